@@ -1,0 +1,175 @@
+//! Bytes by position, wherever they come from: a mapped file, memory or a decompressor.
+
+mod cursor;
+mod folder;
+mod mapped;
+mod opening;
+mod reader;
+mod spool;
+mod zipped;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use cursor::Cursor;
+pub(crate) use opening::{Opening, Provenance};
+pub(crate) use reader::SourceReader;
+
+use crate::{Error, Place, Result};
+
+/// A named run of bytes that never changes. Clones share the bytes.
+#[derive(Clone)]
+pub struct Source {
+    path: Arc<Path>,
+    backing: Arc<dyn Backing>,
+}
+
+/// What stands behind a [`Source`].
+pub(crate) trait Backing: Send + Sync {
+    fn len(&self) -> u64;
+
+    /// Returns `len` bytes, which the caller has checked to lie inside: in place, or else decoded into `scratch`.
+    fn read<'a>(&'a self, offset: u64, len: usize, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]>;
+
+    /// Fails if bytes handed out earlier may have been lost, as when a mapped file shrinks.
+    fn check_intact(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether reading runs a decoder, whose failure tells of damage even where sectors have no checksum.
+    fn decodes(&self) -> bool {
+        false
+    }
+
+    /// Hints that a range is about to be read.
+    fn prefetch(&self, _offset: u64, _len: usize) {}
+}
+
+impl Backing for Vec<u8> {
+    fn len(&self) -> u64 {
+        Vec::len(self) as u64
+    }
+
+    fn read<'a>(&'a self, offset: u64, len: usize, _: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        Ok(&self[offset as usize..][..len])
+    }
+}
+
+impl Source {
+    /// Maps a file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        mapped::open(path.as_ref())
+    }
+
+    /// Bytes in memory, shown under `name`.
+    pub fn from_bytes(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
+        Self::new(name, bytes)
+    }
+
+    pub(crate) fn new(path: impl Into<PathBuf>, backing: impl Backing + 'static) -> Self {
+        Self { path: path.into().into(), backing: Arc::new(backing) }
+    }
+
+    /// The name in messages. A member of a zip file has its name appended to the zip file's path.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The size in bytes.
+    pub fn len(&self) -> u64 {
+        self.backing.len()
+    }
+
+    /// Whether there are no bytes.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The last part of the path.
+    pub(crate) fn name(&self) -> Cow<'_, str> {
+        name_of(&self.path)
+    }
+
+    /// The extension in lower case; empty if there is none.
+    pub(crate) fn extension(&self) -> String {
+        extension_of(&self.path)
+    }
+
+    /// Up to `len` bytes at `offset`: fewer where the source ends. Mapped bytes are not copied.
+    pub(crate) fn read<'a>(&'a self, offset: u64, len: usize, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        match self.available(offset, len) {
+            0 => Ok(&[]),
+            len => self.backing.read(offset, len, scratch),
+        }
+    }
+
+    /// A copy of up to `len` bytes at `offset`.
+    pub(crate) fn read_vec(&self, offset: u64, len: usize) -> Result<Vec<u8>> {
+        let bytes = self.read(offset, len, &mut Vec::new())?.to_vec();
+        self.check_intact()?;
+        Ok(bytes)
+    }
+
+    /// Everything, for formats that are parsed whole. A source above `limit` bytes is refused.
+    pub(crate) fn read_all<'a>(&'a self, limit: u64, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        if self.len() > limit {
+            let (size, limit) = (crate::text::size(self.len()), crate::text::size(limit));
+            return Err(self.malformed(Place::File, format!("is {size}, above the limit of {limit} for this format")));
+        }
+        self.read(0, self.len() as usize, scratch)
+    }
+
+    pub(crate) fn starts_with(&self, magic: &[u8]) -> Result<bool> {
+        Ok(self.read_vec(0, magic.len())? == magic)
+    }
+
+    /// Call after using bytes from [`read`](Self::read): a mapped file that shrank reads as zeros until then.
+    pub(crate) fn check_intact(&self) -> Result<()> {
+        self.backing.check_intact()
+    }
+
+    pub(crate) fn decodes(&self) -> bool {
+        self.backing.decodes()
+    }
+
+    pub(crate) fn prefetch(&self, offset: u64, len: usize) {
+        if let len @ 1.. = self.available(offset, len) {
+            self.backing.prefetch(offset, len);
+        }
+    }
+
+    /// Whether both are clones of one source.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.backing, &other.backing)
+    }
+
+    /// An error about this source's content.
+    pub(crate) fn malformed(&self, place: Place, cause: impl Into<String>) -> Error {
+        Error::malformed(&self.path, place, cause)
+    }
+
+    fn available(&self, offset: u64, len: usize) -> usize {
+        self.len().saturating_sub(offset).min(len as u64) as usize
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Source({}, {} bytes)", self.path.display(), self.len())
+    }
+}
+
+pub(crate) fn name_of(path: &Path) -> Cow<'_, str> {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy()
+}
+
+pub(crate) fn extension_of(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The folder that holds `path`; `.` for a bare name.
+pub(crate) fn parent_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

@@ -1,0 +1,75 @@
+//! Holds what a decoder produces: in memory while it is small, then in a mapped temporary file.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Source, mapped};
+use crate::{Error, Place, Progress, Result, text};
+
+const MEMORY_LIMIT: usize = 4 << 20;
+/// Above a four-layer Blu-ray disc.
+const SIZE_LIMIT: u64 = 140_000_000_000;
+
+pub(crate) struct Spool {
+    path: PathBuf,
+    pending: Vec<u8>,
+    file: Option<File>,
+    len: u64,
+}
+
+impl Spool {
+    /// The result will go by the name `path`.
+    pub fn new(path: &Path) -> Self {
+        Self { path: path.to_owned(), pending: Vec::new(), file: None, len: 0 }
+    }
+
+    /// Drains a decoder, advancing `progress` by the bytes that it yields.
+    pub fn collect(path: &Path, mut decoder: impl Read, progress: &Progress) -> Result<Source> {
+        let (mut spool, mut buffer) = (Self::new(path), vec![0; 1 << 16]);
+        loop {
+            let len = match decoder.read(&mut buffer) {
+                Ok(0) => return spool.finish(),
+                Ok(len) => len,
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
+                Err(cause) => return Err(Error::malformed(path, Place::File, format!("cannot be unpacked: {cause}"))),
+            };
+            spool.push(&buffer[..len])?;
+            progress.advance(len as u64)?;
+        }
+    }
+
+    pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
+        self.len += bytes.len() as u64;
+        if self.len > SIZE_LIMIT {
+            let cause = format!("unpacks to more than the limit of {}", text::size(SIZE_LIMIT));
+            return Err(Error::malformed(&self.path, Place::File, cause));
+        }
+        self.pending.extend_from_slice(bytes);
+        if self.pending.len() >= MEMORY_LIMIT { self.spill() } else { Ok(()) }
+    }
+
+    pub fn finish(mut self) -> Result<Source> {
+        if self.file.is_some() {
+            self.spill()?;
+        }
+        match &self.file {
+            Some(file) => mapped::map(&self.path, file),
+            None => Ok(Source::from_bytes(self.path, self.pending)),
+        }
+    }
+
+    fn spill(&mut self) -> Result<()> {
+        let failure = |cause| {
+            let folder = std::env::temp_dir();
+            Error::refused(&self.path, format!("cannot be unpacked into {}: {cause}", folder.display()))
+        };
+        let file = match &mut self.file {
+            Some(file) => file,
+            None => self.file.insert(tempfile::tempfile().map_err(failure)?),
+        };
+        file.write_all(&self.pending).map_err(failure)?;
+        self.pending.clear();
+        Ok(())
+    }
+}
