@@ -2,6 +2,7 @@
 
 mod class;
 mod error;
+pub mod optical;
 mod output;
 mod palette;
 mod progress;

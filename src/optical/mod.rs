@@ -1,0 +1,47 @@
+//! Optical discs: the model that every container fills, and what is done with it.
+//!
+//! A [`Disc`] holds [`Session`]s, which hold [`Track`]s, which are made of [`Fragment`]s. Only lengths are given;
+//! numbers and addresses follow from them. Reading a [`Sector`] generates whatever the image does not store.
+
+mod address;
+mod checks;
+pub(crate) mod codes;
+mod disc;
+mod dpm;
+pub(crate) mod formats;
+mod fragment;
+mod parts;
+mod reading;
+mod sector;
+mod session;
+mod structures;
+mod subchannel;
+#[cfg(test)]
+pub(crate) mod testing;
+mod text;
+mod track;
+
+pub use address::{Lba, Msf, Span};
+pub use checks::{Check, Checks};
+pub use disc::{Disc, LayoutError, Medium};
+pub use dpm::{Dpm, DpmSample};
+pub use fragment::{Coding, Fragment, FragmentKind, Stream};
+pub use parts::{Parts, SectorType};
+pub use sector::Sector;
+pub use session::{Session, SessionType};
+pub use structures::Structure;
+pub use subchannel::{QContent, QFrame, Subchannel, SubchannelForm};
+pub use text::{Language, TextField};
+pub use track::{Track, TrackFlags, TrackMode};
+
+/// The bytes in a CD sector's main channel.
+pub const RAW_SIZE: usize = 2352;
+/// The user data in a Mode 1, Form 1, DVD or Blu-ray sector.
+pub const BLOCK_SIZE: usize = 2048;
+/// The bytes in a CD sector's subchannel.
+pub const SUBCHANNEL_SIZE: usize = 96;
+/// The bytes that hold a sector's C2 flags, one bit for each byte of the main channel.
+pub const C2_SIZE: usize = RAW_SIZE / 8;
+
+/// A CD sector's main channel.
+pub type RawSector = [u8; RAW_SIZE];
