@@ -1,5 +1,28 @@
 //! Opens, verifies and exports disc and floppy images.
+//!
+//! # Building a disc from nothing
+//!
+//! A disc never changes: each edit gives a new one, and numbers and addresses follow from the lengths.
+//!
+//! ```
+//! use sectorscope::optical::{Disc, Fragment, Lba, Medium, Sector, SectorType, Track, TrackMode};
+//!
+//! let mut data = Track::new(TrackMode::Mode1);
+//! data.push_fragment(Fragment::gap(150));
+//! data.set_pregap(150);
+//! let mut audio = Track::new(TrackMode::Audio);
+//! audio.push_fragment(Fragment::gap(300));
+//! audio.set_isrc(Some("XXABC2600001"))?;
+//!
+//! let disc = Disc::new(Medium::Cd).with_track(data)?.with_track(audio)?;
+//! let disc = disc.with_appended_sector(1, Sector::new(SectorType::Mode1, Lba(0), &[0xAB; 2048])?)?;
+//!
+//! assert_eq!(disc.track(2).map(Track::start), Some(Lba(1)));
+//! assert!(disc.sector(Lba(0))?.failures().is_empty());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod annex;
 mod class;
 mod error;
 pub mod optical;
@@ -10,6 +33,7 @@ mod properties;
 mod source;
 mod text;
 
+pub use annex::Note;
 pub use class::{Class, Confidence};
 pub use error::{Error, Place, Result};
 pub use output::{Destination, Existing};

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::address::FIRST_PREGAP;
 use super::{Dpm, Lba, QFrame, Session, Span, Structure, Track};
+use crate::annex::Annex;
 use crate::source::Provenance;
 
 const MAX_TRACK_NUMBER: usize = 99;
@@ -90,6 +91,7 @@ pub struct Disc {
     pub(crate) dpm: Option<Arc<Dpm>>,
     /// Q frames from a side file, which stand in for those stored or generated.
     pub(crate) q_patches: Arc<BTreeMap<Lba, QFrame>>,
+    pub(crate) annex: Annex,
 }
 
 impl Disc {
@@ -105,6 +107,7 @@ impl Disc {
             structures: Vec::new(),
             dpm: None,
             q_patches: Arc::default(),
+            annex: Annex::default(),
         }
     }
 

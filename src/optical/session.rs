@@ -1,6 +1,7 @@
 //! A session: tracks between one lead-in and one lead-out.
 
 use super::{Language, Span, Track, TrackMode};
+use crate::annex::Annex;
 
 /// The disc type that a session's lead-in declares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +39,7 @@ pub struct Session {
     pub(crate) declared_lead_out: Option<u32>,
     pub(crate) tracks: Vec<Track>,
     pub(crate) languages: Vec<Language>,
+    pub(crate) annex: Annex,
     // The disc fills in the rest.
     pub(crate) number: u8,
     pub(crate) span: Span,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Fragment, Language, Lba, RAW_SIZE, SectorType, Span};
+use crate::annex::Annex;
 
 /// What a track's sectors are meant to be. Each stored sector has the last word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +102,7 @@ pub struct Track {
     /// They cover the pregap too.
     pub(crate) fragments: Vec<Fragment>,
     pub(crate) languages: Vec<Language>,
+    pub(crate) annex: Annex,
     // The disc fills in the rest.
     pub(crate) number: u8,
     pub(crate) fragment_spans: Vec<Span>,
@@ -119,6 +121,7 @@ impl Track {
             indices: Vec::new(),
             fragments: Vec::new(),
             languages: Vec::new(),
+            annex: Annex::default(),
             number: 0,
             fragment_spans: Vec::new(),
             span: Span::default(),

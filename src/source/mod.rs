@@ -16,6 +16,7 @@ use std::sync::Arc;
 pub(crate) use cursor::Cursor;
 pub(crate) use opening::{Opening, Provenance};
 pub(crate) use reader::SourceReader;
+pub(crate) use spool::Spool;
 
 use crate::{Error, Place, Result};
 
