@@ -24,6 +24,7 @@
 
 mod annex;
 mod class;
+mod dat;
 mod error;
 pub mod optical;
 mod output;
@@ -35,6 +36,7 @@ mod text;
 
 pub use annex::Note;
 pub use class::{Class, Confidence};
+pub use dat::{Checksums, Dat, DatMatch, Part};
 pub use error::{Error, Place, Result};
 pub use output::{Destination, Existing};
 pub use progress::Progress;

@@ -164,6 +164,14 @@ impl Span {
         (self.start.0..self.end.0).map(Lba)
     }
 
+    /// Adds these sectors to `spans`, as part of the last one where they follow it.
+    pub(crate) fn append_to(self, spans: &mut Vec<Self>) {
+        match spans.last_mut() {
+            Some(last) if last.end == self.start => last.end = self.end,
+            _ => spans.push(self),
+        }
+    }
+
     /// Pieces of at most `len` sectors.
     pub(crate) fn chunks(self, len: u32) -> impl Iterator<Item = Self> {
         self.iter().step_by(len as usize).map(move |start| Self { start, end: self.end.min(start + len) })

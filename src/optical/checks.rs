@@ -107,6 +107,11 @@ impl Checks {
         Self(self.0 | other.0)
     }
 
+    /// The checks in both sets.
+    pub fn common(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
     /// The checks that are not in `other`.
     pub fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)

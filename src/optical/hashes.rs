@@ -1,0 +1,145 @@
+//! Checksums of a disc's tracks, and looking them up in a DAT.
+
+use rayon::prelude::*;
+
+use super::address::FIRST_PREGAP;
+use super::{BLOCK_SIZE, Disc, FragmentKind, RAW_SIZE, Span, Track, TrackMode};
+use crate::dat::Summer;
+use crate::{Dat, DatMatch, Part, Progress, Result};
+
+/// Sectors summed at a time.
+const CHUNK: u32 = 512;
+
+/// The sectors that a DAT would list as one file.
+#[derive(Clone, PartialEq)]
+struct Cut {
+    name: String,
+    spans: Vec<Span>,
+    /// 2352, or 2048 for user data alone.
+    sector_size: usize,
+}
+
+impl Disc {
+    /// The checksums of each track as Redump cuts it: raw sectors from its pregap on, less the 150 that open a session.
+    /// A DVD or Blu-ray disc is one part. A CD stored as user data alone gets the sums of that as a further part.
+    pub fn checksums(&self, progress: &Progress) -> Result<Vec<Part>> {
+        let mut cuts = self.redump_cuts();
+        let is_cooked = self.pieces(self.span()).any(|piece| usize::from(piece.fragment.main_size()) == BLOCK_SIZE);
+        cuts.extend(self.user_data_cut().filter(|_| is_cooked));
+        self.sum_up(&cuts, progress)
+    }
+
+    /// Looks the disc up in `dat`: cut as Redump cuts it, and failing that in the other ways that DATs list discs.
+    pub fn identify(&self, dat: &Dat, progress: &Progress) -> Result<DatMatch> {
+        let tracks = self.redump_cuts();
+        let mut best = dat.identify(&self.sum_up(&tracks, progress)?);
+        let stored: Vec<_> = tracks.iter().map(|cut| self.without_gaps(cut)).collect();
+        let joined = |cuts: &[Cut]| {
+            let spans = cuts.iter().flat_map(|cut| cut.spans.clone()).collect();
+            cuts.get(1).map(|cut| Cut { name: "All tracks".into(), spans, ..*cut }).into_iter().collect()
+        };
+        let mut tried = vec![tracks.clone()];
+        for cuts in [self.user_data_cut().into_iter().collect(), joined(&tracks), joined(&stored), stored] {
+            if best.game.is_none() && !tried.contains(&cuts) && cuts.iter().all(|cut| dat.lists_size(cut.size())) {
+                let found = dat.identify(&self.sum_up(&cuts, progress)?);
+                best = if found.rank() > best.rank() { found } else { best };
+                tried.push(cuts);
+            }
+        }
+        Ok(best)
+    }
+
+    fn redump_cuts(&self) -> Vec<Cut> {
+        if !self.medium.has_cd_sectors() {
+            return vec![Cut { name: "Disc".into(), spans: vec![self.span()], sector_size: BLOCK_SIZE }];
+        }
+        let cut = |(position, track): (usize, &Track)| {
+            let skipped = if position == 0 { track.pregap().min(FIRST_PREGAP) } else { 0 };
+            let span = Span { start: track.span().start + skipped, ..track.span() };
+            Cut { name: format!("Track {}", track.number()), spans: vec![span], sector_size: RAW_SIZE }
+        };
+        self.sessions().iter().flat_map(|session| session.tracks().iter().enumerate().map(cut)).collect()
+    }
+
+    /// What an ISO file of a CD with one data track holds.
+    fn user_data_cut(&self) -> Option<Cut> {
+        let track = self.tracks().next().filter(|track| track.mode() != TrackMode::Audio)?;
+        let cut = Cut { name: "User data (ISO)".into(), spans: vec![track.body()], sector_size: BLOCK_SIZE };
+        (self.medium.has_cd_sectors() && self.tracks().count() == 1).then_some(cut)
+    }
+
+    fn without_gaps(&self, cut: &Cut) -> Cut {
+        let mut spans = Vec::new();
+        let pieces = cut.spans.iter().flat_map(|span| self.pieces(*span));
+        pieces.filter(|piece| piece.fragment.kind() != FragmentKind::Gap).for_each(|p| p.span.append_to(&mut spans));
+        Cut { spans, ..cut.clone() }
+    }
+
+    fn sum_up(&self, cuts: &[Cut], progress: &Progress) -> Result<Vec<Part>> {
+        progress.begin("Summing up", cuts.iter().map(Cut::size).sum());
+        let sum = |cut: &Cut| {
+            let (mut summer, mut ready) = (Summer::default(), Vec::new());
+            for chunk in cut.spans.iter().flat_map(|span| span.chunks(CHUNK)) {
+                ready = rayon::join(|| summer.add(&ready), || self.bytes_of(chunk, cut.sector_size)).1?;
+                progress.advance(ready.len() as u64)?;
+            }
+            summer.add(&ready);
+            Ok(Part::new(&cut.name, summer.finish()))
+        };
+        cuts.par_iter().map(sum).collect()
+    }
+
+    fn bytes_of(&self, span: Span, sector_size: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(span.len() as usize * sector_size);
+        for sector in self.sectors(span) {
+            let sector = sector?;
+            bytes.extend_from_slice(if sector_size == RAW_SIZE { sector.main() } else { sector.logical_block() });
+        }
+        Ok(bytes)
+    }
+}
+
+impl Cut {
+    fn size(&self) -> u64 {
+        self.spans.iter().map(|span| u64::from(span.len()) * self.sector_size as u64).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Source;
+    use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
+    use crate::optical::{Fragment, Lba, SectorType};
+
+    fn dat(files: &[Vec<u8>]) -> Dat {
+        let rom = |bytes: &Vec<u8>| format!("rom ( name a.bin size {} crc {:x} )", bytes.len(), crc32fast::hash(bytes));
+        let text = format!("game ( name Game {} )", files.iter().map(rom).collect::<Vec<_>>().join(" "));
+        Dat::read(&Source::from_bytes("a.dat", text.into())).unwrap()
+    }
+
+    fn matches(disc: &Disc, files: &[Vec<u8>]) -> bool {
+        disc.identify(&dat(files), &Progress::new()).unwrap().game.is_some()
+    }
+
+    #[test]
+    fn a_track_begins_with_its_pregap_whether_or_not_that_is_stored() {
+        let [data, music] = [SectorType::Mode1, SectorType::Audio].map(|t| noise_sectors(t, Span::new(Lba(0), 600), 1));
+        let mut disc = one_track_disc(TrackMode::Mode1, raw_fragment(&data));
+        let fragments = vec![Fragment::gap(20), raw_fragment(&music)];
+        disc.sessions[0].tracks.push(Track { pregap: 20, fragments, ..Track::new(TrackMode::Audio) });
+        let (disc, data, music) = (disc.laid_out().unwrap(), data.concat(), music.concat());
+        let with_pregap = [vec![0; 20 * RAW_SIZE], music.clone()].concat();
+        let sums: Vec<_> = disc.checksums(&Progress::new()).unwrap().iter().map(|part| part.checksums.crc32).collect();
+        assert_eq!(sums, [&data, &with_pregap].map(|bytes| crc32fast::hash(bytes)));
+        assert!(matches(&disc, &[data.clone(), with_pregap]) && matches(&disc, &[data.clone(), music.clone()]));
+        assert!(matches(&disc, &[[data.clone(), music].concat()]) && !matches(&disc, &[data]));
+    }
+
+    #[test]
+    fn a_raw_dump_matches_the_iso_of_its_user_data() {
+        let sectors = noise_sectors(SectorType::Mode2Form1, Span::new(Lba(0), 9), 2);
+        let iso = sectors.iter().flat_map(|raw| raw[24..2072].to_vec()).collect();
+        assert!(matches(&one_track_disc(TrackMode::Mode2, raw_fragment(&sectors)), &[iso]));
+    }
+}
