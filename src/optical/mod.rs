@@ -20,12 +20,14 @@ pub(crate) mod repair;
 pub mod sample;
 mod sector;
 mod session;
+pub(crate) mod span_set;
 mod structures;
 mod subchannel;
 #[cfg(test)]
 pub(crate) mod testing;
 mod text;
 mod track;
+pub(crate) mod verify;
 
 pub use address::{Lba, Msf, Span};
 pub use checks::{Check, Checks};
@@ -43,6 +45,7 @@ pub use structures::Structure;
 pub use subchannel::{QContent, QFrame, Subchannel, SubchannelForm};
 pub use text::{Language, TextField};
 pub use track::{Track, TrackFlags, TrackMode};
+pub use verify::{Finding, Report};
 
 /// The bytes in a CD sector's main channel.
 pub const RAW_SIZE: usize = 2352;

@@ -54,6 +54,12 @@ impl SubchannelForm {
         }
         subchannel
     }
+
+    /// Channel Q of [`size`](Self::size) bytes, if this form holds it.
+    #[inline]
+    pub(crate) fn q(self, stored: &[u8]) -> Option<QFrame> {
+        self.parts().contains(Parts::SUB_Q).then(|| self.decode(stored).q())
+    }
 }
 
 /// One sector's subchannel: P to W one after another, twelve bytes each.

@@ -1,0 +1,75 @@
+//! Sets of sectors that answer range questions in logarithmic time.
+
+use super::{Lba, Span};
+
+/// Sectors, kept as sorted spans that neither overlap nor touch.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct SpanSet {
+    spans: Vec<Span>,
+    /// The sectors in the spans before each.
+    before: Vec<u32>,
+}
+
+impl SpanSet {
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.spans.is_empty()
+    }
+
+    /// The number of sectors.
+    pub fn len(&self) -> u32 {
+        self.count_below(Lba(i32::MAX))
+    }
+
+    pub fn count_in(&self, span: Span) -> u32 {
+        self.count_below(span.end).saturating_sub(self.count_below(span.start))
+    }
+
+    pub fn contains(&self, lba: Lba) -> bool {
+        self.within(Span::new(lba, 1)).next().is_some()
+    }
+
+    /// The members that lie in `span`.
+    pub fn within(&self, span: Span) -> impl Iterator<Item = Span> {
+        let first = self.spans.partition_point(|found| found.end <= span.start);
+        self.spans[first..].iter().map_while(move |found| found.overlap(span))
+    }
+
+    fn count_below(&self, lba: Lba) -> u32 {
+        let last = self.spans.partition_point(|span| span.start < lba).checked_sub(1);
+        last.map_or(0, |last| self.before[last] + Span { end: self.spans[last].end.min(lba), ..self.spans[last] }.len())
+    }
+}
+
+impl FromIterator<Span> for SpanSet {
+    fn from_iter<I: IntoIterator<Item = Span>>(spans: I) -> Self {
+        let mut spans: Vec<Span> = spans.into_iter().filter(|span| !span.is_empty()).collect();
+        spans.sort_unstable();
+        spans.dedup_by(|later, earlier| {
+            let joins = later.start <= earlier.end;
+            if joins {
+                earlier.end = earlier.end.max(later.end);
+            }
+            joins
+        });
+        let before = spans.iter().scan(0, |sum, span| Some(std::mem::replace(sum, *sum + span.len()))).collect();
+        Self { spans, before }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overlapping_spans_are_counted_once() {
+        let set: SpanSet =
+            [(20, 5), (0, 4), (2, 4), (6, 1)].map(|(at, len)| Span::new(Lba(at), len)).into_iter().collect();
+        assert_eq!(set.spans(), [Span::new(Lba(0), 7), Span::new(Lba(20), 5)]);
+        assert_eq!((set.len(), set.count_in(Span::new(Lba(5), 17))), (12, 4));
+        assert!(set.contains(Lba(24)) && !set.contains(Lba(7)));
+    }
+}

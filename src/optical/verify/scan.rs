@@ -1,0 +1,171 @@
+//! Reads a disc in order on all cores, and records how each sector fared.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use crate::optical::checks::Outcome;
+use crate::optical::reading::{Batch, Buffers, Piece, unpack};
+use crate::optical::sector::write_lead;
+use crate::optical::{Check, Coding, Disc, RAW_SIZE, SectorType, Span};
+use crate::{Progress, Result};
+
+/// The sectors that a core takes at a time.
+const CHUNK: u32 = 1024;
+const LEAST_TIME_BETWEEN_UPDATES: Duration = Duration::from_millis(60);
+
+/// Neighbouring sectors that fared alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub span: Span,
+    pub outcome: Outcome,
+}
+
+/// Is given the runs found so far, now and then.
+type Watcher<'a> = &'a (dyn Fn(Vec<Run>) + Sync);
+
+/// The runs of every sector in a track, in order.
+pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -> Result<Vec<Run>> {
+    progress.begin("Verifying", disc.tracks().map(|track| u64::from(track.span().len())).sum());
+    let collector = Mutex::new(Collector::default());
+    let collect = || collector.lock().unwrap_or_else(PoisonError::into_inner);
+    let chunks = disc
+        .pieces(disc.span())
+        .flat_map(|piece| piece.chunks(if needs_reading(disc, piece) { CHUNK } else { u32::MAX }));
+    // The bridge hands chunks out in order, so a cold file is read from front to back.
+    chunks.enumerate().par_bridge().try_for_each_init(Buffers::default, |buffers, (position, piece)| {
+        let mut runs = Vec::new();
+        if needs_reading(disc, piece) {
+            piece.read_around_damage(buffers, &mut |piece, batch| check_batch(disc, piece, batch, &mut runs))?;
+        } else {
+            measure(disc, piece, &mut runs);
+        }
+        collect().add(position, runs);
+        if let Some((watcher, so_far)) = watcher.and_then(|watcher| Some((watcher, collect().take_update()?))) {
+            let began = Instant::now();
+            watcher(so_far);
+            collect().next_update = Some(Instant::now() + LEAST_TIME_BETWEEN_UPDATES.max(4 * began.elapsed()));
+        }
+        progress.advance(piece.span.len().into())
+    })?;
+    Ok(std::mem::take(&mut collect().runs))
+}
+
+/// Puts the results of chunks back in order.
+struct Collector {
+    runs: Vec<Run>,
+    next: usize,
+    early: BTreeMap<usize, Vec<Run>>,
+    /// `None` while the watcher is busy with the last update.
+    next_update: Option<Instant>,
+}
+
+impl Default for Collector {
+    fn default() -> Self {
+        let next_update = Some(Instant::now() + LEAST_TIME_BETWEEN_UPDATES);
+        Self { runs: Vec::new(), next: 0, early: BTreeMap::new(), next_update }
+    }
+}
+
+impl Collector {
+    fn add(&mut self, position: usize, runs: Vec<Run>) {
+        self.early.insert(position, runs);
+        while let Some(runs) = self.early.remove(&self.next) {
+            runs.into_iter().for_each(|run| append(&mut self.runs, run));
+            self.next += 1;
+        }
+    }
+
+    fn take_update(&mut self) -> Option<Vec<Run>> {
+        self.next_update.take_if(|due| *due <= Instant::now()).map(|_| self.runs.clone())
+    }
+}
+
+#[inline]
+fn append(runs: &mut Vec<Run>, run: Run) {
+    match runs.last_mut() {
+        Some(last) if last.outcome == run.outcome && last.span.end == run.span.start => last.span.end = run.span.end,
+        _ if run.span.is_empty() => {}
+        _ => runs.push(run),
+    }
+}
+
+/// Whether the main channel holds anything to check. User data alone does not.
+fn has_main_checks(disc: &Disc, piece: Piece) -> bool {
+    let stored = piece.stored_range();
+    disc.medium.has_cd_sectors() && !matches!((stored.start, stored.len()), (_, 0 | 2048) | (24, _))
+}
+
+fn needs_reading(disc: &Disc, piece: Piece) -> bool {
+    let [main, subchannel, c2] = piece.fragment.streams();
+    has_main_checks(disc, piece)
+        || main.is_some_and(|(stream, _)| stream.source.decodes())
+        || subchannel.or(c2).is_some()
+        || disc.q_patches.range(piece.span.start..piece.span.end).next().is_some()
+}
+
+fn unchecked(disc: &Disc, piece: Piece, stored: &std::ops::Range<usize>) -> Outcome {
+    Outcome::unchecked(if disc.medium.has_cd_sectors() {
+        piece.track.mode.assumed_type(stored)
+    } else {
+        SectorType::Block
+    })
+}
+
+/// Finds what is missing from the length of the file alone.
+fn measure(disc: &Disc, piece: Piece, runs: &mut Vec<Run>) {
+    let mut outcome = unchecked(disc, piece, &piece.stored_range());
+    let Some((stream, size)) = piece.fragment.streams()[0] else {
+        return append(runs, Run { span: piece.span, outcome });
+    };
+    let room = stream.source.len().saturating_sub(piece.extent(stream).0);
+    let present = room.checked_sub(size as u64).map_or(0, |rest| rest / u64::from(stream.stride) + 1);
+    let end = piece.span.start + present.min(piece.span.len().into()) as u32;
+    outcome.record(Check::Missing, true);
+    append(runs, Run { span: Span { end, ..piece.span }, outcome });
+    outcome.record(Check::Missing, false);
+    append(runs, Run { span: Span { start: end, ..piece.span }, outcome });
+}
+
+fn check_batch(disc: &Disc, piece: Piece, batch: &Batch, runs: &mut Vec<Run>) {
+    let (stored, mode, coding) = (piece.stored_range(), piece.track.mode, piece.fragment.coding());
+    let (checks_main, unchecked) = (has_main_checks(disc, piece), unchecked(disc, piece, &stored));
+    // Swapping does not change the one thing checked in audio, its fill.
+    let reads_in_place =
+        coding == Coding::Plain || (coding == Coding::Swapped && unchecked.sector_type == SectorType::Audio);
+    let subchannel = batch.subchannel.zip(piece.fragment.subchannel().map(|(_, form)| form));
+    let mut patches = disc.q_patches.range(piece.span.start..piece.span.end).peekable();
+    let mut raw = [0; RAW_SIZE];
+    for (at, lba) in piece.span.iter().enumerate() {
+        let main = batch.main.map(|records| records.get(at));
+        let mut outcome = match main.flatten().filter(|_| checks_main) {
+            None => unchecked,
+            Some(record) => match record.first_chunk().filter(|_| reads_in_place) {
+                Some(whole) => Outcome::of_main(whole, &(0..RAW_SIZE), lba, mode),
+                None => {
+                    unpack(record, &stored, coding, &mut raw);
+                    write_lead(&mut raw, &stored, lba, mode);
+                    Outcome::of_main(&raw, &stored, lba, mode)
+                }
+            },
+        };
+        if let Some(record) = main {
+            outcome.record(Check::Missing, record.is_some());
+        }
+        let mut q = None;
+        if let Some((records, form)) = subchannel {
+            let record = records.get(at);
+            outcome.record(Check::Missing, record.is_some());
+            q = record.and_then(|record| form.q(record));
+        }
+        if let Some(frame) = patches.next_if(|(patched, _)| **patched == lba).map(|(_, frame)| *frame).or(q) {
+            outcome.add_q(frame, lba);
+        }
+        if let Some(flags) = batch.c2.and_then(|records| records.get(at)) {
+            outcome.add_c2(flags);
+        }
+        append(runs, Run { span: Span::new(lba, 1), outcome });
+    }
+}
