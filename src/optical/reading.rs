@@ -133,12 +133,15 @@ pub(crate) fn unpack(record: &[u8], stored: &Range<usize>, coding: Coding, raw: 
 impl Disc {
     /// Reads one sector.
     pub fn sector(&self, lba: Lba) -> Result<Sector> {
-        self.sectors(Span::new(lba, 1)).next().unwrap_or_else(|| {
-            let (span, is_between) = (self.span(), self.span().contains(lba));
-            let place =
-                if is_between { "between two sessions".into() } else { format!("outside the disc, which is {span}") };
-            Err(Error::refused(self.path(), format!("LBA {lba} lies {place}")))
-        })
+        self.sectors(Span::new(lba, 1)).next().unwrap_or_else(|| Err(Error::refused(self.path(), self.why_absent(lba))))
+    }
+
+    /// Why no track holds `lba`.
+    pub(crate) fn why_absent(&self, lba: Lba) -> String {
+        match self.span() {
+            span if span.contains(lba) => format!("LBA {lba} lies between two sessions"),
+            span => format!("LBA {lba} lies outside the disc, which runs {span}"),
+        }
     }
 
     /// Reads every sector of `span` that the disc has, in order.

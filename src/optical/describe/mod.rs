@@ -1,0 +1,7 @@
+//! The model in words and in JSON.
+
+mod json;
+mod layout;
+mod sector;
+
+pub(crate) use sector::{Explanation, SectorFacts};

@@ -1,0 +1,166 @@
+//! Finding places on a disc: by address, by file offset and by content.
+
+use memchr::memmem;
+
+use super::{Disc, Lba, Msf, Parts, Sector, Span};
+use crate::{Progress, Result};
+
+/// A byte of a sector's main channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Position {
+    pub lba: Lba,
+    pub byte: usize,
+}
+
+/// What to look for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Pattern {
+    Bytes(Vec<u8>),
+    /// Matches in either letter case.
+    Text(String),
+}
+
+impl Pattern {
+    /// Reads bytes such as `4D 5A`, `4d5a` or `0x4D, 0x5A`.
+    pub fn from_hex(text: &str) -> Option<Self> {
+        let digits: Vec<u8> =
+            text.to_lowercase().replace("0x", "").bytes().filter(|byte| !b" ,\t".contains(byte)).collect();
+        let digit = |byte: u8| char::from(byte).to_digit(16).map(|value| value as u8);
+        let bytes = digits.chunks(2).map(|pair| Some(digit(pair[0])? << 4 | digit(*pair.get(1)?)?));
+        bytes.collect::<Option<Vec<_>>>().filter(|bytes| !bytes.is_empty()).map(Self::Bytes)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Bytes(bytes) => bytes,
+            Self::Text(text) => text.as_bytes(),
+        }
+    }
+
+    fn fold_case(&self, bytes: &mut [u8]) {
+        if matches!(self, Self::Text(_)) {
+            bytes.make_ascii_lowercase();
+        }
+    }
+}
+
+impl Disc {
+    /// Reads an LBA, a time as `MM:SS:FF`, or an offset as `0x1F00` or `@7936` into the file that holds `near`.
+    pub(crate) fn locate(&self, text: &str, near: Lba) -> Result<Position, String> {
+        let text = text.trim().to_lowercase().replace([',', '_'], "");
+        let unreadable = || "Give an LBA (1234), a time (03:08:05) or a file offset (0x9300 or @37632)".to_owned();
+        let lba = if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("@0x")) {
+            return self.locate_offset(u64::from_str_radix(digits, 16).map_err(|_| unreadable())?, near);
+        } else if let Some(digits) = text.strip_prefix('@') {
+            return self.locate_offset(digits.parse().map_err(|_| unreadable())?, near);
+        } else if text.contains(':') {
+            Msf::parse(&text).ok_or("A time is MM:SS:FF, with seconds below 60 and frames below 75")?.lba()
+        } else {
+            Lba(text.trim_start_matches("lba").trim().parse().map_err(|_| unreadable())?)
+        };
+        self.track_at(lba).map(|_| Position { lba, byte: 0 }).ok_or_else(|| self.why_absent(lba))
+    }
+
+    fn locate_offset(&self, offset: u64, near: Lba) -> Result<Position, String> {
+        let stored = || self.pieces(self.span()).filter_map(|piece| Some((piece, piece.fragment.main()?)));
+        let (_, file) = stored()
+            .find(|(piece, _)| piece.span.end > near)
+            .or(stored().last())
+            .ok_or("No sector is stored in a file")?;
+        let found =
+            stored().filter(|(_, stream)| stream.source.path() == file.source.path()).find_map(|(piece, stream)| {
+                let inside = offset.checked_sub(stream.offset)?;
+                let (sector, byte) = (inside / u64::from(stream.stride), (inside % u64::from(stream.stride)) as usize);
+                let stored = piece.stored_range();
+                let start = if self.medium.has_cd_sectors() { stored.start } else { 0 };
+                let position = Position {
+                    lba: piece.span.start + sector.try_into().ok()?,
+                    byte: start + byte.min(stored.len() - 1),
+                };
+                piece.span.contains(position.lba).then_some(position)
+            });
+        found.ok_or_else(|| format!("No sector lies at offset 0x{offset:X} of {}", file.source.name()))
+    }
+
+    /// The first match that starts at or after `from`, going round to the start of the disc. A match lies inside one
+    /// sector's main channel, or runs from the end of one sector's user data into the next one's.
+    pub(crate) fn search(&self, pattern: &Pattern, from: Position, progress: &Progress) -> Result<Option<Position>> {
+        let mut needle = pattern.bytes().to_vec();
+        pattern.fold_case(&mut needle);
+        let finder = memmem::Finder::new(&needle);
+        let whole = self.span();
+        progress.begin("Searching", whole.len().into());
+        let rounds = [(Span { start: from.lba, ..whole }, from.byte), (Span { end: from.lba + 2, ..whole }, 0)];
+        for (span, mut skipped) in rounds {
+            let mut sectors = self.sectors(span).peekable();
+            let mut haystack = Vec::new();
+            while let Some(sector) = sectors.next().transpose()? {
+                let next = sectors.peek().and_then(|next| next.as_ref().ok());
+                let found = candidates(&sector, next, needle.len()).into_iter().filter_map(|(start, parts)| {
+                    haystack.clear();
+                    parts.iter().for_each(|part| haystack.extend_from_slice(part));
+                    pattern.fold_case(&mut haystack);
+                    let skipped = skipped.saturating_sub(start).min(haystack.len());
+                    finder.find(&haystack[skipped..]).map(|at| start + skipped + at)
+                });
+                if let Some(byte) = found.min() {
+                    return Ok(Some(Position { lba: sector.lba(), byte }));
+                }
+                skipped = 0;
+                progress.advance(1)?;
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The main channel, and the seam between this sector's user data and the next one's, each with its first byte's place.
+fn candidates<'a>(sector: &'a Sector, next: Option<&'a Sector>, len: usize) -> [(usize, [&'a [u8]; 2]); 2] {
+    let data = sector.sector_type().range(Parts::DATA).unwrap_or_default();
+    let reach = len.saturating_sub(1).min(data.len());
+    let head = next.map_or(&[][..], |next| &next.data()[..reach.min(next.data().len())]);
+    [(0, [sector.main(), &[]]), (data.end - reach, [&sector.main()[data.end - reach..data.end], head])]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Source;
+    use crate::optical::testing::one_track_disc;
+    use crate::optical::{Fragment, Stream, TrackMode};
+
+    fn disc() -> Disc {
+        let mut bytes = vec![0; 10 * 2048];
+        bytes[100..106].copy_from_slice(b"Needle");
+        bytes[3 * 2048 - 2..][..6].copy_from_slice(b"NEEDLE");
+        let stream = Stream::new(Source::from_bytes("a.iso", bytes), 0, 2048);
+        one_track_disc(TrackMode::Mode1, Fragment::binary(stream, 2048, 10))
+    }
+
+    fn at(lba: i32, byte: usize) -> Position {
+        Position { lba: Lba(lba), byte }
+    }
+
+    #[test]
+    fn text_is_found_in_any_case_across_sectors_and_round_the_end() {
+        let find = |pattern: &Pattern, from| disc().search(pattern, from, &Progress::new()).unwrap();
+        let text = Pattern::Text("needle".into());
+        assert_eq!(find(&text, at(0, 0)), Some(at(0, 116)));
+        assert_eq!(find(&text, at(0, 117)), Some(at(2, 2062)));
+        assert_eq!(find(&text, at(2, 2063)), Some(at(0, 116)));
+        assert_eq!(find(&Pattern::from_hex("0x4E, 45 45").unwrap(), at(0, 0)), Some(at(2, 2062)));
+        assert_eq!(find(&Pattern::Text("thread".into()), at(5, 0)), None);
+        assert_eq!([Pattern::from_hex("4"), Pattern::from_hex("zz"), Pattern::from_hex("")], [None, None, None]);
+    }
+
+    #[test]
+    fn places_are_read_as_addresses_times_and_offsets() {
+        let locate = |text| disc().locate(text, Lba(0));
+        assert_eq!(
+            [locate(" -3"), locate("00:02:07"), locate("0x1001"), locate("@2,048")],
+            [at(-3, 0), at(7, 0), at(2, 17), at(1, 16)].map(Ok)
+        );
+        assert!(locate("10").unwrap_err().contains("outside the disc"));
+        assert!(locate("0x5000").unwrap_err().contains("a.iso"));
+    }
+}
