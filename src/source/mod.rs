@@ -1,11 +1,18 @@
 //! Bytes by position, wherever they come from: a mapped file, memory or a decompressor.
 
+pub(crate) mod audio;
+mod blocks;
+mod contained;
+pub(crate) mod cso;
 mod cursor;
 mod folder;
+mod joined;
 mod mapped;
 mod opening;
 mod reader;
+mod sheet_text;
 mod spool;
+pub(crate) mod wrapper;
 mod zipped;
 
 use std::borrow::Cow;
@@ -13,10 +20,14 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use blocks::{Blocked, Blocks};
+pub(crate) use contained::contained;
 pub(crate) use cursor::Cursor;
 pub(crate) use opening::{Opening, Provenance};
 pub(crate) use reader::SourceReader;
+pub(crate) use sheet_text::{SheetText, guess_code_page};
 pub(crate) use spool::Spool;
+pub(crate) use wrapper::unwrapped_name;
 
 use crate::{Error, Place, Result};
 
@@ -71,6 +82,11 @@ impl Source {
 
     pub(crate) fn new(path: impl Into<PathBuf>, backing: impl Backing + 'static) -> Self {
         Self { path: path.into().into(), backing: Arc::new(backing) }
+    }
+
+    /// The same bytes under another name.
+    pub(crate) fn renamed(self, path: &Path) -> Self {
+        Self { path: path.into(), ..self }
     }
 
     /// The name in messages. A member of a zip file has its name appended to the zip file's path.

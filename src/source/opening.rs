@@ -1,12 +1,16 @@
 //! What a reader has at hand while it opens an image: the files beside it, and a record of what it decided.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::folder::{FileSystem, Folder};
 use super::zipped::{self, Zipped};
-use super::{Source, name_of};
-use crate::{Progress, Result};
+use super::{Source, name_of, unwrapped_name, wrapper};
+use crate::{Place, Progress, Result, text};
+
+const WRAPPER_LIMIT: usize = 4;
+const WARNING_LIMIT: usize = 200;
 
 /// Where an image came from, and what its reader made of it.
 #[derive(Clone, Debug, Default)]
@@ -26,56 +30,82 @@ pub(crate) struct Provenance {
 /// One attempt to open an image. It can be shared between threads.
 pub(crate) struct Opening {
     progress: Progress,
-    folder: Box<dyn Folder>,
+    folder: Arc<dyn Folder>,
+    /// Each folder is listed once, however many side files are looked for.
+    listings: Arc<Mutex<HashMap<PathBuf, Vec<PathBuf>>>>,
     record: Mutex<Provenance>,
 }
 
 impl Opening {
     /// Starts on a file, a folder or a zip file, and returns the paths that may be the image.
     pub fn start(path: &Path, progress: &Progress) -> Result<(Self, Vec<PathBuf>)> {
-        let (folder, candidates): (Box<dyn Folder>, _) = if path.is_dir() {
-            (Box::new(FileSystem), FileSystem.list(path)?)
+        let (folder, candidates): (Arc<dyn Folder>, _) = if path.is_dir() {
+            (Arc::new(FileSystem), FileSystem.list(path)?)
         } else {
             let source = Source::open(path)?;
             if source.starts_with(zipped::MAGIC)? {
                 let zipped = Zipped::open(&source)?;
                 let members = zipped.members();
-                (Box::new(zipped), members)
+                (Arc::new(zipped), members)
             } else {
-                (Box::new(FileSystem), vec![path.to_owned()])
+                (Arc::new(FileSystem), vec![path.to_owned()])
             }
         };
         let record = Mutex::new(Provenance { path: path.to_owned(), ..Provenance::default() });
-        Ok((Self { progress: progress.clone(), folder, record }, candidates))
+        Ok((Self { progress: progress.clone(), folder, listings: Arc::default(), record }, candidates))
+    }
+
+    /// For looking at files on disk, with no image to open.
+    pub fn detached() -> Self {
+        Self { progress: Progress::new(), folder: Arc::new(FileSystem), listings: Arc::default(), record: Mutex::default() }
+    }
+
+    /// The same files with a record of its own, for a look that may come to nothing.
+    pub fn aside(&self) -> Self {
+        let (progress, folder, listings) = (self.progress.clone(), self.folder.clone(), self.listings.clone());
+        Self { progress, folder, listings, record: Mutex::default() }
     }
 
     pub fn progress(&self) -> &Progress {
         &self.progress
     }
 
-    /// Opens one of the image's files.
+    /// Opens one of the image's files and takes off any compression around it.
     pub fn open(&self, path: &Path) -> Result<Source> {
-        let source = self.folder.open(path, &self.progress)?;
-        self.log(format!("Opened {}: {}", name_of(path), crate::text::counted(source.len(), "byte")));
+        let mut source = self.folder.open(path, &self.progress)?;
+        self.log(format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte")));
         let (file, mut record) = (self.folder.file_on_disk(path), self.record());
         if !record.files.contains(&file) {
             record.files.push(file);
         }
-        Ok(source)
+        drop(record);
+        for _ in 0..=WRAPPER_LIMIT {
+            let Some(wrapper) = wrapper::around(&source)? else { return Ok(source) };
+            source = (wrapper.unpack)(&source, &self.progress)?;
+            self.log(format!("It is packed as {} and holds {}", wrapper.name, text::counted(source.len(), "byte")));
+        }
+        Err(source.malformed(Place::File, format!("is packed in more than the limit of {WRAPPER_LIMIT} layers")))
     }
 
     /// The files in the same folder as `path`, itself included.
     pub fn neighbours(&self, path: &Path) -> Result<Vec<PathBuf>> {
-        self.folder.list(path.parent().unwrap_or(Path::new("")))
+        let directory = path.parent().unwrap_or(Path::new(""));
+        let mut listings = self.listings.lock().unwrap_or_else(PoisonError::into_inner);
+        if !listings.contains_key(directory) {
+            listings.insert(directory.to_owned(), self.folder.list(directory)?);
+        }
+        Ok(listings[directory].clone())
     }
 
-    /// `path` as it is really spelled, if such a file exists in any letter case.
+    /// `path` as it is really spelled, if such a file exists in any letter case or with a wrapper's ending.
     pub fn find(&self, path: &Path) -> Option<PathBuf> {
         if self.folder.contains(path) {
             return Some(path.to_owned());
         }
-        let wanted = name_of(path).to_lowercase();
-        self.neighbours(path).ok()?.into_iter().find(|found| name_of(found).to_lowercase() == wanted)
+        let (wanted, neighbours) = (name_of(path).to_lowercase(), self.neighbours(path).ok()?);
+        let is_wanted = |found: &Path| name_of(found).to_lowercase() == wanted;
+        let plain = neighbours.iter().find(|found| is_wanted(found));
+        plain.or_else(|| neighbours.iter().find(|found| is_wanted(&unwrapped_name(found)))).cloned()
     }
 
     /// Opens the file that shares `path`'s stem and has the given extension, if there is one.
@@ -86,7 +116,7 @@ impl Opening {
     /// Records a guess or an oddity that the user should see.
     pub fn warn(&self, warning: impl Into<String>) {
         let (warning, mut record) = (warning.into(), self.record());
-        if !record.warnings.contains(&warning) {
+        if record.warnings.len() < WARNING_LIMIT && !record.warnings.contains(&warning) {
             record.log.push(format!("Warning: {warning}"));
             record.warnings.push(warning);
         }

@@ -15,6 +15,10 @@ impl SourceReader {
     pub fn new(source: Source) -> Self {
         Self { source, position: 0, scratch: Vec::new() }
     }
+
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
 }
 
 impl Read for SourceReader {

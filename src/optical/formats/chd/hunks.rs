@@ -1,0 +1,168 @@
+//! The bytes inside a CHD file, decoded on as many threads as ask for them.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use chd::Chd;
+use chd::header::Header;
+use chd::map::{CompressionTypeLegacy, CompressionTypeV5, MapEntry};
+
+use crate::source::{Blocked, Blocks, Cursor, Opening, Source, SourceReader, contained, extension_of};
+use crate::{Error, Place, Result, text};
+
+const HUNK_LEN_LIMIT: u32 = 16 << 20;
+/// A two-layer Blu-ray disc in hunks of one sector has 25 million.
+const HUNK_LIMIT: u64 = 32_000_000;
+/// No map is packed tighter than this many hunks to a byte.
+const HUNKS_PER_BYTE: u64 = 1024;
+const PARENT_LIMIT: usize = 8;
+
+struct Hunks {
+    /// The file, then its parent, and so on.
+    lineage: Vec<Source>,
+    len: u64,
+    hunk_len: usize,
+    /// The crate reads through `&mut`, so each thread borrows a decoder from here.
+    idle: Mutex<Vec<Decoder>>,
+}
+
+struct Decoder {
+    chd: Chd<SourceReader>,
+    compressed: Vec<u8>,
+    /// The hunk that was last asked for as a copy. Padding and silence repeat one hunk thousands of times.
+    repeated: Option<(u32, Vec<u8>)>,
+}
+
+/// The decoded content of `file`, whose header is `header`.
+pub(super) fn open(file: &Source, header: &Header, opening: &Opening) -> Result<Source> {
+    let mut lineage = vec![file.clone()];
+    let mut child = header.clone();
+    while child.has_parent() {
+        if lineage.len() > PARENT_LIMIT {
+            return Err(file.malformed(Place::File, format!("has more than the limit of {PARENT_LIMIT} parents")));
+        }
+        let parent = find_parent(file, &child, opening)?;
+        child = read_header(&parent)?;
+        lineage.push(parent);
+    }
+    let idle = Mutex::new(vec![Decoder::new(&lineage)?]);
+    let hunks = Hunks { lineage, len: header.logical_bytes(), hunk_len: header.hunk_size() as usize, idle };
+    Ok(Source::new(file.path(), Blocked::new(hunks)))
+}
+
+/// Reads the header and checks every size in it by which the crate allocates.
+pub(super) fn read_header(file: &Source) -> Result<Header> {
+    let header = contained(|| Header::try_read_header(&mut SourceReader::new(file.clone())))
+        .map_err(|cause| broken(file, "header", &cause))?;
+    let (hunks, hunk_len) = (u64::from(header.hunk_count()), header.hunk_size());
+    let is_possible = (1..=HUNK_LEN_LIMIT).contains(&hunk_len)
+        && hunks <= HUNK_LIMIT.min(file.len().saturating_mul(HUNKS_PER_BYTE))
+        && header.logical_bytes() <= hunks * u64::from(hunk_len);
+    if !is_possible {
+        return Err(broken(file, "header", &format!("it claims {} of {hunk_len} bytes", text::counted(hunks, "hunk"))));
+    }
+    let (map_at, map_len) = match &header {
+        Header::V5Header(v5) if header.is_compressed() => {
+            let len = Cursor::new(file.path(), &file.read_vec(v5.map_offset, 4)?, 0).u32_be().unwrap_or(0);
+            (v5.map_offset, 16 + u64::from(len))
+        }
+        Header::V5Header(v5) => (v5.map_offset, 4 * hunks),
+        _ => (header.len().into(), 16 * hunks),
+    };
+    if map_at == 0 || map_at.saturating_add(map_len) > file.len() {
+        let cause = "the map of hunks is not in the file, which is cut off or was never finished";
+        return Err(file.malformed(Place::Offset(map_at), cause));
+    }
+    Ok(header)
+}
+
+fn broken(file: &Source, part: &str, cause: &str) -> Error {
+    file.malformed(Place::File, format!("the CHD {part} is damaged or cut off: {cause}"))
+}
+
+fn find_parent(file: &Source, child: &Header, opening: &Opening) -> Result<Source> {
+    for path in opening.neighbours(file.path())?.into_iter().filter(|path| extension_of(path) == "chd") {
+        let header = opening.aside().open(&path).and_then(|candidate| read_header(&candidate));
+        if header.is_ok_and(|header| header.sha1() == child.parent_sha1()) {
+            return opening.open(&path);
+        }
+    }
+    let sha1 = text::hex(&child.parent_sha1().unwrap_or_default()).replace(' ', "").to_lowercase();
+    Err(file.malformed(Place::File, format!("holds only changes to the CHD with SHA-1 {sha1}; put that one beside it")))
+}
+
+/// The hunk that an entry of the map is a copy of.
+fn original(entry: &MapEntry<'_>) -> Option<u64> {
+    match entry {
+        MapEntry::V5Compressed(entry) => {
+            matches!(entry.hunk_type(), Ok(CompressionTypeV5::CompressionSelf)).then(|| entry.block_offset())
+        }
+        MapEntry::LegacyEntry(entry) => {
+            matches!(entry.hunk_type(), Ok(CompressionTypeLegacy::SelfHunk)).then(|| entry.block_offset())
+        }
+        MapEntry::V5Uncompressed(_) => None,
+    }
+}
+
+impl Decoder {
+    fn new(lineage: &[Source]) -> Result<Self> {
+        Ok(Self { chd: Self::open(&lineage[0], &lineage[1..])?, compressed: Vec::new(), repeated: None })
+    }
+
+    fn open(file: &Source, parents: &[Source]) -> Result<Chd<SourceReader>> {
+        let parent = parents.split_first().map(|(parent, rest)| Self::open(parent, rest)).transpose()?;
+        let chd = contained(|| Chd::open(SourceReader::new(file.clone()), parent.map(Box::new)))
+            .map_err(|cause| broken(file, "map", &cause))?;
+        // The crate follows copies by recursion, which a ring of them would never leave.
+        let map = chd.map();
+        let is_stored = |hunk| map.get_entry(hunk as usize).is_some_and(|entry| original(&entry).is_none());
+        if !map.iter().filter_map(|entry| original(&entry)).all(is_stored) {
+            return Err(broken(file, "map", "a hunk is a copy of one that is not stored"));
+        }
+        Ok(chd)
+    }
+
+    fn decode(&mut self, hunk: u32, out: &mut [u8]) -> chd::Result<()> {
+        let original = self.chd.map().get_entry(hunk as usize).and_then(|entry| original(&entry)).map(|at| at as u32);
+        if let Some((_, bytes)) = self.repeated.as_ref().filter(|(known, _)| Some(*known) == original) {
+            out.copy_from_slice(bytes);
+            return Ok(());
+        }
+        let len = self.chd.hunk(hunk)?.read_hunk_in(&mut self.compressed, out)?;
+        if len < out.len() && !self.chd.header().is_compressed() {
+            return Err(chd::Error::ReadError);
+        }
+        if let Some(original) = original {
+            self.repeated = Some((original, out.to_vec()));
+        }
+        Ok(())
+    }
+}
+
+impl Hunks {
+    fn idle(&self) -> MutexGuard<'_, Vec<Decoder>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Blocks for Hunks {
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    fn block_len(&self) -> usize {
+        self.hunk_len
+    }
+
+    fn decode(&self, index: u64, out: &mut [u8]) -> Result<()> {
+        let idle = self.idle().pop();
+        let mut decoder = idle.map_or_else(|| Decoder::new(&self.lineage), Ok)?;
+        let outcome = contained(|| decoder.decode(index as u32, out));
+        // Kept even after a failure: every codec starts afresh on each hunk, and a new decoder would read the map again.
+        self.idle().push(decoder);
+        outcome.map_err(|cause| self.lineage[0].malformed(Place::File, format!("hunk {index} cannot be unpacked: {cause}")))
+    }
+
+    fn check_intact(&self) -> Result<()> {
+        self.lineage.iter().try_for_each(Source::check_intact)
+    }
+}

@@ -1,0 +1,208 @@
+//! Finding the files that a sheet names, after they were moved, renamed or re-encoded.
+
+use std::path::{Component, Path, PathBuf};
+
+use crate::source::{Opening, SheetText, extension_of, name_of, unwrapped_name};
+use crate::{Error, Place, Result, text};
+
+pub(super) const SHEET_EXTENSIONS: [&str; 5] = ["ccd", "mds", "cue", "gdi", "toc"];
+const BINARY_EXTENSIONS: [&str; 6] = ["bin", "img", "iso", "mdf", "raw", "dat"];
+const AUDIO_EXTENSIONS: [&str; 12] =
+    ["wav", "flac", "aiff", "aif", "aifc", "ogg", "oga", "mp3", "ape", "wv", "tta", "tak"];
+
+/// A file as a sheet names it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Reference {
+    pub name: String,
+    pub place: Place,
+}
+
+impl Reference {
+    /// The name without its folders, which are those of the machine that wrote the sheet.
+    fn file_name(&self) -> &str {
+        self.name.rsplit(['/', '\\']).next().unwrap_or_default()
+    }
+}
+
+/// Looks for the files of one sheet.
+pub(super) struct Locator<'a> {
+    sheet: &'a Path,
+    opening: &'a Opening,
+    /// Each file beside the sheet, and its name in lower case without a wrapper's ending.
+    neighbours: Vec<(PathBuf, String)>,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(sheet: &'a Path, opening: &'a Opening) -> Self {
+        Self::spelled(sheet, opening, |path| name_of(path).into_owned())
+    }
+
+    pub fn of_text(sheet: &'a SheetText, opening: &'a Opening) -> Self {
+        Self::spelled(sheet.file.path(), opening, |path| sheet.spelling(path.file_name().unwrap_or_default()))
+    }
+
+    fn spelled(sheet: &'a Path, opening: &'a Opening, spelling: impl Fn(&Path) -> String) -> Self {
+        let named = |path: PathBuf| {
+            let name = spelling(&unwrapped_name(&path)).to_lowercase();
+            (path, name)
+        };
+        Self { sheet, opening, neighbours: opening.neighbours(sheet).unwrap_or_default().into_iter().map(named).collect() }
+    }
+
+    /// The path of each data file. No file stands in for two names.
+    pub fn data_files(&self, references: &[Reference]) -> Result<Vec<PathBuf>> {
+        let mut found: Vec<_> = references.iter().map(|reference| self.named(reference)).collect();
+        let is_alone = references.iter().all(|reference| reference.name == references[0].name);
+        for (at, reference) in references.iter().enumerate() {
+            if found[at].is_none() {
+                let earlier = references[..at].iter().position(|earlier| earlier.name == reference.name);
+                found[at] = match earlier {
+                    Some(earlier) => found[earlier].clone(),
+                    None if is_alone => Some(self.stand_in(reference, self.candidates_for_only_file(reference))?),
+                    None => Some(self.stand_in(reference, self.candidates(reference, &found))?),
+                };
+            }
+        }
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    /// The file of that very name: beside the sheet, or where the sheet says.
+    pub fn named(&self, reference: &Reference) -> Option<PathBuf> {
+        let folder = self.sheet.parent().unwrap_or(Path::new(""));
+        let written = PathBuf::from(reference.name.replace('\\', "/"));
+        let is_below = written.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        let below: PathBuf = written.components().filter(|part| *part != Component::CurDir).collect();
+        let wanted = reference.file_name().to_lowercase();
+        let found = (is_below.then(|| self.opening.find(&folder.join(below))).flatten())
+            .or_else(|| self.opening.find(&folder.join(reference.file_name())))
+            .or_else(|| self.neighbours.iter().find(|(_, name)| *name == wanted).map(|(path, _)| path.clone()));
+        if let Some(path) = &found {
+            if unwrapped_name(path) != folder.join(&written) && *path != folder.join(&written) {
+                self.warn(reference, path);
+            }
+            return found;
+        }
+        // A stranger's sheet must not pull a private file into an export, or make Windows call a server.
+        let may_leave = is_data(&wanted) && !reference.name.replace('\\', "/").starts_with("//");
+        let outside = may_leave.then(|| self.opening.find(&folder.join(&written))).flatten()?;
+        self.opening.warn(format!("{}\"{}\" lies outside the sheet's folder", reference.place, reference.name));
+        Some(outside)
+    }
+
+    /// Files that are not `taken` and could be `reference` re-encoded, or renamed together with the sheet.
+    fn candidates(&self, reference: &Reference, taken: &[Option<PathBuf>]) -> Vec<&Path> {
+        let wanted = reference.file_name().to_lowercase();
+        let (wanted_stem, sheet_stem) = (stem(&wanted), stem(&name_of(self.sheet).to_lowercase()).to_owned());
+        let is_free = |path: &&Path| !taken.iter().flatten().any(|taken| taken == path);
+        let is_renamed = |name: &str| {
+            let ending = stem(name).strip_prefix(&sheet_stem).unwrap_or_default();
+            ending.contains(|c: char| c.is_ascii_digit()) && wanted_stem.ends_with(ending)
+        };
+        let tiers = [self.data_where(&wanted, |name| stem(name) == wanted_stem), self.data_where(&wanted, is_renamed)];
+        let free = tiers.map(|tier| tier.into_iter().filter(is_free).collect::<Vec<_>>());
+        free.into_iter().find(|tier| !tier.is_empty()).unwrap_or_default()
+    }
+
+    /// A sheet with one file also takes the file of its own name, or the only one of a folder without other sheets.
+    fn candidates_for_only_file(&self, reference: &Reference) -> Vec<&Path> {
+        let (wanted, sheet_name) = (reference.file_name().to_lowercase(), name_of(self.sheet).to_lowercase());
+        let is_other_sheet = |name: &str| stem(name) != stem(&sheet_name) && SHEET_EXTENSIONS.contains(&extension(name));
+        let has_company = self.neighbours.iter().any(|(_, name)| is_other_sheet(name));
+        let tiers = [
+            self.candidates(reference, &[]),
+            self.data_where(&wanted, |name| stem(name) == stem(&sheet_name) || name == stem(&sheet_name)),
+            self.data_where(&wanted, |name| !has_company && is_audio(name) == is_audio(&wanted)),
+        ];
+        tiers.into_iter().find(|tier| !tier.is_empty()).unwrap_or_default()
+    }
+
+    /// The data files that `fit`, narrowed to those most like `wanted`: by extension, or else by kind.
+    fn data_where(&self, wanted: &str, fit: impl Fn(&str) -> bool) -> Vec<&Path> {
+        let likeness = |name: &str| (extension(name) == extension(wanted), is_audio(name) == is_audio(wanted));
+        let fitting: Vec<_> = self.neighbours.iter().filter(|(_, name)| is_data(name) && fit(name)).collect();
+        let best = fitting.iter().map(|(_, name)| likeness(name)).max();
+        fitting.into_iter().filter(|(_, name)| Some(likeness(name)) == best).map(|(path, _)| path.as_path()).collect()
+    }
+
+    fn stand_in(&self, reference: &Reference, candidates: Vec<&Path>) -> Result<PathBuf> {
+        if let [path] = candidates[..] {
+            self.warn(reference, path);
+            return Ok(path.to_owned());
+        }
+        let mut cause = format!("the file \"{}\" is missing", reference.name);
+        if !candidates.is_empty() {
+            let names = text::listed(candidates.iter().map(|path| name_of(path)), 4);
+            cause += &format!(", and any of these could be it: {names}; give the right one that name");
+        }
+        Err(Error::malformed(self.sheet, reference.place, text::printable(&cause)))
+    }
+
+    fn warn(&self, reference: &Reference, found: &Path) {
+        let (sheet, found) = (name_of(self.sheet), name_of(found));
+        self.opening.warn(format!("{sheet} names \"{}\", which is not there; \"{found}\" is used", reference.name));
+    }
+}
+
+pub(super) fn is_sheet(path: &Path) -> bool {
+    SHEET_EXTENSIONS.contains(&extension_of(&unwrapped_name(path)).as_str())
+}
+
+fn stem(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
+fn extension(name: &str) -> &str {
+    name.rsplit_once('.').map_or("", |(_, extension)| extension)
+}
+
+fn is_audio(name: &str) -> bool {
+    AUDIO_EXTENSIONS.contains(&extension(name))
+}
+
+fn is_data(name: &str) -> bool {
+    is_audio(name) || BINARY_EXTENSIONS.contains(&extension(name)) || ["cso", "zso"].contains(&extension(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    fn locate(present: &[&str], wanted: &[&str]) -> Result<Vec<String>, String> {
+        let folder = tempfile::tempdir().unwrap();
+        present.iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
+        let references: Vec<_> = wanted.iter().map(|name| Reference { name: (*name).into(), place: Place::Line(3) }).collect();
+        let (sheet, opening) = (folder.path().join("New.cue"), Opening::detached());
+        let found = Locator::new(&sheet, &opening).data_files(&references).map_err(|error| error.to_string())?;
+        assert!(!opening.provenance("").warnings.is_empty(), "a guess went unmentioned");
+        Ok(found.iter().map(|path| name_of(path).into_owned()).collect())
+    }
+
+    #[test]
+    fn the_one_obvious_candidate_is_taken() {
+        assert_eq!(locate(&["a.bin", "b.bin"], &["C:\\Dumps\\A.BIN"]).unwrap(), ["a.bin"]);
+        assert_eq!(locate(&["a.flac", "a.log", "a.iso"], &["a.wav"]).unwrap(), ["a.flac"]);
+        assert_eq!(locate(&["New.bin.ecm", "other.bin"], &["old.bin"]).unwrap(), ["New.bin.ecm"]);
+        assert_eq!(locate(&["only.img", "cover.png"], &["old.bin"]).unwrap(), ["only.img"]);
+        let renamed = ["New (Track 1).bin", "New (Track 11).bin"];
+        assert_eq!(locate(&renamed, &["Old (Track 1).bin", "Old (Track 11).bin"]).unwrap(), renamed);
+    }
+
+    #[test]
+    fn doubt_is_refused_with_the_line() {
+        let error = locate(&["a.flac", "a.ogg"], &["a.wav"]).unwrap_err();
+        assert!(error.contains("line 3") && error.contains("a.flac, a.ogg"), "{error}");
+        assert!(locate(&["other.cue", "other.bin"], &["old.bin"]).unwrap_err().contains("\"old.bin\" is missing"));
+        assert!(locate(&["New.bin"], &["New.bin", "New.wav"]).unwrap_err().contains("New.wav"));
+    }
+
+    #[test]
+    fn only_image_data_is_read_from_outside_the_folder() {
+        let elsewhere = tempfile::tempdir().unwrap();
+        let [data, private] = ["a.bin", "notes.txt"].map(|name| elsewhere.path().join(name));
+        [&data, &private].iter().for_each(|path| fs::write(path, "").unwrap());
+        assert_eq!(locate(&[], &[data.to_str().unwrap()]).unwrap(), ["a.bin"]);
+        assert!(locate(&[], &[private.to_str().unwrap()]).is_err());
+    }
+}

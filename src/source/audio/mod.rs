@@ -1,0 +1,125 @@
+//! Audio files as CD samples: 44.1 kHz, two channels, 16 bits, little-endian.
+
+mod decoded;
+mod wave;
+
+use super::{Opening, Source};
+use crate::{Place, Result};
+
+/// The bytes of one sample of both channels.
+const FRAME: usize = 4;
+const RATE: u32 = 44_100;
+
+/// Formats that turn up beside cue sheets and have no decoder here.
+const UNREAD: [(&[u8], &str); 4] =
+    [(b"MAC ", "Monkey's Audio"), (b"wvpk", "WavPack"), (b"TTA1", "True Audio"), (b"tBaK", "TAK")];
+
+/// Where the samples of an audio file lie.
+pub(crate) struct Audio {
+    pub source: Source,
+    pub offset: u64,
+    /// The bytes that the file promises. `source` holds fewer if it is cut off.
+    pub len: u64,
+}
+
+impl Audio {
+    /// Reads an audio file by its content. Anything else, such as headerless samples, gives `None`.
+    pub fn open(file: &Source, opening: &Opening) -> Result<Option<Self>> {
+        let start = file.read_vec(0, 12)?;
+        let has = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
+        if let Some((_, name)) = UNREAD.iter().find(|(magic, _)| has(0, magic)).or(has(4, b"ftyp").then_some(&(b"", "MP4"))) {
+            return Err(file.malformed(Place::File, format!("is {name} audio, which is not read; convert it to FLAC or WAV")));
+        }
+        let is_wave = has(0, b"RIFF") && has(8, b"WAVE");
+        if is_wave && let Some(audio) = wave::in_place(file)? {
+            return Ok(Some(audio));
+        }
+        // An MP3 file has no signature that samples could not have too.
+        let is_mp3 = file.extension() == "mp3" || (has(0, b"ID3") && matches!(start.get(3..5), Some([2..=4, 0])));
+        if is_wave || is_mp3 || has(0, b"fLaC") || has(0, b"OggS") || (has(0, b"FORM") && has(8, b"AIF")) {
+            return decoded::open(file, opening).map(Some);
+        }
+        Ok(None)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+
+    /// A WAV file of 44.1 kHz with another chunk of odd length before its samples.
+    pub fn wav(channels: u8, samples: &[u8]) -> Vec<u8> {
+        let mut body = b"WAVEfmt \x10\0\0\0\x01\0".to_vec();
+        body.extend([&[channels, 0][..], &RATE.to_le_bytes(), &(RATE * 2 * u32::from(channels)).to_le_bytes()].concat());
+        body.extend([&[2 * channels, 0, 16, 0][..], b"junk\x01\0\0\0x\0data", &(samples.len() as u32).to_le_bytes()].concat());
+        body.extend(samples);
+        [&b"RIFF"[..], &(body.len() as u32).to_le_bytes(), &body].concat()
+    }
+
+    /// A FLAC file that stores `samples` verbatim, in at most 128 frames of 256 samples.
+    pub fn flac(samples: &[u8]) -> Vec<u8> {
+        let format = u64::from(RATE) << 44 | 1 << 41 | 15 << 36 | (samples.len() / FRAME) as u64;
+        let mut file = [&b"fLaC\x80\0\0\x22\x01\0\x01\0\0\0\0\0\0\0"[..], &format.to_be_bytes(), &[0; 16]].concat();
+        for (number, block) in samples.chunks(256 * FRAME).enumerate() {
+            let mut frame = vec![0xFF, 0xF8, 0x69, 0x18, number as u8, (block.len() / FRAME - 1) as u8];
+            frame.push(crc::Crc::<u8>::new(&crc::CRC_8_SMBUS).checksum(&frame));
+            for channel in [0, 2] {
+                frame.push(2);
+                frame.extend(block.chunks(FRAME).flat_map(|sample| [sample[channel + 1], sample[channel]]));
+            }
+            frame.extend(crc::Crc::<u16>::new(&crc::CRC_16_UMTS).checksum(&frame).to_be_bytes());
+            file.extend(frame);
+        }
+        file
+    }
+
+    fn noise(len: usize) -> Vec<u8> {
+        let mut rng = fastrand::Rng::with_seed(2);
+        (0..len).map(|_| rng.u8(..)).collect()
+    }
+
+    fn open(bytes: Vec<u8>) -> Result<Option<Audio>> {
+        Audio::open(&Source::from_bytes("a", bytes), &Opening::detached())
+    }
+
+    #[test]
+    fn cd_format_wav_is_read_in_place_and_mono_is_doubled() {
+        let audio = open(wav(2, &noise(400))).unwrap().unwrap();
+        assert_eq!((audio.offset, audio.len, audio.source.decodes()), (54, 400, false));
+        let mono = open(wav(1, &[1, 2, 3, 4])).unwrap().unwrap();
+        assert_eq!(mono.source.read_vec(mono.offset, 99).unwrap(), [1, 2, 1, 2, 3, 4, 3, 4]);
+    }
+
+    #[test]
+    fn aiff_is_turned_little_endian() {
+        let common = b"FORM\0\0\0\x36AIFFCOMM\0\0\0\x12\0\x02\0\0\0\x02\0\x10\x40\x0E\xAC\x44\0\0\0\0\0\0";
+        let file = [&common[..], b"SSND\0\0\0\x10\0\0\0\0\0\0\0\0\x01\x02\x03\x04\x05\x06\x07\x08"].concat();
+        assert_eq!(open(file).unwrap().unwrap().source.read_vec(0, 99).unwrap(), [2, 1, 4, 3, 6, 5, 8, 7]);
+    }
+
+    #[test]
+    fn flac_is_exact_at_any_position() {
+        let samples = noise(100_000);
+        let audio = open(flac(&samples)).unwrap().unwrap();
+        assert_eq!(audio.len, 100_000);
+        for (offset, len) in [(90_001, 9999), (0, 5000), (5000, 3), (50_000, 2352), (1, 99_999)] {
+            assert!(audio.source.read_vec(offset as u64, len).unwrap() == samples[offset..][..len]);
+        }
+    }
+
+    #[test]
+    fn a_damaged_flac_frame_fails_alone() {
+        let samples = noise(100_000);
+        let mut file = flac(&samples);
+        file[42 + 40 * 1035 + 500] ^= 1;
+        let source = open(file).unwrap().unwrap().source;
+        let failing: Vec<_> = (0..97).filter(|frame| source.read_vec(frame * 1024, 1024).is_err()).collect();
+        assert_eq!(failing, [40]);
+    }
+
+    #[test]
+    fn other_content_is_not_audio_or_is_named() {
+        assert!(open(noise(4000)).unwrap().is_none());
+        assert!(open(b"MAC \x96\x0F".to_vec()).err().unwrap().to_string().contains("Monkey's Audio"));
+    }
+}

@@ -1,0 +1,82 @@
+//! Bytes that are compressed in blocks of one size, read by position.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Backing;
+use crate::Result;
+
+/// Enough for a few threads that each read in small steps.
+const CACHED_BLOCKS: usize = 16;
+
+/// A decoder of single blocks. Many threads call it at once.
+pub(crate) trait Blocks: Send + Sync {
+    /// The size of everything, decoded.
+    fn len(&self) -> u64;
+
+    /// The size of one block, decoded; above 0.
+    fn block_len(&self) -> usize;
+
+    /// Decodes a block into `out`, which is [`block_len`](Self::block_len) long even for the last one.
+    fn decode(&self, index: u64, out: &mut [u8]) -> Result<()>;
+
+    /// See [`Backing::check_intact`].
+    fn check_intact(&self) -> Result<()>;
+}
+
+/// Decodes whole blocks straight into the caller's buffer, and remembers those that were only partly wanted.
+pub(crate) struct Blocked<B> {
+    blocks: B,
+    recent: Mutex<VecDeque<(u64, Arc<Vec<u8>>)>>,
+}
+
+impl<B: Blocks> Blocked<B> {
+    pub fn new(blocks: B) -> Self {
+        Self { blocks, recent: Mutex::default() }
+    }
+
+    fn cached(&self, index: u64) -> Result<Arc<Vec<u8>>> {
+        let recent = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, block)) = recent().iter().find(|(found, _)| *found == index) {
+            return Ok(block.clone());
+        }
+        let mut block = vec![0; self.blocks.block_len()];
+        self.blocks.decode(index, &mut block)?;
+        let (block, mut recent) = (Arc::new(block), recent());
+        recent.truncate(CACHED_BLOCKS - 1);
+        recent.push_front((index, block.clone()));
+        Ok(block)
+    }
+}
+
+impl<B: Blocks> Backing for Blocked<B> {
+    fn len(&self) -> u64 {
+        self.blocks.len()
+    }
+
+    fn read<'a>(&'a self, offset: u64, len: usize, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        let block_len = self.blocks.block_len();
+        scratch.resize(len, 0);
+        let mut done = 0;
+        while done < len {
+            let at = offset + done as u64;
+            let (index, skip) = (at / block_len as u64, (at % block_len as u64) as usize);
+            let out = &mut scratch[done..len.min(done + block_len - skip)];
+            if out.len() == block_len {
+                self.blocks.decode(index, out)?;
+            } else {
+                out.copy_from_slice(&self.cached(index)?[skip..][..out.len()]);
+            }
+            done += out.len();
+        }
+        Ok(scratch)
+    }
+
+    fn check_intact(&self) -> Result<()> {
+        self.blocks.check_intact()
+    }
+
+    fn decodes(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,189 @@
+//! CSO (versions 1 and 2) and ZSO: an image in blocks, each stored as it is, deflated or packed with LZ4.
+
+use std::cell::RefCell;
+
+use flate2::{Decompress, FlushDecompress};
+
+use super::{Blocked, Blocks, Cursor, Source};
+use crate::{Place, Result, text};
+
+const HEADER_LEN: u64 = 24;
+const BLOCK_LIMIT: u32 = 16 << 20;
+/// The top bit of an index entry.
+const FLAG: u32 = 1 << 31;
+
+#[derive(Clone, Copy)]
+enum Dialect {
+    Cso1,
+    Cso2,
+    Zso,
+}
+
+struct Cso {
+    file: Source,
+    dialect: Dialect,
+    len: u64,
+    block_len: usize,
+    /// Index entries count in units of two to this power.
+    shift: u8,
+}
+
+pub(super) fn open(file: &Source) -> Result<Source> {
+    let bytes = file.read_vec(0, HEADER_LEN as usize)?;
+    let mut header = Cursor::new(file.path(), &bytes, 0);
+    let magic = header.array::<4>()?;
+    header.skip(4)?; // The header's size, which many writers leave at 0.
+    let (len, block_len, version, shift) = (header.u64_le()?, header.u32_le()?, header.u8()?, header.u8()?);
+    let dialect = match (&magic, version) {
+        (b"ZISO", _) => Dialect::Zso,
+        (_, 0 | 1) => Dialect::Cso1,
+        (_, 2) => Dialect::Cso2,
+        _ => return Err(header.at(20).error(format!("CSO version {version} is not one that Sectorscope reads"))),
+    };
+    if !(1..=BLOCK_LIMIT).contains(&block_len) || shift > 24 {
+        return Err(header.at(16).error(format!("blocks of {block_len} bytes, aligned to 2^{shift}, are not possible")));
+    }
+    let blocks = len.div_ceil(block_len.into());
+    if blocks >= file.len().saturating_sub(HEADER_LEN) / 4 {
+        let cause = format!("the file ends inside the index of its {}", text::counted(blocks, "block"));
+        return Err(file.malformed(Place::Offset(HEADER_LEN), cause));
+    }
+    let cso = Cso { file: file.clone(), dialect, len, block_len: block_len as usize, shift };
+    Ok(Source::new(file.path(), Blocked::new(cso)))
+}
+
+impl Blocks for Cso {
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    fn block_len(&self) -> usize {
+        self.block_len
+    }
+
+    fn decode(&self, index: u64, out: &mut [u8]) -> Result<()> {
+        let (at, mut scratch) = (HEADER_LEN + 4 * index, Vec::new());
+        let mut entries = Cursor::new(self.file.path(), self.file.read(at, 8, &mut scratch)?, at);
+        let (entry, next) = (entries.u32_le()?, entries.u32_le()?);
+        let [start, end] = [entry, next].map(|entry| u64::from(entry & !FLAG) << self.shift);
+        let stored_len = end.saturating_sub(start).min(2 * self.block_len as u64 + 64) as usize;
+        let stored = self.file.read(start, stored_len, &mut scratch)?;
+        let wanted = (self.len - index * self.block_len as u64).min(self.block_len as u64) as usize;
+        let decoded = match (self.dialect, entry & FLAG != 0) {
+            (Dialect::Cso2, _) if stored_len >= self.block_len => copy(stored, out),
+            (Dialect::Cso1 | Dialect::Zso, true) => copy(stored, out),
+            (Dialect::Cso1 | Dialect::Cso2, false) => inflate(stored, out),
+            (Dialect::Cso2, true) | (Dialect::Zso, false) => unpack_lz4(stored, out, wanted),
+        };
+        if decoded.is_some_and(|len| len >= wanted) {
+            return Ok(());
+        }
+        let why = if stored.len() < stored_len { "the file is cut off" } else { "its compressed bytes are damaged" };
+        Err(self.file.malformed(Place::Offset(start), format!("block {index} cannot be unpacked: {why}")))
+    }
+
+    fn check_intact(&self) -> Result<()> {
+        self.file.check_intact()
+    }
+}
+
+fn copy(stored: &[u8], out: &mut [u8]) -> Option<usize> {
+    let len = stored.len().min(out.len());
+    out[..len].copy_from_slice(&stored[..len]);
+    Some(len)
+}
+
+fn inflate(stored: &[u8], out: &mut [u8]) -> Option<usize> {
+    thread_local! {
+        /// Setting one up costs more than inflating a block.
+        static INFLATER: RefCell<Decompress> = RefCell::new(Decompress::new(false));
+    }
+    INFLATER.with_borrow_mut(|inflater| {
+        inflater.reset(false);
+        inflater.decompress(stored, out, FlushDecompress::Finish).ok()?;
+        Some(inflater.total_out() as usize)
+    })
+}
+
+/// Alignment leaves padding after a block, which LZ4 would take for more of it.
+fn unpack_lz4(stored: &[u8], out: &mut [u8], wanted: usize) -> Option<usize> {
+    let block = &stored[..lz4_len(stored, wanted)?];
+    lz4_flex::block::decompress_into(block, out).ok()
+}
+
+/// How many of `stored`'s bytes it takes to produce `wanted` bytes or more.
+fn lz4_len(stored: &[u8], wanted: usize) -> Option<usize> {
+    let run = |at: &mut usize, nibble: u8| {
+        let (mut len, mut more) = (usize::from(nibble), nibble == 15);
+        while more {
+            let byte = *stored.get(*at)?;
+            (*at, len, more) = (*at + 1, len.checked_add(byte.into())?, byte == 255);
+        }
+        Some(len)
+    };
+    let (mut at, mut produced) = (0, 0usize);
+    loop {
+        let token = *stored.get(at)?;
+        at += 1;
+        let literals = run(&mut at, token >> 4)?;
+        (at, produced) = (at.checked_add(literals)?, produced.checked_add(literals)?);
+        if produced >= wanted {
+            return (at <= stored.len()).then_some(at);
+        }
+        at += 2;
+        produced = produced.checked_add(run(&mut at, token & 15)?)?.checked_add(4)?;
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    /// Packs `data` in blocks of 2048 bytes that are aligned to 4.
+    pub fn packed(magic: &[u8; 4], version: u8, data: &[u8]) -> Vec<u8> {
+        let mut file = [&magic[..], &[0; 4], &(data.len() as u64).to_le_bytes(), &[0, 8, 0, 0, version, 2, 0, 0]].concat();
+        let start = 24 + 4 * (data.len().div_ceil(2048) + 1);
+        let mut body = Vec::new();
+        for (index, block) in data.chunks(2048).enumerate() {
+            let lz4_flagged = version == 2 && index % 2 == 1;
+            let small = if magic == b"ZISO" || lz4_flagged {
+                lz4_flex::block::compress(block)
+            } else {
+                let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::fast());
+                encoder.write_all(block).unwrap();
+                encoder.finish().unwrap()
+            };
+            let (stored, flag) = if small.len() < 2040 { (&small[..], lz4_flagged) } else { (block, version < 2) };
+            file.extend((((start + body.len()) / 4) as u32 | u32::from(flag) << 31).to_le_bytes());
+            body.extend(stored);
+            body.resize(body.len().next_multiple_of(4), b'X');
+        }
+        file.extend((((start + body.len()) / 4) as u32).to_le_bytes());
+        [file, body].concat()
+    }
+
+    fn data() -> Vec<u8> {
+        let mut rng = fastrand::Rng::with_seed(1);
+        (0..21_000).map(|at| if at < 4096 { rng.u8(..) } else { (at / 7 % 23) as u8 }).collect()
+    }
+
+    #[test]
+    fn every_dialect_reads_back_at_any_offset() {
+        for (magic, version) in [(b"CISO", 1), (b"CISO", 2), (b"ZISO", 1)] {
+            let source = open(&Source::from_bytes("a.cso", packed(magic, version, &data()))).unwrap();
+            assert_eq!(source.read_vec(0, 30_000).unwrap(), data());
+            assert_eq!(source.read_vec(4000, 5000).unwrap(), data()[4000..9000]);
+        }
+    }
+
+    #[test]
+    fn a_cut_file_fails_only_where_it_is_cut() {
+        let file = packed(b"CISO", 1, &data());
+        let source = open(&Source::from_bytes("a.cso", file[..3000].to_vec())).unwrap();
+        assert_eq!(source.read_vec(0, 2048).unwrap(), data()[..2048]);
+        assert!(source.read_vec(2048, 1).unwrap_err().to_string().contains("block 1 cannot be unpacked: the file is cut"));
+        assert!(open(&Source::from_bytes("a.cso", file[..40].to_vec())).is_err());
+    }
+}

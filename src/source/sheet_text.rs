@@ -1,0 +1,124 @@
+//! Text files as people's programs save them: in any encoding and with any line end.
+
+use std::ffi::OsStr;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
+
+use super::{Opening, Source};
+use crate::{Error, Place, Result};
+
+/// A sheet of 99 tracks with eight languages of CD-TEXT stays below a tenth of this.
+const SIZE_LIMIT: u64 = 4 << 20;
+/// How much of a file is looked at to tell which kind of sheet it is.
+const PREVIEW_LEN: usize = 1 << 16;
+
+/// The decoded text of a sheet.
+pub(crate) struct SheetText {
+    pub file: Source,
+    pub encoding: &'static Encoding,
+    /// With `\n` as its line end.
+    pub text: String,
+}
+
+impl SheetText {
+    /// The start of `file` in upper case, good for finding keywords. It is empty for a file that is not text.
+    pub fn preview(file: &Source) -> Result<String> {
+        if file.len() > SIZE_LIMIT && file.decodes() {
+            return Ok(String::new());
+        }
+        // A compressed image that is damaged here is no sheet, and its own reader reports the damage.
+        let bytes = file.read_vec(0, PREVIEW_LEN).unwrap_or_default();
+        file.check_intact()?;
+        let text = decode(&bytes, unicode_form(&bytes).unwrap_or(UTF_8));
+        Ok(if text.contains('\0') { String::new() } else { text.to_ascii_uppercase() })
+    }
+
+    pub fn read(file: &Source, opening: &Opening) -> Result<Self> {
+        let bytes = file.read_all(SIZE_LIMIT, &mut Vec::new())?.to_vec();
+        file.check_intact()?;
+        let encoding = unicode_form(&bytes).unwrap_or_else(|| {
+            let encoding = code_page_of_file_names(&bytes, file, opening).unwrap_or_else(|| guess_code_page(&bytes));
+            opening.warn(format!("{} is not in Unicode; its text is read as {}", file.name(), encoding.name()));
+            encoding
+        });
+        Ok(Self { file: file.clone(), encoding, text: decode(&bytes, encoding) })
+    }
+
+    /// The lines that are not blank, trimmed, each with its number.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        let trimmed = self.text.lines().map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}'));
+        (1..).zip(trimmed).filter(|(_, line)| !line.is_empty())
+    }
+
+    pub fn error(&self, line: usize, cause: impl AsRef<str>) -> Error {
+        self.file.malformed(Place::Line(line), crate::text::printable(cause.as_ref()))
+    }
+
+    /// A file's name as this sheet would spell it: one that is not Unicode is taken to be in the sheet's code page.
+    pub fn spelling(&self, name: &OsStr) -> String {
+        let legacy = || self.encoding.decode_without_bom_handling(name.as_encoded_bytes()).0.into_owned();
+        name.to_str().map_or_else(legacy, str::to_owned)
+    }
+}
+
+/// The likeliest encoding of text that is not UTF-8.
+pub(crate) fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
+    let text = encoding.decode(bytes).0;
+    // DOS ends a text with Ctrl-Z, and some writers fill up with zeros.
+    let text = text.trim_end_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1A'));
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn unicode_form(bytes: &[u8]) -> Option<&'static Encoding> {
+    match bytes {
+        [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
+        [0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE),
+        _ => Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(str::from_utf8(bytes).is_ok().then_some(UTF_8)),
+    }
+}
+
+/// The code page in which the sheet names a file that lies beside it: better evidence than letter statistics.
+fn code_page_of_file_names(bytes: &[u8], file: &Source, opening: &Opening) -> Option<&'static Encoding> {
+    let neighbours = opening.neighbours(file.path()).ok()?;
+    let stems: Vec<_> = neighbours.iter().filter_map(|path| path.file_stem()?.to_str()).filter(|stem| !stem.is_ascii()).collect();
+    let others = [WINDOWS_1252, WINDOWS_1251, SHIFT_JIS, GBK, BIG5, EUC_KR, WINDOWS_1250, WINDOWS_1253, IBM866];
+    [guess_code_page(bytes)].into_iter().chain(others).find(|encoding| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes).unwrap_or_default();
+        stems.iter().any(|stem| text.contains(stem))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lines(bytes: &[u8]) -> Vec<(usize, String)> {
+        let sheet = SheetText::read(&Source::from_bytes("a.cue", bytes.to_vec()), &Opening::detached()).unwrap();
+        sheet.lines().map(|(number, line)| (number, line.to_owned())).collect()
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_lines() {
+        for title in ["TITLE \"Супер группа, первый альбом\"", "TITLE \"みなみけのみなさん 全力宣言\""] {
+            let text = format!("REM a\r\n\r  {title}\n\x1A");
+            let legacy = if title.contains('С') { WINDOWS_1251 } else { SHIFT_JIS };
+            let spellings = [
+                format!("\u{FEFF}{text}").into_bytes(),
+                format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                legacy.encode(&text).0.into_owned(),
+            ];
+            for bytes in spellings {
+                assert_eq!(lines(&bytes), [(1, "REM a".to_owned()), (3, title.to_owned())]);
+            }
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Compression around a file, taken off before any reader sees it.
+
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use flate2::bufread::MultiGzDecoder;
+use lzma_rust2::XzReader;
+
+use super::folder::Folder;
+use super::spool::Spool;
+use super::zipped::{self, Zipped};
+use super::{Source, SourceReader, cso, extension_of};
+use crate::{Place, Progress, Result};
+
+/// Endings that a wrapper adds to a file's name.
+const SUFFIXES: [&str; 4] = ["gz", "xz", "ecm", "zip"];
+/// Extensions that stand for another one and a wrapper.
+const CONTRACTIONS: [(&str, &str); 3] = [("adz", "adf"), ("d6z", "d64"), ("g6z", "g64")];
+/// Four times what `xz -9` needs, in KiB.
+const XZ_MEMORY_LIMIT: u32 = 260 << 10;
+
+pub(super) struct Wrapper {
+    pub name: &'static str,
+    magic: &'static [u8],
+    pub unpack: fn(&Source, &Progress) -> Result<Source>,
+}
+
+const WRAPPERS: [Wrapper; 5] = [
+    Wrapper { name: "gzip", magic: b"\x1F\x8B\x08", unpack: gzip },
+    Wrapper { name: "xz", magic: b"\xFD7zXZ\0", unpack: xz },
+    Wrapper { name: "zip", magic: zipped::MAGIC, unpack: zip },
+    Wrapper { name: "CSO", magic: b"CISO", unpack: |file, _| cso::open(file) },
+    Wrapper { name: "ZSO", magic: b"ZISO", unpack: |file, _| cso::open(file) },
+];
+
+/// The wrapper that `file` starts with.
+pub(super) fn around(file: &Source) -> Result<Option<&'static Wrapper>> {
+    // Damage at the start of a compressed image is for the verifier to report.
+    let start = file.read_vec(0, 8).unwrap_or_default();
+    Ok(WRAPPERS.iter().find(|wrapper| start.starts_with(wrapper.magic)))
+}
+
+/// `a.bin` for `a.bin.ecm.gz`: the name that a file had before it was wrapped.
+pub(crate) fn unwrapped_name(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    while SUFFIXES.contains(&extension_of(&path).as_str()) {
+        path.set_extension("");
+    }
+    match CONTRACTIONS.iter().find(|(short, _)| *short == extension_of(&path)) {
+        Some((_, extension)) => path.with_extension(extension),
+        None => path,
+    }
+}
+
+fn gzip(file: &Source, progress: &Progress) -> Result<Source> {
+    unpack_stream(file, progress, MultiGzDecoder::new)
+}
+
+fn xz(file: &Source, progress: &Progress) -> Result<Source> {
+    unpack_stream(file, progress, |input| XzReader::new_mem_limit(input, true, XZ_MEMORY_LIMIT))
+}
+
+/// A zip file that stands in for one of an image's files: its only member, or the one that it is named after.
+fn zip(file: &Source, progress: &Progress) -> Result<Source> {
+    let zipped = Zipped::open(file)?;
+    let (mut members, name) = (zipped.members(), unwrapped_name(file.path()));
+    if members.len() > 1 {
+        members.retain(|member| member.file_name() == name.file_name());
+    }
+    match &members[..] {
+        [member] => zipped.open(member, progress),
+        _ => Err(file.malformed(Place::File, "should hold one file of the image, and holds none or several; unzip it")),
+    }
+}
+
+fn unpack_stream<R: Read>(
+    file: &Source,
+    progress: &Progress,
+    decoder: impl FnOnce(BufReader<Metered>) -> R,
+) -> Result<Source> {
+    // The unpacked size is unknown, so progress counts what is read and not what comes out.
+    progress.begin(format!("Unpacking {}", file.name()), file.len());
+    let input = Metered { reader: SourceReader::new(file.clone()), progress: progress.clone() };
+    let unpacked = Spool::collect(file.path(), decoder(BufReader::with_capacity(1 << 16, input)), &Progress::new());
+    progress.advance(0)?;
+    Ok(unpacked?.renamed(&unwrapped_name(file.path())))
+}
+
+struct Metered {
+    reader: SourceReader,
+    progress: Progress,
+}
+
+impl Read for Metered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.reader.read(buffer)?;
+        self.progress.advance(len as u64).map_err(io::Error::other)?;
+        Ok(len)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use std::fs;
+    use std::io::Write;
+
+    use super::*;
+    use crate::Error;
+    use crate::source::Opening;
+
+    pub fn gzipped(data: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(data).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    fn open(name: &str, bytes: &[u8], progress: &Progress) -> Result<Source> {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(name);
+        fs::write(&path, bytes).unwrap();
+        Opening::start(&path, progress)?.0.open(&path)
+    }
+
+    #[test]
+    fn wrappers_come_off_in_layers_and_leave_the_inner_name() {
+        let data = vec![7; 5 << 20];
+        let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+        xz.write_all(&gzipped(&data)).unwrap();
+        let source = open("a.adf.gz.xz", &xz.finish().unwrap(), &Progress::new()).unwrap();
+        assert_eq!(source.name(), "a.adf");
+        assert!(source.read_vec(0, 6 << 20).unwrap() == data);
+        assert_eq!(open("b.ADZ", &gzipped(b"x"), &Progress::new()).unwrap().name(), "b.adf");
+    }
+
+    #[test]
+    fn cut_endless_and_cancelled_streams_are_refused() {
+        let packed = gzipped(&[7; 9000]);
+        let error = open("a.iso.gz", &packed[..packed.len() - 9], &Progress::new()).unwrap_err().to_string();
+        assert!(error.contains("a.iso.gz: cannot be unpacked"), "{error}");
+        let onion = (0..9).fold(packed.clone(), |inner, _| gzipped(&inner));
+        assert!(open("a.gz", &onion, &Progress::new()).unwrap_err().to_string().contains("layers"));
+        let progress = Progress::new();
+        progress.cancel();
+        assert!(matches!(open("a.gz", &packed, &progress), Err(Error::Cancelled)));
+    }
+}
