@@ -41,7 +41,9 @@ pub(super) fn open(file: &Source) -> Result<Source> {
         _ => return Err(header.at(20).error(format!("CSO version {version} is not one that Sectorscope reads"))),
     };
     if !(1..=BLOCK_LIMIT).contains(&block_len) || shift > 24 {
-        return Err(header.at(16).error(format!("blocks of {block_len} bytes, aligned to 2^{shift}, are not possible")));
+        return Err(header
+            .at(16)
+            .error(format!("blocks of {block_len} bytes, aligned to 2^{shift}, are not possible")));
     }
     let blocks = len.div_ceil(block_len.into());
     if blocks >= file.len().saturating_sub(HEADER_LEN) / 4 {
@@ -143,7 +145,8 @@ pub(crate) mod tests {
 
     /// Packs `data` in blocks of 2048 bytes that are aligned to 4.
     pub fn packed(magic: &[u8; 4], version: u8, data: &[u8]) -> Vec<u8> {
-        let mut file = [&magic[..], &[0; 4], &(data.len() as u64).to_le_bytes(), &[0, 8, 0, 0, version, 2, 0, 0]].concat();
+        let mut file =
+            [&magic[..], &[0; 4], &(data.len() as u64).to_le_bytes(), &[0, 8, 0, 0, version, 2, 0, 0]].concat();
         let start = 24 + 4 * (data.len().div_ceil(2048) + 1);
         let mut body = Vec::new();
         for (index, block) in data.chunks(2048).enumerate() {
@@ -183,7 +186,9 @@ pub(crate) mod tests {
         let file = packed(b"CISO", 1, &data());
         let source = open(&Source::from_bytes("a.cso", file[..3000].to_vec())).unwrap();
         assert_eq!(source.read_vec(0, 2048).unwrap(), data()[..2048]);
-        assert!(source.read_vec(2048, 1).unwrap_err().to_string().contains("block 1 cannot be unpacked: the file is cut"));
+        assert!(
+            source.read_vec(2048, 1).unwrap_err().to_string().contains("block 1 cannot be unpacked: the file is cut")
+        );
         assert!(open(&Source::from_bytes("a.cso", file[..40].to_vec())).is_err());
     }
 }

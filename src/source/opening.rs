@@ -1,6 +1,6 @@
 //! What a reader has at hand while it opens an image: the files beside it, and a record of what it decided.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -31,9 +31,22 @@ pub(crate) struct Provenance {
 pub(crate) struct Opening {
     progress: Progress,
     folder: Arc<dyn Folder>,
-    /// Each folder is listed once, however many side files are looked for.
-    listings: Arc<Mutex<HashMap<PathBuf, Vec<PathBuf>>>>,
+    cache: Arc<Mutex<Cache>>,
     record: Mutex<Provenance>,
+    /// Unlike the record's files, these may lie inside a zip file.
+    opened: Mutex<HashSet<PathBuf>>,
+}
+
+/// Each folder is listed once and each file unpacked once, however many readers look at them.
+#[derive(Default)]
+struct Cache {
+    listings: HashMap<PathBuf, Arc<[PathBuf]>>,
+    /// Each with the log's line about it.
+    sources: HashMap<PathBuf, (Source, String)>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Opening {
@@ -51,19 +64,36 @@ impl Opening {
                 (Arc::new(FileSystem), vec![path.to_owned()])
             }
         };
-        let record = Mutex::new(Provenance { path: path.to_owned(), ..Provenance::default() });
-        Ok((Self { progress: progress.clone(), folder, listings: Arc::default(), record }, candidates))
+        let opening = Self::new(progress.clone(), folder, Arc::default());
+        opening.record().path = path.to_owned();
+        Ok((opening, candidates))
     }
 
     /// For looking at files on disk, with no image to open.
     pub fn detached() -> Self {
-        Self { progress: Progress::new(), folder: Arc::new(FileSystem), listings: Arc::default(), record: Mutex::default() }
+        Self::new(Progress::new(), Arc::new(FileSystem), Arc::default())
     }
 
     /// The same files with a record of its own, for a look that may come to nothing.
     pub fn aside(&self) -> Self {
-        let (progress, folder, listings) = (self.progress.clone(), self.folder.clone(), self.listings.clone());
-        Self { progress, folder, listings, record: Mutex::default() }
+        Self::new(self.progress.clone(), self.folder.clone(), self.cache.clone())
+    }
+
+    fn new(progress: Progress, folder: Arc<dyn Folder>, cache: Arc<Mutex<Cache>>) -> Self {
+        Self { progress, folder, cache, record: Mutex::default(), opened: Mutex::default() }
+    }
+
+    /// Takes over the record of a look [`aside`](Self::aside) that came to something.
+    pub fn adopt(&self, aside: &Self) {
+        let (mut record, found) = (self.record(), aside.provenance(""));
+        let fresh = |known: &[String], lines: Vec<String>| {
+            lines.into_iter().filter(|line| !known.contains(line)).collect::<Vec<_>>()
+        };
+        let (warnings, log) = (fresh(&record.warnings, found.warnings), fresh(&record.log, found.log));
+        record.warnings.extend(warnings);
+        record.log.extend(log);
+        drop(record);
+        locked(&aside.opened).iter().for_each(|path| _ = self.note_opened(path));
     }
 
     pub fn progress(&self) -> &Progress {
@@ -72,27 +102,44 @@ impl Opening {
 
     /// Opens one of the image's files and takes off any compression around it.
     pub fn open(&self, path: &Path) -> Result<Source> {
-        let mut source = self.folder.open(path, &self.progress)?;
-        self.log(format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte")));
-        let (file, mut record) = (self.folder.file_on_disk(path), self.record());
-        if !record.files.contains(&file) {
-            record.files.push(file);
+        let known = locked(&self.cache).sources.get(path).cloned();
+        let (source, line) = known.map_or_else(|| self.unpack(path), Ok)?;
+        if self.note_opened(path) {
+            self.log(&line);
         }
-        drop(record);
+        locked(&self.cache).sources.insert(path.to_owned(), (source.clone(), line));
+        Ok(source)
+    }
+
+    fn unpack(&self, path: &Path) -> Result<(Source, String)> {
+        let mut source = self.folder.open(path, &self.progress)?;
+        let mut line = format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte"));
         for _ in 0..=WRAPPER_LIMIT {
-            let Some(wrapper) = wrapper::around(&source)? else { return Ok(source) };
+            let Some(wrapper) = wrapper::around(&source)? else { return Ok((source, line)) };
             source = (wrapper.unpack)(&source, &self.progress)?;
-            self.log(format!("It is packed as {} and holds {}", wrapper.name, text::counted(source.len(), "byte")));
+            line += &format!(", which unpack from {} to {}", wrapper.name, text::grouped(source.len()));
         }
         Err(source.malformed(Place::File, format!("is packed in more than the limit of {WRAPPER_LIMIT} layers")))
     }
 
+    /// Returns whether this is the first time.
+    fn note_opened(&self, path: &Path) -> bool {
+        let (file, mut record) = (self.folder.file_on_disk(path), self.record());
+        if !record.files.contains(&file) {
+            record.files.push(file);
+        }
+        locked(&self.opened).insert(path.to_owned())
+    }
+
+    pub fn has_opened(&self, path: &Path) -> bool {
+        locked(&self.opened).contains(path)
+    }
+
     /// The files in the same folder as `path`, itself included.
-    pub fn neighbours(&self, path: &Path) -> Result<Vec<PathBuf>> {
-        let directory = path.parent().unwrap_or(Path::new(""));
-        let mut listings = self.listings.lock().unwrap_or_else(PoisonError::into_inner);
+    pub fn neighbours(&self, path: &Path) -> Result<Arc<[PathBuf]>> {
+        let (directory, listings) = (path.parent().unwrap_or(Path::new("")), &mut locked(&self.cache).listings);
         if !listings.contains_key(directory) {
-            listings.insert(directory.to_owned(), self.folder.list(directory)?);
+            listings.insert(directory.to_owned(), self.folder.list(directory)?.into());
         }
         Ok(listings[directory].clone())
     }
@@ -132,6 +179,6 @@ impl Opening {
     }
 
     fn record(&self) -> MutexGuard<'_, Provenance> {
-        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.record)
     }
 }

@@ -88,7 +88,8 @@ fn unicode_form(bytes: &[u8]) -> Option<&'static Encoding> {
 /// The code page in which the sheet names a file that lies beside it: better evidence than letter statistics.
 fn code_page_of_file_names(bytes: &[u8], file: &Source, opening: &Opening) -> Option<&'static Encoding> {
     let neighbours = opening.neighbours(file.path()).ok()?;
-    let stems: Vec<_> = neighbours.iter().filter_map(|path| path.file_stem()?.to_str()).filter(|stem| !stem.is_ascii()).collect();
+    let stems: Vec<_> =
+        neighbours.iter().filter_map(|path| path.file_stem()?.to_str()).filter(|stem| !stem.is_ascii()).collect();
     let others = [WINDOWS_1252, WINDOWS_1251, SHIFT_JIS, GBK, BIG5, EUC_KR, WINDOWS_1250, WINDOWS_1253, IBM866];
     [guess_code_page(bytes)].into_iter().chain(others).find(|encoding| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(bytes).unwrap_or_default();
@@ -107,7 +108,8 @@ mod tests {
 
     #[test]
     fn every_encoding_and_line_end_gives_the_same_lines() {
-        for title in ["TITLE \"Супер группа, первый альбом\"", "TITLE \"みなみけのみなさん 全力宣言\""] {
+        for title in ["TITLE \"Супер группа, первый альбом\"", "TITLE \"みなみけのみなさん 全力宣言\""]
+        {
             let text = format!("REM a\r\n\r  {title}\n\x1A");
             let legacy = if title.contains('С') { WINDOWS_1251 } else { SHIFT_JIS };
             let spellings = [

@@ -42,11 +42,11 @@ impl<'a> Locator<'a> {
     }
 
     fn spelled(sheet: &'a Path, opening: &'a Opening, spelling: impl Fn(&Path) -> String) -> Self {
-        let named = |path: PathBuf| {
-            let name = spelling(&unwrapped_name(&path)).to_lowercase();
-            (path, name)
+        let named = |path: &PathBuf| {
+            let name = spelling(&unwrapped_name(path)).to_lowercase();
+            (path.clone(), name)
         };
-        Self { sheet, opening, neighbours: opening.neighbours(sheet).unwrap_or_default().into_iter().map(named).collect() }
+        Self { sheet, opening, neighbours: opening.neighbours(sheet).unwrap_or_default().iter().map(named).collect() }
     }
 
     /// The path of each data file. No file stands in for two names.
@@ -106,7 +106,8 @@ impl<'a> Locator<'a> {
     /// A sheet with one file also takes the file of its own name, or the only one of a folder without other sheets.
     fn candidates_for_only_file(&self, reference: &Reference) -> Vec<&Path> {
         let (wanted, sheet_name) = (reference.file_name().to_lowercase(), name_of(self.sheet).to_lowercase());
-        let is_other_sheet = |name: &str| stem(name) != stem(&sheet_name) && SHEET_EXTENSIONS.contains(&extension(name));
+        let is_other_sheet =
+            |name: &str| stem(name) != stem(&sheet_name) && SHEET_EXTENSIONS.contains(&extension(name));
         let has_company = self.neighbours.iter().any(|(_, name)| is_other_sheet(name));
         let tiers = [
             self.candidates(reference, &[]),
@@ -159,7 +160,7 @@ fn is_audio(name: &str) -> bool {
     AUDIO_EXTENSIONS.contains(&extension(name))
 }
 
-fn is_data(name: &str) -> bool {
+pub(super) fn is_data(name: &str) -> bool {
     is_audio(name) || BINARY_EXTENSIONS.contains(&extension(name)) || ["cso", "zso"].contains(&extension(name))
 }
 
@@ -172,7 +173,8 @@ mod tests {
     fn locate(present: &[&str], wanted: &[&str]) -> Result<Vec<String>, String> {
         let folder = tempfile::tempdir().unwrap();
         present.iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
-        let references: Vec<_> = wanted.iter().map(|name| Reference { name: (*name).into(), place: Place::Line(3) }).collect();
+        let references: Vec<_> =
+            wanted.iter().map(|name| Reference { name: (*name).into(), place: Place::Line(3) }).collect();
         let (sheet, opening) = (folder.path().join("New.cue"), Opening::detached());
         let found = Locator::new(&sheet, &opening).data_files(&references).map_err(|error| error.to_string())?;
         assert!(!opening.provenance("").warnings.is_empty(), "a guess went unmentioned");

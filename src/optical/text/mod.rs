@@ -1,5 +1,7 @@
 //! CD-TEXT.
 
+pub(crate) mod lead_in;
+
 use std::collections::BTreeMap;
 
 use serde::Serialize;
@@ -32,6 +34,24 @@ pub enum TextField {
 }
 
 impl TextField {
+    /// Each field with its pack type and its keyword in cue sheets and TOC files.
+    pub(crate) const ALL: [(Self, u8, &str); 10] = [
+        (Self::Title, 0x80, "TITLE"),
+        (Self::Performer, 0x81, "PERFORMER"),
+        (Self::Songwriter, 0x82, "SONGWRITER"),
+        (Self::Composer, 0x83, "COMPOSER"),
+        (Self::Arranger, 0x84, "ARRANGER"),
+        (Self::Message, 0x85, "MESSAGE"),
+        (Self::DiscId, 0x86, "DISC_ID"),
+        (Self::Genre, 0x87, "GENRE"),
+        (Self::ClosedInfo, 0x8D, "CLOSED"),
+        (Self::Code, 0x8E, "UPC_EAN"),
+    ];
+
+    pub(crate) fn from_keyword(keyword: &str) -> Option<Self> {
+        Self::ALL.iter().find(|(.., known)| known.eq_ignore_ascii_case(keyword)).map(|(field, ..)| *field)
+    }
+
     /// The name in reports.
     pub fn name(self) -> &'static str {
         match self {
@@ -67,4 +87,16 @@ impl Language {
     pub fn new(code: u8) -> Self {
         Self { code, fields: BTreeMap::new() }
     }
+}
+
+/// Sets a field in one of `languages`, which is added if it is new. Empty text is no text.
+pub(crate) fn set_field(languages: &mut Vec<Language>, code: u8, field: TextField, text: &str) {
+    if text.is_empty() {
+        return;
+    }
+    let at = languages.iter().position(|language| language.code == code).unwrap_or_else(|| {
+        languages.push(Language::new(code));
+        languages.len() - 1
+    });
+    languages[at].fields.insert(field, text.to_owned());
 }

@@ -89,10 +89,12 @@ struct Decoder {
 
 impl Decoder {
     fn new(file: &Source) -> Result<Self> {
-        let stream = MediaSourceStream::new(Box::new(SourceReader::new(file.clone())), MediaSourceStreamOptions::default());
+        let stream =
+            MediaSourceStream::new(Box::new(SourceReader::new(file.clone())), MediaSourceStreamOptions::default());
         let probe = symphonia::default::get_probe();
-        let reader = contained(|| probe.probe(&Hint::new(), stream, FormatOptions::default(), MetadataOptions::default()))
-            .map_err(|cause| failure(file, cause))?;
+        let reader =
+            contained(|| probe.probe(&Hint::new(), stream, FormatOptions::default(), MetadataOptions::default()))
+                .map_err(|cause| failure(file, cause))?;
         let track = reader.default_track(TrackType::Audio).ok_or_else(|| failure(file, "it has no audio track"))?;
         let format = track.codec_params.as_ref().and_then(|format| format.audio());
         let format = format.ok_or_else(|| failure(file, "its coding is unknown"))?;
@@ -101,8 +103,9 @@ impl Decoder {
             let cause = format!("has {channels} channels at {rate} Hz, and a CD has 2 at {RATE} Hz; convert it first");
             return Err(file.malformed(Place::File, cause));
         }
-        let codec = contained(|| symphonia::default::get_codecs().make_audio_decoder(format, &AudioDecoderOptions::default()))
-            .map_err(|cause| failure(file, cause))?;
+        let codec =
+            contained(|| symphonia::default::get_codecs().make_audio_decoder(format, &AudioDecoderOptions::default()))
+                .map_err(|cause| failure(file, cause))?;
         let (track, frames) = (track.id, track.num_frames);
         Ok(Self { file: file.clone(), reader, codec, track, frames, samples: Vec::new(), start: 0 })
     }

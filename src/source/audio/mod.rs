@@ -27,8 +27,12 @@ impl Audio {
     pub fn open(file: &Source, opening: &Opening) -> Result<Option<Self>> {
         let start = file.read_vec(0, 12)?;
         let has = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
-        if let Some((_, name)) = UNREAD.iter().find(|(magic, _)| has(0, magic)).or(has(4, b"ftyp").then_some(&(b"", "MP4"))) {
-            return Err(file.malformed(Place::File, format!("is {name} audio, which is not read; convert it to FLAC or WAV")));
+        if let Some((_, name)) =
+            UNREAD.iter().find(|(magic, _)| has(0, magic)).or(has(4, b"ftyp").then_some(&(b"", "MP4")))
+        {
+            return Err(
+                file.malformed(Place::File, format!("is {name} audio, which is not read; convert it to FLAC or WAV"))
+            );
         }
         let is_wave = has(0, b"RIFF") && has(8, b"WAVE");
         if is_wave && let Some(audio) = wave::in_place(file)? {
@@ -50,8 +54,12 @@ pub(crate) mod tests {
     /// A WAV file of 44.1 kHz with another chunk of odd length before its samples.
     pub fn wav(channels: u8, samples: &[u8]) -> Vec<u8> {
         let mut body = b"WAVEfmt \x10\0\0\0\x01\0".to_vec();
-        body.extend([&[channels, 0][..], &RATE.to_le_bytes(), &(RATE * 2 * u32::from(channels)).to_le_bytes()].concat());
-        body.extend([&[2 * channels, 0, 16, 0][..], b"junk\x01\0\0\0x\0data", &(samples.len() as u32).to_le_bytes()].concat());
+        body.extend(
+            [&[channels, 0][..], &RATE.to_le_bytes(), &(RATE * 2 * u32::from(channels)).to_le_bytes()].concat(),
+        );
+        body.extend(
+            [&[2 * channels, 0, 16, 0][..], b"junk\x01\0\0\0x\0data", &(samples.len() as u32).to_le_bytes()].concat(),
+        );
         body.extend(samples);
         [&b"RIFF"[..], &(body.len() as u32).to_le_bytes(), &body].concat()
     }

@@ -1,0 +1,250 @@
+//! CloneCD: the raw table of contents as an INI file, beside the sectors in `.img` and their subchannel in `.sub`.
+
+use std::collections::BTreeMap;
+
+use super::layout::{self, Layout};
+use super::locate::{Locator, Reference};
+use super::probe::{self, Shape};
+use crate::optical::address::FIRST_PREGAP;
+use crate::optical::text::lead_in::{self, Pack};
+use crate::optical::{Coding, Disc, Fragment, Lba, Medium, Msf, RAW_SIZE, Span, Track, TrackFlags, TrackMode};
+use crate::source::{Opening, SheetText, Source};
+use crate::{Place, Result};
+
+const FIRST_TRACK_POINT: i32 = 0xA0;
+const LEAD_OUT_POINT: i32 = 0xA2;
+
+/// The keys under one heading, in upper case and without blanks, each with its line and value.
+struct Section<'a> {
+    sheet: &'a SheetText,
+    line: usize,
+    values: BTreeMap<String, (usize, &'a str)>,
+}
+
+type Sections<'a> = BTreeMap<String, Section<'a>>;
+
+/// A track as the table of contents and its own section give it.
+struct Entry<'a> {
+    number: u8,
+    line: usize,
+    adr: u8,
+    control: u8,
+    /// Index 0, and so the track's first sector.
+    first: Lba,
+    start: Lba,
+    later_indices: Vec<u32>,
+    section: Option<&'a Section<'a>>,
+}
+
+#[derive(Default)]
+struct TocSession<'a> {
+    disc_type: u8,
+    end: Option<Lba>,
+    tracks: Vec<Entry<'a>>,
+}
+
+pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
+    if !SheetText::preview(file)?.contains("[CLONECD]") {
+        return Ok(None);
+    }
+    let sheet = SheetText::read(file, opening)?;
+    let name = format!("{}.img", sheet.spelling(file.path().file_stem().unwrap_or_default()));
+    let image = Locator::of_text(&sheet, opening).data_files(&[Reference { name, place: Place::File }])?;
+    let image = opening.open(&image[0])?;
+    let sections = sections(&sheet)?;
+    let sessions = table_of_contents(&sections)?;
+    let disc_section = sections.get("DISC");
+    let is_scrambled = disc_section.map(|disc| disc.number("DATATRACKSSCRAMBLED")).transpose()?.flatten() == Some(1);
+    let coding = if is_scrambled { Coding::Scrambled } else { Coding::Plain };
+    let held = u32::try_from(image.len() / RAW_SIZE as u64).unwrap_or(u32::MAX);
+    let (mut layout, mut position) = (Layout::new(Medium::Cd, file, opening), 0_u64);
+    for (session, stored) in sessions.iter().zip(stored_spans(&sessions, held)) {
+        layout.begin_session();
+        layout.session().declared_type = layout::session_type(session.disc_type);
+        let whole = Shape::AUDIO.fragment(&image, position * RAW_SIZE as u64, stored.len());
+        let ends = session.tracks.iter().skip(1).map(|next| next.first).chain([stored.end]);
+        for (entry, end) in session.tracks.iter().zip(ends) {
+            layout.place = Place::Line(entry.line);
+            if end <= entry.start {
+                return Err(layout.error(format!("track {} ends at LBA {end}, before it starts", entry.number)));
+            }
+            let first = match position {
+                _ if !layout.opens_session() => entry.first,
+                0 => stored.start,
+                _ => stored.start.max(entry.first.min(entry.start - FIRST_PREGAP)),
+            };
+            let fragment = whole.slice((first - stored.start).unsigned_abs(), Span { start: first, end }.len());
+            let track = entry.track(fragment, (entry.start - first).unsigned_abs(), coding, opening)?;
+            layout.put(entry.number, track, entry.start)?;
+        }
+        position += u64::from(stored.len());
+    }
+    let mut disc = layout.finish()?;
+    if let Some(catalog) = disc_section.and_then(|disc| disc.text("CATALOG")) {
+        layout::set_catalog(&mut disc.sessions[0], catalog, opening);
+    }
+    if let Some(packs) = sections.get("CDTEXT").map(text_packs).transpose()?.filter(|packs| !packs.is_empty()) {
+        lead_in::apply(&packs, &mut disc, opening);
+    }
+    Ok(Some(disc))
+}
+
+fn sections(sheet: &SheetText) -> Result<Sections<'_>> {
+    let key = |text: &str| text.replace(char::is_whitespace, "").to_ascii_uppercase();
+    let (mut sections, mut current) = (Sections::new(), String::new());
+    for (line, text) in sheet.lines().filter(|(_, text)| !text.starts_with([';', '#'])) {
+        if let Some((heading, _)) = text.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
+            current = key(heading);
+            sections.entry(current.clone()).or_insert(Section { sheet, line, values: BTreeMap::new() });
+        } else if let Some(section) = sections.get_mut(&current) {
+            let (name, value) =
+                text.split_once('=').ok_or_else(|| sheet.error(line, "a name, = and a value should stand here"))?;
+            section.values.insert(key(name), (line, value.trim()));
+        }
+    }
+    Ok(sections)
+}
+
+impl Section<'_> {
+    fn text(&self, key: &str) -> Option<&str> {
+        self.values.get(key).map(|(_, value)| *value)
+    }
+
+    fn number(&self, key: &str) -> Result<Option<i32>> {
+        let Some((line, value)) = self.values.get(key) else { return Ok(None) };
+        let hex = value.strip_prefix("0x").or(value.strip_prefix("0X"));
+        let number = hex.map_or_else(|| value.parse(), |digits| i32::from_str_radix(digits, 16));
+        number.map(Some).map_err(|_| self.sheet.error(*line, format!("\"{value:.40}\" is not a number")))
+    }
+
+    fn byte(&self, key: &str) -> Result<u8> {
+        let number = self.number(key)?.and_then(|number| number.try_into().ok());
+        number.ok_or_else(|| self.sheet.error(self.line, format!("this entry needs a {key} from 0 to 255")))
+    }
+
+    fn address(&self) -> Result<Lba> {
+        match self.number("PLBA")? {
+            Some(lba) => Ok(Lba(lba)),
+            None => {
+                Ok(Msf { minute: self.byte("PMIN")?, second: self.byte("PSEC")?, frame: self.byte("PFRAME")? }.lba())
+            }
+        }
+    }
+}
+
+fn table_of_contents<'a>(sections: &'a Sections<'a>) -> Result<Vec<TocSession<'a>>> {
+    let mut sessions = BTreeMap::<u8, TocSession>::new();
+    for (_, entry) in sections.iter().filter(|(heading, _)| heading.starts_with("ENTRY")) {
+        // The points of ADR 5 are about recording, and some share the numbers of tracks.
+        if entry.number("ADR")? == Some(5) {
+            continue;
+        }
+        let session = sessions.entry(entry.byte("SESSION")?).or_default();
+        match entry.byte("POINT")?.into() {
+            FIRST_TRACK_POINT => session.disc_type = entry.byte("PSEC")?,
+            LEAD_OUT_POINT => session.end = Some(entry.address()?),
+            point @ 1..=99 => {
+                session.tracks.push(Entry::new(point as u8, entry, sections.get(&format!("TRACK{point}")))?)
+            }
+            _ => {}
+        }
+    }
+    sessions.retain(|_, session| !session.tracks.is_empty());
+    for (number, session) in &mut sessions {
+        session.tracks.sort_by_key(|entry| entry.number);
+        session.tracks.dedup_by_key(|entry| entry.number);
+        if let (None, Some(any)) = (session.end, sections.values().next()) {
+            return Err(any
+                .sheet
+                .error(session.tracks[0].line, format!("session {number} has no lead-out (Point=0xa2)")));
+        }
+    }
+    let promised =
+        sections.get("DISC").map(|disc| disc.number("TOCENTRIES").map(|count| count.map(|count| (disc, count))));
+    if let Some((disc, count)) = promised.transpose()?.flatten()
+        && !sections.contains_key(&format!("ENTRY{}", count.max(1) - 1))
+    {
+        return Err(disc.sheet.error(disc.line, format!("{count} entries are promised, and the last is not there")));
+    }
+    Ok(sessions.into_values().collect())
+}
+
+/// What the image holds of each session. Writers differ in what they keep before a later one, and the size tells.
+fn stored_spans(sessions: &[TocSession], held: u32) -> Vec<Span> {
+    let rules: [fn(&Entry, Lba) -> Lba; 4] =
+        [|entry, _| entry.first, |entry, _| entry.start, |entry, _| entry.start - FIRST_PREGAP, |_, before| before];
+    let mut candidates = rules.map(|rule| {
+        let mut before = None;
+        let span = |session: &TocSession| {
+            let end = session.end.unwrap_or_default();
+            let start = before.replace(end).map_or(Lba(0), |before| rule(&session.tracks[0], before));
+            Span { start: start.min(session.tracks[0].start), end }
+        };
+        sessions.iter().map(span).collect::<Vec<_>>()
+    });
+    let fits = |spans: &Vec<Span>| spans.iter().map(|span| u64::from(span.len())).sum::<u64>() == u64::from(held);
+    std::mem::take(&mut candidates[candidates.iter().position(fits).unwrap_or(0)])
+}
+
+impl<'a> Entry<'a> {
+    fn new(number: u8, entry: &Section, section: Option<&'a Section<'a>>) -> Result<Self> {
+        let start = entry.address()?;
+        let index = |number: u8| section.map_or(Ok(None), |section| section.number(&format!("INDEX{number}")));
+        // Some writers count indices from the start of the session or the file, so only their distances are used.
+        let origin = index(1)?.unwrap_or(start.0);
+        let pregap = index(0)?.map_or(0, |at| origin.saturating_sub(at).max(0).unsigned_abs());
+        let later = (2..=99).map(index).collect::<Result<Vec<_>>>()?;
+        Ok(Self {
+            number,
+            line: entry.line,
+            adr: entry.number("ADR")?.unwrap_or(1) as u8 & 15,
+            control: entry.byte("CONTROL")?,
+            first: start - pregap,
+            start,
+            later_indices: later
+                .into_iter()
+                .flatten()
+                .map(|at| at.saturating_sub(origin).max(0).unsigned_abs())
+                .collect(),
+            section,
+        })
+    }
+
+    fn track(&self, fragment: Fragment, pregap: u32, data_coding: Coding, opening: &Opening) -> Result<Track> {
+        let mut flags = TrackFlags::from_control(self.control);
+        let declared = match self.section.map(|section| section.number("MODE")).transpose()?.flatten() {
+            Some(0) => TrackMode::Audio,
+            Some(2) => TrackMode::Mode2,
+            None if !flags.contains(TrackFlags::DATA) => TrackMode::Audio,
+            _ => TrackMode::Mode1,
+        };
+        let data = fragment.clone().with_coding(data_coding);
+        let may_be_data = declared != TrackMode::Audio || flags.contains(TrackFlags::DATA);
+        let found = probe::headers(&data.slice(pregap, data.length.saturating_sub(pregap))).filter(|_| may_be_data);
+        let mode = found.map_or(declared, |headers| headers.mode);
+        if self.section.is_some() {
+            probe::warn_of_mode(self.number, declared, mode, opening);
+        }
+        let words = self.section.and_then(|section| section.text("FLAGS")).unwrap_or_default();
+        flags.extend(words.split_whitespace().filter_map(layout::flag));
+        let fragments = vec![if mode == TrackMode::Audio { fragment } else { data }];
+        let mut track =
+            Track { flags, adr: self.adr, pregap, indices: self.later_indices.clone(), fragments, ..Track::new(mode) };
+        layout::set_isrc(
+            &mut track,
+            self.section.and_then(|section| section.text("ISRC")).unwrap_or_default(),
+            opening,
+        );
+        Ok(track)
+    }
+}
+
+/// CloneCD keeps each pack without its CRC.
+fn text_packs(section: &Section) -> Result<Vec<Pack>> {
+    let pack = |(line, value): &(usize, &str)| {
+        let bytes: Option<Vec<_>> = value.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).ok()).collect();
+        let pack = bytes.and_then(|bytes| bytes.first_chunk().copied());
+        pack.ok_or_else(|| section.sheet.error(*line, "a CD-TEXT entry should be 16 bytes in hex"))
+    };
+    (0..).map_while(|number: u32| section.values.get(&format!("ENTRY{number}"))).map(pack).collect()
+}

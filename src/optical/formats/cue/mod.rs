@@ -1,0 +1,214 @@
+//! Cue sheets: indices are positions in files, and a track runs from its first index to the next track's.
+
+mod sessions;
+mod syntax;
+
+pub(super) use syntax::frames;
+use syntax::{Entry, Index, Sheet};
+
+use super::data_file::DataFile;
+use super::layout::{self, Layout};
+use super::locate::Locator;
+use super::probe::{self, Shape};
+use super::volume;
+use crate::optical::text::lead_in;
+use crate::optical::{Coding, Disc, Fragment, Medium, Track, TrackMode};
+use crate::source::{Opening, SheetText, Source};
+use crate::{Place, Result};
+
+pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
+    let is_track = |line: &str| {
+        let mut words = line.split_whitespace();
+        words.next() == Some("TRACK")
+            && words.next().is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    if !SheetText::preview(file)?.lines().any(is_track) {
+        return Ok(None);
+    }
+    let text = SheetText::read(file, opening)?;
+    let (mut sheet, locator) = (syntax::parse(&text, opening)?, Locator::of_text(&text, opening));
+    let references: Vec<_> = sheet.files.iter().map(|file| file.reference.clone()).collect();
+    let paths = locator.data_files(&references)?;
+    let open = |(at, path): (usize, &std::path::PathBuf)| Reel::new(opening.open(path)?, at, &mut sheet, opening);
+    let reels = paths.iter().enumerate().map(open).collect::<Result<_>>()?;
+    let mut disc = volume::refined(lay_out(&sheet, Reels { reels, current: 0, opening }, file)?, opening);
+    let first = &mut disc.sessions[0];
+    (first.catalog, first.languages) = (sheet.heading.catalog, sheet.heading.languages);
+    if let Some(reference) = &sheet.text_file {
+        match locator.named(reference).or_else(|| opening.find(&file.path().with_extension("cdt"))) {
+            Some(path) => {
+                let packs = opening.open(&path)?.read_all(lead_in::SIZE_LIMIT, &mut Vec::new())?.to_vec();
+                lead_in::apply(&lead_in::checked_packs(&packs, opening), &mut disc, opening);
+            }
+            None => opening.warn(format!("The CD-TEXT file \"{}\" is missing", reference.name)),
+        }
+    }
+    Ok(Some(disc))
+}
+
+/// A data file, and how far it has been dealt out to tracks.
+struct Reel {
+    file: DataFile,
+    is_big_endian: bool,
+    /// As the sheet counts, in sectors.
+    position: u32,
+    offset: u64,
+}
+
+impl Reel {
+    /// Opens the sheet's file number `at`, and corrects a sector size that its content contradicts.
+    fn new(source: Source, at: usize, sheet: &mut Sheet, opening: &Opening) -> Result<Self> {
+        let (mut file, kind) = (DataFile::new(source, opening)?, sheet.files[at].kind.as_str());
+        let (name, is_big_endian) = (file.source.name().into_owned(), kind == "MOTOROLA" && !file.is_audio);
+        if !kind.is_empty() && file.is_audio == matches!(kind, "BINARY" | "MOTOROLA") {
+            let content = if file.is_audio { "the audio file" } else { "the raw sectors" };
+            opening.warn(format!("{name} is called {kind:.20}, and read as {content} that it holds"));
+        }
+        let mut users = sheet.tracks.iter_mut().filter(|entry| entry.indices.iter().any(|index| index.file == at));
+        let mut users: Vec<_> = users.by_ref().collect();
+        if file.is_audio || (kind != "BINARY" && users.iter().all(|entry| entry.shape == Shape::AUDIO)) {
+            file.pad(0, opening);
+        } else if let [entry] = &mut users[..]
+            && entry.shape.mode != TrackMode::Audio
+            && let Some(found) = probe::shape(&file.source).filter(|found| found.stride != entry.shape.stride)
+        {
+            let (told, stride) = (entry.shape.stride, found.stride);
+            opening
+                .warn(format!("{name} is said to have {told} bytes a sector, and read with the {stride} that it has"));
+            entry.shape = found;
+        }
+        Ok(Self { file, is_big_endian, position: 0, offset: 0 })
+    }
+
+    fn peek(&self, shape: Shape, skipped: u32, length: u32) -> Fragment {
+        let fragment = self.file.fragment(shape, self.offset + u64::from(skipped) * u64::from(shape.stride), length);
+        if self.is_big_endian && shape.mode == TrackMode::Audio {
+            fragment.with_coding(Coding::Swapped)
+        } else {
+            fragment
+        }
+    }
+
+    fn take(&mut self, shape: Shape, length: u32) -> Fragment {
+        let fragment = self.peek(shape, 0, length);
+        self.position = self.position.saturating_add(length);
+        self.offset += u64::from(length) * u64::from(shape.stride);
+        fragment
+    }
+}
+
+struct Reels<'a> {
+    reels: Vec<Reel>,
+    current: usize,
+    opening: &'a Opening,
+}
+
+impl Reels<'_> {
+    /// Gives `track` everything up to a position in a file.
+    fn deal(&mut self, track: &mut Track, shape: Shape, file: usize, position: u32) {
+        while self.current < file {
+            let reel = &mut self.reels[self.current];
+            let length = reel.file.records_from(reel.offset, shape.stride, self.opening);
+            track.fragments.push(reel.take(shape, length));
+            self.current += 1;
+        }
+        if let Some(reel) = self.reels.get_mut(file) {
+            track.fragments.push(reel.take(shape, position.saturating_sub(reel.position)));
+        }
+        // Indices do not divide what is stored.
+        track.fragments.retain(|fragment| fragment.length > 0);
+        track.fragments.dedup_by(|later, earlier| {
+            let follows = earlier.main().zip(later.main()).is_some_and(|(first, second)| {
+                first.source.is(&second.source) && first.offset_of(earlier.length) == second.offset
+            });
+            if follows {
+                earlier.length = earlier.length.saturating_add(later.length);
+            }
+            follows
+        });
+    }
+
+    /// An index past the end of its file would start nothing, so it is given one sector, which is missing.
+    fn check_reaches(&mut self, track: &mut Track, shape: Shape, index: Index, next: (usize, u32)) {
+        let reel = &self.reels[index.file];
+        if reel.offset >= reel.file.len {
+            self.opening.warn(format!(
+                "{} ends before the index in line {}; it is cut off",
+                reel.file.source.name(),
+                index.line
+            ));
+            if next.0 > index.file {
+                self.deal(track, shape, index.file, index.position + 1);
+            }
+        }
+    }
+}
+
+fn lay_out(sheet: &Sheet, mut reels: Reels, file: &Source) -> Result<Disc> {
+    let opening = reels.opening;
+    let medium = match &sheet.tracks[..] {
+        [only] if only.shape == Shape::BLOCKS => {
+            volume::medium_for((reels.reels[0].file.len / u64::from(only.shape.stride)).try_into().unwrap_or(u32::MAX))
+        }
+        tracks if tracks.iter().any(|entry| entry.before.opens_high_density_area) => Medium::Gd,
+        _ => Medium::Cd,
+    };
+    let (mut layout, mut lead) = (Layout::new(medium, file, opening), None);
+    for (at, entry) in sheet.tracks.iter().enumerate() {
+        layout.place = Place::Line(entry.line);
+        if entry.before.opens_session {
+            layout.begin_session();
+        }
+        let (mut track, next) = (indexed_track(entry, &mut reels), sheet.tracks.get(at + 1));
+        let last = entry.indices[entry.indices.len() - 1];
+        let mut end = next.map_or((sheet.files.len(), 0), |next| match next.indices[0] {
+            Index { file, position, .. } if file == last.file => (file, position),
+            Index { file, .. } => (file, 0),
+        });
+        let inner = next.filter(|next| next.before.opens_session && end.0 == last.file);
+        let inner =
+            inner.and_then(|next| sessions::lead_in_file(&reels.reels[last.file], entry, next, &layout, opening));
+        end.1 -= inner.map_or(0, |inner| inner.counted);
+        reels.check_reaches(&mut track, entry.shape, last, end);
+        reels.deal(&mut track, entry.shape, end.0, end.1);
+        track.fragments.push(Fragment::gap(entry.postgap));
+        if layout::length(&track) <= track.pregap {
+            return Err(layout.error(format!("track {} has no sectors", entry.number)));
+        }
+        if let Some(inner) = inner {
+            inner.skip(&mut reels.reels[last.file], entry.shape);
+        }
+        let start = sessions::start(&mut track, entry, std::mem::replace(&mut lead, inner), &layout, opening);
+        layout.session().declared_type = layout.session().declared_type.or(entry.session_type);
+        layout.put(entry.number, track, start)?;
+    }
+    layout.finish()
+}
+
+/// The track up to its last index.
+fn indexed_track(entry: &Entry, reels: &mut Reels) -> Track {
+    let mut track =
+        Track { mode: entry.shape.mode, fragments: vec![Fragment::gap(entry.pregap)], ..entry.track.clone() };
+    let first = entry.indices[0];
+    if first.number == 1 && first.position > 0 && reels.reels[first.file].position == 0 {
+        let line = first.line;
+        reels
+            .opening
+            .warn(format!("What the file holds before the INDEX 01 in line {line} is read as that track's pregap"));
+    }
+    for index in &entry.indices {
+        reels.deal(&mut track, entry.shape, index.file, index.position);
+        let length = layout::length(&track);
+        match index.number {
+            0 => {}
+            1 => track.pregap = length,
+            _ if length - track.pregap > track.indices.last().copied().unwrap_or(0) => {
+                track.indices.push(length - track.pregap)
+            }
+            _ => reels
+                .opening
+                .warn(format!("The index in line {} is left out: it lies where the one before it does", index.line)),
+        }
+    }
+    track
+}

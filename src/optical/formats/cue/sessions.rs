@@ -1,0 +1,112 @@
+//! Where a cue sheet's sessions start. The format has no word for it, so remarks and sector headers must tell.
+
+use super::Reel;
+use super::syntax::Entry;
+use crate::optical::address::FIRST_PREGAP;
+use crate::optical::formats::layout::{HIGH_DENSITY_START, Layout};
+use crate::optical::formats::probe::{self, Headers, Shape};
+use crate::optical::{Lba, Session, Track, TrackMode};
+use crate::source::Opening;
+
+/// The space between two sessions that share a file, where the sheet's positions count it.
+#[derive(Clone, Copy)]
+pub(super) struct InnerLead {
+    pub counted: u32,
+    is_stored: bool,
+}
+
+impl InnerLead {
+    pub fn skip(self, reel: &mut Reel, shape: Shape) {
+        if self.is_stored {
+            reel.take(shape, self.counted);
+        } else {
+            reel.position += self.counted;
+        }
+    }
+}
+
+/// IsoBuster and UltraISO count lead-out, lead-in and pregap in their positions; other writers do not.
+/// `reel` stands at the last index of `last`, the track before `next`.
+pub(super) fn lead_in_file(
+    reel: &Reel,
+    last: &Entry,
+    next: &Entry,
+    layout: &Layout,
+    opening: &Opening,
+) -> Option<InnerLead> {
+    let (first, position) = (next.indices[0], reel.position);
+    let lead_out = if layout.usual_lead() == 0 { Session::FIRST_LEAD_OUT } else { Session::LATER_LEAD_OUT };
+    let usual = lead_out + Session::LEAD_IN + if first.number == 0 { 0 } else { FIRST_PREGAP };
+    let distance = first.position - position;
+    let is_length = next.before.lead_in.is_some() || next.before.lead_out == Some(lead_out);
+    let marked = next.before.lead_out.filter(|at| !is_length && (position + 1..=first.position).contains(at));
+    let counted = marked.map_or(usual, |at| first.position - at);
+    if counted >= distance {
+        return None;
+    }
+    let address_at = |skipped: u32| {
+        let offset = reel.offset + u64::from(skipped) * u64::from(last.shape.stride);
+        probe::headers(&reel.file.fragment(next.shape, offset, 16)).and_then(|headers| headers.start)
+    };
+    let told = Lba(0) + first.position;
+    let is_stored = match address_at(distance) {
+        Some(address) if address == told => true,
+        _ if address_at(distance - counted) == Some(told) => false,
+        None if marked.is_some() => true,
+        None if !is_length && !next.before.opens_high_density_area => {
+            opening
+                .warn(format!("The position in line {} is taken to count the space between the sessions", first.line));
+            true
+        }
+        _ => return None,
+    };
+    Some(InnerLead { counted, is_stored })
+}
+
+/// The address of index 1. The track's headers overrule the sheet about its mode and about where a session starts.
+pub(super) fn start(
+    track: &mut Track,
+    entry: &Entry,
+    inner: Option<InnerLead>,
+    layout: &Layout,
+    opening: &Opening,
+) -> Lba {
+    let headers = headers(track);
+    if let Some(Headers { mode, .. }) = headers {
+        probe::warn_of_mode(entry.number, track.mode, mode, opening);
+        track.mode = mode;
+    }
+    let (usual, remarks) = (layout.usual_start(track), entry.before);
+    let told = match (inner, remarks.lead_out) {
+        _ if !layout.opens_session() => return usual,
+        _ if remarks.opens_high_density_area => HIGH_DENSITY_START,
+        _ if layout.usual_lead() == 0 => usual,
+        (Some(inner), _) => layout.end() + inner.counted + track.pregap,
+        (None, Some(lead_out)) if remarks.lead_in.is_some() || remarks.pregap.is_some() => {
+            let pregap =
+                remarks.pregap.map_or(track.pregap.max(FIRST_PREGAP), |pregap| pregap.saturating_add(track.pregap));
+            layout.end() + lead_out + remarks.lead_in.unwrap_or(Session::LEAD_IN) + pregap
+        }
+        _ => usual,
+    };
+    match headers.and_then(|headers| headers.start).filter(|found| *found - track.pregap >= layout.end()) {
+        Some(found) if found != told => {
+            let number = entry.number;
+            opening.warn(format!("Track {number} is put at LBA {found}, as its headers say; the sheet implies {told}"));
+            found
+        }
+        _ => told,
+    }
+}
+
+/// What the sectors from index 1 on say.
+fn headers(track: &Track) -> Option<Headers> {
+    let mut skipped = track.pregap;
+    for fragment in track.fragments.iter().filter(|_| track.mode != TrackMode::Audio) {
+        match skipped.checked_sub(fragment.length) {
+            Some(left) => skipped = left,
+            None => return probe::headers(&fragment.slice(skipped, fragment.length - skipped)),
+        }
+    }
+    None
+}

@@ -1,0 +1,246 @@
+//! The lines of a cue sheet, and the remarks in which Redump and IsoBuster describe sessions.
+
+use crate::optical::formats::layout;
+use crate::optical::formats::locate::Reference;
+use crate::optical::formats::probe::Shape;
+use crate::optical::text::set_field;
+use crate::optical::{Language, Session, SessionType, TextField, Track, TrackMode};
+use crate::source::{Opening, SheetText};
+use crate::{Place, Result};
+
+/// One for each of 99 tracks and its pregap, and some to spare.
+const FILE_LIMIT: usize = 300;
+/// Above the length of a Blu-ray disc, which some programs do give a cue sheet.
+const MINUTE_LIMIT: u32 = 20_000;
+const FILE_TYPES: [&str; 8] = ["BINARY", "MOTOROLA", "WAVE", "AIFF", "MP3", "FLAC", "OGG", "APE"];
+
+#[derive(Default)]
+pub(super) struct Sheet {
+    pub files: Vec<File>,
+    pub tracks: Vec<Entry>,
+    /// The first session's catalogue number and text.
+    pub heading: Session,
+    pub text_file: Option<Reference>,
+}
+
+pub(super) struct File {
+    pub reference: Reference,
+    /// In upper case; empty if the sheet gives none.
+    pub kind: String,
+}
+
+pub(super) struct Entry {
+    pub line: usize,
+    pub number: u8,
+    pub shape: Shape,
+    /// Flags, ISRC and text.
+    pub track: Track,
+    pub session_type: Option<SessionType>,
+    pub indices: Vec<Index>,
+    /// Sectors that no file holds.
+    pub pregap: u32,
+    pub postgap: u32,
+    pub before: Remarks,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Index {
+    pub line: usize,
+    pub number: u8,
+    pub file: usize,
+    /// In sectors from the start of the file.
+    pub position: u32,
+}
+
+/// What the remarks since the last track say.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Remarks {
+    pub opens_session: bool,
+    pub opens_high_density_area: bool,
+    /// A length to Redump, and a position to IsoBuster.
+    pub lead_out: Option<u32>,
+    pub lead_in: Option<u32>,
+    pub pregap: Option<u32>,
+}
+
+struct Parser<'a> {
+    text: &'a SheetText,
+    opening: &'a Opening,
+    line: usize,
+    sheet: Sheet,
+    remarks: Remarks,
+    session: Option<u32>,
+}
+
+pub(super) fn parse(text: &SheetText, opening: &Opening) -> Result<Sheet> {
+    let mut parser =
+        Parser { text, opening, line: 0, sheet: Sheet::default(), remarks: Remarks::default(), session: None };
+    for (line, content) in text.lines() {
+        parser.line = line;
+        parser.command(content).map_err(|cause| text.error(line, cause))?;
+    }
+    match parser.sheet.tracks.iter().find(|entry| entry.indices.iter().all(|index| index.number != 1)) {
+        Some(entry) => Err(text.error(entry.line, format!("track {} has no INDEX 01", entry.number))),
+        None => Ok(parser.sheet),
+    }
+}
+
+impl Parser<'_> {
+    fn command(&mut self, line: &str) -> Result<(), String> {
+        let ((keyword, rest), opening) = (first_word(line), self.opening);
+        match keyword.to_ascii_uppercase().as_str() {
+            "REM" => self.remark(rest),
+            "FILE" => self.file(rest)?,
+            "TRACK" => self.track(rest)?,
+            "INDEX" => self.index(rest)?,
+            "PREGAP" => self.entry(keyword)?.pregap = frames(first_word(rest).0)?,
+            "POSTGAP" => self.entry(keyword)?.postgap = frames(first_word(rest).0)?,
+            "FLAGS" => self.entry(keyword)?.track.flags.extend(rest.split([' ', '\t', ',']).filter_map(layout::flag)),
+            "ISRC" => layout::set_isrc(&mut self.entry(keyword)?.track, unquoted(rest), opening),
+            "CATALOG" => layout::set_catalog(&mut self.sheet.heading, unquoted(rest), opening),
+            "CDTEXTFILE" => self.sheet.text_file = Some(self.reference(unquoted(rest))),
+            _ if line.starts_with([';', '#']) || line.starts_with("//") => {}
+            _ => match TextField::from_keyword(keyword) {
+                Some(field) => self.set_text(field, unquoted(rest)),
+                None => {
+                    let (name, line) = (self.text.file.name(), self.line);
+                    opening
+                        .warn(format!("{name}, line {line}: \"{keyword:.40}\" is not a command, and is passed over"));
+                }
+            },
+        }
+        Ok(())
+    }
+
+    fn entry(&mut self, keyword: &str) -> Result<&mut Entry, String> {
+        self.sheet.tracks.last_mut().ok_or_else(|| format!("{keyword} stands before the first TRACK"))
+    }
+
+    fn reference(&self, name: &str) -> Reference {
+        Reference { name: name.to_owned(), place: Place::Line(self.line) }
+    }
+
+    fn set_text(&mut self, field: TextField, text: &str) {
+        let of_track = self.sheet.tracks.last_mut().map(|entry| &mut entry.track.languages);
+        set_field(of_track.unwrap_or(&mut self.sheet.heading.languages), Language::ENGLISH, field, text);
+    }
+
+    /// A remark may say anything, so one that does not parse is no error.
+    fn remark(&mut self, remark: &str) {
+        let (keyword, rest) = first_word(remark);
+        let value = first_word(rest).0;
+        match keyword.to_ascii_uppercase().as_str() {
+            "SESSION" => {
+                let Ok(number) = value.parse() else { return };
+                self.remarks.opens_session |= self.session.replace(number).unwrap_or(1) != number;
+            }
+            "HIGH-DENSITY" => (self.remarks.opens_session, self.remarks.opens_high_density_area) = (true, true),
+            "LEAD-OUT" => self.remarks.lead_out = frames(value).ok(),
+            "LEAD-IN" => self.remarks.lead_in = frames(value).ok(),
+            "PREGAP" => self.remarks.pregap = frames(value).ok(),
+            "COMPOSER" => self.set_text(TextField::Composer, unquoted(rest)),
+            "ARRANGER" => self.set_text(TextField::Arranger, unquoted(rest)),
+            _ => {}
+        }
+    }
+
+    fn file(&mut self, rest: &str) -> Result<(), String> {
+        if self.sheet.files.len() == FILE_LIMIT {
+            return Err(format!("there are more than the limit of {FILE_LIMIT} files"));
+        }
+        let is_type = |word: &str| FILE_TYPES.iter().any(|known| known.eq_ignore_ascii_case(word));
+        let (name, kind) = match rest.strip_prefix('"').and_then(|inside| inside.rsplit_once('"')) {
+            Some((name, after)) => (name, first_word(after.trim()).0),
+            None => {
+                let (name, kind) =
+                    rest.rsplit_once(char::is_whitespace).filter(|(_, last)| is_type(last)).unwrap_or((rest, ""));
+                (unquoted(name.trim()), kind)
+            }
+        };
+        if name.is_empty() {
+            return Err("FILE needs a name".to_owned());
+        }
+        self.sheet.files.push(File { reference: self.reference(name), kind: kind.to_ascii_uppercase() });
+        Ok(())
+    }
+
+    fn track(&mut self, rest: &str) -> Result<(), String> {
+        let (number, rest) = first_word(rest);
+        let (number, mode) = (small_number(number, "a track")?, first_word(rest).0.to_ascii_uppercase());
+        let shape = shape(&mode).ok_or_else(|| {
+            format!("\"{mode:.40}\" is not a track mode, such as AUDIO, MODE1/2048, MODE1/2352 or MODE2/2352")
+        })?;
+        self.sheet.tracks.push(Entry {
+            line: self.line,
+            number,
+            shape,
+            track: Track::new(shape.mode),
+            session_type: mode.starts_with("CDI").then_some(SessionType::CdI),
+            indices: Vec::new(),
+            pregap: 0,
+            postgap: 0,
+            before: std::mem::take(&mut self.remarks),
+        });
+        Ok(())
+    }
+
+    fn index(&mut self, rest: &str) -> Result<(), String> {
+        let (number, rest) = first_word(rest);
+        let file = self.sheet.files.len().checked_sub(1).ok_or("INDEX stands before the first FILE")?;
+        let index = Index {
+            line: self.line,
+            number: small_number(number, "an index")?,
+            file,
+            position: frames(first_word(rest).0)?,
+        };
+        let before = self.sheet.tracks.iter().rev().take(2).find_map(|entry| entry.indices.last());
+        if let Some(before) = before.filter(|before| before.file == file && before.position > index.position) {
+            return Err(format!("this index lies before the one in line {}", before.line));
+        }
+        let indices = &mut self.entry("INDEX")?.indices;
+        if let Some(before) = indices.last().filter(|before| before.number >= index.number) {
+            return Err(format!("INDEX {:02} cannot follow INDEX {:02}", index.number, before.number));
+        }
+        indices.push(index);
+        Ok(())
+    }
+}
+
+fn shape(mode: &str) -> Option<Shape> {
+    let (name, size) = mode.split_once('/').unwrap_or((mode, if mode == "CDG" { "2448" } else { "2352" }));
+    let mode = match name {
+        "AUDIO" | "CDG" => TrackMode::Audio,
+        "MODE1" => TrackMode::Mode1,
+        "MODE2" | "CDI" => TrackMode::Mode2,
+        _ => return None,
+    };
+    Shape::of_stride(mode, size.parse().ok()?)
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    let (word, rest) = text.split_at(text.find(|c: char| c.is_whitespace() || c == '"').unwrap_or(text.len()));
+    (word, rest.trim_start())
+}
+
+/// A cue sheet has no escapes, so quotes inside a text are its own.
+fn unquoted(text: &str) -> &str {
+    let between = |open, close| text.strip_prefix(open)?.strip_suffix(close);
+    let unclosed = || text.strip_prefix('"').filter(|rest| !rest.contains('"'));
+    between('"', '"').or_else(|| between('“', '”')).or_else(unclosed).unwrap_or(text)
+}
+
+fn small_number(word: &str, what: &str) -> Result<u8, String> {
+    word.parse()
+        .ok()
+        .filter(|number| *number <= 99)
+        .ok_or_else(|| format!("\"{word:.40}\" is not {what} number up to 99"))
+}
+
+/// Reads `MM:SS:FF`, whose minutes may run past what a CD has.
+pub(in crate::optical::formats) fn frames(time: &str) -> Result<u32, String> {
+    let fields: Option<Vec<u32>> = time.split(':').map(|field| field.parse().ok()).collect();
+    match fields.as_deref() {
+        Some(&[minute @ ..MINUTE_LIMIT, second @ ..60, frame @ ..75]) => Ok((minute * 60 + second) * 75 + frame),
+        _ => Err(format!("\"{time:.40}\" is not a time on a disc: minutes, seconds below 60 and frames below 75")),
+    }
+}

@@ -1,0 +1,62 @@
+//! A file that a sheet takes sectors from: raw bytes, or the samples of an audio file.
+
+use super::probe::Shape;
+use crate::optical::{Fragment, RAW_SIZE};
+use crate::source::audio::Audio;
+use crate::source::{Opening, Source};
+use crate::{Result, text};
+
+#[derive(Clone)]
+pub(super) struct DataFile {
+    pub source: Source,
+    /// Where the sectors start in `source`.
+    offset: u64,
+    /// The bytes from there on. An audio file that is cut off promises more than it holds.
+    pub len: u64,
+    pub is_audio: bool,
+}
+
+impl DataFile {
+    pub fn raw(source: Source) -> Self {
+        Self { len: source.len(), source, offset: 0, is_audio: false }
+    }
+
+    /// Tells audio from raw bytes by content.
+    pub fn new(source: Source, opening: &Opening) -> Result<Self> {
+        Ok(match Audio::open(&source, opening)? {
+            Some(Audio { source, offset, len }) => Self { source, offset, len, is_audio: true },
+            None => Self::raw(source),
+        })
+    }
+
+    /// Fills the last sector of those from `from` on with silence.
+    pub fn pad(&mut self, from: u64, opening: &Opening) {
+        let held = self.len.saturating_sub(from);
+        let zeros = held.next_multiple_of(RAW_SIZE as u64) - held;
+        if zeros > 0 {
+            opening
+                .log(format!("The last sector of {} is filled up with {zeros} bytes of silence", self.source.name()));
+            self.source = self.source.clone().padded(self.offset.saturating_add(self.len), zeros as usize);
+            self.len += zeros;
+        }
+    }
+
+    /// The records from `from` to the end. One that is there in part counts, so that it is found missing.
+    pub fn records_from(&self, from: u64, stride: u32, opening: &Opening) -> u32 {
+        let (held, stride) = (self.len.saturating_sub(from), u64::from(stride));
+        if held % stride > 0 {
+            let (name, rest) = (self.source.name(), text::counted(held % stride, "byte"));
+            opening.warn(format!("{name} ends {rest} into a sector of {stride}; it may be cut off"));
+        }
+        held.div_ceil(stride).try_into().unwrap_or(u32::MAX)
+    }
+
+    pub fn fragment(&self, shape: Shape, from: u64, length: u32) -> Fragment {
+        let offset = self.offset.saturating_add(from);
+        if self.is_audio && shape == Shape::AUDIO {
+            Fragment::audio(self.source.clone(), offset, length)
+        } else {
+            shape.fragment(&self.source, offset, length)
+        }
+    }
+}

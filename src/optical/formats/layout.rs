@@ -1,0 +1,186 @@
+//! From tracks in the order of a container to a disc, with the gaps that no container stores.
+
+use crate::optical::address::FIRST_PREGAP;
+use crate::optical::{Disc, Fragment, Lba, Medium, Session, SessionType, Track, TrackFlags};
+use crate::source::{Opening, Source};
+use crate::{Error, Place, Result, text};
+
+const TRACK_LIMIT: usize = 99;
+/// Where a GD-ROM's second area starts.
+pub(super) const HIGH_DENSITY_START: Lba = Lba(45_000);
+
+pub(super) struct Layout<'a> {
+    file: &'a Source,
+    opening: &'a Opening,
+    disc: Disc,
+    /// The address after the last track so far.
+    end: Lba,
+    /// What errors are blamed on.
+    pub place: Place,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(medium: Medium, file: &'a Source, opening: &'a Opening) -> Self {
+        let disc = Disc { sessions: vec![Session::default()], ..Disc::new(medium) };
+        Self { file, opening, end: disc.start, disc, place: Place::File }
+    }
+
+    /// The session that tracks are added to.
+    pub fn session(&mut self) -> &mut Session {
+        let last = self.disc.sessions.len() - 1;
+        &mut self.disc.sessions[last]
+    }
+
+    /// Makes the next track the first of a session.
+    pub fn begin_session(&mut self) {
+        if !self.opens_session() {
+            self.disc.sessions.push(Session::default());
+        }
+    }
+
+    pub fn opens_session(&self) -> bool {
+        self.disc.sessions.last().is_some_and(|session| session.tracks.is_empty())
+    }
+
+    pub fn end(&self) -> Lba {
+        self.end
+    }
+
+    /// The usual lead-out and lead-in before the current session.
+    pub fn usual_lead(&self) -> u32 {
+        match self.disc.sessions.len() {
+            _ if !self.disc.medium.has_cd_sectors() => 0,
+            1 => 0,
+            2 => Session::FIRST_LEAD_OUT + Session::LEAD_IN,
+            _ => Session::LATER_LEAD_OUT + Session::LEAD_IN,
+        }
+    }
+
+    /// Where index 1 of `track` lies if it follows the last one in the usual way.
+    pub fn usual_start(&self, track: &Track) -> Lba {
+        match self.disc.sessions.len() {
+            _ if !self.opens_session() => self.end + track.pregap,
+            // What a container has of the first pregap lies after LBA 0.
+            1 => Lba(0) + track.pregap,
+            _ => self.end + self.usual_lead() + track.pregap.max(self.session_pregap()),
+        }
+    }
+
+    pub fn append(&mut self, number: u8, track: Track) -> Result<()> {
+        let start = self.usual_start(&track);
+        self.put(number, track, start)
+    }
+
+    /// Adds a track with index 1 at `start`. What lies between it and the last one is pregap that is not stored.
+    pub fn put(&mut self, number: u8, mut track: Track, start: Lba) -> Result<()> {
+        let (first, count) = (start - track.pregap, self.disc.tracks().count());
+        if count == TRACK_LIMIT {
+            return Err(self.error(format!("there are more than the limit of {TRACK_LIMIT} tracks")));
+        }
+        if count == 0 {
+            self.disc.first_track = number.max(1);
+            self.end = self.end.min(first);
+        }
+        let expected = usize::from(self.disc.first_track) + count;
+        if usize::from(number) != expected {
+            self.opening
+                .warn(format!("{}track {number} is out of sequence, and counts as track {expected}", self.place));
+        }
+        let Ok(mut gap) = u32::try_from(first - self.end) else {
+            return Err(
+                self.error(format!("track {number} would start at LBA {first}, before the track ahead of it ends"))
+            );
+        };
+        if self.opens_session() && (count > 0 || gap > Session::LEAD_IN) {
+            let lead = gap.saturating_sub(self.session_pregap().saturating_sub(track.pregap));
+            let declared = Some(lead).filter(|lead| *lead != self.usual_lead());
+            if let [.., earlier, _] = &mut self.disc.sessions[..] {
+                earlier.declared_lead_out = declared;
+            }
+            (self.end, gap) = (self.end + lead, gap - lead);
+        }
+        if count == 0 {
+            self.disc.start = self.end;
+        }
+        track.pregap = track.pregap.saturating_add(gap);
+        track.fragments.insert(0, Fragment::gap(gap));
+        self.end = self.end + length(&track);
+        self.session().tracks.push(track);
+        Ok(())
+    }
+
+    fn session_pregap(&self) -> u32 {
+        if self.disc.medium.has_cd_sectors() { FIRST_PREGAP } else { 0 }
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        self.file.malformed(self.place, cause)
+    }
+
+    pub fn finish(mut self) -> Result<Disc> {
+        self.disc.sessions.retain(|session| !session.tracks.is_empty());
+        if self.disc.sessions.is_empty() {
+            return Err(self.file.malformed(Place::File, "describes no tracks"));
+        }
+        self.disc.laid_out().map_err(|cause| self.file.malformed(Place::File, cause.to_string()))
+    }
+}
+
+/// The sectors of a track that is not on a disc yet.
+pub(super) fn length(track: &Track) -> u32 {
+    track.fragments.iter().fold(0, |sum, fragment| sum.saturating_add(fragment.length))
+}
+
+/// The disc type that point A0 of a lead-in gives. CD-DA and CD-ROM share a code, and the tracks tell them apart.
+pub(super) fn session_type(code: u8) -> Option<SessionType> {
+    match code {
+        0x10 => Some(SessionType::CdI),
+        0x20 => Some(SessionType::CdRomXa),
+        _ => None,
+    }
+}
+
+/// The flag that a word of a sheet stands for.
+pub(super) fn flag(word: &str) -> Option<TrackFlags> {
+    TrackFlags::WORDS.iter().find(|(_, known)| known.eq_ignore_ascii_case(word)).map(|(flag, _)| *flag)
+}
+
+/// Sets a catalogue number as a container spells it. Blanks and zeros stand for none.
+pub(super) fn set_catalog(session: &mut Session, written: &str, opening: &Opening) {
+    // A UPC has one digit less than an EAN.
+    let digits = code(written).map(|digits| if digits.len() == 12 { format!("0{digits}") } else { digits });
+    if session.set_catalog(digits.as_deref()).is_err() {
+        opening.warn(format!("The catalogue number \"{written:.40}\" is left out: it is not 13 digits"));
+    }
+}
+
+/// Sets an ISRC as a container spells it. Blanks and zeros stand for none.
+pub(super) fn set_isrc(track: &mut Track, written: &str, opening: &Opening) {
+    if track.set_isrc(code(written).as_deref()).is_err() {
+        opening
+            .warn(format!("The ISRC \"{written:.40}\" is left out: it is not five letters or digits and seven digits"));
+    }
+}
+
+fn code(written: &str) -> Option<String> {
+    let code = written.replace(['-', ' ', '\0'], "").to_ascii_uppercase();
+    code.contains(|c| c != '0').then_some(code)
+}
+
+/// Tells the log where each track came to lie and how it is stored.
+pub(super) fn log(disc: &Disc, opening: &Opening) {
+    let (sessions, tracks) =
+        (text::counted(disc.sessions.len(), "session"), text::counted(disc.tracks().count(), "track"));
+    opening.log(format!("The disc is a {} of {sessions} and {tracks}", disc.medium.name()));
+    for track in disc.tracks() {
+        opening.log(format!("Track {}: {}, index 1 at LBA {}", track.number, track.mode.name(), track.start()));
+        for (span, fragment) in track.fragments() {
+            let stored = fragment.main().map_or("not stored".to_owned(), |main| {
+                let (size, name) = (fragment.main_size(), main.source.name());
+                format!("{size} bytes a sector in {name} from offset {}", text::grouped(main.offset))
+            });
+            let subchannel = fragment.subchannel().map(|(_, form)| format!("; subchannel {}", form.name()));
+            opening.log(format!("  LBA {span}: {stored}{}", subchannel.unwrap_or_default()));
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! What a few sectors tell of a whole track.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use crate::optical::parts::{FORM_2_BIT, MODE_BYTE, SYNC};
+use crate::optical::reading::unpack;
+use crate::optical::{BLOCK_SIZE, Fragment, Lba, Msf, RAW_SIZE, RawSector, SUBCHANNEL_SIZE, SectorType, Stream};
+use crate::optical::{C2_SIZE, SubchannelForm, TrackMode, codes};
+use crate::source::{Opening, Source};
+
+/// Reaches past the volume descriptor, since some discs leave the sixteen sectors before it blank.
+const SAMPLED: u32 = 24;
+const DESCRIPTOR_SECTOR: u64 = 16;
+const MODE_2_SIZE: u16 = 2336;
+/// Raw sectors alone, and with Q, subchannel, C2 flags, or both.
+const RAW_STRIDES: [usize; 5] =
+    [RAW_SIZE, RAW_SIZE + SUBCHANNEL_SIZE, RAW_SIZE + 16, RAW_SIZE + C2_SIZE, RAW_SIZE + C2_SIZE + SUBCHANNEL_SIZE];
+/// File systems by a sector, an offset in it and what stands there.
+const SIGNATURES: [(u64, u64, &[u8]); 8] = [
+    (DESCRIPTOR_SECTOR, 1, b"CD001"),
+    (DESCRIPTOR_SECTOR, 1, b"BEA01"),
+    (DESCRIPTOR_SECTOR, 1, b"CD-I "),
+    (DESCRIPTOR_SECTOR, 9, b"CDROM"),
+    (0, 0, b"\x01ZZZZZ\x01"),
+    (0, 0x18, b"\x5D\x1C\x9E\xA3"),
+    (0, 0x1C, b"\xC2\x33\x9F\x3D"),
+    (32, 0, b"MICROSOFT*XBOX*MEDIA"),
+];
+
+/// What most headers of a run of raw sectors agree on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Headers {
+    pub mode: TrackMode,
+    /// The address of the run's first sector.
+    pub start: Option<Lba>,
+}
+
+/// How a file holds its sectors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Shape {
+    pub mode: TrackMode,
+    /// The bytes of main channel in each record.
+    pub size: u16,
+    pub stride: u32,
+}
+
+impl Shape {
+    pub const AUDIO: Self = Self::plain(TrackMode::Audio, RAW_SIZE as u16);
+    pub const BLOCKS: Self = Self::plain(TrackMode::Mode1, BLOCK_SIZE as u16);
+
+    pub const fn plain(mode: TrackMode, size: u16) -> Self {
+        Self { mode, size, stride: size as u32 }
+    }
+
+    /// The shape of records of `stride` bytes, if `mode` has one.
+    pub fn of_stride(mode: TrackMode, stride: u32) -> Option<Self> {
+        let size = if RAW_STRIDES.contains(&(stride as usize)) { RAW_SIZE as u16 } else { stride.try_into().ok()? };
+        mode.stored_range(size).map(|_| Self { mode, size, stride })
+    }
+
+    /// `length` records from `offset` on, with whatever follows the main channel in each.
+    pub fn fragment(self, file: &Source, offset: u64, length: u32) -> Fragment {
+        let main = Stream::new(file.clone(), offset, self.stride);
+        let mut fragment = Fragment::binary(main.clone(), self.size, length);
+        let mut used = u32::from(self.size);
+        if self.stride >= used + C2_SIZE as u32 {
+            fragment = fragment.with_c2(main.shifted(used));
+            used += C2_SIZE as u32;
+        }
+        let tail = main.shifted(used);
+        match self.stride.saturating_sub(used) as usize {
+            SUBCHANNEL_SIZE => {
+                // Without a sound Q frame it can only be the R to W of a CD+G, or nothing.
+                let form = subchannel_form(&tail, length).unwrap_or(SubchannelForm::RwOnly);
+                fragment.with_subchannel(tail, form)
+            }
+            16 => fragment.with_subchannel(tail, SubchannelForm::QOnly),
+            _ => fragment,
+        }
+    }
+}
+
+/// The first records of a stream, and some from all over it. Those that cannot be read are left for the verifier.
+fn samples(stream: &Stream, size: usize, length: u32) -> impl Iterator<Item = (u32, Vec<u8>)> {
+    let spread = (1..8).map(move |eighth| length / 8 * eighth).filter(|at| *at >= SAMPLED && !stream.source.decodes());
+    let record = move |at| Some((at, stream.source.read_vec(stream.offset_of(at), size).ok()?));
+    (0..length.min(SAMPLED)).chain(spread).filter_map(record).filter(move |(_, bytes)| bytes.len() == size)
+}
+
+/// The value that more than half of `values` have.
+pub(super) fn majority<T: Copy + Eq + Hash>(values: impl IntoIterator<Item = T>) -> Option<T> {
+    let mut counts = HashMap::<T, usize>::new();
+    values.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
+    let total: usize = counts.values().sum();
+    counts.into_iter().find(|(_, count)| 2 * count > total).map(|(value, _)| value)
+}
+
+/// `None` unless the fragment holds raw data sectors.
+pub(super) fn headers(fragment: &Fragment) -> Option<Headers> {
+    let stream = fragment.main().filter(|_| usize::from(fragment.main_size()) == RAW_SIZE)?;
+    let decode = |(at, record): (u32, Vec<u8>)| {
+        let mut raw = [0; RAW_SIZE];
+        unpack(&record, &(0..RAW_SIZE), fragment.coding(), &mut raw);
+        (at, raw)
+    };
+    let mut sectors: Vec<_> = samples(stream, RAW_SIZE, fragment.length).map(decode).collect();
+    sectors.retain(|(_, raw)| raw.iter().any(|byte| *byte != 0));
+    let sampled = sectors.len();
+    sectors.retain(|(_, raw)| raw.starts_with(&SYNC));
+    if 4 * sectors.len() <= sampled {
+        return None;
+    }
+    let start = |(at, raw): &(u32, RawSector)| Some(Msf::from_bcd([raw[12], raw[13], raw[14]])?.lba() - *at);
+    let mode = match majority(sectors.iter().map(|(_, raw)| raw[MODE_BYTE]).filter(|mode| *mode != 0))? {
+        1 => TrackMode::Mode1,
+        2 if sectors.iter().any(|(_, raw)| raw[16..20] == raw[20..24]) => TrackMode::Mode2,
+        2 => TrackMode::Mode2Formless,
+        _ => return None,
+    };
+    Some(Headers { mode, start: majority(sectors.iter().map(start)).flatten() })
+}
+
+/// Says so when a track's sectors overrule what its container calls them.
+pub(super) fn warn_of_mode(track: u8, declared: TrackMode, found: TrackMode, opening: &Opening) {
+    if declared != found && (declared, found) != (TrackMode::Mode2, TrackMode::Mode2Formless) {
+        opening.warn(format!(
+            "Track {track} is called {}, and read as the {} that it holds",
+            declared.name(),
+            found.name()
+        ));
+    }
+}
+
+/// The form in which 96-byte records hold sound Q frames, if they do.
+pub(super) fn subchannel_form(stream: &Stream, length: u32) -> Option<SubchannelForm> {
+    let records: Vec<_> = samples(stream, SUBCHANNEL_SIZE, length).collect();
+    [SubchannelForm::Interleaved, SubchannelForm::Planar].into_iter().find(|form| {
+        let sound = records.iter().filter(|(_, record)| form.decode(record).q().crc_holds()).count();
+        8 * sound > records.len()
+    })
+}
+
+/// The shape of a file of data sectors, by its content.
+pub(super) fn shape(file: &Source) -> Option<Shape> {
+    let count = |stride: u32| u32::try_from(file.len() / u64::from(stride)).unwrap_or(u32::MAX);
+    let raw = RAW_STRIDES.into_iter().find_map(|stride| {
+        let stream = Stream::new(file.clone(), 0, stride as u32);
+        let found = headers(&Fragment::binary(stream, RAW_SIZE as u16, count(stride as u32)))?;
+        Shape::of_stride(found.mode, stride as u32)
+    });
+    let mode_2 = Shape::plain(TrackMode::Mode2, MODE_2_SIZE);
+    raw.or_else(|| has_file_system(file, BLOCK_SIZE as u64, 0).then_some(Shape::BLOCKS)).or_else(|| {
+        let stream = Stream::new(file.clone(), 0, mode_2.stride);
+        let mut records = samples(&stream, MODE_2_SIZE.into(), count(mode_2.stride));
+        (has_file_system(file, MODE_2_SIZE.into(), 8) || records.any(|(_, record)| is_sound_xa(&record)))
+            .then_some(mode_2)
+    })
+}
+
+/// `skip` is the bytes of each record before its user data.
+fn has_file_system(file: &Source, stride: u64, skip: u64) -> bool {
+    let is_there = |(sector, offset, magic): &(u64, u64, &[u8])| {
+        file.read_vec(sector * stride + skip + offset, magic.len()).is_ok_and(|found| found == *magic)
+    };
+    SIGNATURES.iter().any(is_there)
+}
+
+/// Whether 2336 bytes are a subheader, data and their EDC. Zeros would pass, and prove nothing.
+fn is_sound_xa(record: &[u8]) -> bool {
+    let form = SectorType::form(record[2] & FORM_2_BIT);
+    let (covered, rest) = record.split_at(form.edc_coverage().unwrap_or_default().len());
+    record[..4] == record[4..8] && rest[..4] != [0; 4] && rest[..4] == codes::edc(covered).to_le_bytes()
+}
