@@ -31,6 +31,7 @@ mod output;
 mod palette;
 mod progress;
 mod properties;
+mod saving;
 mod source;
 mod text;
 
@@ -40,4 +41,5 @@ pub use dat::{Checksums, Dat, DatMatch, Part};
 pub use error::{Error, Place, Result};
 pub use output::{Destination, Existing};
 pub use progress::Progress;
+pub use saving::{Arrangement, Saved};
 pub use source::Source;

@@ -32,6 +32,7 @@ pub(crate) mod testing;
 mod text;
 mod track;
 pub(crate) mod verify;
+pub(crate) mod writers;
 
 pub use address::{Lba, Msf, Span};
 pub use checks::{Check, Checks};

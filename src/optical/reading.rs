@@ -230,7 +230,7 @@ impl Disc {
     }
 }
 
-fn position_frame(track: &Track, lba: Lba) -> QFrame {
+pub(super) fn position_frame(track: &Track, lba: Lba) -> QFrame {
     let relative = Msf::from_frames((lba - track.start()).unsigned_abs());
     QFrame::position(track.control(), track.number, track.index_at(lba), relative, lba)
 }
