@@ -53,12 +53,17 @@ impl Disc {
         if !self.medium.has_cd_sectors() {
             return vec![Cut { name: "Disc".into(), spans: vec![self.span()], sector_size: BLOCK_SIZE }];
         }
+        let cut = |(number, span)| Cut { name: format!("Track {number}"), spans: vec![span], sector_size: RAW_SIZE };
+        self.redump_spans().map(cut).collect()
+    }
+
+    /// Each track's number, and its sectors less the 150 that open a session.
+    pub(super) fn redump_spans(&self) -> impl Iterator<Item = (u8, Span)> {
         let cut = |(position, track): (usize, &Track)| {
             let skipped = if position == 0 { track.pregap().min(FIRST_PREGAP) } else { 0 };
-            let span = Span { start: track.span().start + skipped, ..track.span() };
-            Cut { name: format!("Track {}", track.number()), spans: vec![span], sector_size: RAW_SIZE }
+            (track.number(), Span { start: track.span().start + skipped, ..track.span() })
         };
-        self.sessions().iter().flat_map(|session| session.tracks().iter().enumerate().map(cut)).collect()
+        self.sessions().iter().flat_map(move |session| session.tracks().iter().enumerate().map(cut))
     }
 
     /// What an ISO file of a CD with one data track holds.

@@ -18,6 +18,7 @@ mod fragment;
 mod hashes;
 pub(crate) mod map;
 mod parts;
+mod protection;
 mod reading;
 pub(crate) mod repair;
 pub mod sample;
@@ -44,14 +45,15 @@ pub use export::{ExportForm, Exported};
 pub use filesystem::{Entry, EntryId, EntryKind, Extracted, FileSystem, Timestamp};
 pub use fragment::{Coding, Fragment, FragmentKind, Stream};
 pub use parts::{Parts, SectorType};
-pub use repair::WrongByte;
+pub use protection::{Protection, Scheme};
+pub use repair::{Repair, WrongByte};
 pub use sector::Sector;
 pub use session::{Session, SessionType};
 pub use structures::Structure;
 pub use subchannel::{QContent, QFrame, Subchannel, SubchannelForm};
 pub use text::{Language, TextField};
 pub use track::{Track, TrackFlags, TrackMode};
-pub use verify::{Finding, Report};
+pub use verify::{Fact, Finding, Repairability, Report, Topic};
 
 /// The bytes in a CD sector's main channel.
 pub const RAW_SIZE: usize = 2352;

@@ -204,6 +204,11 @@ impl FileSystem {
         self.index.starting_at(Lba(0))
     }
 
+    /// An entry of this name in any folder, in either letter case.
+    pub(crate) fn named(&self, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name))
+    }
+
     /// Where the next file starts, from `lba` on.
     pub(crate) fn next_file_start(&self, lba: Lba) -> Option<Lba> {
         let mut later = self.index.starting_at(lba);

@@ -1,7 +1,10 @@
 //! Repairing a disc with its own parity, and with other dumps of it.
 
+mod disc;
+mod donor;
 mod product_code;
 mod sector;
 
+pub use disc::Repair;
 pub use sector::WrongByte;
-pub(crate) use sector::mended;
+pub(crate) use sector::{MENDABLE, mended};

@@ -1,35 +1,70 @@
 //! From runs of failed checks to findings, each with a class and a reason.
+//!
+//! Rules make rulings, and the first ruling on a failure stands: protection, then ordinary oddities, then damage.
 
 use std::sync::Arc;
 
-use super::{Finding, Report, Run};
-use crate::optical::{Check, Checks, Disc};
+use rayon::prelude::*;
+
+use super::evidence::{CONTENT, Evidence, Ruling, is_blank};
+use super::{Finding, Repairability, Report, Run, facts, oddities, redump};
+use crate::optical::checks::Outcome;
+use crate::optical::filesystem::Reach;
+use crate::optical::repair::{MENDABLE, mended};
+use crate::optical::span_set::SpanSet;
+use crate::optical::{Check, Checks, Disc, FileSystem, Lba, SectorType, protection};
 use crate::{Class, Progress, Result};
 
-/// A Q offset that holds for this many position frames comes from the drive or the mastering.
-const STEADY_Q_FRAMES: u32 = 75;
+/// Verifying tries to repair this many sectors. A repair tries them all.
+pub(super) const MAX_TRIALS: usize = 1000;
 
 /// The final report.
 pub(super) fn classify(disc: &Disc, runs: Vec<Run>, progress: &Progress) -> Result<Report> {
     progress.advance(0)?;
-    Ok(Report { is_complete: true, ..provisional(disc, runs) })
+    let mut evidence = Evidence::new(disc, runs);
+    let is_clean = evidence.runs.iter().all(|run| run.outcome.failed.is_empty() && !is_mode_0(&run.outcome));
+    evidence.files = FileSystem::read_to(disc, if is_clean { Reach::Root } else { Reach::Everything }).map(Arc::new);
+    let (protection, mut rulings) = protection::detect(&evidence);
+    rulings.extend(oddities::rulings(&evidence));
+    rulings.extend(plain_rulings(&evidence));
+    let decided = decide(&evidence, &rulings);
+    let trials = Trials::make(&evidence, &decided, progress)?;
+    let findings = findings(decided, &trials);
+    let (facts, redump_errors) = (facts::gather(&evidence), redump::error_total(&evidence));
+    let cannot_tell = protection::cannot_tell(&evidence, &protection);
+    let files = evidence.files.take().filter(|_| !is_clean);
+    let report = Report::new(disc, evidence.runs, findings);
+    Ok(Report { protection, cannot_tell, facts, redump_errors, files, is_complete: true, ..report }.with_verdict())
 }
 
 /// A report from the runs alone, quick enough to make again and again during a scan.
-pub(super) fn provisional(disc: &Disc, mut runs: Vec<Run>) -> Report {
-    forgive_steady_q_offsets(&mut runs);
-    let mut findings: Vec<Finding> = Vec::new();
-    for kind in Checks::ALL.iter() {
+pub(super) fn provisional(disc: &Disc, runs: Vec<Run>) -> Report {
+    let evidence = Evidence::new(disc, runs);
+    let findings = findings(decide(&evidence, &plain_rulings(&evidence)), &Trials::default());
+    Report::new(disc, evidence.runs, findings).with_verdict()
+}
+
+/// What the outcome of a sector's checks says by itself. Together they cover every failure.
+fn plain_rulings(evidence: &Evidence) -> Vec<Ruling> {
+    use Check::*;
+    use Class::{Damage, Note};
+    let holding_edc = evidence.select(|outcome| outcome.checked.without(outcome.failed).has(Edc));
+    let (parity, wrong_edc) = (Checks::of(&[EccP, EccQ]), evidence.failing(Edc));
+    let filled = "the dumper could not read the sector and filled it with 0x55";
+    let mode_0 = evidence.select(is_mode_0);
+    let mut rulings = vec![
+        Ruling::new(Note, Mode, mode_0, "a Mode 0 sector, which is valid and holds only zeros"),
+        Ruling::new(Damage, CONTENT, evidence.failing(Fill).clone(), filled),
+        Ruling::new(Damage, CONTENT, evidence.select(is_blank), "the sector is all zeros, without sync or header"),
+        Ruling::new(Damage, Subheader, wrong_edc.clone(), "the two copies of the subheader differ, and the EDC fails"),
+        Ruling::new(Damage, parity, holding_edc.clone(), "the parity is wrong, though the data matches its EDC"),
+        Ruling::new(Note, C2, holding_edc, "the drive flagged bytes, but the data matches its EDC"),
+    ];
+    rulings.extend(Checks::ALL.iter().map(|kind| {
         let (class, reason) = first_reading(kind);
-        let (reason, first) = (Arc::<str>::from(reason), findings.len());
-        for run in runs.iter().filter(|run| run.outcome.failed.has(kind)) {
-            match findings[first..].last_mut() {
-                Some(last) if last.span.end == run.span.start => last.span.end = run.span.end,
-                _ => findings.push(Finding { kind, class, span: run.span, reason: reason.clone() }),
-            }
-        }
-    }
-    Report::new(disc, runs, findings)
+        Ruling::new(class, kind, evidence.disc.span().into(), reason)
+    }));
+    rulings
 }
 
 /// What a failed check means when nothing else is known.
@@ -38,11 +73,11 @@ fn first_reading(kind: Check) -> (Class, &'static str) {
         Check::Missing => {
             (Class::Damage, "the layout promises these sectors, and the file lacks them or cannot be decoded there")
         }
-        Check::Fill => (Class::Damage, "the dumper could not read the sector and filled it with 0x55"),
+        Check::Fill => (Class::Damage, "the dumper filled the sector with 0x55"),
         Check::Sync => (Class::Damage, "the sync pattern is wrong"),
         Check::Address => (Class::Damage, "the header gives another address"),
         Check::Mode => (Class::Damage, "the mode byte is not the track's"),
-        Check::Subheader => (Class::Note, "the two copies of the subheader differ"),
+        Check::Subheader => (Class::Note, "the two copies of the subheader differ, as some mastering leaves them"),
         Check::Edc => (Class::Damage, "the data does not match its EDC"),
         Check::EccP => (Class::Damage, "the P parity does not hold"),
         Check::EccQ => (Class::Damage, "the Q parity does not hold"),
@@ -54,21 +89,79 @@ fn first_reading(kind: Check) -> (Class, &'static str) {
     }
 }
 
-fn forgive_steady_q_offsets(runs: &mut [Run]) {
-    let mut positions: Vec<&mut Run> = runs.iter_mut().filter(|run| run.outcome.checked.has(Check::QAddress)).collect();
-    let total: u32 = positions.iter().map(|run| run.span.len()).sum();
-    let mut steady = None;
-    for stretch in positions.chunk_by_mut(|one, next| one.outcome.q_offset == next.outcome.q_offset) {
-        let offset = stretch[0].outcome.q_offset;
-        if stretch.iter().map(|run| run.span.len()).sum::<u32>() >= STEADY_Q_FRAMES.min(total) {
-            steady = Some(offset);
+fn is_mode_0(outcome: &Outcome) -> bool {
+    outcome.sector_type == SectorType::Mode0 && outcome.failed.common(CONTENT).is_empty()
+}
+
+/// The sectors in which a ruling stands for one kind of failure.
+struct Decision<'a> {
+    kind: Check,
+    ruling: &'a Ruling,
+    sectors: SpanSet,
+}
+
+fn decide<'a>(evidence: &Evidence, rulings: &'a [Ruling]) -> Vec<Decision<'a>> {
+    let mut decided = Vec::new();
+    for kind in Checks::ALL.iter() {
+        let mut open = evidence.failing(kind).clone();
+        if kind == Check::Mode {
+            // Mode 0 fails no check, and is still worth a mark.
+            open = open.union(&evidence.select(is_mode_0));
         }
-        for run in stretch {
-            match steady {
-                Some(steady) if steady != offset => run.outcome.record(Check::QAddress, false),
-                Some(_) if offset != 0 => run.outcome.failed = run.outcome.failed.without(Check::QAddress.into()),
-                _ => {}
+        for ruling in rulings.iter().filter(|ruling| ruling.kinds.has(kind)) {
+            let sectors = open.common(&ruling.sectors);
+            if !sectors.is_empty() {
+                open = open.without(&sectors);
+                decided.push(Decision { kind, ruling, sectors });
             }
         }
     }
+    decided
+}
+
+/// What is known of repairing the damaged sectors. Those in neither set were not tried.
+#[derive(Default)]
+struct Trials {
+    repairable: SpanSet,
+    beyond_repair: SpanSet,
+}
+
+impl Trials {
+    fn make(evidence: &Evidence, decided: &[Decision], progress: &Progress) -> Result<Self> {
+        let damage = decided.iter().filter(|decision| decision.ruling.class == Class::Damage);
+        let damaged: SpanSet = damage.flat_map(|decision| decision.sectors.spans()).copied().collect();
+        let hopeless = evidence.select(|outcome| {
+            let failed = outcome.failed;
+            failed.has(Check::Fill)
+                || failed.has(Check::Missing)
+                || is_blank(outcome)
+                || failed.common(MENDABLE).is_empty()
+        });
+        let tried: Vec<Lba> = damaged.without(&hopeless).iter().take(MAX_TRIALS).collect();
+        let outcomes = tried.par_iter().map(|&lba| {
+            progress.advance(0)?;
+            Ok(mended(&evidence.disc.sector(lba)?).map(|_| lba))
+        });
+        let repairable: SpanSet = outcomes.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        let failed = tried.into_iter().collect::<SpanSet>().without(&repairable);
+        Ok(Self { repairable, beyond_repair: hopeless.union(&failed) })
+    }
+}
+
+fn findings(decided: Vec<Decision>, trials: &Trials) -> Vec<Finding> {
+    let mut findings = Vec::with_capacity(decided.iter().map(|found| found.sectors.spans().len() + MAX_TRIALS).sum());
+    for Decision { kind, ruling: &Ruling { class, ref reason, .. }, sectors } in decided {
+        let mut add = |sectors: SpanSet, repair| {
+            let finding = |&span| Finding { kind, class, span, reason: reason.clone(), repair };
+            findings.extend(sectors.spans().iter().map(finding));
+        };
+        if class == Class::Damage {
+            add(sectors.common(&trials.repairable), Some(Repairability::Repairable));
+            add(sectors.common(&trials.beyond_repair), Some(Repairability::BeyondRepair));
+            add(sectors.without(&trials.beyond_repair).without(&trials.repairable), Some(Repairability::NotTried));
+        } else {
+            add(sectors, None);
+        }
+    }
+    findings
 }

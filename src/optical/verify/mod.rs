@@ -1,13 +1,22 @@
 //! The verifier: a scan of every stored sector, then a classification of what failed.
 
 mod classify;
+#[cfg(test)]
+mod classify_tests;
+mod density;
+pub(super) mod evidence;
+mod facts;
+mod oddities;
+mod redump;
 mod report;
 mod scan;
 #[cfg(test)]
 mod tests;
+mod verdict;
 mod written;
 
-pub use report::{Finding, Report};
+pub use facts::{Fact, Topic};
+pub use report::{Finding, Repairability, Report};
 pub(crate) use scan::Run;
 
 use super::Disc;

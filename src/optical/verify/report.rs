@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
-
-use super::Run;
+use super::verdict::Clause;
+use super::{Fact, Run};
 use crate::Class;
+use crate::optical::protection::CannotTell;
 use crate::optical::span_set::SpanSet;
-use crate::optical::{Check, Checks, Disc, Lba, Span};
-use crate::text::{counted, grouped};
+use crate::optical::{Check, Checks, Disc, FileSystem, Lba, Protection, Span};
+
+/// A finding names at most this many files.
+const MAX_FILES: usize = 100;
 
 /// Neighbouring sectors that fail the same check for the same reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,17 +24,31 @@ pub struct Finding {
     pub span: Span,
     /// The failure and its class, in words.
     pub reason: Arc<str>,
+    /// For damage, whether it can be repaired.
+    pub repair: Option<Repairability>,
 }
 
-impl Serialize for Finding {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("kind", &self.kind)?;
-        map.serialize_entry("class", &self.class)?;
-        map.serialize_entry("first", &self.span.start)?;
-        map.serialize_entry("last", &self.span.last())?;
-        map.serialize_entry("reason", &self.reason)?;
-        map.end()
+/// Whether damaged sectors can be repaired from what they hold themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Repairability {
+    /// The sector's own parity and constants restore it, and its EDC then holds.
+    Repairable,
+    /// Only another dump can supply it.
+    BeyondRepair,
+    /// Verifying tries only so many sectors; [`Disc::repair`] tries them all.
+    NotTried,
+}
+
+impl Repairability {
+    /// The words in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Repairable => "repairable",
+            Self::BeyondRepair => "not repairable",
+            Self::NotTried => "repair not tried",
+        }
     }
 }
 
@@ -47,27 +63,42 @@ pub struct Report {
     pub(super) marked: [SpanSet; 3],
     /// The sectors under findings, by kind and class.
     pub(super) by_kind: Vec<(Check, Class, SpanSet)>,
+    pub(super) protection: Vec<Protection>,
+    pub(super) cannot_tell: Vec<CannotTell>,
+    pub(super) facts: Vec<Fact>,
+    pub(super) redump_errors: Option<u32>,
+    /// Read only where there are findings.
+    pub(super) files: Option<Arc<FileSystem>>,
+    pub(super) clauses: Vec<Clause>,
     pub(super) is_complete: bool,
 }
 
 impl Report {
     pub(super) fn new(disc: &Disc, runs: Vec<Run>, mut findings: Vec<Finding>) -> Self {
-        findings.sort_by_key(|finding| (finding.span, finding.class, finding.kind));
+        // The findings come kind by kind, which makes these sets cheap before they are sorted.
+        let mut by_kind = Vec::new();
+        for same in findings.chunk_by(|one, next| one.kind == next.kind) {
+            for class in Class::ALL {
+                let set: SpanSet = same.iter().filter(|found| found.class == class).map(|found| found.span).collect();
+                by_kind.extend((!set.is_empty()).then_some((same[0].kind, class, set)));
+            }
+        }
+        let marked = [Class::Note, Class::Protection, Class::Damage].map(|wanted| {
+            let sets = by_kind.iter().filter(|(_, class, _)| *class == wanted);
+            sets.fold(SpanSet::default(), |all, (.., set)| all.union(set))
+        });
+        findings.sort_unstable_by_key(|finding| (finding.span, finding.class, finding.kind));
         let checked = runs.iter().fold(Checks::NONE, |checked, run| checked.union(run.outcome.checked));
-        let spans = |wanted: &dyn Fn(&Finding) -> bool| -> SpanSet {
-            findings.iter().filter(|finding| wanted(finding)).map(|finding| finding.span).collect()
-        };
-        let mut present: Vec<_> = findings.iter().map(|finding| (finding.kind, finding.class)).collect();
-        present.sort_unstable();
-        present.dedup();
-        let by_kind = present
-            .into_iter()
-            .map(|(kind, class)| (kind, class, spans(&|finding| (finding.kind, finding.class) == (kind, class))));
         Self {
             not_checked: Checks::ALL.without(checked).without(inapplicable(disc)),
-            marked: [Class::Note, Class::Protection, Class::Damage]
-                .map(|class| spans(&|finding| finding.class == class)),
-            by_kind: by_kind.collect(),
+            marked,
+            by_kind,
+            protection: Vec::new(),
+            cannot_tell: Vec::new(),
+            facts: Vec::new(),
+            redump_errors: None,
+            files: None,
+            clauses: Vec::new(),
             is_complete: false,
             runs,
             findings,
@@ -99,24 +130,29 @@ impl Report {
         Class::ALL.into_iter().find(|class| self.count(*class, span) > 0)
     }
 
-    /// The answer to "is it sound?" in one sentence.
-    pub fn verdict(&self) -> String {
-        let [damaged, protected, noted] = Class::ALL.map(|class| self.marked(class).len());
-        let mut clauses = vec![match damaged {
-            0 if !self.is_complete => "No damage so far".to_owned(),
-            0 if self.not_checked.has(Check::Edc) => {
-                "No damage found, but the image stores no checksums for its data".to_owned()
-            }
-            0 => "No damage".to_owned(),
-            _ => counted(damaged, "damaged sector"),
-        }];
-        if protected > 0 {
-            clauses.push(format!("{} altered on purpose", grouped(protected)));
-        }
-        if noted > 0 {
-            clauses.push(format!("{} with ordinary oddities", counted(noted, "sector")));
-        }
-        clauses.join("; ")
+    /// Whether any check fails, for whatever reason.
+    pub fn has_failures(&self) -> bool {
+        self.runs.iter().any(|run| !run.outcome.failed.is_empty())
+    }
+
+    /// The protection schemes that left a trace, the surest first.
+    pub fn protection(&self) -> &[Protection] {
+        &self.protection
+    }
+
+    /// What was noticed about the disc as a whole, and fails no check.
+    pub fn facts(&self) -> &[Fact] {
+        &self.facts
+    }
+
+    /// The error count as Redump's database gives it, where the image stores what that takes.
+    pub fn redump_errors(&self) -> Option<u32> {
+        self.redump_errors
+    }
+
+    /// The paths of the first hundred files and folders that a finding lies in.
+    pub fn files_of(&self, finding: &Finding) -> Vec<String> {
+        self.files.as_ref().map(|files| files.paths_in(finding.span, MAX_FILES)).unwrap_or_default()
     }
 
     /// The findings on the same sectors and of the same class, together.

@@ -1,0 +1,192 @@
+//! Names copy protection from the traces that it leaves in an image. One file per scheme.
+
+mod altered_q;
+mod laserlock;
+mod libcrypt;
+mod protectcd;
+mod ring_protech;
+mod safedisc;
+mod securom;
+mod smarte;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::span_set::SpanSet;
+use super::verify::evidence::{Evidence, Ruling};
+use super::{Check, Checks, Entry, Span, TrackMode};
+use crate::{Class, Confidence};
+
+/// A copy protection scheme for discs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Sony's altered Q frames on PAL PlayStation discs.
+    LibCrypt,
+    /// The generations of SecuROM that alter Q frames.
+    SecuRom,
+    /// SafeDisc and SafeDisc Lite.
+    SafeDisc,
+    /// LaserLock.
+    LaserLock,
+    /// Ring PROTECH, also sold as ProRing.
+    RingProtech,
+    /// VOB ProtectCD.
+    ProtectCd,
+    /// SmartE.
+    SmartE,
+}
+
+/// What an image must store for a scheme to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Needs {
+    Subchannel,
+    RawSectors,
+}
+
+type Detector = fn(&Evidence) -> Option<Protection>;
+
+/// In the order of the variants.
+const SCHEMES: [(Scheme, &str, Needs, Detector); 7] = [
+    (Scheme::LibCrypt, "LibCrypt", Needs::Subchannel, libcrypt::detect),
+    (Scheme::SecuRom, "SecuROM", Needs::Subchannel, securom::detect),
+    (Scheme::SafeDisc, "SafeDisc", Needs::RawSectors, safedisc::detect),
+    (Scheme::LaserLock, "LaserLock", Needs::RawSectors, laserlock::detect),
+    (Scheme::RingProtech, "Ring PROTECH", Needs::RawSectors, ring_protech::detect),
+    (Scheme::ProtectCd, "ProtectCD", Needs::RawSectors, protectcd::detect),
+    (Scheme::SmartE, "SmartE", Needs::RawSectors, smarte::detect),
+];
+
+impl Scheme {
+    /// The name for people. JSON has it in lower case.
+    pub fn name(self) -> &'static str {
+        SCHEMES[self as usize].1
+    }
+}
+
+/// A scheme that left a trace.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Protection {
+    /// The scheme.
+    pub scheme: Scheme,
+    /// Its name, with the variant where one is known.
+    pub name: &'static str,
+    /// How firm the evidence is. What is only possible turns no damage into protection.
+    pub confidence: Confidence,
+    /// The trace in a few words.
+    pub summary: String,
+    /// Each piece of evidence in words.
+    pub evidence: Vec<String>,
+    /// LibCrypt's key.
+    pub key: Option<u16>,
+    /// The sectors that it alters.
+    pub(crate) sectors: SpanSet,
+    rulings: Vec<Ruling>,
+}
+
+impl Protection {
+    fn new(scheme: Scheme, confidence: Confidence, summary: impl Into<String>) -> Self {
+        let (name, summary, sectors) = (scheme.name(), summary.into(), SpanSet::default());
+        Self { scheme, name, confidence, summary, evidence: Vec::new(), key: None, sectors, rulings: Vec::new() }
+    }
+
+    fn because(mut self, evidence: impl IntoIterator<Item = String>) -> Self {
+        self.evidence.extend(evidence);
+        self
+    }
+
+    /// Claims the failures of `kinds` in `sectors`, unless the scheme is only possible.
+    fn explaining(mut self, kinds: impl Into<Checks>, sectors: SpanSet, reason: &str) -> Self {
+        if self.confidence > Confidence::Possible {
+            self.sectors = self.sectors.union(&sectors);
+            self.rulings.push(Ruling::new(Class::Protection, kinds, sectors, format!("{}: {reason}", self.name)));
+        }
+        self
+    }
+
+    /// The sectors that it alters.
+    pub fn spans(&self) -> &[Span] {
+        self.sectors.spans()
+    }
+}
+
+impl Serialize for Protection {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("scheme", &self.scheme.name().to_lowercase())?;
+        map.serialize_entry("name", self.name)?;
+        map.serialize_entry("confidence", &self.confidence)?;
+        if let Some(key) = self.key {
+            map.serialize_entry("key", &format!("{key:04X}"))?;
+        }
+        map.serialize_entry("summary", &self.summary)?;
+        map.serialize_entry("evidence", &self.evidence)?;
+        map.serialize_entry("sectors", &self.sectors)?;
+        map.end()
+    }
+}
+
+/// Schemes that the image can neither show nor rule out.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct CannotTell {
+    pub schemes: Vec<&'static str>,
+    pub reason: &'static str,
+}
+
+impl fmt::Display for CannotTell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.schemes.join(", "), self.reason)
+    }
+}
+
+/// The schemes that left a trace, the surest first, and their rulings.
+pub(super) fn detect(evidence: &Evidence) -> (Vec<Protection>, Vec<Ruling>) {
+    let mut found: Vec<_> = SCHEMES.iter().filter_map(|(.., detect)| detect(evidence)).collect();
+    found.sort_by_key(|protection| std::cmp::Reverse(protection.confidence));
+    let rulings = found.iter_mut().flat_map(|protection| std::mem::take(&mut protection.rulings)).collect();
+    (found, rulings)
+}
+
+pub(super) fn cannot_tell(evidence: &Evidence, found: &[Protection]) -> Vec<CannotTell> {
+    let disc = evidence.disc;
+    if disc.tracks().all(|track| track.mode() == TrackMode::Audio) {
+        return Vec::new();
+    }
+    let is_named = |scheme| found.iter().any(|it| it.scheme == scheme && it.confidence > Confidence::Possible);
+    let needing = |wanted| SCHEMES.iter().filter(move |(scheme, _, needs, _)| *needs == wanted && !is_named(*scheme));
+    let open = |wanted, reason| CannotTell { schemes: needing(wanted).map(|(_, name, ..)| *name).collect(), reason };
+    let mut all = Vec::new();
+    if disc.medium().has_cd_sectors() && !evidence.has_usable_q() {
+        all.push(open(Needs::Subchannel, "the image stores no usable subchannel"));
+    }
+    if !evidence.has_checked(Check::Sync) {
+        all.push(open(Needs::RawSectors, "the image stores no raw sectors"));
+    }
+    if disc.dpm().is_none() {
+        let reason = "the image stores no data position measurement";
+        all.push(CannotTell { schemes: vec!["schemes that vary the density"], reason });
+    }
+    all.retain(|open| !open.schemes.is_empty());
+    all
+}
+
+/// Says why a scheme whose files are there shows no bad sectors.
+fn no_trace(evidence: &Evidence) -> String {
+    if evidence.has_checked(Check::Edc) {
+        "the bad sectors that go with it are not there, as in a corrected copy".to_owned()
+    } else {
+        "the image stores no checksums, so it cannot show the bad sectors that go with it".to_owned()
+    }
+}
+
+fn unreadable_in_file(evidence: &Evidence, name: &str) -> SpanSet {
+    // A hostile volume can give a file any number of extents, so they are asked about as one.
+    let extents: SpanSet = evidence.file(name).into_iter().flat_map(Entry::spans).collect();
+    let hull =
+        extents.spans().first().zip(extents.spans().last()).map(|(first, last)| Span { end: last.end, ..*first });
+    evidence.unreadable_in(hull.unwrap_or_default()).common(&extents)
+}

@@ -1,0 +1,175 @@
+//! What a scan found, in the form that the rules which explain it ask for.
+
+use std::sync::Arc;
+
+use super::Run;
+use crate::Class;
+use crate::optical::checks::{Outcome, header_rule};
+use crate::optical::parts::HEADER;
+use crate::optical::span_set::SpanSet;
+use crate::optical::{Check, Checks, Disc, Entry, FileSystem, Lba, Msf, Parts, Sector, SectorType, Span, codes};
+
+/// A Q offset that holds for this many position frames comes from the drive or the mastering.
+const STEADY_Q_FRAMES: u32 = 75;
+/// The sectors that one rule may read again in vain. This keeps a ruined disc about as quick as a sound one.
+const MAX_MISSES: u32 = 4096;
+const PROBE_CHUNK: u32 = 32;
+
+/// The checks on what a sector's main channel holds.
+pub(crate) const CONTENT: Checks = {
+    use Check::*;
+    Checks::of(&[Fill, Sync, Address, Mode, Subheader, Edc, EccP, EccQ, C2])
+};
+
+/// Gives failures of some kinds in some sectors their class and reason.
+#[derive(Clone, Debug)]
+pub(crate) struct Ruling {
+    pub sectors: SpanSet,
+    pub kinds: Checks,
+    pub class: Class,
+    pub reason: Arc<str>,
+}
+
+impl Ruling {
+    pub fn new(class: Class, kinds: impl Into<Checks>, sectors: SpanSet, reason: impl Into<Arc<str>>) -> Self {
+        Self { sectors, kinds: kinds.into(), class, reason: reason.into() }
+    }
+}
+
+/// A disc with the outcome of its scan.
+pub(crate) struct Evidence<'a> {
+    pub disc: &'a Disc,
+    pub runs: Vec<Run>,
+    /// The root alone where nothing fails.
+    pub files: Option<Arc<FileSystem>>,
+    /// The stretches in which every Q frame is out of place by the same distance.
+    pub q_offsets: Vec<(Span, i32)>,
+    /// By check.
+    failing: Vec<SpanSet>,
+}
+
+impl<'a> Evidence<'a> {
+    pub fn new(disc: &'a Disc, mut runs: Vec<Run>) -> Self {
+        // A side file lists only the frames that are out of the ordinary, so nothing in it is steady.
+        let q_offsets = if stores_q(disc) { forgive_steady_q_offsets(&mut runs) } else { Vec::new() };
+        let failing = Checks::ALL.iter().map(|check| select(&runs, |outcome| outcome.failed.has(check))).collect();
+        Self { disc, runs, files: None, q_offsets, failing }
+    }
+
+    pub fn failing(&self, check: Check) -> &SpanSet {
+        &self.failing[check as usize]
+    }
+
+    /// The sectors whose outcome is `wanted`.
+    pub fn select(&self, wanted: impl Fn(&Outcome) -> bool) -> SpanSet {
+        select(&self.runs, wanted)
+    }
+
+    /// The sectors of `span` whose outcome is `wanted`.
+    pub fn select_in(&self, span: Span, wanted: impl Fn(&Outcome) -> bool) -> SpanSet {
+        let later = &self.runs[self.runs.partition_point(|run| run.span.end <= span.start)..];
+        let inside = later.iter().map_while(|run| Some((run.span.overlap(span)?, run.outcome)));
+        inside.filter(|(_, outcome)| wanted(outcome)).map(|(span, _)| span).collect()
+    }
+
+    pub fn has_checked(&self, check: Check) -> bool {
+        self.runs.iter().any(|run| run.outcome.checked.has(check))
+    }
+
+    /// Whether the image has a Q subchannel in which most frames are sound.
+    pub fn has_usable_q(&self) -> bool {
+        let stored = self.runs.iter().filter(|run| run.outcome.checked.has(Check::QCrc));
+        stores_q(self.disc) && self.failing(Check::QCrc).len() * 2 < stored.map(|run| run.span.len()).sum()
+    }
+
+    /// How far ahead of their sectors the Q frames around `lba` are.
+    pub fn q_offset_at(&self, lba: Lba) -> i32 {
+        let next = self.q_offsets.get(self.q_offsets.partition_point(|(span, _)| span.end <= lba));
+        next.filter(|(span, _)| span.contains(lba)).map_or(0, |(_, offset)| *offset)
+    }
+
+    /// An entry of this name in any folder that was read.
+    pub fn file(&self, name: &str) -> Option<&Entry> {
+        self.files.as_ref()?.named(name)
+    }
+
+    pub fn lies_in_a_file(&self, span: Span) -> bool {
+        self.files.as_ref().is_some_and(|files| !files.entries_in(span, 1).is_empty())
+    }
+
+    /// Reads `candidates` again and keeps those that are `wanted`.
+    ///
+    /// It works from the end, where most oddities lie. A run is left after a chunk with no hit, but for its start.
+    pub fn probe(&self, candidates: &SpanSet, wanted: impl Fn(&Sector) -> bool) -> SpanSet {
+        let (mut found, mut misses) = (Vec::new(), 0);
+        for span in candidates.spans().iter().rev() {
+            let mut end = span.end;
+            while end > span.start && misses < MAX_MISSES {
+                let (chunk, before) = (Span { start: span.start.max(end - PROBE_CHUNK), end }, found.len());
+                found.extend(self.disc.sectors(chunk).flatten().filter(&wanted).map(|sector| sector.lba()));
+                misses += chunk.len() - (found.len() - before) as u32;
+                end = if found.len() > before { chunk.start } else { chunk.start.min(span.start + PROBE_CHUNK) };
+            }
+        }
+        found.into_iter().collect()
+    }
+
+    /// The sectors of `span` that a drive could not read: filled, blank, or wrong in far more than a few bytes.
+    pub fn unreadable_in(&self, span: Span) -> SpanSet {
+        let replaced = self.select_in(span, |outcome| outcome.failed.has(Check::Fill) || is_blank(outcome));
+        let wrong = self.select_in(span, |outcome| outcome.failed.has(Check::Edc)).without(&replaced);
+        let is_garbled = |sector: &Sector| {
+            let syndromes = header_rule(sector.sector_type).map(|header| codes::syndromes(&sector.raw, header));
+            syndromes.is_none_or(|found| found.p_failures() > found.p[0].len() / 2)
+        };
+        replaced.union(&self.probe(&wrong, is_garbled))
+    }
+}
+
+/// Zeros where even a Mode 0 sector would have sync and header.
+pub(crate) fn is_blank(outcome: &Outcome) -> bool {
+    outcome.sector_type == SectorType::Mode0 && outcome.failed.has(Check::Sync) && outcome.failed.has(Check::Address)
+}
+
+/// The address that the sector's header gives.
+pub(crate) fn header_address(sector: &Sector) -> Option<Lba> {
+    Msf::from_bcd(*sector.raw[HEADER].first_chunk()?).map(Msf::lba)
+}
+
+/// Whether the image has a Q subchannel of its own, beyond the frames of a side file.
+fn stores_q(disc: &Disc) -> bool {
+    let mut forms = disc.pieces(disc.span()).filter_map(|piece| piece.fragment.subchannel());
+    forms.any(|(_, form)| form.parts().contains(Parts::SUB_Q))
+}
+
+fn select(runs: &[Run], wanted: impl Fn(&Outcome) -> bool) -> SpanSet {
+    let mut spans = Vec::new();
+    runs.iter().filter(|run| wanted(&run.outcome)).for_each(|run| run.span.append_to(&mut spans));
+    spans.into_iter().collect()
+}
+
+/// Makes the Q address fail where it leaves the steady offset, and only there. Returns the offsets other than 0.
+fn forgive_steady_q_offsets(runs: &mut [Run]) -> Vec<(Span, i32)> {
+    let mut positions: Vec<&mut Run> = runs.iter_mut().filter(|run| run.outcome.checked.has(Check::QAddress)).collect();
+    let total: u32 = positions.iter().map(|run| run.span.len()).sum();
+    let mut steady: Vec<(Span, i32)> = Vec::new();
+    for stretch in positions.chunk_by_mut(|one, next| one.outcome.q_offset == next.outcome.q_offset) {
+        let offset = stretch[0].outcome.q_offset;
+        let span = Span { start: stretch[0].span.start, end: stretch[stretch.len() - 1].span.end };
+        let is_long = stretch.iter().map(|run| run.span.len()).sum::<u32>() >= STEADY_Q_FRAMES.min(total);
+        match steady.last_mut() {
+            Some((known, usual)) if *usual == offset => known.end = span.end,
+            _ if is_long => steady.push((span, offset)),
+            _ => {}
+        }
+        for run in stretch {
+            match steady.last() {
+                Some((_, usual)) if *usual != offset => run.outcome.record(Check::QAddress, false),
+                Some(_) if offset != 0 => run.outcome.failed = run.outcome.failed.without(Check::QAddress.into()),
+                _ => {}
+            }
+        }
+    }
+    steady.retain(|(_, offset)| *offset != 0);
+    steady
+}

@@ -1,0 +1,117 @@
+//! The answer to "is it sound?" in one sentence.
+
+use std::collections::BTreeSet;
+
+use super::{Repairability, Report};
+use crate::optical::span_set::SpanSet;
+use crate::optical::{Check, FileSystem};
+use crate::text::{counted, grouped, printable};
+use crate::{Class, Confidence};
+
+/// One statement of the verdict, with the sectors that bear it out.
+#[derive(Clone, Debug)]
+pub(crate) struct Clause {
+    pub text: String,
+    /// `None` for good news.
+    pub class: Option<Class>,
+    pub sectors: SpanSet,
+}
+
+impl Report {
+    /// The answer to "is it sound?" in one sentence.
+    pub fn verdict(&self) -> String {
+        self.clauses.iter().map(|clause| clause.text.as_str()).collect::<Vec<_>>().join("; ")
+    }
+
+    pub(crate) fn clauses(&self) -> &[Clause] {
+        &self.clauses
+    }
+
+    pub(super) fn with_verdict(mut self) -> Self {
+        let schemes = self.protection.iter().map(|found| {
+            let text = match found.confidence {
+                Confidence::Certain => format!("{}: {}", found.name, found.summary),
+                Confidence::Likely => format!("{} (likely): {}", found.name, found.summary),
+                Confidence::Possible => format!("{} (possible): {}", found.name, found.summary),
+            };
+            Clause { text, class: Some(Class::Protection), sectors: found.sectors.clone() }
+        });
+        let mut clauses: Vec<_> = schemes.collect();
+        let (damaged, noted) = (self.marked(Class::Damage), self.marked(Class::Note));
+        let is_alone = clauses.is_empty();
+        clauses.push(if damaged.is_empty() {
+            let text = format!("{} damage{}", if is_alone { "No" } else { "no" }, self.reservation());
+            Clause { text, class: None, sectors: SpanSet::default() }
+        } else {
+            Clause { text: self.damage_in_words(), class: Some(Class::Damage), sectors: damaged.clone() }
+        });
+        if is_alone && damaged.is_empty() && !noted.is_empty() {
+            let what = if noted.len() == 1 { "an ordinary oddity" } else { "ordinary oddities" };
+            let text = format!("{} with {what}", counted(noted.len(), "sector"));
+            clauses.push(Clause { text, class: Some(Class::Note), sectors: noted.clone() });
+        }
+        self.clauses = clauses;
+        self
+    }
+
+    fn reservation(&self) -> &'static str {
+        match (self.is_complete, self.not_checked.has(Check::Edc)) {
+            (false, _) => " so far",
+            (true, true) => " found, but the image stores no checksums for its data",
+            (true, false) => "",
+        }
+    }
+
+    fn damage_in_words(&self) -> String {
+        let damaged = self.marked(Class::Damage);
+        if !self.is_complete {
+            return format!("{} so far", counted(damaged.len(), "failing sector"));
+        }
+        let missing = self.by_kind.iter().find(|(kind, ..)| *kind == Check::Missing).map_or(0, |(.., set)| set.len());
+        let amount = match (damaged.len() - missing, missing) {
+            (wrong, 0) => counted(wrong, "damaged sector"),
+            (0, _) => counted(missing, "missing sector"),
+            (wrong, _) => format!("{} and {} missing", counted(wrong, "damaged sector"), grouped(missing)),
+        };
+        let [repairable, untried] = [Repairability::Repairable, Repairability::NotTried].map(|r| self.count_that_is(r));
+        let outlook = match (repairable, untried) {
+            _ if missing == damaged.len() => None,
+            _ if repairable == damaged.len() => Some("repairable".to_owned()),
+            (0, 0) => Some("not repairable".to_owned()),
+            (_, 0) => Some(format!("{} repairable", grouped(repairable))),
+            _ => Some(format!("{} repairable and {} not tried", grouped(repairable), grouped(untried))),
+        };
+        let place = self.files.as_ref().map(|files| place_in_words(files, damaged));
+        [Some(amount), place, outlook].into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// The number of damaged sectors with this outlook.
+    pub(crate) fn count_that_is(&self, repair: Repairability) -> u32 {
+        let mut end = None;
+        let spans = self.findings.iter().filter(|finding| finding.repair == Some(repair)).map(|finding| finding.span);
+        // Findings of several kinds overlap, and are sorted by their start.
+        spans.fold(0, |sum, mut span| {
+            span.start = end.map_or(span.start, |end| span.start.max(end));
+            end = end.max(Some(span.end));
+            sum + span.len()
+        })
+    }
+}
+
+fn place_in_words(files: &FileSystem, sectors: &SpanSet) -> String {
+    let hit: BTreeSet<_> = files.spans().filter(|(span, _)| sectors.count_in(*span) > 0).map(|(_, id)| id).collect();
+    let name = |id| {
+        let entry = files.entry(id);
+        match entry.children() {
+            _ if id == FileSystem::ROOT => "the root folder".to_owned(),
+            [] => printable(entry.name()).into_owned(),
+            _ => format!("the folder {}", printable(entry.name())),
+        }
+    };
+    match hit.iter().copied().take(3).map(name).collect::<Vec<_>>().as_slice() {
+        [] => "outside any file".to_owned(),
+        [only] => format!("in {only}"),
+        [first, second] => format!("in {first} and {second}"),
+        _ => format!("in {}", counted(hit.len(), "file")),
+    }
+}
