@@ -101,11 +101,11 @@ fn contradictions(evidence: &Evidence, track: &Track) -> Vec<String> {
         found.push(format!("is listed as {} and {content}", kind(is_flagged_data)));
     }
     let frames = sectors.iter().map(|sector| sector.subchannel.q()).filter(|frame| frame.crc_holds());
-    let position = frames.filter_map(|frame| match frame.content() {
+    let position = frames.rev().find_map(|frame| match frame.content() {
         QContent::Position { track, .. } => Some((track, TrackFlags::from_control(frame.control()))),
         _ => None,
     });
-    if let Some((number, flags)) = position.last() {
+    if let Some((number, flags)) = position {
         if flags.contains(TrackFlags::DATA) != is_flagged_data {
             found.push(format!(
                 "is listed as {}, and its subchannel says {}",
