@@ -133,7 +133,7 @@ fn the_sample_is_explained_in_every_form() {
     let report = verified(&sample::disc());
     assert_eq!(
         report.verdict(),
-        "SafeDisc Lite: 62 intentional errors after 00000001.LT1; 4 damaged sectors, in TITLE.BMP and GAME.DAT, 3 repairable"
+        "SafeDisc Lite: 62 intentional errors after 00000001.LT1; 4 damaged sectors, in GAME.DAT and TITLE.BMP, 3 repairable"
     );
     let density = report.facts().iter().find(|fact| fact.topic == Topic::Density).unwrap();
     assert_eq!(density.spans(), [Span::new(Lba(1300), 250), Span::new(Lba(1800), 300)]);
