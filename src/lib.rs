@@ -24,22 +24,27 @@
 
 mod annex;
 mod class;
+pub mod cli;
 mod dat;
 mod error;
+mod image;
 pub mod optical;
 mod output;
 mod palette;
 mod progress;
 mod properties;
+mod report;
 mod saving;
 mod source;
 mod text;
 
+pub use crate::image::{Image, open};
 pub use annex::Note;
 pub use class::{Class, Confidence};
 pub use dat::{Checksums, Dat, DatMatch, Part};
 pub use error::{Error, Place, Result};
 pub use output::{Destination, Existing};
 pub use progress::Progress;
+pub use report::{Report, ReportForm};
 pub use saving::{Arrangement, Saved};
 pub use source::Source;

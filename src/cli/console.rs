@@ -1,0 +1,141 @@
+//! The terminal: results on standard output; progress, warnings and errors on standard error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+use crate::palette::Ink;
+use crate::text::printable;
+use crate::{Class, Error, Image, Progress, Result};
+
+const BAR_STEPS: f32 = 1000.0;
+/// Work that ends sooner shows no bar.
+const BAR_DELAY: Duration = Duration::from_millis(150);
+const BAR_REFRESH: Duration = Duration::from_millis(80);
+/// What a shell reports for a process that was interrupted.
+const INTERRUPTED: i32 = 130;
+
+pub(super) struct Console {
+    pub progress: Progress,
+    bar: Arc<ProgressBar>,
+}
+
+impl Console {
+    pub fn new() -> Self {
+        Self { progress: Progress::new(), bar: Arc::new(ProgressBar::no_length()) }
+    }
+
+    /// Shows the progress on a terminal, and lets Ctrl+C cancel the work so that it can clean up.
+    pub fn cancel_on_interrupt(&self) {
+        let progress = self.progress.clone();
+        // Without the handler an interrupt still ends the program, and outputs are still whole or absent.
+        let _ = ctrlc::set_handler(move || match progress.advance(0) {
+            Ok(()) => progress.cancel(),
+            Err(_) => std::process::exit(INTERRUPTED),
+        });
+        if io::stderr().is_terminal() {
+            let (bar, progress) = (Arc::downgrade(&self.bar), self.progress.clone());
+            std::thread::spawn(move || follow(&bar, &progress));
+        }
+    }
+
+    /// Opens an image, and warns of each guess that it took.
+    pub fn open(&self, path: &Path) -> Result<Image> {
+        let image = crate::open(path, &self.progress)?;
+        image.warnings().iter().for_each(|warning| self.warn(path, warning));
+        Ok(image)
+    }
+
+    /// Prints `text` as it is; whoever calls has made what came from an image printable.
+    pub fn print(&self, text: impl Display) -> Result<()> {
+        self.to_output(|out| write!(out, "{text}"))
+    }
+
+    pub fn print_json(&self, value: &impl Serialize) -> Result<()> {
+        self.to_output(|out| {
+            serde_json::to_writer(&mut *out, value)?;
+            writeln!(out)
+        })
+    }
+
+    /// Names a file that was written.
+    pub fn wrote(&self, path: &Path, what: impl Display) -> Result<()> {
+        self.print(format_args!("Wrote {}: {what}\n", printable(&path.to_string_lossy())))
+    }
+
+    pub fn warn(&self, path: &Path, warning: impl Display) {
+        self.to_error("warning", Class::Note, &format!("{}: {warning}", path.display()));
+    }
+
+    pub fn fail(&self, error: &Error) {
+        let advice = if matches!(error, Error::OutputExists(_)) { "; pass --force to replace it" } else { "" };
+        self.to_error("error", Class::Damage, &format!("{error}{advice}"));
+    }
+
+    fn to_output(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let written = self.bar.suspend(|| {
+            let mut out = BufWriter::new(anstream::stdout().lock());
+            write(&mut out).and_then(|()| out.flush())
+        });
+        match written {
+            // The reader has seen enough; the exit status still tells the outcome.
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::write(Path::new("standard output"), cause))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn to_error(&self, label: &str, class: Class, message: &str) {
+        let style = style_of(Ink::Finding(class)).bold();
+        // There is nowhere left to report a failure of this.
+        let _ = self.bar.suspend(|| writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", printable(message)));
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+fn follow(bar: &Weak<ProgressBar>, progress: &Progress) {
+    std::thread::sleep(BAR_DELAY);
+    let styles = ["{spinner} {msg}", "{msg} {wide_bar} {percent:>3}%"].map(ProgressStyle::with_template);
+    let [Ok(waiting), Ok(counting)] = styles else { return };
+    while let Some(bar) = bar.upgrade().filter(|bar| !bar.is_finished()) {
+        let fraction = progress.fraction();
+        bar.set_style(if fraction.is_some() { &counting } else { &waiting }.clone());
+        bar.update(|state| {
+            state.set_len(BAR_STEPS as u64);
+            state.set_pos((fraction.unwrap_or(0.0) * BAR_STEPS) as u64);
+        });
+        bar.set_message(printable(&progress.stage()).into_owned());
+        bar.tick();
+        drop(bar);
+        std::thread::sleep(BAR_REFRESH);
+    }
+}
+
+/// The terminal's own colours, which suit its background, nearest to ours.
+pub(super) fn style_of(ink: Ink) -> Style {
+    let color = match ink {
+        Ink::Finding(Class::Damage) => AnsiColor::Red,
+        Ink::Finding(Class::Protection) => AnsiColor::Magenta,
+        Ink::Finding(Class::Note) | Ink::Subchannel => AnsiColor::Yellow,
+        Ink::Sync | Ink::Filler | Ink::Absent | Ink::Unchecked => AnsiColor::BrightBlack,
+        Ink::Header | Ink::Accent => AnsiColor::BrightBlue,
+        Ink::Subheader => AnsiColor::BrightMagenta,
+        Ink::Checksum | Ink::Passed => AnsiColor::Green,
+        Ink::ParityP => AnsiColor::Cyan,
+        Ink::ParityQ => AnsiColor::Blue,
+        Ink::Data | Ink::Text | Ink::Ground => return Style::new(),
+    };
+    color.on_default()
+}

@@ -1,0 +1,77 @@
+//! `export`: a part of an image as a file.
+
+use std::path::PathBuf;
+
+use clap::ArgGroup;
+
+use super::{Console, Force, Status};
+use crate::optical::{Disc, ExportForm, Lba, Span, Track};
+use crate::text::{counted, listed};
+use crate::{Error, Image, Result};
+
+#[derive(clap::Args)]
+#[command(group = ArgGroup::new("part").required(true))]
+pub(super) struct Arguments {
+    /// The image
+    image: PathBuf,
+    /// The track to write, from its index 1
+    #[arg(long, group = "part", value_name = "N")]
+    track: Option<u8>,
+    /// Also write the track's index 0
+    #[arg(long, requires = "track")]
+    pregap: bool,
+    /// The sectors to write, both ends included
+    #[arg(long, group = "part", num_args = 2, value_names = ["FIRST", "LAST"], allow_negative_numbers = true)]
+    sectors: Vec<i32>,
+    /// What to write of each sector
+    #[arg(long = "as", value_enum, value_name = "FORM", default_value_t = Form::Raw)]
+    form: Form,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    #[command(flatten)]
+    force: Force,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Form {
+    /// Whole sectors: 2352 bytes on a CD
+    Raw,
+    /// User data
+    Data,
+    /// Audio, as a WAV file
+    Wav,
+    /// 96 bytes of subchannel a sector, P to W one after another
+    Sub,
+}
+
+pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    match console.open(&arguments.image)? {
+        Image::Disc(disc) => export_sectors(&disc, &arguments, console),
+    }
+}
+
+fn export_sectors(disc: &Disc, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let form = match arguments.form {
+        Form::Raw => ExportForm::Raw,
+        Form::Data => ExportForm::Data,
+        Form::Wav => ExportForm::Wav,
+        Form::Sub => ExportForm::Subchannel,
+    };
+    let destination = arguments.force.destination(&arguments.output);
+    let exported = disc.export(chosen_span(disc, arguments)?, form, &destination, &console.progress)?;
+    console.wrote(&arguments.output, counted(exported.sectors, "sector"))?;
+    exported.warning().inspect(|warning| console.warn(&arguments.output, warning));
+    Ok(Status::flawed_if(!exported.damaged.is_empty()))
+}
+
+fn chosen_span(disc: &Disc, arguments: &Arguments) -> Result<Span> {
+    if let [first, last] = arguments.sectors[..] {
+        return Ok(Span::inclusive(Lba(first.min(last)), Lba(first.max(last))));
+    }
+    let track = arguments.track.and_then(|number| disc.track(number)).ok_or_else(|| {
+        let numbers = listed(disc.tracks().map(Track::number), 99);
+        Error::refused(disc.path(), format!("has no such track; its tracks are {numbers}"))
+    })?;
+    Ok(if arguments.pregap { track.span() } else { track.body() })
+}

@@ -1,0 +1,58 @@
+//! `info`: layout and metadata.
+
+use std::path::PathBuf;
+
+use super::{Console, Status};
+use crate::optical::Disc;
+use crate::properties::Section;
+use crate::text::printable;
+use crate::{Image, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The image, or a folder or zip file that holds one
+    image: PathBuf,
+    /// Also list every index and fragment, and the reader's log
+    #[arg(long)]
+    all: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let image = console.open(&arguments.image)?;
+    if arguments.json {
+        let layout = match &image {
+            Image::Disc(disc) => disc.to_json(),
+        };
+        console.print_json(&image.json_with(layout))?;
+        return Ok(Status::Sound);
+    }
+    let sections = match &image {
+        Image::Disc(disc) => disc_sections(disc, &arguments),
+    };
+    let mut text = format!("{}: {}\n", printable(&image.path().to_string_lossy()), image.headline());
+    text.extend(sections.iter().map(|section| format!("\n{section}")));
+    if arguments.all {
+        text += "\nLog\n";
+        text.extend(image.log().iter().map(|line| format!("  {}\n", printable(line))));
+    }
+    console.print(text)?;
+    Ok(Status::Sound)
+}
+
+fn disc_sections(disc: &Disc, arguments: &Arguments) -> Vec<Section> {
+    let mut sections = disc.describe();
+    for session in disc.sessions() {
+        sections.extend(disc.describe_session(session));
+        for track in session.tracks() {
+            sections.extend(disc.describe_track(track));
+            if arguments.all {
+                sections.extend(track.indices().flat_map(|(number, span)| disc.describe_index(track, number, span)));
+                sections.extend(track.fragments().flat_map(|(span, fragment)| disc.describe_fragment(span, fragment)));
+            }
+        }
+    }
+    sections
+}

@@ -1,0 +1,96 @@
+//! The command line. Each command is a file with its arguments and a `run`.
+
+mod console;
+mod export;
+mod info;
+mod map;
+mod sector;
+mod verify;
+mod window;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::{Destination, Existing, Result};
+use console::Console;
+
+const EXIT_STATUS: &str = "Exit status: 0 done, and no damage; 1 done, but damage was found or written, the images \
+                           differ or the DAT has no match; 2 could not be done.";
+
+/// Inspects disc and floppy images. With no command, opens the window.
+#[derive(Parser)]
+#[command(name = "sectorscope", version, args_conflicts_with_subcommands = true, after_help = EXIT_STATUS)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    window: window::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Show an image's layout and metadata
+    Info(info::Arguments),
+    /// Check every sector, and tell damage from protection
+    Verify(verify::Arguments),
+    /// Show one sector, as coloured hex and fields
+    Sector(sector::Arguments),
+    /// Draw the map of an image as a PNG picture
+    Map(map::Arguments),
+    /// Write a track or a range of sectors to a file
+    Export(export::Arguments),
+}
+
+/// How a command ended, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Sound = 0,
+    Flawed = 1,
+    Failed = 2,
+}
+
+impl Status {
+    fn flawed_if(is_flawed: bool) -> Self {
+        if is_flawed { Self::Flawed } else { Self::Sound }
+    }
+}
+
+/// The flag of every command that writes.
+#[derive(Args, Clone, Copy)]
+struct Force {
+    /// Replace an existing output; an input is never replaced
+    #[arg(short, long)]
+    force: bool,
+}
+
+impl Force {
+    fn destination(self, path: impl Into<PathBuf>) -> Destination {
+        Destination::new(path, if self.force { Existing::Replace } else { Existing::Keep })
+    }
+}
+
+impl CommandLine {
+    fn run(self, console: &Console) -> Result<Status> {
+        let Some(command) = self.command else { return window::run(self.window, console) };
+        console.cancel_on_interrupt();
+        match command {
+            Command::Info(arguments) => info::run(arguments, console),
+            Command::Verify(arguments) => verify::run(arguments, console),
+            Command::Sector(arguments) => sector::run(arguments, console),
+            Command::Map(arguments) => map::run(arguments, console),
+            Command::Export(arguments) => export::run(arguments, console),
+        }
+    }
+}
+
+/// Runs the program on the process's arguments.
+pub fn run() -> ExitCode {
+    let (command_line, console) = (CommandLine::parse(), Console::new());
+    let status = command_line.run(&console).unwrap_or_else(|error| {
+        console.fail(&error);
+        Status::Failed
+    });
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,75 @@
+//! `sector`: one sector, as coloured hex and fields.
+
+use std::path::PathBuf;
+
+use anstyle::Style;
+
+use super::console::style_of;
+use super::{Console, Status};
+use crate::optical::describe::SectorFacts;
+use crate::optical::{Disc, Lba};
+use crate::palette::Ink;
+use crate::text::byte_glyph;
+use crate::{Class, Error, Image, Result};
+
+const ROW: usize = 16;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The image
+    image: PathBuf,
+    /// An LBA, a time as MM:SS:FF, or a file offset as 0x9300
+    #[arg(value_name = "LBA", allow_negative_numbers = true)]
+    place: String,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let image = console.open(&arguments.image)?;
+    match &image {
+        Image::Disc(disc) => disc_sector(&image, disc, &arguments, console),
+    }
+}
+
+fn disc_sector(image: &Image, disc: &Disc, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let position = disc.locate(&arguments.place, Lba(0)).map_err(|cause| Error::refused(disc.path(), cause))?;
+    let sector = disc.sector(position.lba)?;
+    // Only the whole disc tells damage from protection.
+    let report = (!sector.failures().is_empty()).then(|| disc.verify(&console.progress)).transpose()?;
+    let facts = SectorFacts::new(sector, report.as_ref());
+    if arguments.json {
+        console.print_json(&image.json_with(disc.sector_json(&facts.sector)))?;
+    } else {
+        let sections: String = facts.describe(disc).iter().map(|section| format!("\n{section}")).collect();
+        console.print(disc_dump(&facts) + &sections)?;
+    }
+    Ok(Status::flawed_if(facts.failures().any(|(_, class)| class == Class::Damage)))
+}
+
+fn disc_dump(facts: &SectorFacts) -> String {
+    let sector = &facts.sector;
+    let bytes = [sector.main(), sector.subchannel().map_or(&[], |subchannel| &subchannel.0)].concat();
+    let style = |at| {
+        let part = facts.part_at(at).0;
+        let plain = if sector.stored().contains(part) { style_of(part.ink()) } else { style_of(part.ink()).italic() };
+        facts.class_at(at).map_or(plain, |class| style_of(Ink::Finding(class)).invert())
+    };
+    dump(&bytes, style, |at| {
+        Some(facts.part_at(at)).filter(|(_, range)| range.start == at).map(|(part, _)| part.name())
+    })
+}
+
+/// Rows of hex and text. The name of each part stands beside the row where it starts, so colour is not needed.
+fn dump(bytes: &[u8], style: impl Fn(usize) -> Style, starting: impl Fn(usize) -> Option<&'static str>) -> String {
+    let row = |(row, bytes): (usize, &[u8])| {
+        let places = row * ROW..row * ROW + bytes.len();
+        let styled = |at: usize, text: &str| format!(" {0}{text}{0:#}", style(at));
+        let hex: String = places.clone().zip(bytes).map(|(at, byte)| styled(at, &format!("{byte:02X}"))).collect();
+        let text: String = bytes.iter().copied().map(byte_glyph).collect();
+        let names: String = places.clone().filter_map(|at| Some(styled(at, &format!("<{}>", starting(at)?)))).collect();
+        format!("{:04X} {hex}{}  {text}{names}\n", places.start, "   ".repeat(ROW - bytes.len()))
+    };
+    bytes.chunks(ROW).enumerate().map(row).collect()
+}

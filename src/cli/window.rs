@@ -1,0 +1,45 @@
+//! No command: the window, or the text report where there can be no window.
+
+use std::path::PathBuf;
+
+use super::verify::USUAL_LINES;
+use super::{Console, Status};
+use crate::{Image, Result, optical};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Images to open in the window
+    #[arg(value_name = "IMAGE")]
+    images: Vec<PathBuf>,
+    /// Open the built-in sample disc
+    #[arg(long)]
+    sample: bool,
+}
+
+pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let Err(lack) = open_window(&arguments) else { return Ok(Status::Sound) };
+    console.warn("window".as_ref(), lack);
+    if arguments.images.is_empty() && !arguments.sample {
+        console.print("Name an image to get its report here, or see `sectorscope --help` for the commands.\n")?;
+        return Ok(Status::Failed);
+    }
+    console.cancel_on_interrupt();
+    let report = |image: Image| {
+        let report = image.verify(&console.progress)?;
+        console.print(report.text(&image, USUAL_LINES))?;
+        Ok(Status::flawed_if(report.has_damage()))
+    };
+    if arguments.sample {
+        // Its faults are planted, and no reason to fail.
+        report(Image::Disc(optical::sample::disc()))?;
+    }
+    let statuses = arguments.images.iter().map(|path| {
+        console.open(path).and_then(report).inspect_err(|error| console.fail(error)).unwrap_or(Status::Failed)
+    });
+    Ok(statuses.max().unwrap_or(Status::Sound))
+}
+
+/// Returns once the window is closed, or says what it lacks to open.
+fn open_window(_: &Arguments) -> Result<(), String> {
+    Err("this program was built without it (--no-default-features)".into())
+}

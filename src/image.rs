@@ -1,0 +1,98 @@
+//! Opening a file as whatever medium it holds.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::optical::{self, Disc};
+use crate::source::{Opening, Provenance, name_of};
+use crate::{Error, Progress, Report, Result, text};
+
+/// An opened image. It never changes, and clones share the stored bytes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Image {
+    /// A CD, GD-ROM, DVD or Blu-ray disc.
+    Disc(Disc),
+}
+
+/// Opens a file, or the one image in a folder or zip file. The format is told from the content.
+pub fn open(path: impl AsRef<Path>, progress: &Progress) -> Result<Image> {
+    let path = path.as_ref();
+    progress.begin("Opening", 0);
+    let (opening, candidates) = Opening::start(path, progress)?;
+    for candidate in &candidates {
+        if let Some(image) = open_file(&opening, candidate)? {
+            return Ok(image);
+        }
+    }
+    match candidates.as_slice() {
+        [only] if only == path => Err(Error::Unrecognised(path.to_owned())),
+        [] => Err(Error::refused(path, "holds no files")),
+        _ => {
+            let names = text::listed(candidates.iter().map(|candidate| name_of(candidate)), 5);
+            Err(Error::refused(path, format!("holds no disc or floppy image, only {names}")))
+        }
+    }
+}
+
+fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
+    Ok(optical::formats::open(opening, path)?.map(Image::Disc))
+}
+
+impl Image {
+    /// The path that was opened; empty for an image built in memory.
+    pub fn path(&self) -> &Path {
+        &self.provenance().path
+    }
+
+    /// Every file that the image is read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.provenance().files
+    }
+
+    /// The container's short name, such as `cue`.
+    pub fn format(&self) -> &str {
+        self.provenance().format
+    }
+
+    /// Each guess that was made to open the image.
+    pub fn warnings(&self) -> &[String] {
+        &self.provenance().warnings
+    }
+
+    /// What the reader saw and decided, in order.
+    pub fn log(&self) -> &[String] {
+        &self.provenance().log
+    }
+
+    /// Runs every check that the stored bytes allow, on all cores.
+    pub fn verify(&self, progress: &Progress) -> Result<Report> {
+        match self {
+            Self::Disc(disc) => disc.verify(progress).map(Report::Disc),
+        }
+    }
+
+    /// Such as `CD, 1 session, 3 tracks`.
+    pub(crate) fn headline(&self) -> String {
+        match self {
+            Self::Disc(disc) => disc.headline(),
+        }
+    }
+
+    /// The fields that every JSON line about this image starts with, then those of `rest`.
+    pub(crate) fn json_with(&self, rest: Value) -> Value {
+        let mut all =
+            json!({ "image": self.path().to_string_lossy(), "format": self.format(), "warnings": self.warnings() });
+        if let (Value::Object(all), Value::Object(rest)) = (&mut all, rest) {
+            all.extend(rest);
+        }
+        all
+    }
+
+    pub(crate) fn provenance(&self) -> &Provenance {
+        match self {
+            Self::Disc(disc) => &disc.provenance,
+        }
+    }
+}
