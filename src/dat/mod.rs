@@ -11,9 +11,9 @@ pub use checksums::Checksums;
 pub(crate) use checksums::Summer;
 use serde::Serialize;
 
-use crate::source::extension_of;
+use crate::source::{Opening, extension_of};
 use crate::text::{counted, printable};
-use crate::{Place, Result, Source};
+use crate::{Error, Place, Progress, Result, Source};
 
 const MAX_BYTES: u64 = 512 << 20;
 /// Files that describe a dump and are no part of its tracks.
@@ -75,9 +75,19 @@ pub struct DatMatch {
 }
 
 impl Dat {
-    /// Reads a DAT file in either form.
+    /// Reads a DAT file in either form, or all of those in a folder or zip file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(&Source::open(path)?)
+        let path = path.as_ref();
+        let (opening, mut files) = Opening::start(path, &Progress::new())?;
+        files.retain(|file| file == path || matches!(extension_of(file).as_str(), "dat" | "xml"));
+        if files.is_empty() {
+            return Err(Error::refused(path, "holds no .dat or .xml file"));
+        }
+        let mut games = Vec::new();
+        for file in files {
+            games.append(&mut Self::read(&opening.open(&file)?)?.games);
+        }
+        Ok(Self { games })
     }
 
     pub(crate) fn read(source: &Source) -> Result<Self> {
@@ -91,7 +101,7 @@ impl Dat {
             source.malformed(Place::Line(line), printable(&cause))
         })?;
         if games.is_empty() {
-            let cause = "lists no games; a DAT file is Logiqx XML or clrmamepro text, unzipped";
+            let cause = "lists no games; a DAT file is Logiqx XML or clrmamepro text";
             return Err(source.malformed(Place::File, cause));
         }
         for game in &mut games {
@@ -246,6 +256,21 @@ mod tests {
     fn an_equal_crc_does_not_outvote_a_stronger_sum() {
         let dat = dat(&XML.replace("a9993e", "b9993e")).unwrap();
         assert_eq!(dat.identify(&parts(&["abc", "a"])).game, None);
+    }
+
+    #[test]
+    fn spoilt_and_deeply_nested_dats_are_read_or_refused_in_printable_words() {
+        let (mut random, parts) = (fastrand::Rng::with_seed(1), parts(&["abc", "a"]));
+        for text in [XML, TEXT].into_iter().cycle().take(4000) {
+            let mut bytes = text.as_bytes().to_vec();
+            for _ in 0..random.usize(1..4) {
+                bytes[random.usize(..text.len())] = *random.choice(b"()<>/\"& \n\x1B\xFF0x").unwrap();
+            }
+            let said = Dat::read(&Source::from_bytes("test.dat", bytes))
+                .map_or_else(|error| error.to_string(), |dat| dat.identify(&parts).to_string());
+            assert!(!said.contains(char::is_control), "{said}");
+        }
+        assert!(dat(&"<a>".repeat(100_000)).is_err() && dat(&"a ( ".repeat(100_000)).is_err());
     }
 
     #[test]

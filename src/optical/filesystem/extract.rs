@@ -1,13 +1,13 @@
 //! Writing files and folders of a disc to the computer's own disk.
 
 use std::collections::{HashMap, HashSet};
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
 use super::{BLOCK, Entry, EntryId, EntryKind, FileSystem};
 use crate::optical::{Check, Checks, Disc, Sector, SectorType, Span, TrackMode};
 use crate::output::OutputFile;
-use crate::text::{printable, size};
+use crate::text::{counted, listed, printable, size};
 use crate::{Destination, Error, Progress, Result};
 
 /// Files may share sectors or have holes, but no real folder outgrows its disc this many times.
@@ -29,8 +29,36 @@ pub struct Extracted {
     pub raw: Vec<String>,
     /// The files that were written with damaged sectors, and those sectors.
     pub damaged: Vec<(String, Vec<Span>)>,
-    /// What was left out, and why.
-    pub skipped: Vec<String>,
+    /// The files that were left out because they lie outside the image.
+    pub lacking: Vec<String>,
+    /// The symbolic links, which are always left out.
+    pub links: Vec<String>,
+}
+
+impl Extracted {
+    /// Whether anything was written damaged, or left out because the image lacks it.
+    pub fn is_flawed(&self) -> bool {
+        !self.damaged.is_empty() || !self.lacking.is_empty()
+    }
+
+    /// A line for each thing that is not as the listing promised.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let lists = [
+            (&self.raw, "written as 2352-byte sectors, for the Form 2 sectors or audio in them"),
+            (&self.lacking, "left out, because they lie outside the image, which may be cut off"),
+            (&self.links, "left out, because they are symbolic links"),
+        ];
+        let lists = lists.into_iter().filter(|(paths, _)| !paths.is_empty());
+        let damaged =
+            self.damaged.iter().map(|(path, spans)| format!("{path} has failing sectors: LBA {}", listed(spans, 10)));
+        damaged.chain(lists.map(|(paths, what)| format!("Files {what}: {}", listed(paths, 10)))).collect()
+    }
+}
+
+impl fmt::Display for Extracted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {}", counted(self.files, "file"), size(self.bytes))
+    }
 }
 
 impl FileSystem {
@@ -56,7 +84,8 @@ impl FileSystem {
             let path = if each == id { destination.path().to_owned() } else { folders.place(entry) };
             match self.obstacle(disc, each) {
                 Some(cause) if each == id => return Err(Error::refused(disc.path(), cause)),
-                Some(cause) => extracted.skipped.push(cause),
+                Some(_) if entry.kind == EntryKind::Link => extracted.links.push(self.path(each)),
+                Some(_) => extracted.lacking.push(self.path(each)),
                 None if entry.kind == EntryKind::Folder => folders.create(each, path)?,
                 None => {
                     let mut file = outputs.create(&path)?;
@@ -230,7 +259,7 @@ mod tests {
         sectors[31][100] ^= 1;
         let extracted = extract(&sectors[..45], "/", folder.path()).unwrap();
         assert_eq!(extracted.damaged, [("/D/PLAIN".into(), vec![Span::new(Lba(31), 1)])]);
-        assert_eq!(extracted.skipped.len(), 1);
+        assert_eq!(extracted.lacking, ["/..\\UP"]);
         assert!(extract(&sectors[..41], "FILM", &folder.path().join("a")).unwrap_err().to_string().contains("outside"));
     }
 

@@ -1,11 +1,14 @@
 //! The files on a disc: ISO 9660 with its extensions, and UDF.
 
+mod blocks;
 mod extract;
 mod fields;
 mod index;
 mod iso9660;
 pub(crate) mod master;
 mod rock_ridge;
+#[cfg(any(test, fuzzing))]
+mod specimens;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -15,28 +18,17 @@ use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
 
+use blocks::{Blocks, DiscBlocks};
 pub use extract::Extracted;
 use index::Index;
+#[cfg(any(test, fuzzing))]
+pub(crate) use specimens::specimens;
 use tree::{Reader, Tree};
 
-use super::{BLOCK_SIZE, Disc, Lba, Span, TrackMode, repair};
+use super::{BLOCK_SIZE, Disc, Lba, Span, TrackMode};
 
 const BLOCK: u64 = BLOCK_SIZE as u64;
 pub(crate) type Block = [u8; BLOCK_SIZE];
-
-/// What a file system is read from.
-trait Blocks {
-    /// `None` where there is no such block, or it is lost.
-    fn block(&self, number: i32) -> Option<Block>;
-}
-
-impl Blocks for Disc {
-    /// A scratch in a folder would hide files, so it is mended in passing where the parity allows.
-    fn block(&self, number: i32) -> Option<Block> {
-        let sector = self.sector(Lba(number)).ok().filter(|sector| !sector.is_missing())?;
-        repair::mended(&sector).unwrap_or(sector).logical_block().try_into().ok()
-    }
-}
 
 /// The files and folders of a disc, and where they lie.
 #[derive(Clone, Debug)]
@@ -114,7 +106,7 @@ impl FileSystem {
     }
 
     pub(crate) fn read_to(disc: &Disc, reach: Reach) -> Option<Self> {
-        Self::from_blocks(disc, &volume_places(disc), reach)
+        Self::from_blocks(&DiscBlocks::new(disc), &volume_places(disc), reach)
     }
 
     fn from_blocks(blocks: &dyn Blocks, places: &[Range<u64>], reach: Reach) -> Option<Self> {
@@ -218,7 +210,10 @@ impl FileSystem {
 
 /// The primary volume descriptor of the first data track, in whose spare fields some schemes leave a mark.
 pub(crate) fn primary_descriptor(disc: &Disc) -> Option<Block> {
-    iso9660::primary_descriptor(&mut Reader::new(disc, Reach::Root), volume_places(disc).first()?.start)
+    iso9660::primary_descriptor(
+        &mut Reader::new(&DiscBlocks::new(disc), Reach::Root),
+        volume_places(disc).first()?.start,
+    )
 }
 
 /// A volume may begin with any data track, and run to the end of its session.

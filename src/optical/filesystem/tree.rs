@@ -10,6 +10,8 @@ pub(super) const MAX_DEPTH: usize = 64;
 const MAX_ENTRIES: usize = 1_000_000;
 /// Blocks read and extents recorded, over all volumes of a disc.
 const MAX_STEPS: usize = 3_000_000;
+/// A small disc gets fewer: a folder's block holds up to 60 entries, and each takes a few steps under each of its names.
+const STEPS_PER_BLOCK: usize = 128;
 const MAX_NAME_CHARS: usize = 255;
 const MAX_WARNINGS: usize = 20;
 
@@ -22,7 +24,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(blocks: &'a dyn Blocks, reach: Reach) -> Self {
-        Self { blocks, reach, steps_left: MAX_STEPS }
+        Self { blocks, reach, steps_left: MAX_STEPS.min(blocks.count().saturating_mul(STEPS_PER_BLOCK)) }
     }
 
     /// Takes one step of the allowance; `None` once it is spent.
@@ -81,7 +83,7 @@ impl Tree {
     pub fn next_folder(&mut self, reader: &Reader) -> Option<usize> {
         if reader.is_spent() || self.entries.len() >= MAX_ENTRIES {
             let listed = grouped(self.entries.len() as u64);
-            self.warn(format!("the volume is too large to list; only {listed} entries are shown"));
+            self.warnings.insert(0, format!("the volume is too large to list; only {listed} entries are shown"));
             return None;
         }
         self.names = HashMap::new();
