@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::dat::Identity;
 use crate::optical::{self, Disc};
 use crate::source::{Opening, Provenance, name_of};
-use crate::{Error, Progress, Report, Result, text};
+use crate::{Dat, Error, Progress, Report, Result, text};
 
 /// An opened image. It never changes, and clones share the stored bytes.
 #[derive(Clone, Debug)]
@@ -70,6 +71,24 @@ impl Image {
     pub fn verify(&self, progress: &Progress) -> Result<Report> {
         match self {
             Self::Disc(disc) => disc.verify(progress).map(Report::Disc),
+        }
+    }
+
+    /// The image's checksums, and what `dat` says of them.
+    pub(crate) fn identify(&self, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
+        match self {
+            Self::Disc(disc) => disc.identity(dat, progress),
+            #[allow(unreachable_patterns)]
+            _ => Identity::of_files(self.files(), dat, progress),
+        }
+    }
+
+    /// The disc, or a refusal that names what it was needed for.
+    pub(crate) fn disc_for(&self, purpose: &str) -> Result<&Disc> {
+        #[allow(unreachable_patterns)]
+        match self {
+            Self::Disc(disc) => Ok(disc),
+            _ => Err(Error::refused(self.path(), format!("is a floppy image, and {purpose} takes a disc image"))),
         }
     }
 

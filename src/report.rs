@@ -72,7 +72,7 @@ impl Report {
     /// Whether any check failed, even on purpose or in an ordinary way.
     pub fn has_failures(&self) -> bool {
         match self {
-            Self::Disc(report) => !report.findings().is_empty(),
+            Self::Disc(report) => report.has_failures(),
         }
     }
 

@@ -1,9 +1,12 @@
 //! The command line. Each command is a file with its arguments and a `run`.
 
+mod compare;
 mod console;
 mod export;
+mod files;
 mod info;
 mod map;
+mod repair;
 mod sector;
 mod verify;
 mod window;
@@ -39,8 +42,14 @@ enum Command {
     Sector(sector::Arguments),
     /// Draw the map of an image as a PNG picture
     Map(map::Arguments),
-    /// Write a track or a range of sectors to a file
+    /// Write a track, a range of sectors, or files from a disc
     Export(export::Arguments),
+    /// List the files on a disc
+    Files(files::Arguments),
+    /// Show the sectors in which two dumps differ
+    Compare(compare::Arguments),
+    /// Write a copy that is repaired from its own parity and from other dumps
+    Repair(repair::Arguments),
 }
 
 /// How a command ended, from best to worst.
@@ -81,6 +90,9 @@ impl CommandLine {
             Command::Sector(arguments) => sector::run(arguments, console),
             Command::Map(arguments) => map::run(arguments, console),
             Command::Export(arguments) => export::run(arguments, console),
+            Command::Files(arguments) => files::run(arguments, console),
+            Command::Compare(arguments) => compare::run(arguments, console),
+            Command::Repair(arguments) => repair::run(arguments, console),
         }
     }
 }

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::{Console, Force, Status};
+use crate::report::Named;
 use crate::text::counted;
-use crate::{Error, Image, ReportForm, Result};
+use crate::{Dat, Error, Image, ReportForm, Result};
 
 /// The lines of findings that are shown without `--all`.
 pub(super) const USUAL_LINES: usize = 20;
@@ -19,6 +20,12 @@ pub(super) struct Arguments {
     /// Exit with 1 on any failed check, not only on damage
     #[arg(long)]
     strict: bool,
+    /// Look each disc up in a Logiqx or clrmamepro DAT, or in a folder or zip file of them
+    #[arg(long, value_name = "FILE")]
+    dat: Option<PathBuf>,
+    /// Give each track's CRC-32, MD5 and SHA-1, cut as Redump cuts them
+    #[arg(long)]
+    hashes: bool,
     /// List every finding, not only the worst
     #[arg(long)]
     all: bool,
@@ -37,7 +44,11 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     if let Some(output) = arguments.output.as_ref().filter(|_| paths.len() > 1) {
         return Err(Error::refused(output, "holds the report of one image; for several, use --json"));
     }
-    let statuses = paths.iter().map(|path| verify_or_say_why(path, &arguments, console)).collect::<Result<Vec<_>>>()?;
+    let dat = arguments.dat.as_ref().map(Dat::open).transpose()?;
+    let statuses = paths
+        .iter()
+        .map(|path| verify_or_say_why(path, dat.as_ref(), &arguments, console))
+        .collect::<Result<Vec<_>>>()?;
     if statuses.len() > 1 && !arguments.json {
         let [sound, flawed, failed] = [Status::Sound, Status::Flawed, Status::Failed]
             .map(|wanted| statuses.iter().filter(|status| **status == wanted).count());
@@ -49,8 +60,8 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
 }
 
 /// One unreadable image does not stop the others.
-fn verify_or_say_why(path: &Path, arguments: &Arguments, console: &Console) -> Result<Status> {
-    match console.open(path).and_then(|image| verify(&image, arguments, console)) {
+fn verify_or_say_why(path: &Path, dat: Option<&Dat>, arguments: &Arguments, console: &Console) -> Result<Status> {
+    match console.open(path).and_then(|image| verify(&image, dat, arguments, console)) {
         Err(error) if !matches!(error, Error::Cancelled) => {
             console.fail(&error);
             if arguments.json {
@@ -62,15 +73,21 @@ fn verify_or_say_why(path: &Path, arguments: &Arguments, console: &Console) -> R
     }
 }
 
-fn verify(image: &Image, arguments: &Arguments, console: &Console) -> Result<Status> {
+fn verify(image: &Image, dat: Option<&Dat>, arguments: &Arguments, console: &Console) -> Result<Status> {
     let report = image.verify(&console.progress)?;
     if let Some(output) = &arguments.output {
         report.save(image, ReportForm::of(output), &arguments.force.destination(output))?;
     }
+    let identity = (dat.is_some() || arguments.hashes).then(|| image.identify(dat, &console.progress)).transpose()?;
     if arguments.json {
-        console.print_json(&report.named(image))?;
+        let image = image.json_with(json!(identity));
+        console.print_json(&Named { image, report: &report })?;
     } else {
         console.print(report.text(image, if arguments.all { usize::MAX } else { USUAL_LINES }))?;
+        identity.as_ref().map_or(Ok(()), |identity| console.print(identity))?;
+    }
+    if identity.is_some_and(|identity| identity.is_unknown()) {
+        return Ok(Status::Flawed);
     }
     Ok(Status::flawed_if(report.has_damage() || (arguments.strict && report.has_failures())))
 }

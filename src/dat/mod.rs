@@ -2,6 +2,7 @@
 
 mod checksums;
 mod clrmamepro;
+mod identity;
 mod logiqx;
 
 use std::fmt;
@@ -9,6 +10,7 @@ use std::path::Path;
 
 pub use checksums::Checksums;
 pub(crate) use checksums::Summer;
+pub(crate) use identity::Identity;
 use serde::Serialize;
 
 use crate::source::{Opening, extension_of};
@@ -57,6 +59,7 @@ pub struct Part {
     #[serde(flatten)]
     pub checksums: Checksums,
     /// The file in the DAT that has the same content, after [`Dat::identify`].
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub rom: Option<String>,
 }
 

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use rayon::prelude::*;
-use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::address::FIRST_PREGAP;
 use super::{Disc, Lba, Parts, RAW_SIZE, Sector, Span, Track, TrackMode};
@@ -53,18 +52,8 @@ pub struct Difference {
     pub kind: DifferenceKind,
 }
 
-impl Serialize for Difference {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct("Difference", 3)?;
-        fields.serialize_field("first", &self.span.start)?;
-        fields.serialize_field("last", &self.span.last())?;
-        fields.serialize_field("kind", &self.kind)?;
-        fields.end()
-    }
-}
-
 /// Where two dumps differ.
-#[derive(Clone, Debug, Default, serde::Serialize)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Comparison {
     /// The sectors that differ, by address.

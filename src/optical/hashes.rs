@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::address::FIRST_PREGAP;
 use super::{BLOCK_SIZE, Disc, FragmentKind, RAW_SIZE, Span, Track, TrackMode};
-use crate::dat::Summer;
+use crate::dat::{Identity, Summer};
 use crate::{Dat, DatMatch, Part, Progress, Result};
 
 /// Sectors summed at a time.
@@ -31,8 +31,19 @@ impl Disc {
 
     /// Looks the disc up in `dat`: cut as Redump cuts it, and failing that in the other ways that DATs list discs.
     pub fn identify(&self, dat: &Dat, progress: &Progress) -> Result<DatMatch> {
-        let tracks = self.redump_cuts();
-        let mut best = dat.identify(&self.sum_up(&tracks, progress)?);
+        self.look_up(dat, &self.sum_up(&self.redump_cuts(), progress)?, progress)
+    }
+
+    /// Both of the above, with the tracks summed up once.
+    pub(crate) fn identity(&self, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
+        let hashes = self.checksums(progress)?;
+        let dat = dat.map(|dat| self.look_up(dat, &hashes[..self.redump_cuts().len()], progress)).transpose()?;
+        Ok(Identity { hashes, dat })
+    }
+
+    /// `summed` are the parts of Redump's cut.
+    fn look_up(&self, dat: &Dat, summed: &[Part], progress: &Progress) -> Result<DatMatch> {
+        let (tracks, mut best) = (self.redump_cuts(), dat.identify(summed));
         let stored: Vec<_> = tracks.iter().map(|cut| self.without_gaps(cut)).collect();
         let joined = |cuts: &[Cut]| {
             let spans = cuts.iter().flat_map(|cut| cut.spans.clone()).collect();

@@ -70,8 +70,7 @@ impl FileSystem {
         destination: &Destination,
         progress: &Progress,
     ) -> Result<Extracted> {
-        let files = || self.walk(id).map(|id| self.entry(id)).filter(|entry| entry.kind == EntryKind::File);
-        let total = files().fold(0_u64, |sum, entry| sum.saturating_add(entry.size));
+        let (_, total) = self.total(id);
         if total > u64::from(disc.span().len()) * BLOCK * MAX_GROWTH {
             let cause = format!("{} claims {}, far more than the disc holds", printable(&self.path(id)), size(total));
             return Err(Error::refused(disc.path(), cause));

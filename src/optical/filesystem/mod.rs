@@ -14,7 +14,7 @@ mod tests;
 mod tree;
 mod udf;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fmt;
 use std::ops::Range;
 
@@ -25,6 +25,7 @@ use index::Index;
 pub(crate) use specimens::specimens;
 use tree::{Reader, Tree};
 
+use super::span_set::SpanSet;
 use super::{BLOCK_SIZE, Disc, Lba, Span, TrackMode};
 
 const BLOCK: u64 = BLOCK_SIZE as u64;
@@ -97,6 +98,8 @@ pub(crate) enum Reach {
 impl FileSystem {
     /// The root folder.
     pub const ROOT: EntryId = EntryId(0);
+    /// A report names at most this many entries for one range of sectors.
+    pub(crate) const MOST_NAMED: usize = 100;
 
     /// Reads the files of `disc`, if it has a volume of a known kind.
     ///
@@ -166,6 +169,12 @@ impl FileSystem {
         })
     }
 
+    /// The number of files at or under `from`, and the bytes in them.
+    pub(crate) fn total(&self, from: EntryId) -> (usize, u64) {
+        let files = self.walk(from).map(|id| self.entry(id)).filter(|entry| entry.kind == EntryKind::File);
+        files.fold((0, 0), |(count, bytes), entry| (count + 1, bytes.saturating_add(entry.size)))
+    }
+
     /// The entry at `path`. Letter case counts only where it tells two names apart.
     pub fn find(&self, path: &str) -> Option<EntryId> {
         let follow = |path: &str| {
@@ -184,6 +193,11 @@ impl FileSystem {
         let mut seen = HashSet::new();
         found.retain(|at| seen.insert(*at));
         found.into_iter().map(EntryId).collect()
+    }
+
+    /// The entries that have bytes in any of `sectors`.
+    pub(crate) fn entries_hit(&self, sectors: &SpanSet) -> BTreeSet<EntryId> {
+        self.spans().filter(|(span, _)| sectors.count_in(*span) > 0).map(|(_, id)| id).collect()
     }
 
     /// The paths of [`entries_in`](Self::entries_in).

@@ -8,8 +8,8 @@ use super::donor::{self, Proof};
 use super::mended;
 use crate::optical::edit::Recorder;
 use crate::optical::span_set::SpanSet;
-use crate::optical::{Checks, Disc, EditError, Sector, Span};
-use crate::text::{counted, grouped};
+use crate::optical::{Checks, Disc, EditError, FileSystem, Sector, Span};
+use crate::text::{counted, grouped, listed};
 use crate::{Class, Error, Progress, Result};
 
 /// Sectors held in memory at a time.
@@ -86,6 +86,16 @@ impl Repair {
     /// The sectors that were changed for the better.
     pub(crate) fn repaired(&self) -> SpanSet {
         [&self.by_parity, &self.from_others, &self.unproven].into_iter().flatten().copied().collect()
+    }
+
+    /// Names the sectors that are still damaged and the files that they lie in, if there are any.
+    pub(crate) fn what_is_left(&self) -> Option<String> {
+        let sectors = Some(&self.left).filter(|left| !left.is_empty())?;
+        let paths = FileSystem::read(&self.disc).map_or_else(Vec::new, |files| {
+            files.entries_hit(&sectors.iter().copied().collect()).into_iter().map(|id| files.path(id)).collect()
+        });
+        let place = if paths.is_empty() { String::new() } else { format!(", in {}", listed(paths, 10)) };
+        Some(format!("Still damaged: LBA {}{place}", listed(sectors, 50)))
     }
 }
 

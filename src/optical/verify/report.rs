@@ -9,9 +9,6 @@ use crate::optical::protection::CannotTell;
 use crate::optical::span_set::SpanSet;
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, Protection, Span};
 
-/// A finding names at most this many files.
-const MAX_FILES: usize = 100;
-
 /// Neighbouring sectors that fail the same check for the same reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -152,7 +149,7 @@ impl Report {
 
     /// The paths of the first hundred files and folders that a finding lies in.
     pub fn files_of(&self, finding: &Finding) -> Vec<String> {
-        self.files.as_ref().map(|files| files.paths_in(finding.span, MAX_FILES)).unwrap_or_default()
+        self.files.as_ref().map(|files| files.paths_in(finding.span, FileSystem::MOST_NAMED)).unwrap_or_default()
     }
 
     /// The findings on the same sectors and of the same class, together.

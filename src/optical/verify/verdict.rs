@@ -1,7 +1,5 @@
 //! The answer to "is it sound?" in one sentence.
 
-use std::collections::BTreeSet;
-
 use super::{Repairability, Report};
 use crate::optical::span_set::SpanSet;
 use crate::optical::{Check, FileSystem};
@@ -99,7 +97,7 @@ impl Report {
 }
 
 fn place_in_words(files: &FileSystem, sectors: &SpanSet) -> String {
-    let hit: BTreeSet<_> = files.spans().filter(|(span, _)| sectors.count_in(*span) > 0).map(|(_, id)| id).collect();
+    let hit = files.entries_hit(sectors);
     let name = |id| {
         let entry = files.entry(id);
         match entry.children() {

@@ -1,0 +1,41 @@
+//! `repair`: a copy of an image with what can be repaired put right.
+
+use std::path::PathBuf;
+
+use super::{Console, Force, Status};
+use crate::optical::Disc;
+use crate::{Arrangement, Destination, Image, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The image, which is left as it is
+    image: PathBuf,
+    /// Other dumps of the same medium, to take good sectors from
+    #[arg(long = "with", num_args = 1.., value_name = "OTHER")]
+    others: Vec<PathBuf>,
+    /// The image to write; its extension chooses the format
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    #[command(flatten)]
+    force: Force,
+}
+
+pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    let image = console.open(&arguments.image)?;
+    let others = arguments.others.iter().map(|path| console.open(path)).collect::<Result<Vec<_>>>()?;
+    let destination = arguments.force.destination(&arguments.output);
+    repair_disc(image.disc_for("repairing")?, &others, &destination, console)
+}
+
+fn repair_disc(disc: &Disc, others: &[Image], destination: &Destination, console: &Console) -> Result<Status> {
+    let others = others.iter().map(|other| other.disc_for("repairing a disc").cloned()).collect::<Result<Vec<_>>>()?;
+    // A format that cannot take the disc is refused before the work.
+    disc.losses(destination)?;
+    let repair = disc.repair(&others, &console.progress)?;
+    let losses = repair.disc.losses(destination)?;
+    let saved = repair.disc.save(destination, Arrangement::Together, &console.progress)?;
+    console.wrote(destination.path(), &repair)?;
+    let warnings = losses.into_iter().chain(saved.warnings).chain(saved.damage).chain(repair.what_is_left());
+    warnings.for_each(|warning| console.warn(destination.path(), warning));
+    Ok(Status::flawed_if(!repair.left.is_empty()))
+}
