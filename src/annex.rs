@@ -5,6 +5,8 @@ use std::fmt::Display;
 
 use serde::Serialize;
 
+use crate::properties::Section;
+
 pub(crate) const NOTE: &str = "note";
 pub(crate) const SECTOR: &str = "sector";
 
@@ -28,6 +30,14 @@ impl Note {
         Self { text: text.into(), ..Self::default() }
     }
 
+    pub(crate) fn describe(self) -> Section {
+        let fields = [("Label", self.label), ("Author", self.author), ("Date", self.date)];
+        let filled = fields.into_iter().filter(|(_, value)| !value.is_empty());
+        let head = filled.fold(Section::new("Note"), |section, (name, value)| section.row(name, value));
+        let names = std::iter::once("Remarks").chain(std::iter::repeat(""));
+        names.zip(self.text.lines()).fold(head, |section, (name, line)| section.row(name, line))
+    }
+
     fn from_element(element: &Element) -> Self {
         let field = |key| element.get(key).unwrap_or_default().to_owned();
         Self { author: field("author"), date: field("date"), label: field("label"), text: element.text().to_owned() }
@@ -36,7 +46,7 @@ impl Note {
     fn to_element(&self) -> Element {
         let fields = [("author", &self.author), ("date", &self.date), ("label", &self.label)];
         let filled = fields.into_iter().filter(|(_, value)| !value.is_empty());
-        filled.fold(Element::new(NOTE), |note, (key, value)| note.with(key, value)).with_text(self.text.clone())
+        filled.fold(Element::new(NOTE), |note, (key, value)| note.with(key, value)).with_text(&self.text)
     }
 }
 
@@ -52,6 +62,15 @@ pub(crate) struct Element {
 pub(crate) enum Node {
     Element(Element),
     Text(String),
+}
+
+impl Node {
+    pub fn into_element(self) -> Option<Element> {
+        match self {
+            Self::Element(element) => Some(element),
+            Self::Text(_) => None,
+        }
+    }
 }
 
 impl Element {
@@ -72,7 +91,19 @@ impl Element {
         }
     }
 
-    pub fn with_text(mut self, text: String) -> Self {
+    /// Adds the values with spaces between, unless there are none.
+    pub fn with_list(self, key: &str, values: &[impl Display]) -> Self {
+        let words: Vec<_> = values.iter().map(ToString::to_string).collect();
+        self.with_optional(key, (!words.is_empty()).then(|| words.join(" ")))
+    }
+
+    pub fn with_children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
+        self.children.extend(children.into_iter().map(Node::Element));
+        self
+    }
+
+    pub fn with_text(mut self, text: impl Into<String>) -> Self {
+        let text = text.into();
         if !text.is_empty() {
             self.children.push(Node::Text(text));
         }
@@ -133,6 +164,18 @@ impl Annex {
 
     pub fn part_mut(&mut self, path: &[PartKey]) -> &mut Self {
         path.iter().fold(self, |annex, key| annex.parts.entry(*key).or_default())
+    }
+
+    /// Adds all that `other` holds.
+    pub fn absorb(&mut self, other: Self) {
+        self.attributes.extend(other.attributes);
+        self.elements.extend(other.elements);
+        other.parts.into_iter().for_each(|(key, inner)| self.parts.entry(key).or_default().absorb(inner));
+    }
+
+    /// A section for each note.
+    pub fn describe(&self) -> Vec<Section> {
+        self.notes().into_iter().map(Note::describe).collect()
     }
 
     pub fn notes(&self) -> Vec<Note> {

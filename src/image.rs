@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use crate::annex::Annex;
+use crate::archive::{self, WordMedium};
 use crate::dat::Identity;
 use crate::optical::{self, Disc};
 use crate::source::{Opening, Provenance, name_of};
@@ -15,6 +17,8 @@ use crate::{Dat, Error, Progress, Report, Result, text};
 pub enum Image {
     /// A CD, GD-ROM, DVD or Blu-ray disc.
     Disc(Disc),
+    /// Any other medium in an archive, such as one of 9- or 12-bit words.
+    Words(WordMedium),
 }
 
 /// Opens a file, or the one image in a folder or zip file. The format is told from the content.
@@ -38,6 +42,9 @@ pub fn open(path: impl AsRef<Path>, progress: &Progress) -> Result<Image> {
 }
 
 fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
+    if let Some(image) = archive::open(opening, path)? {
+        return Ok(Some(image));
+    }
     Ok(optical::formats::open(opening, path)?.map(Image::Disc))
 }
 
@@ -71,6 +78,7 @@ impl Image {
     pub fn verify(&self, progress: &Progress) -> Result<Report> {
         match self {
             Self::Disc(disc) => disc.verify(progress).map(Report::Disc),
+            Self::Words(medium) => Ok(Report::Words(medium.verify())),
         }
     }
 
@@ -96,6 +104,7 @@ impl Image {
     pub(crate) fn headline(&self) -> String {
         match self {
             Self::Disc(disc) => disc.headline(),
+            Self::Words(medium) => medium.headline(),
         }
     }
 
@@ -112,6 +121,15 @@ impl Image {
     pub(crate) fn provenance(&self) -> &Provenance {
         match self {
             Self::Disc(disc) => &disc.provenance,
+            Self::Words(medium) => &medium.provenance,
+        }
+    }
+
+    /// The notes and unknown markup of the medium as a whole.
+    pub(crate) fn annex(&self) -> &Annex {
+        match self {
+            Self::Disc(disc) => &disc.annex,
+            Self::Words(medium) => &medium.annex,
         }
     }
 }

@@ -23,6 +23,7 @@
 //! ```
 
 mod annex;
+mod archive;
 mod class;
 pub mod cli;
 mod dat;
@@ -40,6 +41,7 @@ mod text;
 
 pub use crate::image::{Image, open};
 pub use annex::Note;
+pub use archive::{WordMedium, WordReport};
 pub use class::{Class, Confidence};
 pub use dat::{Checksums, Dat, DatMatch, Part};
 pub use error::{Error, Place, Result};

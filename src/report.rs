@@ -15,6 +15,8 @@ use crate::{Destination, Image, Result, optical};
 pub enum Report {
     /// Of an optical disc.
     Disc(optical::Report),
+    /// Of a medium that only an archive describes.
+    Words(crate::WordReport),
 }
 
 /// The kinds of file that a report is saved as.
@@ -59,6 +61,7 @@ impl Report {
     pub fn verdict(&self) -> String {
         match self {
             Self::Disc(report) => report.verdict(),
+            Self::Words(report) => report.verdict(),
         }
     }
 
@@ -66,6 +69,7 @@ impl Report {
     pub fn has_damage(&self) -> bool {
         match self {
             Self::Disc(report) => report.has_damage(),
+            Self::Words(report) => report.has_damage(),
         }
     }
 
@@ -73,6 +77,7 @@ impl Report {
     pub fn has_failures(&self) -> bool {
         match self {
             Self::Disc(report) => report.has_failures(),
+            Self::Words(report) => report.has_damage(),
         }
     }
 
@@ -80,6 +85,7 @@ impl Report {
     pub fn worst(&self) -> Option<crate::Class> {
         match self {
             Self::Disc(report) => report.findings().iter().map(|finding| finding.class).max(),
+            Self::Words(report) => report.has_damage().then_some(crate::Class::Damage),
         }
     }
 
@@ -102,6 +108,7 @@ impl Report {
                 let mut table = csv::Writer::from_writer(out);
                 match self {
                     Self::Disc(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+                    Self::Words(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
                 }
                 table.flush()
             }
@@ -118,6 +125,7 @@ impl Report {
         // Writing to a string cannot fail.
         let _ = match self {
             Self::Disc(report) => report.write_text(&mut text, most),
+            Self::Words(report) => report.write_text(&mut text, most),
         };
         text
     }

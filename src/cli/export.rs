@@ -55,6 +55,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     }
     match image {
         Image::Disc(disc) => export_sectors(&disc, &arguments, console),
+        Image::Words(medium) => Err(medium.refusal()),
     }
 }
 

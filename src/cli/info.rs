@@ -25,12 +25,14 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     if arguments.json {
         let layout = match &image {
             Image::Disc(disc) => disc.to_json(),
+            Image::Words(medium) => medium.to_json(),
         };
         console.print_json(&image.json_with(layout))?;
         return Ok(Status::Sound);
     }
     let sections = match &image {
         Image::Disc(disc) => disc_sections(disc, &arguments),
+        Image::Words(medium) => medium.describe(),
     };
     let mut text = format!("{}: {}\n", printable(&image.path().to_string_lossy()), image.headline());
     text.extend(sections.iter().map(|section| format!("\n{section}")));

@@ -48,6 +48,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
             };
             (map::picture(disc, &shading, Radius::suited_to(disc), arguments.size), crate::Report::Disc(report))
         }
+        Image::Words(medium) => return Err(medium.refusal()),
     };
     arguments.force.destination(&arguments.output).write_png(image.files(), &picture)?;
     console.wrote(&arguments.output, printable(&verdict.verdict()))?;

@@ -2,11 +2,13 @@
 
 mod compare;
 mod console;
+mod convert;
 mod export;
 mod files;
 mod info;
 mod map;
 mod repair;
+mod sample;
 mod sector;
 mod verify;
 mod window;
@@ -44,6 +46,10 @@ enum Command {
     Map(map::Arguments),
     /// Write a track, a range of sectors, or files from a disc
     Export(export::Arguments),
+    /// Write a whole image in another format
+    Convert(convert::Arguments),
+    /// Write the sample disc to a folder, to try the other commands on
+    Sample(sample::Arguments),
     /// List the files on a disc
     Files(files::Arguments),
     /// Show the sectors in which two dumps differ
@@ -90,6 +96,8 @@ impl CommandLine {
             Command::Sector(arguments) => sector::run(arguments, console),
             Command::Map(arguments) => map::run(arguments, console),
             Command::Export(arguments) => export::run(arguments, console),
+            Command::Convert(arguments) => convert::run(arguments, console),
+            Command::Sample(arguments) => sample::run(arguments, console),
             Command::Files(arguments) => files::run(arguments, console),
             Command::Compare(arguments) => compare::run(arguments, console),
             Command::Repair(arguments) => repair::run(arguments, console),

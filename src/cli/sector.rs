@@ -10,7 +10,7 @@ use crate::optical::describe::SectorFacts;
 use crate::optical::{Disc, Lba};
 use crate::palette::Ink;
 use crate::text::byte_glyph;
-use crate::{Class, Error, Image, Result};
+use crate::{Class, Error, Image, Result, WordMedium};
 
 const ROW: usize = 16;
 
@@ -30,7 +30,20 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     match &image {
         Image::Disc(disc) => disc_sector(&image, disc, &arguments, console),
+        Image::Words(medium) => word_sector(&image, medium, &arguments, console),
     }
+}
+
+fn word_sector(image: &Image, medium: &WordMedium, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let place = medium.locate(&arguments.place)?;
+    let sector = medium.sector(place);
+    if arguments.json {
+        console.print_json(&image.json_with(serde_json::json!(sector)))?;
+    } else {
+        let sections: String = medium.describe_sector(place).iter().map(|section| format!("\n{section}")).collect();
+        console.print(sector.fields.iter().map(ToString::to_string).collect::<String>() + &sections)?;
+    }
+    Ok(Status::flawed_if(!sector.lost.is_empty()))
 }
 
 fn disc_sector(image: &Image, disc: &Disc, arguments: &Arguments, console: &Console) -> Result<Status> {

@@ -128,8 +128,7 @@ impl Disc {
                 (next, track_number) = (track.span.end, track_number + 1);
             }
             session.span.end = next;
-            let usual =
-                Session::LEAD_IN + if position == 0 { Session::FIRST_LEAD_OUT } else { Session::LATER_LEAD_OUT };
+            let usual = Session::usual_lead_out(position);
             session.lead_out = if position + 1 == count { 0 } else { session.declared_lead_out.unwrap_or(usual) };
             next = next + session.lead_out;
         }

@@ -10,7 +10,7 @@ mod compare;
 pub(crate) mod describe;
 mod disc;
 mod dpm;
-mod edit;
+pub(crate) mod edit;
 mod export;
 pub(crate) mod filesystem;
 pub(crate) mod formats;

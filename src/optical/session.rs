@@ -51,6 +51,11 @@ impl Session {
     pub(crate) const LATER_LEAD_OUT: u32 = 2250;
     pub(crate) const LEAD_IN: u32 = 4500;
 
+    /// The usual lead-out and lead-in after the session at `position`.
+    pub(crate) fn usual_lead_out(position: usize) -> u32 {
+        Self::LEAD_IN + if position == 0 { Self::FIRST_LEAD_OUT } else { Self::LATER_LEAD_OUT }
+    }
+
     /// A session of these tracks.
     pub fn new(tracks: Vec<Track>) -> Self {
         Self { tracks, ..Self::default() }

@@ -6,25 +6,59 @@ pub(crate) use terms::Format;
 pub use terms::{Arrangement, Saved};
 
 use crate::optical::Disc;
-use crate::optical::writers::{WRITERS, Writer};
-use crate::{Destination, Error, Progress, Result};
+use crate::optical::writers::WRITERS;
+use crate::{Destination, Error, Image, Progress, Result, archive};
 
-impl Disc {
-    /// What the format of `destination` cannot hold of this disc, in words. Fails if it cannot take the disc at all.
+impl Image {
+    /// What the format of `destination` cannot hold of this image, in words. Fails if it cannot take the image at all.
     pub fn losses(&self, destination: &Destination) -> Result<Vec<String>> {
-        let writer = writer(destination, Arrangement::Together)?;
-        writer.losses(self).map_err(|cause| Error::refused(destination.path(), cause))
+        match self {
+            Self::Disc(disc) => disc.losses(destination),
+            Self::Words(_) => choose(&self.formats(), destination, Arrangement::Together).map(|_| Vec::new()),
+        }
     }
 
-    /// Writes a new image as `cue`, `ccd`, `toc`, `chd` or `iso`, or the subchannel's anomalies as `sbi` or `lsd`.
-    /// Faults are copied as they are, and the files appear together or not at all.
+    /// Writes a new image in the format of `destination`'s extension. Faults are copied as they are, and the files
+    /// appear together or not at all.
     pub fn save(&self, destination: &Destination, arrangement: Arrangement, progress: &Progress) -> Result<Saved> {
-        writer(destination, arrangement)?.write(self, destination, arrangement, progress)
+        match self {
+            Self::Disc(disc) => disc.save(destination, arrangement, progress),
+            Self::Words(medium) => {
+                choose(&self.formats(), destination, arrangement)?;
+                archive::write_words(medium, destination, arrangement, progress)
+            }
+        }
+    }
+
+    /// The formats for this kind of medium. The archive, which holds everything, comes last.
+    pub(crate) fn formats(&self) -> Vec<Format> {
+        match self {
+            Self::Disc(_) => disc_formats(),
+            Self::Words(_) => vec![archive::FORMAT],
+        }
     }
 }
 
-fn writer(destination: &Destination, arrangement: Arrangement) -> Result<&'static Writer> {
-    Ok(&WRITERS[choose(&WRITERS.map(|writer| writer.format), destination, arrangement)?])
+impl Disc {
+    /// As [`Image::losses`].
+    pub fn losses(&self, destination: &Destination) -> Result<Vec<String>> {
+        let writer = WRITERS.get(choose(&disc_formats(), destination, Arrangement::Together)?);
+        let losses = writer.map_or(Ok(Vec::new()), |writer| writer.losses(self));
+        losses.map_err(|cause| Error::refused(destination.path(), cause))
+    }
+
+    /// As [`Image::save`]: an image as `cue`, `ccd`, `toc`, `chd`, `iso` or `ssx`, or the subchannel's anomalies as
+    /// `sbi` or `lsd`.
+    pub fn save(&self, destination: &Destination, arrangement: Arrangement, progress: &Progress) -> Result<Saved> {
+        match WRITERS.get(choose(&disc_formats(), destination, arrangement)?) {
+            Some(writer) => writer.write(self, destination, arrangement, progress),
+            None => archive::write_disc(self, destination, arrangement, progress),
+        }
+    }
+}
+
+fn disc_formats() -> Vec<Format> {
+    WRITERS.iter().map(|writer| writer.format).chain([archive::FORMAT]).collect()
 }
 
 /// The position of the format that `destination` asks for.

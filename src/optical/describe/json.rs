@@ -15,6 +15,7 @@ impl Disc {
             "start": self.span().start,
             "length": self.span().len(),
             "structures": structures.collect::<Value>(),
+            "notes": self.notes(),
             "sessions": self.sessions.iter().map(session).collect::<Value>(),
         })
     }
@@ -35,6 +36,7 @@ impl Disc {
             "failed": outcome.failed,
             "q": q.map(|frame| json!({ "bytes": hex(&frame.0), "says": frame.content().to_string() })),
             "dpm": self.dpm().and_then(|dpm| dpm.at(lba)),
+            "notes": self.sector_notes(lba),
             "main": hex(sector.main()),
             "subchannel": sector.subchannel().map(|subchannel| hex(&subchannel.0)),
         })
@@ -49,6 +51,7 @@ fn session(session: &Session) -> Value {
         "lead_out": session.lead_out(),
         "text": first_text(session.languages()),
         "languages": languages(session.languages()),
+        "notes": session.notes(),
         "tracks": session.tracks().iter().map(track).collect::<Value>(),
     })
 }
@@ -72,6 +75,7 @@ fn track(track: &Track) -> Value {
         "isrc": track.isrc(),
         "text": first_text(track.languages()),
         "languages": languages(track.languages()),
+        "notes": track.notes(),
         "fragments": track.fragments().map(|(span, found)| fragment(span, found)).collect::<Value>(),
     })
 }

@@ -29,7 +29,8 @@ impl Disc {
         let dpm = self
             .dpm()
             .map(|dpm| format!("{}, every {}", counted(dpm.angles.len(), "angle"), counted(dpm.resolution, "sector")));
-        vec![self.with_extent(section, self.span()).row("Stored", size(stored.sum())).optional("DPM", dpm)]
+        let section = self.with_extent(section, self.span()).row("Stored", size(stored.sum())).optional("DPM", dpm);
+        [vec![section], self.annex.describe()].concat()
     }
 
     pub(crate) fn describe_session(&self, session: &Session) -> Vec<Section> {
@@ -42,7 +43,7 @@ impl Disc {
                 .then(|| format!("{}, with the next lead-in", counted(session.lead_out(), "sector")));
             section = or_none(or_none(section, "Lead-out", lead_out), "Catalogue", session.catalog());
         }
-        with_text(section, session.languages())
+        [with_text(section, session.languages()), session.annex.describe()].concat()
     }
 
     pub(crate) fn describe_track(&self, track: &Track) -> Vec<Section> {
@@ -60,7 +61,7 @@ impl Disc {
             section = section.row("ADR, CTL", format!("{}, {:X}", track.adr(), track.control()));
             section = or_none(section, "ISRC", track.isrc());
         }
-        with_text(section, track.languages())
+        [with_text(section, track.languages()), track.annex.describe()].concat()
     }
 
     pub(crate) fn describe_index(&self, track: &Track, number: u8, span: Span) -> Vec<Section> {

@@ -88,6 +88,7 @@ impl SectorFacts {
         vec![self.place(disc), self.checks(), self.fields()]
             .into_iter()
             .filter(|section| !section.rows.is_empty())
+            .chain(disc.sector_notes(self.sector.lba()).into_iter().map(crate::Note::describe))
             .collect()
     }
 

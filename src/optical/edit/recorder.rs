@@ -54,10 +54,21 @@ impl Shape {
     }
 }
 
-struct Run {
-    span: Span,
-    shape: Shape,
-    offset: u64,
+/// Consecutive sectors of one shape, and where their records start.
+pub(crate) struct Run {
+    pub span: Span,
+    pub shape: Shape,
+    pub offset: u64,
+}
+
+impl Run {
+    /// Adds this run to `runs`, as part of the last one where it continues it.
+    pub fn append_to(self, runs: &mut Vec<Self>) {
+        match runs.last_mut() {
+            Some(last) if last.span.end == self.span.start && last.shape == self.shape => last.span.end = self.span.end,
+            _ => runs.push(self),
+        }
+    }
 }
 
 pub(crate) struct Recorder {
@@ -92,7 +103,7 @@ impl Recorder {
     }
 
     /// Takes one sector: the bytes of its main channel, the stored channels of its subchannel, and its C2 flags.
-    pub fn record(
+    fn record(
         &mut self,
         lba: Lba,
         main: Slot<&[u8]>,
@@ -123,26 +134,15 @@ impl Recorder {
         if let Some(flags) = c2 {
             self.put(flags, ())?;
         }
-        self.add_run(Span::new(lba, 1), Shape { main, subchannel, has_c2: c2.is_some() }, offset);
+        let shape = Shape { main, subchannel, has_c2: c2.is_some() };
+        Run { span: Span::new(lba, 1), shape, offset }.append_to(&mut self.runs);
         Ok(())
-    }
-
-    /// Takes sectors of which nothing is stored.
-    pub fn record_gap(&mut self, span: Span) {
-        self.add_run(span, Shape::GAP, self.written);
     }
 
     fn put<T>(&mut self, bytes: &[u8], how: T) -> Result<Slot<T>> {
         self.written += bytes.len() as u64;
         self.spool.push(bytes).map_err(|error| EditError::Storage(error.to_string()))?;
         Ok(Slot::Stored(how))
-    }
-
-    fn add_run(&mut self, span: Span, shape: Shape, offset: u64) {
-        match self.runs.last_mut() {
-            Some(run) if run.span.end == span.start && run.shape == shape => run.span.end = span.end,
-            _ => self.runs.push(Run { span, shape, offset }),
-        }
     }
 
     /// Puts what was recorded in place of the same addresses of a disc that is laid out.
