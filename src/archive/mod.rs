@@ -5,6 +5,10 @@ mod part;
 mod payload;
 mod reader;
 mod registry;
+#[cfg(any(test, fuzzing))]
+mod specimens;
+#[cfg(test)]
+mod tests;
 mod words;
 mod writer;
 mod xml;
@@ -14,6 +18,8 @@ use std::path::Path;
 use memchr::memmem;
 
 pub(crate) use disc::write as write_disc;
+#[cfg(any(test, fuzzing))]
+pub(crate) use specimens::specimens;
 pub(crate) use words::write as write_words;
 pub use words::{WordMedium, WordReport};
 

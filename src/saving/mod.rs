@@ -1,6 +1,8 @@
 //! Saving a whole image, in the format that the output's extension names.
 
 mod terms;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(crate) use terms::Format;
 pub use terms::{Arrangement, Saved};

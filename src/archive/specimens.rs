@@ -1,0 +1,10 @@
+//! Small archives to start mutation and fuzzing from.
+
+/// One for each kind of medium.
+pub(crate) fn specimens() -> Vec<Vec<u8>> {
+    let kept: [&[u8]; 2] = [
+        include_bytes!("../../tests/archives/version-1-disc.ssx"),
+        include_bytes!("../../tests/archives/version-1-words.ssx"),
+    ];
+    kept.map(<[u8]>::to_vec).into()
+}
