@@ -166,13 +166,28 @@ fn the_sidecar_of_a_dvd_is_an_iso() {
     let dvd = Disc::new(Medium::Dvd).with_track(track).unwrap().with_structure(structure).unwrap();
     let (back, _, folder) = saved_and_opened(&Image::Disc(dvd.clone()), "a.ssx", Arrangement::Sidecar);
     assert_eq!(fs::read(folder.path().join("a.ssx.iso")).unwrap(), dvd.sector(Lba(0)).unwrap().data());
-    assert!(matches!(back, Image::Disc(back) if back.structures == dvd.structures && back.span() == Span::new(Lba(0), 1)));
+    assert!(
+        matches!(back, Image::Disc(back) if back.structures == dvd.structures && back.span() == Span::new(Lba(0), 1))
+    );
 }
 
 #[test]
 fn mutated_archives_open_or_are_refused() {
     let (mut random, mut opened) = (fastrand::Rng::with_seed(8), 0);
-    let scraps = ["<", ">", "'", "/", "-", "9", "0", "2147483647", "<track>", "</session>", "<side>", "<gap number='9' count='4294967295'/>"];
+    let scraps = [
+        "<",
+        ">",
+        "'",
+        "/",
+        "-",
+        "9",
+        "0",
+        "2147483647",
+        "<track>",
+        "</session>",
+        "<side>",
+        "<gap number='9' count='4294967295'/>",
+    ];
     for specimen in specimens() {
         let body = memchr::memmem::find(&specimen, b"<medium").unwrap();
         let near_markup: Vec<_> = (body..specimen.len()).filter(|&at| b"<'".contains(&specimen[at])).collect();

@@ -105,18 +105,27 @@ pub(crate) fn saved_and_opened(image: &Image, name: &str, arrangement: Arrangeme
 fn check(name: &str, arrangement: Arrangement, seeds: u64) {
     for seed in 0..seeds {
         let disc = random_disc(seed);
-        let (Image::Disc(back), losses, _folder) = saved_and_opened(&Image::Disc(disc.clone()), name, arrangement) else {
+        let (Image::Disc(back), losses, _folder) = saved_and_opened(&Image::Disc(disc.clone()), name, arrangement)
+        else {
             panic!("seed {seed} came back as another medium")
         };
         let keeps = |what: &str| !losses.contains(what);
         let facts = |disc: &Disc| -> Vec<_> {
             let track_facts = |track: &Track| {
                 let session = disc.session_at(track.start()).filter(|_| keeps("into sessions"));
-                let place = (track.number, track.mode, track.body(), session.map(|session| (session.number, track.pregap)));
+                let place =
+                    (track.number, track.mode, track.body(), session.map(|session| (session.number, track.pregap)));
                 let flags = (keeps("flags").then(|| track.control()), keeps("SCMS").then_some(track.flags));
                 let text = keeps("CD-TEXT").then(|| track.languages.clone());
                 let isrc = keeps("ISRC").then(|| track.isrc.clone());
-                (place, flags.0, flags.1.filter(|_| keeps("flags")), keeps("Indices").then(|| track.indices.clone()), text, isrc)
+                (
+                    place,
+                    flags.0,
+                    flags.1.filter(|_| keeps("flags")),
+                    keeps("Indices").then(|| track.indices.clone()),
+                    text,
+                    isrc,
+                )
             };
             disc.tracks().map(track_facts).collect()
         };
@@ -159,7 +168,8 @@ fn the_user_data_of_random_discs_reaches_an_iso() {
         let folder = TempDir::new().unwrap();
         let destination = Destination::new(folder.path().join("a.iso"), Existing::Keep);
         disc.save(&destination, Arrangement::Together, &Progress::new()).unwrap();
-        let data: Vec<u8> = disc.sectors(track.body()).flat_map(|sector| sector.unwrap().logical_block().to_vec()).collect();
+        let data: Vec<u8> =
+            disc.sectors(track.body()).flat_map(|sector| sector.unwrap().logical_block().to_vec()).collect();
         assert!(std::fs::read(destination.path()).unwrap().starts_with(&data));
     }
 }
@@ -168,12 +178,14 @@ fn the_user_data_of_random_discs_reaches_an_iso() {
 fn an_archive_loses_nothing_of_random_discs() {
     for (seed, arrangement) in (0..SEEDS).zip([Arrangement::Together, Arrangement::Sidecar].into_iter().cycle()) {
         let disc = random_disc(seed);
-        let (Image::Disc(back), losses, _folder) = saved_and_opened(&Image::Disc(disc.clone()), "a.ssx", arrangement) else {
+        let (Image::Disc(back), losses, _folder) = saved_and_opened(&Image::Disc(disc.clone()), "a.ssx", arrangement)
+        else {
             panic!("seed {seed} came back as another medium")
         };
         assert_eq!((losses.as_str(), back.provenance.warnings.as_slice(), back.span()), ("", &[][..], disc.span()));
         for (old, new) in disc.sectors(disc.span()).flatten().zip(back.sectors(disc.span()).flatten()) {
-            let facts = |sector: &crate::optical::Sector| (sector.select(Parts::all()), sector.stored(), sector.c2().copied());
+            let facts =
+                |sector: &crate::optical::Sector| (sector.select(Parts::all()), sector.stored(), sector.c2().copied());
             assert!(facts(&old) == facts(&new), "seed {seed}, LBA {}", old.lba());
             assert_eq!(back.sector_notes(old.lba()), disc.sector_notes(old.lba()));
         }

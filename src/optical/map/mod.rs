@@ -61,7 +61,7 @@ mod tests {
     #[test]
     fn one_bad_sector_in_333000_is_visible_and_can_be_clicked() {
         let ((disc, shading), red) = (long_disc(), Ink::Finding(Class::Damage).rgb(Theme::Dark));
-        assert_eq!(shading.strip(disc.span(), 600).iter().filter(|color| **color == red).count(), MARK_WIDTH as usize);
+        assert_eq!(shading.strip(disc.span(), 600).filter(|color| *color == red).count(), MARK_WIDTH as usize);
         let map = RoundMap::new(&disc, Radius::True, 600);
         assert!(map.paint(&shading).pixels().filter(|pixel| pixel.0[..3] == red).count() > 20);
         let [x, y] = map.point_of(Lba(200_000));
