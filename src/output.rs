@@ -1,5 +1,6 @@
 //! The one writer of files: under a temporary name, then renamed, and never over an input.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -42,7 +43,7 @@ impl Destination {
 
     /// Starts a set of files that appear together or not at all.
     pub(crate) fn begin(&self, inputs: &[PathBuf]) -> OutputSet {
-        OutputSet { existing: self.existing, inputs: inputs.to_vec(), staged: Vec::new() }
+        OutputSet { existing: self.existing, inputs: inputs.to_vec(), staged: Vec::new(), names: HashSet::new() }
     }
 
     /// Writes a single file.
@@ -67,6 +68,8 @@ pub(crate) struct OutputSet {
     existing: Existing,
     inputs: Vec<PathBuf>,
     staged: Vec<(TempPath, PathBuf)>,
+    /// The same paths, for a set of many thousands.
+    names: HashSet<PathBuf>,
 }
 
 /// A file being written. Dropping it removes it.
@@ -85,7 +88,7 @@ impl OutputSet {
 
     /// Takes a complete file into the set.
     pub fn add(&mut self, mut file: OutputFile) -> Result<()> {
-        if self.staged.iter().any(|(_, path)| *path == file.path) {
+        if !self.names.insert(file.path.clone()) {
             return Err(Error::refused(&file.path, "two of the files to write would get this name; choose another"));
         }
         file.writer.flush().and_then(|()| file.writer.get_ref().sync_all()).map_err(|cause| file.failure(cause))?;

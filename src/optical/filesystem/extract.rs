@@ -208,11 +208,11 @@ impl Drop for Folders {
     }
 }
 
-/// A name that every system takes as one ordinary file in the folder.
+/// A name that this system takes as one ordinary file in the folder.
 pub(crate) fn local_name(name: &str) -> String {
-    let is_special = |c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c);
+    let is_special = |c: char| c.is_control() || matches!(c, '/' | '\\') || (cfg!(windows) && r#":*?"<>|"#.contains(c));
     let mut name = name[..name.floor_char_boundary(MAX_NAME_BYTES)].replace(is_special, "_");
-    if name.is_empty() || name.ends_with(['.', ' ']) {
+    if matches!(name.as_str(), "" | "." | "..") || (cfg!(windows) && name.ends_with(['.', ' '])) {
         name.push('_');
     }
     let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
@@ -249,7 +249,7 @@ mod tests {
         let read = |name| fs::read(folder.path().join("out").join(name)).unwrap();
         assert_eq!([read("D/PLAIN"), read("FILM"), read(".._UP")], [&[7; 3000], &sectors[40..42].concat()[..], b"up"]);
         assert_eq!((extracted.files, extracted.raw, extracted.damaged), (3, vec!["/FILM".into()], vec![]));
-        assert_eq!(["..", "C:a", ""].map(local_name), [".._", "C_a", "_"]);
+        assert_eq!(["..", "a\n/b", ""].map(local_name), [".._", "a__b", "_"]);
     }
 
     #[test]

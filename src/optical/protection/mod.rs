@@ -139,7 +139,7 @@ pub(crate) struct CannotTell {
 
 impl fmt::Display for CannotTell {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.schemes.join(", "), self.reason)
+        write!(f, "{} ({})", self.schemes.join(", "), self.reason)
     }
 }
 
@@ -161,14 +161,14 @@ pub(super) fn cannot_tell(evidence: &Evidence, found: &[Protection]) -> Vec<Cann
     let open = |wanted, reason| CannotTell { schemes: needing(wanted).map(|(_, name, ..)| *name).collect(), reason };
     let mut all = Vec::new();
     if disc.medium().has_cd_sectors() && !evidence.has_usable_q() {
-        all.push(open(Needs::Subchannel, "the image stores no usable subchannel"));
+        all.push(open(Needs::Subchannel, "no usable subchannel"));
     }
     if !evidence.has_checked(Check::Sync) {
-        all.push(open(Needs::RawSectors, "the image stores no raw sectors"));
+        all.push(open(Needs::RawSectors, "no raw sectors"));
     }
     if disc.dpm().is_none() {
-        let reason = "the image stores no data position measurement";
-        all.push(CannotTell { schemes: vec!["schemes that vary the density"], reason });
+        let reason = "no DPM";
+        all.push(CannotTell { schemes: vec!["density schemes"], reason });
     }
     all.retain(|open| !open.schemes.is_empty());
     all

@@ -223,7 +223,7 @@ fn what_the_image_cannot_show_is_left_open() {
             .join(" ")
     };
     let iso = Fragment::binary(Stream::new(Source::from_bytes("a.iso", vec![0; 4096]), 0, 2048), 2048, 2);
-    let density = "\"schemes that vary the density\"";
+    let density = "\"density schemes\"";
     assert_eq!(open(verified(&one_track_disc(TrackMode::Mode1, iso))), format!("\"LibCrypt\" \"SafeDisc\" {density}"));
     assert_eq!(open(volume(40, &[], |_| ())), format!("\"LibCrypt\" {density}"));
     assert_eq!(open(verified(&crate::optical::sample::disc())), "");

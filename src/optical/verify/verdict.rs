@@ -2,7 +2,7 @@
 
 use super::{Repairability, Report};
 use crate::optical::span_set::SpanSet;
-use crate::optical::{Check, FileSystem};
+use crate::optical::{Check, FileSystem, SectorType};
 use crate::text::{counted, grouped, printable};
 use crate::{Class, Confidence};
 
@@ -55,6 +55,9 @@ impl Report {
     fn reservation(&self) -> &'static str {
         match (self.is_complete, self.not_checked.has(Check::Edc)) {
             (false, _) => " so far",
+            (true, true) if self.runs.iter().all(|run| run.outcome.sector_type == SectorType::Audio) => {
+                " found, but audio has no checksums"
+            }
             (true, true) => " found, but the image stores no checksums for its data",
             (true, false) => "",
         }

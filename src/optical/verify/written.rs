@@ -94,7 +94,14 @@ impl Report {
         if self.is_complete && self.count_that_is(Repairability::NotTried) > 0 {
             writeln!(f, "  Repair was tried on {} sectors; `repair` tries them all", grouped(MAX_TRIALS as u64))?;
         }
-        self.cannot_tell.iter().try_for_each(|open| writeln!(f, "  Cannot tell {open}"))
+        if self.cannot_tell.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            f,
+            "  Cannot tell: {}",
+            self.cannot_tell.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
+        )
     }
 
     /// Each class gets its share of the lines, so that hundreds of protected sectors do not hide a note.
