@@ -85,7 +85,15 @@ impl FromIterator<Span> for SpanSet {
             }
             joins
         });
-        let before = spans.iter().scan(0, |sum, span| Some(std::mem::replace(sum, *sum + span.len()))).collect();
+        spans.shrink_to_fit();
+        let mut sum = 0;
+        let before = spans
+            .iter()
+            .map(|span| {
+                sum += span.len();
+                sum - span.len()
+            })
+            .collect();
         Self { spans, before }
     }
 }

@@ -27,21 +27,20 @@ pub(super) fn classify(disc: &Disc, runs: Vec<Run>, progress: &Progress) -> Resu
     let (protection, mut rulings) = protection::detect(&evidence);
     rulings.extend(oddities::rulings(&evidence));
     rulings.extend(plain_rulings(&evidence));
-    let decided = decide(&evidence, &rulings);
+    let decided = decide(&evidence, rulings);
     let trials = Trials::make(&evidence, &decided, progress)?;
-    let findings = findings(decided, &trials);
     let (facts, redump_errors) = (facts::gather(&evidence), redump::error_total(&evidence));
     let cannot_tell = protection::cannot_tell(&evidence, &protection);
     let files = evidence.files.take().filter(|_| !is_clean);
-    let report = Report::new(disc, evidence.runs, findings);
+    let report = Report::new(disc, evidence.into_runs(), findings(decided, &trials));
     Ok(Report { protection, cannot_tell, facts, redump_errors, files, is_complete: true, ..report }.with_verdict())
 }
 
 /// A report from the runs alone, quick enough to make again and again during a scan.
 pub(super) fn provisional(disc: &Disc, runs: Vec<Run>) -> Report {
     let evidence = Evidence::new(disc, runs);
-    let findings = findings(decide(&evidence, &plain_rulings(&evidence)), &Trials::default());
-    Report::new(disc, evidence.runs, findings).with_verdict()
+    let decided = decide(&evidence, plain_rulings(&evidence));
+    Report::new(disc, evidence.into_runs(), findings(decided, &Trials::default())).with_verdict()
 }
 
 /// What the outcome of a sector's checks says by itself. Together they cover every failure.
@@ -94,13 +93,14 @@ fn is_mode_0(outcome: &Outcome) -> bool {
 }
 
 /// The sectors in which a ruling stands for one kind of failure.
-struct Decision<'a> {
+struct Decision {
     kind: Check,
-    ruling: &'a Ruling,
+    class: Class,
+    reason: Arc<str>,
     sectors: SpanSet,
 }
 
-fn decide<'a>(evidence: &Evidence, rulings: &'a [Ruling]) -> Vec<Decision<'a>> {
+fn decide(evidence: &Evidence, rulings: Vec<Ruling>) -> Vec<Decision> {
     let mut decided = Vec::new();
     for kind in Checks::ALL.iter() {
         let mut open = evidence.failing(kind).clone();
@@ -112,7 +112,7 @@ fn decide<'a>(evidence: &Evidence, rulings: &'a [Ruling]) -> Vec<Decision<'a>> {
             let sectors = open.common(&ruling.sectors);
             if !sectors.is_empty() {
                 open = open.without(&sectors);
-                decided.push(Decision { kind, ruling, sectors });
+                decided.push(Decision { kind, class: ruling.class, reason: ruling.reason.clone(), sectors });
             }
         }
     }
@@ -128,8 +128,8 @@ struct Trials {
 
 impl Trials {
     fn make(evidence: &Evidence, decided: &[Decision], progress: &Progress) -> Result<Self> {
-        let damage = decided.iter().filter(|decision| decision.ruling.class == Class::Damage);
-        let damaged: SpanSet = damage.flat_map(|decision| decision.sectors.spans()).copied().collect();
+        let damage = decided.iter().filter(|decision| decision.class == Class::Damage);
+        let damaged = damage.fold(SpanSet::default(), |all, decision| all.union(&decision.sectors));
         let hopeless = evidence.select(|outcome| {
             let failed = outcome.failed;
             failed.has(Check::Fill)
@@ -150,7 +150,7 @@ impl Trials {
 
 fn findings(decided: Vec<Decision>, trials: &Trials) -> Vec<Finding> {
     let mut findings = Vec::with_capacity(decided.iter().map(|found| found.sectors.spans().len() + MAX_TRIALS).sum());
-    for Decision { kind, ruling: &Ruling { class, ref reason, .. }, sectors } in decided {
+    for Decision { kind, class, reason, sectors } in decided {
         let mut add = |sectors: SpanSet, repair| {
             let finding = |&span| Finding { kind, class, span, reason: reason.clone(), repair };
             findings.extend(sectors.spans().iter().map(finding));

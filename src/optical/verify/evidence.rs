@@ -56,6 +56,11 @@ impl<'a> Evidence<'a> {
         Self { disc, runs, files: None, q_offsets, failing }
     }
 
+    /// Frees the rest, which on a ruined disc is as large as the findings.
+    pub fn into_runs(self) -> Vec<Run> {
+        self.runs
+    }
+
     pub fn failing(&self, check: Check) -> &SpanSet {
         &self.failing[check as usize]
     }

@@ -80,6 +80,7 @@ impl Report {
             _ if repairable == damaged.len() => Some("repairable".to_owned()),
             (0, 0) => Some("not repairable".to_owned()),
             (_, 0) => Some(format!("{} repairable", grouped(repairable))),
+            (0, _) => Some(format!("repair not tried on {}", grouped(untried))),
             _ => Some(format!("{} repairable and {} not tried", grouped(repairable), grouped(untried))),
         };
         let place = self.files.as_ref().map(|files| place_in_words(files, damaged));
