@@ -28,6 +28,7 @@ mod session;
 pub(crate) mod span_set;
 mod structures;
 mod subchannel;
+pub(crate) mod survey;
 #[cfg(test)]
 pub(crate) mod testing;
 mod text;
@@ -48,6 +49,7 @@ pub use parts::{Parts, SectorType};
 pub use protection::{Protection, Scheme};
 pub use repair::{Repair, WrongByte};
 pub use sector::Sector;
+pub(crate) use sector::generate;
 pub use session::{Session, SessionType};
 pub use structures::Structure;
 pub use subchannel::{QContent, QFrame, Subchannel, SubchannelForm};

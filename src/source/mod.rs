@@ -5,6 +5,7 @@ mod blocks;
 mod contained;
 pub(crate) mod cso;
 mod cursor;
+mod ecm;
 mod folder;
 mod joined;
 mod mapped;
@@ -129,6 +130,15 @@ impl Source {
         Ok(bytes)
     }
 
+    /// Like [`read_vec`](Self::read_vec), to tell what a file is. Bytes that a decoder fails on are not there: that is
+    /// damage, and for the verifier to report.
+    pub(crate) fn peek(&self, offset: u64, len: usize) -> Result<Vec<u8>> {
+        match self.read_vec(offset, len) {
+            Err(Error::Malformed { .. }) => Ok(Vec::new()),
+            read => read,
+        }
+    }
+
     /// Everything, for formats that are parsed whole. A source above `limit` bytes is refused.
     pub(crate) fn read_all<'a>(&'a self, limit: u64, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         if self.len() > limit {
@@ -139,7 +149,7 @@ impl Source {
     }
 
     pub(crate) fn starts_with(&self, magic: &[u8]) -> Result<bool> {
-        Ok(self.read_vec(0, magic.len())? == magic)
+        Ok(self.peek(0, magic.len())? == magic)
     }
 
     /// Call after using bytes from [`read`](Self::read): a mapped file that shrank reads as zeros until then.

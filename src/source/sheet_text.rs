@@ -28,9 +28,7 @@ impl SheetText {
         if file.len() > SIZE_LIMIT && file.decodes() {
             return Ok(String::new());
         }
-        // A compressed image that is damaged here is no sheet, and its own reader reports the damage.
-        let bytes = file.read_vec(0, PREVIEW_LEN).unwrap_or_default();
-        file.check_intact()?;
+        let bytes = file.peek(0, PREVIEW_LEN)?;
         let text = decode(&bytes, unicode_form(&bytes).unwrap_or(UTF_8));
         Ok(if text.contains('\0') { String::new() } else { text.to_ascii_uppercase() })
     }

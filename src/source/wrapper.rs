@@ -9,7 +9,7 @@ use lzma_rust2::XzReader;
 use super::folder::Folder;
 use super::spool::Spool;
 use super::zipped::{self, Zipped};
-use super::{Source, SourceReader, cso, extension_of};
+use super::{Source, SourceReader, cso, ecm, extension_of};
 use crate::{Place, Progress, Result};
 
 /// Endings that a wrapper adds to a file's name.
@@ -25,18 +25,18 @@ pub(super) struct Wrapper {
     pub unpack: fn(&Source, &Progress) -> Result<Source>,
 }
 
-const WRAPPERS: [Wrapper; 5] = [
+const WRAPPERS: [Wrapper; 6] = [
     Wrapper { name: "gzip", magic: b"\x1F\x8B\x08", unpack: gzip },
     Wrapper { name: "xz", magic: b"\xFD7zXZ\0", unpack: xz },
     Wrapper { name: "zip", magic: zipped::MAGIC, unpack: zip },
+    Wrapper { name: "ECM", magic: ecm::MAGIC, unpack: ecm::unpack },
     Wrapper { name: "CSO", magic: b"CISO", unpack: |file, _| cso::open(file) },
     Wrapper { name: "ZSO", magic: b"ZISO", unpack: |file, _| cso::open(file) },
 ];
 
 /// The wrapper that `file` starts with.
 pub(super) fn around(file: &Source) -> Result<Option<&'static Wrapper>> {
-    // Damage at the start of a compressed image is for the verifier to report.
-    let start = file.read_vec(0, 8).unwrap_or_default();
+    let start = file.peek(0, 8)?;
     Ok(WRAPPERS.iter().find(|wrapper| start.starts_with(wrapper.magic)))
 }
 

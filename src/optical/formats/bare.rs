@@ -5,15 +5,14 @@ use super::layout::Layout;
 use super::probe::{self, Shape};
 use super::{layout, volume};
 use crate::optical::address::FIRST_PREGAP;
-use crate::optical::parts::SYNC;
-use crate::optical::{BLOCK_SIZE, Disc, Fragment, Medium, RAW_SIZE, Track, TrackMode};
+use crate::optical::{BLOCK_SIZE, Coding, Disc, Fragment, Medium, RAW_SIZE, Track, TrackMode};
 use crate::source::{Opening, Source};
 use crate::{Place, Result};
 
 /// The shortest track that the standard allows.
 const MIN_TRACK_LENGTH: u32 = 300;
 const BLOCK_EXTENSIONS: [&str; 5] = ["iso", "cso", "zso", "udf", "toast"];
-const SAMPLE_EXTENSIONS: [&str; 4] = ["bin", "raw", "cdda", "pcm"];
+const SAMPLE_EXTENSIONS: [&str; 5] = ["bin", "raw", "scm", "cdda", "pcm"];
 
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<(&'static str, Disc)>> {
     let found = probe::shape(file);
@@ -59,7 +58,7 @@ fn blocks(fragment: Fragment, file: &Source, opening: &Opening) -> Result<Disc> 
     layout.finish()
 }
 
-fn raw(mode: TrackMode, fragment: &Fragment, file: &Source, opening: &Opening) -> Result<Disc> {
+pub(super) fn raw(mode: TrackMode, fragment: &Fragment, file: &Source, opening: &Opening) -> Result<Disc> {
     let (name, first) = (file.name(), probe::headers(fragment).and_then(|headers| headers.start).unwrap_or_default());
     if mode != TrackMode::Audio {
         let (mode, stride) = (mode.name(), fragment.main().map_or(0, |main| main.stride));
@@ -73,7 +72,7 @@ fn raw(mode: TrackMode, fragment: &Fragment, file: &Source, opening: &Opening) -
     layout.put(1, data, first + pregap)?;
     if data_length < fragment.length {
         opening.warn(format!("From LBA {} on, {name} is read as one audio track", layout.end()));
-        let fragments = vec![fragment.slice(data_length, fragment.length - data_length)];
+        let fragments = vec![fragment.slice(data_length, fragment.length - data_length).with_coding(Coding::Plain)];
         layout.append(2, Track { pregap: FIRST_PREGAP, fragments, ..Track::new(TrackMode::Audio) })?;
     }
     layout.finish()
@@ -85,7 +84,7 @@ fn data_length(fragment: &Fragment) -> u32 {
         return fragment.length;
     };
     let record = |at| main.source.read_vec(main.offset_of(at), RAW_SIZE).unwrap_or_default();
-    let has_data_from = |at: u32| (at..at.saturating_add(4)).any(|at| record(at).starts_with(&SYNC));
+    let has_data_from = |at: u32| (at..at.saturating_add(4)).any(|at| probe::has_sync(main, at));
     let (mut data, mut end) = (0, fragment.length);
     while end - data > 1 {
         let middle = data.midpoint(end);

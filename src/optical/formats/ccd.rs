@@ -48,33 +48,39 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
         return Ok(None);
     }
     let sheet = SheetText::read(file, opening)?;
-    let name = format!("{}.img", sheet.spelling(file.path().file_stem().unwrap_or_default()));
-    let image = Locator::of_text(&sheet, opening).data_files(&[Reference { name, place: Place::File }])?;
-    let image = opening.open(&image[0])?;
-    let sections = sections(&sheet)?;
+    let image = Locator::new(file.path(), opening).data_files(&[Reference::beside(file.path(), "*.img")])?;
+    lay_out(&sheet, &opening.open(&image[0])?, 0, Coding::Plain, opening).map(Some)
+}
+
+/// Reads a raw dump, from `offset` on, by the table of contents in `file`.
+pub(super) fn read_scrambled(file: &Source, dump: &Source, offset: u64, opening: &Opening) -> Result<Disc> {
+    lay_out(&SheetText::read(file, opening)?, dump, offset, Coding::Scrambled, opening)
+}
+
+/// `coding` is that of data tracks unless the sheet calls them scrambled.
+fn lay_out(sheet: &SheetText, image: &Source, offset: u64, coding: Coding, opening: &Opening) -> Result<Disc> {
+    let sections = sections(sheet)?;
     let sessions = table_of_contents(&sections)?;
     let disc_section = sections.get("DISC");
     let is_scrambled = disc_section.map(|disc| disc.number("DATATRACKSSCRAMBLED")).transpose()?.flatten() == Some(1);
-    let coding = if is_scrambled { Coding::Scrambled } else { Coding::Plain };
+    let coding = if is_scrambled { Coding::Scrambled } else { coding };
     let held = u32::try_from(image.len() / RAW_SIZE as u64).unwrap_or(u32::MAX);
-    let (mut layout, mut position) = (Layout::new(Medium::Cd, file, opening), 0_u64);
+    let (mut layout, mut position) = (Layout::new(Medium::Cd, &sheet.file, opening), 0_u64);
     for (session, stored) in sessions.iter().zip(stored_spans(&sessions, held)) {
         layout.begin_session();
         layout.session().declared_type = layout::session_type(session.disc_type);
-        let whole = Shape::AUDIO.fragment(&image, position * RAW_SIZE as u64, stored.len());
+        let whole = Shape::AUDIO.fragment(image, offset + position * RAW_SIZE as u64, stored.len());
         let ends = session.tracks.iter().skip(1).map(|next| next.first).chain([stored.end]);
         for (entry, end) in session.tracks.iter().zip(ends) {
             layout.place = Place::Line(entry.line);
-            if end <= entry.start {
-                return Err(layout.error(format!("track {} ends at LBA {end}, before it starts", entry.number)));
-            }
             let first = match position {
                 _ if !layout.opens_session() => entry.first,
                 0 => stored.start,
                 _ => stored.start.max(entry.first.min(entry.start - FIRST_PREGAP)),
             };
             let fragment = whole.slice((first - stored.start).unsigned_abs(), Span { start: first, end }.len());
-            let track = entry.track(fragment, (entry.start - first).unsigned_abs(), coding, opening)?;
+            let mut track = entry.track(fragment, (entry.start - first).unsigned_abs(), coding, opening)?;
+            layout.reclaim_pregap(entry.number, &mut track, entry.start);
             layout.put(entry.number, track, entry.start)?;
         }
         position += u64::from(stored.len());
@@ -86,7 +92,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     if let Some(packs) = sections.get("CDTEXT").map(text_packs).transpose()?.filter(|packs| !packs.is_empty()) {
         lead_in::apply(&packs, &mut disc, opening);
     }
-    Ok(Some(disc))
+    Ok(disc)
 }
 
 fn sections(sheet: &SheetText) -> Result<Sections<'_>> {
@@ -221,10 +227,9 @@ impl<'a> Entry<'a> {
         let data = fragment.clone().with_coding(data_coding);
         let may_be_data = declared != TrackMode::Audio || flags.contains(TrackFlags::DATA);
         let found = probe::headers(&data.slice(pregap, data.length.saturating_sub(pregap))).filter(|_| may_be_data);
-        let mode = found.map_or(declared, |headers| headers.mode);
-        if self.section.is_some() {
-            probe::warn_of_mode(self.number, declared, mode, opening);
-        }
+        // Some protections flag audio as data, so only headers make a data track of what the sheet calls audio.
+        let is_told = self.section.is_some() && declared != TrackMode::Audio;
+        let mode = found.filter(|_| !is_told).map_or(declared, |headers| headers.mode);
         let words = self.section.and_then(|section| section.text("FLAGS")).unwrap_or_default();
         flags.extend(words.split_whitespace().filter_map(layout::flag));
         let fragments = vec![if mode == TrackMode::Audio { fragment } else { data }];

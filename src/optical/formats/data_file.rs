@@ -51,6 +51,11 @@ impl DataFile {
         held.div_ceil(stride).try_into().unwrap_or(u32::MAX)
     }
 
+    pub fn read(&self, from: u64, len: usize) -> Result<Vec<u8>> {
+        self.source
+            .peek(self.offset.saturating_add(from), len.min(self.len.saturating_sub(from).try_into().unwrap_or(len)))
+    }
+
     pub fn fragment(&self, shape: Shape, from: u64, length: u32) -> Fragment {
         let offset = self.offset.saturating_add(from);
         if self.is_audio && shape == Shape::AUDIO {

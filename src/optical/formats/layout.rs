@@ -1,11 +1,18 @@
 //! From tracks in the order of a container to a disc, with the gaps that no container stores.
 
+use std::ops::RangeInclusive;
+
+use super::probe::{self, Headers};
 use crate::optical::address::FIRST_PREGAP;
-use crate::optical::{Disc, Fragment, Lba, Medium, Session, SessionType, Track, TrackFlags};
+use crate::optical::{
+    Coding, Disc, Fragment, Lba, Medium, RAW_SIZE, Session, SessionType, Track, TrackFlags, TrackMode,
+};
 use crate::source::{Opening, Source};
 use crate::{Error, Place, Result, text};
 
 const TRACK_LIMIT: usize = 99;
+/// The lengths that the pregap between data and audio is seen to have: two seconds as a rule.
+const AUDIO_PREGAPS: RangeInclusive<usize> = 140..=750;
 /// Where a GD-ROM's second area starts.
 pub(super) const HIGH_DENSITY_START: Lba = Lba(45_000);
 
@@ -42,6 +49,10 @@ impl<'a> Layout<'a> {
         self.disc.sessions.last().is_some_and(|session| session.tracks.is_empty())
     }
 
+    pub fn medium(&self) -> Medium {
+        self.disc.medium
+    }
+
     pub fn end(&self) -> Lba {
         self.end
     }
@@ -66,13 +77,65 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// Adds a track where the lengths so far put it.
     pub fn append(&mut self, number: u8, track: Track) -> Result<()> {
         let start = self.usual_start(&track);
-        self.put(number, track, start)
+        self.put_near(number, track, start)
+    }
+
+    /// For containers without addresses, in which sector headers have the last word on where a session starts.
+    pub fn put_near(&mut self, number: u8, track: Track, told: Lba) -> Result<()> {
+        let found = probe::track_headers(&track).and_then(|headers| headers.start);
+        let Some(found) = found.filter(|found| *found != told && *found - track.pregap >= self.end) else {
+            return self.put(number, track, told);
+        };
+        if self.opens_session() {
+            self.opening.warn(format!("Track {number} is put at LBA {found}, as its headers say, and not at {told}"));
+        } else if found >= told + Session::LATER_LEAD_OUT + Session::LEAD_IN {
+            self.opening
+                .warn(format!("Track {number} is taken to open a session, as its headers put it at LBA {found}"));
+            self.begin_session();
+        } else {
+            return self.put(number, track, told);
+        }
+        self.put(number, track, found)
+    }
+
+    /// A table of contents has no index 0, so the pregap of an audio track ends up in the data track before it, and
+    /// would fail every check there. This moves it to `track`, which starts at `start`.
+    pub fn reclaim_pregap(&mut self, number: u8, track: &mut Track, start: Lba) {
+        let lacks_pregap = track.mode == TrackMode::Audio && track.pregap == 0 && start == self.end;
+        let before = self.session().tracks.last_mut().filter(|before| lacks_pregap && before.mode != TrackMode::Audio);
+        let last = before
+            .and_then(|before| before.fragments.last_mut())
+            .filter(|last| usize::from(last.main_size()) == RAW_SIZE);
+        let Some((last, main)) = last.and_then(|last| last.main().cloned().map(|main| (last, main))) else { return };
+        let count = (0..last.length).rev().take(*AUDIO_PREGAPS.end() + 1).position(|at| probe::has_sync(&main, at));
+        let is_stored = main.offset_of(last.length) <= main.source.len();
+        let Some(count) = count.filter(|count| is_stored && AUDIO_PREGAPS.contains(count)).map(|count| count as u32)
+        else {
+            return;
+        };
+        last.length -= count;
+        track.fragments.insert(0, last.slice(last.length, count).with_coding(Coding::Plain));
+        (track.pregap, self.end) = (count, self.end - count);
+        self.opening
+            .warn(format!("The {count} sectors before track {number} hold no data, and are read as its pregap"));
     }
 
     /// Adds a track with index 1 at `start`. What lies between it and the last one is pregap that is not stored.
     pub fn put(&mut self, number: u8, mut track: Track, start: Lba) -> Result<()> {
+        if length(&track) <= track.pregap {
+            return Err(self.error(format!("track {number} has no sectors")));
+        }
+        if let Some(Headers { mode, .. }) = probe::track_headers(&track).filter(|found| found.mode != track.mode) {
+            if (track.mode, mode) != (TrackMode::Mode2, TrackMode::Mode2Formless) {
+                let told = track.mode.name();
+                self.opening
+                    .warn(format!("Track {number} is called {told}, and read as the {} that it holds", mode.name()));
+            }
+            track.mode = mode;
+        }
         let (first, count) = (start - track.pregap, self.disc.tracks().count());
         if count == TRACK_LIMIT {
             return Err(self.error(format!("there are more than the limit of {TRACK_LIMIT} tracks")));

@@ -18,6 +18,15 @@ pub(super) struct Reference {
 }
 
 impl Reference {
+    /// A name in a binary descriptor, or one that a format implies. A leading `*` stands for the stem of `sheet`.
+    pub fn beside(sheet: &Path, name: &str) -> Self {
+        let stem = sheet.file_stem().unwrap_or_default().to_string_lossy();
+        Self {
+            name: name.strip_prefix('*').map_or_else(|| name.to_owned(), |rest| format!("{stem}{rest}")),
+            place: Place::File,
+        }
+    }
+
     /// The name without its folders, which are those of the machine that wrote the sheet.
     fn file_name(&self) -> &str {
         self.name.rsplit(['/', '\\']).next().unwrap_or_default()
@@ -77,7 +86,8 @@ impl<'a> Locator<'a> {
             .or_else(|| self.opening.find(&folder.join(reference.file_name())))
             .or_else(|| self.neighbours.iter().find(|(_, name)| *name == wanted).map(|(path, _)| path.clone()));
         if let Some(path) = &found {
-            if unwrapped_name(path) != folder.join(&written) && *path != folder.join(&written) {
+            let is_as_written = |path: &Path| path.to_string_lossy() == folder.join(&written).to_string_lossy();
+            if !is_as_written(path) && !is_as_written(&unwrapped_name(path)) {
                 self.warn(reference, path);
             }
             return found;

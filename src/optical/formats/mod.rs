@@ -2,12 +2,19 @@
 
 mod bare;
 mod ccd;
+mod cdi;
+mod chd;
 mod cue;
 mod data_file;
+mod gdi;
 mod layout;
 mod locate;
+mod mds;
+mod nrg;
 mod probe;
+mod scrambled;
 mod side_files;
+mod toc;
 mod volume;
 
 use std::path::{Path, PathBuf};
@@ -29,9 +36,15 @@ struct Format {
 }
 
 /// The formats that describe themselves.
-const FORMATS: [Format; 2] = [
+const FORMATS: [Format; 8] = [
+    Format { name: "chd", mark: "the signature MComprHD", read: chd::read },
+    Format { name: "mds", mark: "the signature MEDIA DESCRIPTOR", read: mds::read },
+    Format { name: "nrg", mark: "Nero's footer", read: nrg::read },
+    Format { name: "cdi", mark: "DiscJuggler's footer", read: cdi::read },
     Format { name: "ccd", mark: "a [CloneCD] section", read: ccd::read },
     Format { name: "cue", mark: "TRACK lines", read: cue::read },
+    Format { name: "toc", mark: "cdrdao's TRACK statements", read: toc::read },
+    Format { name: "gdi", mark: "a count of tracks with their lines after it", read: gdi::read },
 ];
 
 /// Opens `path`, or gives `None` if it is not an optical image.
@@ -41,8 +54,10 @@ pub(crate) fn open(opening: &Opening, path: &Path) -> Result<Option<Disc>> {
     if found.is_none() {
         found = read_through_sheet(path, opening)?;
     }
-    if found.is_none() {
-        found = bare::read(&file, opening)?.map(|(name, disc)| (name, disc, file.clone()));
+    for read in [scrambled::read, bare::read] {
+        if found.is_none() {
+            found = read(&file, opening)?.map(|(name, disc)| (name, disc, file.clone()));
+        }
     }
     let Some((name, mut disc, main_file)) = found else { return Ok(None) };
     side_files::attach(&mut disc, main_file.path(), opening)?;
@@ -62,11 +77,11 @@ fn read_described(file: &Source, opening: &Opening) -> Result<Option<Found>> {
     }
     // What is left of a cut-off container would pass for a bare track, and look sound.
     match FORMATS.iter().find(|format| format.name == file.extension()) {
-        Some(Format { name, mark, .. }) => {
+        Some(Format { name, mark, .. }) if !(*name == "cdi" && probe::is_cd_i(file)) => {
             let cause = format!("lacks {mark}, which every .{name} file has; it is cut off, damaged or misnamed");
             Err(file.malformed(Place::File, cause))
         }
-        None => Ok(None),
+        _ => Ok(None),
     }
 }
 

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use crate::optical::parts::{FORM_2_BIT, MODE_BYTE, SYNC};
+use crate::optical::parts::{BODY, FORM_2_BIT, MODE_BYTE, SYNC};
 use crate::optical::reading::unpack;
 use crate::optical::{BLOCK_SIZE, Fragment, Lba, Msf, RAW_SIZE, RawSector, SUBCHANNEL_SIZE, SectorType, Stream};
-use crate::optical::{C2_SIZE, SubchannelForm, TrackMode, codes};
-use crate::source::{Opening, Source};
+use crate::optical::{C2_SIZE, SubchannelForm, Track, TrackMode, codes};
+use crate::source::Source;
 
 /// Reaches past the volume descriptor, since some discs leave the sixteen sectors before it blank.
 const SAMPLED: u32 = 24;
@@ -59,6 +59,18 @@ impl Shape {
         mode.stored_range(size).map(|_| Self { mode, size, stride })
     }
 
+    /// Reads a mode as cue sheets spell it, in upper case.
+    pub fn of_cue_mode(mode: &str) -> Option<Self> {
+        let (name, size) = mode.split_once('/').unwrap_or((mode, if mode == "CDG" { "2448" } else { "2352" }));
+        let mode = match name {
+            "AUDIO" | "CDG" => TrackMode::Audio,
+            "MODE1" => TrackMode::Mode1,
+            "MODE2" | "CDI" => TrackMode::Mode2,
+            _ => return None,
+        };
+        Self::of_stride(mode, size.parse().ok()?)
+    }
+
     /// `length` records from `offset` on, with whatever follows the main channel in each.
     pub fn fragment(self, file: &Source, offset: u64, length: u32) -> Fragment {
         let main = Stream::new(file.clone(), offset, self.stride);
@@ -83,21 +95,25 @@ impl Shape {
 
 /// The first records of a stream, and some from all over it. Those that cannot be read are left for the verifier.
 fn samples(stream: &Stream, size: usize, length: u32) -> impl Iterator<Item = (u32, Vec<u8>)> {
-    let spread = (1..8).map(move |eighth| length / 8 * eighth).filter(|at| *at >= SAMPLED && !stream.source.decodes());
+    let spread = (1..8).map(move |eighth| length / 8 * eighth).filter(|at| *at >= SAMPLED);
     let record = move |at| Some((at, stream.source.read_vec(stream.offset_of(at), size).ok()?));
     (0..length.min(SAMPLED)).chain(spread).filter_map(record).filter(move |(_, bytes)| bytes.len() == size)
 }
 
 /// The value that more than half of `values` have.
-pub(super) fn majority<T: Copy + Eq + Hash>(values: impl IntoIterator<Item = T>) -> Option<T> {
+fn majority<T: Copy + Eq + Hash>(values: impl IntoIterator<Item = T>) -> Option<T> {
     let mut counts = HashMap::<T, usize>::new();
     values.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
     let total: usize = counts.values().sum();
     counts.into_iter().find(|(_, count)| 2 * count > total).map(|(value, _)| value)
 }
 
-/// `None` unless the fragment holds raw data sectors.
+/// `None` unless the fragment holds raw data sectors, or those of Mode 2 without their headers.
 pub(super) fn headers(fragment: &Fragment) -> Option<Headers> {
+    if fragment.main_size() == MODE_2_SIZE {
+        let records: Vec<_> = samples(fragment.main()?, MODE_2_SIZE.into(), fragment.length).collect();
+        return Some(Headers { mode: mode_2(records.iter().map(|(_, record)| &record[..])), start: None });
+    }
     let stream = fragment.main().filter(|_| usize::from(fragment.main_size()) == RAW_SIZE)?;
     let decode = |(at, record): (u32, Vec<u8>)| {
         let mut raw = [0; RAW_SIZE];
@@ -114,27 +130,40 @@ pub(super) fn headers(fragment: &Fragment) -> Option<Headers> {
     let start = |(at, raw): &(u32, RawSector)| Some(Msf::from_bcd([raw[12], raw[13], raw[14]])?.lba() - *at);
     let mode = match majority(sectors.iter().map(|(_, raw)| raw[MODE_BYTE]).filter(|mode| *mode != 0))? {
         1 => TrackMode::Mode1,
-        2 if sectors.iter().any(|(_, raw)| raw[16..20] == raw[20..24]) => TrackMode::Mode2,
-        2 => TrackMode::Mode2Formless,
+        2 => mode_2(sectors.iter().map(|(_, raw)| &raw[BODY])),
         _ => return None,
     };
     Some(Headers { mode, start: majority(sectors.iter().map(start)).flatten() })
 }
 
-/// Says so when a track's sectors overrule what its container calls them.
-pub(super) fn warn_of_mode(track: u8, declared: TrackMode, found: TrackMode, opening: &Opening) {
-    if declared != found && (declared, found) != (TrackMode::Mode2, TrackMode::Mode2Formless) {
-        opening.warn(format!(
-            "Track {track} is called {}, and read as the {} that it holds",
-            declared.name(),
-            found.name()
-        ));
+/// What the sectors of a data track say from index 1 on.
+pub(super) fn track_headers(track: &Track) -> Option<Headers> {
+    let mut skipped = track.pregap;
+    for fragment in track.fragments.iter().filter(|_| track.mode != TrackMode::Audio) {
+        match skipped.checked_sub(fragment.length) {
+            Some(left) => skipped = left,
+            None => return headers(&fragment.slice(skipped, fragment.length - skipped)),
+        }
     }
+    None
+}
+
+/// Whether a sector of raw data starts with its sync, which scrambling leaves as it is.
+pub(super) fn has_sync(main: &Stream, sector: u32) -> bool {
+    main.source.read_vec(main.offset_of(sector), SYNC.len()).is_ok_and(|start| start == SYNC)
+}
+
+/// Mode 2 is formless if none of its sectors, given from byte 16 on, repeats a subheader.
+fn mode_2<'a>(bodies: impl Iterator<Item = &'a [u8]>) -> TrackMode {
+    let mut bodies = bodies.filter(|body| body.iter().any(|byte| *byte != 0)).peekable();
+    let is_xa = bodies.peek().is_none() || bodies.any(|body| body[..4] == body[4..8]);
+    if is_xa { TrackMode::Mode2 } else { TrackMode::Mode2Formless }
 }
 
 /// The form in which 96-byte records hold sound Q frames, if they do.
 pub(super) fn subchannel_form(stream: &Stream, length: u32) -> Option<SubchannelForm> {
-    let records: Vec<_> = samples(stream, SUBCHANNEL_SIZE, length).collect();
+    let records: Vec<_> =
+        samples(stream, SUBCHANNEL_SIZE, length).filter(|(_, record)| record.iter().any(|byte| *byte != 0)).collect();
     [SubchannelForm::Interleaved, SubchannelForm::Planar].into_iter().find(|form| {
         let sound = records.iter().filter(|(_, record)| form.decode(record).q().crc_holds()).count();
         8 * sound > records.len()
@@ -156,6 +185,11 @@ pub(super) fn shape(file: &Source) -> Option<Shape> {
         (has_file_system(file, MODE_2_SIZE.into(), 8) || records.any(|(_, record)| is_sound_xa(&record)))
             .then_some(mode_2)
     })
+}
+
+/// Philips's CD-i shares its extension with DiscJuggler.
+pub(super) fn is_cd_i(file: &Source) -> bool {
+    file.read_vec(DESCRIPTOR_SECTOR * RAW_SIZE as u64 + 25, 5).is_ok_and(|name| name == b"CD-I ")
 }
 
 /// `skip` is the bytes of each record before its user data.

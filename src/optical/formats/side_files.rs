@@ -1,20 +1,40 @@
-//! Files that add to an image of any format, picked up by their name: subchannel, C2 flags and altered Q frames.
+//! Files that add to an image of any format, picked up by their name: subchannel, C2 flags, altered Q frames, CD-TEXT
+//! and disc structures.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::probe;
+use super::scrambled::REDUMPER_START;
+use super::{probe, volume};
+use crate::optical::text::lead_in;
 use crate::optical::{C2_SIZE, Disc, Fragment, Lba, Msf, Parts, QFrame, SUBCHANNEL_SIZE, Stream, SubchannelForm};
+use crate::optical::{Medium, Structure};
 use crate::source::{Cursor, Opening, Source};
 use crate::{Result, text};
 
 /// A record for every sector of a CD fits.
 const PATCH_FILE_LIMIT: u64 = 8 << 20;
+const STRUCTURE_LIMIT: u64 = 1 << 16;
+/// How the dumpers end the names of their files, with the layer and the type of each.
+const STRUCTURE_FILES: [(&str, u8, u8); 9] = [
+    (".physical", 0, Structure::PHYSICAL),
+    (".0.physical", 0, Structure::PHYSICAL),
+    (".1.physical", 1, Structure::PHYSICAL),
+    ("_PFI.bin", 0, Structure::PHYSICAL),
+    ("_PIC.bin", 0, Structure::PHYSICAL),
+    (".bca", 0, Structure::BCA),
+    (".manufacturer", 0, Structure::MANUFACTURING),
+    (".0.manufacturer", 0, Structure::MANUFACTURING),
+    ("_DMI.bin", 0, Structure::MANUFACTURING),
+];
 const SBI_MAGIC: &[u8] = b"SBI\0";
 
 /// Looks for the files that are named like `main_file`.
 pub(super) fn attach(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Result<()> {
+    if volume::only_block_track(disc).is_some() && disc.structures.is_empty() {
+        attach_structures(disc, main_file, opening)?;
+    }
     if !disc.medium.has_cd_sectors() {
         return Ok(());
     }
@@ -22,6 +42,18 @@ pub(super) fn attach(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Re
         && let Some(file) = opening.side_file(main_file, "sub")?
     {
         attach_subchannel(disc, &file, opening);
+    }
+    if !disc.stored_subchannel().contains(Parts::SUB_Q)
+        && let Some(file) = opening.side_file(main_file, "subcode")?
+    {
+        attach_subcode(disc, &file);
+    }
+    let has_text = disc.sessions.iter().any(|session| !session.languages.is_empty())
+        || disc.tracks().any(|track| !track.languages.is_empty());
+    if !has_text
+        && let Some(path) = ["cdt", "cdtext"].iter().find_map(|ending| opening.find(&main_file.with_extension(ending)))
+    {
+        attach_text(disc, &opening.open(&path)?, opening)?;
     }
     if fragments(disc).all(|(_, fragment)| fragment.c2.is_none())
         && let Some(file) = opening.side_file(main_file, "c2")?
@@ -101,6 +133,43 @@ fn attach_subchannel(disc: &mut Disc, file: &Source, opening: &Opening) {
         let (records, wanted) = (text::counted(records, "sector"), text::grouped(wanted));
         opening.warn(format!("{name} has the subchannel of {records}, and the image has {wanted}"));
     }
+}
+
+/// redumper's subchannel, which has a record for every address that a drive can reach.
+fn attach_subcode(disc: &mut Disc, file: &Source) {
+    let size = SUBCHANNEL_SIZE as u32;
+    Coverage::From(REDUMPER_START).visit(disc, |fragment, first| {
+        let stream = Stream::new(file.clone(), first * u64::from(size), size);
+        fragment.subchannel = fragment.main.is_some().then_some((stream, SubchannelForm::Interleaved));
+    });
+}
+
+pub(super) fn attach_text(disc: &mut Disc, file: &Source, opening: &Opening) -> Result<()> {
+    let packs = lead_in::checked_packs(file.read_all(lead_in::SIZE_LIMIT, &mut Vec::new())?, opening);
+    lead_in::apply(&packs, disc, opening);
+    file.check_intact()
+}
+
+fn attach_structures(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Result<()> {
+    let mut found = Vec::<Structure>::new();
+    for (ending, layer, kind) in STRUCTURE_FILES {
+        let mut name = main_file.with_extension("").into_os_string();
+        name.push(ending);
+        let path = opening
+            .find(Path::new(&name))
+            .filter(|_| !found.iter().any(|known| (known.layer, known.kind) == (layer, kind)));
+        let Some(file) = path.map(|path| opening.open(&path)).transpose()? else { continue };
+        let bytes = file.read_vec(0, STRUCTURE_LIMIT as usize)?;
+        // A drive's answer starts with its own length and two zeros.
+        let has_header = matches!(bytes[..], [high, low, 0, 0, ..] if usize::from(u16::from_be_bytes([high, low])) + 2 == bytes.len());
+        found.push(Structure { layer, kind, bytes: bytes[if has_header { 4 } else { 0 }..].to_vec() });
+    }
+    let is_blu_ray = disc.medium == Medium::Bd || found.iter().any(Structure::is_blu_ray);
+    let moved = volume::on_medium(disc, if is_blu_ray { Medium::Bd } else { Medium::Dvd });
+    if let Some(moved) = moved.filter(|_| !found.is_empty()) {
+        *disc = Disc { structures: found, ..moved };
+    }
+    Ok(())
 }
 
 fn attach_c2(disc: &mut Disc, file: &Source, opening: &Opening) {

@@ -1,7 +1,7 @@
 //! What the file system tells of an image whose container does not say its medium or length.
 
 use crate::optical::filesystem::{Reach, primary_descriptor};
-use crate::optical::{BLOCK_SIZE, Disc, FileSystem, Lba, Medium, TrackMode};
+use crate::optical::{BLOCK_SIZE, Disc, FileSystem, Lba, Medium, Track, TrackMode};
 use crate::source::Opening;
 use crate::text;
 
@@ -26,12 +26,14 @@ pub(super) fn medium_for(blocks: u32) -> Medium {
 
 /// Settles the medium and the length of a disc that is one data track, as long as its file. Others stay as they are.
 pub(super) fn refined(disc: Disc, opening: &Opening) -> Disc {
-    if disc.tracks().count() > 1 || disc.tracks().any(|track| track.mode == TrackMode::Audio || track.start() != Lba(0))
-    {
-        return disc;
-    }
-    let disc = with_lost_end(&disc, opening).unwrap_or(disc);
-    with_medium(&disc, opening).unwrap_or(disc)
+    let longer = only_data_track(&disc).and_then(|_| with_lost_end(&disc, opening));
+    with_medium(longer.unwrap_or(disc), opening)
+}
+
+fn only_data_track(disc: &Disc) -> Option<&Track> {
+    disc.tracks()
+        .next()
+        .filter(|track| disc.tracks().count() == 1 && track.mode != TrackMode::Audio && track.start() == Lba(0))
 }
 
 /// A file that is cut off between two sectors looks whole, but its volume knows better.
@@ -56,9 +58,28 @@ fn with_lost_end(disc: &Disc, opening: &Opening) -> Option<Disc> {
     Some(longer)
 }
 
-fn with_medium(disc: &Disc, opening: &Opening) -> Option<Disc> {
-    let track = disc.tracks().next().filter(|track| track.mode == TrackMode::Mode1 && disc.medium != Medium::Bd)?;
-    track.fragments.last().filter(|last| usize::from(last.main_size()) == BLOCK_SIZE)?;
+/// Settles the medium of a disc that is one track of blocks. Others stay as they are.
+pub(super) fn with_medium(disc: Disc, opening: &Opening) -> Disc {
+    medium_by_content(&disc, opening).and_then(|medium| on_medium(&disc, medium)).unwrap_or(disc)
+}
+
+/// The same track on a DVD or Blu-ray disc, if the disc is one track of blocks.
+pub(super) fn on_medium(disc: &Disc, medium: Medium) -> Option<Disc> {
+    only_block_track(disc).and_then(|_| as_blocks(disc.clone(), medium).laid_out().ok())
+}
+
+pub(super) fn only_block_track(disc: &Disc) -> Option<&Track> {
+    let is_blocks =
+        |track: &&Track| track.fragments.last().is_some_and(|last| usize::from(last.main_size()) == BLOCK_SIZE);
+    only_data_track(disc)
+        .filter(|track| {
+            track.mode == TrackMode::Mode1 && track.fragment_at(Lba(-1)).is_none_or(|(_, gap)| gap.main.is_none())
+        })
+        .filter(is_blocks)
+}
+
+fn medium_by_content(disc: &Disc, opening: &Opening) -> Option<Medium> {
+    let track = only_block_track(disc).filter(|_| disc.medium != Medium::Bd)?;
     let root = FileSystem::read_to(disc, Reach::Root)?;
     let by_folder = TELLING_FOLDERS.iter().find(|(name, _)| root.find(name).is_some());
     let (medium, reason) = match by_folder {
@@ -69,7 +90,7 @@ fn with_medium(disc: &Disc, opening: &Opening) -> Option<Disc> {
         None => return None,
     };
     opening.log(format!("The medium is taken to be {}: {reason}", medium.name()));
-    as_blocks(disc.clone(), medium).laid_out().ok()
+    Some(medium)
 }
 
 fn as_blocks(mut disc: Disc, medium: Medium) -> Disc {

@@ -84,6 +84,9 @@ fn decode(packs: &[Pack]) -> BTreeMap<u8, Vec<Language>> {
         for (field, pack_type, _) in TextField::ALL {
             let strings = match field {
                 TextField::Genre => vec![(0, genre(&payload(pack_type)))],
+                TextField::DiscId | TextField::ClosedInfo | TextField::Code => {
+                    strings(of_type(pack_type), WINDOWS_1252)
+                }
                 _ => strings(of_type(pack_type), encoding),
             };
             for (track, text) in strings.into_iter().filter(|(_, text)| !text.is_empty()) {
@@ -106,14 +109,15 @@ pub(crate) fn encoding(character_code: u8) -> &'static Encoding {
 
 /// Each pack says whose text it starts with, so a lost pack costs only its own characters.
 fn strings<'a>(packs: impl Iterator<Item = &'a Pack>, encoding: &'static Encoding) -> Vec<(u8, String)> {
-    let mut bytes = BTreeMap::<u8, Vec<u8>>::new();
+    let (mut bytes, mut zeros) = (BTreeMap::<u8, Vec<u8>>::new(), 0);
     for pack in packs {
-        let mut track = pack[1] & 0x7F;
-        for character in pack[4..].chunks(if pack[3] & DOUBLE_BYTE == 0 { 1 } else { 2 }) {
-            if character.iter().all(|byte| *byte == 0) {
-                track += 1;
-            } else {
-                bytes.entry(track).or_default().extend(character.iter().filter(|byte| **byte != 0));
+        let (mut track, terminator) = (pack[1] & 0x7F, if pack[3] & DOUBLE_BYTE == 0 { 1 } else { 2 });
+        for byte in &pack[4..] {
+            zeros = if *byte == 0 { zeros + 1 } else { 0 };
+            if zeros == 0 {
+                bytes.entry(track).or_default().push(*byte);
+            } else if zeros >= terminator {
+                (track, zeros) = (track + 1, 0);
             }
         }
     }

@@ -25,7 +25,7 @@ pub(crate) struct Audio {
 impl Audio {
     /// Reads an audio file by its content. Anything else, such as headerless samples, gives `None`.
     pub fn open(file: &Source, opening: &Opening) -> Result<Option<Self>> {
-        let start = file.read_vec(0, 12)?;
+        let start = file.peek(0, 12)?;
         let has = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
         if let Some((_, name)) =
             UNREAD.iter().find(|(magic, _)| has(0, magic)).or(has(4, b"ftyp").then_some(&(b"", "MP4")))

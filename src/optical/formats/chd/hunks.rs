@@ -51,6 +51,7 @@ pub(super) fn open(file: &Source, header: &Header, opening: &Opening) -> Result<
 
 /// Reads the header and checks every size in it by which the crate allocates.
 pub(super) fn read_header(file: &Source) -> Result<Header> {
+    super::metadata::records(file)?;
     let header = contained(|| Header::try_read_header(&mut SourceReader::new(file.clone())))
         .map_err(|cause| broken(file, "header", &cause))?;
     let (hunks, hunk_len) = (u64::from(header.hunk_count()), header.hunk_size());
@@ -80,10 +81,10 @@ fn broken(file: &Source, part: &str, cause: &str) -> Error {
 }
 
 fn find_parent(file: &Source, child: &Header, opening: &Opening) -> Result<Source> {
-    for path in opening.neighbours(file.path())?.into_iter().filter(|path| extension_of(path) == "chd") {
-        let header = opening.aside().open(&path).and_then(|candidate| read_header(&candidate));
+    for path in opening.neighbours(file.path())?.iter().filter(|path| extension_of(path) == "chd") {
+        let header = opening.aside().open(path).and_then(|candidate| read_header(&candidate));
         if header.is_ok_and(|header| header.sha1() == child.parent_sha1()) {
-            return opening.open(&path);
+            return opening.open(path);
         }
     }
     let sha1 = text::hex(&child.parent_sha1().unwrap_or_default()).replace(' ', "").to_lowercase();
@@ -159,7 +160,9 @@ impl Blocks for Hunks {
         let outcome = contained(|| decoder.decode(index as u32, out));
         // Kept even after a failure: every codec starts afresh on each hunk, and a new decoder would read the map again.
         self.idle().push(decoder);
-        outcome.map_err(|cause| self.lineage[0].malformed(Place::File, format!("hunk {index} cannot be unpacked: {cause}")))
+        outcome.map_err(|cause| {
+            self.lineage[0].malformed(Place::File, format!("hunk {index} cannot be unpacked: {cause}"))
+        })
     }
 
     fn check_intact(&self) -> Result<()> {

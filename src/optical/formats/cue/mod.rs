@@ -8,10 +8,9 @@ use syntax::{Entry, Index, Sheet};
 
 use super::data_file::DataFile;
 use super::layout::{self, Layout};
-use super::locate::Locator;
+use super::locate::{Locator, Reference};
 use super::probe::{self, Shape};
-use super::volume;
-use crate::optical::text::lead_in;
+use super::{side_files, volume};
 use crate::optical::{Coding, Disc, Fragment, Medium, Track, TrackMode};
 use crate::source::{Opening, SheetText, Source};
 use crate::{Place, Result};
@@ -36,14 +35,17 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     (first.catalog, first.languages) = (sheet.heading.catalog, sheet.heading.languages);
     if let Some(reference) = &sheet.text_file {
         match locator.named(reference).or_else(|| opening.find(&file.path().with_extension("cdt"))) {
-            Some(path) => {
-                let packs = opening.open(&path)?.read_all(lead_in::SIZE_LIMIT, &mut Vec::new())?.to_vec();
-                lead_in::apply(&lead_in::checked_packs(&packs, opening), &mut disc, opening);
-            }
+            Some(path) => side_files::attach_text(&mut disc, &opening.open(&path)?, opening)?,
             None => opening.warn(format!("The CD-TEXT file \"{}\" is missing", reference.name)),
         }
     }
     Ok(Some(disc))
+}
+
+pub(super) fn references(file: &Source, opening: &Opening) -> Result<(SheetText, Vec<Reference>)> {
+    let text = SheetText::read(file, opening)?;
+    let references = syntax::parse(&text, opening)?.files.into_iter().map(|file| file.reference).collect();
+    Ok((text, references))
 }
 
 /// A data file, and how far it has been dealt out to tracks.
@@ -172,15 +174,12 @@ fn lay_out(sheet: &Sheet, mut reels: Reels, file: &Source) -> Result<Disc> {
         reels.check_reaches(&mut track, entry.shape, last, end);
         reels.deal(&mut track, entry.shape, end.0, end.1);
         track.fragments.push(Fragment::gap(entry.postgap));
-        if layout::length(&track) <= track.pregap {
-            return Err(layout.error(format!("track {} has no sectors", entry.number)));
-        }
         if let Some(inner) = inner {
             inner.skip(&mut reels.reels[last.file], entry.shape);
         }
-        let start = sessions::start(&mut track, entry, std::mem::replace(&mut lead, inner), &layout, opening);
+        let start = sessions::start(&track, entry.before, std::mem::replace(&mut lead, inner), &layout);
         layout.session().declared_type = layout.session().declared_type.or(entry.session_type);
-        layout.put(entry.number, track, start)?;
+        layout.put_near(entry.number, track, start)?;
     }
     layout.finish()
 }

@@ -1,11 +1,11 @@
 //! Where a cue sheet's sessions start. The format has no word for it, so remarks and sector headers must tell.
 
 use super::Reel;
-use super::syntax::Entry;
+use super::syntax::{Entry, Remarks};
 use crate::optical::address::FIRST_PREGAP;
 use crate::optical::formats::layout::{HIGH_DENSITY_START, Layout};
-use crate::optical::formats::probe::{self, Headers, Shape};
-use crate::optical::{Lba, Session, Track, TrackMode};
+use crate::optical::formats::probe::{self, Shape};
+use crate::optical::{Lba, Session, Track};
 use crate::source::Opening;
 
 /// The space between two sessions that share a file, where the sheet's positions count it.
@@ -63,22 +63,11 @@ pub(super) fn lead_in_file(
     Some(InnerLead { counted, is_stored })
 }
 
-/// The address of index 1. The track's headers overrule the sheet about its mode and about where a session starts.
-pub(super) fn start(
-    track: &mut Track,
-    entry: &Entry,
-    inner: Option<InnerLead>,
-    layout: &Layout,
-    opening: &Opening,
-) -> Lba {
-    let headers = headers(track);
-    if let Some(Headers { mode, .. }) = headers {
-        probe::warn_of_mode(entry.number, track.mode, mode, opening);
-        track.mode = mode;
-    }
-    let (usual, remarks) = (layout.usual_start(track), entry.before);
-    let told = match (inner, remarks.lead_out) {
-        _ if !layout.opens_session() => return usual,
+/// The address of index 1 that the sheet implies.
+pub(super) fn start(track: &Track, remarks: Remarks, inner: Option<InnerLead>, layout: &Layout) -> Lba {
+    let usual = layout.usual_start(track);
+    match (inner, remarks.lead_out) {
+        _ if !layout.opens_session() => usual,
         _ if remarks.opens_high_density_area => HIGH_DENSITY_START,
         _ if layout.usual_lead() == 0 => usual,
         (Some(inner), _) => layout.end() + inner.counted + track.pregap,
@@ -88,25 +77,5 @@ pub(super) fn start(
             layout.end() + lead_out + remarks.lead_in.unwrap_or(Session::LEAD_IN) + pregap
         }
         _ => usual,
-    };
-    match headers.and_then(|headers| headers.start).filter(|found| *found - track.pregap >= layout.end()) {
-        Some(found) if found != told => {
-            let number = entry.number;
-            opening.warn(format!("Track {number} is put at LBA {found}, as its headers say; the sheet implies {told}"));
-            found
-        }
-        _ => told,
     }
-}
-
-/// What the sectors from index 1 on say.
-fn headers(track: &Track) -> Option<Headers> {
-    let mut skipped = track.pregap;
-    for fragment in track.fragments.iter().filter(|_| track.mode != TrackMode::Audio) {
-        match skipped.checked_sub(fragment.length) {
-            Some(left) => skipped = left,
-            None => return probe::headers(&fragment.slice(skipped, fragment.length - skipped)),
-        }
-    }
-    None
 }

@@ -4,7 +4,7 @@ use crate::optical::formats::layout;
 use crate::optical::formats::locate::Reference;
 use crate::optical::formats::probe::Shape;
 use crate::optical::text::set_field;
-use crate::optical::{Language, Session, SessionType, TextField, Track, TrackMode};
+use crate::optical::{Language, Session, SessionType, TextField, Track};
 use crate::source::{Opening, SheetText};
 use crate::{Place, Result};
 
@@ -167,7 +167,7 @@ impl Parser<'_> {
     fn track(&mut self, rest: &str) -> Result<(), String> {
         let (number, rest) = first_word(rest);
         let (number, mode) = (small_number(number, "a track")?, first_word(rest).0.to_ascii_uppercase());
-        let shape = shape(&mode).ok_or_else(|| {
+        let shape = Shape::of_cue_mode(&mode).ok_or_else(|| {
             format!("\"{mode:.40}\" is not a track mode, such as AUDIO, MODE1/2048, MODE1/2352 or MODE2/2352")
         })?;
         self.sheet.tracks.push(Entry {
@@ -204,17 +204,6 @@ impl Parser<'_> {
         indices.push(index);
         Ok(())
     }
-}
-
-fn shape(mode: &str) -> Option<Shape> {
-    let (name, size) = mode.split_once('/').unwrap_or((mode, if mode == "CDG" { "2448" } else { "2352" }));
-    let mode = match name {
-        "AUDIO" | "CDG" => TrackMode::Audio,
-        "MODE1" => TrackMode::Mode1,
-        "MODE2" | "CDI" => TrackMode::Mode2,
-        _ => return None,
-    };
-    Shape::of_stride(mode, size.parse().ok()?)
 }
 
 fn first_word(text: &str) -> (&str, &str) {

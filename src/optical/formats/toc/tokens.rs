@@ -1,5 +1,9 @@
 //! The words, strings and signs of a cdrdao TOC file.
 
+use std::str::FromStr;
+
+use encoding_rs::Encoding;
+
 use crate::source::SheetText;
 use crate::{Error, Result};
 
@@ -46,8 +50,14 @@ impl<'a> Tokens<'a> {
         self.take_if(|token| if let Token::Word(word) = token { parse(word) } else { None })
     }
 
-    pub fn quoted(&mut self) -> Option<&'a str> {
-        self.take_if(|token| if let Token::Quoted(text) = token { Some(text) } else { None })
+    /// Takes what stands in quotes. `wanted` describes it in an error.
+    pub fn string(&mut self, wanted: &str) -> Result<&'a str> {
+        let text = self.take_if(|token| if let Token::Quoted(text) = token { Some(text) } else { None });
+        text.ok_or_else(|| self.expected(wanted))
+    }
+
+    pub fn number<T: FromStr>(&mut self, wanted: &str) -> Result<T> {
+        self.word(|word| word.parse().ok()).ok_or_else(|| self.expected(wanted))
     }
 
     /// Takes the next word if it is `keyword`, in any letter case.
@@ -94,8 +104,19 @@ fn split(text: &str) -> Option<(Token<'_>, &str)> {
     Some((Token::Word(word), rest))
 }
 
+/// The backslashes of a Windows path are no escapes, even before digits.
+pub(super) fn file_name(text: &str, encoding: &'static Encoding) -> String {
+    let has_legacy_byte =
+        text.split('\\').skip(1).any(|rest| matches!(rest.as_bytes(), [b'2' | b'3', b'0'..=b'7', b'0'..=b'7', ..]));
+    if has_legacy_byte && !text.contains(":\\") {
+        unescaped(text, encoding)
+    } else {
+        text.replace("\\\\", "\\").replace("\\\"", "\"")
+    }
+}
+
 /// Resolves `\"`, `\\` and octal escapes. The bytes that the last stand for are in `encoding`, unless they are UTF-8.
-pub(super) fn unescaped(text: &str, encoding: &'static encoding_rs::Encoding) -> String {
+pub(super) fn unescaped(text: &str, encoding: &'static Encoding) -> String {
     let (mut bytes, mut rest) = (Vec::new(), text.as_bytes());
     while let Some((&byte, after)) = rest.split_first() {
         let (byte, after) = match (byte, after) {
@@ -108,5 +129,6 @@ pub(super) fn unescaped(text: &str, encoding: &'static encoding_rs::Encoding) ->
         bytes.push(byte);
         rest = after;
     }
-    String::from_utf8(bytes).unwrap_or_else(|legacy| encoding.decode_without_bom_handling(legacy.as_bytes()).0.into_owned())
+    String::from_utf8(bytes)
+        .unwrap_or_else(|legacy| encoding.decode_without_bom_handling(legacy.as_bytes()).0.into_owned())
 }

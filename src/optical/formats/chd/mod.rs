@@ -1,0 +1,88 @@
+//! MAME's CHD, versions 3 to 5: frames of 2448 bytes for a CD or GD-ROM, and plain blocks for a DVD.
+
+mod hunks;
+mod metadata;
+
+use metadata::{Content, Entry};
+
+use super::layout::{HIGH_DENSITY_START, Layout};
+use super::probe::{self, Shape};
+use super::volume;
+use crate::optical::{BLOCK_SIZE, Disc, Fragment, Lba, Medium, RAW_SIZE, SUBCHANNEL_SIZE, Stream};
+use crate::optical::{SubchannelForm, Track, TrackMode};
+use crate::source::{Opening, Source};
+use crate::{Place, Result, text};
+
+const MAGIC: &[u8] = b"MComprHD";
+const FRAME_SIZE: u32 = (RAW_SIZE + SUBCHANNEL_SIZE) as u32;
+
+pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
+    if !file.starts_with(MAGIC)? {
+        return Ok(None);
+    }
+    let header = hunks::read_header(file)?;
+    let (version, hunks) = (header.version() as u32, text::counted(header.hunk_count(), "hunk"));
+    opening.log(format!("CHD version {version}: {hunks} of {} bytes", text::grouped(header.hunk_size())));
+    let (content, data) = (metadata::read(file, opening)?, hunks::open(file, &header, opening)?);
+    let disc = match content {
+        Content::Cd(entries) => frames(&entries, Medium::Cd, &data, opening)?,
+        Content::Gd(entries) => frames(&entries, Medium::Gd, &data, opening)?,
+        Content::Dvd => blocks(&data, Medium::Dvd, opening)?,
+        // Before `createdvd` existed, DVDs were packed as hard disks.
+        Content::Other if probe::shape(&data) == Some(Shape::BLOCKS) => blocks(&data, Medium::Cd, opening)?,
+        Content::Other => {
+            return Err(file.malformed(Place::File, "holds a hard disk or a LaserDisc, and no CD, GD-ROM or DVD"));
+        }
+    };
+    Ok(Some(volume::with_medium(disc, opening)))
+}
+
+/// `least` is the medium unless the size asks for more.
+fn blocks(data: &Source, least: Medium, opening: &Opening) -> Result<Disc> {
+    let length = data.len().div_ceil(BLOCK_SIZE as u64).try_into().unwrap_or(u32::MAX);
+    let medium = Some(volume::medium_for(length)).filter(|medium| *medium != Medium::Cd).unwrap_or(least);
+    let mut layout = Layout::new(medium, data, opening);
+    layout.append(
+        1,
+        Track { fragments: vec![Shape::BLOCKS.fragment(data, 0, length)], ..Track::new(TrackMode::Mode1) },
+    )?;
+    layout.finish()
+}
+
+fn frames(entries: &[Entry], medium: Medium, data: &Source, opening: &Opening) -> Result<Disc> {
+    let medium = match entries {
+        [only] if only.shape == Shape::BLOCKS => volume::medium_for(only.frames),
+        _ => medium,
+    };
+    let (mut layout, mut frame, mut address) = (Layout::new(medium, data, opening), 0, Lba(0));
+    for entry in entries {
+        let track = track(entry, Stream::new(data.clone(), frame * u64::from(FRAME_SIZE), FRAME_SIZE));
+        frame += u64::from(entry.frames) + u64::from(entry.alignment);
+        if medium == Medium::Gd {
+            // The third track opens the high-density area, and filler frames stand for the space between tracks.
+            if entry.number == 3 {
+                layout.begin_session();
+                address = address.max(HIGH_DENSITY_START - track.pregap);
+            }
+            let start = address + track.pregap;
+            layout.put(entry.number, track, start)?;
+            address = layout.end() + entry.filler;
+        } else {
+            layout.append(entry.number, track)?;
+        }
+    }
+    layout.finish()
+}
+
+fn track(entry: &Entry, main: Stream) -> Track {
+    let (shape, length) = (entry.shape, entry.frames.saturating_sub(entry.filler));
+    let mut stored = Fragment::binary(main.clone(), shape.size, length).with_coding(entry.coding);
+    if entry.has_subchannel {
+        let tail = main.shifted(shape.size.into());
+        let form = probe::subchannel_form(&tail, length).unwrap_or(SubchannelForm::RwOnly);
+        stored = stored.with_subchannel(tail, form);
+    }
+    let absent = if entry.is_pregap_stored { 0 } else { entry.pregap };
+    let fragments = vec![Fragment::gap(absent), stored, Fragment::gap(entry.postgap)];
+    Track { pregap: entry.pregap, fragments, ..Track::new(shape.mode) }
+}

@@ -1,0 +1,214 @@
+//! Alcohol 120%: a binary descriptor, beside the sectors in one file or several.
+
+use std::path::PathBuf;
+
+use encoding_rs::UTF_16LE;
+
+use super::layout::{self, Layout};
+use super::locate::{Locator, Reference};
+use super::probe::Shape;
+use super::volume;
+use crate::optical::{Disc, Dpm, Lba, Medium, SUBCHANNEL_SIZE, Structure, Track, TrackFlags, TrackMode};
+use crate::source::{Cursor, Opening, Source, guess_code_page};
+use crate::{Place, Result, text};
+
+const MAGIC: &[u8] = b"MEDIA DESCRIPTOR";
+/// A density measurement of every sector of a DVD fits.
+const SIZE_LIMIT: u64 = 32 << 20;
+/// A two-layer Blu-ray disc in parts of 650 MB needs 77.
+const PART_LIMIT: u32 = 256;
+const NAME_LIMIT: usize = 1024;
+const FIRST_DVD_TYPE: u16 = 0x10;
+const FIRST_TRACK_POINT: u8 = 0xA0;
+const SESSION_LEN: usize = 24;
+const TRACK_LEN: usize = 80;
+const FOOTER_LEN: u64 = 16;
+
+/// One track's block.
+struct Entry {
+    place: Place,
+    number: u8,
+    adr_control: u8,
+    shape: Shape,
+    start: Lba,
+    pregap: u32,
+    length: u32,
+    offset: u64,
+    files: Vec<Reference>,
+}
+
+pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
+    if !file.starts_with(MAGIC)? {
+        return Ok(None);
+    }
+    let head = file.read_vec(0, SIZE_LIMIT as usize)?;
+    let whole = Cursor::new(file.path(), &head, 0);
+    if whole.at(16).u8()? != 1 {
+        return Err(whole
+            .at(16)
+            .error("only version 1 is read; DAEMON Tools encrypts the descriptor of MDS 2 and MDX"));
+    }
+    let is_cd = whole.at(18).u16_le()? < FIRST_DVD_TYPE;
+    let mut layout = Layout::new(if is_cd { Medium::Cd } else { Medium::Dvd }, file, opening);
+    let mut sessions = whole.at(whole.at(80).u32_le()?);
+    let (locator, mut last) = (Locator::new(file.path(), opening), None::<(Vec<PathBuf>, Source, u64)>);
+    for _ in 0..whole.at(20).u16_le()? {
+        let session = sessions.chunk(SESSION_LEN)?;
+        let mut blocks = whole.at(session.at(20).u32_le()?);
+        layout.begin_session();
+        for _ in 0..session.at(10).u8()? {
+            let block = blocks.chunk(TRACK_LEN)?;
+            match block.at(4).u8()? {
+                FIRST_TRACK_POINT => layout.session().declared_type = layout::session_type(block.at(10).u8()?),
+                1..=99 if block.at(2).u8()? >> 4 != 5 => {
+                    let entry = Entry::read(&block, &whole, layout.medium(), file)?;
+                    let paths = locator.data_files(&entry.files)?;
+                    let (data, used) = match last.take().filter(|(known, ..)| *known == paths) {
+                        Some((_, data, used)) => (data, used),
+                        None => (joined(&paths, opening)?, 0),
+                    };
+                    let end = entry.add(&data, used, &mut layout, opening)?;
+                    last = Some((paths, data, end));
+                }
+                _ => {}
+            }
+        }
+    }
+    let mut disc = layout.finish()?;
+    if !is_cd {
+        disc.medium =
+            Some(volume::medium_for(disc.span().len())).filter(|found| *found == Medium::Bd).unwrap_or(Medium::Dvd);
+    }
+    // The sectors are of use without these.
+    let lost = |what: &str, error| opening.warn(format!("Left out {what}: {error}"));
+    disc.structures = structures(&whole).map_err(|error| lost("the disc structures", error)).unwrap_or_default();
+    disc.dpm = dpm(&whole).map_err(|error| lost("the density measurement", error)).unwrap_or_default().map(Into::into);
+    if let Some(dpm) = &disc.dpm {
+        opening.log(format!("DPM: {}, {} sectors apart", text::counted(dpm.angles.len(), "angle"), dpm.resolution));
+    }
+    Ok(Some(disc))
+}
+
+fn joined(paths: &[PathBuf], opening: &Opening) -> Result<Source> {
+    let mut parts = paths.iter().map(|path| opening.open(path)).collect::<Result<Vec<_>>>()?;
+    Ok(parts.remove(0).followed_by(parts))
+}
+
+impl Entry {
+    fn read(block: &Cursor, whole: &Cursor, medium: Medium, file: &Source) -> Result<Self> {
+        let [code, subchannel, adr_control, _, number] = block.at(0).array()?;
+        let stride = block.at(16).u16_le()?;
+        let mode = match code & 7 {
+            _ if !medium.has_cd_sectors() => TrackMode::Mode1,
+            1 => TrackMode::Audio,
+            2 => TrackMode::Mode1,
+            _ => TrackMode::Mode2,
+        };
+        let size = stride.saturating_sub(if subchannel == 0 { 0 } else { SUBCHANNEL_SIZE as u16 });
+        let shape = mode.stored_range(size).map(|_| Shape { mode, size, stride: stride.into() });
+        let shape = shape.or_else(|| Shape::of_stride(mode, stride.into()));
+        let shape =
+            shape.ok_or_else(|| block.at(16).error(format!("{} cannot have {stride} bytes a sector", mode.name())))?;
+        // A DVD has the length where a CD points to it.
+        let extra = block.at(12).u32_le()?;
+        let (pregap, length) = match extra {
+            1.. if medium.has_cd_sectors() => (whole.at(extra).u32_le()?, whole.at(u64::from(extra) + 4).u32_le()?),
+            _ => (0, extra),
+        };
+        let (count, footers) = (block.at(48).u32_le()?.max(1), block.at(52).u32_le()?);
+        if count > PART_LIMIT {
+            return Err(block.at(48).error(format!("{count} data files are more than the limit of {PART_LIMIT}")));
+        }
+        let reference = |part: u32| {
+            let footer = whole.at(u64::from(footers) + FOOTER_LEN * u64::from(part));
+            let name = if footers == 0 { "*.mdf".to_owned() } else { file_name(&footer, whole)? };
+            Ok(Reference::beside(file.path(), &name))
+        };
+        Ok(Self {
+            place: Place::Offset(block.offset()),
+            number,
+            adr_control,
+            shape,
+            start: Lba(block.at(36).u32_le()?.cast_signed()),
+            pregap,
+            length,
+            offset: block.at(40).u64_le()?,
+            files: (0..count).map(reference).collect::<Result<_>>()?,
+        })
+    }
+
+    /// `used` is where the last track ends in `data`. Returns where this one does.
+    fn add(&self, data: &Source, used: u64, layout: &mut Layout, opening: &Opening) -> Result<u64> {
+        let stride = u64::from(self.shape.stride);
+        let rest = || data.len().saturating_sub(self.offset).div_ceil(stride).try_into().unwrap_or(u32::MAX);
+        let length = if self.length == 0 { rest() } else { self.length };
+        // A pregap is mostly not stored. Where it is, it fills the room before the track.
+        let room = (self.start - layout.end()).max(0).unsigned_abs().min(self.pregap);
+        let pregap = (self.offset.saturating_sub(used) / stride).min(room.into());
+        let fragment = self.shape.fragment(data, self.offset - pregap * stride, length.saturating_add(pregap as u32));
+        let mut track = Track { pregap: pregap as u32, fragments: vec![fragment], ..Track::new(self.shape.mode) };
+        if layout.medium().has_cd_sectors() {
+            (track.adr, track.flags) = (self.adr_control >> 4, TrackFlags::from_control(self.adr_control));
+        }
+        layout.place = self.place;
+        layout.reclaim_pregap(self.number, &mut track, self.start);
+        layout.put(self.number, track, self.start)?;
+        opening.log(format!("Track {} is declared with a pregap of {}", self.number, self.pregap));
+        Ok(self.offset.saturating_add(u64::from(length) * stride))
+    }
+}
+
+fn file_name(footer: &Cursor, whole: &Cursor) -> Result<String> {
+    let mut footer = footer.clone();
+    let (name, is_wide) = (whole.at(footer.u32_le()?), footer.u32_le()? != 0);
+    let width = if is_wide { 2 } else { 1 };
+    let len = name.rest().chunks_exact(width).take(NAME_LIMIT).position(|unit| unit.iter().all(|byte| *byte == 0));
+    let bytes = &name.rest()[..len.ok_or_else(|| name.error("the data file's name has no end"))? * width];
+    Ok(match str::from_utf8(bytes) {
+        _ if is_wide => UTF_16LE.decode_without_bom_handling(bytes).0.into_owned(),
+        Ok(name) => name.to_owned(),
+        Err(_) => guess_code_page(bytes).decode_without_bom_handling(bytes).0.into_owned(),
+    })
+}
+
+fn structures(whole: &Cursor) -> Result<Vec<Structure>> {
+    let mut found = Vec::new();
+    if let offset @ 1.. = whole.at(64).u32_le()? {
+        let mut stored = whole.at(offset);
+        for layer in 0..2 {
+            for (kind, len) in
+                [(Structure::COPYRIGHT, 4), (Structure::MANUFACTURING, 2048), (Structure::PHYSICAL, 2048)]
+            {
+                found.push(Structure { layer, kind, bytes: stored.take(len)?.to_vec() });
+            }
+            if found[2].layers() != Some(2) {
+                break;
+            }
+        }
+    }
+    if let len @ 1.. = whole.at(26).u16_le()? {
+        found.push(Structure {
+            layer: 0,
+            kind: Structure::BCA,
+            bytes: whole.at(whole.at(36).u32_le()?).take(len)?.to_vec(),
+        });
+    }
+    found.sort_by_key(|structure| (structure.layer, structure.kind));
+    Ok(found)
+}
+
+/// The first of the measurements; no writer is known to store more.
+fn dpm(whole: &Cursor) -> Result<Option<Dpm>> {
+    let offset = whole.at(84).u32_le()?;
+    let mut list = whole.at(offset);
+    if offset == 0 || list.u32_le()? == 0 {
+        return Ok(None);
+    }
+    let mut block = whole.at(list.u32_le()?);
+    let (_, start, resolution, count) = (block.u32_le()?, block.u32_le()?, block.u32_le()?, block.u32_le()?);
+    if resolution == 0 {
+        return Err(block.error("its steps have no length"));
+    }
+    let angles = block.take(4 * u64::from(count))?.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+    Ok(Some(Dpm { start: Lba(start.cast_signed()), resolution, angles }))
+}

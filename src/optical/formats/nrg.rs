@@ -1,0 +1,216 @@
+//! Nero: the sectors, then chunks that describe them, then the offset of the first chunk.
+
+use super::layout::{self, Layout};
+use super::probe::Shape;
+use super::volume;
+use crate::optical::address::FIRST_PREGAP;
+use crate::optical::text::lead_in;
+use crate::optical::{Disc, Fragment, Lba, Medium, Msf, Track, TrackFlags, TrackMode};
+use crate::source::{Cursor, Opening, Source};
+use crate::{Place, Result};
+
+const FOOTER_LEN: u64 = 12;
+const CHUNKS_LIMIT: u64 = 4 << 20;
+const LEAD_OUT_TRACK: u8 = 0xAA;
+/// Bits of the medium chunk.
+const CD_MEDIA: u32 = 0x0000_0401;
+const BD_MEDIA: u32 = 0x0070_0000;
+const DVD_MEDIA: u32 = 0x038C_021C;
+
+/// Nero 5.5 widened offsets to 64 bits and renamed the chunks that hold them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Version {
+    One,
+    Two,
+}
+
+/// A track, and the address of its index 1 as far as the file tells.
+struct Entry {
+    track: Track,
+    start: Option<Lba>,
+    place: Place,
+}
+
+#[derive(Default)]
+struct Recorded {
+    entries: Vec<Entry>,
+    first_track: Option<u8>,
+    catalog: String,
+    disc_type: u8,
+}
+
+/// A line of a cue chunk.
+struct Cue {
+    adr_control: u8,
+    track: u8,
+    index: u8,
+    lba: Lba,
+}
+
+pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
+    let Some(start) = first_chunk(file)? else { return Ok(None) };
+    if !(1..=CHUNKS_LIMIT).contains(&file.len().saturating_sub(start)) {
+        return Err(file.malformed(Place::Offset(start), "the footer points here, where the chunks cannot be"));
+    }
+    let bytes = file.read_vec(start, CHUNKS_LIMIT as usize)?;
+    let chunks = chunks(Cursor::new(file.path(), &bytes, start))?;
+    let named = |wanted: &'static [&[u8; 4]]| chunks.iter().filter(|(name, _)| wanted.contains(&name));
+    let (mut sessions, mut cue_chunks) = (Vec::new(), named(&[b"CUES", b"CUEX"]));
+    for (name, body) in &chunks {
+        let version = if matches!(name, b"DAOX" | b"ETN2") { Version::Two } else { Version::One };
+        match name {
+            b"DAOI" | b"DAOX" => {
+                let cues = cue_chunks.next().map(|(name, body)| cues(name, body.clone())).transpose()?;
+                sessions.push(disc_at_once(body.clone(), version, &cues.unwrap_or_default(), file, opening)?);
+            }
+            b"ETNF" | b"ETN2" => sessions.push(track_at_once(body.clone(), version, file)?),
+            _ => {}
+        }
+    }
+    let media = named(&[b"MTYP"]).next().map(|(_, body)| body.clone().u32_be()).transpose()?;
+    let mut disc = lay_out(sessions, media.unwrap_or(0), file, opening)?;
+    if let Some((_, packs)) = named(&[b"CDTX"]).next() {
+        lead_in::apply(&lead_in::checked_packs(packs.rest(), opening), &mut disc, opening);
+    }
+    Ok(Some(disc))
+}
+
+fn first_chunk(file: &Source) -> Result<Option<u64>> {
+    let footer = file.peek(file.len().saturating_sub(FOOTER_LEN), FOOTER_LEN as usize)?;
+    let footer = Cursor::new(file.path(), &footer, 0);
+    Ok(match footer.rest() {
+        [b'N', b'E', b'R', b'5', ..] => footer.at(4).u64_be().ok(),
+        [_, _, _, _, b'N', b'E', b'R', b'O', ..] => footer.at(8).u32_be().ok().map(u64::from),
+        _ => None,
+    })
+}
+
+fn chunks(mut stored: Cursor) -> Result<Vec<([u8; 4], Cursor)>> {
+    let mut chunks = Vec::new();
+    loop {
+        let name = stored.array()?;
+        if matches!(&name, b"END!" | b"NER5" | b"NERO") {
+            return Ok(chunks);
+        }
+        let len = stored.u32_be()?;
+        chunks.push((name, stored.chunk(len)?));
+    }
+}
+
+fn offset(fields: &mut Cursor, version: Version) -> Result<u64> {
+    if version == Version::Two { fields.u64_be() } else { fields.u32_be().map(u64::from) }
+}
+
+fn cues(name: &[u8; 4], mut body: Cursor) -> Result<Vec<Cue>> {
+    let mut cues = Vec::new();
+    while !body.rest().is_empty() {
+        let ([adr_control, track, index, _], address @ [_, minute, second, frame]) = (body.array()?, body.array()?);
+        let lba = if name == b"CUEX" { Lba(i32::from_be_bytes(address)) } else { Msf { minute, second, frame }.lba() };
+        cues.extend((track != 0 && track != LEAD_OUT_TRACK).then_some(Cue { adr_control, track, index, lba }));
+    }
+    Ok(cues)
+}
+
+/// The mode, and the bytes a sector where the chunk does not give them.
+fn shape(code: u8, stride: Option<u16>, place: &Cursor) -> Result<Shape> {
+    let (mode, usual) = match code {
+        0x00 => (TrackMode::Mode1, 2048),
+        0x02 => (TrackMode::Mode2, 2048),
+        0x03 => (TrackMode::Mode2, 2336),
+        0x05 => (TrackMode::Mode1, 2352),
+        0x06 => (TrackMode::Mode2, 2352),
+        0x07 => (TrackMode::Audio, 2352),
+        0x0F => (TrackMode::Mode1, 2448),
+        0x10 => (TrackMode::Audio, 2448),
+        0x11 => (TrackMode::Mode2, 2448),
+        _ => return Err(place.error(format!("0x{code:02X} is not a known track mode"))),
+    };
+    let stride = stride.unwrap_or(usual);
+    Shape::of_stride(mode, stride.into())
+        .ok_or_else(|| place.error(format!("{} cannot have {stride} bytes a sector", mode.name())))
+}
+
+fn sectors(bytes: Option<u64>, shape: Shape, place: &Cursor) -> Result<u32> {
+    let count = bytes.and_then(|bytes| (bytes / u64::from(shape.stride)).try_into().ok());
+    count.ok_or_else(|| place.error("the track's offsets are out of order or too far apart"))
+}
+
+fn disc_at_once(
+    mut body: Cursor,
+    version: Version,
+    cues: &[Cue],
+    file: &Source,
+    opening: &Opening,
+) -> Result<Recorded> {
+    body.skip(4)?;
+    let catalog = String::from_utf8_lossy(body.take(13)?).into_owned();
+    let [_, disc_type, _, first_track, _] = body.array()?;
+    let (mut entries, mut cues) = (Vec::new(), cues.chunk_by(|one, next| one.track == next.track));
+    while !body.rest().is_empty() {
+        let (place, isrc, stride) = (body.clone(), body.take(12)?, body.u16_be()?);
+        let shape = shape(body.array::<4>()?[0], Some(stride), &place)?;
+        let (first, start, end) =
+            (offset(&mut body, version)?, offset(&mut body, version)?, offset(&mut body, version)?);
+        let (pregap, length) =
+            (sectors(start.checked_sub(first), shape, &place)?, sectors(end.checked_sub(start), shape, &place)?);
+        let fragment =
+            shape.fragment(file, start - u64::from(pregap) * u64::from(shape.stride), pregap.saturating_add(length));
+        let mut track = Track { pregap, fragments: vec![fragment], ..Track::new(shape.mode) };
+        layout::set_isrc(&mut track, &String::from_utf8_lossy(isrc), opening);
+        let cues = cues.next().unwrap_or_default();
+        let index_1 = cues.iter().find(|cue| cue.index == 1);
+        if let Some(index_1) = index_1 {
+            track.flags |= TrackFlags::from_control(index_1.adr_control >> 4) - TrackFlags::DATA;
+            track.indices =
+                cues.iter().filter(|cue| cue.index > 1).map(|cue| (cue.lba - index_1.lba).unsigned_abs()).collect();
+        }
+        entries.push(Entry { track, start: index_1.map(|cue| cue.lba), place: Place::Offset(place.offset()) });
+    }
+    Ok(Recorded { entries, first_track: Some(first_track), catalog, disc_type })
+}
+
+fn track_at_once(mut body: Cursor, version: Version, file: &Source) -> Result<Recorded> {
+    let mut entries = Vec::new();
+    while !body.rest().is_empty() {
+        let (place, start, len) = (body.clone(), offset(&mut body, version)?, offset(&mut body, version)?);
+        let (shape, lba) = (shape(body.array::<4>()?[3], None, &place)?, Lba(body.u32_be()?.cast_signed()));
+        offset(&mut body, version)?;
+        // A recorder puts two seconds before every track, which the addresses here mostly leave out.
+        let pregap = if entries.is_empty() { 0 } else { FIRST_PREGAP };
+        let fragments = vec![Fragment::gap(pregap), shape.fragment(file, start, sectors(Some(len), shape, &place)?)];
+        let track = Track { pregap, fragments, ..Track::new(shape.mode) };
+        entries.push(Entry { track, start: Some(lba), place: Place::Offset(place.offset()) });
+    }
+    Ok(Recorded { entries, ..Recorded::default() })
+}
+
+fn lay_out(sessions: Vec<Recorded>, media: u32, file: &Source, opening: &Opening) -> Result<Disc> {
+    let tracks = || sessions.iter().flat_map(|session| &session.entries).map(|entry| &entry.track);
+    let is_blocks = |track: &Track| track.fragments.iter().all(|fragment| matches!(fragment.main_size(), 0 | 2048));
+    let medium = match volume::medium_for(tracks().map(layout::length).fold(0, u32::saturating_add)) {
+        _ if !tracks().all(is_blocks) => Medium::Cd,
+        Medium::Cd if media & CD_MEDIA != 0 => Medium::Cd,
+        Medium::Cd | Medium::Dvd if media & BD_MEDIA != 0 => Medium::Bd,
+        Medium::Cd if media & DVD_MEDIA != 0 => Medium::Dvd,
+        by_size => by_size,
+    };
+    let mut layout = Layout::new(medium, file, opening);
+    let mut number = sessions.first().and_then(|session| session.first_track).unwrap_or(1).clamp(1, 99);
+    for session in sessions {
+        layout.begin_session();
+        layout.session().declared_type = layout::session_type(session.disc_type);
+        layout::set_catalog(layout.session(), &session.catalog, opening);
+        for Entry { track, start, place } in session.entries {
+            layout.place = place;
+            let is_exact = session.first_track.is_some() && medium.has_cd_sectors();
+            let least = if is_exact { layout.end() + track.pregap } else { layout.usual_start(&track) };
+            match start.filter(|start| *start >= least) {
+                Some(start) if is_exact => layout.put(number, track, start)?,
+                Some(start) => layout.put_near(number, track, start)?,
+                None => layout.append(number, track)?,
+            }
+            number += 1;
+        }
+    }
+    layout.finish()
+}

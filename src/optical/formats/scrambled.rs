@@ -1,0 +1,212 @@
+//! What a drive delivers when it reads data as audio: DiscImageCreator's `.scm` and redumper's `.scram`.
+//! Data sectors are still scrambled, and all lie some samples away from their place.
+
+use memchr::memmem;
+
+use super::layout::Layout;
+use super::probe::Shape;
+use super::{bare, ccd, volume};
+use crate::optical::address::FIRST_PREGAP;
+use crate::optical::parts::{DUMPER_FILL, SYNC};
+use crate::optical::{C2_SIZE, Coding, Disc, Lba, Medium, Msf, RAW_SIZE, Span, Stream};
+use crate::optical::{Track, TrackFlags, TrackMode, codes};
+use crate::source::{Backing, Cursor, Opening, Source};
+use crate::{Place, Result};
+
+/// The address at which redumper's files start.
+pub(super) const REDUMPER_START: Lba = Lba(-45_150);
+const SECTOR: i64 = RAW_SIZE as i64;
+const SAMPLE: i64 = 4;
+/// How far a sync is looked for in a file that is named as a raw dump, and in any other.
+const LONG_SEARCH: usize = 400;
+const SHORT_SEARCH: usize = 4;
+const TOC_LIMIT: u64 = 1 << 16;
+/// The states of a sample below this are "not read" and "C2 error".
+const FIRST_GOOD_STATE: u8 = 2;
+
+/// Where sectors lie in a file, as two in a row show.
+#[derive(Clone, Copy)]
+struct Alignment {
+    /// The offset that LBA 0 has or would have.
+    origin: i64,
+    mode: TrackMode,
+}
+
+/// A track's line in the table of contents.
+struct Entry {
+    session: u8,
+    number: u8,
+    adr_control: u8,
+    start: Lba,
+}
+
+pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<(&'static str, Disc)>> {
+    let extension = file.extension();
+    let disc = match extension.as_str() {
+        "scram" => return redumper(file, opening).map(|disc| Some(("scram", disc))),
+        "scm" => {
+            let alignment = align(file, 0, LONG_SEARCH)?;
+            match opening.side_file(file.path(), "ccd")? {
+                Some(sheet) => {
+                    let origin = alignment.map_or(0, |found| noted_origin(found, 0, opening));
+                    let (image, skipped) = reaching_back(file, origin);
+                    Some(ccd::read_scrambled(&sheet, &image, skipped, opening)?)
+                }
+                None => alignment.map(|found| without_toc(file, found, 0, opening)).transpose()?,
+            }
+        }
+        _ => align(file, 0, SHORT_SEARCH)?.map(|found| without_toc(file, found, 0, opening)).transpose()?,
+    };
+    Ok(disc.map(|disc| ("scm", disc)))
+}
+
+/// Looks through so many sectors from `offset` on for two scrambled headers in a row.
+fn align(file: &Source, offset: u64, sectors: usize) -> Result<Option<Alignment>> {
+    let bytes = file.peek(offset, sectors * RAW_SIZE)?;
+    let header = |at: usize| {
+        let mut raw = [0; RAW_SIZE];
+        raw[..16].copy_from_slice(bytes.get(at..at + 16).filter(|start| start.starts_with(&SYNC))?);
+        codes::scramble(&mut raw);
+        let mode = [TrackMode::Mode1, TrackMode::Mode2].get(usize::from(raw[15]).checked_sub(1)?).copied()?;
+        Some((Msf::from_bcd([raw[12], raw[13], raw[14]])?.lba(), mode))
+    };
+    Ok(memmem::find_iter(&bytes, &SYNC).find_map(|at| {
+        let ((lba, mode), (next, _)) = (header(at)?, header(at + RAW_SIZE)?);
+        (next == lba + 1)
+            .then(|| Alignment { origin: (offset + at as u64).cast_signed() - i64::from(lba.0) * SECTOR, mode })
+    }))
+}
+
+/// Logs how far the sectors lie from where they would with LBA 0 at `nominal`.
+fn noted_origin(found: Alignment, nominal: i64, opening: &Opening) -> i64 {
+    opening.log(format!("The syncs show an offset of {:+} samples", (found.origin - nominal) / SAMPLE));
+    found.origin
+}
+
+/// The file and an offset in it. An offset a little before its start is made possible by bytes that fail every check.
+fn reaching_back(file: &Source, offset: i64) -> (Source, u64) {
+    if offset >= 0 {
+        return (file.clone(), offset.unsigned_abs());
+    }
+    let lost = vec![DUMPER_FILL; offset.unsigned_abs().min((LONG_SEARCH * RAW_SIZE) as u64) as usize];
+    (Source::from_bytes(file.path(), lost).followed_by(vec![file.clone()]), 0)
+}
+
+fn without_toc(file: &Source, found: Alignment, nominal: i64, opening: &Opening) -> Result<Disc> {
+    let origin = noted_origin(found, nominal, opening);
+    // A dump starts at LBA 0, even if the offset has cut into that sector. A single track starts where it is whole.
+    let first = if origin > -SECTOR { origin } else { origin.rem_euclid(SECTOR) };
+    let (image, skipped) = reaching_back(file, first);
+    // The offset leaves a scrap of the next sector at the end, which is no loss.
+    let scrap = if first % SECTOR == 0 { 0 } else { RAW_SIZE as u64 / 2 };
+    let length = image.len().saturating_sub(skipped + scrap).div_ceil(RAW_SIZE as u64).clamp(1, u32::MAX.into()) as u32;
+    let mut fragment = Shape::AUDIO.fragment(&image, skipped, length).with_coding(Coding::Scrambled);
+    fragment.c2 = states(file, opening)?.filter(|_| first >= 0).map(|states| c2_flags(&states, skipped));
+    Ok(volume::refined(bare::raw(found.mode, &fragment, file, opening)?, opening))
+}
+
+fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
+    let nominal = -i64::from(REDUMPER_START.0) * SECTOR;
+    let near = |lba: Lba| align(file, (nominal + i64::from(lba.0) * SECTOR).max(0).unsigned_abs(), LONG_SEARCH);
+    let Some(entries) = table_of_contents(file, opening)? else {
+        let cause = "has no data sectors at LBA 0, and no .fulltoc or .toc beside it to say where its tracks are";
+        return without_toc(file, near(Lba(0))?.ok_or_else(|| file.malformed(Place::File, cause))?, nominal, opening);
+    };
+    let is_data = |entry: &&Entry| TrackFlags::from_control(entry.adr_control).contains(TrackFlags::DATA);
+    let found = entries
+        .iter()
+        .filter(|entry| entry.number <= 99)
+        .filter(is_data)
+        .find_map(|entry| near(entry.start).transpose());
+    let origin = found.transpose()?.map(|found| noted_origin(found, nominal, opening)).unwrap_or_else(|| {
+        opening.warn("There are no data sectors to find the disc's write offset by, so it is taken to be 0");
+        nominal
+    });
+    let (mut layout, states) = (Layout::new(Medium::Cd, file, opening), states(file, opening)?);
+    for (entry, next) in entries.iter().zip(&entries[1..]) {
+        if entry.number > 99 {
+            layout.begin_session();
+            continue;
+        }
+        // What lies between LBA 0 and a late first track is a hidden one.
+        let first = if layout.end() == Lba(0) - FIRST_PREGAP { entry.start.min(Lba(0)) } else { entry.start };
+        let offset = u64::try_from(origin + i64::from(first.0) * SECTOR).unwrap_or(u64::MAX);
+        let mut fragment = Shape::AUDIO.fragment(file, offset, Span { start: first, end: next.start }.len());
+        fragment.c2 = states.as_ref().map(|states| c2_flags(states, offset));
+        let mode = if is_data(&entry) {
+            near(entry.start)?.map_or(TrackMode::Mode1, |found| found.mode)
+        } else {
+            TrackMode::Audio
+        };
+        let mut track = Track {
+            flags: TrackFlags::from_control(entry.adr_control),
+            pregap: (entry.start - first).unsigned_abs(),
+            fragments: vec![if is_data(&entry) { fragment.with_coding(Coding::Scrambled) } else { fragment }],
+            ..Track::new(mode)
+        };
+        layout.reclaim_pregap(entry.number, &mut track, entry.start);
+        layout.put(entry.number, track, entry.start)?;
+    }
+    layout.finish()
+}
+
+/// The drive's answers to READ TOC, as the dumper kept them. A number above 99 stands for a session's lead-out.
+fn table_of_contents(file: &Source, opening: &Opening) -> Result<Option<Vec<Entry>>> {
+    let full = opening.side_file(file.path(), "fulltoc")?;
+    let is_full = full.is_some();
+    let Some(toc) = full.map_or_else(|| opening.side_file(file.path(), "toc"), |toc| Ok(Some(toc)))? else {
+        return Ok(None);
+    };
+    let bytes = toc.read_all(TOC_LIMIT, &mut Vec::new())?.to_vec();
+    let (mut records, mut entries) = (Cursor::new(toc.path(), &bytes, 0).at(4), Vec::new());
+    while !records.rest().is_empty() {
+        entries.push(if is_full {
+            let [session, adr_control, _, number, .., minute, second, frame] = records.array::<11>()?;
+            Entry { session, number, adr_control, start: Msf { minute, second, frame }.lba() }
+        } else {
+            let [_, adr_control, number, _] = records.array()?;
+            Entry { session: 1, number, adr_control, start: Lba(records.u32_be()?.cast_signed()) }
+        });
+    }
+    entries.retain(|entry| matches!(entry.number, 1..=99 | 0xA2 | 0xAA) && entry.adr_control >> 4 != 5);
+    entries.sort_by_key(|entry| (entry.session, entry.number));
+    entries.dedup_by_key(|entry| (entry.session, entry.number));
+    match entries.last() {
+        Some(last) if last.number > 99 => Ok(Some(entries)),
+        _ => Err(toc.malformed(Place::File, "the table of contents has no lead-out")),
+    }
+}
+
+fn states(file: &Source, opening: &Opening) -> Result<Option<Source>> {
+    opening.side_file(file.path(), "state")
+}
+
+/// The flags of the sectors from `offset` of the dump on.
+fn c2_flags(states: &Source, offset: u64) -> Stream {
+    let flags = SampleStates { states: states.clone(), first: offset / SAMPLE as u64 };
+    Stream::new(Source::new(states.path(), flags), 0, C2_SIZE as u32)
+}
+
+/// redumper's byte for each sample, as C2 flags: a bit for each of the sample's four bytes.
+struct SampleStates {
+    states: Source,
+    first: u64,
+}
+
+impl Backing for SampleStates {
+    fn len(&self) -> u64 {
+        self.states.len().saturating_sub(self.first) / 2
+    }
+
+    fn read<'a>(&'a self, offset: u64, len: usize, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        let (flags, mut unpacked) = (|state: u8| if state < FIRST_GOOD_STATE { 15 } else { 0 }, Vec::new());
+        let pairs = self.states.read(self.first + 2 * offset, 2 * len, &mut unpacked)?.as_chunks().0;
+        scratch.clear();
+        scratch.extend(pairs.iter().map(|[first, second]| flags(*first) << 4 | flags(*second)));
+        Ok(scratch)
+    }
+
+    fn check_intact(&self) -> Result<()> {
+        self.states.check_intact()
+    }
+}
