@@ -26,6 +26,15 @@ impl Class {
             Self::Damage => "damage",
         }
     }
+
+    /// The word at the start of a line.
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Note => "Note",
+            Self::Protection => "Protection",
+            Self::Damage => "Damage",
+        }
+    }
 }
 
 /// How firmly the evidence names a protection scheme.

@@ -28,6 +28,8 @@ mod class;
 pub mod cli;
 mod dat;
 mod error;
+#[cfg(feature = "gui")]
+mod gui;
 mod image;
 pub mod optical;
 mod output;

@@ -18,7 +18,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let Err(lack) = open_window(&arguments) else { return Ok(Status::Sound) };
-    console.warn("window".as_ref(), lack);
+    console.warn("no window".as_ref(), lack);
     if arguments.images.is_empty() && !arguments.sample {
         console.print("Name an image to get its report here, or see `sectorscope --help` for the commands.\n")?;
         return Ok(Status::Failed);
@@ -40,6 +40,14 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
 }
 
 /// Returns once the window is closed, or says what it lacks to open.
+#[cfg(feature = "gui")]
+fn open_window(arguments: &Arguments) -> Result<(), String> {
+    use crate::gui::{self, Origin};
+    let paths = arguments.images.iter().cloned().map(Origin::Path);
+    gui::run(&paths.chain(arguments.sample.then_some(Origin::SampleDisc)).collect::<Vec<_>>())
+}
+
+#[cfg(not(feature = "gui"))]
 fn open_window(_: &Arguments) -> Result<(), String> {
-    Err("this program was built without it (--no-default-features)".into())
+    Err("this program was built without one (--no-default-features)".into())
 }

@@ -82,9 +82,14 @@ impl Disc {
         found.ok_or_else(|| format!("No sector lies at offset 0x{offset:X} of {}", file.source.name()))
     }
 
-    /// The first match that starts at or after `from`, going round to the start of the disc. A match lies inside one
+    /// The first and last byte of the first match that starts at or after `from`, going round to the start of the disc. A match lies inside one
     /// sector's main channel, or runs from the end of one sector's user data into the next one's.
-    pub(crate) fn search(&self, pattern: &Pattern, from: Position, progress: &Progress) -> Result<Option<Position>> {
+    pub(crate) fn search(
+        &self,
+        pattern: &Pattern,
+        from: Position,
+        progress: &Progress,
+    ) -> Result<Option<[Position; 2]>> {
         let mut needle = pattern.bytes().to_vec();
         pattern.fold_case(&mut needle);
         let finder = memmem::Finder::new(&needle);
@@ -101,10 +106,16 @@ impl Disc {
                     parts.iter().for_each(|part| haystack.extend_from_slice(part));
                     pattern.fold_case(&mut haystack);
                     let skipped = skipped.saturating_sub(start).min(haystack.len());
-                    finder.find(&haystack[skipped..]).map(|at| start + skipped + at)
+                    let first = skipped + finder.find(&haystack[skipped..])?;
+                    let (last, lba) = (first + needle.len() - 1, sector.lba());
+                    let last = match last.checked_sub(parts[0].len()).zip(next) {
+                        Some((beyond, next)) => Position { lba: next.lba(), byte: data_range(next).start + beyond },
+                        None => Position { lba, byte: start + last },
+                    };
+                    Some([Position { lba, byte: start + first }, last])
                 });
-                if let Some(byte) = found.min() {
-                    return Ok(Some(Position { lba: sector.lba(), byte }));
+                if let Some(ends) = found.min() {
+                    return Ok(Some(ends));
                 }
                 skipped = 0;
                 progress.advance(1)?;
@@ -114,9 +125,13 @@ impl Disc {
     }
 }
 
+fn data_range(sector: &Sector) -> std::ops::Range<usize> {
+    sector.sector_type().range(Parts::DATA).unwrap_or_default()
+}
+
 /// The main channel, and the seam between this sector's user data and the next one's, each with its first byte's place.
 fn candidates<'a>(sector: &'a Sector, next: Option<&'a Sector>, len: usize) -> [(usize, [&'a [u8]; 2]); 2] {
-    let data = sector.sector_type().range(Parts::DATA).unwrap_or_default();
+    let data = data_range(sector);
     let reach = len.saturating_sub(1).min(data.len());
     let head = next.map_or(&[][..], |next| &next.data()[..reach.min(next.data().len())]);
     [(0, [sector.main(), &[]]), (data.end - reach, [&sector.main()[data.end - reach..data.end], head])]
@@ -145,10 +160,10 @@ mod tests {
     fn text_is_found_in_any_case_across_sectors_and_round_the_end() {
         let find = |pattern: &Pattern, from| disc().search(pattern, from, &Progress::new()).unwrap();
         let text = Pattern::Text("needle".into());
-        assert_eq!(find(&text, at(0, 0)), Some(at(0, 116)));
-        assert_eq!(find(&text, at(0, 117)), Some(at(2, 2062)));
-        assert_eq!(find(&text, at(2, 2063)), Some(at(0, 116)));
-        assert_eq!(find(&Pattern::from_hex("0x4E, 45 45").unwrap(), at(0, 0)), Some(at(2, 2062)));
+        assert_eq!(find(&text, at(0, 0)), Some([at(0, 116), at(0, 121)]));
+        assert_eq!(find(&text, at(0, 117)), Some([at(2, 2062), at(3, 19)]));
+        assert_eq!(find(&text, at(2, 2063)), Some([at(0, 116), at(0, 121)]));
+        assert_eq!(find(&Pattern::from_hex("0x4E, 45 45").unwrap(), at(0, 0)), Some([at(2, 2062), at(3, 16)]));
         assert_eq!(find(&Pattern::Text("thread".into()), at(5, 0)), None);
         assert_eq!([Pattern::from_hex("4"), Pattern::from_hex("zz"), Pattern::from_hex("")], [None, None, None]);
     }

@@ -1,6 +1,6 @@
 //! The properties of a disc and of each of its parts.
 
-use crate::optical::{Coding, Disc, Fragment, FragmentKind, Language, Msf, Session, Span, Stream, Track};
+use crate::optical::{Coding, Disc, Fragment, FragmentKind, Language, Lba, Msf, Session, Span, Stream, Track};
 use crate::properties::{Section, Tone};
 use crate::source::name_of;
 use crate::text::{counted, listed, size};
@@ -14,6 +14,11 @@ impl Disc {
             counted(self.sessions.len(), "session"),
             counted(self.tracks().count(), "track")
         )
+    }
+
+    /// Such as `LBA 16 · 00:02:16`.
+    pub(crate) fn place_name(&self, lba: Lba) -> String {
+        if self.medium.has_cd_sectors() { format!("LBA {lba} · {}", lba.msf()) } else { format!("LBA {lba}") }
     }
 
     pub(crate) fn describe(&self) -> Vec<Section> {

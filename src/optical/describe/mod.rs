@@ -4,4 +4,4 @@ mod json;
 mod layout;
 mod sector;
 
-pub(crate) use sector::{Explanation, SectorFacts};
+pub(crate) use sector::SectorFacts;

@@ -103,7 +103,7 @@ impl SectorFacts {
             .filter(|_| is_cd)
             .map(|track| format!("{}, index {}, sector {}", track.number(), track.index_at(lba), lba - track.start()));
         let dpm = disc.dpm().and_then(|dpm| dpm.at(lba));
-        Section::new(if is_cd { format!("LBA {lba} · {}", lba.msf()) } else { format!("LBA {lba}") })
+        Section::new(disc.place_name(lba))
             .row("Type", self.sector.sector_type().name())
             .optional("Track", in_track)
             .optional("Stored in", file)

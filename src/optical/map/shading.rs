@@ -74,9 +74,12 @@ impl Shading {
 
     /// Adds a mark for each class of finding.
     pub fn with_findings(mut self, report: Option<&Report>) -> Self {
-        for (class, label) in Class::ALL.into_iter().zip(["Damage", "Protection", "Note"]) {
-            let key =
-                Key { color: Ink::Finding(class).rgb(self.theme), shape: Some(class.shape()), label: label.into() };
+        for class in Class::ALL {
+            let key = Key {
+                color: Ink::Finding(class).rgb(self.theme),
+                shape: Some(class.shape()),
+                label: class.title().into(),
+            };
             self.marks.push((key, report.map(|report| report.marked(class).clone()).unwrap_or_default()));
         }
         self

@@ -1,0 +1,259 @@
+//! Every command, with its place in the menus and its shortcut. Menus, keys and Help all read this table.
+
+use egui::{Context, Event, Key, KeyboardShortcut, Modifiers, ThemePreference};
+
+use crate::ReportForm;
+use crate::optical::ExportForm;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Command {
+    Open,
+    OpenFolder,
+    OpenTypedPath,
+    SampleDisc,
+    CloseTab,
+    Quit,
+    CopyHex,
+    CopyText,
+    SelectSector,
+    Find,
+    FindNext,
+    Show(Pane),
+    Scrambled,
+    SplitSubchannel,
+    ZoomIn,
+    ZoomOut,
+    ZoomToFit,
+    Theme(ThemePreference),
+    GoTo,
+    Failure(Direction),
+    Sector(Direction),
+    Track(Direction),
+    Tab(Direction),
+    Focus(Direction),
+    Evidence,
+    Verify,
+    StopVerifying,
+    ExportTrack(ExportForm),
+    ExportRange,
+    ExportMap,
+    ExportReport(ReportForm),
+    Help,
+    About,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    Next,
+    Previous,
+}
+
+impl Direction {
+    /// The neighbour of `position` among `count`, going round at the ends.
+    pub fn step(self, position: usize, count: usize) -> usize {
+        (position + if self == Self::Next { 1 } else { count.max(1) - 1 }) % count.max(1)
+    }
+}
+
+/// The views that share the middle of the window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pane {
+    Sector,
+    Map,
+    Subchannel,
+    Density,
+    Structures,
+    Log,
+}
+
+pub(super) struct Entry {
+    pub command: Command,
+    pub label: &'static str,
+    pub shortcut: KeyboardShortcut,
+}
+
+pub(super) struct Menu {
+    pub title: &'static str,
+    /// With a line between one group and the next.
+    pub groups: &'static [&'static [Entry]],
+}
+
+const PLAIN: Modifiers = Modifiers::NONE;
+const SHIFT: Modifiers = Modifiers::SHIFT;
+const ALT: Modifiers = Modifiers::ALT;
+const CTRL: Modifiers = Modifiers::COMMAND;
+const CTRL_SHIFT: Modifiers = CTRL.plus(SHIFT);
+const ALT_SHIFT: Modifiers = ALT.plus(SHIFT);
+
+const fn entry(command: Command, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
+    Entry { command, label, shortcut: KeyboardShortcut::new(modifiers, key) }
+}
+
+use Command::*;
+use Direction::{Next, Previous};
+
+/// Two entries may share a shortcut only if no document offers both.
+pub(super) const MENUS: &[Menu] = &[
+    Menu {
+        title: "File",
+        groups: &[
+            &[
+                entry(Open, "Open…", CTRL, Key::O),
+                entry(OpenFolder, "Open folder…", CTRL_SHIFT, Key::O),
+                entry(OpenTypedPath, "Open by typing a path…", CTRL, Key::L),
+            ],
+            &[entry(SampleDisc, "Open the sample disc", CTRL_SHIFT, Key::D)],
+            &[entry(CloseTab, "Close tab", CTRL, Key::W), entry(Quit, "Quit", CTRL, Key::Q)],
+        ],
+    },
+    Menu {
+        title: "Edit",
+        groups: &[
+            &[
+                entry(CopyHex, "Copy as hex", CTRL, Key::C),
+                entry(CopyText, "Copy as text", CTRL_SHIFT, Key::C),
+                entry(SelectSector, "Select the whole sector", CTRL, Key::A),
+            ],
+            &[entry(Find, "Find…", CTRL, Key::F), entry(FindNext, "Find next", PLAIN, Key::F3)],
+        ],
+    },
+    Menu {
+        title: "View",
+        groups: &[
+            &[
+                entry(Show(Pane::Sector), "Sector", CTRL, Key::Num1),
+                entry(Show(Pane::Map), "Map", CTRL, Key::Num2),
+                entry(Show(Pane::Subchannel), "Subchannel", CTRL, Key::Num3),
+                entry(Show(Pane::Density), "Density", CTRL, Key::Num5),
+                entry(Show(Pane::Structures), "Disc structures", CTRL, Key::Num6),
+                entry(Show(Pane::Log), "Log", CTRL, Key::Num9),
+            ],
+            &[
+                entry(Scrambled, "Scrambled, as on the disc", ALT, Key::S),
+                entry(SplitSubchannel, "Subchannel split into P to W", ALT, Key::Q),
+            ],
+            &[
+                entry(ZoomIn, "Zoom in", ALT, Key::ArrowUp),
+                entry(ZoomOut, "Zoom out", ALT, Key::ArrowDown),
+                entry(ZoomToFit, "Zoom to fit", ALT, Key::Num0),
+            ],
+            &[
+                entry(Theme(ThemePreference::Light), "Light", ALT, Key::L),
+                entry(Theme(ThemePreference::Dark), "Dark", ALT, Key::D),
+                entry(Theme(ThemePreference::System), "As the system", ALT, Key::Y),
+            ],
+        ],
+    },
+    Menu {
+        title: "Go",
+        groups: &[
+            &[entry(GoTo, "Go to…", CTRL, Key::G), entry(Evidence, "Evidence for the verdict", PLAIN, Key::F7)],
+            &[
+                entry(Failure(Next), "Next finding", PLAIN, Key::F8),
+                entry(Failure(Previous), "Previous finding", SHIFT, Key::F8),
+            ],
+            &[
+                entry(Sector(Next), "Next sector", ALT, Key::ArrowRight),
+                entry(Sector(Previous), "Previous sector", ALT, Key::ArrowLeft),
+                entry(Track(Next), "Next track", ALT_SHIFT, Key::ArrowRight),
+                entry(Track(Previous), "Previous track", ALT_SHIFT, Key::ArrowLeft),
+            ],
+            &[
+                entry(Focus(Next), "Next pane", PLAIN, Key::F6),
+                entry(Focus(Previous), "Previous pane", SHIFT, Key::F6),
+                entry(Tab(Next), "Next tab", CTRL, Key::PageDown),
+                entry(Tab(Previous), "Previous tab", CTRL, Key::PageUp),
+            ],
+        ],
+    },
+    Menu {
+        title: "Tools",
+        groups: &[&[
+            entry(Verify, "Verify again", PLAIN, Key::F5),
+            entry(StopVerifying, "Stop verifying", SHIFT, Key::F5),
+        ]],
+    },
+    Menu {
+        title: "Export",
+        groups: &[
+            &[
+                entry(ExportTrack(ExportForm::Raw), "Track as raw sectors…", ALT, Key::Num1),
+                entry(ExportTrack(ExportForm::Data), "Track as user data…", ALT, Key::Num2),
+                entry(ExportTrack(ExportForm::Wav), "Track as WAV…", ALT, Key::Num3),
+                entry(ExportTrack(ExportForm::Subchannel), "Track's subchannel…", ALT, Key::Num4),
+                entry(ExportRange, "Range of sectors…", CTRL, Key::E),
+            ],
+            &[entry(ExportMap, "Map as PNG…", ALT, Key::M)],
+            &[
+                entry(ExportReport(ReportForm::Text), "Report as text…", ALT, Key::T),
+                entry(ExportReport(ReportForm::Json), "Report as JSON…", ALT, Key::J),
+                entry(ExportReport(ReportForm::Csv), "Report as CSV…", ALT, Key::V),
+            ],
+        ],
+    },
+    Menu {
+        title: "Help",
+        groups: &[&[
+            entry(Help, "Shortcuts and colours", PLAIN, Key::F1),
+            entry(About, "About Sectorscope", SHIFT, Key::F1),
+        ]],
+    },
+];
+
+impl Menu {
+    pub fn entries(&self) -> impl Iterator<Item = &'static Entry> + use<> {
+        self.groups.iter().copied().flatten()
+    }
+}
+
+pub(super) fn entries() -> impl Iterator<Item = &'static Entry> {
+    MENUS.iter().flat_map(Menu::entries)
+}
+
+impl Command {
+    pub fn label(self) -> &'static str {
+        entries().find(|entry| entry.command == self).map_or("", |entry| entry.label)
+    }
+
+    /// Its shortcut, as this system writes it.
+    pub fn keys(self, ctx: &Context) -> String {
+        let shortcut = entries().find(|entry| entry.command == self).map(|entry| entry.shortcut);
+        shortcut.map_or_else(String::new, |keys| keys.format(&egui::ModifierNames::NAMES, ctx.os().is_mac()))
+    }
+}
+
+/// Takes the keys of this frame that are shortcuts of usable commands.
+pub(super) fn pressed(ctx: &Context, is_usable: impl Fn(Command) -> bool) -> Vec<Command> {
+    if ctx.memory(|memory| memory.top_modal_layer().is_some()) {
+        return Vec::new();
+    }
+    let has_marked_text = ctx.plugin::<egui::text_selection::LabelSelectionState>().lock().has_selection();
+    let is_typing = ctx.text_edit_focused();
+    let belongs_to_text = |key| match key {
+        Key::C => is_typing || has_marked_text,
+        Key::A | Key::Z | Key::Y | Key::W | Key::ArrowLeft | Key::ArrowRight => is_typing,
+        _ => false,
+    };
+    let (mut events, held) = ctx.input_mut(|input| (std::mem::take(&mut input.events), input.modifiers));
+    let mut commands = Vec::new();
+    events.retain(|event| {
+        let (key, modifiers) = match *event {
+            Event::Key { key, modifiers, pressed: true, .. } => (key, modifiers),
+            Event::Copy => (Key::C, if held.shift { CTRL_SHIFT } else { CTRL }),
+            // The letter of a shortcut with Alt also arrives as text.
+            Event::Text(_) => return commands.is_empty(),
+            _ => return true,
+        };
+        let fits = |keys: KeyboardShortcut| keys.logical_key == key && modifiers.matches_exact(keys.modifiers);
+        let found = entries().find(|entry| fits(entry.shortcut) && is_usable(entry.command));
+        let found = found.filter(|_| !belongs_to_text(key));
+        commands.extend(found.map(|entry| entry.command));
+        found.is_none()
+    });
+    ctx.input_mut(|input| input.events = events);
+    if !commands.is_empty() {
+        // Or the arrow of a shortcut would also move the focus.
+        ctx.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+    }
+    commands
+}

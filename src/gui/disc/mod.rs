@@ -1,0 +1,266 @@
+//! An open disc: its views, and the one selection that they share.
+
+mod commands;
+mod density;
+mod exports;
+mod findings;
+mod map;
+mod scene;
+mod sectors;
+mod strip;
+mod structure;
+mod subchannel;
+#[cfg(test)]
+mod tests;
+
+use std::task::Poll;
+
+use egui::{Context, Ui};
+
+use super::action::Actions;
+use super::commands::{Command, Pane};
+use super::document::{Document, Offer};
+use super::style::Palette;
+use super::verification::{self, Verification};
+use super::widgets::details;
+use super::widgets::find::FindBar;
+use super::widgets::findings::{FindingsTable, TableEvent};
+use super::widgets::layout::{self, Region};
+use super::widgets::log::LogPane;
+use super::widgets::tree::Tree;
+use crate::Class;
+use crate::optical::search::Position;
+use crate::optical::{Checks, Disc, Lba, Report};
+use crate::properties::{Section, Tone};
+use crate::text::counted;
+use scene::{Scene, Selection};
+use structure::Node;
+
+const PANES: [Pane; 6] = [Pane::Sector, Pane::Map, Pane::Subchannel, Pane::Density, Pane::Structures, Pane::Log];
+
+/// What a view of the disc asks for.
+enum Request {
+    Select(Selection),
+    /// Select, and show the Sector pane.
+    ShowBytes(Selection),
+    /// Select a sector, at its failing bytes if it has any.
+    Pick(Lba),
+    /// Pick, and show the Sector pane.
+    Open(Lba),
+    Command(Command),
+}
+
+pub(super) struct DiscDocument {
+    scene: Scene,
+    verification: Verification<Report>,
+    verdict: Option<String>,
+    pane: Pane,
+    tree: Tree<Node>,
+    table: FindingsTable,
+    strip: strip::Strip,
+    find: FindBar<[Position; 2]>,
+    sectors: sectors::SectorPane,
+    map: map::MapPane,
+    subchannel: subchannel::SubchannelPane,
+    density: density::DensityPane,
+    log: LogPane,
+    range_dialog: Option<exports::RangeDialog>,
+}
+
+impl DiscDocument {
+    pub fn new(ctx: &Context, disc: Disc) -> Self {
+        let scene = Scene::new(disc);
+        Self {
+            verification: start_verifying(ctx, &scene),
+            verdict: None,
+            pane: Pane::Sector,
+            tree: Tree::default(),
+            table: FindingsTable::default(),
+            strip: strip::Strip::default(),
+            find: FindBar::default(),
+            sectors: sectors::SectorPane::default(),
+            map: map::MapPane::new(&scene.disc),
+            subchannel: subchannel::SubchannelPane::default(),
+            density: density::DensityPane::default(),
+            log: LogPane::default(),
+            range_dialog: None,
+            scene,
+        }
+    }
+
+    fn set_report(&mut self, report: Option<Report>) {
+        self.verdict = report.as_ref().map(Report::verdict);
+        match &report {
+            Some(report) => self.table.refresh(report),
+            None => self.table = FindingsTable::default(),
+        }
+        self.scene.set_report(report);
+        self.follow_in_table();
+    }
+
+    fn select(&mut self, selection: Selection) {
+        if self.scene.disc.track_at(selection.lba()).is_some() || selection.node.is_some() {
+            self.scene.selection = selection;
+            self.follow_in_table();
+        }
+    }
+
+    fn show_bytes(&mut self, selection: Selection) {
+        self.select(selection);
+        self.pane = Pane::Sector;
+        self.sectors.view.reveal();
+    }
+
+    fn follow_in_table(&mut self) {
+        let (Some(report), lba) = (&self.scene.report, self.scene.selection.lba()) else { return };
+        self.table.follow(|finding| report.findings()[finding].span.contains(lba));
+    }
+
+    /// The failing bytes of a finding's first sector.
+    fn finding_selection(&self, finding: usize) -> Option<Selection> {
+        let finding = self.scene.report.as_ref()?.findings().get(finding)?;
+        Some(Selection { span: finding.span, ..self.scene.failing_bytes(finding.span.start, finding.kind.into()) })
+    }
+
+    fn apply(&mut self, request: Request, actions: &mut Actions) {
+        match request {
+            Request::Select(selection) => self.select(selection),
+            Request::ShowBytes(selection) => self.show_bytes(selection),
+            Request::Pick(lba) => self.select(self.scene.failing_bytes(lba, Checks::NONE)),
+            Request::Open(lba) => self.show_bytes(self.scene.failing_bytes(lba, Checks::NONE)),
+            Request::Command(command) => actions.push(command),
+        }
+    }
+
+    fn show_findings(&mut self, ui: &mut Ui) -> Option<Request> {
+        let asked = self.verification.show(ui, self.verdict.as_deref(), self.worst()).map(|asked| match asked {
+            verification::Request::Evidence => Request::Command(Command::Evidence),
+            verification::Request::Command(command) => Request::Command(command),
+        });
+        let when_none = if self.verification.is_done() { "No check failed." } else { "No check has failed so far." };
+        let event = self.scene.report.as_deref().and_then(|report| self.table.show(ui, report, when_none));
+        asked.or(match event {
+            Some(TableEvent::Chosen(finding)) => self.finding_selection(finding).map(Request::Select),
+            Some(TableEvent::Opened(finding)) => self.finding_selection(finding).map(Request::ShowBytes),
+            Some(TableEvent::Step(direction)) => Some(Request::Command(Command::Failure(direction))),
+            None => None,
+        })
+    }
+
+    fn show_tree(&mut self, ui: &mut Ui, actions: &mut Actions) -> Option<Request> {
+        let scene = &self.scene;
+        let chosen = self.tree.show(ui, scene, &scene.selected_path(), |node, row| {
+            row.context_menu(|ui| {
+                exports::show_menu(ui, &scene.disc, node).into_iter().for_each(|save| actions.push(save))
+            });
+        });
+        chosen.map(|node| Request::Select(node.selection(&scene.disc)))
+    }
+
+    fn details(&self) -> Vec<Section> {
+        let (scene, lba) = (&self.scene, self.scene.selection.lba());
+        if let Some(node) = scene.selection.node {
+            return node.describe(&scene.disc);
+        }
+        let mut sections = match &*scene.sector(lba) {
+            Ok(facts) => facts.describe(&scene.disc),
+            Err(cause) => {
+                vec![Section::new(scene.disc.place_name(lba)).toned("Error", cause, Tone::Failed(Class::Damage))]
+            }
+        };
+        sections[0] = scene.findings_at(lba, sections[0].clone());
+        sections
+    }
+
+    fn show_view(&mut self, ui: &mut Ui) -> Option<Request> {
+        let panes = PANES.into_iter().filter(|pane| self.offer(Command::Show(*pane)).is_usable());
+        let mut command = layout::pane_tabs(ui, panes, self.pane).map(Command::Show);
+        if layout::warnings(ui, &self.scene.disc.provenance.warnings) {
+            command = Some(Command::Show(Pane::Log));
+        }
+        if self.find.show(ui) {
+            command = Some(Command::FindNext);
+        }
+        let (scene, shading) = (&self.scene, self.map.shading(&self.scene, ui.palette()));
+        let on_strip = layout::padded(ui, |ui| self.strip.show(ui, scene, &shading));
+        let in_pane = match self.pane {
+            Pane::Map => self.map.show(ui, scene),
+            Pane::Subchannel => self.subchannel.show(ui, scene),
+            Pane::Density => self.density.show(ui, scene),
+            Pane::Log => {
+                self.log.show(ui, &scene.disc.provenance.log);
+                None
+            }
+            _ => self.sectors.show(ui, scene),
+        };
+        command.map(Request::Command).or(on_strip).or(in_pane)
+    }
+}
+
+fn start_verifying(ctx: &Context, scene: &Scene) -> Verification<Report> {
+    let disc = scene.disc.clone();
+    Verification::start(ctx, move |progress, show| disc.verify_live(progress, show))
+}
+
+impl Document for DiscDocument {
+    fn poll(&mut self, _: &Context, _: &mut Actions) {
+        if let Some(report) = self.verification.poll() {
+            self.set_report(Some(report));
+        }
+        if let Some([first, last]) = self.find.poll() {
+            self.show_bytes(Selection::bytes(last, first));
+        }
+    }
+
+    fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
+        let mut requests = Vec::new();
+        layout::regions(ui, |region, ui| {
+            requests.extend(match region {
+                Region::Findings => self.show_findings(ui),
+                Region::Structure => self.show_tree(ui, actions),
+                Region::Details => details::pane(ui, &self.details(), |_| None),
+                Region::View => self.show_view(ui),
+            });
+        });
+        if let Some(Poll::Ready(save)) = self.range_dialog.as_mut().map(|dialog| dialog.show(ui, &self.scene)) {
+            self.range_dialog = None;
+            save.into_iter().for_each(|save| actions.push(save));
+        }
+        for request in requests {
+            self.apply(request, actions);
+            ui.request_repaint();
+        }
+    }
+
+    fn offer(&self, command: Command) -> Offer {
+        self.offer_of(command)
+    }
+
+    fn run(&mut self, command: Command, ctx: &Context, actions: &mut Actions) {
+        self.carry_out(command, ctx, actions);
+    }
+
+    fn go_to_hint(&self) -> Option<&'static str> {
+        Some(if self.scene.disc.medium().has_cd_sectors() { "LBA, MM:SS:FF or 0x offset" } else { "LBA or 0x offset" })
+    }
+
+    fn go_to(&mut self, place: &str) -> Result<(), String> {
+        self.select(Selection::byte(self.scene.disc.locate(place, self.scene.selection.lba())?));
+        self.sectors.view.reveal();
+        Ok(())
+    }
+
+    fn status(&self) -> String {
+        let mut parts = vec![self.scene.disc.headline()];
+        if let Some(report) = self.scene.report.as_ref().filter(|_| self.verification.is_done()) {
+            parts.push(format!("Verified {}", counted(report.sectors(), "sector")));
+            let unchecked = Some(report.not_checked()).filter(|checks| !checks.is_empty());
+            parts.extend(unchecked.map(|checks| format!("Not stored, so not checked: {}", checks.names())));
+        }
+        parts.join("   ·   ")
+    }
+
+    fn worst(&self) -> Option<Class> {
+        self.scene.report.as_ref()?.worst_in(self.scene.disc.span())
+    }
+}

@@ -1,0 +1,70 @@
+//! The Subchannel pane: each Q frame, decoded beside what the layout expects.
+
+use egui::Ui;
+
+use super::Request;
+use super::scene::{Numbering, Scene, Selection};
+use crate::gui::style::Palette;
+use crate::gui::widgets::rows::{self, REST, Row, Rows};
+use crate::optical::describe::SectorFacts;
+use crate::optical::search::Position;
+use crate::optical::{Checks, Lba, Parts, QContent, QFrame, RAW_SIZE};
+use crate::palette::Ink;
+
+const COLUMNS: [(&str, f32); 4] =
+    [("LBA", 72.0), ("Q: track, index, relative, absolute", 208.0), ("Expected", 208.0), ("CRC", REST)];
+
+#[derive(Default)]
+pub struct SubchannelPane {
+    rows: Rows,
+}
+
+impl SubchannelPane {
+    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
+        let numbering = Numbering(&scene.disc);
+        rows::headings(ui, &COLUMNS);
+        let current = Some(numbering.index_of(scene.selection.lba()));
+        let response = self.rows.show(ui, "Q frames", numbering.count(), current, |row| {
+            let lba = numbering.lba_of(row.index);
+            row.mono(COLUMNS[0].1, &lba.to_string(), row.ui.faint());
+            match &*scene.sector(lba) {
+                Ok(facts) => show_frame(row, facts, scene.disc.expected_q(lba)),
+                Err(cause) => row.faint(REST, cause),
+            }
+        });
+        let frame_of =
+            |lba: Lba| Selection::bytes(Position { lba, byte: RAW_SIZE + 23 }, Position { lba, byte: RAW_SIZE + 12 });
+        let chosen = response.chosen.map(|row| Request::Select(frame_of(numbering.lba_of(row))));
+        response.opened.map(|row| Request::ShowBytes(frame_of(numbering.lba_of(row)))).or(chosen)
+    }
+}
+
+fn show_frame(row: &mut Row, facts: &SectorFacts, expected: Option<QFrame>) {
+    let Some(frame) = facts.sector.subchannel().map(|subchannel| subchannel.q()) else { return };
+    let is_stored = facts.sector.stored().contains(Parts::SUB_Q);
+    let failure =
+        facts.failures().filter(|(found, _)| Checks::SUBCHANNEL.has(found.check)).max_by_key(|(_, class)| *class);
+    let color = match failure {
+        Some((_, class)) => row.ui.ink(Ink::Finding(class)),
+        None if is_stored => row.ui.ink(Ink::Text),
+        None => row.ui.faint(),
+    };
+    row.mono(COLUMNS[1].1, &in_columns(frame), color);
+    row.mono(COLUMNS[2].1, &expected.map(in_columns).unwrap_or_default(), row.ui.faint());
+    match failure {
+        Some((found, class)) => row.marked(REST, class, &found.text),
+        None if is_stored => row.faint(REST, &format!("{:04X} passed", frame.stored_crc())),
+        None => row.faint(REST, "generated"),
+    }
+}
+
+/// A position as its stored digits, so that a wrong one shows even where it is no number.
+fn in_columns(frame: QFrame) -> String {
+    let [_, track, index, a, b, c, _, d, e, f, ..] = frame.0;
+    match frame.content() {
+        QContent::Catalog(digits) => format!("Catalogue {digits}"),
+        QContent::Isrc(code) => format!("ISRC {code}"),
+        _ if frame.adr() == 1 => format!("{track:02X} {index:02X} {a:02X}:{b:02X}:{c:02X} {d:02X}:{e:02X}:{f:02X}"),
+        _ => frame.0[..10].iter().map(|byte| format!("{byte:02X}")).collect(),
+    }
+}

@@ -1,0 +1,87 @@
+//! Work on another thread, with progress, cancel and panic capture.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::mpsc::{Receiver, channel};
+
+use egui::{Context, Id};
+
+use crate::{Error, Progress, Result};
+
+/// Why a job gave no result.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Failure {
+    #[error(transparent)]
+    Error(Error),
+    #[error("Sectorscope ran into a fault of its own, and stopped this job: {0}")]
+    Panic(String),
+}
+
+impl Failure {
+    pub fn is_cancelled(&self) -> bool {
+        matches!(self, Self::Error(Error::Cancelled))
+    }
+}
+
+/// Running work. Dropping it cancels the work.
+pub(super) struct Job<T> {
+    progress: Progress,
+    outcome: Receiver<Result<T, Failure>>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub fn start(ctx: &Context, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
+        let (progress, (sender, outcome)) = (Progress::new(), channel());
+        let (ctx, shared, running) = (ctx.clone(), progress.clone(), counter(ctx));
+        running.fetch_add(1, SeqCst);
+        std::thread::spawn(move || {
+            let outcome = match catch_unwind(AssertUnwindSafe(|| work(&shared))) {
+                Ok(outcome) => outcome.map_err(Failure::Error),
+                Err(panic) => Err(Failure::Panic(message_of(&*panic))),
+            };
+            // Nobody listens once the job is dropped.
+            let _ = sender.send(outcome);
+            running.fetch_sub(1, SeqCst);
+            ctx.request_repaint();
+        });
+        Self { progress, outcome }
+    }
+}
+
+impl<T> Job<T> {
+    pub fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
+    /// The outcome, once.
+    pub fn poll(&self) -> Option<Result<T, Failure>> {
+        self.outcome.try_recv().ok()
+    }
+
+    /// Empties `slot` when its job has ended, and gives the outcome.
+    pub fn take(slot: &mut Option<Self>) -> Option<Result<T, Failure>> {
+        slot.as_ref()?.poll().inspect(|_| *slot = None)
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}
+
+/// Whether any job of this window is at work.
+pub(super) fn any_running(ctx: &Context) -> bool {
+    counter(ctx).load(SeqCst) > 0
+}
+
+fn counter(ctx: &Context) -> Arc<AtomicUsize> {
+    ctx.data_mut(|data| data.get_temp_mut_or_default::<Arc<AtomicUsize>>(Id::unique("running jobs")).clone())
+}
+
+pub(super) fn message_of(panic: &(dyn Any + Send)) -> String {
+    let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+    text.unwrap_or("no cause was given").to_owned()
+}

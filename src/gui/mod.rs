@@ -1,0 +1,32 @@
+//! The window.
+//!
+//! Each frame collects what jobs have finished, draws, and then applies the actions that the views returned. Views
+//! borrow state and never wait: whatever takes time is a [`jobs::Job`].
+
+mod action;
+mod app;
+mod commands;
+mod disc;
+mod document;
+mod help;
+mod jobs;
+mod launch;
+mod menus;
+mod notices;
+mod picker;
+#[cfg(test)]
+mod pictures;
+mod saving;
+mod settings;
+mod style;
+mod tabs;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+mod verification;
+mod welcome;
+mod widgets;
+
+pub(crate) use launch::run;
+pub(crate) use tabs::Origin;

@@ -1,0 +1,44 @@
+//! The pictures in `screenshots/`, which are also the snapshots that the window is held to.
+//!
+//! They need a graphics driver, so they run only when asked for: `cargo test pictures -- --ignored`. With
+//! `UPDATE_SNAPSHOTS=1` before that, they are made anew.
+
+use egui::ThemePreference::{Dark, Light};
+use egui_kittest::SnapshotOptions;
+
+use super::commands::{Command, Direction, Pane};
+use super::testing::Window;
+
+const SIZE: [f32; 2] = [1280.0, 800.0];
+/// Drivers differ a little in how they smooth edges.
+const PIXELS_THAT_MAY_DIFFER: usize = 200;
+
+fn take(mut window: Window, name: &str) {
+    window.harness.remove_cursor();
+    window.settle();
+    let options = SnapshotOptions::new().output_path("screenshots").threshold(2.0);
+    window.harness.snapshot_options(name, &options.max_failed_pixels(PIXELS_THAT_MAY_DIFFER));
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn welcome() {
+    take(Window::sized(SIZE, Dark), "welcome");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn sector() {
+    let mut window = Window::sized(SIZE, Light).with_sample_disc();
+    window.press_shortcut(Command::Failure(Direction::Next));
+    take(window, "sector");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn density() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_disc();
+    window.go_to("1400");
+    window.press_shortcut(Command::Show(Pane::Density));
+    take(window, "density");
+}

@@ -1,0 +1,66 @@
+//! Sections of facts, in the details pane and in tooltips.
+
+use egui::{Align, Label, Layout, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
+
+use super::{dialog, focus, layout, marks};
+use crate::gui::style::Palette;
+use crate::properties::{Row, Section, Tone};
+use crate::text::printable;
+
+const LABEL_WIDTH: f32 = 84.0;
+
+/// The details pane: `sections`, then whatever `more` adds.
+pub fn pane<T>(ui: &mut Ui, sections: &[Section], more: impl FnOnce(&mut Ui) -> T) -> T {
+    let whole = ui.interact(ui.available_rect_before_wrap(), egui::Id::unique("details"), Sense::FOCUSABLE);
+    whole.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Details"));
+    let has_focus = focus::pane(ui, &whole);
+    let contents = |ui: &mut Ui| {
+        if has_focus {
+            dialog::scroll_by_keys(ui);
+        }
+        layout::padded(ui, |ui| {
+            ui.add_space(3.0);
+            for section in sections {
+                show(ui, section);
+                ui.add_space(9.0);
+            }
+            more(ui)
+        })
+    };
+    let outcome = ScrollArea::vertical().auto_shrink(false).show(ui, contents).inner;
+    focus::outline(ui, &whole);
+    outcome
+}
+
+/// Shows `sections` at the pointer while it rests on `response`.
+pub fn tooltip(response: &Response, sections: impl FnOnce() -> Vec<Section>) {
+    response.clone().on_hover_ui_at_pointer(|ui| {
+        ui.set_width(330.0);
+        sections().iter().for_each(|section| show(ui, section));
+    });
+}
+
+pub fn show(ui: &mut Ui, section: &Section) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 3.0;
+        ui.spacing_mut().interact_size.y = 0.0;
+        ui.add(Label::new(RichText::new(printable(&section.title)).size(14.5)).wrap());
+        ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top(), (1.0, ui.rule()));
+        ui.add_space(4.0);
+        section.rows.iter().for_each(|row| show_row(ui, row));
+    });
+}
+
+fn show_row(ui: &mut Ui, row: &Row) {
+    let width = LABEL_WIDTH.max(ui.available_width() * 0.27);
+    ui.horizontal_top(|ui| {
+        ui.allocate_ui_with_layout(vec2(width, 0.0), Layout::top_down(Align::Min), |ui| {
+            ui.set_width(width);
+            ui.add(Label::new(RichText::new(printable(&row.label)).weak()).wrap().selectable(false));
+        });
+        let value = ui.add(Label::new(RichText::new(&row.value).color(ui.tone(row.tone))).wrap());
+        if let Tone::Failed(class) = row.tone {
+            marks::paint_class(ui, value.rect.left_top() + vec2(-8.0, 8.0), 3.2, class);
+        }
+    });
+}

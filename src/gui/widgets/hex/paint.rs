@@ -1,0 +1,162 @@
+//! Drawing one row of the hex view.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use egui::text::LayoutJob;
+use egui::{Align2, Color32, Painter, Rect, StrokeKind, TextFormat, Ui, pos2, vec2};
+
+use super::{Block, ByteAt, ByteRange, Cell};
+use crate::gui::style::{Palette, mono_font, small_font};
+use crate::gui::widgets::marks;
+use crate::palette::Ink;
+use crate::text::{byte_glyph, printable};
+
+const INSET: f32 = 12.0;
+/// The letters before the first byte: the offset and a gap.
+const OFFSET_LETTERS: usize = 6;
+const MARGIN_FOR_LABELS: f32 = 110.0;
+
+/// Where the columns lie. Everything is counted in letters of the fixed-width font.
+pub struct Columns {
+    /// The bytes in a row.
+    pub width: usize,
+    left: f32,
+    letter: f32,
+}
+
+impl Columns {
+    pub fn fitting(ui: &Ui, rect: Rect) -> Self {
+        let letter = ui.painter().layout_no_wrap("0".repeat(100), mono_font(), Color32::WHITE).size().x / 100.0;
+        let wide = Self { width: 32, left: rect.left() + INSET, letter };
+        if wide.text_x(32) + MARGIN_FOR_LABELS < rect.right() { wide } else { Self { width: 16, ..wide } }
+    }
+
+    /// With a wider gap after every eight bytes.
+    fn hex_x(&self, column: usize) -> f32 {
+        self.left + (OFFSET_LETTERS + 3 * column + column / 8) as f32 * self.letter
+    }
+
+    fn text_x(&self, column: usize) -> f32 {
+        self.hex_x(self.width) + column as f32 * self.letter
+    }
+
+    /// The column under `x`, or as an error the nearest one.
+    pub fn byte_at(&self, x: f32) -> Result<usize, usize> {
+        let column = match x >= self.text_x(0) - self.letter {
+            true => ((x - self.text_x(0)) / self.letter) as usize,
+            false => (1..self.width).take_while(|column| self.hex_x(*column) - self.letter / 2.0 <= x).count(),
+        };
+        let is_on_bytes = (self.hex_x(0) - self.letter..self.text_x(self.width)).contains(&x);
+        if is_on_bytes { Ok(column) } else { Err(column.min(self.width - 1)) }
+    }
+}
+
+pub struct Line<'a> {
+    pub block: &'a Block,
+    pub index: u64,
+    pub bytes: Range<usize>,
+    pub has_text: bool,
+    pub selection: ByteRange,
+}
+
+impl Line<'_> {
+    pub fn paint(&self, ui: &Ui, painter: &Painter, rect: Rect, columns: &Columns) {
+        let cells = self.block.cells.get(self.bytes.start..self.bytes.end.min(self.block.cells.len()));
+        let Some(cells) = cells.filter(|cells| !cells.is_empty()) else { return };
+        let areas = |run: Range<usize>| {
+            let half = columns.letter / 2.0;
+            let hex = columns.hex_x(run.start) - half..=columns.hex_x(run.end - 1) + 5.0 * half;
+            let text = self.has_text.then(|| columns.text_x(run.start)..=columns.text_x(run.end));
+            [Some(hex), text].into_iter().flatten().map(|across| Rect::from_x_y_ranges(across, rect.y_range()))
+        };
+        for (run, cell) in runs(cells, |cell| (cell.ink, cell.is_generated, cell.failure)) {
+            for area in areas(run) {
+                match cell.failure {
+                    Some(class) => _ = painter.rect_filled(area, 0, ui.ink(Ink::Finding(class))),
+                    None if cell.is_generated => marks::paint_hatching(ui, painter, area, ui.tint(cell.ink, 0.24)),
+                    None if cell.ink != Ink::Data => _ = painter.rect_filled(area, 0, ui.tint(cell.ink, 0.13)),
+                    None => {}
+                }
+            }
+        }
+        let place = |column: usize| ByteAt { block: self.index, byte: self.bytes.start + column };
+        let mut selected = (0..cells.len()).filter(|column| self.selection.contains(place(*column)));
+        if let Some(first) = selected.next() {
+            let fill = ui.ink(Ink::Accent).gamma_multiply(0.3);
+            areas(first..selected.next_back().unwrap_or(first) + 1)
+                .for_each(|area| _ = painter.rect_filled(area, 0, fill));
+        }
+        let text = painter.layout_job(self.text(ui, cells, columns.width));
+        painter.galley(pos2(columns.left, rect.center().y - text.size().y / 2.0), text, Color32::WHITE);
+        for (column, cell) in cells.iter().enumerate() {
+            let outline = if place(column) == self.selection.cursor { Some(Ink::Accent) } else { cell.outline };
+            for (ink, area) in
+                outline.into_iter().flat_map(|ink| areas(column..column + 1).map(move |area| (ink, area)))
+            {
+                painter.rect_stroke(area, 2, (1.5, ui.ink(ink)), StrokeKind::Inside);
+            }
+        }
+        let mut left = if self.has_text { columns.text_x(columns.width + 2) } else { columns.hex_x(cells.len()) + 6.0 };
+        for (_, label, ink) in self.block.labels.iter().filter(|(byte, ..)| self.bytes.contains(byte)) {
+            let at = pos2(left, rect.center().y);
+            left = painter.text(at, Align2::LEFT_CENTER, label, small_font(), ui.tint(*ink, 0.9)).right() + 7.0;
+        }
+    }
+
+    fn text(&self, ui: &Ui, cells: &[Cell], width: usize) -> LayoutJob {
+        let format = |color, italics| TextFormat { italics, ..TextFormat::simple(mono_font(), color) };
+        let format_of = |cell: &Cell| match cell.failure {
+            Some(_) => format(ui.ink(Ink::Ground), false),
+            None if cell.is_generated => format(ui.tint(cell.ink, 0.72), true),
+            // Zeros step back, so that the shape of the data shows.
+            None if cell.value == 0 && cell.ink == Ink::Data => format(ui.tint(cell.ink, 0.45), false),
+            None => format(ui.ink(cell.ink), false),
+        };
+        let look = |cell: &Cell| (cell.ink, cell.is_generated, cell.failure, cell.value == 0);
+        let (mut job, mut piece) = (LayoutJob::default(), String::new());
+        job.append(&format!("{:04X}  ", self.bytes.start), 0.0, format(ui.tint(Ink::Text, 0.55), false));
+        for (run, cell) in runs(cells, look) {
+            piece.clear();
+            for column in run {
+                let _ = write!(piece, "{:02X}{}", cells[column].value, if column % 8 == 7 { "  " } else { " " });
+            }
+            job.append(&piece, 0.0, format_of(cell));
+        }
+        if self.has_text {
+            let unused = 3 * (width - cells.len()) + width / 8 - cells.len() / 8;
+            job.append(&" ".repeat(unused), 0.0, format(Color32::TRANSPARENT, false));
+            for (run, cell) in runs(cells, look) {
+                job.append(
+                    &cells[run].iter().map(|cell| byte_glyph(cell.value)).collect::<String>(),
+                    0.0,
+                    format_of(cell),
+                );
+            }
+        }
+        job
+    }
+}
+
+/// The columns of each stretch of cells that agree in `key`, with its first cell.
+fn runs<K: PartialEq>(cells: &[Cell], key: impl Fn(&Cell) -> K) -> impl Iterator<Item = (Range<usize>, &Cell)> {
+    cells.chunk_by(move |one, next| key(one) == key(next)).scan(0, |start, run| {
+        *start += run.len();
+        Some((*start - run.len()..*start, &run[0]))
+    })
+}
+
+pub fn heading(ui: &Ui, painter: &Painter, rect: Rect, block: &Block) {
+    painter.rect_filled(rect, 0, ui.tint(Ink::Text, 0.1));
+    let write = |left: f32, text: &str, color| {
+        let font = egui::FontId::proportional(12.5);
+        painter.text(pos2(left, rect.center().y), Align2::LEFT_CENTER, printable(text), font, color).right() + 12.0
+    };
+    let left = write(rect.left() + INSET, &block.title, ui.ink(Ink::Text));
+    let left = write(left, &block.detail, ui.faint());
+    if let Some((class, words)) = &block.failure {
+        let color = ui.ink(Ink::Finding(*class));
+        marks::paint(painter, pos2(left, rect.center().y) + vec2(4.0, 0.0), 3.5, class.shape(), color);
+        write(left + 13.0, words, color);
+    }
+}

@@ -1,0 +1,102 @@
+//! The small shapes that carry meaning, and the legends that explain them.
+
+use egui::{Color32, ColorImage, Id, Painter, Pos2, Rect, Response, Role, Sense, TextureHandle, TextureOptions};
+use egui::{Ui, WidgetInfo, vec2};
+
+use crate::Class;
+use crate::gui::style::{Palette, color, small_font};
+use crate::optical::map::{Key, Shape};
+use crate::palette::Ink;
+
+/// Leaves room for a tick before a menu entry's label.
+pub const TICK_ROOM: &str = "    ";
+const HATCH_PERIOD: usize = 6;
+
+pub fn paint(painter: &Painter, centre: Pos2, radius: f32, shape: Shape, color: Color32) {
+    let corner = |across: f32, down: f32| centre + vec2(across, down) * radius * 1.2;
+    painter.add(match shape {
+        Shape::Disc => egui::Shape::circle_filled(centre, radius, color),
+        Shape::Square => egui::Shape::rect_filled(Rect::from_center_size(centre, vec2(1.5, 1.5) * radius), 1, color),
+        Shape::Diamond => {
+            let corners = vec![corner(0.0, -1.0), corner(1.0, 0.0), corner(0.0, 1.0), corner(-1.0, 0.0)];
+            egui::Shape::convex_polygon(corners, color, egui::Stroke::NONE)
+        }
+    });
+}
+
+pub fn paint_class(ui: &Ui, centre: Pos2, radius: f32, class: Class) {
+    paint(ui.painter(), centre, radius, class.shape(), ui.ink(Ink::Finding(class)));
+}
+
+pub fn paint_tick(ui: &Ui, centre: Pos2, radius: f32) {
+    let points = [(-1.0, 0.0), (-0.3, 0.7), (1.0, -0.7)].map(|(across, down)| centre + vec2(across, down) * radius);
+    ui.painter().line(points.into(), (radius / 3.0, ui.ink(Ink::Checksum)));
+}
+
+/// The slanted lines behind whatever was generated.
+pub fn paint_hatching(ui: &Ui, painter: &Painter, rect: Rect, color: Color32) {
+    let id = Id::unique("hatching");
+    let texture = ui.data(|data| data.get_temp::<TextureHandle>(id)).unwrap_or_else(|| {
+        let is_line = |at: usize| (at / HATCH_PERIOD + at).is_multiple_of(HATCH_PERIOD);
+        let pixels = (0..HATCH_PERIOD.pow(2)).map(|at| if is_line(at) { Color32::WHITE } else { Color32::TRANSPARENT });
+        let tile = ColorImage::new([HATCH_PERIOD; 2], pixels.collect());
+        let texture = ui.load_texture("hatching", tile, TextureOptions::LINEAR_REPEAT);
+        ui.data_mut(|data| data.insert_temp(id, texture.clone()));
+        texture
+    });
+    painter.image(texture.id(), rect, rect / HATCH_PERIOD as f32, color);
+}
+
+pub fn close_button(ui: &mut Ui, name: &str) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(18.0, 18.0), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
+    if response.hovered() || response.has_focus() {
+        ui.painter().rect_filled(rect, 4, ui.tint(Ink::Text, 0.25));
+    }
+    for slope in [-3.5, 3.5] {
+        let reach = vec2(3.5, slope);
+        ui.painter().line_segment([rect.center() - reach, rect.center() + reach], (1.2, ui.faint()));
+    }
+    response
+}
+
+pub fn key_of_class(ui: &mut Ui, class: Class, label: &str) {
+    key_with(ui, label, |ui, swatch| paint_class(ui, swatch.center(), 4.5, class));
+}
+
+pub fn key_of_ink(ui: &mut Ui, ink: Ink, label: &str) {
+    key(ui, &Key { color: ink.rgb(ui.palette()), shape: None, label: label.into() });
+}
+
+pub fn key_of_generated(ui: &mut Ui, label: &str) {
+    key_with(ui, label, |ui, swatch| paint_hatching(ui, ui.painter(), swatch, ui.faint()));
+}
+
+pub fn key(ui: &mut Ui, key: &Key) {
+    key_with(ui, &key.label, |ui, swatch| match key.shape {
+        Some(shape) => paint(ui.painter(), swatch.center(), 4.5, shape, color(key.color)),
+        None => _ = ui.painter().rect_filled(swatch, 2, color(key.color)),
+    });
+}
+
+/// One entry of a legend, which wraps as a whole. It is small in a row, and of the usual size in a column.
+fn key_with(ui: &mut Ui, label: &str, paint_swatch: impl FnOnce(&Ui, Rect)) {
+    let (font, ink) = match ui.layout().is_horizontal() {
+        true => (small_font(), ui.faint()),
+        false => (crate::gui::style::body_font(), ui.ink(Ink::Text)),
+    };
+    let text = ui.painter().layout_no_wrap(label.into(), font, ink);
+    let (rect, response) = ui.allocate_exact_size(text.size() + vec2(17.0, 2.0), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, label));
+    paint_swatch(ui, Rect::from_center_size(rect.left_center() + vec2(5.0, 0.0), vec2(10.0, 10.0)));
+    ui.painter().galley(rect.min + vec2(15.0, 1.0), text, ink);
+}
+
+/// Keys in a row that wraps.
+pub fn legend(ui: &mut Ui, keys: impl FnOnce(&mut Ui)) {
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = 16.0;
+        ui.spacing_mut().item_spacing.y = 1.0;
+        ui.horizontal_wrapped(keys);
+    });
+}

@@ -1,0 +1,52 @@
+//! A picture that is painted in the background. The last one stays in view until the next is ready.
+
+use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
+use image::RgbaImage;
+
+use crate::gui::jobs::Job;
+
+/// `K` is whatever the picture depends on.
+pub struct Picture<K> {
+    key: Option<K>,
+    job: Option<Job<ColorImage>>,
+    texture: Option<TextureHandle>,
+}
+
+impl<K> Default for Picture<K> {
+    fn default() -> Self {
+        Self { key: None, job: None, texture: None }
+    }
+}
+
+impl<K: PartialEq> Picture<K> {
+    /// Draws the picture into `rect`. When `key` has changed, `painter` gives the work that paints it anew.
+    pub fn show<P>(&mut self, ui: &Ui, rect: Rect, key: K, painter: impl FnOnce() -> P)
+    where
+        P: FnOnce() -> RgbaImage + Send + 'static,
+    {
+        match Job::take(&mut self.job) {
+            Some(Ok(picture)) => self.texture = Some(ui.load_texture("picture", picture, TextureOptions::LINEAR)),
+            Some(Err(_)) => self.texture = None,
+            None => {}
+        }
+        if self.job.is_none() && self.key.as_ref() != Some(&key) {
+            let paint = painter();
+            (self.key, self.job) = (Some(key), Some(Job::start(ui, move |_| Ok(to_egui(&paint())))));
+        }
+        match &self.texture {
+            Some(texture) => {
+                let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+                ui.painter().image(texture.id(), rect, whole, Color32::WHITE);
+            }
+            None if self.job.is_none() => {
+                let (text, font) = ("Sectorscope failed to draw this picture", crate::gui::style::body_font());
+                ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, text, font, ui.visuals().error_fg_color);
+            }
+            None => {}
+        }
+    }
+}
+
+pub fn to_egui(picture: &RgbaImage) -> ColorImage {
+    ColorImage::from_rgba_unmultiplied([picture.width() as usize, picture.height() as usize], picture)
+}
