@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::annex::Annex;
 use crate::archive::{self, WordMedium};
 use crate::dat::Identity;
+use crate::floppy::{self, Disk};
 use crate::optical::{self, Disc};
 use crate::source::{Opening, Provenance, name_of};
 use crate::{Dat, Error, Progress, Report, Result, text};
@@ -19,6 +20,8 @@ pub enum Image {
     Disc(Disc),
     /// Any other medium in an archive, such as one of 9- or 12-bit words.
     Words(WordMedium),
+    /// A floppy disk.
+    Floppy(Disk),
 }
 
 /// Opens a file, or the one image in a folder or zip file. The format is told from the content.
@@ -45,7 +48,14 @@ fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
     if let Some(image) = archive::open(opening, path)? {
         return Ok(Some(image));
     }
-    Ok(optical::formats::open(opening, path)?.map(Image::Disc))
+    let source = opening.open(path)?;
+    if let Some(disk) = floppy::formats::open_by_content(opening, &source)? {
+        return Ok(Some(Image::Floppy(disk)));
+    }
+    if let Some(disc) = optical::formats::open(opening, path)? {
+        return Ok(Some(Image::Disc(disc)));
+    }
+    Ok(floppy::formats::open_by_size(opening, &source)?.map(Image::Floppy))
 }
 
 impl Image {
@@ -79,6 +89,7 @@ impl Image {
         match self {
             Self::Disc(disc) => disc.verify(progress).map(Report::Disc),
             Self::Words(medium) => Ok(Report::Words(medium.verify())),
+            Self::Floppy(disk) => disk.verify(progress).map(Report::Floppy),
         }
     }
 
@@ -86,17 +97,23 @@ impl Image {
     pub(crate) fn identify(&self, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
         match self {
             Self::Disc(disc) => disc.identity(dat, progress),
-            #[allow(unreachable_patterns)]
             _ => Identity::of_files(self.files(), dat, progress),
         }
     }
 
     /// The disc, or a refusal that names what it was needed for.
     pub(crate) fn disc_for(&self, purpose: &str) -> Result<&Disc> {
-        #[allow(unreachable_patterns)]
         match self {
             Self::Disc(disc) => Ok(disc),
             _ => Err(Error::refused(self.path(), format!("is a floppy image, and {purpose} takes a disc image"))),
+        }
+    }
+
+    /// The floppy, or a refusal that names what it was needed for.
+    pub(crate) fn floppy_for(&self, purpose: &str) -> Result<&Disk> {
+        match self {
+            Self::Floppy(disk) => Ok(disk),
+            _ => Err(Error::refused(self.path(), format!("is no floppy image, and {purpose} takes one"))),
         }
     }
 
@@ -105,6 +122,7 @@ impl Image {
         match self {
             Self::Disc(disc) => disc.headline(),
             Self::Words(medium) => medium.headline(),
+            Self::Floppy(disk) => disk.headline(),
         }
     }
 
@@ -122,6 +140,7 @@ impl Image {
         match self {
             Self::Disc(disc) => &disc.provenance,
             Self::Words(medium) => &medium.provenance,
+            Self::Floppy(disk) => disk.provenance(),
         }
     }
 
@@ -130,6 +149,7 @@ impl Image {
         match self {
             Self::Disc(disc) => &disc.annex,
             Self::Words(medium) => &medium.annex,
+            Self::Floppy(disk) => &disk.parts().annex,
         }
     }
 }

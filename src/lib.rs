@@ -28,6 +28,7 @@ mod class;
 pub mod cli;
 mod dat;
 mod error;
+pub mod floppy;
 #[cfg(feature = "gui")]
 mod gui;
 mod image;

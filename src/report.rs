@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use crate::text::printable;
-use crate::{Destination, Image, Result, optical};
+use crate::{Destination, Image, Result, floppy, optical};
 
 /// The outcome of verifying an image.
 #[derive(Clone, Debug, Serialize)]
@@ -17,6 +17,8 @@ pub enum Report {
     Disc(optical::Report),
     /// Of a medium that only an archive describes.
     Words(crate::WordReport),
+    /// Of a floppy.
+    Floppy(floppy::Report),
 }
 
 /// The kinds of file that a report is saved as.
@@ -62,6 +64,7 @@ impl Report {
         match self {
             Self::Disc(report) => report.verdict(),
             Self::Words(report) => report.verdict(),
+            Self::Floppy(report) => report.verdict(),
         }
     }
 
@@ -70,6 +73,7 @@ impl Report {
         match self {
             Self::Disc(report) => report.has_damage(),
             Self::Words(report) => report.has_damage(),
+            Self::Floppy(report) => report.has_damage(),
         }
     }
 
@@ -78,6 +82,7 @@ impl Report {
         match self {
             Self::Disc(report) => report.has_failures(),
             Self::Words(report) => report.has_damage(),
+            Self::Floppy(report) => report.has_failures(),
         }
     }
 
@@ -86,6 +91,7 @@ impl Report {
         match self {
             Self::Disc(report) => report.findings().iter().map(|finding| finding.class).max(),
             Self::Words(report) => report.has_damage().then_some(crate::Class::Damage),
+            Self::Floppy(report) => report.findings().iter().map(|finding| finding.class).max(),
         }
     }
 
@@ -109,6 +115,7 @@ impl Report {
                 match self {
                     Self::Disc(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
                     Self::Words(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+                    Self::Floppy(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
                 }
                 table.flush()
             }
@@ -126,6 +133,7 @@ impl Report {
         let _ = match self {
             Self::Disc(report) => report.write_text(&mut text, most),
             Self::Words(report) => report.write_text(&mut text, most),
+            Self::Floppy(report) => report.write_text(&mut text, most),
         };
         text
     }

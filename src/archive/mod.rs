@@ -89,6 +89,9 @@ fn read(file: &Source, opening: &Opening) -> Result<Image> {
     let provenance = opening.provenance(FORMAT.extension);
     Ok(match image {
         Image::Disc(disc) => Image::Disc(crate::optical::Disc { annex, provenance, ..disc }),
+        Image::Floppy(disk) => {
+            Image::Floppy(crate::floppy::Disk::new(provenance, crate::floppy::Parts { annex, ..disk.parts().clone() })?)
+        }
         Image::Words(medium) => Image::Words(WordMedium { annex, provenance, ..medium }),
     })
 }

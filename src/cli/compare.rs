@@ -6,9 +6,10 @@ use serde_json::json;
 
 use super::verify::USUAL_LINES;
 use super::{Console, Status};
-use crate::Result;
+use crate::floppy::Disk;
 use crate::optical::{Disc, FileSystem};
 use crate::text::{counted, listed, printable};
+use crate::{Image, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -28,8 +29,32 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let (first, second) = (console.open(&arguments.first)?, console.open(&arguments.second)?);
+    if let Image::Floppy(first) = &first {
+        return compare_floppies(first, second.floppy_for("comparing with a floppy")?, &arguments, console);
+    }
     const PURPOSE: &str = "comparing with a disc";
     compare_discs(first.disc_for(PURPOSE)?, second.disc_for(PURPOSE)?, &arguments, console)
+}
+
+fn compare_floppies(first: &Disk, second: &Disk, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let comparison = first.compare(second, &console.progress)?;
+    if arguments.json {
+        console.print_json(&json!({
+            "images": [first.path().to_string_lossy(), second.path().to_string_lossy()],
+            "verdict": comparison.to_string(),
+            "compared": comparison.compared,
+            "differences": comparison.differences,
+        }))?;
+    } else {
+        let most = if arguments.all { usize::MAX } else { USUAL_LINES };
+        let mut lines: String = comparison.differences.iter().take(most).map(|found| format!("  {found}\n")).collect();
+        if comparison.differences.len() > most {
+            lines +=
+                &format!("  and {}; --all lists them\n", counted(comparison.differences.len() - most, "more range"));
+        }
+        console.print(format_args!("{comparison}\n{lines}"))?;
+    }
+    Ok(Status::flawed_if(!comparison.differences.is_empty()))
 }
 
 fn compare_discs(first: &Disc, second: &Disc, arguments: &Arguments, console: &Console) -> Result<Status> {

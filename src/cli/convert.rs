@@ -10,7 +10,8 @@ use crate::{Arrangement, Destination, Image, Result};
 pub(super) struct Arguments {
     /// The image
     image: PathBuf,
-    /// The image to write, in the format of its extension: ssx; for a disc cue, ccd, toc, chd, iso, sbi or lsd
+    /// The image to write, in the format of its extension: ssx; for a disc cue, ccd, toc, chd, iso, sbi or lsd; for a floppy
+    /// scp, woz, g64, g71, hfe, img, st, adf, d64, d71, d81, do, po, dsk or d13
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// Give a cue sheet one data file for each track, as Redump does
@@ -38,6 +39,10 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let chosen = [(arguments.split, Arrangement::Split), (arguments.sidecar, Arrangement::Sidecar)];
     let arrangement = chosen.into_iter().find_map(|(is_set, arrangement)| is_set.then_some(arrangement));
     let status = save(&image, &destination, arrangement.unwrap_or_default(), console)?;
+    if let Image::Floppy(_) = image {
+        // Saving has decoded it, and has named each bad sector.
+        return Ok(status);
+    }
     let report = image.verify(&console.progress)?;
     if report.has_damage() {
         console.warn(&arguments.image, format_args!("the copy is no better than its source. {}", report.verdict()));

@@ -1,10 +1,12 @@
 //! `export`: a part of an image as a file.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::ArgGroup;
 
 use super::{Console, Force, Status};
+use crate::floppy::{Disk, TrackForm, TrackNumber};
 use crate::optical::{Disc, ExportForm, Lba, Span, Track};
 use crate::text::{counted, listed};
 use crate::{Error, Image, Result};
@@ -14,9 +16,15 @@ use crate::{Error, Image, Result};
 pub(super) struct Arguments {
     /// The image
     image: PathBuf,
-    /// The track to write, from its index 1
+    /// The track to write, on a disc from its index 1
     #[arg(long, group = "part", value_name = "N")]
-    track: Option<u8>,
+    track: Option<TrackNumber>,
+    /// The side of a floppy
+    #[arg(long, requires = "track", value_name = "0|1")]
+    head: Option<u8>,
+    /// The revolution of a floppy's flux to write, in place of all or the best
+    #[arg(long, requires = "track", value_name = "N")]
+    revolution: Option<NonZeroUsize>,
     /// Also write the track's index 0
     #[arg(long, requires = "track")]
     pregap: bool,
@@ -46,6 +54,12 @@ enum Form {
     Wav,
     /// 96 bytes of subchannel a sector, P to W one after another
     Sub,
+    /// A floppy's flux timings, as CSV
+    Flux,
+    /// A floppy's bit cells, as text
+    Bits,
+    /// A floppy's GCR nibbles or MFM words, as text by field
+    Nibbles,
 }
 
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
@@ -56,7 +70,28 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     match image {
         Image::Disc(disc) => export_sectors(&disc, &arguments, console),
         Image::Words(medium) => Err(medium.refusal()),
+        Image::Floppy(disk) => export_track(&disk, &arguments, console),
     }
+}
+
+fn export_track(disk: &Disk, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let refusal = || Error::refused(disk.path(), "is a floppy; choose a --track, as data, flux, bits or nibbles");
+    let form = match arguments.form {
+        Form::Raw | Form::Data => TrackForm::Sectors,
+        Form::Flux => TrackForm::Flux,
+        Form::Bits => TrackForm::Bits,
+        Form::Nibbles => TrackForm::Nibbles,
+        Form::Wav | Form::Sub => return Err(refusal()),
+    };
+    let (track, revolution) =
+        (arguments.track.ok_or_else(refusal)?, arguments.revolution.map(|number| number.get() - 1));
+    let destination = arguments.force.destination(&arguments.output);
+    let unsound = disk.export_track((track, arguments.head), revolution, form, &destination)?;
+    console.wrote(&arguments.output, format_args!("{} of track {track}", form.title()))?;
+    for (sector, status) in &unsound {
+        console.warn(&arguments.output, format_args!("sector {sector}: {}", status.name()));
+    }
+    Ok(Status::flawed_if(!unsound.is_empty()))
 }
 
 fn export_sectors(disc: &Disc, arguments: &Arguments, console: &Console) -> Result<Status> {
@@ -65,6 +100,9 @@ fn export_sectors(disc: &Disc, arguments: &Arguments, console: &Console) -> Resu
         Form::Data => ExportForm::Data,
         Form::Wav => ExportForm::Wav,
         Form::Sub => ExportForm::Subchannel,
+        Form::Flux | Form::Bits | Form::Nibbles => {
+            return Err(Error::refused(disc.path(), "is a disc, which is written as raw, data, wav or sub"));
+        }
     };
     let destination = arguments.force.destination(&arguments.output);
     let exported = disc.export(chosen_span(disc, arguments)?, form, &destination, &console.progress)?;
@@ -77,7 +115,7 @@ fn chosen_span(disc: &Disc, arguments: &Arguments) -> Result<Span> {
     if let [first, last] = arguments.sectors[..] {
         return Ok(Span::inclusive(Lba(first.min(last)), Lba(first.max(last))));
     }
-    let track = arguments.track.and_then(|number| disc.track(number)).ok_or_else(|| {
+    let track = arguments.track.and_then(|number| disc.track(number.whole()?)).ok_or_else(|| {
         let numbers = listed(disc.tracks().map(Track::number), 99);
         Error::refused(disc.path(), format!("has no such track; its tracks are {numbers}"))
     })?;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Console, Status};
+use crate::floppy::Disk;
 use crate::optical::Disc;
 use crate::properties::Section;
 use crate::text::printable;
@@ -12,7 +13,7 @@ use crate::{Image, Result};
 pub(super) struct Arguments {
     /// The image, or a folder or zip file that holds one
     image: PathBuf,
-    /// Also list every index and fragment, and the reader's log
+    /// Also list every index and fragment, or every track of a floppy, and the reader's log
     #[arg(long)]
     all: bool,
     /// Print JSON
@@ -26,6 +27,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         let layout = match &image {
             Image::Disc(disc) => disc.to_json(),
             Image::Words(medium) => medium.to_json(),
+            Image::Floppy(disk) => disk.to_json(),
         };
         console.print_json(&image.json_with(layout))?;
         return Ok(Status::Sound);
@@ -33,6 +35,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let sections = match &image {
         Image::Disc(disc) => disc_sections(disc, &arguments),
         Image::Words(medium) => medium.describe(),
+        Image::Floppy(disk) => floppy_sections(disk, &arguments, console)?,
     };
     let mut text = format!("{}: {}\n", printable(&image.path().to_string_lossy()), image.headline());
     text.extend(sections.iter().map(|section| format!("\n{section}")));
@@ -42,6 +45,15 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     }
     console.print(text)?;
     Ok(Status::Sound)
+}
+
+fn floppy_sections(disk: &Disk, arguments: &Arguments, console: &Console) -> Result<Vec<Section>> {
+    let mut sections = disk.describe();
+    if arguments.all {
+        disk.decode_all(&console.progress)?;
+        sections.extend((0..disk.tracks().len()).map(|track| disk.describe_track(track)));
+    }
+    Ok(sections)
 }
 
 fn disc_sections(disc: &Disc, arguments: &Arguments) -> Vec<Section> {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Console, Force, Status};
+use crate::floppy::Disk;
 use crate::optical::Disc;
 use crate::{Arrangement, Destination, Image, Result};
 
@@ -24,7 +25,20 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     let others = arguments.others.iter().map(|path| console.open(path)).collect::<Result<Vec<_>>>()?;
     let destination = arguments.force.destination(&arguments.output);
+    if let Image::Floppy(disk) = &image {
+        return repair_floppy(disk, &others, &destination, console);
+    }
     repair_disc(image.disc_for("repairing")?, &others, &destination, console)
+}
+
+fn repair_floppy(disk: &Disk, others: &[Image], destination: &Destination, console: &Console) -> Result<Status> {
+    let others =
+        others.iter().map(|other| other.floppy_for("repairing a floppy").cloned()).collect::<Result<Vec<_>>>()?;
+    let repair = disk.repair(&others, &console.progress)?;
+    let status =
+        super::convert::save(&Image::Floppy(repair.disk.clone()), destination, Arrangement::Together, console)?;
+    console.print(format_args!("{repair}\n"))?;
+    Ok(status)
 }
 
 fn repair_disc(disc: &Disc, others: &[Image], destination: &Destination, console: &Console) -> Result<Status> {

@@ -1,4 +1,4 @@
-//! `sample`: the built-in sample disc as files to try the other commands on.
+//! `sample`: the built-in sample disc and floppy as files to try the other commands on.
 
 use std::fs;
 use std::path::PathBuf;
@@ -23,5 +23,9 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         let destination = arguments.force.destination(arguments.folder.join(name));
         convert::save(&Image::Disc(disc), &destination, Arrangement::Together, console)?;
     }
+    // Its bad sector is meant, and calls for no warning.
+    let floppy = arguments.force.destination(arguments.folder.join("sample.scp"));
+    Image::Floppy(crate::floppy::sample::disk()).save(&floppy, Arrangement::Together, &console.progress)?;
+    console.wrote(floppy.path(), "a floppy with one bad sector")?;
     Ok(Status::Sound)
 }

@@ -6,6 +6,7 @@ use anstyle::Style;
 
 use super::console::style_of;
 use super::{Console, Status};
+use crate::floppy::Disk;
 use crate::optical::describe::SectorFacts;
 use crate::optical::{Disc, Lba};
 use crate::palette::Ink;
@@ -18,7 +19,7 @@ const ROW: usize = 16;
 pub(super) struct Arguments {
     /// The image
     image: PathBuf,
-    /// An LBA, a time as MM:SS:FF, or a file offset as 0x9300
+    /// An LBA, a time as MM:SS:FF, or a file offset as 0x9300; on a floppy TRACK/SECTOR or TRACK/SIDE/SECTOR
     #[arg(value_name = "LBA", allow_negative_numbers = true)]
     place: String,
     /// Print JSON
@@ -30,6 +31,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     match &image {
         Image::Disc(disc) => disc_sector(&image, disc, &arguments, console),
+        Image::Floppy(disk) => floppy_sector(&image, disk, &arguments, console),
         Image::Words(medium) => word_sector(&image, medium, &arguments, console),
     }
 }
@@ -44,6 +46,21 @@ fn word_sector(image: &Image, medium: &WordMedium, arguments: &Arguments, consol
         console.print(sector.fields.iter().map(ToString::to_string).collect::<String>() + &sections)?;
     }
     Ok(Status::flawed_if(!sector.lost.is_empty()))
+}
+
+fn floppy_sector(image: &Image, disk: &Disk, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let (track, index) = disk.locate(&arguments.place)?;
+    let sector = &disk.decoded(track).sectors[index];
+    let report = (!sector.status().is_sound()).then(|| disk.verify(&console.progress)).transpose()?;
+    let class = report.as_ref().and_then(|report| report.class_of_sector(track, index));
+    if arguments.json {
+        console.print_json(&image.json_with(disk.sector_json(track, index)))?;
+    } else {
+        let style = style_of(class.map_or(Ink::Data, Ink::Finding));
+        let facts = disk.describe_sector(track, index, report.as_ref());
+        console.print(format_args!("{}\n{facts}", dump(&sector.stored.data, |_| style, |_| None)))?;
+    }
+    Ok(Status::flawed_if(class == Some(Class::Damage)))
 }
 
 fn disc_sector(image: &Image, disc: &Disc, arguments: &Arguments, console: &Console) -> Result<Status> {

@@ -9,13 +9,17 @@ pub use terms::{Arrangement, Saved};
 
 use crate::optical::Disc;
 use crate::optical::writers::WRITERS;
-use crate::{Destination, Error, Image, Progress, Result, archive};
+use crate::{Destination, Error, Image, Progress, Result, archive, floppy};
 
 impl Image {
     /// What the format of `destination` cannot hold of this image, in words. Fails if it cannot take the image at all.
     pub fn losses(&self, destination: &Destination) -> Result<Vec<String>> {
         match self {
             Self::Disc(disc) => disc.losses(destination),
+            Self::Floppy(disk) => {
+                choose(&self.formats(), destination, Arrangement::Together)?;
+                Ok(disk.convert(destination.path(), &Progress::new())?.losses)
+            }
             Self::Words(_) => choose(&self.formats(), destination, Arrangement::Together).map(|_| Vec::new()),
         }
     }
@@ -25,6 +29,10 @@ impl Image {
     pub fn save(&self, destination: &Destination, arrangement: Arrangement, progress: &Progress) -> Result<Saved> {
         match self {
             Self::Disc(disc) => disc.save(destination, arrangement, progress),
+            Self::Floppy(disk) => {
+                choose(&self.formats(), destination, arrangement)?;
+                disk.write_converted(destination, progress)
+            }
             Self::Words(medium) => {
                 choose(&self.formats(), destination, arrangement)?;
                 archive::write_words(medium, destination, arrangement, progress)
@@ -36,6 +44,9 @@ impl Image {
     pub(crate) fn formats(&self) -> Vec<Format> {
         match self {
             Self::Disc(_) => disc_formats(),
+            Self::Floppy(_) => {
+                floppy::formats::targets().map(|target| Format::new(target.extension, target.title)).collect()
+            }
             Self::Words(_) => vec![archive::FORMAT],
         }
     }

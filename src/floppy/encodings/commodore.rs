@@ -1,0 +1,94 @@
+//! The GCR of the Commodore 1541 and 1571: five cells for four bits, after a run of at least ten ones.
+
+use std::ops::Range;
+
+use super::{Codec, DataField, Encoding, FieldKind, Head, Reading, inverse, xor};
+use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
+
+pub(super) static CODEC: Codec = Codec {
+    name: "commodore-gcr",
+    title: "Commodore GCR",
+    detail: "Disk ID",
+    runs: 1..=3,
+    checksum_bits: 8,
+    size: |_| 256,
+    find: |bits, starts, _| after_sync(bits, starts),
+    read: |head, _| read(head),
+    read_gap: |head| {
+        let code = head.bits.peek(head.at, 8) as u16;
+        head.pass_plain(code, 8);
+        if code == 0xFF { FieldKind::Sync } else { FieldKind::Gap }
+    },
+    gap_cells: Some(8),
+    symbols_of_byte: |byte| vec![byte],
+    write,
+    write_gap: |bits| bits.push(0x55, 8),
+};
+
+const CODES: [u8; 16] =
+    [0x0A, 0x0B, 0x12, 0x13, 0x0E, 0x0F, 0x16, 0x17, 0x09, 0x19, 0x1A, 0x1B, 0x0D, 0x1D, 0x1E, 0x15];
+static VALUES: [Option<u8>; 32] = inverse(&CODES);
+const SYNC_CELLS: usize = 10;
+const HEADER_BLOCK: u8 = 0x08;
+const DATA_BLOCK: u8 = 0x07;
+/// How far after a header its data block may begin: well short of the next sector's.
+const DATA_REACH: usize = 1500;
+
+/// The first cell in `starts` that ends a sync.
+fn after_sync(bits: &Bits, starts: Range<usize>) -> Option<usize> {
+    let syncs = starts.start.saturating_sub(SYNC_CELLS)..starts.end.saturating_sub(SYNC_CELLS);
+    bits.find(0x7FE, SYNC_CELLS + 1, syncs).map(|sync| sync + SYNC_CELLS)
+}
+
+#[inline]
+fn decode(bits: &Bits, at: usize) -> (u16, Option<u8>) {
+    let code = bits.peek(at, 10) as usize;
+    (code as u16, VALUES[code >> 5].zip(VALUES[code & 31]).map(|(high, low)| high << 4 | low))
+}
+
+#[inline]
+fn byte(head: &mut Head) -> u8 {
+    let (code, value) = decode(head.bits, head.at);
+    head.pass_code(code, 10, value)
+}
+
+fn read(head: &mut Head) -> Option<Reading> {
+    let start = head.at;
+    if head.field(FieldKind::AddressMark, byte) != HEADER_BLOCK {
+        return None;
+    }
+    let stored = head.field(FieldKind::AddressChecksum, byte);
+    let fields = head.field(FieldKind::Address, |head| [(); 4].map(|()| byte(head)));
+    let (address_sum, address) = (head.checksum(stored, xor(&fields)), start..head.at);
+    if address_sum.invalid_codes > 2 {
+        return None;
+    }
+    let block = after_sync(head.bits, head.at + SYNC_CELLS..head.at + DATA_REACH);
+    let data = block.filter(|&start| decode(head.bits, start).1 == Some(DATA_BLOCK)).map(|start| {
+        head.at = start;
+        head.field(FieldKind::DataMark, byte);
+        let bytes: Vec<_> = head.field(FieldKind::Data, |head| (0..256).map(|_| byte(head)).collect());
+        let stored = head.field(FieldKind::DataChecksum, byte);
+        let sum = head.checksum(stored, xor(&bytes));
+        DataField { cells: start..head.at, mark: DataMark::Normal, bytes, tags: Vec::new(), sum }
+    });
+    let [number, cylinder, second, first] = fields;
+    let id = SectorId { cylinder, head: 0, number, detail: u16::from_be_bytes([first, second]) };
+    Some(Reading { encoding: Encoding::CommodoreGcr, id, address, address_sum, data, marks: None })
+}
+
+fn write_block(bits: &mut Bits, parts: &[&[u8]]) {
+    bits.push_bytes(&[0xFF; 5]);
+    for &byte in parts.iter().copied().flatten() {
+        bits.push(u64::from(CODES[usize::from(byte >> 4)]) << 5 | u64::from(CODES[usize::from(byte & 15)]), 10);
+    }
+}
+
+fn write(bits: &mut Bits, sector: &StoredSector) {
+    let [first, second] = sector.id.detail.to_be_bytes();
+    let (fields, data) = ([sector.id.number, sector.id.cylinder, second, first], sector.sized(256));
+    write_block(bits, &[&[HEADER_BLOCK, xor(&fields) ^ sector.spoiler(Status::BadHeader)], &fields, &[0x0F, 0x0F]]);
+    bits.push_bytes(&[0x55; 9]);
+    let block = if sector.has_data_field() { DATA_BLOCK } else { 0 };
+    write_block(bits, &[&[block], &data, &[xor(&data) ^ sector.spoiler(Status::BadData), 0, 0]]);
+}

@@ -1,0 +1,154 @@
+//! IBM's two track formats, FM and MFM, which differ in their clock rule and in how a mark stands out.
+
+use std::ops::Range;
+
+use crc::{CRC_16_IBM_3740, Crc, Table};
+
+use super::mfm::{self, Clock, SYNC};
+use super::{Codec, DataField, Encoding, FieldKind, Head, Reading};
+use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
+
+pub(super) static MFM: Codec = COMMON;
+
+pub(super) static FM: Codec = Codec {
+    name: "ibm-fm",
+    title: "IBM FM",
+    runs: 1..=2,
+    find: |bits, starts, _| find_mark(bits, starts, Clock::Fm),
+    read: |head, _| read(head, Clock::Fm),
+    read_gap: |head| Clock::Fm.read_gap(head),
+    write: |bits, sector| write(bits, sector, Clock::Fm),
+    write_gap: |bits| Clock::Fm.write(bits, &[0xFF]),
+    ..COMMON
+};
+
+const COMMON: Codec = Codec {
+    name: "ibm-mfm",
+    title: "IBM MFM",
+    detail: "Size code",
+    runs: 2..=4,
+    checksum_bits: 16,
+    size: |id| size_of_code(id.detail as u8),
+    find: |bits, starts, _| find_mark(bits, starts, Clock::Mfm),
+    read: |head, _| read(head, Clock::Mfm),
+    read_gap: |head| Clock::Mfm.read_gap(head),
+    gap_cells: Some(16),
+    symbols_of_byte: |byte| vec![byte],
+    write: |bits, sector| write(bits, sector, Clock::Mfm),
+    write_gap: |bits| Clock::Mfm.write(bits, &[0x4E]),
+};
+
+static CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_IBM_3740);
+const ADDRESS: u8 = 0xFE;
+const DATA: u8 = 0xFB;
+const DELETED: u8 = 0xF8;
+/// The clock cells of an FM mark: C7.
+const FM_MARK_CLOCK: u16 = 0xA02A;
+/// How far after an address field its data mark may begin: further than controllers wait, short of the next sector's.
+const DATA_REACH: usize = 100 * 16;
+
+/// The bytes that a size code stands for. Controllers disagree above 7, and no track holds even that much.
+pub(crate) fn size_of_code(code: u8) -> usize {
+    128 << code.min(7)
+}
+
+fn find_mark(bits: &Bits, starts: Range<usize>, clock: Clock) -> Option<usize> {
+    match clock {
+        // Two of the three syncs are enough: some controllers write the other one as a plain A1.
+        Clock::Mfm => bits.find(0x4489_4489, 32, starts),
+        // The end of a zero byte, then the eleven cells that all marks share.
+        Clock::Fm => {
+            let leads = starts.start.saturating_sub(8)..starts.end.saturating_sub(8);
+            bits.find(0xAAF56 >> 1, 19, leads).map(|lead| lead + 8)
+        }
+    }
+}
+
+/// Reads the syncs, if any, and returns the byte that says which field follows.
+fn read_mark(head: &mut Head, clock: Clock) -> u8 {
+    let first = mfm::read_mark(head);
+    if clock == Clock::Fm {
+        return first;
+    }
+    (0..4).map(|_| mfm::read_mark(head)).find(|&byte| byte != first).unwrap_or(first)
+}
+
+fn crc(clock: Clock, mark: u8, bytes: &[u8]) -> u16 {
+    let mut digest = CRC.digest();
+    if clock == Clock::Mfm {
+        digest.update(&[0xA1; 3]);
+    }
+    digest.update(&[mark]);
+    digest.update(bytes);
+    digest.finalize()
+}
+
+fn read_crc(head: &mut Head, clock: Clock) -> u16 {
+    u16::from_be_bytes([clock.read(head), clock.read(head)])
+}
+
+fn read(head: &mut Head, clock: Clock) -> Option<Reading> {
+    let start = head.at;
+    if head.field(FieldKind::AddressMark, |head| read_mark(head, clock)) != ADDRESS {
+        return None;
+    }
+    let fields = head.field(FieldKind::Address, |head| [(); 4].map(|()| clock.read(head)));
+    let stored = head.field(FieldKind::AddressChecksum, |head| read_crc(head, clock));
+    let (address_sum, address) = (head.checksum(stored, crc(clock, ADDRESS, &fields)), start..head.at);
+    if !address_sum.holds() && address_sum.wrong_clocks > 3 {
+        return None;
+    }
+    let [cylinder, side, number, size_code] = fields;
+    let next = find_mark(head.bits, head.at..head.at + DATA_REACH, clock);
+    let is_data = |&start: &usize| (DELETED..=DATA).contains(&read_mark(&mut Head::new(head.bits, start), clock));
+    let data = next.filter(is_data).map(|start| {
+        head.at = start;
+        let mark = head.field(FieldKind::DataMark, |head| read_mark(head, clock));
+        let size = size_of_code(size_code);
+        let bytes: Vec<_> = head.field(FieldKind::Data, |head| (0..size).map(|_| clock.read(head)).collect());
+        let stored = head.field(FieldKind::DataChecksum, |head| read_crc(head, clock));
+        let sum = head.checksum(stored, crc(clock, mark, &bytes));
+        let mark = if mark <= DELETED + 1 { DataMark::Deleted } else { DataMark::Normal };
+        DataField { cells: start..head.at, mark, bytes, tags: Vec::new(), sum }
+    });
+    let encoding = if clock == Clock::Fm { Encoding::IbmFm } else { Encoding::IbmMfm };
+    let id = SectorId { cylinder, head: side, number, detail: size_code.into() };
+    Some(Reading { encoding, id, address, address_sum, data, marks: None })
+}
+
+fn write_field(bits: &mut Bits, clock: Clock, mark: u8, bytes: &[u8], spoiler: u8) {
+    if clock == Clock::Fm {
+        clock.write(bits, &[0; 6]);
+        bits.push((FM_MARK_CLOCK | mfm::spread(mark)).into(), 16);
+    } else {
+        clock.write(bits, &[0; 12]);
+        (0..3).for_each(|_| bits.push(SYNC.into(), 16));
+        clock.write(bits, &[mark]);
+    }
+    clock.write(bits, bytes);
+    clock.write(bits, &(crc(clock, mark, bytes) ^ u16::from(spoiler)).to_be_bytes());
+}
+
+fn write(bits: &mut Bits, sector: &StoredSector, clock: Clock) {
+    let id = sector.id;
+    let fields = [id.cylinder, id.head, id.number, id.detail as u8];
+    write_field(bits, clock, ADDRESS, &fields, sector.spoiler(Status::BadHeader));
+    clock.write(bits, if clock == Clock::Fm { &[0xFF; 11] } else { &[0x4E; 22] });
+    if sector.has_data_field() {
+        // A sector that claims more bytes than it has runs on into the next, as on the disk that it came from.
+        let data = &sector.data[..sector.data.len().min(size_of_code(id.detail as u8))];
+        let mark = if sector.mark == DataMark::Deleted { DELETED } else { DATA };
+        write_field(bits, clock, mark, data, sector.spoiler(Status::BadData));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_address_of_a_pc_disk_has_its_well_known_crc() {
+        assert_eq!(crc(Clock::Mfm, ADDRESS, &[0, 0, 1, 2]), 0xCA6F);
+        assert_eq!(FM_MARK_CLOCK | mfm::spread(ADDRESS), 0xF57E);
+    }
+}

@@ -1,0 +1,134 @@
+//! The 3.5-inch GCR of the Macintosh and the Apple IIgs: 12 tag bytes and 512 data bytes under a 24-bit checksum.
+
+use super::nibbles::{self, SIX_BIT, SIX_BIT_VALUES};
+use super::{AppleMarks, Codec, DataField, Encoding, FieldKind, Head, Reading, xor};
+use crate::floppy::sector::padded;
+use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
+
+pub(super) static CODEC: Codec = Codec {
+    name: "mac-gcr",
+    title: "Macintosh GCR",
+    detail: "Format",
+    runs: 1..=3,
+    checksum_bits: 24,
+    size: |_| 512,
+    find: |bits, starts, _| nibbles::find(bits, starts, AppleMarks::standard(Encoding::MacGcr).address),
+    read: |head, _| read(head),
+    read_gap: nibbles::read_gap,
+    gap_cells: None,
+    symbols_of_byte: |byte| {
+        let (group, member) = ((TAGS + byte) / 3, (TAGS + byte) % 3);
+        vec![group * 4 + 1 + member, group * 4]
+    },
+    write,
+    write_gap: nibbles::write_gap,
+};
+
+const TAGS: usize = 12;
+const BYTES: usize = TAGS + 512;
+
+/// Three running sums. Each byte is added to one of them, and scrambled with another.
+#[derive(Default)]
+struct Sums {
+    sums: [u8; 3],
+    carry: bool,
+    next: usize,
+}
+
+impl Sums {
+    /// What the next byte is scrambled with.
+    fn key(&mut self) -> u8 {
+        if self.next == 0 {
+            self.carry = self.sums[2] >= 0x80;
+            self.sums[2] = self.sums[2].rotate_left(1);
+        }
+        self.sums[(self.next + 2) % 3]
+    }
+
+    fn add(&mut self, byte: u8) {
+        (self.sums[self.next], self.carry) = self.sums[self.next].carrying_add(byte, self.carry);
+        self.next = (self.next + 1) % 3;
+    }
+}
+
+fn six_bits(head: &mut Head) -> u8 {
+    nibbles::value(head, &SIX_BIT_VALUES)
+}
+
+/// Up to three bytes: one nibble with the top two bits of each, then one for the rest of each.
+fn read_group(head: &mut Head, group: &mut [u8]) {
+    let tops = six_bits(head);
+    for (member, byte) in group.iter_mut().enumerate() {
+        *byte = tops << (2 + 2 * member) & 0xC0 | six_bits(head);
+    }
+}
+
+fn write_group(bits: &mut Bits, group: &[u8]) {
+    let tops = group.iter().enumerate().fold(0, |tops, (member, byte)| tops | (byte & 0xC0) >> (2 + 2 * member));
+    write_values(bits, &[tops]);
+    write_values(bits, group);
+}
+
+fn write_values(bits: &mut Bits, values: &[u8]) {
+    values.iter().for_each(|value| bits.push_bytes(&[SIX_BIT[usize::from(value & 0x3F)]]));
+}
+
+fn read(head: &mut Head) -> Option<Reading> {
+    let (start, marks) = (head.at, AppleMarks::standard(Encoding::MacGcr));
+    nibbles::mark::<3>(head, FieldKind::AddressMark);
+    let fields = head.field(FieldKind::Address, |head| [(); 4].map(|()| six_bits(head)));
+    let stored = head.field(FieldKind::AddressChecksum, six_bits);
+    let (address_sum, address) = (head.checksum(stored, xor(&fields)), start..head.at);
+    let is_closed = nibbles::mark(head, FieldKind::EndMark) == marks.address_end;
+    let data = nibbles::seek_data(head, marks.address, marks.data).map(|start| {
+        // The sector's number is repeated after the prologue.
+        nibbles::mark::<4>(head, FieldKind::DataMark);
+        let (mut tags, mut stored, mut sums) = (vec![0; BYTES], [0; 3], Sums::default());
+        head.field(FieldKind::Data, |head| tags.chunks_mut(3).for_each(|group| read_group(head, group)));
+        for byte in &mut tags {
+            *byte ^= sums.key();
+            sums.add(*byte);
+        }
+        head.field(FieldKind::DataChecksum, |head| read_group(head, &mut stored));
+        let number = |[a, b, c]: [u8; 3]| u32::from_be_bytes([0, a, b, c]);
+        let (sum, cells) = (head.checksum(number(stored), number(sums.sums)), start..head.at);
+        nibbles::mark::<2>(head, FieldKind::EndMark);
+        DataField { cells, mark: DataMark::Normal, bytes: tags.split_off(TAGS), tags, sum }
+    });
+    let [track, number, side, format] = fields;
+    let id = SectorId { cylinder: track | (side & 3) << 6, head: side >> 5, number, detail: format.into() };
+    // An Apple II address field has the same prologue, but is longer.
+    (is_closed || data.as_ref().is_some_and(|data| data.sum.holds())).then_some(Reading {
+        encoding: Encoding::MacGcr,
+        id,
+        address,
+        address_sum,
+        data,
+        marks: None,
+    })
+}
+
+fn write(bits: &mut Bits, sector: &StoredSector) {
+    let (marks, id) = (AppleMarks::standard(Encoding::MacGcr), sector.id);
+    let fields = [id.cylinder, id.number, id.head << 5 | id.cylinder >> 6, id.detail as u8];
+    nibbles::write_sync(bits, 6);
+    bits.push_bytes(&marks.address);
+    write_values(bits, &fields);
+    write_values(bits, &[xor(&fields) ^ sector.spoiler(Status::BadHeader)]);
+    bits.push_bytes(&[0xDE, 0xAA, 0xFF]);
+    nibbles::write_sync(bits, 6);
+    if !sector.has_data_field() {
+        return nibbles::write_sync(bits, 568);
+    }
+    bits.push_bytes(&marks.data);
+    write_values(bits, &[id.number]);
+    let (mut bytes, mut sums) = ([padded(&sector.tags, TAGS), sector.sized(512)].concat(), Sums::default());
+    for byte in &mut bytes {
+        let key = sums.key();
+        sums.add(*byte);
+        *byte ^= key;
+    }
+    bytes.chunks(3).for_each(|group| write_group(bits, group));
+    write_group(bits, &sums.sums.map(|sum| sum ^ sector.spoiler(Status::BadData)));
+    bits.push_bytes(&[0xDE, 0xAA, 0xFF]);
+}

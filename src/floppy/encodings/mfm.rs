@@ -1,0 +1,78 @@
+//! Words of sixteen cells, in which clock and data cells take turns. Shared by IBM's encodings and the Amiga's.
+
+use super::{FieldKind, Head};
+use crate::floppy::Bits;
+
+/// A1 with one clock cell left out, which no data can produce.
+pub(super) const SYNC: u16 = 0x4489;
+
+/// The rule for clock cells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Clock {
+    /// Always set.
+    Fm,
+    /// Set between two zeros.
+    Mfm,
+}
+
+impl Clock {
+    /// The word with these data cells, after a word that ended in `before`.
+    #[inline]
+    fn word(self, data_cells: u16, before: u16) -> u16 {
+        match self {
+            Self::Fm => data_cells | 0xAAAA,
+            Self::Mfm => data_cells | !(data_cells << 1 | data_cells >> 1 | before << 15) & 0xAAAA,
+        }
+    }
+
+    #[inline]
+    pub fn read(self, head: &mut Head) -> u8 {
+        let cells = if head.at == 0 { head.bits.peek(0, 16) } else { head.bits.peek(head.at - 1, 17) };
+        let word = cells as u16;
+        head.pass_word(word, data_of(word), word ^ self.word(word & 0x5555, (cells >> 16) as u16))
+    }
+
+    pub fn read_gap(self, head: &mut Head) -> FieldKind {
+        if self.read(head) == 0 { FieldKind::Sync } else { FieldKind::Gap }
+    }
+
+    pub fn write(self, bits: &mut Bits, bytes: &[u8]) {
+        for &byte in bytes {
+            bits.push(self.word(spread(byte), bits.last().into()).into(), 16);
+        }
+    }
+}
+
+/// Reads a word whose clock cells break the rule on purpose.
+pub(super) fn read_mark(head: &mut Head) -> u8 {
+    let word = head.bits.peek(head.at, 16) as u16;
+    head.pass_word(word, data_of(word), 0)
+}
+
+#[inline]
+pub(super) fn data_of(word: u16) -> u8 {
+    let pairs = word & 0x5555;
+    let fours = (pairs | pairs >> 1) & 0x3333;
+    let eights = (fours | fours >> 2) & 0x0F0F;
+    (eights | eights >> 4) as u8
+}
+
+/// A byte's bits in the places of data cells.
+#[inline]
+pub(super) fn spread(byte: u8) -> u16 {
+    let eights = (u16::from(byte) | u16::from(byte) << 4) & 0x0F0F;
+    let fours = (eights | eights << 2) & 0x3333;
+    (fours | fours << 1) & 0x5555
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_match_the_well_known_ones() {
+        let mut bits = Bits::default();
+        Clock::Mfm.write(&mut bits, &[0x4E, 0x00, 0xA1]);
+        assert_eq!((bits.peek(0, 48), data_of(SYNC)), (0x9254_AAAA_44A9, 0xA1));
+    }
+}

@@ -1,0 +1,226 @@
+//! How sectors are written as bit cells. One file for each encoding, one [`Codec`] in each.
+
+mod amiga;
+mod apple;
+mod apple_marks;
+mod commodore;
+mod head;
+mod ibm;
+mod mac;
+mod mfm;
+mod nibbles;
+
+use std::ops::{Range, RangeInclusive};
+
+pub use apple_marks::AppleMarks;
+pub(crate) use apple_marks::discover as discover_apple_marks;
+pub(crate) use head::{FieldKind, Head, Symbol};
+pub(crate) use ibm::size_of_code;
+pub(crate) use nibbles::is_blank_after;
+use serde::{Serialize, Serializer};
+
+use super::{Bits, DataMark, SectorId, Status, StoredSector};
+
+/// A way of writing sectors on a track.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Apple II, 16 sectors.
+    Apple6And2,
+    /// Apple II, 13 sectors.
+    Apple5And3,
+    /// Macintosh and Apple IIgs, 400K and 800K.
+    MacGcr,
+    /// Commodore 1541 and 1571.
+    CommodoreGcr,
+    /// AmigaDOS.
+    AmigaMfm,
+    /// PC, Atari ST and most others at double density and above.
+    IbmMfm,
+    /// Single density.
+    IbmFm,
+}
+
+impl Encoding {
+    /// Every encoding.
+    pub const ALL: [Self; 7] = [
+        Self::Apple6And2,
+        Self::Apple5And3,
+        Self::MacGcr,
+        Self::CommodoreGcr,
+        Self::AmigaMfm,
+        Self::IbmMfm,
+        Self::IbmFm,
+    ];
+
+    /// The name in JSON, such as `apple-6and2`.
+    pub fn name(self) -> &'static str {
+        self.codec().name
+    }
+
+    /// The name for people.
+    pub fn title(self) -> &'static str {
+        self.codec().title
+    }
+
+    /// The encoding with this [`name`](Self::name).
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|encoding| encoding.name() == name)
+    }
+
+    pub(crate) fn is_apple_ii(self) -> bool {
+        matches!(self, Self::Apple6And2 | Self::Apple5And3)
+    }
+
+    pub(crate) fn is_ibm(self) -> bool {
+        matches!(self, Self::IbmMfm | Self::IbmFm)
+    }
+
+    /// Whether address fields name the side.
+    pub(crate) fn records_head(self) -> bool {
+        !self.is_apple_ii() && self != Self::CommodoreGcr
+    }
+
+    pub(crate) fn codec(self) -> &'static Codec {
+        match self {
+            Self::Apple6And2 => &apple::SIX_AND_TWO,
+            Self::Apple5And3 => &apple::FIVE_AND_THREE,
+            Self::MacGcr => &mac::CODEC,
+            Self::CommodoreGcr => &commodore::CODEC,
+            Self::AmigaMfm => &amiga::CODEC,
+            Self::IbmMfm => &ibm::MFM,
+            Self::IbmFm => &ibm::FM,
+        }
+    }
+
+    /// Every sector whose address mark begins in `starts`. Apple II encodings look for `marks` if given.
+    pub(crate) fn scan(self, bits: &Bits, mut starts: Range<usize>, marks: Option<AppleMarks>) -> Vec<Reading> {
+        let (codec, marks) = (self.codec(), marks.unwrap_or(AppleMarks::standard(self)));
+        let (mut readings, mut bytes) = (Vec::new(), 0);
+        while let Some(start) = (codec.find)(bits, starts.clone(), marks) {
+            starts.start = start + 1;
+            let Some(reading) = (codec.read)(&mut Head::new(bits, start), marks) else { continue };
+            // An IBM sector may hide inside a good one. Elsewhere, what looks like a mark in there is chance.
+            starts.start = match reading.status() {
+                Status::Good if !self.is_ibm() => reading.cells().end,
+                Status::BadHeader if !self.is_ibm() => start + 1,
+                _ => reading.address.end,
+            };
+            bytes += reading.data.as_ref().map_or(0, |data| data.bytes.len());
+            readings.push(reading);
+            if readings.len() == MAX_READINGS || bytes > MAX_SCAN_BYTES {
+                break;
+            }
+        }
+        readings
+    }
+}
+
+impl Serialize for Encoding {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+const MAX_READINGS: usize = 2048;
+const MAX_SCAN_BYTES: usize = 4 << 20;
+
+/// All that differs from one encoding to the next.
+pub(crate) struct Codec {
+    pub name: &'static str,
+    pub title: &'static str,
+    /// What [`SectorId::detail`] means.
+    pub detail: &'static str,
+    /// The cells from one transition to the next.
+    pub runs: RangeInclusive<usize>,
+    /// A wrong data field passes its checksum once in two to the power of this.
+    pub checksum_bits: u32,
+    /// The bytes in a sector with this address.
+    pub size: fn(SectorId) -> usize,
+    /// The next place where an address mark may begin.
+    pub find: fn(&Bits, Range<usize>, AppleMarks) -> Option<usize>,
+    /// Reads a sector from such a place, unless it is none after all.
+    pub read: fn(&mut Head, AppleMarks) -> Option<Reading>,
+    /// Reads one symbol between fields, and says whether it is sync or gap.
+    pub read_gap: fn(&mut Head) -> FieldKind,
+    /// The cells of such a symbol, where that is fixed.
+    pub gap_cells: Option<usize>,
+    /// The symbols of the data field that make up a byte, its main one first.
+    pub symbols_of_byte: fn(usize) -> Vec<usize>,
+    /// Appends a sector with its sync and its faults.
+    pub write: fn(&mut Bits, &StoredSector),
+    /// Appends one symbol of filler.
+    pub write_gap: fn(&mut Bits),
+}
+
+/// One pass of the head over one sector.
+#[derive(Clone, Debug)]
+pub(crate) struct Reading {
+    pub encoding: Encoding,
+    pub id: SectorId,
+    /// From the address mark to the end of its checksum.
+    pub address: Range<usize>,
+    pub address_sum: Checksum,
+    pub data: Option<DataField>,
+    /// The marks around the fields of an Apple II sector.
+    pub marks: Option<AppleMarks>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct DataField {
+    /// From the data mark to the end of the checksum.
+    pub cells: Range<usize>,
+    pub mark: DataMark,
+    pub bytes: Vec<u8>,
+    pub tags: Vec<u8>,
+    pub sum: Checksum,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Checksum {
+    pub stored: u32,
+    pub computed: u32,
+    /// Symbols under it that stand for no value. One is enough to fail.
+    pub invalid_codes: u32,
+    /// Symbols under it whose clock cells break the rule, which a controller does not mind.
+    pub wrong_clocks: u32,
+}
+
+impl Checksum {
+    pub fn holds(self) -> bool {
+        self.stored == self.computed && self.invalid_codes == 0
+    }
+
+    pub fn flaws(self) -> u32 {
+        self.invalid_codes + self.wrong_clocks
+    }
+}
+
+impl Reading {
+    pub fn status(&self) -> Status {
+        match &self.data {
+            _ if !self.address_sum.holds() => Status::BadHeader,
+            Some(data) if data.sum.holds() => Status::Good,
+            Some(_) => Status::BadData,
+            None => Status::NoData,
+        }
+    }
+
+    pub fn cells(&self) -> Range<usize> {
+        self.address.start..self.data.as_ref().map_or(self.address.end, |data| data.cells.end)
+    }
+}
+
+/// Turns a table from values to codes round.
+const fn inverse<const CODES: usize>(codes: &[u8]) -> [Option<u8>; CODES] {
+    let (mut values, mut value) = ([None; CODES], 0);
+    while value < codes.len() {
+        values[codes[value] as usize] = Some(value as u8);
+        value += 1;
+    }
+    values
+}
+
+fn xor(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |sum, byte| sum ^ byte)
+}

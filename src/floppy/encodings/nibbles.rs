@@ -1,0 +1,88 @@
+//! Apple's disk bytes: the drive skips zeros, then takes eight cells. Shared by the Apple II and the Macintosh.
+
+use std::ops::Range;
+
+use super::{FieldKind, Head, inverse};
+use crate::floppy::Bits;
+
+/// The nibble for each six-bit value.
+pub(super) const SIX_BIT: [u8; 64] = [
+    0x96, 0x97, 0x9A, 0x9B, 0x9D, 0x9E, 0x9F, 0xA6, 0xA7, 0xAB, 0xAC, 0xAD, 0xAE, 0xAF, 0xB2, 0xB3, 0xB4, 0xB5, 0xB6,
+    0xB7, 0xB9, 0xBA, 0xBB, 0xBC, 0xBD, 0xBE, 0xBF, 0xCB, 0xCD, 0xCE, 0xCF, 0xD3, 0xD6, 0xD7, 0xD9, 0xDA, 0xDB, 0xDC,
+    0xDD, 0xDE, 0xDF, 0xE5, 0xE6, 0xE7, 0xE9, 0xEA, 0xEB, 0xEC, 0xED, 0xEE, 0xEF, 0xF2, 0xF3, 0xF4, 0xF5, 0xF6, 0xF7,
+    0xF9, 0xFA, 0xFB, 0xFC, 0xFD, 0xFE, 0xFF,
+];
+pub(super) static SIX_BIT_VALUES: Values = inverse(&SIX_BIT);
+
+/// The value of each nibble.
+pub(super) type Values = [Option<u8>; 256];
+
+/// How far after an address field its data mark may begin: well short of the next sector's.
+const DATA_MARK_REACH: usize = 900;
+
+/// Moves to the next transition, and returns the nibble that begins there.
+#[inline]
+fn latch(head: &mut Head) -> u8 {
+    let window = head.bits.window(head.at);
+    let zeros = window.leading_zeros().min(48);
+    head.at += zeros as usize;
+    (window << zeros >> 56) as u8
+}
+
+#[inline]
+pub(super) fn value(head: &mut Head, values: &Values) -> u8 {
+    let nibble = latch(head);
+    head.pass_code(nibble.into(), 8, values[usize::from(nibble)])
+}
+
+pub(super) fn plain<const N: usize>(head: &mut Head) -> [u8; N] {
+    std::array::from_fn(|_| {
+        let nibble = latch(head);
+        head.pass_plain(nibble.into(), 8);
+        nibble
+    })
+}
+
+pub(super) fn mark<const N: usize>(head: &mut Head, kind: FieldKind) -> [u8; N] {
+    head.field(kind, plain)
+}
+
+/// The first place in `starts` where these three nibbles follow one another.
+pub(super) fn find(bits: &Bits, mut starts: Range<usize>, prologue: [u8; 3]) -> Option<usize> {
+    loop {
+        let start = bits.find(prologue[0].into(), 8, starts.clone())?;
+        let mut head = Head::new(bits, start + 8);
+        if plain(&mut head) == [prologue[1]] && plain(&mut head) == [prologue[2]] {
+            return Some(start);
+        }
+        starts.start = start + 1;
+    }
+}
+
+/// Moves to the data mark that belongs to the address field just read.
+pub(super) fn seek_data(head: &mut Head, address: [u8; 3], data: [u8; 3]) -> Option<usize> {
+    let start = find(head.bits, head.at..head.at + DATA_MARK_REACH, data)?;
+    find(head.bits, head.at..start, address).is_none().then(|| {
+        head.at = start;
+        start
+    })
+}
+
+pub(super) fn read_gap(head: &mut Head) -> FieldKind {
+    if plain(head) == [0xFF] { FieldKind::Sync } else { FieldKind::Gap }
+}
+
+/// Whether sync lies where the data field of the address that ends at `at` would be.
+pub(crate) fn is_blank_after(bits: &Bits, at: usize) -> bool {
+    let mut head = Head::new(bits, at);
+    (0..300).filter(|_| read_gap(&mut head) == FieldKind::Sync).count() > 240
+}
+
+/// A self-sync byte: FF and two zeros.
+pub(super) fn write_gap(bits: &mut Bits) {
+    bits.push(0x3FC, 10);
+}
+
+pub(super) fn write_sync(bits: &mut Bits, count: usize) {
+    (0..count).for_each(|_| write_gap(bits));
+}

@@ -1,0 +1,58 @@
+//! What Applesauce's three formats share: named chunks, a table of metadata, and flux in bytes.
+
+use super::Input;
+use crate::Result;
+use crate::floppy::Parts;
+use crate::source::Cursor;
+
+/// After the four letters of the format's name.
+pub(super) const SIGNATURE_END: &[u8] = b"\xFF\n\r\n";
+const MOST_CHUNKS: usize = 1024;
+const MOST_METADATA: usize = 200;
+
+pub(super) struct Chunks<'a>(pub Vec<([u8; 4], Cursor<'a>)>);
+
+impl<'a> Chunks<'a> {
+    /// Reads from `start` to the end. A chunk that is cut off is kept as far as it goes, and `parts` is told.
+    pub fn read(input: &Input<'a>, start: usize, parts: &mut Parts) -> Self {
+        let (mut file, mut chunks) = (input.cursor().at(start), Vec::new());
+        // Some writers pad the file to whole blocks.
+        while file.rest().iter().take(8).any(|&byte| byte != 0) && chunks.len() < MOST_CHUNKS {
+            let Some((name, len)) = parts.or_lost(file.array().and_then(|name| Ok((name, file.u32_le()?)))) else {
+                break;
+            };
+            let chunk = parts.or_lost(file.chunk(len)).or_else(|| file.chunk(file.rest().len()).ok());
+            chunks.extend(chunk.map(|chunk| (name, chunk)));
+        }
+        let chunks = Self(chunks);
+        let table = chunks.get(b"META").map(|meta| meta.rest()).unwrap_or_default();
+        for line in table.split(|&byte| byte == b'\n').take(MOST_METADATA) {
+            if let Some(tab) = line.iter().position(|&byte| byte == b'\t') {
+                parts.note(&String::from_utf8_lossy(&line[..tab]), &line[tab + 1..]);
+            }
+        }
+        chunks
+    }
+
+    pub fn get(&self, name: &[u8; 4]) -> Option<Cursor<'a>> {
+        self.0.iter().find(|(found, _)| found == name).map(|(_, chunk)| chunk.clone())
+    }
+
+    pub fn need(&self, input: &Input, name: &[u8; 4]) -> Result<Cursor<'a>> {
+        let lacking =
+            || input.error(format!("has no {} chunk; the file may be cut off", String::from_utf8_lossy(name)));
+        self.get(name).ok_or_else(lacking)
+    }
+}
+
+/// Each byte is an interval, except that 255 carries on into the next.
+pub(super) fn intervals(bytes: &[u8]) -> Vec<u32> {
+    let (mut intervals, mut ticks) = (Vec::with_capacity(bytes.len()), 0u32);
+    for &byte in bytes {
+        ticks = ticks.saturating_add(byte.into());
+        if byte != 255 {
+            intervals.push(std::mem::take(&mut ticks));
+        }
+    }
+    intervals
+}

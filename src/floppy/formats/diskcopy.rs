@@ -1,0 +1,56 @@
+//! DiskCopy 4.2: a header with checksums, a Macintosh disk's sectors, then their tags.
+
+use super::plain::{mac_shapes, usual_ibm_shapes};
+use super::{Format, Input};
+use crate::Result;
+use crate::floppy::{Encoding, Parts};
+use crate::text::counted;
+
+pub(super) static FORMAT: Format = Format {
+    name: "dc42",
+    title: "DiskCopy 4.2",
+    extensions: &["dc42", "dc", "image"],
+    claims: |_, head| {
+        let is_floppy =
+            |size: &[u8]| [400, 720, 800, 1440].iter().any(|kilobytes: &u32| (kilobytes * 1024).to_be_bytes() == size);
+        head.get(0x52..0x54) == Some(&[1, 0]) && head[0] < 64 && is_floppy(&head[0x40..0x44])
+    },
+    read,
+};
+
+const TAGS: usize = 12;
+
+fn read(input: &Input) -> Result<Parts> {
+    let (mut file, mut parts) = (input.cursor(), Parts::default());
+    let name = file.take(64)?;
+    parts.note("Name", encoding_rs::MACINTOSH.decode(&name[1..=name[0].into()]).0.as_bytes());
+    let (data_len, tag_len, data_sum, tag_sum) = (file.u32_be()?, file.u32_be()?, file.u32_be()?, file.u32_be()?);
+    let [_, format, _, _] = file.array()?;
+    let (data, tags) = (file.take(data_len)?, file.take(tag_len)?);
+    let mut shapes = mac_shapes().into_iter().chain(usual_ibm_shapes());
+    let mut shape = shapes
+        .find(|shape| shape.bytes() == data.len())
+        .ok_or_else(|| input.error(format!("holds {}, which is no floppy's size", counted(data_len, "byte"))))?;
+    if shape.encoding == Encoding::MacGcr && matches!(format & 0x0F, 2 | 4) {
+        shape.detail = shape.detail & 0x20 | u16::from(format & 0x0F);
+    }
+    parts.tracks = shape.tracks(data, |index, sector| {
+        sector.tags = tags.get(index * TAGS..(index + 1) * TAGS).unwrap_or_default().to_vec()
+    });
+    if checksum(data) != data_sum {
+        parts.loss = Some("the checksum over all sectors fails, so at least one of them has changed".to_owned());
+    }
+    // DiskCopy leaves the first sector's tags out of the sum; not every other writer does.
+    if tag_sum != checksum(tags.get(TAGS..).unwrap_or_default()) && tag_sum != checksum(tags) {
+        input.opening.warn("The checksum over the tags fails.");
+    }
+    Ok(parts)
+}
+
+pub(super) fn checksum(bytes: &[u8]) -> u32 {
+    bytes
+        .as_chunks()
+        .0
+        .iter()
+        .fold(0, |sum: u32, &word| sum.wrapping_add(u16::from_be_bytes(word).into()).rotate_right(1))
+}

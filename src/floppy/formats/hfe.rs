@@ -1,0 +1,167 @@
+//! HxC's HFE: bit cells at one rate, the first in the lowest bit, with the two sides in turns of 256 bytes. Version 3
+//! mixes in codes for a change of rate and for weak cells.
+
+use super::{Format, Holds, Input, Target, Written, left_out};
+use crate::Result;
+use crate::floppy::layout::Layout;
+use crate::floppy::survey::median;
+use crate::floppy::{Bits, Cells, Disk, Encoding, Parts, Position, Track};
+use crate::source::Cursor;
+
+pub(super) static FORMAT: Format = Format {
+    name: "hfe",
+    title: "HxC HFE",
+    extensions: &["hfe"],
+    claims: |_, head| head.starts_with(VERSION_1) || head.starts_with(VERSION_3),
+    read,
+};
+
+pub(super) static TARGET: Target = Target { extension: "hfe", title: "HFE bit cells", holds: Holds::Cells, write };
+
+const VERSION_1: &[u8] = b"HXCPICFE";
+const VERSION_3: &[u8] = b"HXCHFEV3";
+const BLOCK: usize = 512;
+const HALF_BLOCK: usize = BLOCK / 2;
+/// Over a rate in kbit/s, this gives the cell time: a bit has two cells.
+const RATE_TO_NS: f64 = 500_000.0;
+const NO_OPERATION: u8 = 0xF0;
+const INDEX: u8 = 0xF1;
+const SET_RATE: u8 = 0xF2;
+const SKIP_CELLS: u8 = 0xF3;
+const WEAK: u8 = 0xF4;
+/// The operand of `SET_RATE` counts these.
+const RATE_TICK_NS: f64 = 1000.0 / 36.0;
+
+fn read(input: &Input) -> Result<Parts> {
+    let (file, mut parts) = (input.cursor(), Parts::default());
+    let ([revision, cylinders, sides], rate) = (file.at(8).array()?, file.at(12).u16_le()?);
+    if !(1..=2).contains(&sides) || revision > 1 {
+        return Err(input.error(format!("has revision {revision} and {sides} sides, which no HFE 1 or 3 has")));
+    }
+    let cell_ns = RATE_TO_NS / f64::from(if (50..=2000).contains(&rate) { rate } else { 250 });
+    let mut table = file.at(usize::from(file.at(18).u16_le()?) * BLOCK);
+    for cylinder in 0..cylinders {
+        let (block, len) = (usize::from(table.u16_le()?), usize::from(table.u16_le()?) / 2);
+        for head in 0..sides {
+            let Some(bytes) = parts.or_lost(read_side(&file, block * BLOCK + usize::from(head) * HALF_BLOCK, len))
+            else {
+                continue;
+            };
+            let cells = if input.bytes.starts_with(VERSION_3) {
+                run_codes(&bytes, cell_ns)
+            } else {
+                Cells::new(Bits::from_bytes(bytes), cell_ns)
+            };
+            if !cells.bits.is_empty() {
+                parts.tracks.push(Track::new(Position::new(cylinder, head), cells));
+            }
+        }
+    }
+    Ok(parts)
+}
+
+fn read_side(file: &Cursor, start: usize, len: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(len);
+    for done in (0..len).step_by(HALF_BLOCK) {
+        bytes
+            .extend(file.at(start + 2 * done).take(HALF_BLOCK.min(len - done))?.iter().map(|byte| byte.reverse_bits()));
+    }
+    Ok(bytes)
+}
+
+fn run_codes(codes: &[u8], cell_ns: f64) -> Cells {
+    let (mut cells, mut codes, mut skipped) = (Cells::new(Bits::default(), cell_ns), codes.iter().copied(), 0);
+    while let Some(code) = codes.next() {
+        let at = cells.bits.len();
+        match code {
+            NO_OPERATION | INDEX => {}
+            SET_RATE => match codes.next().filter(|&ticks| ticks >= 4).map(|ticks| f64::from(ticks) * RATE_TICK_NS) {
+                Some(cell_ns) if at == 0 => cells.cell_ns = cell_ns,
+                Some(cell_ns) if cell_ns != cells.speeds.last().map_or(cells.cell_ns, |last| last.1) => {
+                    cells.speeds.push((at, cell_ns))
+                }
+                _ => {}
+            },
+            SKIP_CELLS => skipped = codes.next().map_or(0, |count| usize::from(count & 7)),
+            WEAK => {
+                cells.bits.push(0, 8 - std::mem::take(&mut skipped));
+                let start = cells.weak.pop_if(|last| last.end == at).map_or(at, |last| last.start);
+                cells.weak.push(start..cells.bits.len());
+            }
+            _ => cells.bits.push(code.into(), 8 - std::mem::take(&mut skipped)),
+        }
+    }
+    cells
+}
+
+/// The cell that a track would be stored in. By convention slow encodings get two for each of their own.
+fn stored_cell_ns(cells: &Cells, encoding: Option<Encoding>) -> f64 {
+    match encoding {
+        // Fine enough for all four zones.
+        Some(Encoding::CommodoreGcr) => 1000.0,
+        Some(Encoding::IbmFm | Encoding::Apple6And2 | Encoding::Apple5And3) => cells.cell_ns / 2.0,
+        _ => cells.turn_ns() / cells.bits.len() as f64,
+    }
+}
+
+/// The cells at `stored_ns` each, and the place of a gap among them.
+fn resampled(cells: &Cells, gap: usize, stored_ns: f64) -> (Bits, usize) {
+    let ratio = cells.turn_ns() / cells.bits.len() as f64 / stored_ns;
+    let ratio = if ratio < 2.3 && (ratio / ratio.round() - 1.0).abs() < 0.15 { ratio.round() } else { ratio };
+    let place = |cell: usize| (cell as f64 * ratio).round() as usize;
+    let len = place(cells.bits.len()).min(8 * usize::from(u16::MAX));
+    let mut bytes = vec![0; len.div_ceil(8)];
+    for at in cells.bits.ones().filter_map(|cell| place(cell + 1).checked_sub(1)).take_while(|&at| at < len) {
+        bytes[at / 8] |= 0x80 >> (at % 8);
+    }
+    (Bits::new(bytes, len), place(gap).min(len))
+}
+
+fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
+    let cylinder =
+        |track: usize| disk.survey().cylinder(disk.tracks()[track].position).filter(|&cylinder| cylinder < 128);
+    let (kept, lost): (Vec<_>, Vec<_>) =
+        disk.circles(layout).into_iter().partition(|&(track, _)| cylinder(track).is_some());
+    let stored_ns = median(
+        kept.iter().map(|(track, cells)| stored_cell_ns(cells, disk.decoded(*track).encoding.or(layout.encoding))),
+    );
+    let stored_ns = stored_ns.ok_or("HFE has no place for any of its tracks")?;
+    let cylinders = kept.iter().filter_map(|&(track, _)| cylinder(track)).max().map_or(0, |last| last + 1);
+    let mut sides = vec![<[(Bits, usize); 2]>::default(); cylinders.into()];
+    for (track, cells) in &kept {
+        let (gap, head) = (cells.widest_gap(&disk.decoded(*track).dialects), disk.tracks()[*track].position.head);
+        sides[usize::from(cylinder(*track).unwrap_or(0))][usize::from(head)] = resampled(cells, gap, stored_ns);
+    }
+    let rate = (RATE_TO_NS / stored_ns).round() as u16;
+    // The codes of the encoding and of the drive's interface.
+    let (encoding, interface) = match layout.encoding {
+        Some(Encoding::IbmMfm) => (0x00, u8::from(rate > 400)),
+        Some(Encoding::AmigaMfm) => (0x01, 4 + u8::from(rate > 400)),
+        Some(Encoding::IbmFm) => (0x02, 0x07),
+        _ => (0xFF, 0x07),
+    };
+    let heads = 1 + u8::from(sides.iter().any(|[_, back]| !back.0.is_empty()));
+    let mut bytes =
+        [VERSION_1, &[0, cylinders, heads, encoding], &rate.to_le_bytes(), &[0, 0, interface, 1, 1, 0]].concat();
+    bytes.resize(2 * BLOCK, 0xFF);
+    for (cylinder, sides) in sides.into_iter().enumerate() {
+        let len = sides
+            .iter()
+            .map(|(bits, _)| bits.bytes().len())
+            .max()
+            .filter(|&len| len > 0)
+            .unwrap_or(usize::from(rate) * 50);
+        let both = u16::try_from(2 * len).map_err(|_| "its tracks are too long for HFE")?;
+        let entry = [((bytes.len() / BLOCK) as u16).to_le_bytes(), both.to_le_bytes()].concat();
+        bytes[BLOCK + 4 * cylinder..][..4].copy_from_slice(&entry);
+        let sides = sides.map(|(bits, gap)| bits.lengthened(gap, 8 * len));
+        for part in (0..len).step_by(HALF_BLOCK).flat_map(|done| sides.iter().map(move |side| &side.bytes()[done..])) {
+            bytes.extend(part.iter().take(HALF_BLOCK).map(|byte| byte.reverse_bits()));
+            bytes.resize(bytes.len().next_multiple_of(HALF_BLOCK), 0);
+        }
+    }
+    let speeds =
+        kept.iter().any(|(_, cells)| !cells.speeds.is_empty()).then(|| "changes of speed within a track".to_owned());
+    let lost: Vec<_> = lost.into_iter().map(|(track, _)| track).collect();
+    Ok(Written { bytes, losses: speeds.into_iter().chain(left_out(disk, &lost)).collect() })
+}

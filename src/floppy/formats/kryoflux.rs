@@ -1,0 +1,164 @@
+//! KryoFlux streams: one file for each side of each track, named `…NN.S.raw`.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::{Format, Input, MAX_FILE_BYTES};
+use crate::floppy::{Capture, Parts, Position, Track};
+use crate::source::{Cursor, name_of};
+use crate::{Error, Result};
+
+pub(super) static FORMAT: Format = Format {
+    name: "kryoflux",
+    title: "KryoFlux stream set",
+    extensions: &["raw"],
+    // Streams begin with an information block, but those that other tools write may begin with anything.
+    claims: |source, head| {
+        let is_announced =
+            head.starts_with(&[BLOCK, INFO]) && head.windows(4).any(|text| matches!(text, b"ame=" | b"ate="));
+        is_announced || stream_name(source.path()).is_some() && source.len() < MAX_STREAM_BYTES
+    },
+    read,
+};
+
+/// A hundred revolutions of a high-density track.
+const MAX_STREAM_BYTES: u64 = MAX_FILE_BYTES / 64;
+const USUAL_SAMPLE_HZ: f64 = 18_432_000.0 * 73.0 / 14.0 / 4.0;
+const OVERFLOW: u8 = 0x0B;
+const LONG_FLUX: u8 = 0x0C;
+/// Starts a block that is not part of the flux stream.
+const BLOCK: u8 = 0x0D;
+const INDEX: u8 = 2;
+const INFO: u8 = 4;
+const END_OF_FILE: u8 = 0x0D;
+
+/// What the names of a set begin with, and the place that this one names.
+fn stream_name(path: &Path) -> Option<(String, Position)> {
+    let name = name_of(path).to_lowercase();
+    let (stem, [tens @ b'0'..=b'9', ones @ b'0'..=b'9', b'.', side @ b'0'..=b'1']) =
+        name.strip_suffix(".raw")?.as_bytes().split_last_chunk()?
+    else {
+        return None;
+    };
+    Some((String::from_utf8_lossy(stem).into_owned(), Position::new((tens - b'0') * 10 + (ones - b'0'), side - b'0')))
+}
+
+fn read(input: &Input) -> Result<Parts> {
+    let own = input.source.path();
+    let (stem, own_position) = stream_name(own).map_or((None, Position::new(0, 0)), |(stem, at)| (Some(stem), at));
+    let others = if stem.is_some() { input.opening.neighbours(own)? } else { Default::default() };
+    let is_ours = |(other, position): &(String, Position)| Some(other) == stem.as_ref() && *position != own_position;
+    let others: Vec<_> = others.iter().filter_map(|path| Some((path, stream_name(path).filter(is_ours)?.1))).collect();
+    let read_other = |&(path, position): &(&PathBuf, Position)| {
+        let source = input.opening.open(path)?;
+        let parts = read_stream(Cursor::new(path, source.read_all(MAX_STREAM_BYTES, &mut Vec::new())?, 0), position);
+        source.check_intact().map(|()| parts)
+    };
+    let mut set = read_stream(input.cursor(), own_position);
+    for stream in others.par_iter().map(read_other).collect::<Vec<_>>() {
+        if let Err(Error::Cancelled) = stream {
+            return Err(Error::Cancelled);
+        }
+        let stream = stream.unwrap_or_else(|error| Parts { loss: Some(error.to_string()), ..Parts::default() });
+        set.tracks.extend(stream.tracks);
+        set.loss = set.loss.or(stream.loss);
+    }
+    Ok(set)
+}
+
+/// A stream that is cut off gives its track as far as it goes.
+fn read_stream(file: Cursor, position: Position) -> Parts {
+    let mut stream = Stream { intervals: Vec::with_capacity(file.rest().len()), ..Stream::default() };
+    let mut parts = Parts::default();
+    if let Err(Error::Malformed { path, place, cause }) = stream.read(file, &mut parts) {
+        parts.loss = Some(format!("{}: {place}{cause}", name_of(&path)));
+    }
+    if parts.loss.is_none() || !stream.intervals.is_empty() {
+        parts.tracks.push(Track::new(position, stream.into_capture()));
+    }
+    parts
+}
+
+#[derive(Default)]
+struct Stream {
+    intervals: Vec<u32>,
+    /// After each code that is not one byte for one interval: the bytes of stream so far, and the intervals.
+    milestones: Vec<(usize, usize)>,
+    /// For each index pulse, the bytes of stream before it, and the ticks since the last transition.
+    pulses: Vec<(usize, u32)>,
+    sample_hz: Option<f64>,
+}
+
+impl Stream {
+    fn read(&mut self, mut file: Cursor, parts: &mut Parts) -> Result<()> {
+        let (mut carried, mut outside) = (0u32, 0);
+        loop {
+            if carried == 0 {
+                let rest = file.rest();
+                let plain = rest.iter().position(|&code| code <= BLOCK).unwrap_or(rest.len());
+                self.intervals.extend(file.take(plain)?.iter().map(|&ticks| u32::from(ticks)));
+            }
+            let ticks = match file.u8()? {
+                high @ 0..=7 => Some(u16::from_be_bytes([high, file.u8()?])),
+                padding @ 8..OVERFLOW => file.skip(padding - 8).map(|()| None)?,
+                OVERFLOW => {
+                    carried = carried.saturating_add(1 << 16);
+                    None
+                }
+                LONG_FLUX => Some(file.u16_be()?),
+                BLOCK => {
+                    let kind = file.u8()?;
+                    if kind == END_OF_FILE {
+                        return Ok(());
+                    }
+                    let len = file.u16_le()?;
+                    outside += 4 + usize::from(len);
+                    self.read_block(kind, file.chunk(len)?, parts)?;
+                    continue;
+                }
+                ticks => Some(ticks.into()),
+            };
+            self.intervals.extend(ticks.map(|ticks| std::mem::take(&mut carried).saturating_add(ticks.into())));
+            self.milestones.push((file.offset() as usize - outside, self.intervals.len()));
+        }
+    }
+
+    fn read_block(&mut self, kind: u8, mut block: Cursor, parts: &mut Parts) -> Result<()> {
+        if kind == INDEX {
+            self.pulses.push((block.u32_le()? as usize, block.u32_le()?));
+        } else if kind == INFO && parts.metadata.len() < 16 {
+            for (key, value) in String::from_utf8_lossy(block.rest()).split(',').filter_map(|pair| pair.split_once('='))
+            {
+                match key.trim() {
+                    "sck" => self.sample_hz = value.trim_matches(['\0', ' ']).parse().ok(),
+                    "name" => parts.note("Creator", value.as_bytes()),
+                    "host_date" => parts.note("Captured", value.as_bytes()),
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn into_capture(mut self) -> Capture {
+        self.pulses.sort_unstable();
+        let (mut indexes, mut counted, mut time) = (Vec::new(), 0, 0);
+        for &(place, since) in &self.pulses {
+            let passed = self.milestones.partition_point(|milestone| milestone.0 <= place);
+            let (bytes, intervals) = passed.checked_sub(1).map_or((0, 0), |last| self.milestones[last]);
+            let most = self.milestones.get(passed).map_or(self.intervals.len(), |next| next.1);
+            let before = intervals.saturating_add(place - bytes).min(most).max(counted);
+            time += crate::floppy::track::ticks(&self.intervals[counted..before]);
+            counted = before;
+            indexes.push(time + u64::from(since.min(self.intervals.get(before).copied().unwrap_or(0))));
+        }
+        indexes.sort_unstable();
+        Capture {
+            tick_ns: 1e9 / self.sample_hz.unwrap_or(USUAL_SAMPLE_HZ),
+            intervals: self.intervals,
+            indexes,
+            turn: None,
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! SuperCard Pro: flux in 16-bit words, with the same number of revolutions for every track.
+
+use rayon::prelude::*;
+
+use super::{Format, Holds, Input, Target, Written, left_out};
+use crate::Result;
+use crate::floppy::circle::FluxTurn;
+use crate::floppy::layout::Layout;
+use crate::floppy::track::ticks;
+use crate::floppy::{Capture, Content, Disk, Parts, Position, Track};
+use crate::source::Cursor;
+
+pub(super) static FORMAT: Format = Format {
+    name: "scp",
+    title: "SuperCard Pro",
+    extensions: &["scp"],
+    claims: |_, head| head.starts_with(b"SCP"),
+    read,
+};
+
+pub(super) static TARGET: Target = Target { extension: "scp", title: "SuperCard Pro flux", holds: Holds::Flux, write };
+
+const SLOTS: usize = 168;
+const TICK_NS: f64 = 25.0;
+const HEADER: usize = 16;
+const STARTS_AT_INDEX: u8 = 0x01;
+const WRITABLE: u8 = 0x10;
+const HAS_FOOTER: u8 = 0x20;
+/// For other media, with the table of tracks further on.
+const EXTENDED: u8 = 0x40;
+const FOREIGN_CREATOR: u8 = 0x80;
+const COMMODORE_DISK: u8 = 0x00;
+const OTHER_DISK: u8 = 0x80;
+const FOOTER: usize = 48;
+
+/// A revolution's ticks from index to index, and its words.
+type Revolution<'a> = (u32, &'a [u8]);
+
+fn read(input: &Input) -> Result<Parts> {
+    let mut header = input.cursor().at(4);
+    // The range of tracks is often wrong, so the table alone counts.
+    let [disk_type, revolutions, _, _, flags, width, sides, resolution] = header.array()?;
+    let (checksum, mut parts) = (header.u32_le()?, Parts::default());
+    let word = match width {
+        0 | 16 => 2,
+        8 => 1,
+        _ => return Err(input.error(format!("has flux words of {width} bits; only 8 and 16 are defined"))),
+    };
+    let mut table = input.cursor().at(if flags & EXTENDED == 0 { HEADER } else { 0x80 });
+    let (mut found, mut first_track) = (Vec::new(), u64::MAX);
+    // Some tools write a short table, which ends where the first track begins.
+    for slot in 0..SLOTS as u16 {
+        if table.offset() >= first_track {
+            break;
+        }
+        if let start @ 1.. = table.u32_le()? {
+            first_track = first_track.min(start.into());
+            let track = parts.or_lost(read_track(input.cursor(), start, revolutions, word));
+            found.extend(track.filter(|track| !track.is_empty()).map(|track| (slot, track)));
+        }
+    }
+    input.check_total(found.iter().flat_map(|(_, track)| track).map(|(_, words)| words.len()))?;
+    // Old tools give the tracks of one side consecutive slots, as does the device for Commodore half tracks.
+    let on_back = found.iter().filter(|(slot, _)| slot % 2 == 1).count();
+    let has_half_tracks = disk_type == COMMODORE_DISK && sides == 0 && found.len() == 2 * on_back + 1 && on_back < 42;
+    let is_consecutive = on_back > 0 && on_back < found.len() && (matches!(sides, 1 | 2) || has_half_tracks);
+    let tick_ns = TICK_NS * (f64::from(resolution) + 1.0);
+    let track = |(slot, revolutions): &(u16, Vec<Revolution>)| {
+        let position =
+            if is_consecutive { Position::new(*slot as u8, u8::from(sides == 2)) } else { Position::of_slot(*slot) };
+        let mut capture = capture(revolutions, word, tick_ns);
+        if flags & STARTS_AT_INDEX == 0 && revolutions.len() > 1 {
+            capture.indexes.remove(0);
+        }
+        Track::new(position, capture)
+    };
+    parts.tracks = found.par_iter().map(track).collect();
+    if checksum != 0 && flags & WRITABLE == 0 && parts.loss.is_none() && checksum != sum(&input.bytes[HEADER..]) {
+        input
+            .opening
+            .warn("The file's own checksum is wrong. Some tools write it so; the sectors' checksums still count.");
+    }
+    if flags & HAS_FOOTER != 0 && input.bytes.ends_with(b"FPCS") {
+        read_footer(input, &mut parts);
+    }
+    Ok(parts)
+}
+
+fn read_track(file: Cursor<'_>, start: u32, revolutions: u8, word: usize) -> Result<Vec<Revolution<'_>>> {
+    let mut header = file.at(start);
+    if !header.take(4)?.starts_with(b"TRK") {
+        return Err(file.at(start).error("no track begins where the table says"));
+    }
+    let mut track = Vec::new();
+    for _ in 0..revolutions {
+        let (duration, words, offset) = (header.u32_le()?, header.u32_le()?, header.u32_le()?);
+        if duration > 0 || words > 0 {
+            let mut data = file.at(u64::from(start) + u64::from(offset));
+            track.push((duration, data.take(u64::from(words) * word as u64)?));
+        }
+    }
+    Ok(track)
+}
+
+fn capture(revolutions: &[Revolution], word: usize, tick_ns: f64) -> Capture {
+    let mut intervals = Vec::with_capacity(revolutions.iter().map(|(_, words)| words.len() / word).sum());
+    let (mut indexes, mut carried) = (vec![0], 0u32);
+    for &(duration, words) in revolutions {
+        let start = intervals.len();
+        if word == 2 {
+            intervals.extend(words.as_chunks().0.iter().map(|&pair| u32::from(u16::from_be_bytes(pair))));
+        } else {
+            intervals.extend(words.iter().map(|&byte| u32::from(byte)));
+        }
+        if carried > 0 || intervals[start..].contains(&0) {
+            // A zero carries a whole word's worth into the next.
+            for ticks in intervals.split_off(start) {
+                carried = carried.saturating_add(if ticks == 0 { 1 << (8 * word) } else { ticks });
+                intervals.extend((ticks != 0).then(|| std::mem::take(&mut carried)));
+            }
+        }
+        // A revolution may end without flux, but a duration far from the flux's own is in other units or made up.
+        let (duration, total) = (u64::from(duration), ticks(&intervals[start..]));
+        let is_credible = duration > total / 2 && (tick_ns == TICK_NS || duration < total + total / 2);
+        indexes.push(indexes[indexes.len() - 1] + if is_credible { duration } else { total });
+    }
+    Capture { tick_ns, intervals, indexes, turn: None }
+}
+
+fn read_footer(input: &Input, parts: &mut Parts) {
+    let mut footer = input.cursor().at(input.bytes.len().saturating_sub(FOOTER));
+    for label in ["Drive maker", "Drive model", "Drive serial number", "Captured by", "Creator", "Comment"] {
+        let Ok(offset @ 1..) = footer.u32_le() else { continue };
+        let mut string = input.cursor().at(offset);
+        parts.note(label, string.u16_le().and_then(|len| string.take(len)).unwrap_or_default());
+    }
+}
+
+fn sum(bytes: &[u8]) -> u32 {
+    // In sixteen bits while that cannot overflow, which the compiler turns into wide vector sums.
+    let part = |part: &[u8]| u32::from(part.iter().fold(0u16, |sum, &byte| sum.wrapping_add(byte.into())));
+    bytes.chunks(256).map(part).fold(0, u32::wrapping_add)
+}
+
+fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
+    let tracks = disk.tracks();
+    // Half tracks fit if every step is written as two, as an 80-track drive would take them.
+    let fits_halved = tracks.iter().all(|track| usize::from(track.position.quarter) < SLOTS);
+    let step = if fits_halved && tracks.iter().any(|track| track.position.quarter % 4 == 2) { 2 } else { 4 };
+    let slot = |index: usize| {
+        let Position { head, quarter } = tracks[index].position;
+        Some(usize::from(quarter / step * 2) + usize::from(head)).filter(|&slot| quarter % step == 0 && slot < SLOTS)
+    };
+    let (kept, lost): (Vec<_>, Vec<_>) = (0..tracks.len()).partition(|&index| slot(index).is_some());
+    let captured =
+        |&index: &usize| matches!(tracks[index].content, Content::Flux(_)).then(|| disk.whole_turns(index).len());
+    let revolutions = kept.iter().filter_map(captured).min().unwrap_or(1).clamp(1, 255);
+    let mut placed: Vec<_> = kept
+        .par_iter()
+        .filter_map(|&index| Some((slot(index)?, disk.flux_turns(index, revolutions, layout))))
+        .collect();
+    placed.sort_by_key(|&(slot, _)| slot);
+    let mut bytes = vec![0; HEADER + 4 * SLOTS];
+    for (slot, turns) in &placed {
+        let start = u32::try_from(bytes.len()).map_err(|_| "SCP holds at most 4 GB")?;
+        bytes[HEADER + 4 * slot..][..4].copy_from_slice(&start.to_le_bytes());
+        write_track(&mut bytes, *slot as u8, turns);
+    }
+    let (first, last) = placed.first().zip(placed.last()).ok_or("SCP has no place for any of its tracks")?;
+    let sides = match disk.heads()[..] {
+        [head] => head + 1,
+        _ => 0,
+    };
+    let fields =
+        [0, OTHER_DISK, revolutions as u8, first.0 as u8, last.0 as u8, STARTS_AT_INDEX | FOREIGN_CREATOR, 0, sides, 0];
+    let header = [&b"SCP"[..], &fields, &sum(&bytes[HEADER..]).to_le_bytes()].concat();
+    bytes[..HEADER].copy_from_slice(&header);
+    let has_more = |&index: &usize| captured(&index).is_some() && disk.decoded(index).revolutions.len() > revolutions;
+    let more = kept
+        .iter()
+        .any(has_more)
+        .then(|| format!("flux beyond {}", crate::text::counted(revolutions, "whole revolution")));
+    Ok(Written { bytes, losses: more.into_iter().chain(left_out(disk, &lost)).collect() })
+}
+
+fn write_track(bytes: &mut Vec<u8>, slot: u8, turns: &[FluxTurn]) {
+    let (start, mut words) = (bytes.len(), Vec::new());
+    bytes.extend([b'T', b'R', b'K', slot]);
+    let header_len = bytes.len() - start + 12 * turns.len();
+    for turn in turns {
+        let first = words.len();
+        for &ticks in &turn.intervals {
+            words.extend(std::iter::repeat_n(0, (ticks >> 16) as usize));
+            words.push((ticks as u16).max(1));
+        }
+        let fields = [turn.duration, (words.len() - first) as u32, (header_len + 2 * first) as u32];
+        bytes.extend(fields.into_iter().flat_map(u32::to_le_bytes));
+    }
+    bytes.extend(words.into_iter().flat_map(u16::to_be_bytes));
+}

@@ -1,0 +1,147 @@
+//! One thing that the verifier has to say, and where on the disk.
+
+use serde::Serialize;
+
+use crate::floppy::{Disk, Span, TrackNumber};
+use crate::{Class, Confidence};
+
+/// What a finding is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// An address field fails its checksum.
+    HeaderChecksum,
+    /// A data field fails its checksum.
+    DataChecksum,
+    /// A sector, its data field, a track or a part of the file is not there.
+    Missing,
+    /// Cells that read differently each time.
+    WeakBits,
+    /// A stretch without transitions.
+    NoFlux,
+    /// More cells in a revolution than a drive writes.
+    LongTrack,
+    /// Fewer cells in a revolution than a drive writes.
+    ShortTrack,
+    /// Data of its own between two tracks.
+    HalfTrack,
+    /// The same data on two neighbouring tracks.
+    FatTrack,
+    /// A track of nothing but sync.
+    KillerTrack,
+    /// Another cell time than the format has there.
+    Density,
+    /// Other marks than the format's.
+    OddMarks,
+    /// An address that comes twice, or cannot be right.
+    OddId,
+}
+
+impl Kind {
+    /// Every kind.
+    pub const ALL: [Self; 13] = [
+        Self::HeaderChecksum,
+        Self::DataChecksum,
+        Self::Missing,
+        Self::WeakBits,
+        Self::NoFlux,
+        Self::LongTrack,
+        Self::ShortTrack,
+        Self::HalfTrack,
+        Self::FatTrack,
+        Self::KillerTrack,
+        Self::Density,
+        Self::OddMarks,
+        Self::OddId,
+    ];
+
+    /// The name for people.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::HeaderChecksum => "header checksum",
+            Self::DataChecksum => "data checksum",
+            Self::Missing => "missing",
+            Self::WeakBits => "weak bits",
+            Self::NoFlux => "no flux",
+            Self::LongTrack => "long track",
+            Self::ShortTrack => "short track",
+            Self::HalfTrack => "half track",
+            Self::FatTrack => "fat track",
+            Self::KillerTrack => "killer track",
+            Self::Density => "density",
+            Self::OddMarks => "odd marks",
+            Self::OddId => "odd ID",
+        }
+    }
+
+    /// The name in JSON and CSV.
+    pub fn id(self) -> String {
+        self.name().to_lowercase().replace(' ', "_")
+    }
+}
+
+/// Something wrong or unusual in one place.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What it is about.
+    pub kind: Kind,
+    /// What it means.
+    pub class: Class,
+    /// As the machine counts. `None` for a finding about the file.
+    pub track: Option<TrackNumber>,
+    /// The side.
+    pub head: u8,
+    /// The sector's number, if it is about one.
+    pub sector: Option<u8>,
+    /// Where on the track, if that is known.
+    pub span: Option<Span>,
+    /// What was seen, and why it has this class.
+    pub reason: String,
+    /// The index among the disk's tracks, if the image has the track.
+    #[serde(skip)]
+    pub(crate) track_index: Option<usize>,
+    /// The index among the track's decoded sectors.
+    #[serde(skip)]
+    pub(crate) sector_index: Option<usize>,
+}
+
+impl Finding {
+    /// About the file as a whole.
+    pub(crate) fn new(kind: Kind, class: Class, reason: impl Into<String>) -> Self {
+        let (track, sector, span, track_index, sector_index) = Default::default();
+        Self { kind, class, track, head: 0, sector, span, reason: reason.into(), track_index, sector_index }
+    }
+
+    pub(crate) fn on_track(self, disk: &Disk, track: usize, span: Span) -> Self {
+        let head = disk.tracks()[track].position.head;
+        Self { track: Some(disk.number(track)), head, track_index: Some(track), span: Some(span), ..self }
+    }
+
+    pub(crate) fn on_sector(self, disk: &Disk, track: usize, index: usize) -> Self {
+        let sector = &disk.decoded(track).sectors[index];
+        Self {
+            sector: Some(sector.stored.id.number),
+            sector_index: Some(index),
+            ..self.on_track(disk, track, sector.span)
+        }
+    }
+}
+
+/// A protection scheme whose signature was found.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Protection {
+    /// The name in JSON, in lower case.
+    pub scheme: &'static str,
+    /// The name for people.
+    pub name: &'static str,
+    /// How firm the evidence is.
+    pub confidence: Confidence,
+    /// What was seen.
+    pub evidence: String,
+    /// The indices of the tracks that carry it.
+    #[serde(skip)]
+    pub(crate) tracks: Vec<usize>,
+}
