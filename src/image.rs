@@ -105,7 +105,7 @@ impl Image {
     pub(crate) fn disc_for(&self, purpose: &str) -> Result<&Disc> {
         match self {
             Self::Disc(disc) => Ok(disc),
-            _ => Err(Error::refused(self.path(), format!("is a floppy image, and {purpose} takes a disc image"))),
+            _ => Err(Error::refused(self.path(), format!("is not the image of a disc, which {purpose} takes"))),
         }
     }
 

@@ -37,6 +37,11 @@ pub(crate) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
 }
 
+/// As [`hex`], with an ellipsis for all but the first `most`.
+pub(crate) fn hex_start(mut bytes: impl Iterator<Item = u8>, most: usize) -> String {
+    hex(&bytes.by_ref().take(most).collect::<Vec<_>>()) + if bytes.next().is_some() { " …" } else { "" }
+}
+
 /// The first `most` items, then how many were left out.
 pub(crate) fn listed<T: Display>(items: impl IntoIterator<Item = T>, most: usize) -> String {
     let mut items = items.into_iter();

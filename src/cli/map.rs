@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::{Console, Force, Status};
 use crate::floppy::{self, Disk, TrackNumber};
+use crate::optical::FileSystem;
 use crate::optical::map::{self, Radius, Shading};
 use crate::palette::Theme;
 use crate::text::printable;
@@ -43,6 +44,8 @@ enum Layer {
     Type,
     /// A floppy's flux density
     Density,
+    /// A disc's files
+    File,
 }
 
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
@@ -57,6 +60,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
             let shading = match arguments.by {
                 Layer::Finding | Layer::Density => Shading::by_finding(Some(&report), theme),
                 Layer::Type => Shading::by_type(Some(&report), theme),
+                Layer::File => Shading::by_file(FileSystem::read(disc).as_ref(), Some(&report), theme),
             };
             (map::picture(disc, &shading, Radius::suited_to(disc), arguments.size), crate::Report::Disc(report))
         }

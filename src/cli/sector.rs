@@ -8,7 +8,7 @@ use super::console::style_of;
 use super::{Console, Status};
 use crate::floppy::Disk;
 use crate::optical::describe::SectorFacts;
-use crate::optical::{Disc, Lba};
+use crate::optical::{Disc, FileSystem, Lba};
 use crate::palette::Ink;
 use crate::text::byte_glyph;
 use crate::{Class, Error, Image, Result, WordMedium};
@@ -72,7 +72,11 @@ fn disc_sector(image: &Image, disc: &Disc, arguments: &Arguments, console: &Cons
     if arguments.json {
         console.print_json(&image.json_with(disc.sector_json(&facts.sector)))?;
     } else {
-        let sections: String = facts.describe(disc).iter().map(|section| format!("\n{section}")).collect();
+        let mut sections = facts.describe(disc);
+        if let Some(files) = FileSystem::read(disc) {
+            sections[0] = files.describe_place(position.lba, sections[0].clone());
+        }
+        let sections: String = sections.iter().map(|section| format!("\n{section}")).collect();
         console.print(disc_dump(&facts) + &sections)?;
     }
     Ok(Status::flawed_if(facts.failures().any(|(_, class)| class == Class::Damage)))

@@ -1,7 +1,9 @@
 //! The model in words and in JSON.
 
+mod files;
 mod json;
 mod layout;
+mod repair;
 mod sector;
 
 pub(crate) use sector::SectorFacts;

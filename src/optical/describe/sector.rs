@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::Class;
 use crate::optical::checks::{self, Outcome};
 use crate::optical::parts::{BODY, HEADER, MODE_BYTE, PARITY_P, PARITY_Q, SUBHEADER, SYNC};
-use crate::optical::{Check, Checks, Disc, Msf, Parts, QFrame, RAW_SIZE, Report, Sector, SectorType, codes};
+use crate::optical::{Check, Checks, Disc, Msf, Parts, QFrame, RAW_SIZE, Report, Sector, SectorType, WrongByte, codes};
 use crate::palette::Ink;
 use crate::properties::{Section, Tone};
 use crate::text::{counted, hex};
@@ -18,6 +18,8 @@ pub(crate) struct SectorFacts {
     pub sector: Sector,
     /// Each check that ran, with its class if it failed.
     pub explanations: Vec<Explanation>,
+    /// What a repair would change, where the sector is damaged.
+    pub wrong_bytes: Vec<WrongByte>,
 }
 
 /// How one check went.
@@ -47,7 +49,11 @@ impl SectorFacts {
             };
             Explanation { check, failure, text, bytes }
         });
-        Self { explanations: explanations.collect(), sector }
+        let mut facts = Self { explanations: explanations.collect(), wrong_bytes: Vec::new(), sector };
+        if facts.failures().any(|(_, class)| class == Class::Damage) {
+            facts.point_at_wrong_bytes();
+        }
+        facts
     }
 
     pub fn failures(&self) -> impl Iterator<Item = (&Explanation, Class)> {
@@ -75,6 +81,9 @@ impl SectorFacts {
         let mut section =
             Section::new(capitalised(part.name())).row("Byte", format!("{} of {}", byte - range.start, range.len()));
         section = section.optional("Says", self.decode(part));
+        if let Some(wrong) = self.wrong_bytes.iter().find(|wrong| wrong.offset == byte) {
+            section = section.toned("Should be", format!("{:02X}", wrong.right), Tone::Passed);
+        }
         if !self.sector.stored().contains(part) {
             section = section.toned("Origin", self.origin_of_unstored(), Tone::Faint);
         }
@@ -85,7 +94,7 @@ impl SectorFacts {
     }
 
     pub fn describe(&self, disc: &Disc) -> Vec<Section> {
-        vec![self.place(disc), self.checks(), self.fields()]
+        vec![self.place(disc), self.repair(), self.checks(), self.fields()]
             .into_iter()
             .filter(|section| !section.rows.is_empty())
             .chain(disc.sector_notes(self.sector.lba()).into_iter().map(crate::Note::describe))
@@ -324,6 +333,7 @@ mod tests {
     fn a_failed_edc_shows_both_values_and_marks_its_bytes() {
         let mut raw = encode(SectorType::Mode1, Lba(0), &[]);
         raw[2064] = 0;
+        raw[2100..].fill(1);
         let facts = SectorFacts::new(Sector::complete(Lba(0), TrackMode::Mode1, raw, 0..RAW_SIZE), None);
         assert!(facts.describe_byte(2066).to_string().contains("stored 2B681300, computed 2B6813C5"));
         assert_eq!(

@@ -20,6 +20,7 @@ use std::ops::Range;
 
 use blocks::{Blocks, DiscBlocks};
 pub use extract::Extracted;
+pub(crate) use extract::local_name;
 use index::Index;
 #[cfg(any(test, fuzzing))]
 pub(crate) use specimens::specimens;
@@ -304,6 +305,13 @@ impl Entry {
     /// The runs of sectors that hold its bytes, in their order.
     pub fn spans(&self) -> impl Iterator<Item = Span> {
         self.extents.iter().filter_map(|extent| extent.span())
+    }
+
+    /// How far into the entry the bytes of `lba` lie.
+    pub(crate) fn offset_at(&self, lba: Lba) -> Option<u64> {
+        let holding = self.extents.iter().position(|extent| extent.span().is_some_and(|span| span.contains(lba)))?;
+        let into = (u64::try_from(lba.0).ok()? * BLOCK).saturating_sub(self.extents[holding].start?);
+        Some(self.extents[..holding].iter().map(|extent| extent.len).sum::<u64>() + into)
     }
 
     fn start(&self) -> Option<u64> {

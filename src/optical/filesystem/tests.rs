@@ -40,6 +40,8 @@ fn the_parts_of_a_multi_extent_file_are_one_file() {
     let files = read(&with_root(&[], &[record(b"A;1", 40, 4096, 0x80, &[]), record(b"A;1", 30, 5, 0, &[])]));
     assert_eq!(listing(&files), ["/A 4101"]);
     assert_eq!(files.paths_in(Span::new(Lba(30), 1), 9), ["/A"]);
+    let entry = files.entry(files.find("A").unwrap());
+    assert_eq!([41, 30, 31].map(|lba| entry.offset_at(Lba(lba))), [Some(2048), Some(4096), None]);
 }
 
 #[test]

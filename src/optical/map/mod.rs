@@ -1,10 +1,12 @@
 //! The disc as a picture: round, and as a strip.
 
+mod layers;
 mod round;
 mod shading;
 
 use image::{Rgba, RgbaImage};
 
+pub(crate) use layers::DIFFERENCE_INK;
 pub(crate) use round::{Radius, RoundMap};
 pub(crate) use shading::{Key, Shading, Shape};
 

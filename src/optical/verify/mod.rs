@@ -10,6 +10,7 @@ mod oddities;
 mod redump;
 mod report;
 mod scan;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod verdict;
@@ -18,6 +19,7 @@ mod written;
 pub use facts::{Fact, Topic};
 pub use report::{Finding, Repairability, Report};
 pub(crate) use scan::Run;
+pub(crate) use statements::Statement;
 
 use super::Disc;
 use crate::{Progress, Result};

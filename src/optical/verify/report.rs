@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::verdict::Clause;
 use super::{Fact, Run};
 use crate::Class;
 use crate::optical::protection::CannotTell;
@@ -66,7 +65,7 @@ pub struct Report {
     pub(super) redump_errors: Option<u32>,
     /// Read only where there are findings.
     pub(super) files: Option<Arc<FileSystem>>,
-    pub(super) clauses: Vec<Clause>,
+    pub(super) verdict: String,
     pub(super) is_complete: bool,
 }
 
@@ -95,7 +94,7 @@ impl Report {
             facts: Vec::new(),
             redump_errors: None,
             files: None,
-            clauses: Vec::new(),
+            verdict: String::new(),
             is_complete: false,
             runs,
             findings,

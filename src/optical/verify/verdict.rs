@@ -6,50 +6,27 @@ use crate::optical::{Check, FileSystem, SectorType};
 use crate::text::{counted, grouped, printable};
 use crate::{Class, Confidence};
 
-/// One statement of the verdict, with the sectors that bear it out.
-#[derive(Clone, Debug)]
-pub(crate) struct Clause {
-    pub text: String,
-    /// `None` for good news.
-    pub class: Option<Class>,
-    pub sectors: SpanSet,
-}
-
 impl Report {
     /// The answer to "is it sound?" in one sentence.
     pub fn verdict(&self) -> String {
-        self.clauses.iter().map(|clause| clause.text.as_str()).collect::<Vec<_>>().join("; ")
+        self.verdict.clone()
     }
 
-    pub(crate) fn clauses(&self) -> &[Clause] {
-        &self.clauses
-    }
-
-    pub(super) fn with_verdict(mut self) -> Self {
-        let schemes = self.protection.iter().map(|found| {
-            let text = match found.confidence {
-                Confidence::Certain => format!("{}: {}", found.name, found.summary),
-                Confidence::Likely => format!("{} (likely): {}", found.name, found.summary),
-                Confidence::Possible => format!("{} (possible): {}", found.name, found.summary),
-            };
-            Clause { text, class: Some(Class::Protection), sectors: found.sectors.clone() }
+    pub(super) fn with_verdict(self) -> Self {
+        let schemes = self.protection.iter().map(|found| match found.confidence {
+            Confidence::Certain => format!("{}: {}", found.name, found.summary),
+            unsure => format!("{} ({}): {}", found.name, unsure.name(), found.summary),
         });
-        let mut clauses: Vec<_> = schemes.collect();
-        let (damaged, noted) = (self.marked(Class::Damage), self.marked(Class::Note));
-        let is_alone = clauses.is_empty();
-        clauses.push(if damaged.is_empty() {
-            let text = format!("{} damage{}", if is_alone { "No" } else { "no" }, self.reservation());
-            Clause { text, class: None, sectors: SpanSet::default() }
+        let (mut clauses, noted): (Vec<_>, _) = (schemes.collect(), self.marked(Class::Note));
+        if self.has_damage() {
+            clauses.push(self.damage_in_words());
+        } else if clauses.is_empty() {
+            clauses.push(format!("No damage{}", self.reservation()));
+            clauses.extend((!noted.is_empty()).then(|| oddities_in_words(noted)));
         } else {
-            Clause { text: self.damage_in_words(), class: Some(Class::Damage), sectors: damaged.clone() }
-        });
-        if is_alone && damaged.is_empty() && !noted.is_empty() {
-            let what = if noted.len() == 1 { "an ordinary oddity" } else { "ordinary oddities" };
-            let text = format!("{} with {what}", counted(noted.len(), "sector"));
-            clauses.push(Clause { text, class: Some(Class::Note), sectors: noted.clone() });
+            clauses.push(format!("no damage{}", self.reservation()));
         }
-        self.clauses = clauses;
-        self
+        Self { verdict: clauses.join("; "), ..self }
     }
 
     fn reservation(&self) -> &'static str {
@@ -88,7 +65,7 @@ impl Report {
     }
 
     /// The number of damaged sectors with this outlook.
-    pub(crate) fn count_that_is(&self, repair: Repairability) -> u32 {
+    pub(super) fn count_that_is(&self, repair: Repairability) -> u32 {
         let mut end = None;
         let spans = self.findings.iter().filter(|finding| finding.repair == Some(repair)).map(|finding| finding.span);
         // Findings of several kinds overlap, and are sorted by their start.
@@ -98,6 +75,11 @@ impl Report {
             sum + span.len()
         })
     }
+}
+
+pub(super) fn oddities_in_words(sectors: &SpanSet) -> String {
+    let what = if sectors.len() == 1 { "an ordinary oddity" } else { "ordinary oddities" };
+    format!("{} with {what}", counted(sectors.len(), "sector"))
 }
 
 fn place_in_words(files: &FileSystem, sectors: &SpanSet) -> String {
