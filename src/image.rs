@@ -96,7 +96,7 @@ impl Image {
     /// The image's checksums, and what `dat` says of them.
     pub(crate) fn identify(&self, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
         match self {
-            Self::Disc(disc) => disc.identity(dat, progress),
+            Self::Disc(disc) => disc.identity_from(disc.checksums(progress)?, dat, progress),
             _ => Identity::of_files(self.files(), dat, progress),
         }
     }

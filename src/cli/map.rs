@@ -84,7 +84,9 @@ fn floppy_picture(
     let layer = match arguments.by {
         Layer::Finding => floppy::picture::Layer::Fields,
         Layer::Density => floppy::picture::Layer::Density,
-        Layer::Type => return Err(Error::refused(disk.path(), "is a floppy, whose map is by finding or by density")),
+        Layer::Type | Layer::File => {
+            return Err(Error::refused(disk.path(), "is a floppy, whose map is by finding or by density"));
+        }
     };
     let Some(number) = arguments.track else {
         return Ok(disk.surface_picture(arguments.size / disk.heads().len() as u32, layer, theme, Some(report)));

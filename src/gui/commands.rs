@@ -21,6 +21,7 @@ pub(super) enum Command {
     Show(Pane),
     Scrambled,
     SplitSubchannel,
+    AsRepaired,
     ZoomIn,
     ZoomOut,
     ZoomToFit,
@@ -34,6 +35,13 @@ pub(super) enum Command {
     Evidence,
     Verify,
     StopVerifying,
+    Repair,
+    RepairWith,
+    Compare,
+    StopComparing,
+    MatchDat,
+    Extract,
+    ExtractAll,
     ExportTrack(ExportForm),
     ExportRange,
     ExportMap,
@@ -61,6 +69,10 @@ pub(super) enum Pane {
     Sector,
     Map,
     Subchannel,
+    Files,
+    Evidence,
+    Differences,
+    Hashes,
     Density,
     Structures,
     Log,
@@ -124,13 +136,17 @@ pub(super) const MENUS: &[Menu] = &[
                 entry(Show(Pane::Sector), "Sector", CTRL, Key::Num1),
                 entry(Show(Pane::Map), "Map", CTRL, Key::Num2),
                 entry(Show(Pane::Subchannel), "Subchannel", CTRL, Key::Num3),
+                entry(Show(Pane::Files), "Files", CTRL, Key::Num4),
                 entry(Show(Pane::Density), "Density", CTRL, Key::Num5),
                 entry(Show(Pane::Structures), "Disc structures", CTRL, Key::Num6),
+                entry(Show(Pane::Evidence), "Evidence", CTRL, Key::Num7),
+                entry(Show(Pane::Differences), "Differences", CTRL, Key::Num8),
                 entry(Show(Pane::Log), "Log", CTRL, Key::Num9),
             ],
             &[
                 entry(Scrambled, "Scrambled, as on the disc", ALT, Key::S),
                 entry(SplitSubchannel, "Subchannel split into P to W", ALT, Key::Q),
+                entry(AsRepaired, "Wrong bytes as they should be", ALT, Key::R),
             ],
             &[
                 entry(ZoomIn, "Zoom in", ALT, Key::ArrowUp),
@@ -168,10 +184,21 @@ pub(super) const MENUS: &[Menu] = &[
     },
     Menu {
         title: "Tools",
-        groups: &[&[
-            entry(Verify, "Verify again", PLAIN, Key::F5),
-            entry(StopVerifying, "Stop verifying", SHIFT, Key::F5),
-        ]],
+        groups: &[
+            &[entry(Verify, "Verify again", PLAIN, Key::F5), entry(StopVerifying, "Stop verifying", SHIFT, Key::F5)],
+            &[
+                entry(Repair, "Repair…", CTRL, Key::R),
+                entry(RepairWith, "Repair with other dumps…", CTRL_SHIFT, Key::R),
+            ],
+            &[
+                entry(Compare, "Compare with another dump…", CTRL, Key::K),
+                entry(StopComparing, "Stop comparing", CTRL_SHIFT, Key::K),
+            ],
+            &[
+                entry(Show(Pane::Hashes), "Hashes", CTRL, Key::H),
+                entry(MatchDat, "Match against a DAT…", CTRL_SHIFT, Key::H),
+            ],
+        ],
     },
     Menu {
         title: "Export",
@@ -182,6 +209,10 @@ pub(super) const MENUS: &[Menu] = &[
                 entry(ExportTrack(ExportForm::Wav), "Track as WAV…", ALT, Key::Num3),
                 entry(ExportTrack(ExportForm::Subchannel), "Track's subchannel…", ALT, Key::Num4),
                 entry(ExportRange, "Range of sectors…", CTRL, Key::E),
+            ],
+            &[
+                entry(Extract, "Selected file or folder…", ALT, Key::X),
+                entry(ExtractAll, "All files…", ALT_SHIFT, Key::X),
             ],
             &[entry(ExportMap, "Map as PNG…", ALT, Key::M)],
             &[

@@ -42,3 +42,29 @@ fn density() {
     window.press_shortcut(Command::Show(Pane::Density));
     take(window, "density");
 }
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn protection() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_disc();
+    window.press_shortcut(Command::Evidence);
+    take(window, "protection");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn repair() {
+    let mut window = Window::sized(SIZE, Light).with_sample_disc();
+    window.click("Damage, LBA 1500");
+    window.press_shortcut(Command::Repair);
+    take(window, "repair");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn files() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_disc();
+    window.press_shortcut(Command::Show(Pane::Files));
+    window.click("GAME.DAT, 3 damaged");
+    take(window, "files");
+}

@@ -34,9 +34,8 @@ impl Disc {
         self.look_up(dat, &self.sum_up(&self.redump_cuts(), progress)?, progress)
     }
 
-    /// Both of the above, with the tracks summed up once.
-    pub(crate) fn identity(&self, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
-        let hashes = self.checksums(progress)?;
+    /// The disc's [`checksums`](Self::checksums), `hashes`, with what `dat` says of them.
+    pub(crate) fn identity_from(&self, hashes: Vec<Part>, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
         let dat = dat.map(|dat| self.look_up(dat, &hashes[..self.redump_cuts().len()], progress)).transpose()?;
         Ok(Identity { hashes, dat })
     }

@@ -26,8 +26,9 @@ impl DiscDocument {
             Show(Pane::Density) if disc.dpm().is_none() => Offer::Disabled("This image stores no DPM".into()),
             Show(Pane::Structures) if disc.structures().is_empty() => Offer::Hidden,
             Show(pane) if super::PANES.contains(&pane) => Offer::Checked(pane == self.pane),
-            Scrambled | SplitSubchannel => self.sectors.offer(command, &self.scene),
-            Failure(_) | Evidence => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
+            Scrambled | SplitSubchannel | AsRepaired => self.sectors.offer(command, &self.scene),
+            Evidence => self.verification.offer_when_done(),
+            Failure(_) => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
             ExportTrack(form) => match self.scene.track() {
@@ -37,14 +38,14 @@ impl DiscDocument {
             ExportMap | ExportReport(_) => self.verification.offer_when_done(),
             CopyHex | CopyText | SelectSector | Find | FindNext | ZoomIn | ZoomOut | ZoomToFit => Offer::Enabled,
             Sector(_) | Track(_) | ExportRange => Offer::Enabled,
-            _ => Offer::Hidden,
+            _ => self.offer_of_tool(command),
         }
     }
 
     pub(super) fn carry_out(&mut self, command: Command, ctx: &Context, actions: &mut Actions) {
         let (disc, lba) = (self.scene.disc.clone(), self.scene.selection.lba());
         match command {
-            Command::Show(pane) => self.pane = pane,
+            Command::AsRepaired => self.sectors.presentation.is_repaired ^= true,
             Command::Scrambled => self.sectors.presentation.is_scrambled ^= true,
             Command::SplitSubchannel => self.sectors.presentation.is_interleaved ^= true,
             Command::CopyHex => actions.push(Spelling::Hex.copy(ctx, self.sectors.selected_bytes(&self.scene))),
@@ -91,7 +92,7 @@ impl DiscDocument {
                 let Some(report) = self.scene.report.as_deref() else { return };
                 actions.push(Save::report(Image::Disc(Disc::clone(&disc)), Report::Disc(report.clone()), form));
             }
-            _ => {}
+            _ => self.run_tool(command, ctx, actions),
         }
     }
 
@@ -105,14 +106,6 @@ impl DiscDocument {
         let (Some(report), lba) = (&self.scene.report, self.scene.selection.lba()) else { return };
         let finding = self.table.step(direction, |finding| report.findings()[finding].span.start > lba);
         finding.and_then(|finding| self.finding_selection(finding)).into_iter().for_each(|found| self.select(found));
-    }
-
-    /// The worst finding, on the map.
-    fn show_evidence(&mut self) {
-        self.table.follow(|_| false);
-        let worst = self.table.step(Direction::Next, |_| true).and_then(|finding| self.finding_selection(finding));
-        worst.into_iter().for_each(|found| self.select(found));
-        self.pane = Pane::Map;
     }
 
     fn step_to_track(&mut self, disc: &Disc, direction: Direction) {

@@ -17,9 +17,18 @@ use crate::palette::{Ink, Theme};
 pub enum Layer {
     Finding,
     Type,
+    File,
+    Difference,
+    /// The sectors of one statement, or of the whole verdict.
+    Evidence(Option<usize>),
 }
 
-const LAYERS: [(Layer, &str); 2] = [(Layer::Finding, "Findings"), (Layer::Type, "Sector type")];
+const LAYERS: [(Layer, &str); 4] = [
+    (Layer::Finding, "Findings"),
+    (Layer::Type, "Sector type"),
+    (Layer::File, "File"),
+    (Layer::Difference, "Difference"),
+];
 
 /// What a shading depends on.
 type Colouring = (u64, Layer, Theme);
@@ -37,11 +46,18 @@ impl MapPane {
     }
 
     pub fn shading(&mut self, scene: &Scene, theme: Theme) -> Arc<Shading> {
-        let (colouring, report) = ((scene.revision, self.layer, theme), scene.report.as_deref());
+        self.shading_by(self.layer, scene, theme)
+    }
+
+    pub fn shading_by(&mut self, layer: Layer, scene: &Scene, theme: Theme) -> Arc<Shading> {
+        let (colouring, report) = ((scene.revision, layer, theme), scene.report.as_deref());
         self.shading.take_if(|(known, _)| *known != colouring);
-        let shade = || match self.layer {
-            Layer::Finding => Shading::by_finding(report, theme),
-            Layer::Type => Shading::by_type(report, theme),
+        let shade = || match (layer, &scene.compared) {
+            (Layer::Finding, _) | (Layer::Difference, None) => Shading::by_finding(report, theme),
+            (Layer::Type, _) => Shading::by_type(report, theme),
+            (Layer::File, _) => Shading::by_file(scene.files.as_deref(), report, theme),
+            (Layer::Difference, Some(other)) => Shading::by_difference(&other.comparison, scene.disc.span(), theme),
+            (Layer::Evidence(chosen), _) => Shading::by_evidence(&scene.statements, chosen, theme),
         };
         self.shading.get_or_insert_with(|| (colouring, Arc::new(shade()))).1.clone()
     }
@@ -83,7 +99,15 @@ impl MapPane {
         ui.spacing_mut().item_spacing.y = 2.0;
         layout::caption(ui, "Colour by");
         for (layer, label) in LAYERS {
-            ui.radio_value(&mut self.layer, layer, label);
+            let obstacle = match layer {
+                Layer::File if scene.files.is_none() => Some("The disc has no files"),
+                Layer::Difference if scene.compared.is_none() => Some("Choose Tools, Compare with another dump, first"),
+                _ => None,
+            };
+            let radio = ui.add_enabled(obstacle.is_none(), egui::RadioButton::new(self.layer == layer, label));
+            if radio.on_disabled_hover_text(obstacle.unwrap_or_default()).clicked() {
+                self.layer = layer;
+            }
         }
         ui.add_space(10.0);
         layout::caption(ui, "Legend");

@@ -1,10 +1,17 @@
 //! An open disc: its views, and the one selection that they share.
 
+mod annotations;
 mod commands;
+mod compare;
 mod density;
+mod evidence;
 mod exports;
+mod files;
 mod findings;
+mod hashes;
+mod inquiry;
 mod map;
+mod repair;
 mod scene;
 mod sectors;
 mod strip;
@@ -12,6 +19,9 @@ mod structure;
 mod subchannel;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tool_tests;
+mod tools;
 
 use std::task::Poll;
 
@@ -36,7 +46,18 @@ use crate::text::counted;
 use scene::{Scene, Selection};
 use structure::Node;
 
-const PANES: [Pane; 6] = [Pane::Sector, Pane::Map, Pane::Subchannel, Pane::Density, Pane::Structures, Pane::Log];
+const PANES: [Pane; 10] = [
+    Pane::Sector,
+    Pane::Map,
+    Pane::Subchannel,
+    Pane::Files,
+    Pane::Density,
+    Pane::Structures,
+    Pane::Evidence,
+    Pane::Differences,
+    Pane::Hashes,
+    Pane::Log,
+];
 
 /// What a view of the disc asks for.
 enum Request {
@@ -64,6 +85,7 @@ pub(super) struct DiscDocument {
     subchannel: subchannel::SubchannelPane,
     density: density::DensityPane,
     log: LogPane,
+    tools: tools::Tools,
     range_dialog: Option<exports::RangeDialog>,
 }
 
@@ -83,6 +105,7 @@ impl DiscDocument {
             subchannel: subchannel::SubchannelPane::default(),
             density: density::DensityPane::default(),
             log: LogPane::default(),
+            tools: tools::Tools::new(ctx, &scene),
             range_dialog: None,
             scene,
         }
@@ -95,6 +118,7 @@ impl DiscDocument {
             None => self.table = FindingsTable::default(),
         }
         self.scene.set_report(report);
+        self.tools.evidence.chosen = None;
         self.follow_in_table();
     }
 
@@ -173,7 +197,8 @@ impl DiscDocument {
     }
 
     fn show_view(&mut self, ui: &mut Ui) -> Option<Request> {
-        let panes = PANES.into_iter().filter(|pane| self.offer(Command::Show(*pane)).is_usable());
+        let panes =
+            PANES.into_iter().filter(|pane| self.tools.has_tab(*pane) && self.offer(Command::Show(*pane)).is_usable());
         let mut command = layout::pane_tabs(ui, panes, self.pane).map(Command::Show);
         if layout::warnings(ui, &self.scene.disc.provenance.warnings) {
             command = Some(Command::Show(Pane::Log));
@@ -181,12 +206,14 @@ impl DiscDocument {
         if self.find.show(ui) {
             command = Some(Command::FindNext);
         }
-        let (scene, shading) = (&self.scene, self.map.shading(&self.scene, ui.palette()));
+        let (scene, layer) = (&self.scene, self.tools.layer_for(self.pane, &self.scene));
+        let shading = self.map.shading_by(layer.unwrap_or(self.map.layer), scene, ui.palette());
         let on_strip = layout::padded(ui, |ui| self.strip.show(ui, scene, &shading));
         let in_pane = match self.pane {
             Pane::Map => self.map.show(ui, scene),
             Pane::Subchannel => self.subchannel.show(ui, scene),
             Pane::Density => self.density.show(ui, scene),
+            Pane::Files | Pane::Evidence | Pane::Differences | Pane::Hashes => self.tools.show(ui, self.pane, scene),
             Pane::Log => {
                 self.log.show(ui, &scene.disc.provenance.log);
                 None
@@ -203,7 +230,8 @@ fn start_verifying(ctx: &Context, scene: &Scene) -> Verification<Report> {
 }
 
 impl Document for DiscDocument {
-    fn poll(&mut self, _: &Context, _: &mut Actions) {
+    fn poll(&mut self, _: &Context, actions: &mut Actions) {
+        self.tools.poll(&mut self.scene, actions);
         if let Some(report) = self.verification.poll() {
             self.set_report(Some(report));
         }
@@ -218,7 +246,10 @@ impl Document for DiscDocument {
             requests.extend(match region {
                 Region::Findings => self.show_findings(ui),
                 Region::Structure => self.show_tree(ui, actions),
-                Region::Details => details::pane(ui, &self.details(), |_| None),
+                Region::Details => {
+                    let sections = self.tools.details_for(self.pane, &self.scene).into_iter().chain(self.details());
+                    details::pane(ui, &sections.collect::<Vec<_>>(), |_| None)
+                }
                 Region::View => self.show_view(ui),
             });
         });
@@ -226,6 +257,7 @@ impl Document for DiscDocument {
             self.range_dialog = None;
             save.into_iter().for_each(|save| actions.push(save));
         }
+        self.show_tool_dialogs(ui, actions);
         for request in requests {
             self.apply(request, actions);
             ui.request_repaint();

@@ -5,10 +5,12 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::compare::Compared;
 use super::structure::Node;
 use crate::optical::describe::SectorFacts;
 use crate::optical::search::Position;
-use crate::optical::{Checks, Disc, Lba, Report, Span, Track};
+use crate::optical::verify::Statement;
+use crate::optical::{Checks, Disc, FileSystem, Lba, Report, Span, Track};
 use crate::properties::{Section, Tone};
 
 /// More than a tall window shows of the subchannel.
@@ -20,6 +22,10 @@ pub type Reading = Rc<Result<SectorFacts, String>>;
 pub struct Scene {
     pub disc: Arc<Disc>,
     pub report: Option<Arc<Report>>,
+    /// What the final report says, each with its evidence.
+    pub statements: Vec<Statement>,
+    pub files: Option<Arc<FileSystem>>,
+    pub compared: Option<Arc<Compared>>,
     pub selection: Selection,
     /// Counts changes of disc and report, so that views know when to renew what they keep.
     pub revision: u64,
@@ -59,13 +65,28 @@ impl Selection {
 impl Scene {
     pub fn new(disc: Disc) -> Self {
         let selection = Node::Disc.selection(&disc);
-        Self { disc: Arc::new(disc), report: None, selection, revision: 0, read: RefCell::default() }
+        Self {
+            disc: Arc::new(disc),
+            report: None,
+            statements: Vec::new(),
+            files: None,
+            compared: None,
+            selection,
+            revision: 0,
+            read: RefCell::default(),
+        }
     }
 
     pub fn set_report(&mut self, report: Option<Report>) {
+        self.statements = report.iter().filter(|report| report.is_complete()).flat_map(Report::statements).collect();
         self.report = report.map(Arc::new);
         self.revision += 1;
         self.read.get_mut().clear();
+    }
+
+    pub fn set_compared(&mut self, compared: Option<Arc<Compared>>) {
+        self.compared = compared;
+        self.revision += 1;
     }
 
     pub fn sector(&self, lba: Lba) -> Reading {
@@ -103,8 +124,10 @@ impl Scene {
         self.findings_at(lba, section)
     }
 
-    /// Adds the class and reason of each finding on `lba`.
+    /// Adds the files that `lba` lies in, how another dump differs there, and the class and reason of each finding.
     pub fn findings_at(&self, lba: Lba, section: Section) -> Section {
+        let section = self.files.iter().fold(section, |section, files| files.describe_place(lba, section));
+        let section = self.compared.iter().fold(section, |section, other| other.describe(Span::new(lba, 1), section));
         let Some(report) = &self.report else { return section };
         let mut findings: Vec<_> =
             report.classes_at(lba).filter_map(|(kind, _)| report.finding_at(lba, kind)).collect();

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use egui::Ui;
 
-use super::Request;
 use super::scene::{Numbering, Scene, Selection};
+use super::{Request, annotations};
 use crate::gui::commands::Command;
 use crate::gui::document::Offer;
 use crate::gui::menus;
@@ -39,6 +39,8 @@ pub struct Presentation {
     pub is_scrambled: bool,
     /// As a drive gives it, with a bit of each channel in every byte.
     pub is_interleaved: bool,
+    /// With the right values in place of wrong bytes.
+    pub is_repaired: bool,
 }
 
 #[derive(Default)]
@@ -65,15 +67,15 @@ impl SectorPane {
         let position = |place: ByteAt| self.position(numbering.lba_of(place.block), place.byte);
         if let Some(Position { lba, byte }) = shown.hovered.map(position) {
             details::tooltip(&shown.response, || {
-                scene.sector(lba).iter().map(|facts| facts.describe_byte(byte)).collect()
+                scene.sector(lba).iter().map(|facts| annotations::describe_byte(facts, byte, scene)).collect()
             });
         }
         let mut request = shown
             .selected
             .map(|ByteRange { anchor, cursor }| Request::Select(Selection::bytes(position(anchor), position(cursor))));
         shown.response.context_menu(|ui| {
-            let switches =
-                [Command::Scrambled, Command::SplitSubchannel].map(|switch| (switch, self.offer(switch, scene)));
+            let switches = [Command::Scrambled, Command::SplitSubchannel, Command::AsRepaired]
+                .map(|switch| (switch, self.offer(switch, scene)));
             let always = [Command::CopyHex, Command::CopyText, Command::SelectSector, Command::ExportRange];
             for (command, offer) in always.map(|command| (command, Offer::Enabled)).into_iter().chain(switches) {
                 if menus::show_entry(ui, command, &offer) {
@@ -84,11 +86,12 @@ impl SectorPane {
         request
     }
 
-    /// For the two switches of this pane.
+    /// For the switches of this pane.
     pub fn offer(&self, switch: Command, scene: &Scene) -> Offer {
         match switch {
             _ if !scene.disc.medium().has_cd_sectors() => Offer::Hidden,
             Command::Scrambled => Offer::Checked(self.presentation.is_scrambled),
+            Command::AsRepaired => Offer::Checked(self.presentation.is_repaired),
             _ => Offer::Checked(!self.presentation.is_interleaved),
         }
     }
@@ -122,7 +125,7 @@ impl SectorPane {
         }
     }
 
-    fn block(&mut self, scene: &Scene, lba: Lba) -> Rc<Block> {
+    pub fn block(&mut self, scene: &Scene, lba: Lba) -> Rc<Block> {
         if std::mem::replace(&mut self.kept_for, (scene.revision, self.presentation)) != self.kept_for {
             self.kept.clear();
         }
@@ -186,7 +189,18 @@ impl Presentation {
         let failed: Checks = facts.failures().map(|(found, _)| found.check).collect();
         let failure = facts.failures().map(|(_, class)| class).max();
         let failure = failure.map(|class| (class, format!("{}: {}", class.title(), failed.names())));
-        Block { title: String::new(), detail: self.detail(scene, facts), failure, cells, labels }
+        let mut block = Block { title: String::new(), detail: self.detail(scene, facts), failure, cells, labels };
+        if !self.is_scrambled {
+            let annotate = if self.is_repaired { annotations::show_as_repaired } else { annotations::add_right_values };
+            annotate(&mut block, facts);
+            annotations::add_differences(
+                &mut block,
+                facts,
+                scene,
+                if self.is_interleaved { RAW_SIZE } else { bytes.len() },
+            );
+        }
+        block
     }
 
     fn detail(self, scene: &Scene, facts: &SectorFacts) -> String {

@@ -24,6 +24,16 @@ pub trait Findings {
     fn share_place(&self, one: usize, other: usize) -> bool;
     fn place(&self, finding: usize) -> String;
     fn reason(&self, finding: usize) -> String;
+
+    /// The titles and widths of any columns before the reason.
+    fn more_columns(&self) -> Vec<(&'static str, f32)> {
+        Vec::new()
+    }
+
+    /// What stands in them; the last may be left out.
+    fn more_cells(&self, _finding: usize) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 #[derive(Default)]
@@ -113,7 +123,8 @@ impl FindingsTable {
             layout::padded(ui, |ui| ui.weak("The filters hide every finding."));
             return None;
         }
-        rows::headings(ui, &COLUMNS);
+        let more = findings.more_columns();
+        rows::headings(ui, &[&COLUMNS[..3], &more, &COLUMNS[3..]].concat());
         let (shown, groups) = (&self.shown, &self.groups);
         let response = self.rows.show(ui, "Findings", groups.len() as u64, self.current.map(|row| row as u64), |row| {
             let group = &groups[row.index as usize];
@@ -123,6 +134,8 @@ impl FindingsTable {
             row.marked(COLUMNS[0].1, class, class.title());
             row.text(COLUMNS[1].1, &findings.place(first));
             row.text(COLUMNS[2].1, &kinds.collect::<Vec<_>>().join(", "));
+            let cells = findings.more_cells(first).into_iter().chain(std::iter::repeat(String::new()));
+            more.iter().zip(cells).for_each(|((_, width), cell)| row.text(*width, &cell));
             row.faint(REST, &findings.reason(first));
         });
         self.current = response.chosen.map(|row| row as usize).or(self.current);

@@ -18,6 +18,15 @@ impl FileSystem {
         })
     }
 
+    /// The names of the first entries in `span`, for a narrow column.
+    pub(crate) fn names_in(&self, span: Span) -> String {
+        let name =
+            |id| if self.entry(id).kind() == EntryKind::Folder { self.path(id) } else { self.entry(id).name().into() };
+        let mut names: Vec<_> = self.entries_in(span, MOST_NAMES + 1).into_iter().map(name).collect();
+        names.iter_mut().skip(MOST_NAMES).for_each(|name| *name = "…".into());
+        names.join(", ")
+    }
+
     pub(crate) fn describe_entry(&self, id: EntryId) -> Section {
         let (entry, (files, bytes)) = (self.entry(id), self.total(id));
         let section = Section::new(if id == Self::ROOT { self.label() } else { entry.name() });

@@ -2,7 +2,7 @@
 
 use super::{Key, Shading, Shape};
 use crate::Class;
-use crate::optical::span_set::SpanSet;
+use crate::optical::verify::Statement;
 use crate::optical::{Comparison, DifferenceKind, EntryKind, FileSystem, Report, Span};
 use crate::palette::{Ink, Rgb, Theme, mix};
 
@@ -51,12 +51,16 @@ impl Shading {
         Self { theme, ground: vec![(whole, same.color)], ground_keys: vec![same], marks: marks.into() }
     }
 
-    /// These marks alone, on an empty ground.
-    pub fn highlighting<'a>(marks: impl Iterator<Item = (Option<Class>, &'a SpanSet)>, theme: Theme) -> Self {
-        let mark = |(class, sectors): (Option<Class>, &SpanSet)| {
+    /// The sectors of the `chosen` statement alone, or else those of the schemes and the damage.
+    pub fn by_evidence(statements: &[Statement], chosen: Option<usize>, theme: Theme) -> Self {
+        let is_shown =
+            |at, statement: &Statement| chosen.map_or(statement.class > Some(Class::Note), |only| at == only);
+        let mut shown: Vec<_> = statements.iter().enumerate().filter(|(at, it)| is_shown(*at, it)).collect();
+        shown.sort_by_key(|(_, statement)| std::cmp::Reverse(statement.class));
+        let marks = shown.into_iter().map(|(_, Statement { section, class, sectors })| {
             let color = class.map_or(Ink::Accent, Ink::Finding).rgb(theme);
-            (Key { color, shape: class.map(Class::shape), label: String::new() }, sectors.clone())
-        };
-        Self { theme, ground: Vec::new(), ground_keys: Vec::new(), marks: marks.map(mark).collect() }
+            (Key { color, shape: class.map(Class::shape), label: section.title.clone() }, sectors.clone())
+        });
+        Self { theme, ground: Vec::new(), ground_keys: Vec::new(), marks: marks.collect() }
     }
 }

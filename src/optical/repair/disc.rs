@@ -9,6 +9,7 @@ use super::mended;
 use crate::optical::edit::Recorder;
 use crate::optical::span_set::SpanSet;
 use crate::optical::{Checks, Disc, EditError, FileSystem, Sector, Span};
+use crate::properties::{Section, Tone};
 use crate::text::{counted, grouped, listed};
 use crate::{Class, Error, Progress, Result};
 
@@ -90,12 +91,43 @@ impl Repair {
 
     /// Names the sectors that are still damaged and the files that they lie in, if there are any.
     pub(crate) fn what_is_left(&self) -> Option<String> {
-        let sectors = Some(&self.left).filter(|left| !left.is_empty())?;
-        let paths = FileSystem::read(&self.disc).map_or_else(Vec::new, |files| {
-            files.entries_hit(&sectors.iter().copied().collect()).into_iter().map(|id| files.path(id)).collect()
-        });
-        let place = if paths.is_empty() { String::new() } else { format!(", in {}", listed(paths, 10)) };
-        Some(format!("Still damaged: LBA {}{place}", listed(sectors, 50)))
+        let places = || places(&self.left, FileSystem::read(&self.disc).as_ref(), 50);
+        (!self.left.is_empty()).then(|| format!("Still damaged: {}", places()))
+    }
+
+    /// The outcome, with the sectors and files behind each part of it.
+    pub(crate) fn describe(&self) -> Section {
+        let files = FileSystem::read(&self.disc);
+        let rows = [
+            ("By parity", &self.by_parity, Tone::Passed),
+            ("From other dumps", &self.from_others, Tone::Passed),
+            ("Without proof", &self.unproven, Tone::Failed(Class::Note)),
+            ("Still damaged", &self.left, Tone::Failed(Class::Damage)),
+        ];
+        let (repaired, left) = (self.repaired().len(), self.left.iter().map(|span| span.len()).sum::<u32>());
+        let title = match (repaired, left) {
+            (0, 0) => "There is no damage to repair".to_owned(),
+            (0, _) => "Nothing can be repaired without a better dump".to_owned(),
+            (_, 0) => format!("All the damage can be repaired: {}", counted(repaired, "sector")),
+            _ => format!("{} of {} can be repaired", grouped(repaired), counted(repaired + left, "damaged sector")),
+        };
+        rows.into_iter()
+            .filter(|(_, spans, _)| !spans.is_empty())
+            .fold(Section::new(title), |section, (label, spans, tone)| {
+                section.toned(label, places(spans, files.as_ref(), 5), tone)
+            })
+    }
+}
+
+/// The first `most` runs of sectors, and files that they lie in.
+fn places(spans: &[Span], files: Option<&FileSystem>, most: usize) -> String {
+    let sectors = format!("LBA {}", listed(spans, most));
+    let Some(files) = files else { return sectors };
+    let hit = files.entries_hit(&spans.iter().copied().collect());
+    if hit.is_empty() {
+        sectors
+    } else {
+        format!("{sectors}, in {}", listed(hit.iter().map(|id| files.path(*id)), most))
     }
 }
 
