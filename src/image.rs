@@ -9,8 +9,8 @@ use crate::archive::{self, WordMedium};
 use crate::dat::Identity;
 use crate::floppy::{self, Disk};
 use crate::optical::{self, Disc};
-use crate::source::{Opening, Provenance, name_of};
-use crate::{Dat, Error, Progress, Report, Result, text};
+use crate::source::{Opening, Provenance, extension_of};
+use crate::{Dat, Error, Progress, Report, Result, collection, text};
 
 /// An opened image. It never changes, and clones share the stored bytes.
 #[derive(Clone, Debug)]
@@ -29,22 +29,31 @@ pub fn open(path: impl AsRef<Path>, progress: &Progress) -> Result<Image> {
     let path = path.as_ref();
     progress.begin("Opening", 0);
     let (opening, candidates) = Opening::start(path, progress)?;
-    for candidate in &candidates {
-        if let Some(image) = open_file(&opening, candidate)? {
-            return Ok(image);
-        }
+    if let [only] = &candidates[..]
+        && only == path
+    {
+        return open_file(&opening, path)?.ok_or_else(|| Error::Unrecognised(path.to_owned()));
     }
-    match candidates.as_slice() {
-        [only] if only == path => Err(Error::Unrecognised(path.to_owned())),
-        [] => Err(Error::refused(path, "holds no files")),
-        _ => {
-            let names = text::listed(candidates.iter().map(|candidate| name_of(candidate)), 5);
-            Err(Error::refused(path, format!("holds no disc or floppy image, only {names}")))
+    let inside = |file: &PathBuf| file.strip_prefix(path).unwrap_or(file).display().to_string();
+    let choices = collection::choices(&candidates, &opening);
+    let cause = match &choices[..] {
+        [first, _, ..] => {
+            let (count, names) = (choices.len(), text::listed(choices.iter().map(inside), 5));
+            format!("holds {count} images: {names}; name one, as in {}", first.display())
         }
-    }
+        [only] if extension_of(only) == "zip" && only.is_file() => return open(only, progress),
+        [only] => return open_file(&opening, only)?.ok_or_else(|| Error::Unrecognised(only.clone())),
+        [] if candidates.is_empty() => "holds no files".to_owned(),
+        [] => match &candidates[..] {
+            [only] if let Some(image) = open_file(&opening, only)? => return Ok(image),
+            _ => format!("holds no disc or floppy image, only {}", text::listed(candidates.iter().map(inside), 5)),
+        },
+    };
+    Err(Error::refused(path, cause))
 }
 
-fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
+/// Gives `None` for a file that no reader knows.
+pub(crate) fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
     if let Some(image) = archive::open(opening, path)? {
         return Ok(Some(image));
     }

@@ -40,7 +40,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let paths = &arguments.images;
+    let paths = arguments.images.iter().map(|path| images_at(path)).collect::<Result<Vec<_>>>()?.concat();
     if let Some(output) = arguments.output.as_ref().filter(|_| paths.len() > 1) {
         return Err(Error::refused(output, "holds the report of one image; for several, use --json"));
     }
@@ -57,6 +57,12 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         console.print(format_args!("\n{total}: {sound} sound, {flawed} {flaw}, {failed} unreadable\n"))?;
     }
     Ok(statuses.into_iter().max().unwrap_or(Status::Sound))
+}
+
+/// A folder without images stays as it is, so that opening it says what it holds.
+fn images_at(path: &Path) -> Result<Vec<PathBuf>> {
+    let found = if path.is_dir() { crate::images_in(path)? } else { Vec::new() };
+    Ok(if found.is_empty() { vec![path.to_owned()] } else { found })
 }
 
 /// One unreadable image does not stop the others.

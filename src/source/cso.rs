@@ -138,34 +138,9 @@ fn lz4_len(stored: &[u8], wanted: usize) -> Option<usize> {
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
-    use std::io::Write;
-
+mod tests {
     use super::*;
-
-    /// Packs `data` in blocks of 2048 bytes that are aligned to 4.
-    pub fn packed(magic: &[u8; 4], version: u8, data: &[u8]) -> Vec<u8> {
-        let mut file =
-            [&magic[..], &[0; 4], &(data.len() as u64).to_le_bytes(), &[0, 8, 0, 0, version, 2, 0, 0]].concat();
-        let start = 24 + 4 * (data.len().div_ceil(2048) + 1);
-        let mut body = Vec::new();
-        for (index, block) in data.chunks(2048).enumerate() {
-            let lz4_flagged = version == 2 && index % 2 == 1;
-            let small = if magic == b"ZISO" || lz4_flagged {
-                lz4_flex::block::compress(block)
-            } else {
-                let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::fast());
-                encoder.write_all(block).unwrap();
-                encoder.finish().unwrap()
-            };
-            let (stored, flag) = if small.len() < 2040 { (&small[..], lz4_flagged) } else { (block, version < 2) };
-            file.extend((((start + body.len()) / 4) as u32 | u32::from(flag) << 31).to_le_bytes());
-            body.extend(stored);
-            body.resize(body.len().next_multiple_of(4), b'X');
-        }
-        file.extend((((start + body.len()) / 4) as u32).to_le_bytes());
-        [file, body].concat()
-    }
+    use crate::source::specimens::packed;
 
     fn data() -> Vec<u8> {
         let mut rng = fastrand::Rng::with_seed(1);

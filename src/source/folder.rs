@@ -46,3 +46,23 @@ impl Folder for FileSystem {
         path.to_owned()
     }
 }
+
+/// Files by name, so that tests and fuzzers need no disk.
+#[cfg(any(test, fuzzing))]
+impl Folder for std::collections::BTreeMap<PathBuf, Source> {
+    fn list(&self, _: &Path) -> Result<Vec<PathBuf>> {
+        Ok(self.keys().cloned().collect())
+    }
+
+    fn contains(&self, path: &Path) -> bool {
+        self.contains_key(path)
+    }
+
+    fn open(&self, path: &Path, _: &Progress) -> Result<Source> {
+        self.get(path).cloned().ok_or_else(|| Error::read(path, std::io::ErrorKind::NotFound.into()))
+    }
+
+    fn file_on_disk(&self, path: &Path) -> PathBuf {
+        path.to_owned()
+    }
+}

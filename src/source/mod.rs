@@ -3,7 +3,7 @@
 pub(crate) mod audio;
 mod blocks;
 mod contained;
-pub(crate) mod cso;
+mod cso;
 mod cursor;
 mod ecm;
 mod folder;
@@ -12,8 +12,10 @@ mod mapped;
 mod opening;
 mod reader;
 mod sheet_text;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod specimens;
 mod spool;
-pub(crate) mod wrapper;
+mod wrapper;
 mod zipped;
 
 use std::borrow::Cow;

@@ -50,15 +50,16 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Opening {
-    /// Starts on a file, a folder or a zip file, and returns the paths that may be the image.
+    /// Starts on a file, a folder, a zip file or a path inside one, and returns the paths that may be the image.
     pub fn start(path: &Path, progress: &Progress) -> Result<(Self, Vec<PathBuf>)> {
         let (folder, candidates): (Arc<dyn Folder>, _) = if path.is_dir() {
             (Arc::new(FileSystem), FileSystem.list(path)?)
         } else {
-            let source = Source::open(path)?;
+            let on_disk = path.ancestors().find(|ancestor| ancestor.is_file()).unwrap_or(path);
+            let source = Source::open(on_disk)?;
             if source.starts_with(zipped::MAGIC)? {
                 let zipped = Zipped::open(&source)?;
-                let members = zipped.members();
+                let members = if on_disk == path { zipped.members() } else { vec![path.to_owned()] };
                 (Arc::new(zipped), members)
             } else {
                 (Arc::new(FileSystem), vec![path.to_owned()])
@@ -72,6 +73,27 @@ impl Opening {
     /// For looking at files on disk, with no image to open.
     pub fn detached() -> Self {
         Self::new(Progress::new(), Arc::new(FileSystem), Arc::default())
+    }
+
+    /// Opens files in memory, and returns the path of the first. A zip file is opened as its first member.
+    #[cfg(any(test, fuzzing))]
+    pub fn in_memory(files: Vec<(String, Vec<u8>)>) -> Result<(Self, PathBuf)> {
+        let sources: Vec<_> = files.into_iter().map(|(name, bytes)| Source::from_bytes(name, bytes)).collect();
+        let (folder, first): (Arc<dyn Folder>, _) = if sources[0].starts_with(zipped::MAGIC)? {
+            let zipped = Zipped::open(&sources[0])?;
+            let first = zipped.members().into_iter().next().unwrap_or_default();
+            (Arc::new(zipped), first)
+        } else {
+            let by_name = sources.iter().map(|source| (source.path().to_owned(), source.clone()));
+            (Arc::new(by_name.collect::<std::collections::BTreeMap<_, _>>()), sources[0].path().to_owned())
+        };
+        Ok((Self::new(Progress::new(), folder, Arc::default()), first))
+    }
+
+    /// Like [`aside`](Self::aside), but what it unpacks is let go with it.
+    pub fn anew(&self) -> Self {
+        let cache = Cache { listings: locked(&self.cache).listings.clone(), ..Cache::default() };
+        Self::new(self.progress.clone(), self.folder.clone(), Arc::new(Mutex::new(cache)))
     }
 
     /// The same files with a record of its own, for a look that may come to nothing.
@@ -111,6 +133,11 @@ impl Opening {
         Ok(source)
     }
 
+    /// Opens a file that may belong to another image, and keeps no hold of it.
+    pub fn glance(&self, path: &Path) -> Result<Source> {
+        self.unpack(path).map(|(source, _)| source)
+    }
+
     fn unpack(&self, path: &Path) -> Result<(Source, String)> {
         let mut source = self.folder.open(path, &self.progress)?;
         let mut line = format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte"));
@@ -131,10 +158,6 @@ impl Opening {
         locked(&self.opened).insert(path.to_owned())
     }
 
-    pub fn has_opened(&self, path: &Path) -> bool {
-        locked(&self.opened).contains(path)
-    }
-
     /// The files in the same folder as `path`, itself included.
     pub fn neighbours(&self, path: &Path) -> Result<Arc<[PathBuf]>> {
         let (directory, listings) = (path.parent().unwrap_or(Path::new("")), &mut locked(&self.cache).listings);
@@ -144,9 +167,13 @@ impl Opening {
         Ok(listings[directory].clone())
     }
 
+    pub fn has(&self, path: &Path) -> bool {
+        self.folder.contains(path)
+    }
+
     /// `path` as it is really spelled, if such a file exists in any letter case or with a wrapper's ending.
     pub fn find(&self, path: &Path) -> Option<PathBuf> {
-        if self.folder.contains(path) {
+        if self.has(path) {
             return Some(path.to_owned());
         }
         let (wanted, neighbours) = (name_of(path).to_lowercase(), self.neighbours(path).ok()?);

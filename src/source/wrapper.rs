@@ -100,19 +100,13 @@ impl Read for Metered {
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
+mod tests {
     use std::fs;
-    use std::io::Write;
 
     use super::*;
     use crate::Error;
     use crate::source::Opening;
-
-    pub fn gzipped(data: &[u8]) -> Vec<u8> {
-        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-        encoder.write_all(data).unwrap();
-        encoder.finish().unwrap()
-    }
+    use crate::source::specimens::{gzipped, xz};
 
     fn open(name: &str, bytes: &[u8], progress: &Progress) -> Result<Source> {
         let folder = tempfile::tempdir().unwrap();
@@ -124,9 +118,7 @@ pub(crate) mod tests {
     #[test]
     fn wrappers_come_off_in_layers_and_leave_the_inner_name() {
         let data = vec![7; 5 << 20];
-        let mut xz = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
-        xz.write_all(&gzipped(&data)).unwrap();
-        let source = open("a.adf.gz.xz", &xz.finish().unwrap(), &Progress::new()).unwrap();
+        let source = open("a.adf.gz.xz", &xz(&gzipped(&data)), &Progress::new()).unwrap();
         assert_eq!(source.name(), "a.adf");
         assert!(source.read_vec(0, 6 << 20).unwrap() == data);
         assert_eq!(open("b.ADZ", &gzipped(b"x"), &Progress::new()).unwrap().name(), "b.adf");

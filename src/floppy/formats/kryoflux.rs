@@ -44,6 +44,11 @@ fn stream_name(path: &Path) -> Option<(String, Position)> {
     Some((String::from_utf8_lossy(stem).into_owned(), Position::new((tens - b'0') * 10 + (ones - b'0'), side - b'0')))
 }
 
+/// What the names of all streams of this one's set begin with, in lower case.
+pub(crate) fn stream_set(path: &Path) -> Option<String> {
+    stream_name(path).map(|(stem, _)| stem)
+}
+
 fn read(input: &Input) -> Result<Parts> {
     let own = input.source.path();
     let (stem, own_position) = stream_name(own).map_or((None, Position::new(0, 0)), |(stem, at)| (Some(stem), at));

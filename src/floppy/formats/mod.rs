@@ -18,6 +18,8 @@ mod woz;
 
 use std::path::Path;
 
+pub(crate) use kryoflux::stream_set;
+
 use super::layout::Layout;
 use super::{Disk, Parts};
 use crate::source::{Cursor, Opening};

@@ -135,7 +135,8 @@ fn or_none(section: Section, label: &str, value: Option<impl std::fmt::Display>)
 
 fn with_text(first: Section, languages: &[Language]) -> Vec<Section> {
     let text = languages.iter().map(|language| {
-        let section = Section::new(format!("CD-TEXT, language {:02X}", language.code));
+        let name = language.name().map_or_else(|| format!("language {:02X}", language.code), str::to_owned);
+        let section = Section::new(format!("CD-TEXT, {name}"));
         language.fields.iter().fold(section, |section, (field, text)| section.row(field.name(), text))
     });
     std::iter::once(first).chain(text).collect()

@@ -1,6 +1,7 @@
 //! CloneCD: the raw table of contents as an INI file, beside the sectors in `.img` and their subchannel in `.sub`.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use super::layout::{self, Layout};
 use super::locate::{Locator, Reference};
@@ -50,6 +51,10 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let sheet = SheetText::read(file, opening)?;
     let image = Locator::new(file.path(), opening).data_files(&[Reference::beside(file.path(), "*.img")])?;
     lay_out(&sheet, &opening.open(&image[0])?, 0, Coding::Plain, opening).map(Some)
+}
+
+pub(super) fn data_files(file: &Source, opening: &Opening) -> Vec<PathBuf> {
+    Locator::new(file.path(), opening).present(&[Reference::beside(file.path(), "*.img")])
 }
 
 /// Reads a raw dump, from `offset` on, by the table of contents in `file`.

@@ -1,5 +1,7 @@
 //! Dreamcast GDI: the number of tracks, then a line for each with its address, control bits, sector size and file.
 
+use std::path::PathBuf;
+
 use super::data_file::DataFile;
 use super::layout::{HIGH_DENSITY_START, Layout};
 use super::locate::{Locator, Reference};
@@ -50,8 +52,9 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     layout.finish().map(Some)
 }
 
-pub(super) fn references(file: &Source, opening: &Opening) -> Result<(SheetText, Vec<Reference>)> {
-    rows(file, opening).map(|(sheet, rows)| (sheet, rows.into_iter().map(|row| row.file).collect()))
+pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
+    let (sheet, rows) = rows(file, opening)?;
+    Ok(Locator::of_text(&sheet, opening).present(&rows.into_iter().map(|row| row.file).collect::<Vec<_>>()))
 }
 
 fn rows(file: &Source, opening: &Opening) -> Result<(SheetText, Vec<Row>)> {

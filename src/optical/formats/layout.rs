@@ -10,7 +10,7 @@ use crate::optical::{
 use crate::source::{Opening, Source};
 use crate::{Error, Place, Result, text};
 
-const TRACK_LIMIT: usize = 99;
+pub(super) const TRACK_LIMIT: usize = 99;
 /// The lengths that the pregap between data and audio is seen to have: two seconds as a rule.
 const AUDIO_PREGAPS: RangeInclusive<usize> = 140..=750;
 /// Where a GD-ROM's second area starts.

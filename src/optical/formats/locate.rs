@@ -1,8 +1,9 @@
 //! Finding the files that a sheet names, after they were moved, renamed or re-encoded.
 
+use std::cell::OnceCell;
 use std::path::{Component, Path, PathBuf};
 
-use crate::source::{Opening, SheetText, extension_of, name_of, unwrapped_name};
+use crate::source::{Opening, SheetText, name_of, unwrapped_name};
 use crate::{Error, Place, Result, text};
 
 pub(super) const SHEET_EXTENSIONS: [&str; 5] = ["ccd", "mds", "cue", "gdi", "toc"];
@@ -37,25 +38,39 @@ impl Reference {
 pub(super) struct Locator<'a> {
     sheet: &'a Path,
     opening: &'a Opening,
-    /// Each file beside the sheet, and its name in lower case without a wrapper's ending.
-    neighbours: Vec<(PathBuf, String)>,
+    /// Spells the names that are not Unicode.
+    text: Option<&'a SheetText>,
+    neighbours: OnceCell<Vec<(PathBuf, String)>>,
 }
 
 impl<'a> Locator<'a> {
     pub fn new(sheet: &'a Path, opening: &'a Opening) -> Self {
-        Self::spelled(sheet, opening, |path| name_of(path).into_owned())
+        Self { sheet, opening, text: None, neighbours: OnceCell::new() }
     }
 
     pub fn of_text(sheet: &'a SheetText, opening: &'a Opening) -> Self {
-        Self::spelled(sheet.file.path(), opening, |path| sheet.spelling(path.file_name().unwrap_or_default()))
+        Self { text: Some(sheet), ..Self::new(sheet.file.path(), opening) }
     }
 
-    fn spelled(sheet: &'a Path, opening: &'a Opening, spelling: impl Fn(&Path) -> String) -> Self {
-        let named = |path: &PathBuf| {
-            let name = spelling(&unwrapped_name(path)).to_lowercase();
-            (path.clone(), name)
-        };
-        Self { sheet, opening, neighbours: opening.neighbours(sheet).unwrap_or_default().iter().map(named).collect() }
+    /// A file's name in lower case and without a wrapper's ending.
+    fn spelling(&self, path: &Path) -> String {
+        let path = unwrapped_name(path);
+        let name = path.file_name().unwrap_or_default();
+        self.text.map_or_else(|| name.to_string_lossy().into_owned(), |text| text.spelling(name)).to_lowercase()
+    }
+
+    /// Each file beside the sheet, with its [`spelling`](Self::spelling).
+    fn neighbours(&self) -> &[(PathBuf, String)] {
+        self.neighbours.get_or_init(|| {
+            let paths = self.opening.neighbours(self.sheet).unwrap_or_default();
+            paths.iter().map(|path| (path.clone(), self.spelling(path))).collect()
+        })
+    }
+
+    /// Those of the data files that can be found.
+    pub fn present(&self, references: &[Reference]) -> Vec<PathBuf> {
+        self.data_files(references)
+            .unwrap_or_else(|_| references.iter().filter_map(|reference| self.named(reference)).collect())
     }
 
     /// The path of each data file. No file stands in for two names.
@@ -84,7 +99,7 @@ impl<'a> Locator<'a> {
         let wanted = reference.file_name().to_lowercase();
         let found = (is_below.then(|| self.opening.find(&folder.join(below))).flatten())
             .or_else(|| self.opening.find(&folder.join(reference.file_name())))
-            .or_else(|| self.neighbours.iter().find(|(_, name)| *name == wanted).map(|(path, _)| path.clone()));
+            .or_else(|| self.neighbours().iter().find(|(_, name)| *name == wanted).map(|(path, _)| path.clone()));
         if let Some(path) = &found {
             let is_as_written = |path: &Path| path.to_string_lossy() == folder.join(&written).to_string_lossy();
             if !is_as_written(path) && !is_as_written(&unwrapped_name(path)) {
@@ -102,7 +117,7 @@ impl<'a> Locator<'a> {
     /// Files that are not `taken` and could be `reference` re-encoded, or renamed together with the sheet.
     fn candidates(&self, reference: &Reference, taken: &[Option<PathBuf>]) -> Vec<&Path> {
         let wanted = reference.file_name().to_lowercase();
-        let (wanted_stem, sheet_stem) = (stem(&wanted), stem(&name_of(self.sheet).to_lowercase()).to_owned());
+        let (wanted_stem, sheet_stem) = (stem(&wanted), stem(&self.spelling(self.sheet)).to_owned());
         let is_free = |path: &&Path| !taken.iter().flatten().any(|taken| taken == path);
         let is_renamed = |name: &str| {
             let ending = stem(name).strip_prefix(&sheet_stem).unwrap_or_default();
@@ -115,10 +130,10 @@ impl<'a> Locator<'a> {
 
     /// A sheet with one file also takes the file of its own name, or the only one of a folder without other sheets.
     fn candidates_for_only_file(&self, reference: &Reference) -> Vec<&Path> {
-        let (wanted, sheet_name) = (reference.file_name().to_lowercase(), name_of(self.sheet).to_lowercase());
+        let (wanted, sheet_name) = (reference.file_name().to_lowercase(), self.spelling(self.sheet));
         let is_other_sheet =
             |name: &str| stem(name) != stem(&sheet_name) && SHEET_EXTENSIONS.contains(&extension(name));
-        let has_company = self.neighbours.iter().any(|(_, name)| is_other_sheet(name));
+        let has_company = self.neighbours().iter().any(|(_, name)| is_other_sheet(name));
         let tiers = [
             self.candidates(reference, &[]),
             self.data_where(&wanted, |name| stem(name) == stem(&sheet_name) || name == stem(&sheet_name)),
@@ -130,7 +145,7 @@ impl<'a> Locator<'a> {
     /// The data files that `fit`, narrowed to those most like `wanted`: by extension, or else by kind.
     fn data_where(&self, wanted: &str, fit: impl Fn(&str) -> bool) -> Vec<&Path> {
         let likeness = |name: &str| (extension(name) == extension(wanted), is_audio(name) == is_audio(wanted));
-        let fitting: Vec<_> = self.neighbours.iter().filter(|(_, name)| is_data(name) && fit(name)).collect();
+        let fitting: Vec<_> = self.neighbours().iter().filter(|(_, name)| is_data(name) && fit(name)).collect();
         let best = fitting.iter().map(|(_, name)| likeness(name)).max();
         fitting.into_iter().filter(|(_, name)| Some(likeness(name)) == best).map(|(path, _)| path.as_path()).collect()
     }
@@ -152,10 +167,6 @@ impl<'a> Locator<'a> {
         let (sheet, found) = (name_of(self.sheet), name_of(found));
         self.opening.warn(format!("{sheet} names \"{}\", which is not there; \"{found}\" is used", reference.name));
     }
-}
-
-pub(super) fn is_sheet(path: &Path) -> bool {
-    SHEET_EXTENSIONS.contains(&extension_of(&unwrapped_name(path)).as_str())
 }
 
 fn stem(name: &str) -> &str {

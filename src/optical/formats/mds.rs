@@ -48,36 +48,24 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
             .at(16)
             .error("only version 1 is read; DAEMON Tools encrypts the descriptor of MDS 2 and MDX"));
     }
-    let is_cd = whole.at(18).u16_le()? < FIRST_DVD_TYPE;
-    let mut layout = Layout::new(if is_cd { Medium::Cd } else { Medium::Dvd }, file, opening);
-    let mut sessions = whole.at(whole.at(80).u32_le()?);
+    let mut layout = Layout::new(medium(&whole)?, file, opening);
     let (locator, mut last) = (Locator::new(file.path(), opening), None::<(Vec<PathBuf>, Source, u64)>);
-    for _ in 0..whole.at(20).u16_le()? {
-        let session = sessions.chunk(SESSION_LEN)?;
-        let mut blocks = whole.at(session.at(20).u32_le()?);
+    for (disc_type, entries) in sessions(&whole, file)? {
         layout.begin_session();
-        for _ in 0..session.at(10).u8()? {
-            let block = blocks.chunk(TRACK_LEN)?;
-            match block.at(4).u8()? {
-                FIRST_TRACK_POINT => layout.session().declared_type = layout::session_type(block.at(10).u8()?),
-                1..=99 if block.at(2).u8()? >> 4 != 5 => {
-                    let entry = Entry::read(&block, &whole, layout.medium(), file)?;
-                    let paths = locator.data_files(&entry.files)?;
-                    let (data, used) = match last.take().filter(|(known, ..)| *known == paths) {
-                        Some((_, data, used)) => (data, used),
-                        None => (joined(&paths, opening)?, 0),
-                    };
-                    let end = entry.add(&data, used, &mut layout, opening)?;
-                    last = Some((paths, data, end));
-                }
-                _ => {}
-            }
+        layout.session().declared_type = layout::session_type(disc_type);
+        for entry in entries {
+            let paths = locator.data_files(&entry.files)?;
+            let (data, used) = match last.take().filter(|(known, ..)| *known == paths) {
+                Some((_, data, used)) => (data, used),
+                None => (joined(&paths, opening)?, 0),
+            };
+            let end = entry.add(&data, used, &mut layout, opening)?;
+            last = Some((paths, data, end));
         }
     }
     let mut disc = layout.finish()?;
-    if !is_cd {
-        disc.medium =
-            Some(volume::medium_for(disc.span().len())).filter(|found| *found == Medium::Bd).unwrap_or(Medium::Dvd);
+    if volume::medium_for(disc.span().len()) == Medium::Bd {
+        disc.medium = Medium::Bd;
     }
     // The sectors are of use without these.
     let lost = |what: &str, error| opening.warn(format!("Left out {what}: {error}"));
@@ -87,6 +75,42 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
         opening.log(format!("DPM: {}, {} sectors apart", text::counted(dpm.angles.len(), "angle"), dpm.resolution));
     }
     Ok(Some(disc))
+}
+
+pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
+    let head = file.read_vec(0, SIZE_LIMIT as usize)?;
+    let entries = sessions(&Cursor::new(file.path(), &head, 0), file)?.into_iter().flat_map(|(_, entries)| entries);
+    let locator = Locator::new(file.path(), opening);
+    Ok(entries.flat_map(|entry| locator.present(&entry.files)).collect())
+}
+
+fn medium(whole: &Cursor) -> Result<Medium> {
+    Ok(if whole.at(18).u16_le()? < FIRST_DVD_TYPE { Medium::Cd } else { Medium::Dvd })
+}
+
+/// Each session's disc type and tracks.
+fn sessions(whole: &Cursor, file: &Source) -> Result<Vec<(u8, Vec<Entry>)>> {
+    let (mut stored, mut sessions, mut tracks) = (whole.at(whole.at(80).u32_le()?), Vec::new(), 0);
+    for _ in 0..whole.at(20).u16_le()? {
+        let session = stored.chunk(SESSION_LEN)?;
+        let (mut blocks, mut disc_type, mut entries) = (whole.at(session.at(20).u32_le()?), 0, Vec::new());
+        for _ in 0..session.at(10).u8()? {
+            let block = blocks.chunk(TRACK_LEN)?;
+            match block.at(4).u8()? {
+                FIRST_TRACK_POINT => disc_type = block.at(10).u8()?,
+                1..=99 if block.at(2).u8()? >> 4 != 5 => {
+                    entries.push(Entry::read(&block, whole, medium(whole)?, file)?)
+                }
+                _ => {}
+            }
+        }
+        tracks += entries.len().max(1);
+        if tracks > layout::TRACK_LIMIT {
+            return Err(session.error(format!("there are more than the limit of {} tracks", layout::TRACK_LIMIT)));
+        }
+        sessions.push((disc_type, entries));
+    }
+    Ok(sessions)
 }
 
 fn joined(paths: &[PathBuf], opening: &Opening) -> Result<Source> {

@@ -13,18 +13,27 @@ mod mds;
 mod nrg;
 mod probe;
 mod scrambled;
+mod sheets;
 mod side_files;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod specimens;
+#[cfg(test)]
+mod tests;
 mod toc;
 mod volume;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+pub(crate) use sheets::claim;
+#[cfg(fuzzing)]
+pub(crate) use specimens::specimens;
 
 use super::Disc;
-use crate::source::{Opening, SheetText, Source, extension_of, name_of, unwrapped_name};
-use crate::{Error, Place, Result, text};
+use crate::source::{Opening, Source, name_of};
+use crate::{Error, Place, Result};
 
-/// How many sheets of other names are asked whether a data file is theirs.
-const SHEET_SEARCH_LIMIT: usize = 2000;
+/// The extensions of files that are an image by themselves, and hardly ever anything else.
+pub(crate) const IMAGE_EXTENSIONS: [&str; 9] = ["chd", "nrg", "cdi", "iso", "cso", "zso", "mdf", "scm", "scram"];
 
 struct Format {
     /// Also the usual extension.
@@ -88,42 +97,17 @@ fn read_described(file: &Source, opening: &Opening) -> Result<Option<Found>> {
 /// Opens the sheet beside `path` that has it for a data file.
 fn read_through_sheet(path: &Path, opening: &Opening) -> Result<Option<Found>> {
     let name = name_of(path);
-    for sheet in sheets_that_may_name(path, opening) {
+    for sheet in sheets::naming(path, opening) {
         let aside = opening.aside();
         match aside.open(&sheet).and_then(|file| read_described(&file, &aside)) {
-            Ok(Some(found)) if aside.has_opened(path) => {
+            Ok(found) => {
                 opening.warn(format!("{name} is a data file of {}, which is opened instead", name_of(&sheet)));
                 opening.adopt(&aside);
-                return Ok(Some(found));
+                return Ok(found);
             }
-            Ok(_) => {}
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(error) => opening.warn(format!("{name} is read without the sheet beside it, which fails: {error}")),
         }
     }
     Ok(None)
-}
-
-/// The sheets of `path`'s own stem, the richest format first, and then those in whose text that stem stands.
-fn sheets_that_may_name(path: &Path, opening: &Opening) -> Vec<PathBuf> {
-    let inner = unwrapped_name(path);
-    if !locate::is_data(&name_of(&inner).to_lowercase()) {
-        return Vec::new();
-    }
-    let own = locate::SHEET_EXTENSIONS.iter().filter_map(|extension| opening.find(&inner.with_extension(extension)));
-    let mut sheets: Vec<_> = own.collect();
-    let stem = inner.file_stem().unwrap_or_default().to_string_lossy().to_ascii_uppercase();
-    // The sheet's code page is not known yet, so only the stem's longest run of ASCII can be looked for.
-    let wanted = stem.split(|c: char| !c.is_ascii()).max_by_key(|run| run.len()).unwrap_or_default();
-    let neighbours = opening.neighbours(path).unwrap_or_default();
-    let others = neighbours.iter().filter(|other| locate::is_sheet(other) && !sheets.contains(other));
-    let mentions = |sheet: &&PathBuf| {
-        let preview = opening.aside().open(sheet).and_then(|file| SheetText::preview(&file));
-        let wanted = if stem.ends_with(wanted) { format!("{wanted}.") } else { wanted.to_owned() };
-        extension_of(sheet) != "ccd" && preview.is_ok_and(|text| text.contains(&wanted))
-    };
-    let others: Vec<_> = others.take(SHEET_SEARCH_LIMIT).filter(mentions).cloned().collect();
-    opening.log(format!("Looked for a sheet, and found {}", text::counted(sheets.len() + others.len(), "candidate")));
-    sheets.extend(others);
-    sheets
 }

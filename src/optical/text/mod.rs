@@ -1,5 +1,6 @@
 //! CD-TEXT.
 
+mod languages;
 pub(crate) mod lead_in;
 
 use std::collections::BTreeMap;

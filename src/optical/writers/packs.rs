@@ -14,20 +14,6 @@ const MS_JIS: u8 = 0x80;
 /// The genre code that leaves the genre to the text after it.
 pub(super) const GENRE_NOT_DEFINED: [u8; 2] = [0, 1];
 
-/// Each field with its pack type, and its keyword in a TOC file.
-pub(super) const FIELDS: [(TextField, u8, &str); 10] = [
-    (TextField::Title, 0x80, "TITLE"),
-    (TextField::Performer, 0x81, "PERFORMER"),
-    (TextField::Songwriter, 0x82, "SONGWRITER"),
-    (TextField::Composer, 0x83, "COMPOSER"),
-    (TextField::Arranger, 0x84, "ARRANGER"),
-    (TextField::Message, 0x85, "MESSAGE"),
-    (TextField::DiscId, 0x86, "DISC_ID"),
-    (TextField::Genre, 0x87, "GENRE"),
-    (TextField::ClosedInfo, 0x8D, "CLOSED"),
-    (TextField::Code, 0x8E, "UPC_EAN"),
-];
-
 pub(super) type Pack = [u8; 18];
 
 pub(super) struct Packs {
@@ -98,10 +84,12 @@ pub(super) fn encode(disc: &Disc) -> Packs {
 /// One language's character set and text packs.
 fn block(disc: &Disc, code: u8, is_exact: &mut bool) -> (u8, Vec<Pack>) {
     let texts = |field| entries(disc).map(move |(number, languages)| (number, text_of(languages, code, field)));
-    let all = || FIELDS.iter().flat_map(|(field, ..)| texts(*field)).filter_map(|(_, text)| text);
+    let all = || TextField::ALL.iter().flat_map(|(field, ..)| texts(*field)).filter_map(|(_, text)| text);
     let is_japanese = all().any(|text| latin_1(text).is_none()) && all().all(|text| !SHIFT_JIS.encode(text).2);
     let mut packs = Vec::new();
-    for (field, kind, _) in FIELDS.into_iter().filter(|(field, ..)| texts(*field).any(|(_, text)| text.is_some())) {
+    for (field, kind, _) in
+        TextField::ALL.into_iter().filter(|(field, ..)| texts(*field).any(|(_, text)| text.is_some()))
+    {
         let is_double = is_japanese && field <= TextField::Message;
         // Each byte with the number of its track and its place in its text.
         let mut stream = Vec::new();

@@ -90,7 +90,7 @@ fn text_blocks(languages: &[Language], codes: &[u8], code_keyword: &str) -> Stri
         codes.iter().enumerate().filter(|(_, code)| languages.iter().any(|known| known.code == **code))
     {
         blocks += &format!("  LANGUAGE {block} {{\n");
-        for (field, _, keyword) in packs::FIELDS {
+        for (field, _, keyword) in TextField::ALL {
             let Some(text) = packs::text_of(languages, code, field) else { continue };
             // CD-TEXT is in Latin-1. Other text stays UTF-8, which cdrdao passes through.
             let bytes = packs::latin_1(text).unwrap_or_else(|| text.into());

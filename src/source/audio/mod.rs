@@ -7,8 +7,8 @@ use super::{Opening, Source};
 use crate::{Place, Result};
 
 /// The bytes of one sample of both channels.
-const FRAME: usize = 4;
-const RATE: u32 = 44_100;
+pub(super) const FRAME: usize = 4;
+pub(super) const RATE: u32 = 44_100;
 
 /// Formats that turn up beside cue sheets and have no decoder here.
 const UNREAD: [(&[u8], &str); 4] =
@@ -48,38 +48,9 @@ impl Audio {
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
+mod tests {
     use super::*;
-
-    /// A WAV file of 44.1 kHz with another chunk of odd length before its samples.
-    pub fn wav(channels: u8, samples: &[u8]) -> Vec<u8> {
-        let mut body = b"WAVEfmt \x10\0\0\0\x01\0".to_vec();
-        body.extend(
-            [&[channels, 0][..], &RATE.to_le_bytes(), &(RATE * 2 * u32::from(channels)).to_le_bytes()].concat(),
-        );
-        body.extend(
-            [&[2 * channels, 0, 16, 0][..], b"junk\x01\0\0\0x\0data", &(samples.len() as u32).to_le_bytes()].concat(),
-        );
-        body.extend(samples);
-        [&b"RIFF"[..], &(body.len() as u32).to_le_bytes(), &body].concat()
-    }
-
-    /// A FLAC file that stores `samples` verbatim, in at most 128 frames of 256 samples.
-    pub fn flac(samples: &[u8]) -> Vec<u8> {
-        let format = u64::from(RATE) << 44 | 1 << 41 | 15 << 36 | (samples.len() / FRAME) as u64;
-        let mut file = [&b"fLaC\x80\0\0\x22\x01\0\x01\0\0\0\0\0\0\0"[..], &format.to_be_bytes(), &[0; 16]].concat();
-        for (number, block) in samples.chunks(256 * FRAME).enumerate() {
-            let mut frame = vec![0xFF, 0xF8, 0x69, 0x18, number as u8, (block.len() / FRAME - 1) as u8];
-            frame.push(crc::Crc::<u8>::new(&crc::CRC_8_SMBUS).checksum(&frame));
-            for channel in [0, 2] {
-                frame.push(2);
-                frame.extend(block.chunks(FRAME).flat_map(|sample| [sample[channel + 1], sample[channel]]));
-            }
-            frame.extend(crc::Crc::<u16>::new(&crc::CRC_16_UMTS).checksum(&frame).to_be_bytes());
-            file.extend(frame);
-        }
-        file
-    }
+    use crate::source::specimens::{flac, wav};
 
     fn noise(len: usize) -> Vec<u8> {
         let mut rng = fastrand::Rng::with_seed(2);

@@ -82,7 +82,7 @@ fn broken(file: &Source, part: &str, cause: &str) -> Error {
 
 fn find_parent(file: &Source, child: &Header, opening: &Opening) -> Result<Source> {
     for path in opening.neighbours(file.path())?.iter().filter(|path| extension_of(path) == "chd") {
-        let header = opening.aside().open(path).and_then(|candidate| read_header(&candidate));
+        let header = opening.glance(path).and_then(|candidate| read_header(&candidate));
         if header.is_ok_and(|header| header.sha1() == child.parent_sha1()) {
             return opening.open(path);
         }

@@ -3,12 +3,14 @@
 mod sessions;
 mod syntax;
 
+use std::path::PathBuf;
+
 pub(super) use syntax::frames;
 use syntax::{Entry, Index, Sheet};
 
 use super::data_file::DataFile;
 use super::layout::{self, Layout};
-use super::locate::{Locator, Reference};
+use super::locate::Locator;
 use super::probe::{self, Shape};
 use super::{side_files, volume};
 use crate::optical::{Coding, Disc, Fragment, Medium, Track, TrackMode};
@@ -28,7 +30,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let (mut sheet, locator) = (syntax::parse(&text, opening)?, Locator::of_text(&text, opening));
     let references: Vec<_> = sheet.files.iter().map(|file| file.reference.clone()).collect();
     let paths = locator.data_files(&references)?;
-    let open = |(at, path): (usize, &std::path::PathBuf)| Reel::new(opening.open(path)?, at, &mut sheet, opening);
+    let open = |(at, path): (usize, &PathBuf)| Reel::new(opening.open(path)?, at, &mut sheet, opening);
     let reels = paths.iter().enumerate().map(open).collect::<Result<_>>()?;
     let mut disc = volume::refined(lay_out(&sheet, Reels { reels, current: 0, opening }, file)?, opening);
     let first = &mut disc.sessions[0];
@@ -42,10 +44,10 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     Ok(Some(disc))
 }
 
-pub(super) fn references(file: &Source, opening: &Opening) -> Result<(SheetText, Vec<Reference>)> {
+pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
     let text = SheetText::read(file, opening)?;
-    let references = syntax::parse(&text, opening)?.files.into_iter().map(|file| file.reference).collect();
-    Ok((text, references))
+    let references: Vec<_> = syntax::parse(&text, opening)?.files.into_iter().map(|file| file.reference).collect();
+    Ok(Locator::of_text(&text, opening).present(&references))
 }
 
 /// A data file, and how far it has been dealt out to tracks.
@@ -66,9 +68,9 @@ impl Reel {
             let content = if file.is_audio { "the audio file" } else { "the raw sectors" };
             opening.warn(format!("{name} is called {kind:.20}, and read as {content} that it holds"));
         }
-        let mut users = sheet.tracks.iter_mut().filter(|entry| entry.indices.iter().any(|index| index.file == at));
-        let mut users: Vec<_> = users.by_ref().collect();
-        if file.is_audio || (kind != "BINARY" && users.iter().all(|entry| entry.shape == Shape::AUDIO)) {
+        let mut users: Vec<_> =
+            sheet.tracks.iter_mut().filter(|entry| entry.indices.iter().any(|index| index.file == at)).collect();
+        if file.is_audio || (is_big_endian && users.iter().all(|entry| entry.shape == Shape::AUDIO)) {
             file.pad(0, opening);
         } else if let [entry] = &mut users[..]
             && entry.shape.mode != TrackMode::Audio

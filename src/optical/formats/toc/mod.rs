@@ -69,12 +69,7 @@ enum Start {
 }
 
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    let preview = SheetText::preview(file)?;
-    let is_track = |line: &str| {
-        let words: Vec<_> = line.split("//").next().unwrap_or_default().split_whitespace().collect();
-        words.windows(2).any(|pair| pair[0] == "TRACK" && (pair[1] == "AUDIO" || pair[1].starts_with("MODE")))
-    };
-    if !preview.lines().any(is_track) {
+    if !is_toc(&SheetText::preview(file)?) {
         return Ok(None);
     }
     let text = SheetText::read(file, opening)?;
@@ -103,10 +98,16 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     Ok(Some(volume::with_medium(layout.finish()?, opening)))
 }
 
-pub(super) fn references(file: &Source, opening: &Opening) -> Result<(SheetText, Vec<Reference>)> {
+pub(super) fn is_toc(preview: &str) -> bool {
+    preview.lines().any(|line| {
+        let words: Vec<_> = line.split("//").next().unwrap_or_default().split_whitespace().collect();
+        words.windows(2).any(|pair| pair[0] == "TRACK" && (pair[1] == "AUDIO" || pair[1].starts_with("MODE")))
+    })
+}
+
+pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
     let text = SheetText::read(file, opening)?;
-    let references = parse(&text, opening)?.references();
-    Ok((text, references))
+    Ok(Locator::of_text(&text, opening).present(&parse(&text, opening)?.references()))
 }
 
 impl Sheet {

@@ -1,0 +1,94 @@
+//! Wrapped and audio files, built from their descriptions, for tests and as seeds for fuzzing.
+
+use std::io::{self, Write};
+
+use super::audio::{FRAME, RATE};
+
+pub(crate) fn gzipped(data: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(data).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// Packs `data` in blocks of 2048 bytes that are aligned to 4.
+pub(crate) fn packed(magic: &[u8; 4], version: u8, data: &[u8]) -> Vec<u8> {
+    let mut file = [&magic[..], &[0; 4], &(data.len() as u64).to_le_bytes(), &[0, 8, 0, 0, version, 2, 0, 0]].concat();
+    let start = 24 + 4 * (data.len().div_ceil(2048) + 1);
+    let mut body = Vec::new();
+    for (index, block) in data.chunks(2048).enumerate() {
+        let lz4_flagged = version == 2 && index % 2 == 1;
+        let small = if magic == b"ZISO" || lz4_flagged {
+            lz4_flex::block::compress(block)
+        } else {
+            let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::fast());
+            encoder.write_all(block).unwrap();
+            encoder.finish().unwrap()
+        };
+        let (stored, flag) = if small.len() < 2040 { (&small[..], lz4_flagged) } else { (block, version < 2) };
+        file.extend((((start + body.len()) / 4) as u32 | u32::from(flag) << 31).to_le_bytes());
+        body.extend(stored);
+        body.resize(body.len().next_multiple_of(4), b'X');
+    }
+    file.extend((((start + body.len()) / 4) as u32).to_le_bytes());
+    [file, body].concat()
+}
+
+/// A WAV file of 44.1 kHz with another chunk of odd length before its samples.
+pub(crate) fn wav(channels: u8, samples: &[u8]) -> Vec<u8> {
+    let mut body = b"WAVEfmt \x10\0\0\0\x01\0".to_vec();
+    body.extend([&[channels, 0][..], &RATE.to_le_bytes(), &(RATE * 2 * u32::from(channels)).to_le_bytes()].concat());
+    body.extend(
+        [&[2 * channels, 0, 16, 0][..], b"junk\x01\0\0\0x\0data", &(samples.len() as u32).to_le_bytes()].concat(),
+    );
+    body.extend(samples);
+    [&b"RIFF"[..], &(body.len() as u32).to_le_bytes(), &body].concat()
+}
+
+/// A FLAC file that stores `samples` verbatim, in at most 128 frames of 256 samples.
+pub(crate) fn flac(samples: &[u8]) -> Vec<u8> {
+    let format = u64::from(RATE) << 44 | 1 << 41 | 15 << 36 | (samples.len() / FRAME) as u64;
+    let mut file = [&b"fLaC\x80\0\0\x22\x01\0\x01\0\0\0\0\0\0\0"[..], &format.to_be_bytes(), &[0; 16]].concat();
+    for (number, block) in samples.chunks(256 * FRAME).enumerate() {
+        let mut frame = vec![0xFF, 0xF8, 0x69, 0x18, number as u8, (block.len() / FRAME - 1) as u8];
+        frame.push(crc::Crc::<u8>::new(&crc::CRC_8_SMBUS).checksum(&frame));
+        for channel in [0, 2] {
+            frame.push(2);
+            frame.extend(block.chunks(FRAME).flat_map(|sample| [sample[channel + 1], sample[channel]]));
+        }
+        frame.extend(crc::Crc::<u16>::new(&crc::CRC_16_UMTS).checksum(&frame).to_be_bytes());
+        file.extend(frame);
+    }
+    file
+}
+
+pub(crate) fn xz(data: &[u8]) -> Vec<u8> {
+    let mut encoder = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+    encoder.write_all(data).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub(crate) fn zipped(files: &[(String, Vec<u8>)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(io::Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// Takes every sector with a sync to be sound.
+pub(crate) fn ecm(image: &[u8]) -> Vec<u8> {
+    let literal = |bytes: &[u8]| {
+        let bits = (bytes.len() - 1) << 2;
+        [&[bits as u8 | 0x80, (bits >> 7) as u8][..], bytes].concat()
+    };
+    let record = |sector: &[u8]| match (sector[..2] == [0, 255], sector[15], sector[18] & 0x20) {
+        (true, 1, _) => [&[1], &sector[12..15], &sector[16..2064]].concat(),
+        (true, 2, 0) => [&literal(&sector[..16]), &[2][..], &sector[20..2072]].concat(),
+        (true, 2, _) => [&literal(&sector[..16]), &[3][..], &sector[20..2348]].concat(),
+        _ => literal(sector),
+    };
+    let checksum = crc::Crc::<u32>::new(&crc::CRC_32_CD_ROM_EDC).checksum(image).to_le_bytes();
+    [&b"ECM\0"[..], &image.chunks(2352).flat_map(record).collect::<Vec<_>>(), b"\xFC\xFF\xFF\xFF\x3F", &checksum]
+        .concat()
+}
