@@ -170,6 +170,14 @@ mod tests {
         assert_eq!((member.format(), member.files()), ("iso", &[root.join("two.zip")][..]));
     }
 
+    #[test]
+    fn a_side_file_may_lie_beside_the_zip_file() {
+        let root = tempfile::tempdir().unwrap();
+        write(root.path(), vec![named("a.zip", zipped(&cue()[..3])), named("a.sbi", b"SBI\0".into())]);
+        let image = crate::open(root.path().join("a.zip"), &Progress::new()).unwrap();
+        assert_eq!(image.files(), ["a.zip", "a.sbi"].map(|name| root.path().join(name)));
+    }
+
     #[cfg(unix)]
     #[test]
     fn links_are_followed_once_and_names_need_not_be_unicode() {

@@ -184,7 +184,19 @@ impl Opening {
 
     /// Opens the file that shares `path`'s stem and has the given extension, if there is one.
     pub fn side_file(&self, path: &Path, extension: &str) -> Result<Option<Source>> {
-        self.find(&path.with_extension(extension)).map(|found| self.open(&found)).transpose()
+        if let Some(found) = self.find(&path.with_extension(extension)) {
+            return self.open(&found).map(Some);
+        }
+        // An image in a zip file of its own name may have been given one later, beside the zip file.
+        let (zip, outside) = (self.folder.file_on_disk(path), Self::detached());
+        if zip == path || zip.file_stem() != path.file_stem() {
+            return Ok(None);
+        }
+        let found = outside.side_file(&zip, extension)?;
+        let (mut record, beside) = (self.record(), outside.provenance(""));
+        record.files.extend(beside.files);
+        record.log.extend(beside.log);
+        Ok(found)
     }
 
     /// Records a guess or an oddity that the user should see.

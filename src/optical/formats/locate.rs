@@ -7,7 +7,7 @@ use crate::source::{Opening, SheetText, name_of, unwrapped_name};
 use crate::{Error, Place, Result, text};
 
 pub(super) const SHEET_EXTENSIONS: [&str; 5] = ["ccd", "mds", "cue", "gdi", "toc"];
-const BINARY_EXTENSIONS: [&str; 6] = ["bin", "img", "iso", "mdf", "raw", "dat"];
+const BINARY_EXTENSIONS: [&str; 8] = ["bin", "img", "iso", "mdf", "i00", "cdr", "raw", "dat"];
 const AUDIO_EXTENSIONS: [&str; 12] =
     ["wav", "flac", "aiff", "aif", "aifc", "ogg", "oga", "mp3", "ape", "wv", "tta", "tak"];
 

@@ -200,7 +200,13 @@ fn lay_out(sessions: Vec<Recorded>, media: u32, file: &Source, opening: &Opening
         layout.begin_session();
         layout.session().declared_type = layout::session_type(session.disc_type);
         layout::set_catalog(layout.session(), &session.catalog, opening);
-        for Entry { track, start, place } in session.entries {
+        for Entry { mut track, start, place } in session.entries {
+            if !medium.has_cd_sectors() && number == 1 {
+                // Only a CD has sectors before its first track.
+                let pregap = std::mem::take(&mut track.pregap);
+                track.fragments =
+                    track.fragments.iter().map(|all| all.slice(pregap, all.length.saturating_sub(pregap))).collect();
+            }
             layout.place = place;
             let is_exact = session.first_track.is_some() && medium.has_cd_sectors();
             let least = if is_exact { layout.end() + track.pregap } else { layout.usual_start(&track) };

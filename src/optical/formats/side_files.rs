@@ -2,7 +2,7 @@
 //! and disc structures.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::scrambled::REDUMPER_START;
@@ -30,7 +30,7 @@ const STRUCTURE_FILES: [(&str, u8, u8); 9] = [
 ];
 const SBI_MAGIC: &[u8] = b"SBI\0";
 
-/// Looks for the files that are named like `main_file`.
+/// Looks for the files that are named like `main_file`, or like its only data file.
 pub(super) fn attach(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Result<()> {
     if volume::only_block_track(disc).is_some() && disc.structures.is_empty() {
         attach_structures(disc, main_file, opening)?;
@@ -38,13 +38,19 @@ pub(super) fn attach(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Re
     if !disc.medium.has_cd_sectors() {
         return Ok(());
     }
+    let data_file = only_data_file(disc).filter(|path| path.with_extension("") != main_file.with_extension(""));
+    let side_file = |extension| {
+        let mut found =
+            [main_file].into_iter().chain(data_file.as_deref()).map(|path| opening.side_file(path, extension));
+        found.find_map(Result::transpose).transpose()
+    };
     if !disc.stored_subchannel().contains(Parts::SUB_Q)
-        && let Some(file) = opening.side_file(main_file, "sub")?
+        && let Some(file) = side_file("sub")?
     {
         attach_subchannel(disc, &file, opening);
     }
     if !disc.stored_subchannel().contains(Parts::SUB_Q)
-        && let Some(file) = opening.side_file(main_file, "subcode")?
+        && let Some(file) = side_file("subcode")?
     {
         attach_subcode(disc, &file);
     }
@@ -56,14 +62,14 @@ pub(super) fn attach(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Re
         attach_text(disc, &opening.open(&path)?, opening)?;
     }
     if fragments(disc).all(|(_, fragment)| fragment.c2.is_none())
-        && let Some(file) = opening.side_file(main_file, "c2")?
+        && let Some(file) = side_file("c2")?
     {
         attach_c2(disc, &file, opening);
     }
     // An LSD file has all that an SBI file has, and the CRCs too.
-    let patches = match opening.side_file(main_file, "lsd")? {
+    let patches = match side_file("lsd")? {
         Some(file) => Some((read_patches(&file, disc, lsd_frame), file)),
-        None => opening.side_file(main_file, "sbi")?.map(|file| (read_patches(&file, disc, sbi_frame), file)),
+        None => side_file("sbi")?.map(|file| (read_patches(&file, disc, sbi_frame), file)),
     };
     match patches {
         Some((Ok(patches), file)) => attach_patches(disc, patches, &file, opening),
@@ -71,6 +77,12 @@ pub(super) fn attach(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Re
         None => {}
     }
     Ok(())
+}
+
+fn only_data_file(disc: &Disc) -> Option<PathBuf> {
+    let mut paths =
+        disc.tracks().flat_map(|track| &track.fragments).filter_map(Fragment::main).map(|main| main.source.path());
+    paths.next().filter(|first| paths.all(|path| path == *first)).map(Path::to_owned)
 }
 
 /// Each fragment with its first address.

@@ -1,5 +1,6 @@
 //! The bytes inside a CHD file, decoded on as many threads as ask for them.
 
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use chd::Chd;
@@ -40,7 +41,7 @@ pub(super) fn open(file: &Source, header: &Header, opening: &Opening) -> Result<
         if lineage.len() > PARENT_LIMIT {
             return Err(file.malformed(Place::File, format!("has more than the limit of {PARENT_LIMIT} parents")));
         }
-        let parent = find_parent(file, &child, opening)?;
+        let parent = find_parent(&lineage, &child, opening)?;
         child = read_header(&parent)?;
         lineage.push(parent);
     }
@@ -80,8 +81,10 @@ fn broken(file: &Source, part: &str, cause: &str) -> Error {
     file.malformed(Place::File, format!("the CHD {part} is damaged or cut off: {cause}"))
 }
 
-fn find_parent(file: &Source, child: &Header, opening: &Opening) -> Result<Source> {
-    for path in opening.neighbours(file.path())?.iter().filter(|path| extension_of(path) == "chd") {
+fn find_parent(lineage: &[Source], child: &Header, opening: &Opening) -> Result<Source> {
+    // A child that changes nothing has the SHA-1 of its parent.
+    let (file, is_new) = (&lineage[0], |path: &Path| lineage.iter().all(|known| known.path() != path));
+    for path in opening.neighbours(file.path())?.iter().filter(|path| extension_of(path) == "chd" && is_new(path)) {
         let header = opening.glance(path).and_then(|candidate| read_header(&candidate));
         if header.is_ok_and(|header| header.sha1() == child.parent_sha1()) {
             return opening.open(path);

@@ -9,12 +9,14 @@ use super::layout::{HIGH_DENSITY_START, Layout};
 use super::probe::{self, Shape};
 use super::volume;
 use crate::optical::{BLOCK_SIZE, Disc, Fragment, Lba, Medium, RAW_SIZE, SUBCHANNEL_SIZE, Stream};
-use crate::optical::{SubchannelForm, Track, TrackMode};
+use crate::optical::{QContent, QFrame, SubchannelForm, Track, TrackMode};
 use crate::source::{Opening, Source};
 use crate::{Place, Result, text};
 
 const MAGIC: &[u8] = b"MComprHD";
 const FRAME_SIZE: u32 = (RAW_SIZE + SUBCHANNEL_SIZE) as u32;
+/// Some drives deliver the subchannel up to this many sectors late.
+const Q_LEAD: u32 = 2;
 
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     if !file.starts_with(MAGIC)? {
@@ -56,7 +58,8 @@ fn frames(entries: &[Entry], medium: Medium, data: &Source, opening: &Opening) -
     };
     let (mut layout, mut frame, mut address) = (Layout::new(medium, data, opening), 0, Lba(0));
     for entry in entries {
-        let track = track(entry, Stream::new(data.clone(), frame * u64::from(FRAME_SIZE), FRAME_SIZE));
+        let track =
+            track(entry, Stream::new(data.clone(), frame * u64::from(FRAME_SIZE), FRAME_SIZE), layout.end(), opening);
         frame += u64::from(entry.frames) + u64::from(entry.alignment);
         if medium == Medium::Gd {
             // The third track opens the high-density area, and filler frames stand for the space between tracks.
@@ -74,7 +77,8 @@ fn frames(entries: &[Entry], medium: Medium, data: &Source, opening: &Opening) -
     layout.finish()
 }
 
-fn track(entry: &Entry, main: Stream) -> Track {
+/// `before` is where the last track ends.
+fn track(entry: &Entry, main: Stream, before: Lba, opening: &Opening) -> Track {
     let (shape, length) = (entry.shape, entry.frames.saturating_sub(entry.filler));
     let mut stored = Fragment::binary(main.clone(), shape.size, length).with_coding(entry.coding);
     if entry.has_subchannel {
@@ -82,7 +86,25 @@ fn track(entry: &Entry, main: Stream) -> Track {
         let form = probe::subchannel_form(&tail, length).unwrap_or(SubchannelForm::RwOnly);
         stored = stored.with_subchannel(tail, form);
     }
-    let absent = if entry.is_pregap_stored { 0 } else { entry.pregap };
+    // chdman does not mark a stored pregap that came from a TOC file.
+    let is_unmarked =
+        !entry.is_pregap_stored && (1..length).contains(&entry.pregap) && starts_in_pregap(&stored, before);
+    if is_unmarked {
+        opening.warn(format!(
+            "The pregap of track {} is said not to be stored, and is read from the sectors that hold it",
+            entry.number
+        ));
+    }
+    let absent = if entry.is_pregap_stored || is_unmarked { 0 } else { entry.pregap };
     let fragments = vec![Fragment::gap(absent), stored, Fragment::gap(entry.postgap)];
     Track { pregap: entry.pregap, fragments, ..Track::new(shape.mode) }
+}
+
+fn starts_in_pregap(stored: &Fragment, before: Lba) -> bool {
+    let first_q = stored.subchannel().and_then(|(stream, form)| {
+        let record = stream.source.read_vec(stream.offset_of(Q_LEAD), SUBCHANNEL_SIZE).ok()?;
+        form.q(record.get(..SUBCHANNEL_SIZE)?).filter(|frame| frame.crc_holds())
+    });
+    matches!(first_q.map(QFrame::content), Some(QContent::Position { index: 0, .. }))
+        || probe::headers(stored).is_some_and(|headers| headers.start == Some(before))
 }

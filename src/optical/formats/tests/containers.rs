@@ -74,6 +74,19 @@ fn the_oldest_chd_is_read() {
 }
 
 #[test]
+fn a_chd_finds_its_parent_and_a_pregap_that_is_not_marked() {
+    let frames = with_subchannel(&main());
+    let tracks = [
+        "TRACK:1 TYPE:MODE1_RAW SUBTYPE:NONE FRAMES:8",
+        "TRACK:2 TYPE:AUDIO SUBTYPE:RW_RAW FRAMES:9 PREGAP:3 PGTYPE:MODE1",
+    ];
+    assert_eq!(layout(&open(chd_of(&frames, b"CHT2", &tracks))), LAYOUT);
+    let child = with(chd(), "a.chd", |bytes| bytes.copy_within(84..104, 104));
+    assert!(refusal(child.clone()).contains("put that one beside it"));
+    assert_eq!(open([child, files([("b.chd", chd().remove(0).1)])].concat()).files().len(), 2);
+}
+
+#[test]
 fn a_chd_finds_its_lost_second_session_by_the_headers() {
     let frames = with_subchannel(&[&audio()[..4 * 2352], &sectors(SectorType::Mode2Form1, 11_404, 4)].concat());
     let tracks = ["TRACK:1 TYPE:AUDIO SUBTYPE:NONE FRAMES:4", "TRACK:2 TYPE:MODE2_RAW SUBTYPE:NONE FRAMES:4"];

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::SAMPLE_SIZE;
 use crate::Result;
 use crate::optical::formats::data_file::DataFile;
 use crate::optical::formats::locate::Reference;
@@ -88,7 +89,9 @@ impl Used {
         }
         let from = content.base.unwrap_or(self.audio_base).saturating_add(content.start.unwrap_or(0));
         let len = len.unwrap_or_else(|| match shape.mode {
-            TrackMode::Audio if from < self.data.len => self.data.len - from,
+            TrackMode::Audio if from < self.data.len && self.data.len.is_multiple_of(SAMPLE_SIZE) => {
+                self.data.len - from
+            }
             _ => u64::from(self.data.records_from(from, shape.stride, opening).max(1)) * u64::from(shape.stride),
         });
         if content.start.is_none() {
