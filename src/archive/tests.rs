@@ -69,7 +69,7 @@ fn a_disc_of_version_1_opens() {
     assert_eq!(disc.provenance.warnings, [""; 0]);
     assert_eq!(disc.tracks().map(|track| (track.start().0, track.body().len())).collect::<Vec<_>>(), [(0, 3), (5, 2)]);
     let (raw, cooked, audio) = (disc.sector(Lba(0)).unwrap(), disc.sector(Lba(2)).unwrap(), disc.track(2).unwrap());
-    assert!(raw.data().starts_with(b"Sector 0") && raw.failures().is_empty() && raw.stored() == Parts::all());
+    assert!(raw.data().starts_with(b"Sector 0") && raw.failures().is_empty() && raw.stored() == !Parts::SUBHEADER);
     assert!(cooked.data().starts_with(b"Sector 2") && cooked.stored() == Parts::DATA);
     assert_eq!((audio.flags(), audio.isrc()), (TrackFlags::COPY_PERMITTED, Some("ZZSSC2600001")));
     assert_eq!(audio.languages()[0].fields[&TextField::Title], "Café [live]");

@@ -114,14 +114,14 @@ fn check(name: &str, arrangement: Arrangement, seeds: u64) {
             let track_facts = |track: &Track| {
                 let session = disc.session_at(track.start()).filter(|_| keeps("into sessions"));
                 let place =
-                    (track.number, track.mode, track.body(), session.map(|session| (session.number, track.pregap)));
-                let flags = (keeps("flags").then(|| track.control()), keeps("SCMS").then_some(track.flags));
+                    (track.number, track.mode.assumed_type(&(0..0)).mode_byte(), track.body(), session.map(|session| (session.number, track.pregap)));
+                let flags = (keeps("Track flags").then(|| track.control()), keeps("SCMS").then_some(track.flags));
                 let text = keeps("CD-TEXT").then(|| track.languages.clone());
                 let isrc = keeps("ISRC").then(|| track.isrc.clone());
                 (
                     place,
                     flags.0,
-                    flags.1.filter(|_| keeps("flags")),
+                    flags.1.filter(|_| keeps("Track flags")),
                     keeps("Indices").then(|| track.indices.clone()),
                     text,
                     isrc,
