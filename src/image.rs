@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::annex::Annex;
+use crate::annex::{Annex, Note, PartKey};
 use crate::archive::{self, WordMedium};
 use crate::dat::Identity;
 use crate::floppy::{self, Disk};
@@ -150,6 +150,43 @@ impl Image {
             Self::Disc(disc) => &disc.provenance,
             Self::Words(medium) => &medium.provenance,
             Self::Floppy(disk) => disk.provenance(),
+        }
+    }
+
+    /// The notes on the medium as a whole, which only an archive can hold.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes_at(&[])
+    }
+
+    /// The image with these notes in place of those on the medium as a whole.
+    pub fn with_notes(&self, notes: &[Note]) -> Self {
+        self.with_notes_at(&[], notes)
+    }
+
+    /// The notes on a part. On a disc, the path starts with the number of a `session` or a `track`.
+    pub(crate) fn notes_at(&self, path: &[PartKey]) -> Vec<Note> {
+        let annex = match (self, path) {
+            (Self::Disc(disc), [first, rest @ ..]) => disc.annex_of(*first).and_then(|annex| annex.part(rest)),
+            _ => self.annex().part(path),
+        };
+        annex.map(Annex::notes).unwrap_or_default()
+    }
+
+    pub(crate) fn with_notes_at(&self, path: &[PartKey], notes: &[Note]) -> Self {
+        let changed = |annex: &Annex, path| {
+            let mut annex = annex.clone();
+            annex.part_mut(path).set_notes(notes);
+            annex
+        };
+        match (self, path) {
+            (Self::Disc(disc), []) => Self::Disc(disc.with_notes(notes)),
+            (Self::Disc(disc), [first, rest @ ..]) => {
+                Self::Disc(disc.with_annex_of(*first, |annex| changed(annex, rest)))
+            }
+            (Self::Floppy(disk), _) => Self::Floppy(disk.with_annex(changed(self.annex(), path))),
+            (Self::Words(medium), _) => {
+                Self::Words(WordMedium { annex: changed(self.annex(), path), ..medium.clone() })
+            }
         }
     }
 

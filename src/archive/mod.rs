@@ -1,6 +1,7 @@
 //! The `.ssx` archive: any medium as self-describing XML. `docs/archive.md` is its specification.
 
 mod disc;
+mod floppy;
 mod part;
 mod payload;
 mod reader;
@@ -18,13 +19,17 @@ use std::path::Path;
 use memchr::memmem;
 
 pub(crate) use disc::write as write_disc;
+pub(crate) use floppy::write as write_floppy;
 #[cfg(any(test, fuzzing))]
 pub(crate) use specimens::specimens;
 pub(crate) use words::write as write_words;
+#[cfg(feature = "gui")]
+pub(crate) use words::{WordField, WordPlace};
 pub use words::{WordMedium, WordReport};
 
 use crate::annex::{Annex, Element, PartKey};
-use crate::optical::Medium;
+use crate::floppy::{Disk, Parts};
+use crate::optical::{Disc, Medium};
 use crate::saving::Format;
 use crate::source::{Opening, Source, name_of};
 use crate::{Arrangement, Error, Image, Result};
@@ -85,13 +90,13 @@ fn read(file: &Source, opening: &Opening) -> Result<Image> {
     reader.close()?;
     let image = image.ok_or_else(|| reader.refuse_whole("holds no medium"))?;
     let mut annex = image.annex().clone();
-    annex.parts.extend([(ROOT, root.into_annex()), (LEGEND, legend)]);
+    annex
+        .parts
+        .extend([(ROOT, root.into_annex()), (LEGEND, legend)].into_iter().filter(|(_, added)| !added.is_empty()));
     let provenance = opening.provenance(FORMAT.extension);
     Ok(match image {
-        Image::Disc(disc) => Image::Disc(crate::optical::Disc { annex, provenance, ..disc }),
-        Image::Floppy(disk) => {
-            Image::Floppy(crate::floppy::Disk::new(provenance, crate::floppy::Parts { annex, ..disk.parts().clone() })?)
-        }
+        Image::Disc(disc) => Image::Disc(Disc { annex, provenance, ..disc }),
+        Image::Floppy(disk) => Image::Floppy(Disk::new(provenance, Parts { annex, ..disk.parts().clone() })?),
         Image::Words(medium) => Image::Words(WordMedium { annex, provenance, ..medium }),
     })
 }
@@ -114,8 +119,13 @@ fn read_medium(reader: &mut Reader, mut medium: Part, division: &str) -> Result<
         Some(kind) => disc::MEDIA.value(kind),
         None => (division == "session").then_some(Medium::Cd),
     };
+    let is_floppy = word_bits == 8 && kind.as_deref().is_none_or(|kind| kind == floppy::KIND);
     match disc_kind.filter(|_| word_bits == 8) {
         Some(kind) => disc::read(reader, medium, kind).map(Image::Disc),
+        None if is_floppy => {
+            let disk = Disk::new(reader.opening.provenance(FORMAT.extension), floppy::read(reader, medium)?)?;
+            Ok(Image::Floppy(disk))
+        }
         None => words::read(reader, medium, kind.unwrap_or_default(), word_bits).map(Image::Words),
     }
 }

@@ -103,7 +103,8 @@ pub(super) const TAGS: &[Tag] = &[
     entry(
         "header",
         FLOPPY,
-        "The cylinder and head in the address field, and as detail its size code, volume, format or disk ID.",
+        "The cylinder and head in the address field, and as detail its size code, volume, format or disk ID. Checksum, here and \
+         on data, is the value that the disk has.",
     ),
     entry("subheader", DISC, "Payload: the subheader of CD-ROM XA."),
     entry("data", ALL, "Payload: the user data."),

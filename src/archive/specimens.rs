@@ -2,7 +2,8 @@
 
 /// One for each kind of medium.
 pub(crate) fn specimens() -> Vec<Vec<u8>> {
-    let kept: [&[u8]; 2] = [
+    let kept: [&[u8]; 3] = [
+        include_bytes!("../../tests/archives/version-1-floppy.ssx"),
         include_bytes!("../../tests/archives/version-1-disc.ssx"),
         include_bytes!("../../tests/archives/version-1-words.ssx"),
     ];

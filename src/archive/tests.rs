@@ -11,7 +11,7 @@ const DISC: &str = include_str!("../../tests/archives/version-1-disc.ssx");
 const WORDS: &str = include_str!("../../tests/archives/version-1-words.ssx");
 const SPECIFICATION: &str = include_str!("../../docs/archive.md");
 
-fn open(bytes: impl AsRef<[u8]>) -> Result<Image> {
+pub(super) fn open(bytes: impl AsRef<[u8]>) -> Result<Image> {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("a.ssx"), bytes).unwrap();
     crate::open(folder.path().join("a.ssx"), &Progress::new())
@@ -31,7 +31,7 @@ fn words(image: Image) -> WordMedium {
     }
 }
 
-fn written(image: &Image) -> String {
+pub(super) fn written(image: &Image) -> String {
     let (_, _, folder) = saved_and_opened(image, "a.ssx", Arrangement::Together);
     fs::read_to_string(folder.path().join("a.ssx")).unwrap()
 }

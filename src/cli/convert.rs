@@ -31,7 +31,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     let destination = arguments.force.destination(&arguments.output);
     if arguments.dry_run {
-        let losses = image.losses(&destination)?;
+        let losses = image.losses(&destination, &console.progress)?;
         let lines: String = losses.iter().map(|loss| format!("Would be lost: {}\n", printable(loss))).collect();
         console.print(if losses.is_empty() { "Nothing would be lost.\n" } else { &lines })?;
         return Ok(Status::Sound);
@@ -39,7 +39,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let chosen = [(arguments.split, Arrangement::Split), (arguments.sidecar, Arrangement::Sidecar)];
     let arrangement = chosen.into_iter().find_map(|(is_set, arrangement)| is_set.then_some(arrangement));
     let status = save(&image, &destination, arrangement.unwrap_or_default(), console)?;
-    if let Image::Floppy(_) = image {
+    if matches!(image, Image::Floppy(_)) && destination.extension() != crate::archive::FORMAT.extension {
         // Saving has decoded it, and has named each bad sector.
         return Ok(status);
     }
@@ -58,7 +58,10 @@ pub(super) fn save(
     console: &Console,
 ) -> Result<Status> {
     let path = destination.path();
-    image.losses(destination)?.iter().for_each(|loss| console.warn(path, format_args!("not kept: {loss}")));
+    image
+        .losses(destination, &console.progress)?
+        .iter()
+        .for_each(|loss| console.warn(path, format_args!("not kept: {loss}")));
     let saved = image.save(destination, arrangement, &console.progress)?;
     for file in &saved.files {
         console.wrote(file, size(file.metadata().map_or(0, |written| written.len())))?;

@@ -13,6 +13,8 @@ use crate::{Destination, Error, Progress, Result, Saved};
 #[derive(Clone, Debug)]
 pub(crate) struct Conversion {
     pub bytes: Vec<u8>,
+    /// Where a plain image has each sector, by the positions of its track and of it in that track.
+    pub offsets: std::collections::BTreeMap<(usize, usize), usize>,
     /// What the disk has and the new image cannot hold.
     pub losses: Vec<String>,
     /// Names the sectors that are bad or missing in it, a line for each track.
@@ -48,7 +50,7 @@ impl Disk {
         if has_damage && unsound.is_empty() {
             unsound.push("the source holds nothing readable".to_owned());
         }
-        Ok(Conversion { bytes: written.bytes, losses, unsound, has_damage })
+        Ok(Conversion { bytes: written.bytes, offsets: written.offsets, losses, unsound, has_damage })
     }
 
     /// Writes any format but the archive.
@@ -98,6 +100,7 @@ impl Disk {
                 "gaps, marks, checksums and whatever lies outside the sectors, such as protection",
             ),
             (has_weak && (holds != Holds::Flux || !has_flux), "weak bits, which will not vary as on the disk"),
+            (!self.parts().annex.is_empty(), "notes, and anything else that was added to the archive"),
         ];
         losses.into_iter().filter(|loss| loss.0).map(|loss| loss.1.to_owned()).collect()
     }

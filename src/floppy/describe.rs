@@ -46,7 +46,11 @@ impl Disk {
             .metadata
             .iter()
             .fold(Section::new("Metadata"), |section, (label, text)| section.row(label, text));
-        [disk, metadata].into_iter().filter(|section| !section.rows.is_empty()).collect()
+        [disk, metadata]
+            .into_iter()
+            .filter(|section| !section.rows.is_empty())
+            .chain(self.parts().annex.describe())
+            .collect()
     }
 
     /// What `info --json` prints.

@@ -89,6 +89,13 @@ impl Disk {
         Self::assemble(self.0.provenance.clone(), self.0.parts.clone(), marks)
     }
 
+    /// The same image with other notes. What has been decoded stays so.
+    pub(crate) fn with_annex(&self, annex: Annex) -> Self {
+        let Inner { provenance, parts, marks, survey, decoded } = &*self.0;
+        let (provenance, parts) = (provenance.clone(), Parts { annex, ..parts.clone() });
+        Self(Arc::new(Inner { provenance, parts, marks: *marks, survey: survey.clone(), decoded: decoded.clone() }))
+    }
+
     /// The marks given to [`with_apple_marks`](Self::with_apple_marks).
     pub fn apple_marks(&self) -> Option<AppleMarks> {
         self.0.marks
@@ -219,7 +226,7 @@ impl Disk {
 }
 
 /// Everything after this check may rely on it.
-fn flaw(track: &Track) -> Option<&'static str> {
+pub(crate) fn flaw(track: &Track) -> Option<&'static str> {
     let Track { position, reach, content } = track;
     if position.head > 1 || *reach.end() > MAX_QUARTER || !reach.contains(&position.quarter) {
         return Some("lies outside two sides of 256 cylinders");

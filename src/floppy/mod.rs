@@ -38,8 +38,9 @@ pub(crate) mod view;
 
 pub(crate) use bits::Bits;
 pub use compare::{Comparison, Difference, DifferenceKind};
+pub(crate) use convert::Conversion;
 pub use disk::Disk;
-pub(crate) use disk::Parts;
+pub(crate) use disk::{Parts, flaw};
 pub use encodings::{AppleMarks, Encoding};
 pub use export::TrackForm;
 pub(crate) use place::Position;

@@ -13,40 +13,40 @@ use crate::{Destination, Error, Image, Progress, Result, archive, floppy};
 
 impl Image {
     /// What the format of `destination` cannot hold of this image, in words. Fails if it cannot take the image at all.
-    pub fn losses(&self, destination: &Destination) -> Result<Vec<String>> {
+    pub fn losses(&self, destination: &Destination, progress: &Progress) -> Result<Vec<String>> {
+        let is_archive = self.format_for(destination, Arrangement::Together)? == archive::FORMAT;
         match self {
             Self::Disc(disc) => disc.losses(destination),
-            Self::Floppy(disk) => {
-                choose(&self.formats(), destination, Arrangement::Together)?;
-                Ok(disk.convert(destination.path(), &Progress::new())?.losses)
-            }
-            Self::Words(_) => choose(&self.formats(), destination, Arrangement::Together).map(|_| Vec::new()),
+            Self::Floppy(disk) if !is_archive => Ok(disk.convert(destination.path(), progress)?.losses),
+            Self::Floppy(_) | Self::Words(_) => Ok(Vec::new()),
         }
     }
 
     /// Writes a new image in the format of `destination`'s extension. Faults are copied as they are, and the files
     /// appear together or not at all.
     pub fn save(&self, destination: &Destination, arrangement: Arrangement, progress: &Progress) -> Result<Saved> {
+        let is_archive = self.format_for(destination, arrangement)? == archive::FORMAT;
         match self {
             Self::Disc(disc) => disc.save(destination, arrangement, progress),
-            Self::Floppy(disk) => {
-                choose(&self.formats(), destination, arrangement)?;
-                disk.write_converted(destination, progress)
-            }
-            Self::Words(medium) => {
-                choose(&self.formats(), destination, arrangement)?;
-                archive::write_words(medium, destination, arrangement, progress)
-            }
+            Self::Floppy(disk) if is_archive => archive::write_floppy(disk, destination, arrangement, progress),
+            Self::Floppy(disk) => disk.write_converted(destination, progress),
+            Self::Words(medium) => archive::write_words(medium, destination, arrangement, progress),
         }
+    }
+
+    fn format_for(&self, destination: &Destination, arrangement: Arrangement) -> Result<Format> {
+        let formats = self.formats();
+        Ok(formats[choose(&formats, destination, arrangement)?])
     }
 
     /// The formats for this kind of medium. The archive, which holds everything, comes last.
     pub(crate) fn formats(&self) -> Vec<Format> {
         match self {
             Self::Disc(_) => disc_formats(),
-            Self::Floppy(_) => {
-                floppy::formats::targets().map(|target| Format::new(target.extension, target.title)).collect()
-            }
+            Self::Floppy(_) => floppy::formats::targets()
+                .map(|target| Format::new(target.extension, target.title))
+                .chain([archive::FORMAT])
+                .collect(),
             Self::Words(_) => vec![archive::FORMAT],
         }
     }

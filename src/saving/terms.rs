@@ -23,11 +23,17 @@ pub(crate) struct Format {
     pub name: &'static str,
     /// What it offers besides [`Arrangement::Together`].
     pub option: Option<Arrangement>,
+    /// Whether it goes beside an image, and is none itself.
+    pub is_supplement: bool,
 }
 
 impl Format {
     pub const fn new(extension: &'static str, name: &'static str) -> Self {
-        Self { extension, name, option: None }
+        Self { extension, name, option: None, is_supplement: false }
+    }
+
+    pub const fn supplement(self) -> Self {
+        Self { is_supplement: true, ..self }
     }
 
     pub const fn offering(self, arrangement: Arrangement) -> Self {

@@ -5,8 +5,8 @@ use tempfile::TempDir;
 
 use crate::optical::testing::{noise_sectors, raw_fragment};
 use crate::optical::{
-    C2_SIZE, Disc, Fragment, Language, Lba, Medium, Parts, QFrame, SectorType, Session, Span, Stream, SubchannelForm,
-    TextField, Track, TrackFlags, TrackMode,
+    C2_SIZE, Disc, Fragment, Language, Lba, Medium, Parts, QFrame, SectorType, Session, Span, Stream, Subchannel,
+    SubchannelForm, TextField, Track, TrackFlags, TrackMode,
 };
 use crate::{Arrangement, Destination, Existing, Image, Note, Progress, Source};
 
@@ -16,6 +16,22 @@ const TITLES: [&str; 5] = ["Plain", "Café № 9", "say \"hi\"\r\nTRACK 02", "C:
 fn noise(random: &mut Rng, size: usize, length: u32) -> Stream {
     let bytes = std::iter::repeat_with(|| random.u8(..)).take(size * length as usize).collect();
     Stream::new(Source::from_bytes("noise.bin", bytes), 0, size as u32)
+}
+
+/// Noise around Q frames of which most are sound, since readers tell the form by those.
+fn subchannel(random: &mut Rng, form: SubchannelForm, span: Span) -> Stream {
+    let record = |lba: Lba| {
+        let mut channels = Subchannel(std::array::from_fn(|_| random.u8(..)));
+        if random.u8(..10) > 0 {
+            channels.set_q(QFrame::position(0, 1, 1, lba.msf(), lba));
+        }
+        match form {
+            SubchannelForm::Planar => channels.0.to_vec(),
+            SubchannelForm::QOnly => channels.0[12..28].to_vec(),
+            _ => channels.interleaved().to_vec(),
+        }
+    };
+    Stream::new(Source::from_bytes("noise.sub", span.iter().flat_map(record).collect()), 0, form.size() as u32)
 }
 
 fn random_fragment(random: &mut Rng, mode: TrackMode, span: Span) -> Fragment {
@@ -33,7 +49,7 @@ fn random_fragment(random: &mut Rng, mode: TrackMode, span: Span) -> Fragment {
     };
     let forms = [SubchannelForm::Planar, SubchannelForm::Interleaved, SubchannelForm::QOnly, SubchannelForm::RwOnly];
     match random.usize(..16) {
-        form @ 0..4 => fragment.with_subchannel(noise(random, forms[form].size(), span.len()), forms[form]),
+        form @ 0..4 => fragment.with_subchannel(subchannel(random, forms[form], span), forms[form]),
         4 => fragment.with_c2(noise(random, C2_SIZE, span.len())),
         _ => fragment,
     }
@@ -98,7 +114,11 @@ pub(crate) fn saved_and_opened(image: &Image, name: &str, arrangement: Arrangeme
     let (folder, progress) = (TempDir::new().unwrap(), Progress::new());
     let destination = Destination::new(folder.path().join(name), Existing::Keep);
     image.save(&destination, arrangement, &progress).unwrap();
-    (crate::open(destination.path(), &progress).unwrap(), image.losses(&destination).unwrap().join("\n"), folder)
+    (
+        crate::open(destination.path(), &progress).unwrap(),
+        image.losses(&destination, &progress).unwrap().join("\n"),
+        folder,
+    )
 }
 
 /// Whatever is not announced as lost comes back.
@@ -113,8 +133,12 @@ fn check(name: &str, arrangement: Arrangement, seeds: u64) {
         let facts = |disc: &Disc| -> Vec<_> {
             let track_facts = |track: &Track| {
                 let session = disc.session_at(track.start()).filter(|_| keeps("into sessions"));
-                let place =
-                    (track.number, track.mode.assumed_type(&(0..0)).mode_byte(), track.body(), session.map(|session| (session.number, track.pregap)));
+                let place = (
+                    track.number,
+                    track.mode.assumed_type(&(0..0)).mode_byte(),
+                    track.body(),
+                    session.map(|session| (session.number, track.pregap)),
+                );
                 let flags = (keeps("Track flags").then(|| track.control()), keeps("SCMS").then_some(track.flags));
                 let text = keeps("CD-TEXT").then(|| track.languages.clone());
                 let isrc = keeps("ISRC").then(|| track.isrc.clone());

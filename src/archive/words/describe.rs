@@ -40,9 +40,14 @@ impl WordReport {
         !self.findings.is_empty()
     }
 
+    /// What is lost, place by place.
+    pub fn reasons(&self) -> impl Iterator<Item = &str> {
+        self.findings.iter().map(|found| found.reason.as_str())
+    }
+
     pub(crate) fn write_text(&self, f: &mut impl fmt::Write, most: usize) -> fmt::Result {
         writeln!(f, "{}", self.verdict)?;
-        self.findings.iter().take(most).try_for_each(|found| writeln!(f, "  damage  {}", printable(&found.reason)))
+        self.reasons().take(most).try_for_each(|reason| writeln!(f, "  damage  {}", printable(reason)))
     }
 
     pub(crate) fn csv_rows(&self) -> impl Iterator<Item = [String; 3]> {

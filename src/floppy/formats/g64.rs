@@ -111,5 +111,5 @@ fn write(disk: &Disk, layout: &Layout, sides: usize) -> Result<Written, String> 
             bytes[HEADER + 4 * field..][..4].copy_from_slice(&(value as u32).to_le_bytes());
         }
     }
-    Ok(Written { bytes, losses: left_out(disk, &lost).into_iter().collect() })
+    Ok(Written { bytes, losses: left_out(disk, &lost).into_iter().collect(), ..Written::default() })
 }

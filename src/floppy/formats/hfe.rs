@@ -163,5 +163,5 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     let speeds =
         kept.iter().any(|(_, cells)| !cells.speeds.is_empty()).then(|| "changes of speed within a track".to_owned());
     let lost: Vec<_> = lost.into_iter().map(|(track, _)| track).collect();
-    Ok(Written { bytes, losses: speeds.into_iter().chain(left_out(disk, &lost)).collect() })
+    Ok(Written { bytes, losses: speeds.into_iter().chain(left_out(disk, &lost)).collect(), ..Written::default() })
 }

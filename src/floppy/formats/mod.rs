@@ -88,8 +88,11 @@ pub(crate) enum Holds {
 }
 
 /// A file's bytes, and what of the disk is not in them.
+#[derive(Default)]
 pub(super) struct Written {
     pub bytes: Vec<u8>,
+    /// Where a plain image has each sector, by the positions of its track and of it in that track.
+    pub offsets: std::collections::BTreeMap<(usize, usize), usize>,
     pub losses: Vec<String>,
 }
 

@@ -281,16 +281,22 @@ fn require(layout: &Layout, encoding: Encoding) -> Result<(), String> {
     }
 }
 
-fn data(disk: &Disk, slot: Option<&Slot>, size: usize) -> Vec<u8> {
-    padded(slot.and_then(|slot| disk.sector_of(slot)).map_or(&[], |sector| &sector.stored.data), size)
+/// The data of each slot in turn, at the size given with it.
+fn gathered<'a>(disk: &Disk, slots: impl Iterator<Item = (Option<&'a Slot>, usize)>) -> Written {
+    let mut written = Written::default();
+    for (slot, size) in slots {
+        let data = slot.and_then(|slot| disk.sector_of(slot)).map_or(&[][..], |sector| &sector.stored.data);
+        written.offsets.extend(slot.and_then(|slot| Some((slot.source?, written.bytes.len()))));
+        written.bytes.extend(padded(data, size));
+    }
+    written
 }
 
 /// Every sector of the format, by cylinder, head and number.
 fn write_as_found(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     require(layout, layout.encoding.unwrap_or(IbmMfm))?;
-    let mut bytes = Vec::new();
-    layout.slots().for_each(|(_, slot)| bytes.extend(data(disk, Some(slot), slot.size)));
-    Ok(Written { bytes, losses: extras_lost(disk, layout) })
+    let slots = layout.slots().map(|(_, slot)| (Some(slot), slot.size));
+    Ok(Written { losses: extras_lost(disk, layout), ..gathered(disk, slots) })
 }
 
 fn write(disk: &Disk, layout: &Layout, shape: Shape) -> Result<Written, String> {
@@ -307,8 +313,7 @@ fn write(disk: &Disk, layout: &Layout, shape: Shape) -> Result<Written, String> 
                 .map(|number| row?.slot(number).filter(|slot| slot.size == shape.sector_size())),
         );
     }
-    let mut bytes = Vec::new();
-    slots.iter().for_each(|&slot| bytes.extend(data(disk, slot, shape.sector_size())));
+    let Written { mut bytes, offsets, .. } = gathered(disk, slots.iter().map(|&slot| (slot, shape.sector_size())));
     if shape.encoding == CommodoreGcr {
         // The drive takes the disk's ID from the header of the directory's first sector.
         let directory =
@@ -329,7 +334,7 @@ fn write(disk: &Disk, layout: &Layout, shape: Shape) -> Result<Written, String> 
             counted(absent, "sector")
         ));
     }
-    Ok(Written { bytes, losses })
+    Ok(Written { bytes, offsets, losses })
 }
 
 fn extras_lost(disk: &Disk, layout: &Layout) -> Vec<String> {

@@ -180,7 +180,7 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         .iter()
         .any(has_more)
         .then(|| format!("flux beyond {}", crate::text::counted(revolutions, "whole revolution")));
-    Ok(Written { bytes, losses: more.into_iter().chain(left_out(disk, &lost)).collect() })
+    Ok(Written { bytes, losses: more.into_iter().chain(left_out(disk, &lost)).collect(), ..Written::default() })
 }
 
 fn write_track(bytes: &mut Vec<u8>, slot: u8, turns: &[FluxTurn]) {

@@ -184,5 +184,5 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     let chunk = |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
     let body = [chunk(b"INFO", &info), chunk(b"TMAP", &map), chunk(b"TRKS", &[list, data].concat())].concat();
     let bytes = [b"WOZ2", SIGNATURE_END, &crc32fast::hash(&body).to_le_bytes(), &body].concat();
-    Ok(Written { bytes, losses: left_out(disk, &lost).into_iter().collect() })
+    Ok(Written { bytes, losses: left_out(disk, &lost).into_iter().collect(), ..Written::default() })
 }

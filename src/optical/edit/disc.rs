@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{EditError, Recorder, Result};
-use crate::Note;
+use crate::annex::{Annex, Note, PartKey};
 use crate::optical::{
     BLOCK_SIZE, Disc, Dpm, Fragment, Lba, Medium, Parts, Sector, SectorType, Session, Structure, Track, TrackMode,
 };
@@ -151,6 +151,28 @@ impl Disc {
             track.annex.part_mut(&[key]).set_notes(notes);
             Ok(())
         })
+    }
+
+    /// The annex of the `session` or `track` with a number.
+    pub(crate) fn annex_of(&self, key: PartKey) -> Option<&Annex> {
+        let sessions = self.sessions.iter().map(|session| (session.key(), &session.annex));
+        let mut all = sessions.chain(self.tracks().map(|track| (track.key(), &track.annex)));
+        all.find(|(known, _)| *known == key).map(|(_, annex)| annex)
+    }
+
+    pub(crate) fn with_annex_of(&self, key: PartKey, change: impl Fn(&Annex) -> Annex) -> Self {
+        let mut disc = self.clone();
+        for session in &mut disc.sessions {
+            if session.key() == key {
+                session.annex = change(&session.annex);
+            }
+            session
+                .tracks
+                .iter_mut()
+                .filter(|track| track.key() == key)
+                .for_each(|track| track.annex = change(&track.annex));
+        }
+        disc
     }
 
     fn session_position(&self, number: u8) -> Result<usize> {

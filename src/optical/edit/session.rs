@@ -1,7 +1,7 @@
 //! Changing a session, before it joins a disc or inside [`Disc::edit_session`](crate::optical::Disc::edit_session).
 
 use super::{EditError, Result};
-use crate::Note;
+use crate::annex::{Note, PartKey};
 use crate::optical::{Language, Session, SessionType, Track};
 
 impl Session {
@@ -47,6 +47,10 @@ impl Session {
     /// The notes on this session, which only an archive can hold.
     pub fn notes(&self) -> Vec<Note> {
         self.annex.notes()
+    }
+
+    pub(crate) fn key(&self) -> PartKey {
+        ("session", self.number.into())
     }
 
     /// Replaces the notes.

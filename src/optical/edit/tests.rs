@@ -144,3 +144,14 @@ fn a_note_moves_with_its_sector() {
     let disc = disc.edit_track(1, |track| track.insert_fragment(1, Fragment::gap(10))).unwrap();
     assert_eq!((disc.sector_notes(Lba(3)), disc.sector_notes(Lba(13))), (vec![], vec![Note::new("scratch")]));
 }
+
+#[test]
+fn indices_keep_to_their_sectors_when_a_fragment_is_cut() {
+    let fragments = [10, 20, 30].map(Fragment::gap).into();
+    let disc = raw_disc().with_track(Track { pregap: 15, indices: vec![5, 25], fragments, ..silence(0) }).unwrap();
+    let cut = |lba| disc.edit_track(2, |track| track.cut_fragment(Lba(lba))).unwrap().track(2).cloned().unwrap();
+    assert_eq!(
+        [20, 30, 50].map(cut).map(|track| (track.pregap, track.indices)),
+        [(5, vec![5, 25]), (10, vec![10]), (15, vec![5])]
+    );
+}

@@ -3,7 +3,7 @@
 use super::{EditError, Result};
 use crate::Note;
 use crate::annex::{PartKey, SECTOR};
-use crate::optical::{Fragment, Language, Lba, Track, TrackFlags, TrackMode};
+use crate::optical::{Fragment, Language, Lba, Span, Track, TrackFlags, TrackMode};
 
 impl Track {
     /// Sets what the sectors are meant to be, and the flag that tells data from audio with it.
@@ -82,6 +82,21 @@ impl Track {
         Ok(fragment)
     }
 
+    /// Takes out the fragment that holds `lba` on a disc. Unlike [`remove_fragment`](Self::remove_fragment), it moves
+    /// the track start and the indices so that they keep to their sectors.
+    pub fn cut_fragment(&mut self, lba: Lba) -> Result {
+        let position =
+            self.fragment_spans.iter().position(|span| span.contains(lba)).ok_or(EditError::NoSector(lba))?;
+        let (cut, start) = (self.fragment_spans[position], self.start());
+        let left_before = |end: Lba| Span { end, ..self.span }.len() - Span { end: end.min(cut.end), ..cut }.len();
+        let (pregap, length) = (left_before(start), left_before(self.span.end));
+        let moved = self.indices.iter().map(|offset| left_before(start + *offset) - pregap);
+        self.indices = moved.filter(|offset| (1..length - pregap).contains(offset)).collect();
+        self.indices.dedup();
+        self.pregap = pregap;
+        self.remove_fragment(position).map(drop)
+    }
+
     /// Adds CD-TEXT in a further language.
     pub fn add_language(&mut self, language: Language) -> Result {
         super::add_language(&mut self.languages, language)
@@ -100,6 +115,10 @@ impl Track {
     /// Replaces the notes.
     pub fn set_notes(&mut self, notes: &[Note]) {
         self.annex.set_notes(notes);
+    }
+
+    pub(crate) fn key(&self) -> PartKey {
+        ("track", self.number.into())
     }
 
     /// Sectors are counted from the track's first, so that their notes move with the track.

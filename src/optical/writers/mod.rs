@@ -38,8 +38,16 @@ pub(crate) const WRITERS: [Writer; 7] = [
     Writer { format: Format::new("toc", "TOC/BIN"), losses: toc::losses, write: toc::write },
     Writer { format: Format::new("chd", "CHD"), losses: chd::losses, write: chd::write },
     Writer { format: Format::new("iso", "ISO"), losses: iso::losses, write: iso::write },
-    Writer { format: Format::new("sbi", "SBI"), losses: patches::sbi_losses, write: patches::write_sbi },
-    Writer { format: Format::new("lsd", "LSD"), losses: patches::lsd_losses, write: patches::write_lsd },
+    Writer {
+        format: Format::new("sbi", "SBI subchannel patch").supplement(),
+        losses: patches::sbi_losses,
+        write: patches::write_sbi,
+    },
+    Writer {
+        format: Format::new("lsd", "LSD subchannel patch").supplement(),
+        losses: patches::lsd_losses,
+        write: patches::write_lsd,
+    },
 ];
 
 impl Writer {
