@@ -8,6 +8,7 @@ use egui::{Align2, Context, Frame, Id, Label, LayerId, Order, Panel, RichText, U
 use super::action::{Action, Actions};
 use super::commands::{self, Command};
 use super::document::{Document, Offer};
+use super::editing::unsaved::{self, Answer, Closing};
 use super::help::Page;
 use super::menus::{self, GoTo};
 use super::notices::Notices;
@@ -37,6 +38,8 @@ pub(super) struct App {
     title: String,
     /// The window closes as soon as its cancelled writes have cleaned up.
     is_closing: bool,
+    /// What waits for an answer about the unsaved edits of the tab in front.
+    unanswered: Option<Closing>,
 }
 
 impl App {
@@ -64,7 +67,11 @@ impl App {
             }
         }
         self.saving.poll(&mut self.actions);
-        if ctx.input(|input| input.viewport().close_requested()) && self.saving.is_writing() {
+        let is_asked_to_close = ctx.input(|input| input.viewport().close_requested());
+        if is_asked_to_close && let Some(position) = self.tabs.iter().position(Tab::has_unsaved_work) {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            (self.active, self.unanswered) = (position, Some(Closing::Window));
+        } else if is_asked_to_close && self.saving.is_writing() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             self.saving.cancel();
             self.is_closing = true;
@@ -123,8 +130,24 @@ impl App {
             paths.into_iter().for_each(|path| self.actions.push(Action::Open(Origin::Path(path))));
         }
         self.saving.show_dialogs(ctx);
+        self.ask_about_unsaved_work(ctx);
         self.help.take_if(|page| page.show(ctx).is_ready());
         self.notices.show(ctx);
+    }
+
+    fn ask_about_unsaved_work(&mut self, ctx: &Context) {
+        let Some((closing, tab)) = self.unanswered.take().zip(self.tabs.get(self.active)) else { return };
+        match unsaved::ask(ctx, &tab.name()) {
+            Poll::Pending => self.unanswered = Some(closing),
+            Poll::Ready(None) => {}
+            Poll::Ready(Some(Answer::Save)) => self.actions.push(Command::SaveAs),
+            Poll::Ready(Some(Answer::Discard)) => {
+                self.remove(self.active);
+                if closing == Closing::Window {
+                    self.actions.push(Command::Quit);
+                }
+            }
+        }
     }
 
     fn take_dropped_files(&mut self, ui: &Ui) {
@@ -215,6 +238,14 @@ impl App {
     }
 
     fn close(&mut self, position: usize) {
+        if self.tabs.get(position).is_some_and(Tab::has_unsaved_work) {
+            (self.active, self.unanswered) = (position, Some(Closing::Tab));
+        } else {
+            self.remove(position);
+        }
+    }
+
+    fn remove(&mut self, position: usize) {
         if position < self.tabs.len() {
             self.tabs.remove(position);
             self.active = (self.active - usize::from(position < self.active)).min(self.tabs.len().saturating_sub(1));

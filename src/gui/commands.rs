@@ -2,6 +2,7 @@
 
 use egui::{Context, Event, Key, KeyboardShortcut, Modifiers, ThemePreference};
 
+use super::editing::disc::NewPart;
 use crate::ReportForm;
 use crate::optical::ExportForm;
 
@@ -11,8 +12,19 @@ pub(super) enum Command {
     OpenFolder,
     OpenTypedPath,
     SampleDisc,
+    SaveAs,
     CloseTab,
     Quit,
+    Undo,
+    Redo,
+    EditBytes,
+    Recompute(Checksum),
+    EditProperties,
+    Notes,
+    Add(NewPart),
+    AddIndex,
+    AppendSector,
+    Remove,
     CopyHex,
     CopyText,
     SelectSector,
@@ -61,6 +73,14 @@ impl Direction {
     pub fn step(self, position: usize, count: usize) -> usize {
         (position + if self == Self::Next { 1 } else { count.max(1) - 1 }) % count.max(1)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Checksum {
+    EdcAndEcc,
+    Edc,
+    Ecc,
+    QCrc,
 }
 
 /// The views that share the middle of the window.
@@ -115,18 +135,36 @@ pub(super) const MENUS: &[Menu] = &[
                 entry(OpenTypedPath, "Open by typing a path…", CTRL, Key::L),
             ],
             &[entry(SampleDisc, "Open the sample disc", CTRL_SHIFT, Key::D)],
+            &[entry(SaveAs, "Save as…", CTRL, Key::S)],
             &[entry(CloseTab, "Close tab", CTRL, Key::W), entry(Quit, "Quit", CTRL, Key::Q)],
         ],
     },
     Menu {
         title: "Edit",
         groups: &[
+            &[entry(Undo, "Undo", CTRL, Key::Z), entry(Redo, "Redo", CTRL, Key::Y)],
             &[
                 entry(CopyHex, "Copy as hex", CTRL, Key::C),
                 entry(CopyText, "Copy as text", CTRL_SHIFT, Key::C),
                 entry(SelectSector, "Select the whole sector", CTRL, Key::A),
             ],
             &[entry(Find, "Find…", CTRL, Key::F), entry(FindNext, "Find next", PLAIN, Key::F3)],
+            &[entry(EditProperties, "Edit properties…", PLAIN, Key::F2), entry(Notes, "Notes…", SHIFT, Key::F2)],
+            &[
+                entry(EditBytes, "Edit bytes", PLAIN, Key::F4),
+                entry(Recompute(Checksum::EdcAndEcc), "Recompute EDC and ECC", PLAIN, Key::F9),
+                entry(Recompute(Checksum::Edc), "Recompute EDC alone", SHIFT, Key::F9),
+                entry(Recompute(Checksum::Ecc), "Recompute ECC alone", CTRL, Key::F9),
+                entry(Recompute(Checksum::QCrc), "Recompute Q CRC", CTRL_SHIFT, Key::F9),
+            ],
+            &[
+                entry(Add(NewPart::Session), "Add a session…", ALT_SHIFT, Key::S),
+                entry(Add(NewPart::Track), "Add a track…", ALT_SHIFT, Key::T),
+                entry(Add(NewPart::Fragment), "Add a fragment…", ALT_SHIFT, Key::G),
+                entry(AddIndex, "Start an index at this sector", ALT_SHIFT, Key::I),
+                entry(AppendSector, "Append a sector to the track", ALT_SHIFT, Key::A),
+                entry(Remove, "Remove the selected part", ALT, Key::Delete),
+            ],
         ],
     },
     Menu {

@@ -54,4 +54,9 @@ pub(super) trait Document: Any {
 
     /// The worst finding so far, which marks its tab.
     fn worst(&self) -> Option<Class>;
+
+    /// Whether closing it would drop edits. If so, it offers Save as.
+    fn has_unsaved_work(&self) -> bool {
+        false
+    }
 }

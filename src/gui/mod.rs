@@ -8,6 +8,7 @@ mod app;
 mod commands;
 mod disc;
 mod document;
+mod editing;
 mod help;
 mod jobs;
 mod launch;
@@ -27,6 +28,7 @@ mod tests;
 mod verification;
 mod welcome;
 mod widgets;
+mod words;
 
 pub(crate) use launch::run;
 pub(crate) use tabs::Origin;

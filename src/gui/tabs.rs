@@ -51,6 +51,14 @@ impl Tab {
     }
 
     pub fn title(&self) -> String {
+        self.name() + if self.has_unsaved_work() { " (edited)" } else { "" }
+    }
+
+    pub fn has_unsaved_work(&self) -> bool {
+        self.document().is_some_and(Document::has_unsaved_work)
+    }
+
+    pub fn name(&self) -> String {
         match &self.origin {
             Origin::Path(path) => printable(&name_of(path)).into_owned(),
             Origin::SampleDisc => "Sample disc".into(),
@@ -117,6 +125,7 @@ impl Tab {
 fn content_for(ctx: &Context, image: Image) -> Content {
     match image {
         Image::Disc(disc) => Content::Open(Box::new(DiscDocument::new(ctx, disc))),
+        Image::Words(medium) => Content::Open(Box::new(super::words::WordsDocument::new(ctx, medium))),
         other => Content::Failed(format!("The window has no view of this medium: {}", other.headline())),
     }
 }

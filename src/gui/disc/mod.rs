@@ -4,6 +4,7 @@ mod annotations;
 mod commands;
 mod compare;
 mod density;
+mod edits;
 mod evidence;
 mod exports;
 mod files;
@@ -30,6 +31,8 @@ use egui::{Context, Ui};
 use super::action::Actions;
 use super::commands::{Command, Pane};
 use super::document::{Document, Offer};
+use super::editing::Editor;
+use super::editing::disc::Typing;
 use super::style::Palette;
 use super::verification::{self, Verification};
 use super::widgets::details;
@@ -74,6 +77,8 @@ enum Request {
 pub(super) struct DiscDocument {
     scene: Scene,
     verification: Verification<Report>,
+    editor: Editor,
+    typing: Option<Typing>,
     verdict: Option<String>,
     pane: Pane,
     tree: Tree<Node>,
@@ -94,6 +99,8 @@ impl DiscDocument {
         let scene = Scene::new(disc);
         Self {
             verification: start_verifying(ctx, &scene),
+            editor: Editor::new(crate::Image::Disc(Disc::clone(&scene.disc))),
+            typing: None,
             verdict: None,
             pane: Pane::Sector,
             tree: Tree::default(),
@@ -209,6 +216,7 @@ impl DiscDocument {
         let (scene, layer) = (&self.scene, self.tools.layer_for(self.pane, &self.scene));
         let shading = self.map.shading_by(layer.unwrap_or(self.map.layer), scene, ui.palette());
         let on_strip = layout::padded(ui, |ui| self.strip.show(ui, scene, &shading));
+        let on_bar = self.show_typing_bar(ui);
         let in_pane = match self.pane {
             Pane::Map => self.map.show(ui, scene),
             Pane::Subchannel => self.subchannel.show(ui, scene),
@@ -220,7 +228,7 @@ impl DiscDocument {
             }
             _ => self.sectors.show(ui, scene),
         };
-        command.map(Request::Command).or(on_strip).or(in_pane)
+        command.map(Request::Command).or(on_strip).or(on_bar).or(in_pane)
     }
 }
 
@@ -241,6 +249,7 @@ impl Document for DiscDocument {
     }
 
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
+        self.take_typing(ui, actions);
         let mut requests = Vec::new();
         layout::regions(ui, |region, ui| {
             requests.extend(match region {
@@ -248,7 +257,7 @@ impl Document for DiscDocument {
                 Region::Structure => self.show_tree(ui, actions),
                 Region::Details => {
                     let sections = self.tools.details_for(self.pane, &self.scene).into_iter().chain(self.details());
-                    details::pane(ui, &sections.collect::<Vec<_>>(), |_| None)
+                    details::pane(ui, &sections.collect::<Vec<_>>(), |ui| self.show_edit_buttons(ui))
                 }
                 Region::View => self.show_view(ui),
             });
@@ -258,6 +267,8 @@ impl Document for DiscDocument {
             save.into_iter().for_each(|save| actions.push(save));
         }
         self.show_tool_dialogs(ui, actions);
+        self.editor.show_dialogs(ui, actions);
+        self.follow_edits(ui);
         for request in requests {
             self.apply(request, actions);
             ui.request_repaint();
@@ -294,5 +305,9 @@ impl Document for DiscDocument {
 
     fn worst(&self) -> Option<Class> {
         self.scene.report.as_ref()?.worst_in(self.scene.disc.span())
+    }
+
+    fn has_unsaved_work(&self) -> bool {
+        self.editor.has_unsaved_work()
     }
 }

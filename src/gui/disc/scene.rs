@@ -27,6 +27,7 @@ pub struct Scene {
     pub files: Option<Arc<FileSystem>>,
     pub compared: Option<Arc<Compared>>,
     pub selection: Selection,
+    pub originals: crate::gui::editing::disc::Originals,
     /// Counts changes of disc and report, so that views know when to renew what they keep.
     pub revision: u64,
     read: RefCell<VecDeque<(Lba, Reading)>>,
@@ -72,6 +73,7 @@ impl Scene {
             files: None,
             compared: None,
             selection,
+            originals: Default::default(),
             revision: 0,
             read: RefCell::default(),
         }

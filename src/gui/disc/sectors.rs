@@ -22,6 +22,8 @@ const CHANNEL_SIZE: usize = SUBCHANNEL_SIZE / 8;
 const Q_START: usize = RAW_SIZE + CHANNEL_SIZE;
 /// More than the tallest window shows.
 const BLOCKS_KEPT: usize = 6;
+/// The box around a byte that an edit has changed.
+const CHANGED: Ink = Ink::Text;
 const LEGEND: [(Parts, &str); 8] = [
     (Parts::SYNC, "Sync"),
     (Parts::HEADER, "Header"),
@@ -59,7 +61,7 @@ impl SectorPane {
             return None;
         }
         if is_cd {
-            layout::footer(ui, "legend of the bytes", show_legend);
+            layout::footer(ui, "legend of the bytes", |ui| show_legend(ui, scene));
         }
         let (blocks, mut view) = (self.blocks(scene), std::mem::take(&mut self.view));
         let shown = view.show(ui, &blocks, self.range(scene), |index| self.block(scene, numbering.lba_of(index)));
@@ -76,7 +78,8 @@ impl SectorPane {
         shown.response.context_menu(|ui| {
             let switches = [Command::Scrambled, Command::SplitSubchannel, Command::AsRepaired]
                 .map(|switch| (switch, self.offer(switch, scene)));
-            let always = [Command::CopyHex, Command::CopyText, Command::SelectSector, Command::ExportRange];
+            let always =
+                [Command::CopyHex, Command::CopyText, Command::SelectSector, Command::EditBytes, Command::ExportRange];
             for (command, offer) in always.map(|command| (command, Offer::Enabled)).into_iter().chain(switches) {
                 if menus::show_entry(ui, command, &offer) {
                     request = Some(Request::Command(command));
@@ -110,7 +113,7 @@ impl SectorPane {
         Blocks::Alike(Numbering(&scene.disc).count(), extent)
     }
 
-    fn range(&self, scene: &Scene) -> ByteRange {
+    pub fn range(&self, scene: &Scene) -> ByteRange {
         let place = |Position { lba, byte }| ByteAt {
             block: Numbering(&scene.disc).index_of(lba),
             byte: if self.presentation.is_interleaved && byte >= RAW_SIZE { interleaved_place(byte) } else { byte },
@@ -166,6 +169,12 @@ impl Presentation {
                 LEGEND.iter().find(|(named, _)| *named == part && range.start < RAW_SIZE && range.len() < bytes.len());
             labels.extend(name.map(|(_, name)| (range.start, (*name).to_owned(), part.ink())));
         }
+        if let Some(original) = scene.originals.of(&scene.disc, sector.lba()) {
+            let pairs = original.iter().zip(sector.select(Parts::all())).zip(&mut cells);
+            pairs
+                .filter(|((old, new), cell)| **old != *new && !cell.is_generated)
+                .for_each(|(_, cell)| cell.outline = Some(CHANGED));
+        }
         for (found, class) in facts.failures() {
             for byte in found.bytes.iter().cloned().flatten() {
                 cells[byte].failure = cells[byte].failure.max(Some(class));
@@ -216,9 +225,12 @@ impl Presentation {
     }
 }
 
-fn show_legend(ui: &mut Ui) {
+fn show_legend(ui: &mut Ui, scene: &Scene) {
     marks::legend(ui, |ui| {
         LEGEND.iter().for_each(|(part, name)| marks::key_of_ink(ui, part.ink(), name));
         marks::key_of_generated(ui, "Generated");
+        if !scene.originals.is_empty() {
+            marks::key_of_outline(ui, CHANGED, "Changed");
+        }
     });
 }

@@ -96,7 +96,7 @@ impl DiscDocument {
             Command::ExtractAll | Command::Repair | Command::RepairWith | Command::Compare | Command::MatchDat => {
                 Offer::Enabled
             }
-            _ => Offer::Hidden,
+            _ => self.offer_of_edit(command),
         }
     }
 
@@ -126,8 +126,14 @@ impl DiscDocument {
                 self.pane = if self.pane == Pane::Differences { Pane::Sector } else { self.pane };
             }
             Command::MatchDat => tools.hashes.ask_for_dat(ctx, scene),
-            _ => {}
+            _ => self.carry_out_edit(command, ctx, actions),
         }
+    }
+
+    /// Forgets what was found out about the disc before an edit.
+    pub(super) fn renew_tools(&mut self, ctx: &Context) {
+        (self.scene.files, self.scene.compared, self.map.layer) = (None, None, Layer::Finding);
+        self.tools = Tools::new(ctx, &self.scene);
     }
 
     pub(super) fn show_tool_dialogs(&mut self, ctx: &Context, actions: &mut Actions) {

@@ -72,6 +72,12 @@ pub fn key_of_generated(ui: &mut Ui, label: &str) {
     key_with(ui, label, |ui, swatch| paint_hatching(ui, ui.painter(), swatch, ui.faint()));
 }
 
+pub fn key_of_outline(ui: &mut Ui, ink: Ink, label: &str) {
+    key_with(ui, label, |ui, swatch| {
+        _ = ui.painter().rect_stroke(swatch, 2, (1.5, ui.ink(ink)), egui::StrokeKind::Inside)
+    });
+}
+
 pub fn key(ui: &mut Ui, key: &Key) {
     key_with(ui, &key.label, |ui, swatch| match key.shape {
         Some(shape) => paint(ui.painter(), swatch.center(), 4.5, shape, color(key.color)),

@@ -135,6 +135,14 @@ impl HexView {
         self.known = None;
     }
 
+    /// Takes a selection that has moved on by a little, and scrolls no further than it must.
+    pub fn follow(&mut self, selection: ByteRange, blocks: &Blocks) {
+        if self.known.is_some() {
+            self.known = Some(selection);
+            self.scroller.keep_in_view(blocks.row_of(selection.cursor, self.width));
+        }
+    }
+
     /// The first byte in view.
     #[cfg(test)]
     pub fn top(&self, blocks: &Blocks) -> ByteAt {

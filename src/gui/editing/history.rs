@@ -1,0 +1,104 @@
+//! The images that edits have led through. They share their bytes, so each step costs little.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use crate::Image;
+
+const MOST_STEPS: usize = 1000;
+
+/// How much of an image a change touches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    /// No finding can have changed.
+    Notes,
+    Content,
+}
+
+struct Step {
+    /// The edit that led here.
+    name: String,
+    image: Image,
+    /// No two steps share one.
+    serial: u64,
+    /// The serial of the latest step up to this one that changed more than notes.
+    content: u64,
+}
+
+pub struct History {
+    steps: Vec<Step>,
+    position: usize,
+    serials: u64,
+    /// The serial of the step that is on disk. The job that saves sets it.
+    saved: Arc<AtomicU64>,
+    /// The serial and content of the step that the views show.
+    shown: (u64, u64),
+}
+
+impl History {
+    pub fn new(image: Image) -> Self {
+        let steps = vec![Step { name: String::new(), image, serial: 0, content: 0 }];
+        Self { steps, position: 0, serials: 0, saved: Arc::default(), shown: (0, 0) }
+    }
+
+    pub fn image(&self) -> &Image {
+        &self.current().image
+    }
+
+    pub fn push(&mut self, name: String, image: Image, reach: Reach) {
+        self.serials += 1;
+        let content = if reach == Reach::Notes { self.current().content } else { self.serials };
+        self.steps.truncate(self.position + 1);
+        self.steps.push(Step { name, image, serial: self.serials, content });
+        self.steps.drain(..self.steps.len().saturating_sub(MOST_STEPS));
+        self.position = self.steps.len() - 1;
+    }
+
+    pub fn amend(&mut self, image: Image) {
+        let name = self.undo();
+        self.push(name, image, Reach::Content);
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.position > 0
+    }
+
+    pub fn can_redo(&self) -> bool {
+        self.position + 1 < self.steps.len()
+    }
+
+    /// Gives the name of the step.
+    pub fn undo(&mut self) -> String {
+        let name = self.current().name.clone();
+        self.position = self.position.saturating_sub(1);
+        name
+    }
+
+    /// Gives the name of the step.
+    pub fn redo(&mut self) -> String {
+        self.position += usize::from(self.can_redo());
+        self.current().name.clone()
+    }
+
+    pub fn take_change(&mut self) -> Option<(Image, Reach)> {
+        let Step { serial, content, .. } = *self.current();
+        let before = std::mem::replace(&mut self.shown, (serial, content));
+        let reach = if before.1 == content { Reach::Notes } else { Reach::Content };
+        (before.0 != serial).then(|| (self.image().clone(), reach))
+    }
+
+    /// Whether the current image is on disk: as it was opened, or as it was last saved.
+    pub fn is_saved(&self) -> bool {
+        [0, self.saved.load(SeqCst)].contains(&self.current().serial)
+    }
+
+    /// What to call once the current image has been written.
+    pub fn receipt(&self) -> impl Fn() + Send + Sync + use<> {
+        let (saved, serial) = (self.saved.clone(), self.current().serial);
+        move || saved.store(serial, SeqCst)
+    }
+
+    fn current(&self) -> &Step {
+        &self.steps[self.position]
+    }
+}
