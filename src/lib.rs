@@ -24,6 +24,8 @@
 
 mod annex;
 mod archive;
+#[doc(hidden)]
+pub mod benchmarking;
 mod class;
 pub mod cli;
 mod collection;
@@ -33,6 +35,7 @@ pub mod floppy;
 #[cfg(feature = "gui")]
 mod gui;
 mod image;
+mod legend;
 pub mod optical;
 mod output;
 mod palette;

@@ -6,6 +6,7 @@ mod convert;
 mod export;
 mod files;
 mod info;
+mod manual;
 mod map;
 mod repair;
 mod sample;
@@ -56,6 +57,10 @@ enum Command {
     Compare(compare::Arguments),
     /// Write a copy that is repaired from its own parity and from other dumps
     Repair(repair::Arguments),
+    /// Print the completion script for a shell
+    Completions(manual::Arguments),
+    /// Print the man page
+    Man,
 }
 
 /// How a command ended, from best to worst.
@@ -97,6 +102,8 @@ impl CommandLine {
             Command::Map(arguments) => map::run(arguments, console),
             Command::Export(arguments) => export::run(arguments, console),
             Command::Convert(arguments) => convert::run(arguments, console),
+            Command::Completions(arguments) => manual::completions(arguments, console),
+            Command::Man => manual::man(console),
             Command::Sample(arguments) => sample::run(arguments, console),
             Command::Files(arguments) => files::run(arguments, console),
             Command::Compare(arguments) => compare::run(arguments, console),

@@ -9,6 +9,7 @@ mod commands;
 mod disc;
 mod document;
 mod editing;
+mod headless;
 mod help;
 mod jobs;
 mod launch;
@@ -30,5 +31,6 @@ mod welcome;
 mod widgets;
 mod words;
 
+pub use headless::Headless;
 pub(crate) use launch::run;
 pub(crate) use tabs::Origin;

@@ -39,7 +39,7 @@ pub(super) trait Palette {
 
     /// For text that matters less.
     fn faint(&self) -> Color32 {
-        self.tint(Ink::Text, 0.66)
+        self.tint(Ink::Text, if self.palette() == Theme::Light { 0.74 } else { 0.66 })
     }
 
     /// For lines between things.
@@ -110,6 +110,10 @@ fn visuals(theme: Theme, mut visuals: Visuals) -> Visuals {
     visuals.hyperlink_color = accent;
     visuals.selection.bg_fill = theme.tint(Ink::Accent, 0.27);
     visuals.selection.stroke = Stroke::new(1.0, color(mix(Ink::Accent.rgb(theme), Ink::Text.rgb(theme), 0.5)));
+    if theme == Theme::Light {
+        // The bundled typeface is a light one, and fades on white without this.
+        visuals.text_options.color_transfer_function = egui::epaint::FontColorTransferFunction::Gamma(0.7);
+    }
     // A blinking cursor would repaint an idle window.
     visuals.text_cursor.blink = false;
     let widgets = &mut visuals.widgets;

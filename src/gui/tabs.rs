@@ -45,7 +45,6 @@ impl Tab {
     }
 
     /// A tab on an image that is open already.
-    #[cfg(test)]
     pub fn of(ctx: &Context, image: Image) -> Self {
         Self { origin: Origin::Path(image.path().to_owned()), content: content_for(ctx, image) }
     }

@@ -94,6 +94,14 @@ impl<'a> Piece<'a> {
         Ok(Batch { main, subchannel, c2 })
     }
 
+    /// Unmaps the piece now, on this core, rather than all at once when the file is closed.
+    pub fn release(self) {
+        for (stream, _) in self.fragment.streams().into_iter().flatten() {
+            let (offset, len) = self.extent(stream);
+            stream.source.release(offset, len);
+        }
+    }
+
     pub fn check_intact(self) -> Result<()> {
         self.fragment.streams().into_iter().flatten().try_for_each(|(stream, _)| stream.source.check_intact())
     }

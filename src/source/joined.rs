@@ -65,8 +65,8 @@ impl Backing for Joined {
         self.0.iter().any(|(part, _)| part.decodes())
     }
 
-    fn prefetch(&self, offset: u64, len: usize) {
-        self.pieces(offset, len).for_each(|(part, offset, len)| part.prefetch(offset, len));
+    fn release(&self, offset: u64, len: usize) {
+        self.pieces(offset, len).for_each(|(part, offset, len)| part.release(offset, len));
     }
 }
 

@@ -58,8 +58,8 @@ pub(crate) trait Backing: Send + Sync {
         false
     }
 
-    /// Hints that a range is about to be read.
-    fn prefetch(&self, _offset: u64, _len: usize) {}
+    /// Hints that a range has been read, and will not be needed again soon.
+    fn release(&self, _offset: u64, _len: usize) {}
 }
 
 impl Backing for Vec<u8> {
@@ -163,9 +163,9 @@ impl Source {
         self.backing.decodes()
     }
 
-    pub(crate) fn prefetch(&self, offset: u64, len: usize) {
+    pub(crate) fn release(&self, offset: u64, len: usize) {
         if let len @ 1.. = self.available(offset, len) {
-            self.backing.prefetch(offset, len);
+            self.backing.release(offset, len);
         }
     }
 

@@ -3,11 +3,13 @@
 mod surface;
 mod track;
 
-use image::{Rgba, RgbaImage};
+use image::RgbaImage;
 pub(crate) use surface::{Layer, Surface};
 
 use super::{Disk, Report};
-use crate::palette::{Ink, Rgb, Theme};
+use crate::Class;
+use crate::legend::{self, Key, opaque};
+use crate::palette::{Ink, Theme};
 
 impl Disk {
     /// The sides next to each other, each `size` pixels across. Decodes every track.
@@ -19,10 +21,8 @@ impl Disk {
                 Surface::new(self, head, layer, theme, report).paint([size, size], [-1.0, -1.0], 2.0 / size as f32);
             image::imageops::overlay(&mut picture, &side, i64::from(size) * column, 0);
         }
-        picture
+        let grounds = layer.legend().iter().map(|(ink, label)| Key::of_ink(*ink, label, theme));
+        let keys: Vec<_> = Class::ALL.map(|class| Key::of_class(class, theme)).into_iter().chain(grounds).collect();
+        legend::below(&picture, &keys, theme)
     }
-}
-
-fn opaque([red, green, blue]: Rgb) -> Rgba<u8> {
-    Rgba([red, green, blue, 0xFF])
 }

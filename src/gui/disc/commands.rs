@@ -48,8 +48,8 @@ impl DiscDocument {
             Command::AsRepaired => self.sectors.presentation.is_repaired ^= true,
             Command::Scrambled => self.sectors.presentation.is_scrambled ^= true,
             Command::SplitSubchannel => self.sectors.presentation.is_interleaved ^= true,
-            Command::CopyHex => actions.push(Spelling::Hex.copy(ctx, self.sectors.selected_bytes(&self.scene))),
-            Command::CopyText => actions.push(Spelling::Text.copy(ctx, self.sectors.selected_bytes(&self.scene))),
+            Command::CopyHex => actions.push(Spelling::Hex.copy(ctx, self.selected_bytes())),
+            Command::CopyText => actions.push(Spelling::Text.copy(ctx, self.selected_bytes())),
             Command::SelectSector => self.select_main_channel(),
             Command::Find => self.find.open(),
             Command::FindNext => {
@@ -93,6 +93,13 @@ impl DiscDocument {
                 actions.push(Save::report(Image::Disc(Disc::clone(&disc)), Report::Disc(report.clone()), form));
             }
             _ => self.run_tool(command, ctx, actions),
+        }
+    }
+
+    fn selected_bytes(&mut self) -> Option<Vec<u8>> {
+        match self.pane {
+            Pane::Structures => self.structures.selected_bytes(self.scene.disc.structures()),
+            _ => self.sectors.selected_bytes(&self.scene),
         }
     }
 

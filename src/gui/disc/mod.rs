@@ -17,6 +17,7 @@ mod scene;
 mod sectors;
 mod strip;
 mod structure;
+mod structures;
 mod subchannel;
 #[cfg(test)]
 mod tests;
@@ -89,6 +90,7 @@ pub(super) struct DiscDocument {
     map: map::MapPane,
     subchannel: subchannel::SubchannelPane,
     density: density::DensityPane,
+    structures: structures::StructuresPane,
     log: LogPane,
     tools: tools::Tools,
     range_dialog: Option<exports::RangeDialog>,
@@ -111,6 +113,7 @@ impl DiscDocument {
             map: map::MapPane::new(&scene.disc),
             subchannel: subchannel::SubchannelPane::default(),
             density: density::DensityPane::default(),
+            structures: structures::StructuresPane::default(),
             log: LogPane::default(),
             tools: tools::Tools::new(ctx, &scene),
             range_dialog: None,
@@ -190,6 +193,12 @@ impl DiscDocument {
 
     fn details(&self) -> Vec<Section> {
         let (scene, lba) = (&self.scene, self.scene.selection.lba());
+        if self.pane == Pane::Structures {
+            return self.structures.details(scene.disc.structures());
+        }
+        if self.pane == Pane::Subchannel {
+            return self.subchannel.details(scene);
+        }
         if let Some(node) = scene.selection.node {
             return node.describe(&scene.disc);
         }
@@ -222,6 +231,10 @@ impl DiscDocument {
             Pane::Subchannel => self.subchannel.show(ui, scene),
             Pane::Density => self.density.show(ui, scene),
             Pane::Files | Pane::Evidence | Pane::Differences | Pane::Hashes => self.tools.show(ui, self.pane, scene),
+            Pane::Structures => {
+                self.structures.show(ui, scene.disc.structures());
+                None
+            }
             Pane::Log => {
                 self.log.show(ui, &scene.disc.provenance.log);
                 None

@@ -176,6 +176,28 @@ fn the_subchannel_pane_sets_each_frame_beside_the_expected_one() {
     window.press_shortcut(Command::Show(Pane::Subchannel));
     window.expect("310, 01 01 00:04:10 00:06:10, 01 01 00:04:10 00:06:10");
     window.expect("01 01 00:04:11 00:06:11, stored ");
+    window.expect("of which 7 fail their CRC");
+    window.expect("ZZSSC9900003");
+}
+
+#[test]
+fn a_dvd_shows_its_structures_decoded_and_no_parts_of_a_cd() {
+    let mut track = Track::new(TrackMode::Mode1);
+    track.push_fragment(Fragment::gap(100));
+    let mut disc = Disc::new(Medium::Dvd).with_track(track).unwrap();
+    disc.structures = [(4, vec![7; 2048]), (1, vec![1, 0xFD, 0, 0])]
+        .map(|(kind, bytes)| crate::optical::Structure { layer: 0, kind, bytes })
+        .into();
+    let mut window = Window::new().with_image(Image::Disc(disc));
+    window.go_to("5");
+    assert!(
+        ["Sync", "EDC", "Subchannel", "00:02:05"]
+            .iter()
+            .all(|word| !window.words().lines().any(|line| line.starts_with(word)))
+    );
+    window.click("Disc structures");
+    window.click("0, 01, Copyright");
+    window.expect("CSS");
 }
 
 #[test]

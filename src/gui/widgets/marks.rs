@@ -5,7 +5,7 @@ use egui::{Ui, WidgetInfo, vec2};
 
 use crate::Class;
 use crate::gui::style::{Palette, color, small_font};
-use crate::optical::map::{Key, Shape};
+use crate::legend::{Key, Shape};
 use crate::palette::Ink;
 
 /// Leaves room for a tick before a menu entry's label.
@@ -65,7 +65,7 @@ pub fn key_of_class(ui: &mut Ui, class: Class, label: &str) {
 }
 
 pub fn key_of_ink(ui: &mut Ui, ink: Ink, label: &str) {
-    key(ui, &Key { color: ink.rgb(ui.palette()), shape: None, label: label.into() });
+    key(ui, &Key::of_ink(ink, label, ui.palette()));
 }
 
 pub fn key_of_generated(ui: &mut Ui, label: &str) {

@@ -59,6 +59,15 @@ pub(crate) fn deinterleave(symbols: &[u8; SUBCHANNEL_SIZE]) -> [u8; SUBCHANNEL_S
     (Kernels::best().deinterleave)(symbols)
 }
 
+/// Starts loading `bytes` into the cache.
+#[inline]
+pub(crate) fn prefetch(bytes: &[u8]) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(bytes);
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = bytes;
+}
+
 pub(crate) fn write_parity_p(sector: &mut RawSector, header: HeaderRule) {
     let found = syndromes(sector, header).p;
     parity::cancel(&found, &mut sector[PARITY_P]);

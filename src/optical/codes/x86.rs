@@ -42,6 +42,14 @@ pub(super) fn available() -> Vec<Kernels> {
     vec![avx2, avx512]
 }
 
+#[inline]
+pub(super) fn prefetch(bytes: &[u8]) {
+    for line in bytes.chunks(64) {
+        // SAFETY: every x86-64 processor has SSE, and a prefetch reads nothing into the program.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) }
+    }
+}
+
 #[target_feature(enable = "avx2")]
 fn syndromes_avx2(sector: &RawSector, header: HeaderRule) -> Syndromes {
     parity::syndromes::<Avx2>(sector, header)

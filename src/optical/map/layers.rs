@@ -1,7 +1,8 @@
 //! The layers of the map that show files, differences and the evidence for a statement.
 
-use super::{Key, Shading, Shape};
+use super::Shading;
 use crate::Class;
+use crate::legend::{Key, Shape};
 use crate::optical::verify::Statement;
 use crate::optical::{Comparison, DifferenceKind, EntryKind, FileSystem, Report, Span};
 use crate::palette::{Ink, Rgb, Theme, mix};

@@ -4,13 +4,14 @@ mod layers;
 mod round;
 mod shading;
 
-use image::{Rgba, RgbaImage};
+use image::RgbaImage;
 
 pub(crate) use layers::DIFFERENCE_INK;
 pub(crate) use round::{Radius, RoundMap};
-pub(crate) use shading::{Key, Shading, Shape};
+pub(crate) use shading::Shading;
 
 use super::{Disc, Span};
+use crate::legend::{self, opaque};
 
 /// The least width of a mark on a strip, in columns.
 pub(crate) const MARK_WIDTH: u32 = 3;
@@ -24,10 +25,10 @@ pub(crate) fn strip_span(view: Span, width: u32, columns: std::ops::Range<i64>) 
     Span { start, end: at(columns.end).max(start + 1) }
 }
 
-/// The round map, `side` pixels wide, above a strip of the whole disc.
+/// The round map, `side` pixels wide, above a strip of the whole disc and the legend.
 pub(crate) fn picture(disc: &Disc, shading: &Shading, radius: Radius, side: u32) -> RgbaImage {
     let (margin, strip_height) = (side / 32, side / 16);
-    let (inner, opaque) = (side - 2 * margin, |[red, green, blue]: [u8; 3]| Rgba([red, green, blue, 255]));
+    let inner = side - 2 * margin;
     let mut picture = RgbaImage::from_pixel(side, side + strip_height + margin, opaque(shading.paper()));
     image::imageops::overlay(
         &mut picture,
@@ -38,7 +39,7 @@ pub(crate) fn picture(disc: &Disc, shading: &Shading, radius: Radius, side: u32)
     for (column, color) in (margin..).zip(shading.strip(disc.span(), inner)) {
         (side..side + strip_height).for_each(|row| picture.put_pixel(column, row, opaque(color)));
     }
-    picture
+    legend::below(&picture, shading.legend(), shading.theme)
 }
 
 #[cfg(test)]

@@ -8,9 +8,10 @@ use std::f64::consts::TAU;
 
 use image::{Rgba, RgbaImage};
 
-use super::{Shading, Shape};
+use super::Shading;
+use crate::legend::{Shape, stamp};
 use crate::optical::{Disc, Lba, Medium, Span};
-use crate::palette::{Ink, Rgb, mix};
+use crate::palette::{Ink, mix};
 
 const DISC_RADIUS: f64 = 60.0;
 const HOLE_RADIUS: f64 = 7.5;
@@ -162,24 +163,5 @@ impl RoundMap {
         let cover = (radius - self.inner).clamp(0.0, 1.0) as f32 * inside(OUTER_RADIUS);
         let [red, green, blue] = recorded.map_or(blank, |color| mix(blank, color, cover));
         Rgba([red, green, blue, (255.0 * (inside(DISC_RADIUS) - inside(HOLE_RADIUS))) as u8])
-    }
-}
-
-fn stamp(picture: &mut RgbaImage, [x, y]: [f64; 2], shape: Shape, size: f64, color: Rgb) {
-    let around =
-        |middle: f64, limit: u32| (middle - 1.5 * size - 1.0) as u32..((middle + 1.5 * size + 2.0) as u32).min(limit);
-    for row in around(y, picture.height()) {
-        for column in around(x, picture.width()) {
-            let (across, down) = ((f64::from(column) + 0.5 - x).abs(), (f64::from(row) + 0.5 - y).abs());
-            let distance = match shape {
-                Shape::Disc => (across * across + down * down).sqrt(),
-                Shape::Diamond => (across + down) * 0.8,
-                Shape::Square => across.max(down),
-            };
-            let cover = (size + 0.5 - distance).clamp(0.0, 1.0) as f32;
-            let Rgba([red, green, blue, alpha]) = picture[(column, row)];
-            let [red, green, blue] = mix([red, green, blue], color, cover);
-            picture[(column, row)] = Rgba([red, green, blue, alpha.max((255.0 * cover) as u8)]);
-        }
     }
 }

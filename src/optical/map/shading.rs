@@ -2,37 +2,11 @@
 
 use super::{MARK_WIDTH, strip_span};
 use crate::Class;
+use crate::legend::Key;
 use crate::optical::span_set::SpanSet;
 use crate::optical::verify::Run;
 use crate::optical::{Check, Lba, Report, SectorType, Span};
 use crate::palette::{Ink, Rgb, Theme};
-
-/// The shape that tells a mark's meaning without its colour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
-    Disc,
-    Diamond,
-    Square,
-}
-
-impl Class {
-    pub(crate) fn shape(self) -> Shape {
-        match self {
-            Self::Damage => Shape::Disc,
-            Self::Protection => Shape::Diamond,
-            Self::Note => Shape::Square,
-        }
-    }
-}
-
-/// An entry of a map's legend.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Key {
-    pub color: Rgb,
-    /// `None` for ground.
-    pub shape: Option<Shape>,
-    pub label: String,
-}
 
 /// The colours of a map: a ground, and marks on it that stay visible at any scale.
 #[derive(Clone, Debug)]
@@ -75,11 +49,7 @@ impl Shading {
     /// Adds a mark for each class of finding.
     pub fn with_findings(mut self, report: Option<&Report>) -> Self {
         for class in Class::ALL {
-            let key = Key {
-                color: Ink::Finding(class).rgb(self.theme),
-                shape: Some(class.shape()),
-                label: class.title().into(),
-            };
+            let key = Key::of_class(class, self.theme);
             self.marks.push((key, report.map(|report| report.marked(class).clone()).unwrap_or_default()));
         }
         self

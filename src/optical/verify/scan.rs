@@ -9,11 +9,13 @@ use rayon::prelude::*;
 use crate::optical::checks::Outcome;
 use crate::optical::reading::{Batch, Buffers, Piece, unpack};
 use crate::optical::sector::write_lead;
-use crate::optical::{Check, Coding, Disc, RAW_SIZE, SectorType, Span};
+use crate::optical::{Check, Coding, Disc, RAW_SIZE, SectorType, Span, codes};
 use crate::{Progress, Result};
 
 /// The sectors that a core takes at a time.
-const CHUNK: u32 = 1024;
+const CHUNK: u32 = 2048;
+/// The processor's own prefetcher stops at every page, so sectors are asked for this far ahead.
+const SECTORS_AHEAD: usize = 2;
 const LEAST_TIME_BETWEEN_UPDATES: Duration = Duration::from_millis(60);
 
 /// Neighbouring sectors that fared alike.
@@ -39,6 +41,7 @@ pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -
         let mut runs = Vec::new();
         if needs_reading(disc, piece) {
             piece.read_around_damage(buffers, &mut |piece, batch| check_batch(disc, piece, batch, &mut runs))?;
+            piece.release();
         } else {
             measure(disc, piece, &mut runs);
         }
@@ -137,9 +140,13 @@ fn check_batch(disc: &Disc, piece: Piece, batch: &Batch, runs: &mut Vec<Run>) {
         coding == Coding::Plain || (coding == Coding::Swapped && unchecked.sector_type == SectorType::Audio);
     let subchannel = batch.subchannel.zip(piece.fragment.subchannel().map(|(_, form)| form));
     let mut patches = disc.q_patches.range(piece.span.start..piece.span.end).peekable();
+    let reads_whole = checks_main && unchecked.sector_type != SectorType::Audio;
     let mut raw = [0; RAW_SIZE];
     for (at, lba) in piece.span.iter().enumerate() {
         let main = batch.main.map(|records| records.get(at));
+        if let Some(ahead) = batch.main.filter(|_| reads_whole).and_then(|records| records.get(at + SECTORS_AHEAD)) {
+            codes::prefetch(ahead);
+        }
         let mut outcome = match main.flatten().filter(|_| checks_main) {
             None => unchecked,
             Some(record) => match record.first_chunk().filter(|_| reads_in_place) {

@@ -70,9 +70,13 @@ impl Backing for Mapped {
     }
 
     #[cfg(unix)]
-    fn prefetch(&self, offset: u64, len: usize) {
-        // Only a hint: reading works the same without it.
-        let _ = self.map.advise_range(memmap2::Advice::WillNeed, offset as usize, len);
+    fn release(&self, offset: u64, len: usize) {
+        // Whole huge pages only: splitting one costs more than letting go of it saves.
+        const HUGE_PAGE: usize = 2 << 20;
+        let [start, end] = [offset as usize, offset as usize + len].map(|at| at / HUGE_PAGE * HUGE_PAGE);
+        // SAFETY: the map is shared and only read, so a page that is touched again comes back with the same bytes.
+        #[allow(unsafe_code)]
+        let _ = unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, end - start) };
     }
 }
 

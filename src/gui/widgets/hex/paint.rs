@@ -70,22 +70,25 @@ impl Line<'_> {
             let text = self.has_text.then(|| columns.text_x(run.start)..=columns.text_x(run.end));
             [Some(hex), text].into_iter().flatten().map(|across| Rect::from_x_y_ranges(across, rect.y_range()))
         };
-        for (run, cell) in runs(cells, |cell| (cell.ink, cell.is_generated, cell.failure)) {
-            for area in areas(run) {
-                match cell.failure {
-                    Some(class) => _ = painter.rect_filled(area, 0, ui.ink(Ink::Finding(class))),
-                    None if cell.is_generated => marks::paint_hatching(ui, painter, area, ui.tint(cell.ink, 0.24)),
-                    None if cell.ink != Ink::Data => _ = painter.rect_filled(area, 0, ui.tint(cell.ink, 0.13)),
-                    None => {}
-                }
-            }
-        }
         let place = |column: usize| ByteAt { block: self.index, byte: self.bytes.start + column };
         let mut selected = (0..cells.len()).filter(|column| self.selection.contains(place(*column)));
-        if let Some(first) = selected.next() {
-            let fill = ui.ink(Ink::Accent).gamma_multiply(0.3);
-            areas(first..selected.next_back().unwrap_or(first) + 1)
-                .for_each(|area| _ = painter.rect_filled(area, 0, fill));
+        let selected = selected.next().map(|first| first..selected.next_back().unwrap_or(first) + 1);
+        let is_selected = |column| selected.as_ref().is_some_and(|selected| selected.contains(&column));
+        for (run, cell) in runs(cells, |cell| (cell.ink, cell.is_generated)) {
+            if cell.is_generated {
+                areas(run).for_each(|area| marks::paint_hatching(ui, painter, area, ui.tint(cell.ink, 0.24)));
+            } else if cell.ink != Ink::Data {
+                areas(run).for_each(|area| _ = painter.rect_filled(area, 0, ui.tint(cell.ink, 0.13)));
+            }
+        }
+        let selection_fill = ui.ink(Ink::Accent).gamma_multiply(0.3);
+        selected.clone().into_iter().flat_map(areas).for_each(|area| _ = painter.rect_filled(area, 0, selection_fill));
+        // A failure keeps its colour under the selection, which then shows as a bar below it.
+        for (run, class) in runs(cells, |cell| cell.failure).filter_map(|(run, cell)| Some((run, cell.failure?))) {
+            areas(run.clone()).for_each(|area| _ = painter.rect_filled(area, 0, ui.ink(Ink::Finding(class))));
+            for area in run.filter(|column| is_selected(*column)).flat_map(|column| areas(column..column + 1)) {
+                painter.rect_filled(area.with_min_y(area.bottom() - 2.5), 0, ui.ink(Ink::Accent));
+            }
         }
         let text = painter.layout_job(self.text(ui, cells, columns.width));
         painter.galley(pos2(columns.left, rect.center().y - text.size().y / 2.0), text, Color32::WHITE);

@@ -1,0 +1,39 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The types of sectorscope.desktop that the shared MIME database lacks. -->
+<mime-info xmlns="http://www.freedesktop.org/standards/shared-mime-info">
+  <mime-type type="application/x-ccd">
+    <comment>CloneCD disc image</comment>
+    <glob pattern="*.ccd"/>
+  </mime-type>
+  <mime-type type="application/x-mds">
+    <comment>Alcohol disc image</comment>
+    <glob pattern="*.mds"/>
+  </mime-type>
+  <mime-type type="application/x-nrg">
+    <comment>Nero disc image</comment>
+    <glob pattern="*.nrg"/>
+  </mime-type>
+  <mime-type type="application/x-floppy-flux">
+    <comment>Flux capture of a floppy disk</comment>
+    <glob pattern="*.scp"/>
+    <glob pattern="*.a2r"/>
+    <glob pattern="*.flux"/>
+  </mime-type>
+  <mime-type type="application/x-floppy-image">
+    <comment>Floppy disk image</comment>
+    <glob pattern="*.woz"/>
+    <glob pattern="*.moof"/>
+    <glob pattern="*.g64"/>
+    <glob pattern="*.g71"/>
+    <glob pattern="*.d64"/>
+    <glob pattern="*.d71"/>
+    <glob pattern="*.d81"/>
+    <glob pattern="*.2mg"/>
+    <glob pattern="*.imd"/>
+  </mime-type>
+  <mime-type type="application/x-sectorscope-archive+xml">
+    <comment>Sectorscope archive</comment>
+    <sub-class-of type="application/xml"/>
+    <glob pattern="*.ssx"/>
+  </mime-type>
+</mime-info>

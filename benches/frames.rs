@@ -1,0 +1,79 @@
+//! Our own work for one frame of a 2560 × 1440 window: input, layout and tessellation, without the renderer.
+
+mod support;
+
+use std::time::Duration;
+
+use divan::Bencher;
+use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, TouchPhase, Vec2, pos2, vec2};
+use sectorscope::benchmarking::Headless;
+use sectorscope::{Image, Progress};
+use support::{MODE_1, Recipe};
+
+const SIZE: Vec2 = vec2(2560.0, 1440.0);
+const IN_THE_PANE: Pos2 = pos2(1200.0, 400.0);
+const ON_THE_STRIP: Pos2 = pos2(1200.0, 118.0);
+const IN_THE_FINDINGS: Pos2 = pos2(1200.0, 1300.0);
+
+fn main() {
+    divan::Divan::from_args().sample_count(400).sample_size(1).main();
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Verifier {
+    Done,
+    Running,
+}
+
+fn key(modifiers: Modifiers, key: Key) -> Event {
+    Event::Key { key, modifiers, physical_key: None, pressed: true, repeat: false }
+}
+
+fn wheel(delta: Vec2) -> Event {
+    let (unit, phase, source) = (MouseWheelUnit::Point, TouchPhase::Move, MouseWheelSource::Trackpad);
+    Event::MouseWheel { unit, delta, phase, source, modifiers: Modifiers::NONE }
+}
+
+fn settled(image: Image, setup: Vec<Event>) -> Headless {
+    let mut window = Headless::new(image, SIZE);
+    for events in setup.into_iter().map(|event| vec![event]).chain([Vec::new(), Vec::new()]) {
+        while window.is_busy() {
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        window.frame(Vec::new());
+        window.frame(events);
+    }
+    window
+}
+
+/// Turns the wheel at `pointer` by `step` a frame, back and forth, on a full disc with 111,000 findings.
+fn on_a_bad_disc(bencher: Bencher, verifier: Verifier, pane: Key, pointer: Pos2, step: f32) {
+    let sheet = Recipe { name: "every-ninth-fails", fault_every: 9, ..MODE_1 }.build().expect("room for the disc");
+    let image = sectorscope::open(sheet, &Progress::new()).expect("a disc that opens");
+    let mut window = settled(image, vec![key(Modifiers::COMMAND, pane), Event::PointerMoved(pointer)]);
+    let mut frames = 0;
+    let input = || {
+        // Frames come at the pace of a display, which leaves the verifier its share of the cores.
+        std::thread::sleep(Duration::from_millis(12));
+        frames += 1;
+        let restart = (verifier == Verifier::Running).then(|| key(Modifiers::NONE, Key::F5));
+        restart.into_iter().chain([wheel(vec2(0.0, if frames / 100 % 2 == 0 { step } else { -step }))]).collect()
+    };
+    let input = std::cell::RefCell::new(input);
+    bencher.with_inputs(|| input.borrow_mut()()).bench_local_values(|events| window.frame(events));
+}
+
+#[divan::bench(args = [Verifier::Done, Verifier::Running])]
+fn scroll_the_bytes(bencher: Bencher, verifier: Verifier) {
+    on_a_bad_disc(bencher, verifier, Key::Num1, IN_THE_PANE, -90.0);
+}
+
+#[divan::bench(args = [Verifier::Done, Verifier::Running])]
+fn zoom_the_map(bencher: Bencher, verifier: Verifier) {
+    on_a_bad_disc(bencher, verifier, Key::Num2, ON_THE_STRIP, 11.0);
+}
+
+#[divan::bench(args = [Verifier::Done, Verifier::Running])]
+fn scroll_the_findings(bencher: Bencher, verifier: Verifier) {
+    on_a_bad_disc(bencher, verifier, Key::Num1, IN_THE_FINDINGS, -90.0);
+}

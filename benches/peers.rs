@@ -1,0 +1,149 @@
+//! Whole processes against each other: Sectorscope, the bare read, and whichever peers are on the PATH.
+//!
+//! `cargo bench --no-default-features --bench peers -- [DISC.ccd] [FLUX,FORMAT,EXTENSION]...`
+//!
+//! A disc stands in for the Mode 1 one that is built here. Each flux capture comes with Greaseweazle's name for its
+//! format and the extension to convert to; without any, the sample floppy is used.
+
+mod support;
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use sectorscope::optical::SectorType;
+use sectorscope::{Arrangement, Destination, Existing, Progress};
+use support::{MODE_1, Recipe, Result, folder};
+
+const SECTORSCOPE: &str = env!("CARGO_BIN_EXE_sectorscope");
+const BARE_READ: &str = "--bare-read";
+const MOST_RUNS: usize = 21;
+/// A slow peer runs only until it has used this much time, and three times at least.
+const TIME_FOR_EACH: Duration = Duration::from_secs(12);
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [flag, path] = &arguments[..]
+        && flag == BARE_READ
+    {
+        return bare_read(path.as_ref());
+    }
+    let (captures, discs): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|argument| argument.contains(','));
+    let disc = discs.first().map_or_else(|| MODE_1.build(), |path| Ok(path.into()))?;
+    compare_verifying(&disc)?;
+    compare_chd(&disc)?;
+    compare_opening(&disc)?;
+    let captures = if captures.is_empty() { vec![sample_capture()?] } else { captures };
+    captures.iter().try_for_each(|capture| compare_flux(capture))
+}
+
+/// Maps a file and reads every byte of it on all cores: the least that a verifier must do.
+fn bare_read(path: &Path) -> Result<()> {
+    #[allow(unsafe_code)]
+    // SAFETY: the map is only read, and nothing changes the benchmark's files while it runs.
+    let map = unsafe { memmap2::Mmap::map(&File::open(path)?)? };
+    let sum = |part: &[u8]| part.as_chunks().0.iter().fold(0, |sum, word| sum ^ u128::from_ne_bytes(*word));
+    let parts = map.chunks(map.len().div_ceil(std::thread::available_parallelism()?.get()));
+    std::thread::scope(|scope| parts.for_each(|part| _ = scope.spawn(move || std::hint::black_box(sum(part)))));
+    Ok(())
+}
+
+fn command(program: impl AsRef<OsStr>, arguments: &[&dyn AsRef<OsStr>]) -> Command {
+    let mut command = Command::new(program);
+    command.args(arguments).current_dir(folder()).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+}
+
+fn compare_verifying(disc: &Path) -> Result<()> {
+    let (disc, verify) = (std::path::absolute(disc)?, |path: &PathBuf| command(SECTORSCOPE, &[&"verify", path]));
+    let data = disc.with_extension("img");
+    let mode_2 = Recipe { name: "mode2", sector_type: SectorType::Mode2Form1, ..MODE_1 }.build()?;
+    let interleaved = Recipe { name: "interleaved", is_interleaved: true, ..MODE_1 }.build()?;
+    let all_bad = Recipe { name: "every-sector-fails", fault_every: 1, ..MODE_1 }.build()?;
+    let rows = vec![
+        ("sectorscope verify", verify(&disc)),
+        ("bare read of the mapping", command(std::env::current_exe()?, &[&BARE_READ, &data])),
+        ("edccchk", command("edccchk", &[&data])),
+        ("sectorscope, Mode 2", verify(&mode_2)),
+        ("sectorscope, 2448-byte sectors", verify(&interleaved)),
+        ("sectorscope, every sector fails", verify(&all_bad)),
+    ];
+    race("Verifying 333,000 sectors", rows)
+}
+
+fn compare_chd(disc: &Path) -> Result<()> {
+    let (disc, chd) = (std::path::absolute(disc.with_extension("cue"))?, folder().join("disc.chd"));
+    if !chd.exists()
+        && !command("chdman", &[&"createcd", &"-i", &disc, &"-o", &chd]).status().is_ok_and(|end| end.success())
+    {
+        println!("\nCHD: left out, as chdman is not on the PATH or could not make one");
+        return Ok(());
+    }
+    let ours = command(SECTORSCOPE, &[&"verify", &chd]);
+    race(
+        "Verifying a CHD",
+        vec![("sectorscope verify", ours), ("chdman verify", command("chdman", &[&"verify", &"-i", &chd]))],
+    )
+}
+
+fn compare_opening(disc: &Path) -> Result<()> {
+    let first_sector = |path: &Path| command(SECTORSCOPE, &[&"sector", &path, &"17"]);
+    let mut rows = vec![("CD", first_sector(&std::path::absolute(disc)?))];
+    for (name, sectors) in [("DVD, 8.5 GB", 4_173_824), ("Blu-ray, 50 GB", 24_438_784)] {
+        let path = folder().join(format!("sparse-{sectors}.iso"));
+        File::create(&path)?.set_len(sectors * 2048)?;
+        rows.push((name, first_sector(&path)));
+    }
+    race("Opening an image and showing a sector", rows)
+}
+
+fn sample_capture() -> Result<String> {
+    let destination = Destination::new(folder().join("sample.scp"), Existing::Replace);
+    sectorscope::Image::Floppy(sectorscope::floppy::sample::disk()).save(
+        &destination,
+        Arrangement::Together,
+        &Progress::new(),
+    )?;
+    Ok(format!("{},commodore.1541,d64", destination.path().display()))
+}
+
+fn compare_flux(capture: &str) -> Result<()> {
+    let [extension, format, path] = capture.rsplitn(3, ',').collect::<Vec<_>>()[..] else {
+        return Err("give a capture as FLUX,FORMAT,EXTENSION".into());
+    };
+    let (path, output) = (std::path::absolute(path)?, format!("converted.{extension}"));
+    let ours = command(SECTORSCOPE, &[&"convert", &"--force", &path, &output]);
+    let theirs = command("gw", &[&"convert", &"--format", &format, &path, &output]);
+    race(&format!("Converting {}", path.display()), vec![("sectorscope convert", ours), ("gw convert", theirs)])
+}
+
+/// Runs the commands in turns, so that all meet the same machine, and prints each median and its ratio to the first.
+fn race(title: &str, mut rows: Vec<(&str, Command)>) -> Result<()> {
+    println!("\n{title}");
+    // This first run also fills the page cache.
+    rows.retain_mut(|(name, command)| match command.status().map(|status| status.code()) {
+        Ok(Some(0 | 1)) => true,
+        outcome => {
+            println!("  {name:34} left out: {}", if outcome.is_ok() { "it failed" } else { "not on the PATH" });
+            false
+        }
+    });
+    let mut times = vec![Vec::new(); rows.len()];
+    for _ in 0..MOST_RUNS {
+        for ((_, command), times) in rows.iter_mut().zip(&mut times) {
+            if times.len() < 3 || times.iter().sum::<Duration>() < TIME_FOR_EACH {
+                let began = Instant::now();
+                command.status()?;
+                times.push(began.elapsed());
+            }
+        }
+    }
+    times.iter_mut().for_each(|times| times.sort());
+    let medians: Vec<_> = times.iter().map(|times| times[times.len() / 2].as_secs_f64()).collect();
+    for ((name, _), median) in rows.iter().zip(&medians) {
+        println!("  {name:34} {:9.1} ms {:8.2} ×", median * 1e3, median / medians[0]);
+    }
+    Ok(())
+}
