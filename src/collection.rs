@@ -46,6 +46,16 @@ pub fn images_in(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     Ok(images)
 }
 
+/// The images that a path stands for. With none to be found it stays as it is, so that opening it says what it holds.
+pub(crate) fn images_at(path: &Path) -> Result<Vec<PathBuf>> {
+    let found = match extension_of(path).as_str() {
+        _ if path.is_dir() => images_in(path)?,
+        "zip" => images_in_zip(path),
+        _ => Vec::new(),
+    };
+    Ok(if found.is_empty() { vec![path.to_owned()] } else { found })
+}
+
 fn images_in_zip(zip: &Path) -> Vec<PathBuf> {
     let Ok((opening, members)) = Opening::start(zip, &Progress::new()) else { return vec![zip.to_owned()] };
     match choices(&members, &opening) {

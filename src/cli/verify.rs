@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::{Console, Force, Status};
+use crate::collection::images_at;
 use crate::report::Named;
 use crate::text::counted;
 use crate::{Dat, Error, Image, ReportForm, Result};
@@ -57,12 +58,6 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         console.print(format_args!("\n{total}: {sound} sound, {flawed} {flaw}, {failed} unreadable\n"))?;
     }
     Ok(statuses.into_iter().max().unwrap_or(Status::Sound))
-}
-
-/// A folder without images stays as it is, so that opening it says what it holds.
-fn images_at(path: &Path) -> Result<Vec<PathBuf>> {
-    let found = if path.is_dir() { crate::images_in(path)? } else { Vec::new() };
-    Ok(if found.is_empty() { vec![path.to_owned()] } else { found })
 }
 
 /// One unreadable image does not stop the others.

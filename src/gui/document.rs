@@ -44,10 +44,14 @@ pub(super) trait Document: Any {
     fn run(&mut self, command: Command, ctx: &Context, actions: &mut Actions);
 
     /// What can be typed into the go-to box; `None` if it has no use here.
-    fn go_to_hint(&self) -> Option<&'static str>;
+    fn go_to_hint(&self) -> Option<&'static str> {
+        None
+    }
 
     /// Moves the selection, or says why not.
-    fn go_to(&mut self, place: &str) -> Result<(), String>;
+    fn go_to(&mut self, _place: &str) -> Result<(), String> {
+        Err("There are no places to go to here".into())
+    }
 
     /// A line for the status bar.
     fn status(&self) -> String;

@@ -7,6 +7,7 @@ use super::settings::Settings;
 use super::tabs::Tab;
 use crate::Image;
 
+/// The app and its context.
 pub struct Headless {
     ctx: Context,
     app: App,
@@ -14,6 +15,7 @@ pub struct Headless {
 }
 
 impl Headless {
+    /// A window of `size` points with `image` open.
     pub fn new(image: Image, size: Vec2) -> Self {
         let ctx = Context::default();
         let mut app = App::new(&ctx, Settings::default(), Vec::new());
@@ -36,6 +38,7 @@ impl Headless {
         vertices.sum()
     }
 
+    /// Whether a job is running.
     pub fn is_busy(&self) -> bool {
         super::jobs::any_running(&self.ctx)
     }

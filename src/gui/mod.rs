@@ -5,6 +5,7 @@
 
 mod action;
 mod app;
+mod collection;
 mod commands;
 mod disc;
 mod document;

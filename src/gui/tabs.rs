@@ -5,16 +5,21 @@ use std::path::PathBuf;
 use egui::{Context, Frame, Label, Margin, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2};
 
 use super::action::{Action, Actions};
+use super::collection::Collection;
 use super::commands::Command;
 use super::disc::DiscDocument;
 use super::document::Document;
 use super::jobs::Job;
+use super::notices::Notice;
 use super::style::{Palette, RADIUS};
 use super::widgets::{layout, marks, progress};
 use crate::palette::Ink;
 use crate::source::name_of;
 use crate::text::printable;
-use crate::{Class, Image, optical};
+use crate::{Class, Image, Progress, Result, optical};
+
+const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
+                            For Japanese on Debian and Ubuntu, install the package fonts-noto-cjk or fonts-vlgothic.";
 
 /// What a tab is opened from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,27 +31,46 @@ pub(crate) enum Origin {
 pub(super) struct Tab {
     pub origin: Origin,
     content: Content,
+    /// Letters of the image's names and titles, until the fonts have been asked for them.
+    unusual_letters: String,
 }
 
 enum Content {
-    Opening(Job<Image>),
+    Opening(Job<Opened>),
     Failed(String),
     Open(Box<dyn Document>),
+}
+
+enum Opened {
+    Image(Box<Image>),
+    /// A folder or zip file, and its several images.
+    Collection(PathBuf, Vec<PathBuf>),
+}
+
+impl Origin {
+    fn open(self, progress: &Progress) -> Result<Opened> {
+        let image = match self {
+            Self::Path(path) => match crate::collection::images_at(&path)?.as_slice() {
+                [only] => crate::open(only, progress)?,
+                several => return Ok(Opened::Collection(path, several.to_vec())),
+            },
+            Self::SampleDisc => Image::Disc(optical::sample::disc()),
+        };
+        Ok(Opened::Image(image.into()))
+    }
 }
 
 impl Tab {
     pub fn open(ctx: &Context, origin: Origin) -> Self {
         let wanted = origin.clone();
-        let job = Job::start(ctx, move |progress| match wanted {
-            Origin::Path(path) => crate::open(path, progress),
-            Origin::SampleDisc => Ok(Image::Disc(optical::sample::disc())),
-        });
-        Self { origin, content: Content::Opening(job) }
+        let job = Job::start(ctx, move |progress| wanted.open(progress));
+        Self { origin, content: Content::Opening(job), unusual_letters: String::new() }
     }
 
     /// A tab on an image that is open already.
     pub fn of(ctx: &Context, image: Image) -> Self {
-        Self { origin: Origin::Path(image.path().to_owned()), content: content_for(ctx, image) }
+        let (origin, unusual_letters) = (Origin::Path(image.path().to_owned()), unusual_letters(&image));
+        Self { origin, content: content_for(ctx, image), unusual_letters }
     }
 
     pub fn title(&self) -> String {
@@ -82,7 +106,13 @@ impl Tab {
             Content::Opening(job) => {
                 self.content = match job.poll() {
                     None => return false,
-                    Some(Ok(image)) => content_for(ctx, image),
+                    Some(Ok(Opened::Image(image))) => {
+                        self.unusual_letters = unusual_letters(&image);
+                        content_for(ctx, *image)
+                    }
+                    Some(Ok(Opened::Collection(folder, images))) => {
+                        Content::Open(Box::new(Collection::new(ctx, folder, images)))
+                    }
                     Some(Err(failure)) => Content::Failed(failure.to_string()),
                 };
                 return !self.has_failed();
@@ -94,7 +124,10 @@ impl Tab {
     }
 
     pub fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
-        let title = self.title();
+        let (title, letters) = (self.title(), std::mem::take(&mut self.unusual_letters));
+        if !ui.fonts_mut(|fonts| fonts.has_glyphs(&super::style::body_font(), &letters)) {
+            actions.push(Notice::warning(MISSING_FONT));
+        }
         match &mut self.content {
             Content::Open(document) => document.show(ui, actions),
             Content::Opening(job) => layout::message(ui, &format!("Opening {title}"), "", |ui| {
@@ -119,6 +152,16 @@ impl Tab {
         let worst = if self.has_failed() { Some(Class::Damage) } else { self.document()?.worst() };
         worst.filter(|class| *class > Class::Note)
     }
+}
+
+fn unusual_letters(image: &Image) -> String {
+    let mut texts = vec![name_of(image.path())];
+    if let Image::Disc(disc) = image {
+        let of_sessions = disc.sessions().iter().flat_map(|session| session.languages());
+        let languages = of_sessions.chain(disc.tracks().flat_map(|track| track.languages()));
+        texts.extend(languages.flat_map(|language| language.fields.values()).map(Into::into));
+    }
+    texts.concat().chars().filter(|letter| letter.is_alphabetic() && !letter.is_ascii()).collect()
 }
 
 fn content_for(ctx: &Context, image: Image) -> Content {

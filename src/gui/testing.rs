@@ -100,7 +100,7 @@ impl Window {
     pub fn widget<'a>(&'a self, name: &'a str) -> Node<'a> {
         let is_active = |node: &Node| node.accesskit_node().role() != Role::Label;
         let starts_so = |node: &Node| node.accesskit_node().label().is_some_and(|label| label.starts_with(name));
-        let named = self.harness.query_all_by_label(name).filter(is_active).last();
+        let named = self.harness.query_all_by_label(name).rfind(is_active);
         let found = named.or_else(|| self.harness.query_all_by_label_contains(name).find(starts_so));
         let found = found.or_else(|| self.harness.query_all_by_label_contains(name).next());
         found.unwrap_or_else(|| panic!("the window has no {name:?}, only:\n{}", self.words()))

@@ -112,3 +112,21 @@ fn no_two_commands_of_one_document_share_a_shortcut() {
         assert_eq!(twin.map(|twin| twin.label), None, "{}", entry.label);
     }
 }
+
+#[test]
+fn a_folder_gives_a_table_of_verdicts_that_opens_each_image() {
+    let mut window = Window::new();
+    let folder = window.folder.path().join("shelf");
+    fs::create_dir(&folder).unwrap();
+    let destination = crate::Destination::new(folder.join("game.ccd"), crate::Existing::Keep);
+    crate::optical::sample::disc().save(&destination, crate::Arrangement::Together, &crate::Progress::new()).unwrap();
+    fs::write(folder.join("blank.adf"), vec![0; 901_120]).unwrap();
+    fs::write(folder.join("cut.nrg"), "x").unwrap();
+    window.press_shortcut(Command::OpenFolder);
+    window.answer_path("shelf");
+    window.expect("3 images: 1 sound, 1 damaged, 1 unreadable");
+    window.click("Hide the sound ones");
+    assert!(!window.words().contains("blank.adf"));
+    window.click("game.ccd");
+    window.expect("Verified 3,375 sectors");
+}

@@ -54,10 +54,6 @@ impl Scroller {
         self.top as u64
     }
 
-    pub fn set_top(&mut self, row: u64) {
-        self.top = row as f64;
-    }
-
     /// Scrolls as little as it takes to show `row`.
     pub fn keep_in_view(&mut self, row: u64) {
         self.wanted = Some(Wanted::InView(row));
