@@ -46,10 +46,8 @@ fn repair_disc(disc: &Disc, others: &[Image], destination: &Destination, console
     // A format that cannot take the disc is refused before the work.
     disc.losses(destination)?;
     let repair = disc.repair(&others, &console.progress)?;
-    let losses = repair.disc.losses(destination)?;
-    let saved = repair.disc.save(destination, Arrangement::Together, &console.progress)?;
-    console.wrote(destination.path(), &repair)?;
-    let warnings = losses.into_iter().chain(saved.warnings).chain(saved.damage).chain(repair.what_is_left());
-    warnings.for_each(|warning| console.warn(destination.path(), warning));
+    super::convert::save(&Image::Disc(repair.disc.clone()), destination, Arrangement::Together, console)?;
+    console.print(format_args!("{repair}\n"))?;
+    repair.what_is_left().inspect(|left| console.warn(destination.path(), left));
     Ok(Status::flawed_if(!repair.left.is_empty()))
 }

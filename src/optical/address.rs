@@ -182,7 +182,7 @@ impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.len() {
             0 => f.pad("none"),
-            1 => self.start.fmt(f),
+            1 => f.pad(&self.start.to_string()),
             _ if self.start.0 < 0 => f.pad(&format!("{} to {}", self.start, self.last())),
             _ => f.pad(&format!("{}–{}", self.start, self.last())),
         }

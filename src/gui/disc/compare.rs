@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{Context, RichText, Ui};
+use egui::{Context, Label, RichText, Ui};
 
 use super::Request;
 use super::inquiry::{Inquiry, open_disc};
@@ -13,7 +13,6 @@ use crate::gui::widgets::rows::{self, REST, Rows};
 use crate::optical::search::Position;
 use crate::optical::{Comparison, Disc, Parts, RAW_SIZE, Sector, Span};
 use crate::properties::Section;
-use crate::source::name_of;
 use crate::text::{counted, printable};
 
 const COLUMNS: [(&str, f32); 3] = [("Where", 180.0), ("What", 220.0), ("File", REST)];
@@ -100,14 +99,14 @@ impl ComparePane {
 }
 
 fn show_summary(ui: &mut Ui, compared: &Compared) -> Option<Command> {
-    let (comparison, name) = (&compared.comparison, name_of(compared.other.path()));
+    let (comparison, name) = (&compared.comparison, compared.other.path().to_string_lossy());
     let say = |ui: &mut Ui| ui.label(RichText::new(comparison.to_string()).size(14.5));
     let buttons = |ui: &mut Ui| {
         let stop = ui.button("Stop comparing").clicked().then_some(Command::StopComparing);
         stop.or(ui.button("Another…").clicked().then_some(Command::Compare))
     };
     let command = egui::Sides::new().shrink_left().wrap().show(ui, say, buttons).1;
-    ui.weak(format!("This dump is the first, and {} the second.", printable(&name)));
+    ui.add(Label::new(RichText::new(format!("The second dump is {}", printable(&name))).weak()).truncate());
     if let Some((first, others)) = comparison.layout.split_first() {
         let more =
             if others.is_empty() { String::new() } else { format!(", and {}", counted(others.len(), "more track")) };

@@ -15,7 +15,7 @@ use crate::gui::style::Palette;
 use crate::gui::widgets::rows::{self, REST, Row, Rows};
 use crate::gui::widgets::{focus, layout};
 use crate::optical::filesystem::local_name;
-use crate::optical::{Disc, EntryId, EntryKind, FileSystem, Lba, Report, Span};
+use crate::optical::{Disc, Entry, EntryId, EntryKind, FileSystem, Lba, Report, Span};
 use crate::palette::Ink;
 use crate::text::{counted, grouped, listed, printable, size};
 
@@ -114,7 +114,8 @@ impl FilesPane {
         self.rows = Rows::default();
         if wanted.is_empty() {
             self.listed = files.entry(self.folder).children().to_vec();
-            self.listed.sort_by_key(|id| files.entry(*id).kind() != EntryKind::Folder);
+            let order = |entry: &Entry| (entry.kind() != EntryKind::Folder, entry.name().to_lowercase());
+            self.listed.sort_by_cached_key(|id| order(files.entry(*id)));
             self.listed.splice(..0, files.entry(self.folder).parent());
         } else {
             let fits = |id: &EntryId| files.entry(*id).name().to_lowercase().contains(&wanted);
@@ -203,7 +204,7 @@ impl FilesPane {
         let at = |row: u64| self.listed[row as usize];
         let (chosen, opened) = (response.chosen.map(at), response.opened.map(at));
         if let Some(folder) = opened.filter(|id| files.entry(*id).kind() == EntryKind::Folder) {
-            self.current = Some(self.folder).filter(|_| Some(folder) == up);
+            self.current = Some(if Some(folder) == up { self.folder } else { folder });
             self.open(files, folder);
             ui.request_repaint();
             return None;

@@ -117,7 +117,7 @@ fn suggestion(disc: &Disc) -> PathBuf {
 
 fn saving(Outcome { repair, suggestion, .. }: Outcome) -> Save {
     Save::file("Save the repaired image", suggestion, move |destination, progress| {
-        let losses = repair.disc.losses(destination)?;
+        let losses = repair.disc.losses(destination)?.iter().map(|loss| format!("Not kept: {loss}")).collect();
         let saved = repair.disc.save(destination, Arrangement::Together, progress)?;
         let (done, warnings) =
             (format!("{}. {repair}", wrote(destination)), [losses, saved.damage, saved.warnings].concat());

@@ -42,6 +42,9 @@ fn a_file_leads_to_its_sectors_and_a_sector_to_its_file() {
     window.go_to("1830");
     window.expect("CAVE3.MAP, 128 kB");
     window.expect("/LEVELS/CAVE2.MAP at 0x3000");
+    window.click("..");
+    window.press(Modifiers::NONE, Key::Enter);
+    window.expect("README.TXT, ");
     window.click("Filter by name");
     window.type_text("txt");
     window.click("/DOCS/SECTORS.TXT");

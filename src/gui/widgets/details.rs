@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, section: &Section) {
 }
 
 fn show_row(ui: &mut Ui, row: &Row) {
-    let width = LABEL_WIDTH.max(ui.available_width() * 0.27);
+    let width = (ui.available_width() * 0.27).clamp(LABEL_WIDTH, 1.4 * LABEL_WIDTH);
     ui.horizontal_top(|ui| {
         ui.allocate_ui_with_layout(vec2(width, 0.0), Layout::top_down(Align::Min), |ui| {
             ui.set_width(width);

@@ -8,7 +8,7 @@ use crate::optical::{Comparison, DifferenceKind, EntryKind, FileSystem, Report, 
 use crate::palette::{Ink, Rgb, Theme, mix};
 
 /// Neighbouring files take these in turn.
-const FILE_INKS: [Ink; 4] = [Ink::Header, Ink::ParityP, Ink::ParityQ, Ink::Checksum];
+const FILE_INKS: [Ink; 3] = [Ink::Header, Ink::Checksum, Ink::ParityP];
 /// How far a ground is from the paper towards its ink, so that marks stand out on it.
 const GROUND_STRENGTH: f32 = 0.55;
 /// Differing bytes have this colour in every view.
@@ -29,7 +29,7 @@ impl Shading {
             ground.extend((!rest.is_empty()).then_some((rest, color)));
         }
         let ground_keys = vec![
-            key(soft(FILE_INKS[0]), "Files, in four hues"),
+            key(soft(FILE_INKS[0]), "Files, by turns"),
             key(soft(Ink::Subchannel), "Folders"),
             key(Ink::Absent.rgb(theme), "In no file"),
         ];
@@ -48,7 +48,7 @@ impl Shading {
             let key = Key { color: ink.rgb(theme), shape: Some(shape), label: label.into() };
             (key, chosen.map(|found| found.span).collect())
         });
-        let same = Key { color: Ink::Unchecked.rgb(theme), shape: None, label: "The same".into() };
+        let same = Key { color: Ink::Unchecked.rgb(theme), shape: None, label: "No difference".into() };
         Self { theme, ground: vec![(whole, same.color)], ground_keys: vec![same], marks: marks.into() }
     }
 

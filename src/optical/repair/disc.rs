@@ -180,6 +180,11 @@ mod tests {
         )
     }
 
+    fn iso(blocks: Vec<u8>) -> Disc {
+        let stream = Stream::new(Source::from_bytes("a.iso", blocks), 0, 2048);
+        one_track_disc(TrackMode::Mode1, Fragment::binary(stream, 2048, 40))
+    }
+
     fn content(disc: &Disc) -> Vec<RawSector> {
         disc.sectors(Span::new(Lba(0), 40)).map(|sector| sector.unwrap().raw).collect()
     }
@@ -220,10 +225,18 @@ mod tests {
         });
         let mut blocks: Vec<u8> = good.iter().flat_map(|raw| raw[16..2064].to_vec()).collect();
         blocks[7 * 2048] ^= 1;
-        let iso = Fragment::binary(Stream::new(Source::from_bytes("a.iso", blocks), 0, 2048), 2048, 40);
-        let repair = ours.repair(&[one_track_disc(TrackMode::Mode1, iso)], &Progress::new()).unwrap();
+        let repair = ours.repair(&[iso(blocks)], &Progress::new()).unwrap();
         assert_eq!([repair.unproven, repair.from_others, repair.left], [5, 6, 7].map(|at| vec![Span::new(Lba(at), 1)]));
         assert!(content(&repair.disc)[..7] == good[..7]);
+    }
+
+    #[test]
+    fn a_cut_off_iso_is_completed_without_checksums_that_nobody_stored() {
+        let blocks: Vec<u8> = sound(SectorType::Mode1, 6).iter().flat_map(|raw| raw[16..2064].to_vec()).collect();
+        let [cut, whole] = [30, 40].map(|len| iso(blocks[..len * 2048].to_vec()));
+        let (repair, progress) = (cut.repair(std::slice::from_ref(&whole), &Progress::new()).unwrap(), Progress::new());
+        assert!(repair.unproven == [Span::new(Lba(30), 10)] && content(&repair.disc) == content(&whole));
+        assert!(repair.disc.verify(&progress).unwrap().not_checked().has(crate::optical::Check::Edc));
     }
 
     #[test]

@@ -100,6 +100,10 @@ fn spliced(ours: &Sector, copy: &Sector) -> Option<(Sector, Proof)> {
 fn with_main(ours: &Sector, copy: &Sector) -> Option<Sector> {
     let main = match (ours.sector_type, copy.sector_type) {
         (SectorType::Block, _) => Sector::block(ours.lba, copy.logical_block()),
+        // Checksums that neither dump stores stay generated, and so unchecked.
+        _ if ours.stored_range.len() < RAW_SIZE && ours.mode == copy.mode && copy.sector_type != SectorType::Block => {
+            copy.clone()
+        }
         _ if copy.stored_range.start <= 16 && copy.stored_range.end == RAW_SIZE => {
             Sector::complete(ours.lba, ours.mode, copy.raw, 0..RAW_SIZE)
         }

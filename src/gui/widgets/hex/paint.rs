@@ -92,13 +92,10 @@ impl Line<'_> {
         }
         let text = painter.layout_job(self.text(ui, cells, columns.width));
         painter.galley(pos2(columns.left, rect.center().y - text.size().y / 2.0), text, Color32::WHITE);
-        for (column, cell) in cells.iter().enumerate() {
-            let outline = if place(column) == self.selection.cursor { Some(Ink::Accent) } else { cell.outline };
-            for (ink, area) in
-                outline.into_iter().flat_map(|ink| areas(column..column + 1).map(move |area| (ink, area)))
-            {
-                painter.rect_stroke(area, 2, (1.5, ui.ink(ink)), StrokeKind::Inside);
-            }
+        let boxes = runs(cells, |cell| cell.outline).filter_map(|(run, cell)| Some((run, cell.outline?)));
+        let cursor = (0..cells.len()).find(|column| place(*column) == self.selection.cursor);
+        for (run, ink) in boxes.chain(cursor.map(|column| (column..column + 1, Ink::Accent))) {
+            areas(run).for_each(|area| _ = painter.rect_stroke(area, 2, (1.5, ui.ink(ink)), StrokeKind::Inside));
         }
         let mut left = if self.has_text { columns.text_x(columns.width + 2) } else { columns.hex_x(cells.len()) + 6.0 };
         for (_, label, ink) in self.block.labels.iter().filter(|(byte, ..)| self.bytes.contains(byte)) {
