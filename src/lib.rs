@@ -1,4 +1,16 @@
-//! Opens, verifies and exports disc and floppy images.
+//! Opens, verifies, converts and exports disc and floppy images.
+//!
+//! # Verifying an image
+//!
+//! ```no_run
+//! let progress = sectorscope::Progress::new();
+//! let image = sectorscope::open("game.cue", &progress)?;
+//! println!("{}", image.verify(&progress)?.verdict());
+//! # Ok::<(), sectorscope::Error>(())
+//! ```
+//!
+//! An [`Image`] is an [`optical::Disc`] or a [`floppy::Disk`]. Damage is a finding in the [`Report`]; an [`Error`] means
+//! that work could not go on. Long work takes a [`Progress`], through which another thread can follow or cancel it.
 //!
 //! # Building a disc from nothing
 //!

@@ -135,18 +135,24 @@ impl OutputSet {
     }
 }
 
+fn temporary_names() -> tempfile::Builder<'static, 'static> {
+    let mut names = tempfile::Builder::new();
+    names.prefix(".sectorscope-").suffix(".part");
+    names
+}
+
 fn temporary_beside(path: &Path) -> io::Result<(File, TempPath)> {
-    let created = tempfile::Builder::new()
-        .prefix(".sectorscope-")
-        .suffix(".part")
-        // Opened by us so that the file gets the usual permissions, not those of a private temporary.
-        .make_in(crate::source::parent_of(path), |name| File::create_new(name))?;
-    Ok(created.into_parts())
+    // Opened by us so that the file gets the usual permissions, not those of a private temporary.
+    Ok(temporary_names().make_in(crate::source::parent_of(path), |name| File::create_new(name))?.into_parts())
 }
 
 fn step_aside(path: &Path) -> io::Result<Option<TempPath>> {
     if fs::symlink_metadata(path).is_err() {
         return Ok(None);
+    }
+    // A second name for the old file leaves it under its own too, should we be killed now.
+    if let Ok(linked) = temporary_names().make_in(crate::source::parent_of(path), |name| fs::hard_link(path, name)) {
+        return Ok(Some(linked.into_temp_path()));
     }
     let (_, aside) = temporary_beside(path)?;
     fs::rename(path, &aside)?;
@@ -154,6 +160,10 @@ fn step_aside(path: &Path) -> io::Result<Option<TempPath>> {
 }
 
 fn restore((path, old): (PathBuf, Option<TempPath>)) {
+    // A rename between two names of one file would do nothing, and leave the temporary name behind.
+    if old.as_ref().is_some_and(|old| same_file::is_same_file(old, &path).unwrap_or(false)) {
+        return;
+    }
     match old.map(|old| old.persist(&path)) {
         // Better under a strange name than gone.
         Some(Err(failure)) => drop(failure.path.keep()),

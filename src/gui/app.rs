@@ -9,8 +9,9 @@ use super::action::{Action, Actions};
 use super::commands::{self, Command};
 use super::document::{Document, Offer};
 use super::editing::unsaved::{self, Answer, Closing};
+use super::go_to::GoTo;
 use super::help::Page;
-use super::menus::{self, GoTo};
+use super::menus::Menus;
 use super::notices::Notices;
 use super::picker::{Picker, Wanted};
 use super::saving::Saving;
@@ -29,6 +30,7 @@ pub(super) struct App {
     settings: Settings,
     tabs: Vec<Tab>,
     active: usize,
+    menus: Menus,
     go_to: GoTo,
     opening: Option<Picker>,
     saving: Saving,
@@ -105,12 +107,12 @@ impl App {
     }
 
     fn show_top(&mut self, ui: &mut Ui) {
-        menus::show_bar(ui, |ui| {
-            let mut actions = std::mem::take(&mut self.actions);
-            menus::show_menus(ui, &|command| self.offer(command), &self.settings.recent, &mut actions);
-            self.actions = actions;
+        egui::MenuBar::new().ui(ui, |ui| {
+            let (mut menus, mut actions) = (std::mem::take(&mut self.menus), std::mem::take(&mut self.actions));
+            menus.show(ui, &|command| self.offer(command), &self.settings.recent, &mut actions);
+            (self.menus, self.actions) = (menus, actions);
             if let Some(document) = self.tabs.get_mut(self.active).and_then(Tab::document_mut) {
-                menus::show_go_to(ui, &mut self.go_to, document);
+                self.go_to.show(ui, document);
             }
         });
         if !self.tabs.is_empty() {

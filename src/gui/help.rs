@@ -37,8 +37,8 @@ const FIELDS: [(Ink, &str); 9] = [
     (Ink::Filler, "Gaps and padding"),
 ];
 const GESTURES: [(&str, &str); 6] = [
-    ("Reach the menus", "F10"),
-    ("Move in a list or in the bytes", "Arrows, Page Up, Page Down"),
+    ("Work the menus", "F10, arrows, Enter"),
+    ("Move in a list or the bytes", "Arrows, page keys"),
     ("Select bytes", "Drag, or Shift+arrows"),
     ("Zoom a strip or a track", "Wheel"),
     ("Make everything larger or smaller", "Ctrl+Plus, Ctrl+Minus"),

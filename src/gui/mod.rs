@@ -10,6 +10,7 @@ mod commands;
 mod disc;
 mod document;
 mod editing;
+mod go_to;
 mod headless;
 mod help;
 mod jobs;

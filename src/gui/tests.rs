@@ -130,3 +130,12 @@ fn a_folder_gives_a_table_of_verdicts_that_opens_each_image() {
     window.click("game.ccd");
     window.expect("Verified 3,375 sectors");
 }
+
+#[test]
+fn the_menus_work_by_keys_alone() {
+    let mut window = Window::new();
+    for key in [Key::F10, Key::ArrowLeft, Key::ArrowUp, Key::Enter] {
+        window.press(Modifiers::NONE, key);
+    }
+    window.expect("Licence: MIT OR Apache-2.0");
+}

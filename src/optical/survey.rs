@@ -103,7 +103,7 @@ impl Survey {
 
     /// The disc's section and one for each track. What the container says otherwise is marked.
     pub fn describe(&self, disc: &Disc) -> Vec<Section> {
-        let frames = format!("{}, of which {} fail their CRC", text::grouped(self.frames), text::grouped(self.unsound));
+        let frames = format!("{}; {} with a failed CRC", text::grouped(self.frames), text::grouped(self.unsound));
         let whole = disc.sessions().iter().fold(
             Section::new("Read from the subchannel").row("Q frames", frames),
             |section, session| {

@@ -66,12 +66,15 @@ impl SectorPane {
         let (blocks, mut view) = (self.blocks(scene), std::mem::take(&mut self.view));
         let shown = view.show(ui, &blocks, self.range(scene), |index| self.block(scene, numbering.lba_of(index)));
         self.view = view;
-        let position = |place: ByteAt| self.position(numbering.lba_of(place.block), place.byte);
-        if let Some(Position { lba, byte }) = shown.hovered.map(position) {
+        if let Some(place) = shown.hovered {
+            let Position { lba, byte } = self.position(numbering.lba_of(place.block), place.byte);
             details::tooltip(&shown.response, || {
-                scene.sector(lba).iter().map(|facts| annotations::describe_byte(facts, byte, scene)).collect()
+                let value = self.block(scene, lba).cells.get(place.byte).map(|cell| cell.spelled());
+                let describe = |facts| annotations::describe_byte(facts, byte, scene).optional("Value", value.as_ref());
+                scene.sector(lba).iter().map(describe).collect()
             });
         }
+        let position = |place: ByteAt| self.position(numbering.lba_of(place.block), place.byte);
         let mut request = shown
             .selected
             .map(|ByteRange { anchor, cursor }| Request::Select(Selection::bytes(position(anchor), position(cursor))));

@@ -176,7 +176,7 @@ fn the_subchannel_pane_sets_each_frame_beside_the_expected_one() {
     window.press_shortcut(Command::Show(Pane::Subchannel));
     window.expect("310, 01 01 00:04:10 00:06:10, 01 01 00:04:10 00:06:10");
     window.expect("01 01 00:04:11 00:06:11, stored ");
-    window.expect("of which 7 fail their CRC");
+    window.expect("7 with a failed CRC");
     window.expect("ZZSSC9900003");
 }
 

@@ -3,11 +3,12 @@
 use egui::{Align, Label, Layout, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 
 use super::{dialog, focus, layout, marks};
-use crate::gui::style::Palette;
+use crate::gui::style::{Palette, body_font};
 use crate::properties::{Row, Section, Tone};
 use crate::text::printable;
 
 const LABEL_WIDTH: f32 = 84.0;
+const WIDEST_TOOLTIP: f32 = 340.0;
 
 /// The details pane: `sections`, then whatever `more` adds.
 pub fn pane<T>(ui: &mut Ui, sections: &[Section], more: impl FnOnce(&mut Ui) -> T) -> T {
@@ -35,8 +36,12 @@ pub fn pane<T>(ui: &mut Ui, sections: &[Section], more: impl FnOnce(&mut Ui) -> 
 /// Shows `sections` at the pointer while it rests on `response`.
 pub fn tooltip(response: &Response, sections: impl FnOnce() -> Vec<Section>) {
     response.clone().on_hover_ui_at_pointer(|ui| {
-        ui.set_width(330.0);
-        sections().iter().for_each(|section| show(ui, section));
+        let sections = sections();
+        let width = |text: &str| ui.painter().layout_no_wrap(text.into(), body_font(), egui::Color32::WHITE).size().x;
+        let titles = sections.iter().map(|section| 1.1 * width(&section.title));
+        let rows = sections.iter().flat_map(|section| &section.rows).map(|row| LABEL_WIDTH + 12.0 + width(&row.value));
+        ui.set_width(titles.chain(rows).fold(0.0, f32::max).min(WIDEST_TOOLTIP));
+        sections.iter().for_each(|section| show(ui, section));
     });
 }
 
@@ -52,7 +57,7 @@ pub fn show(ui: &mut Ui, section: &Section) {
 }
 
 fn show_row(ui: &mut Ui, row: &Row) {
-    let width = (ui.available_width() * 0.27).clamp(LABEL_WIDTH, 1.4 * LABEL_WIDTH);
+    let width = (ui.available_width() * 0.24).clamp(LABEL_WIDTH, 1.4 * LABEL_WIDTH);
     ui.horizontal_top(|ui| {
         ui.allocate_ui_with_layout(vec2(width, 0.0), Layout::top_down(Align::Min), |ui| {
             ui.set_width(width);

@@ -81,7 +81,7 @@ pub fn key_of_outline(ui: &mut Ui, ink: Ink, label: &str) {
 pub fn key(ui: &mut Ui, key: &Key) {
     key_with(ui, &key.label, |ui, swatch| match key.shape {
         Some(shape) => paint(ui.painter(), swatch.center(), 4.5, shape, color(key.color)),
-        None => _ = ui.painter().rect_filled(swatch, 2, color(key.color)),
+        None => _ = ui.painter().rect(swatch, 2, color(key.color), (1.0, ui.rule()), egui::StrokeKind::Outside),
     });
 }
 

@@ -29,8 +29,8 @@ impl Disc {
             .row("Medium", self.medium.name())
             .optional("Format", Some(self.provenance.format.to_uppercase()).filter(|format| !format.is_empty()))
             .optional("Files", (!self.files().is_empty()).then(|| listed(files, 6)))
-            .row("Sessions", format!("{}, from number {}", self.sessions.len(), self.first_session))
-            .row("Tracks", format!("{}, from number {}", self.tracks().count(), self.first_track));
+            .row("Sessions", format!("{}, numbered from {}", self.sessions.len(), self.first_session))
+            .row("Tracks", format!("{}, numbered from {}", self.tracks().count(), self.first_track));
         let dpm = self
             .dpm()
             .map(|dpm| format!("{}, every {}", counted(dpm.angles.len(), "angle"), counted(dpm.resolution, "sector")));

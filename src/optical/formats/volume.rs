@@ -17,11 +17,8 @@ const TELLING_FOLDERS: [(&str, Medium); 4] =
 
 /// The smallest medium with room for so many blocks.
 pub(super) fn medium_for(blocks: u32) -> Medium {
-    match blocks {
-        ..=CD_LIMIT => Medium::Cd,
-        ..=DVD_LIMIT => Medium::Dvd,
-        _ => Medium::Bd,
-    }
+    let limits = [(CD_LIMIT, Medium::Cd), (DVD_LIMIT, Medium::Dvd)];
+    limits.into_iter().find(|(limit, _)| blocks <= *limit).map_or(Medium::Bd, |(_, medium)| medium)
 }
 
 /// Settles the medium and the length of a disc that is one data track, as long as its file. Others stay as they are.

@@ -47,6 +47,11 @@ impl Cell {
     pub fn new(value: u8, ink: Ink) -> Self {
         Self { value, ink, is_generated: false, failure: None, outline: None }
     }
+
+    /// In hex, decimal and binary.
+    pub fn spelled(self) -> String {
+        format!("{0:02X}  ·  {0}  ·  {0:08b}", self.value)
+    }
 }
 
 /// The bytes from one end to the other, both included. Keys and drags move the cursor.
