@@ -8,7 +8,7 @@ use super::formats::formats;
 use super::{AppleMarks, Content, DataMark, Disk, Encoding, Report, Status};
 use crate::Class;
 use crate::properties::{Section, Tone};
-use crate::text::{counted, grouped, hex, listed};
+use crate::text::{capitalised, counted, grouped, hex, listed};
 
 impl Disk {
     /// Such as `Floppy, Commodore GCR, 35 tracks`.
@@ -174,9 +174,4 @@ impl Checksum {
             (false, _) => format!("stored {:02X}, computed {:02X}, {codes}", self.stored, self.computed),
         }
     }
-}
-
-pub(super) fn capitalised(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

@@ -56,7 +56,18 @@ impl Disk {
         form: TrackForm,
         destination: &Destination,
     ) -> Result<Vec<(u8, Status)>> {
-        let track = self.find_track(number, head)?;
+        self.write_track(self.find_track(number, head)?, revolution, None, form, destination)
+    }
+
+    /// As [`export_track`](Self::export_track). With `cell_ns`, cells are read at that cell time.
+    pub(crate) fn write_track(
+        &self,
+        track: usize,
+        revolution: Option<usize>,
+        cell_ns: Option<f64>,
+        form: TrackForm,
+        destination: &Destination,
+    ) -> Result<Vec<(u8, Status)>> {
         let decoded = self.decoded(track);
         let refuse = |cause: String| Err(Error::refused(self.path(), format!("{} {cause}", self.track_name(track))));
         if revolution.is_some_and(|revolution| revolution >= decoded.revolutions.len()) {
@@ -65,8 +76,9 @@ impl Disk {
         if decoded.encoding.is_none() && matches!(form, TrackForm::Nibbles | TrackForm::Sectors) {
             return refuse("is in no known encoding; export its flux or its bit cells".to_owned());
         }
-        let view =
-            |revolution: Option<usize>| self.view(track, revolution.unwrap_or_else(|| decoded.best_revolution()), None);
+        let view = |revolution: Option<usize>| {
+            self.view(track, revolution.unwrap_or_else(|| decoded.best_revolution()), cell_ns)
+        };
         let sectors = self.track_sectors(track)?;
         destination.write(&self.provenance().files, |file| match form {
             TrackForm::Flux => {
@@ -130,8 +142,7 @@ fn field_lines(view: &TrackView) -> String {
     for field in &view.fields {
         let _ = write!(lines, "{:>10.1} us  {:16}", view.edges[field.cells.start] / 1000.0, field.kind.name());
         for symbol in &view.symbols[field.symbols.clone()] {
-            let digits = usize::from(symbol.width.div_ceil(4));
-            let _ = write!(lines, " {:0digits$X}{}", symbol.code, if symbol.valid { "" } else { "?" });
+            let _ = write!(lines, " {}{}", symbol.spelled(), if symbol.valid { "" } else { "?" });
         }
         lines.push('\n');
     }

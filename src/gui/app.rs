@@ -175,7 +175,7 @@ impl App {
     pub fn offer(&self, command: Command) -> Offer {
         use Command::*;
         match command {
-            Open | OpenFolder | OpenTypedPath | SampleDisc | Quit | Help | About => Offer::Enabled,
+            Open | OpenFolder | OpenTypedPath | SampleDisc | SampleFloppy | Quit | Help | About => Offer::Enabled,
             Theme(theme) => Offer::Checked(theme == self.settings.theme),
             CloseTab => Offer::unless(self.tabs.is_empty().then_some("No image is open")),
             _ if self.tabs.is_empty() => Offer::Hidden,
@@ -207,6 +207,7 @@ impl App {
             Command::OpenFolder => self.opening = Some(Picker::new(ctx, Wanted::Folder, "Open a folder", folder())),
             Command::OpenTypedPath => self.opening = Some(Picker::typed(Wanted::Files, "Open an image", folder())),
             Command::SampleDisc => self.open(ctx, Origin::SampleDisc),
+            Command::SampleFloppy => self.open(ctx, Origin::SampleFloppy),
             Command::CloseTab => self.close(self.active),
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
             Command::Theme(theme) => {

@@ -4,6 +4,7 @@ use egui::{Context, Event, Key, KeyboardShortcut, Modifiers, ThemePreference};
 
 use super::editing::disc::NewPart;
 use crate::ReportForm;
+use crate::floppy::TrackForm;
 use crate::optical::ExportForm;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +13,7 @@ pub(super) enum Command {
     OpenFolder,
     OpenTypedPath,
     SampleDisc,
+    SampleFloppy,
     SaveAs,
     CloseTab,
     Quit,
@@ -37,14 +39,21 @@ pub(super) enum Command {
     ZoomIn,
     ZoomOut,
     ZoomToFit,
+    ZoomToSelection,
+    FluxDensity,
+    Overlay,
+    CellTime,
     Theme(ThemePreference),
     GoTo,
     Failure(Direction),
     Sector(Direction),
     Track(Direction),
+    Revolution(Direction),
+    InvalidCode(Direction),
     Tab(Direction),
     Focus(Direction),
     Evidence,
+    AppleMarks,
     Verify,
     StopVerifying,
     Repair,
@@ -57,6 +66,9 @@ pub(super) enum Command {
     ExportTrack(ExportForm),
     ExportRange,
     ExportMap,
+    ExportFloppyTrack(TrackForm),
+    ExportTrackPicture,
+    ExportSurface,
     ExportReport(ReportForm),
     Help,
     About,
@@ -95,6 +107,8 @@ pub(super) enum Pane {
     Hashes,
     Density,
     Structures,
+    Surface,
+    Track,
     Log,
 }
 
@@ -134,7 +148,10 @@ pub(super) const MENUS: &[Menu] = &[
                 entry(OpenFolder, "Open folder…", CTRL_SHIFT, Key::O),
                 entry(OpenTypedPath, "Open by typing a path…", CTRL, Key::L),
             ],
-            &[entry(SampleDisc, "Open the sample disc", CTRL_SHIFT, Key::D)],
+            &[
+                entry(SampleDisc, "Open the sample disc", CTRL_SHIFT, Key::D),
+                entry(SampleFloppy, "Open the sample floppy", CTRL_SHIFT, Key::F),
+            ],
             &[entry(SaveAs, "Save as…", CTRL, Key::S)],
             &[entry(CloseTab, "Close tab", CTRL, Key::W), entry(Quit, "Quit", CTRL, Key::Q)],
         ],
@@ -171,6 +188,8 @@ pub(super) const MENUS: &[Menu] = &[
         title: "View",
         groups: &[
             &[
+                entry(Show(Pane::Surface), "Surface", CTRL, Key::Num1),
+                entry(Show(Pane::Track), "Track", CTRL, Key::Num2),
                 entry(Show(Pane::Sector), "Sector", CTRL, Key::Num1),
                 entry(Show(Pane::Map), "Map", CTRL, Key::Num2),
                 entry(Show(Pane::Subchannel), "Subchannel", CTRL, Key::Num3),
@@ -187,9 +206,15 @@ pub(super) const MENUS: &[Menu] = &[
                 entry(AsRepaired, "Wrong bytes as they should be", ALT, Key::R),
             ],
             &[
+                entry(FluxDensity, "Surface by flux density", ALT, Key::F),
+                entry(Overlay, "Overlay the revolutions", ALT, Key::O),
+                entry(CellTime, "Set the cell time", ALT, Key::B),
+            ],
+            &[
                 entry(ZoomIn, "Zoom in", ALT, Key::ArrowUp),
                 entry(ZoomOut, "Zoom out", ALT, Key::ArrowDown),
                 entry(ZoomToFit, "Zoom to fit", ALT, Key::Num0),
+                entry(ZoomToSelection, "Zoom to the selection", ALT, Key::Z),
             ],
             &[
                 entry(Theme(ThemePreference::Light), "Light", ALT, Key::L),
@@ -205,12 +230,16 @@ pub(super) const MENUS: &[Menu] = &[
             &[
                 entry(Failure(Next), "Next finding", PLAIN, Key::F8),
                 entry(Failure(Previous), "Previous finding", SHIFT, Key::F8),
+                entry(InvalidCode(Next), "Next invalid code", PLAIN, Key::F4),
+                entry(InvalidCode(Previous), "Previous invalid code", SHIFT, Key::F4),
             ],
             &[
                 entry(Sector(Next), "Next sector", ALT, Key::ArrowRight),
                 entry(Sector(Previous), "Previous sector", ALT, Key::ArrowLeft),
                 entry(Track(Next), "Next track", ALT_SHIFT, Key::ArrowRight),
                 entry(Track(Previous), "Previous track", ALT_SHIFT, Key::ArrowLeft),
+                entry(Revolution(Next), "Next revolution", ALT, Key::PageDown),
+                entry(Revolution(Previous), "Previous revolution", ALT, Key::PageUp),
             ],
             &[
                 entry(Focus(Next), "Next pane", PLAIN, Key::F6),
@@ -236,6 +265,7 @@ pub(super) const MENUS: &[Menu] = &[
                 entry(Show(Pane::Hashes), "Hashes", CTRL, Key::H),
                 entry(MatchDat, "Match against a DAT…", CTRL_SHIFT, Key::H),
             ],
+            &[entry(AppleMarks, "Apple II marks…", CTRL, Key::M)],
         ],
     },
     Menu {
@@ -253,6 +283,16 @@ pub(super) const MENUS: &[Menu] = &[
                 entry(ExtractAll, "All files…", ALT_SHIFT, Key::X),
             ],
             &[entry(ExportMap, "Map as PNG…", ALT, Key::M)],
+            &[
+                entry(ExportFloppyTrack(TrackForm::Flux), "Track as flux timings (CSV)…", ALT, Key::Num1),
+                entry(ExportFloppyTrack(TrackForm::Bits), "Track as bit cells…", ALT, Key::Num2),
+                entry(ExportFloppyTrack(TrackForm::Nibbles), "Track as nibbles…", ALT, Key::Num3),
+                entry(ExportFloppyTrack(TrackForm::Sectors), "Track as sector data…", ALT, Key::Num4),
+            ],
+            &[
+                entry(ExportTrackPicture, "Track as PNG…", ALT, Key::P),
+                entry(ExportSurface, "Surface as PNG…", ALT, Key::M),
+            ],
             &[
                 entry(ExportReport(ReportForm::Text), "Report as text…", ALT, Key::T),
                 entry(ExportReport(ReportForm::Json), "Report as JSON…", ALT, Key::J),

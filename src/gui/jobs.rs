@@ -72,6 +72,43 @@ impl<T> Drop for Job<T> {
     }
 }
 
+/// A value that is worked out in the background whenever its key changes. The last one stays until the next is ready.
+pub(super) struct Latest<K, T> {
+    key: Option<K>,
+    job: Option<Job<T>>,
+    value: Option<T>,
+}
+
+impl<K, T> Default for Latest<K, T> {
+    fn default() -> Self {
+        Self { key: None, job: None, value: None }
+    }
+}
+
+impl<K: PartialEq, T: Send + 'static> Latest<K, T> {
+    /// When `key` has changed, `prepare` gives the work that makes the value anew. True when a job has ended.
+    pub fn update<W>(&mut self, ctx: &Context, key: K, prepare: impl FnOnce() -> W) -> bool
+    where
+        W: FnOnce() -> T + Send + 'static,
+    {
+        let has_ended = Job::take(&mut self.job).map(|outcome| self.value = outcome.ok()).is_some();
+        if self.job.is_none() && self.key.as_ref() != Some(&key) {
+            let work = prepare();
+            (self.key, self.job) = (Some(key), Some(Job::start(ctx, move |_| Ok(work()))));
+        }
+        has_ended
+    }
+
+    /// `None` until the first job has ended, and after one that failed.
+    pub fn value(&self) -> Option<&T> {
+        self.value.as_ref()
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.job.is_some()
+    }
+}
+
 /// Whether any job of this window is at work.
 pub(super) fn any_running(ctx: &Context) -> bool {
     counter(ctx).load(SeqCst) > 0

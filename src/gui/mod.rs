@@ -12,6 +12,7 @@ mod document;
 mod editing;
 mod go_to;
 mod headless;
+mod floppy;
 mod help;
 mod jobs;
 mod launch;

@@ -68,3 +68,53 @@ fn files() {
     window.click("GAME.DAT, 3 damaged");
     take(window, "files");
 }
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_surface() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_floppy();
+    window.press_shortcut(Command::Evidence);
+    take(window, "floppy-surface");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_flux() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_floppy();
+    for command in [Command::Failure(Direction::Next), Command::InvalidCode(Direction::Next), Command::Overlay] {
+        window.press_shortcut(command);
+    }
+    take(window, "floppy-flux");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_weak_bits() {
+    let mut window = Window::sized(SIZE, Light).with_sample_floppy();
+    window.go_to("25");
+    window.click("Protection, Track 25");
+    window.press_shortcut(Command::Overlay);
+    window.press_shortcut(Command::ZoomOut);
+    take(window, "floppy-weak-bits");
+}
+
+/// Writes `screenshots/NAME.png` for each image that `SECTORSCOPE_PICTURES` lists, as `PATH` lists folders. It shows
+/// the first damage, or else the image as it opens.
+#[test]
+#[ignore = "needs a graphics driver"]
+fn given_images() {
+    let Some(paths) = std::env::var_os("SECTORSCOPE_PICTURES") else {
+        return println!("SECTORSCOPE_PICTURES lists no images, so no picture was made");
+    };
+    for path in std::env::split_paths(&paths) {
+        let name = format!("screenshots/{}.png", path.file_stem().unwrap().display());
+        let mut window = Window::sized(SIZE, Dark).with_file(path);
+        if window.harness.state().document().expect("an image that opens").worst() == Some(crate::Class::Damage) {
+            window.press_shortcut(Command::Failure(Direction::Next));
+            window.press_shortcut(Command::Show(Pane::Track));
+        }
+        window.harness.remove_cursor();
+        window.settle();
+        window.harness.render().unwrap().save(name).unwrap();
+    }
+}

@@ -9,6 +9,7 @@ use super::collection::Collection;
 use super::commands::Command;
 use super::disc::DiscDocument;
 use super::document::Document;
+use super::floppy::FloppyDocument;
 use super::jobs::Job;
 use super::notices::Notice;
 use super::style::{Palette, RADIUS};
@@ -16,7 +17,7 @@ use super::widgets::{layout, marks, progress};
 use crate::palette::Ink;
 use crate::source::name_of;
 use crate::text::printable;
-use crate::{Class, Image, Progress, Result, optical};
+use crate::{Class, Image, Progress, Result, floppy, optical};
 
 const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
                             For Japanese on Debian and Ubuntu, install the package fonts-noto-cjk or fonts-vlgothic.";
@@ -26,6 +27,7 @@ const MISSING_FONT: &str = "No installed font has all the letters of this image'
 pub(crate) enum Origin {
     Path(PathBuf),
     SampleDisc,
+    SampleFloppy,
 }
 
 pub(super) struct Tab {
@@ -55,7 +57,12 @@ impl Origin {
                 several => return Ok(Opened::Collection(path, several.to_vec())),
             },
             Self::SampleDisc => Image::Disc(optical::sample::disc()),
+            Self::SampleFloppy => Image::Floppy(floppy::sample::disk()),
         };
+        if let Image::Floppy(disk) = &image {
+            // The views would otherwise wait for this first look at the tracks.
+            disk.survey();
+        }
         Ok(Opened::Image(image.into()))
     }
 }
@@ -85,6 +92,7 @@ impl Tab {
         match &self.origin {
             Origin::Path(path) => printable(&name_of(path)).into_owned(),
             Origin::SampleDisc => "Sample disc".into(),
+            Origin::SampleFloppy => "Sample floppy".into(),
         }
     }
 
@@ -167,8 +175,8 @@ fn unusual_letters(image: &Image) -> String {
 fn content_for(ctx: &Context, image: Image) -> Content {
     match image {
         Image::Disc(disc) => Content::Open(Box::new(DiscDocument::new(ctx, disc))),
+        Image::Floppy(disk) => Content::Open(Box::new(FloppyDocument::new(ctx, disk))),
         Image::Words(medium) => Content::Open(Box::new(super::words::WordsDocument::new(ctx, medium))),
-        other => Content::Failed(format!("The window has no view of this medium: {}", other.headline())),
     }
 }
 

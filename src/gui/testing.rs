@@ -40,6 +40,11 @@ impl Window {
         self
     }
 
+    pub fn with_sample_floppy(mut self) -> Self {
+        self.press_shortcut(Command::SampleFloppy);
+        self
+    }
+
     pub fn with_image(mut self, image: Image) -> Self {
         let tab = Tab::of(&self.harness.ctx, image);
         self.harness.state_mut().add(tab);

@@ -19,6 +19,7 @@ const CHOICES: &[(Command, &str)] = &[
     (Command::Open, "A CD, DVD, Blu-ray or floppy image; the format is found for you"),
     (Command::OpenFolder, "A verdict for every image in a collection"),
     (Command::SampleDisc, "Files, music, a copy protection and a scratch"),
+    (Command::SampleFloppy, "Commodore flux with a bad sector and weak bits"),
 ];
 
 pub(super) fn show(ui: &mut Ui, recent: &[PathBuf], actions: &mut Actions) {

@@ -21,6 +21,13 @@ pub(crate) struct Symbol {
     pub valid: bool,
 }
 
+impl Symbol {
+    /// The code in hex.
+    pub fn spelled(&self) -> String {
+        format!("{:0digits$X}", self.code, digits = usize::from(self.width.div_ceil(4)))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum FieldKind {
     Gap,
@@ -47,6 +54,11 @@ impl FieldKind {
             Self::DataChecksum => "data checksum",
             Self::EndMark => "end mark",
         }
+    }
+
+    /// Whether it is a checksum or lies under one.
+    pub fn is_checked(self) -> bool {
+        matches!(self, Self::Address | Self::AddressChecksum | Self::Data | Self::DataChecksum)
     }
 
     pub fn ink(self) -> Ink {

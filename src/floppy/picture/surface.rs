@@ -6,7 +6,7 @@ use std::ops::Range;
 use image::RgbaImage;
 use rayon::prelude::*;
 
-use crate::floppy::decode::Decoded;
+use crate::floppy::decode::{Decoded, Sector};
 use crate::floppy::{Disk, Kind, Report, Span, Status};
 use crate::palette::{Ink, Rgb, Theme, mix};
 
@@ -147,6 +147,18 @@ impl Surface {
     }
 }
 
+impl Sector {
+    /// Its colour where no finding gives it one.
+    pub fn ink(&self) -> Ink {
+        match self.status() {
+            Status::Good if self.data_sum.is_some() => Ink::Passed,
+            Status::Good | Status::Unwritten => Ink::Unchecked,
+            // Until there is a report, and outside the format, a fault has no class.
+            _ => Ink::Sync,
+        }
+    }
+}
+
 fn angle_of([x, y]: [f32; 2]) -> f32 {
     (x.atan2(-y) / TAU + 1.0) % 1.0
 }
@@ -166,13 +178,7 @@ fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option
             .for_each(|bin| colours[bin % BINS] = mix(colours[bin % BINS], colour, share));
     };
     for sector in decoded.sectors.iter().filter(|_| layer == Layer::Fields) {
-        let status = match sector.status() {
-            Status::Good if sector.data_sum.is_some() => Ink::Passed,
-            Status::Good | Status::Unwritten => Ink::Unchecked,
-            // Until there is a report, and outside the format, a fault has no class.
-            _ => Ink::Sync,
-        };
-        fill(sector.span, ink(status), 1.0);
+        fill(sector.span, ink(sector.ink()), 1.0);
         let address = sector.data_span.map_or(0.003, |data| (sector.span.length - data.length).min(0.003));
         fill(Span { length: address, ..sector.span }, ink(Ink::Header), 1.0);
     }

@@ -1,6 +1,7 @@
 //! The verifier: every track decoded, its sectors held against the format, and what is unusual named.
 
 mod finding;
+mod live;
 mod report;
 mod sectors;
 mod written;

@@ -4,10 +4,9 @@ use serde::Serialize;
 
 use super::{Finding, Kind, Protection};
 use crate::Class;
-use crate::floppy::describe::capitalised;
 use crate::floppy::layout::{Layout, Row, Slot};
 use crate::floppy::{Content, Disk, Encoding, Framing, Status};
-use crate::text::counted;
+use crate::text::{capitalised, counted};
 
 /// The sectors of the disk's format, each counted once. One that was never written is in none of the three.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -41,6 +40,12 @@ impl Report {
         encodings.dedup();
         let allows = |kind: Kind| (0..disk.tracks().len()).any(|track| can_check(disk, track, kind));
         let not_checked = Kind::ALL.into_iter().filter(|&kind| !allows(kind)).collect();
+        Self { findings, protection, encodings, not_checked, layout, has_back: disk.heads().contains(&1) }
+    }
+
+    /// Of a part of the disk, before its format is known.
+    pub(super) fn provisional(disk: &Disk, findings: Vec<Finding>) -> Self {
+        let (protection, encodings, not_checked, layout) = Default::default();
         Self { findings, protection, encodings, not_checked, layout, has_back: disk.heads().contains(&1) }
     }
 

@@ -3,18 +3,14 @@
 use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
 use image::RgbaImage;
 
-use crate::gui::jobs::Job;
+use crate::gui::jobs::Latest;
 
 /// `K` is whatever the picture depends on.
-pub struct Picture<K> {
-    key: Option<K>,
-    job: Option<Job<ColorImage>>,
-    texture: Option<TextureHandle>,
-}
+pub struct Picture<K>(Latest<K, TextureHandle>);
 
 impl<K> Default for Picture<K> {
     fn default() -> Self {
-        Self { key: None, job: None, texture: None }
+        Self(Latest::default())
     }
 }
 
@@ -24,21 +20,16 @@ impl<K: PartialEq> Picture<K> {
     where
         P: FnOnce() -> RgbaImage + Send + 'static,
     {
-        match Job::take(&mut self.job) {
-            Some(Ok(picture)) => self.texture = Some(ui.load_texture("picture", picture, TextureOptions::LINEAR)),
-            Some(Err(_)) => self.texture = None,
-            None => {}
-        }
-        if self.job.is_none() && self.key.as_ref() != Some(&key) {
-            let paint = painter();
-            (self.key, self.job) = (Some(key), Some(Job::start(ui, move |_| Ok(to_egui(&paint())))));
-        }
-        match &self.texture {
+        self.0.update(ui, key, || {
+            let (ctx, paint) = (ui.ctx().clone(), painter());
+            move || ctx.load_texture("picture", to_egui(&paint()), TextureOptions::LINEAR)
+        });
+        match self.0.value() {
             Some(texture) => {
                 let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
                 ui.painter().image(texture.id(), rect, whole, Color32::WHITE);
             }
-            None if self.job.is_none() => {
+            None if !self.0.is_running() => {
                 let (text, font) = ("Sectorscope failed to draw this picture", crate::gui::style::body_font());
                 ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, text, font, ui.visuals().error_fg_color);
             }

@@ -8,7 +8,7 @@ use crate::optical::parts::{BODY, HEADER, MODE_BYTE, PARITY_P, PARITY_Q, SUBHEAD
 use crate::optical::{Check, Checks, Disc, Msf, Parts, QFrame, RAW_SIZE, Report, Sector, SectorType, WrongByte, codes};
 use crate::palette::Ink;
 use crate::properties::{Section, Tone};
-use crate::text::{counted, hex};
+use crate::text::{capitalised, counted, hex};
 
 /// Where channel Q lies when the subchannel follows the main channel, P to W one after another.
 const Q_FRAME: Range<usize> = RAW_SIZE + 12..RAW_SIZE + 24;
@@ -222,11 +222,6 @@ fn checks_on(part: Parts) -> Checks {
         Parts::SUB_Q => &[Check::QCrc, Check::QAddress],
         _ => &[],
     })
-}
-
-fn capitalised(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 fn subheader_text(subheader: &[u8]) -> String {

@@ -1,0 +1,120 @@
+//! What the details pane and the tooltips say of each part of a floppy.
+
+use super::scene::{Part, Scene, Selection};
+use super::structure::yield_of;
+use crate::floppy::Finding;
+use crate::floppy::decode::Decoded;
+use crate::properties::{Section, Tone};
+use crate::text::{capitalised, counted, grouped};
+
+pub fn with_findings<'a>(section: Section, findings: impl Iterator<Item = &'a Finding>) -> Section {
+    const MOST: usize = 6;
+    let findings: Vec<_> = findings.collect();
+    let add = |section: Section, found: &&Finding| {
+        section.toned(
+            found.class.title(),
+            format!("{}: {}", found.kind.name(), found.reason),
+            Tone::Failed(found.class),
+        )
+    };
+    let more = findings.len().saturating_sub(MOST);
+    findings.iter().take(MOST).fold(section, add).optional("And", (more > 0).then(|| counted(more, "more finding")))
+}
+
+impl Scene {
+    /// From the smallest selected part to its track.
+    pub fn details(&self) -> Vec<Section> {
+        let Selection { track, part } = self.selection;
+        let (disk, laid) = (&self.disk, self.selected_laid());
+        let decoded = match (part, self.decoded()) {
+            (Part::Disk, _) => return [disk.describe(), self.describe_sectors().into_iter().collect()].concat(),
+            (Part::Side, _) => return vec![self.describe_side(self.head_of(track))],
+            (_, None) => return vec![self.summary(self.selection)],
+            (_, Some(decoded)) => decoded,
+        };
+        let on_it = || self.findings_on(track).filter(|finding| self.selection.is_on(finding));
+        let mut sections = Vec::from_iter(match part {
+            Part::Revolutions => Some(describe_revolutions(decoded)),
+            Part::Revolution(revolution) => Some(describe_revolution(decoded, revolution)),
+            Part::Bytes(bytes) => laid.map(|laid| self.describe_byte(laid, bytes.cursor)),
+            Part::Moment(ns) => laid.map(|laid| laid.describe_moment(ns)),
+            Part::Stretch(_) => Some(self.summary(self.selection)),
+            _ => None,
+        });
+        if let Some(sector) = self.selection.sector() {
+            let mut section = disk.describe_sector(track, sector, self.report.as_deref());
+            section.rows.splice(1..1, with_findings(Section::new(""), on_it()).rows);
+            sections.push(section);
+        }
+        let of_track = disk.describe_track(track);
+        sections.push(if part == Part::Track { with_findings(of_track, self.findings_on(track)) } else { of_track });
+        sections
+    }
+
+    /// A few lines on a track, a sector or a finding's place.
+    pub fn summary(&self, place: Selection) -> Section {
+        let name = self.disk.track_name(place.track);
+        let Some(decoded) = self.disk.decoded_if_ready(place.track) else {
+            return Section::new(capitalised(&name)).toned("Sectors", "not decoded yet", Tone::Faint);
+        };
+        let section = match (place.sector().map(|sector| &decoded.sectors[sector].stored), place.part) {
+            (Some(stored), _) => {
+                Section::new(format!("Sector {} of {name}", stored.id.number)).row("Status", stored.status.name())
+            }
+            (None, Part::Stretch(span)) if span.length < 1.0 => Section::new(format!("Part of {name}"))
+                .row("From the index", format!("{:.1}° to {:.1}°", span.start * 360.0, span.end().fract() * 360.0))
+                .row("Length", format!("{:.2} ms", f64::from(span.length) * decoded.turn_ns() / 1e6)),
+            _ => {
+                let good = decoded.sectors.iter().filter(|sector| sector.is_good()).count();
+                Section::new(capitalised(&name))
+                    .row("Sectors", format!("{good} good of {} found", decoded.sectors.len()))
+            }
+        };
+        let applies = |finding: &&Finding| place.part == Part::Track || place.is_on(finding);
+        with_findings(section, self.findings_on(place.track).filter(applies))
+    }
+
+    fn describe_sectors(&self) -> Option<Section> {
+        let report = self.report.as_deref().filter(|report| !report.layout().rows.is_empty())?;
+        let counts = report.sectors();
+        let section = Section::new("Sectors")
+            .row("Good", grouped(counts.good))
+            .row("Bad", grouped(counts.bad))
+            .row("Missing", grouped(counts.missing))
+            .optional("Your marks", self.disk.apple_marks());
+        Some(report.protection().iter().fold(section, |section, found| {
+            let said = format!("{}; {}", found.evidence, found.confidence.name());
+            section.toned(found.name, said, Tone::Failed(crate::Class::Protection))
+        }))
+    }
+
+    fn describe_side(&self, head: u8) -> Section {
+        let tracks = self.disk.on_side(head);
+        let sectors =
+            || tracks.clone().filter_map(|track| self.disk.decoded_if_ready(track)).flat_map(|it| &it.sectors);
+        let (first, last) = (self.disk.number(tracks.start), self.disk.number(tracks.end - 1));
+        let good = sectors().filter(|sector| sector.is_good()).count();
+        Section::new(format!("Side {head}"))
+            .row("Tracks", format!("{}, from {first} to {last}", tracks.len()))
+            .row("Sectors", format!("{} good of {} found", grouped(good as u64), grouped(sectors().count() as u64)))
+    }
+}
+
+fn describe_revolutions(decoded: &Decoded) -> Section {
+    decoded.revolutions.iter().enumerate().take(32).fold(Section::new("Revolutions"), |section, (revolution, turn)| {
+        let words = format!("{:.2} ms   {}", turn.duration_ns() / 1e6, yield_of(decoded, revolution));
+        section.row((revolution + 1).to_string(), words)
+    })
+}
+
+fn describe_revolution(decoded: &Decoded, revolution: usize) -> Section {
+    let turn = &decoded.revolutions[revolution];
+    Section::new(format!("Revolution {}", revolution + 1))
+        .row("Duration", format!("{:.3} ms", turn.duration_ns() / 1e6))
+        .row("Speed", format!("{:.2} rpm", 60e9 / turn.duration_ns()))
+        .optional("Read", Some(yield_of(decoded, revolution)).filter(|words| !words.is_empty()))
+        .optional(
+            "Capture",
+            (decoded.passes.len() > 1).then(|| format!("{} of {}", turn.pass + 1, decoded.passes.len())),
+        )
+}

@@ -1,0 +1,66 @@
+//! Exporting a track, and pictures of it and of the surface.
+
+use std::ops::Range;
+
+use super::scene::Scene;
+use crate::floppy::picture::Layer;
+use crate::floppy::{Disk, TrackForm};
+use crate::gui::notices::Notice;
+use crate::gui::saving::{Save, beside, wrote};
+use crate::palette::Theme;
+use crate::text::listed;
+use crate::{Progress, Result};
+
+const SURFACE_SIDE: u32 = 1600;
+const TRACK_SIZE: [u32; 2] = [2400, 800];
+
+/// Why a track cannot be exported in this form.
+pub fn obstacle(disk: &Disk, track: usize, form: TrackForm) -> Option<&'static str> {
+    let is_unknown = disk.decoded_if_ready(track).is_some_and(|decoded| decoded.encoding.is_none());
+    (is_unknown && matches!(form, TrackForm::Nibbles | TrackForm::Sectors))
+        .then_some("This track is in no known encoding")
+}
+
+/// The selected track, in the revolution and at the cell time that are in view. Flux is of every revolution.
+pub fn track(scene: &Scene, form: TrackForm) -> Save {
+    let (disk, track, cell_ns) = (scene.disk.clone(), scene.selection.track, scene.cell_ns);
+    let (name, revolution) = (disk.track_name(track), scene.revolution.filter(|_| form != TrackForm::Flux));
+    let suggestion = beside(disk.path(), &format!(" - {name} {}", form.title()), form.extension());
+    Save::file(format!("Export {name} as {}", form.title()), suggestion, move |destination, _| {
+        let unsound = disk.write_track(track, revolution, cell_ns, form, destination)?;
+        let names = unsound.iter().map(|(number, status)| format!("sector {number} ({})", status.name()));
+        let warning = (form == TrackForm::Sectors && !unsound.is_empty())
+            .then(|| format!("not all of it is sound: {}", listed(names, 6)));
+        Ok(Notice::done_but(wrote(destination), warning))
+    })
+}
+
+/// The times `ns` of the selected track, or else all of it.
+pub fn track_picture(scene: &Scene, ns: Option<Range<f64>>, theme: Theme) -> Save {
+    let (track, revolution, cell_ns) = (scene.selection.track, scene.revolution, scene.cell_ns);
+    let findings: Vec<_> = scene.findings_on(track).cloned().collect();
+    picture(&scene.disk, &scene.disk.track_name(track), move |disk, _| {
+        let view = disk.view(track, revolution.unwrap_or_else(|| disk.decoded(track).best_revolution()), cell_ns);
+        Ok(view.picture(ns.clone().unwrap_or(0.0..view.duration_ns), TRACK_SIZE, theme, findings.iter()))
+    })
+}
+
+pub fn surface_picture(scene: &Scene, layer: Layer, theme: Theme) -> Save {
+    let report = scene.report.clone();
+    picture(&scene.disk, "surface", move |disk, progress| {
+        disk.decode_all(progress)?;
+        Ok(disk.surface_picture(SURFACE_SIDE, layer, theme, report.as_deref()))
+    })
+}
+
+fn picture(
+    disk: &Disk,
+    name: &str,
+    paint: impl Fn(&Disk, &Progress) -> Result<image::RgbaImage> + Send + Sync + 'static,
+) -> Save {
+    let (disk, suggestion) = (disk.clone(), beside(disk.path(), &format!(" - {name}"), "png"));
+    Save::file("Export the picture", suggestion, move |destination, progress| {
+        destination.write_png(&disk.provenance().files, &paint(&disk, progress)?)?;
+        Ok(Notice::done(wrote(destination)))
+    })
+}

@@ -1,0 +1,174 @@
+//! The Surface pane: each side drawn round with its findings, beside the grid of sectors.
+
+use std::sync::Arc;
+
+use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Role, Sense, Shape, Ui, Vec2, WidgetInfo, pos2, vec2};
+
+use super::Request;
+use super::grid::Grid;
+use super::scene::{Part, Scene, Selection};
+use crate::Class;
+use crate::floppy::picture::{Layer, Surface};
+use crate::floppy::{Finding, Kind, Span};
+use crate::gui::jobs::Latest;
+use crate::gui::style::{Palette, body_font, small_font};
+use crate::gui::widgets::picture::Picture;
+use crate::gui::widgets::{details, layout, marks};
+use crate::palette::{Ink, Theme};
+
+const GAP: f32 = 14.0;
+/// Findings nearer to each other than this share a shape, and the pointer finds one from this far.
+const REACH: f32 = 7.0;
+
+/// What the colours of a side depend on.
+type Colouring = (u64, Layer, Theme);
+
+pub struct SurfacePane {
+    pub layer: Layer,
+    sides: Latest<Colouring, (Colouring, Vec<Arc<Surface>>)>,
+    pictures: [Picture<(Colouring, u32)>; 2],
+    grid: Grid,
+}
+
+impl Default for SurfacePane {
+    fn default() -> Self {
+        Self { layer: Layer::Fields, sides: Latest::default(), pictures: Default::default(), grid: Grid::default() }
+    }
+}
+
+/// A side, where it is drawn.
+struct Face<'a> {
+    surface: &'a Surface,
+    rect: Rect,
+}
+
+impl SurfacePane {
+    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
+        layout::footer(ui, "surface options", |ui| self.show_options(ui));
+        let (heads, colouring @ (_, layer, theme)) = (scene.disk.heads(), (scene.revision, self.layer, ui.palette()));
+        self.sides.update(ui, colouring, || {
+            let (disk, report) = (scene.disk.clone(), scene.report.clone());
+            let side = move |head| Arc::new(Surface::new(&disk, head, layer, theme, report.as_deref()));
+            let heads = heads.clone();
+            move || (colouring, heads.into_iter().map(side).collect())
+        });
+        let (faces, grid) = arrange(ui.available_rect_before_wrap().shrink(12.0), heads.len());
+        let mut request = None;
+        for (at, (head, rect)) in heads.into_iter().zip(faces).enumerate() {
+            ui.painter().text(rect.center(), Align2::CENTER_CENTER, format!("Side {head}"), body_font(), ui.faint());
+            let Some((colouring, surfaces)) = self.sides.value() else { continue };
+            let (surface, pixels) = (&surfaces[at], (rect.width() * ui.pixels_per_point()) as u32);
+            self.pictures[at].show(ui, rect, (*colouring, pixels), || {
+                let surface = surface.clone();
+                move || surface.paint([pixels; 2], [-1.0; 2], 2.0 / pixels as f32)
+            });
+            request = request.or(Face { surface, rect }.show(ui, scene, head));
+        }
+        self.grid.show(ui, grid, scene).or(request)
+    }
+
+    fn show_options(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            ui.weak("Colour by");
+            Layer::ALL.into_iter().for_each(|layer| _ = ui.radio_value(&mut self.layer, layer, layer.name()));
+        });
+        marks::legend(ui, |ui| {
+            for (ink, meaning) in self.layer.legend() {
+                marks::key_of_ink(ui, *ink, &crate::text::capitalised(meaning));
+            }
+            Class::ALL.into_iter().for_each(|class| marks::key_of_class(ui, class, class.title()));
+        });
+    }
+}
+
+/// The squares of the sides, as large as they can be, and the room for the grid.
+fn arrange(room: Rect, sides: usize) -> (Vec<Rect>, Rect) {
+    let count = sides as f32;
+    let width = room.width() - (room.width() * 0.3).clamp(150.0, 460.0);
+    let side = (width / count - GAP).min(room.height()).floor().max(32.0);
+    let top = (room.center().y - side / 2.0).round();
+    let square = |at: usize| Rect::from_min_size(pos2(room.left() + at as f32 * (side + GAP), top), Vec2::splat(side));
+    ((0..sides).map(square).collect(), room.with_min_x(room.left() + count * (side + GAP)))
+}
+
+impl Face<'_> {
+    fn show(&self, ui: &mut Ui, scene: &Scene, head: u8) -> Option<Request> {
+        let response = ui.allocate_rect(self.rect, Sense::CLICK);
+        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Surface of side {head}")));
+        let hub = self.point(0.27, 0.0);
+        ui.painter().line_segment([hub, hub + vec2(0.0, 6.0)], (1.5, ui.faint()));
+        if self.rect.width() > 300.0 {
+            ui.painter().text(hub + vec2(0.0, 7.0), Align2::CENTER_TOP, "index", small_font(), ui.faint());
+        }
+        let Selection { track, part } = scene.selection;
+        if !matches!(part, Part::Disk | Part::Side) {
+            self.outline(ui, track, scene.selected_span().unwrap_or(Span::WHOLE), ui.ink(Ink::Accent));
+        }
+        let shapes = self.shapes(scene);
+        for (centre, finding) in shapes.iter().rev() {
+            let radius = (self.rect.width() / 130.0).clamp(2.6, 4.5);
+            marks::paint(ui.painter(), *centre, radius + 1.3, finding.class.shape(), ui.ink(Ink::Ground));
+            marks::paint_class(ui, *centre, radius, finding.class);
+        }
+        let (place, span) = self.pick(scene, &shapes, response.hover_pos()?)?;
+        self.outline(ui, place.track, span, ui.ink(Ink::Text));
+        ui.set_cursor_icon(CursorIcon::PointingHand);
+        details::tooltip(&response, || vec![scene.summary(place)]);
+        response.clicked().then_some(Request::Open(place))
+    }
+
+    fn point(&self, radius: f32, angle: f32) -> Pos2 {
+        self.rect.center() + Vec2::from(Surface::point(radius, angle)) * self.rect.width() / 2.0
+    }
+
+    /// Where each finding's shape goes, the worst first. Blank tracks get none.
+    fn shapes<'a>(&self, scene: &'a Scene) -> Vec<(Pos2, &'a Finding)> {
+        let place = |finding: &'a Finding| {
+            let (track, span) = (finding.track_index?, finding.span?);
+            let radii = self.surface.radii(track)?;
+            // Those of whole tracks are staggered, or neighbours would hide each other.
+            let along = if span.length < 1.0 { span.length / 2.0 } else { (track as f32 * 0.382).fract() };
+            Some((self.point(radii.start.midpoint(radii.end), span.start + along), finding))
+        };
+        let mut taken = std::collections::HashSet::new();
+        let of_class = |class| scene.findings().iter().filter(move |finding| finding.class == class);
+        let marked =
+            Class::ALL.into_iter().flat_map(of_class).filter(|it| it.class > Class::Note || it.kind != Kind::Missing);
+        marked
+            .filter_map(place)
+            .filter(|(at, _)| taken.insert([at.x, at.y].map(|along| (along / REACH) as i32)))
+            .collect()
+    }
+
+    /// The finding near the pointer, or else the sector or the track under it.
+    fn pick(&self, scene: &Scene, shapes: &[(Pos2, &Finding)], pointer: Pos2) -> Option<(Selection, Span)> {
+        let near = shapes.iter().filter(|(centre, _)| centre.distance(pointer) < REACH);
+        if let Some((_, finding)) = near.min_by(|a, b| a.0.distance(pointer).total_cmp(&b.0.distance(pointer))) {
+            return Selection::of_finding(finding).zip(finding.span);
+        }
+        let (track, angle) = self.surface.pick(((pointer - self.rect.center()) / self.rect.width() * 2.0).into())?;
+        let sector = scene.disk.decoded_if_ready(track).and_then(|decoded| {
+            decoded.sector_at(angle).map(|sector| (Part::Sector(sector), decoded.sectors[sector].span))
+        });
+        let (part, span) = sector.unwrap_or((Part::Track, Span::WHOLE));
+        Some((Selection::new(track, part), span))
+    }
+
+    fn outline(&self, ui: &Ui, track: usize, span: Span, color: Color32) {
+        let Some(radii) = self.surface.radii(track) else { return };
+        let (steps, margin) = ((span.length * 120.0) as usize + 2, 2.0 / self.rect.width());
+        let arc = |radius: f32| {
+            (0..=steps)
+                .map(move |step| self.point(radius, span.start + span.length.max(0.003) * step as f32 / steps as f32))
+        };
+        let (inner, outer) = (arc(radii.start - margin), arc(radii.end + margin));
+        let lines: Vec<Vec<_>> = if span.length < 1.0 {
+            vec![inner.chain(outer.rev()).collect()]
+        } else {
+            vec![inner.skip(1).collect(), outer.skip(1).collect()]
+        };
+        for line in lines {
+            ui.painter().add(Shape::closed_line(line, (1.5, color)));
+        }
+    }
+}

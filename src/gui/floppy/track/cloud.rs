@@ -1,0 +1,94 @@
+//! Flux intervals as points, with running counts so that any stretch is summed in constant time.
+
+use std::ops::Range;
+
+/// The steps in which the length of an interval is counted.
+pub const LEVELS: usize = 128;
+/// The points from one running count to the next.
+const BLOCK: usize = 32;
+
+/// A transition, and the interval that it ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Point {
+    pub ns: f64,
+    pub interval_ns: f32,
+}
+
+#[derive(Default)]
+pub struct Cloud {
+    /// In order of time.
+    points: Vec<Point>,
+    levels: Vec<u8>,
+    /// The points of each level before each block. They wrap, which leaves their differences right.
+    counts: Vec<[u16; LEVELS]>,
+}
+
+/// The points of `transitions`, each moved to the time that `warp` gives.
+pub fn points<'a>(transitions: &'a [f64], warp: impl Fn(f64) -> f64 + 'a) -> impl Iterator<Item = Point> + 'a {
+    transitions.windows(2).map(move |pair| Point { ns: warp(pair[1]), interval_ns: (pair[1] - pair[0]) as f32 })
+}
+
+impl Cloud {
+    /// Intervals of `tallest_ns` and more share the top level.
+    pub fn new(mut points: Vec<Point>, tallest_ns: f64) -> Self {
+        points.sort_by(|a, b| a.ns.total_cmp(&b.ns));
+        let level = |point: &Point| ((point.interval_ns / tallest_ns as f32 * LEVELS as f32) as usize).min(LEVELS - 1);
+        let levels: Vec<_> = points.iter().map(|point| level(point) as u8).collect();
+        let mut counts = vec![[0; LEVELS]];
+        for block in levels.chunks(BLOCK) {
+            let mut sums = counts[counts.len() - 1];
+            tally(&mut sums, block);
+            counts.push(sums);
+        }
+        Self { points, levels, counts }
+    }
+
+    pub fn during(&self, ns: &Range<f64>) -> &[Point] {
+        &self.points[self.indices(ns)]
+    }
+
+    /// How many points of each level lie in `ns`.
+    pub fn count(&self, ns: &Range<f64>) -> [u16; LEVELS] {
+        let Range { start, end } = self.indices(ns);
+        let (first, last, mut sums) = (start.div_ceil(BLOCK), end / BLOCK, [0; LEVELS]);
+        if first >= last {
+            tally(&mut sums, &self.levels[start..end]);
+            return sums;
+        }
+        let (before, after) = (&self.counts[first], &self.counts[last]);
+        sums = std::array::from_fn(|level| after[level].wrapping_sub(before[level]));
+        tally(&mut sums, &self.levels[start..first * BLOCK]);
+        tally(&mut sums, &self.levels[last * BLOCK..end]);
+        sums
+    }
+
+    fn indices(&self, ns: &Range<f64>) -> Range<usize> {
+        let [start, end] = [ns.start, ns.end].map(|limit| self.points.partition_point(|point| point.ns < limit));
+        start..end.max(start)
+    }
+}
+
+fn tally(sums: &mut [u16; LEVELS], levels: &[u8]) {
+    for &level in levels {
+        let sum = &mut sums[usize::from(level) % LEVELS];
+        *sum = sum.wrapping_add(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn running_counts_agree_with_counting_each_point() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let point = |at: u32| Point { ns: at.into(), interval_ns: [1.0, 1.0, 1.0, 60.0, 500.0][random.usize(..5)] };
+        let cloud = Cloud::new((0..200_000).map(point).collect(), LEVELS as f64);
+        for ns in [0.0..0.0, 5.0..20.0, 31.0..97.0, 64.0..128.0, 100_001.0..190_003.0, 199_990.0..1e9] {
+            let counted =
+                |interval_ns| cloud.during(&ns).iter().filter(|point| point.interval_ns == interval_ns).count();
+            let sums = cloud.count(&ns);
+            assert_eq!([1, 60, LEVELS - 1].map(|level| usize::from(sums[level])), [1.0, 60.0, 500.0].map(counted));
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! What is said of a moment of a revolution: its code, cells and intervals.
+
+use std::ops::Range;
+
+use super::laid::Laid;
+use crate::Class;
+use crate::floppy::Encoding;
+use crate::properties::{Section, Tone};
+use crate::text::capitalised;
+
+/// The cells on each side of a moment that has no code.
+const AROUND: usize = 4;
+
+/// What the encoding calls one of its codes.
+pub fn code_name(encoding: Option<Encoding>) -> &'static str {
+    match encoding {
+        Some(Encoding::IbmMfm | Encoding::AmigaMfm) => "MFM word",
+        Some(Encoding::IbmFm) => "FM word",
+        Some(Encoding::CommodoreGcr) => "GCR code",
+        Some(_) => "Nibble",
+        None => "Code",
+    }
+}
+
+impl Laid {
+    pub fn describe_moment(&self, ns: f64) -> Section {
+        let (view, cells) = (&self.view, self.view.cells_during(ns..ns));
+        let Some((symbol, field)) = self.symbol_at(ns).zip(view.fields_in(cells.clone()).next()) else {
+            let around = cells.start.saturating_sub(AROUND)..(cells.end + AROUND).min(view.bits.len());
+            let section = Section::new(format!("Cell {}", crate::text::grouped(cells.start as u64)));
+            return self.describe_cells(section, &[around], ns);
+        };
+        let field = &view.fields[field];
+        let owner = field.sector.map(|sector| format!(" of sector {}", view.sectors[sector].reading.id.number));
+        self.describe_symbols(Section::new(capitalised(field.kind.name()) + &owner.unwrap_or_default()), &[symbol])
+    }
+
+    /// Adds the codes of `symbols`, and the cells and intervals that they are made of.
+    pub fn describe_symbols(&self, mut section: Section, symbols: &[usize]) -> Section {
+        let Some(first) = symbols.first() else { return section.toned("Flux", "not in this revolution", Tone::Faint) };
+        for &index in symbols {
+            let (symbol, name) = (&self.view.symbols[index], code_name(self.view.encoding));
+            let meaning = symbol.value.map(|value| format!(", which is {value:02X}")).unwrap_or_default();
+            section = match symbol.valid {
+                true => section.row(name, symbol.spelled() + &meaning),
+                false => {
+                    section.toned(name, symbol.spelled() + ", invalid", Tone::Failed(self.class_of_invalid(index)))
+                }
+            };
+        }
+        let cells: Vec<_> = symbols.iter().map(|symbol| self.view.symbols[*symbol].cells.clone()).collect();
+        self.describe_cells(section, &cells, self.time_of_symbol(*first).start)
+    }
+
+    /// An invalid code is damage in a sector that it spoils. Where a write began or ended, it is ordinary.
+    pub fn class_of_invalid(&self, symbol: usize) -> Class {
+        let cell = self.view.symbols[symbol].cells.start;
+        let field =
+            self.view.fields[self.view.fields_in(cell..cell + 1)].first().filter(|field| field.kind.is_checked());
+        let reading = field.and_then(|field| field.sector).map(|sector| &self.view.sectors[sector].reading);
+        if reading.is_some_and(|reading| !reading.status().is_sound()) { Class::Damage } else { Class::Note }
+    }
+
+    fn describe_cells(&self, section: Section, stretches: &[Range<usize>], ns: f64) -> Section {
+        let view = &self.view;
+        let digits =
+            |cells: &Range<usize>| cells.clone().map(|cell| if view.bits.get(cell) { '1' } else { '0' }).collect();
+        let intervals = |cells: &Range<usize>| {
+            let points = self.own.during(&view.time_of(cells.clone())).iter().take(16);
+            points.map(|point| format!("{:.2}", point.interval_ns / 1000.0)).collect::<Vec<_>>().join("  ")
+        };
+        let tone = |is_generated| if is_generated { Tone::Faint } else { Tone::Plain };
+        let intervals = stretches.iter().map(intervals).collect::<Vec<_>>().join("  |  ");
+        let unit = if view.is_flux_generated { "µs, generated" } else { "µs" };
+        let intervals = if intervals.is_empty() { "none".into() } else { format!("{intervals} {unit}") };
+        section
+            .toned(
+                "Cells",
+                stretches.iter().map(digits).collect::<Vec<String>>().join(" "),
+                tone(view.are_cells_generated),
+            )
+            .toned("Intervals", intervals, tone(view.is_flux_generated))
+            .row("Time", format!("{:.4} ms from the index", ns / 1e6))
+    }
+}

@@ -1,0 +1,236 @@
+//! The Track pane: one revolution on one time axis, from flux to bytes, over its sectors in hex.
+
+mod axis;
+mod canvas;
+mod cloud;
+mod describe;
+mod flux;
+mod input;
+mod laid;
+mod lanes;
+mod toolbar;
+mod warp;
+
+use std::ops::Range;
+
+use egui::{Id, Panel, Rangef, Rect, Role, Sense, Ui, WidgetInfo};
+
+use super::Request;
+use super::scene::{Part, Scene};
+use super::sectors::SectorBytes;
+use crate::gui::style::{Palette, small_font};
+use crate::gui::widgets::{focus, layout};
+use axis::{Axis, Scale};
+use canvas::Canvas;
+pub use laid::{Doubt, Laid, Wanted};
+
+/// The width of a cell when the lanes go to a byte, in points.
+const CLOSE_CELL_WIDTH: f64 = 10.0;
+/// Narrower cells than this leave a byte without a label.
+const LEGIBLE_CELL_WIDTH: f64 = 2.0;
+
+/// Where the lanes go once the selected track is laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Aim {
+    #[default]
+    Stay,
+    Revolution,
+    /// All of the selection, and little more.
+    Selection,
+    /// No further than it takes to see the transitions under the cursor.
+    Cursor,
+}
+
+#[derive(Default)]
+pub struct TrackPane {
+    pub axis: Axis,
+    pub is_overlaid: bool,
+    aim: Aim,
+    /// Of the axis as last drawn, in points.
+    width: f32,
+    /// The times of the selection, with the part that they are for.
+    lit: Option<(Part, Vec<Range<f64>>)>,
+    needs_cell_focus: bool,
+    flux: flux::FluxLane,
+    bytes: SectorBytes,
+}
+
+/// The heights that each lane lies between.
+struct Lanes {
+    overview: Rangef,
+    ruler: Rangef,
+    flux: Rangef,
+    cells: Rangef,
+    /// The codes, and their values.
+    codes: [Rangef; 2],
+    fields: Rangef,
+    bytes: Rangef,
+}
+
+impl Lanes {
+    /// The flux takes what the others leave. Without an encoding there are only cells under it.
+    fn within(room: Rangef, laid: &Laid) -> Self {
+        let (row, mut bottom) = ((room.span() / 19.0).clamp(15.0, 24.0).round(), room.max.round());
+        let mut take = |height: f32, gap: f32| {
+            bottom -= height + gap;
+            Rangef::new(bottom + gap, bottom + gap + height)
+        };
+        let (decoded, gap) = if laid.view.encoding.is_some() { (row, 2.0) } else { (0.0, 0.0) };
+        let [bytes, fields, values, codes] = [gap, gap, 0.0, gap].map(|gap| take(decoded, gap));
+        let (cells, top) = (take(row, 2.0), room.min.round());
+        let (overview, ruler) = (Rangef::new(top, top + row - 3.0), Rangef::new(top + row - 2.0, top + row + 15.0));
+        let flux = Rangef::new(ruler.max, bottom.max(ruler.max + 1.0));
+        Self { overview, ruler, flux, cells, codes: [codes, values], fields, bytes }
+    }
+}
+
+impl TrackPane {
+    pub fn aim_at(&mut self, aim: Aim) {
+        self.aim = aim;
+    }
+
+    pub fn edit_cell_time(&mut self) {
+        self.needs_cell_focus = true;
+    }
+
+    /// Goes on to `laid` at the place that was in view. Gives how much later that place lies in it.
+    pub fn adopt(&mut self, laid: &Laid, before: Option<&Laid>) -> f64 {
+        let middle = self.axis.middle();
+        let shift = before.map_or(0.0, |before| laid.time_from(before, middle) - middle);
+        self.axis.adopt(&laid.view, shift);
+        self.lit = None;
+        shift
+    }
+
+    pub fn take_aim(&mut self, scene: &Scene) {
+        let (Some(laid), part) = (scene.selected_laid(), scene.selection.part) else { return };
+        let cells = |cell_width: f64| f64::from(self.width.max(560.0)) / cell_width * laid.view.cell_ns;
+        match (std::mem::take(&mut self.aim), laid.time_of_cursor(part)) {
+            (Aim::Stay, _) => {}
+            (Aim::Revolution, _) | (_, None) => self.axis.fit(),
+            (Aim::Selection, Some(cursor)) => {
+                let times = laid.times_of(part);
+                let is_one_byte = matches!(part, Part::Bytes(range) if range.anchor == range.cursor);
+                let all = times.first().zip(times.last()).filter(|_| !is_one_byte);
+                let ns = all.map_or(cursor, |(first, last)| first.start..last.end);
+                self.axis
+                    .centre(ns.start.midpoint(ns.end), ((ns.end - ns.start) * 1.16).max(cells(4.0 * CLOSE_CELL_WIDTH)));
+            }
+            (Aim::Cursor, Some(ns)) => {
+                let (shown, is_far) = (self.axis.ns(), self.axis.len() > cells(LEGIBLE_CELL_WIDTH));
+                if is_far || ns.start < shown.start || ns.end > shown.end {
+                    let len = if is_far { cells(CLOSE_CELL_WIDTH) } else { self.axis.len() };
+                    self.axis.centre(ns.start.midpoint(ns.end), len.max(ns.end - ns.start));
+                }
+            }
+        }
+    }
+
+    /// Around the selection if that is small and in view, or else around the middle.
+    pub fn zoom(&mut self, factor: f64) {
+        let (shown, lit) = (self.axis.ns(), self.lit.iter().flat_map(|(_, lit)| lit));
+        let mut middles =
+            lit.filter(|ns| shown.start < ns.start && ns.end < shown.end).map(|ns| ns.start.midpoint(ns.end));
+        self.axis.zoom(factor, middles.next_back().unwrap_or(self.axis.middle()));
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
+        let Some(laid) = &scene.laid else {
+            layout::message(ui, "Decoding the track…", "", |_| {});
+            return None;
+        };
+        let mut request = layout::padded(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui, scene, laid)).inner);
+        if laid.decoded.sectors.is_empty() {
+            let advice =
+                "No sector in a known encoding. Set the cell time so that each peak of the histogram lies in a band.";
+            layout::footer(ui, "no sectors", |ui| ui.weak(advice));
+        } else {
+            let room = ui.available_height();
+            let panel = Panel::bottom("sector bytes").frame(layout::ground(ui)).resizable(true);
+            let panel = panel.default_size(room * 0.36).size_range(40.0..=(room - 170.0).max(41.0));
+            request = request.or(panel.show(ui, |ui| self.bytes.show(ui, scene, laid)).inner);
+        }
+        self.show_lanes(ui, scene, laid).or(request)
+    }
+
+    fn show_lanes(&mut self, ui: &mut Ui, scene: &Scene, laid: &Laid) -> Option<Request> {
+        let room = ui.allocate_space(ui.available_size()).1;
+        let edge = (room.left() + (room.width() * 0.13).clamp(104.0, 190.0)).round();
+        let (gutter, across) =
+            (Rangef::new(room.left(), edge), Rangef::new(edge, (room.right() - 12.0).max(edge + 1.0)));
+        let lanes = Lanes::within(Rangef::new(room.top() + 2.0, room.bottom() - 6.0), laid);
+        let response = ui.interact(room, Id::unique("lanes"), Sense::click_and_drag());
+        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Lanes of the track"));
+        self.width = across.span();
+        let whole = Scale::new(0.0..laid.view.duration_ns.max(1.0), across);
+        let request = self.follow_input(ui, &response, scene, &lanes, &whole);
+        let part = if scene.selection.track == laid.track { scene.selection.part } else { Part::Track };
+        self.lit.take_if(|(known, _)| *known != part);
+        let (_, lit) = self.lit.get_or_insert_with(|| (part, laid.times_of(part)));
+        let canvas = Canvas {
+            painter: ui.painter_at(Rect::from_x_y_ranges(across, room.y_range())),
+            others: (self.is_overlaid && laid.decoded.revolutions.len() > 1).then_some(&laid.others),
+            scale: self.axis.on(across),
+            ui,
+            scene,
+            laid,
+            gutter,
+        };
+        let is_signal = matches!(part, Part::Bytes(_) | Part::Moment(_));
+        paint_behind_flux(&canvas, &lanes, &whole);
+        self.flux.paint(&canvas, lanes.flux, if is_signal { lit } else { &[] });
+        paint_under_flux(&canvas, &lanes);
+        canvas.paint_lit(Rangef::new(lanes.flux.min, lanes.bytes.max), lit, if is_signal { 0.16 } else { 0.0 });
+        canvas.paint_finding_names(lanes.flux);
+        canvas.paint_flux_caption(lanes.flux);
+        input::show_hover(&canvas, &response, &lanes);
+        focus::outline(ui, &response);
+        request
+    }
+
+    /// The times of the selection, as last drawn.
+    #[cfg(test)]
+    pub fn lit(&self) -> &[Range<f64>] {
+        self.lit.as_ref().map_or(&[], |(_, lit)| lit)
+    }
+
+    /// Where a time lies in the lanes, which fill `room`.
+    #[cfg(test)]
+    pub fn x_of(&self, room: Rect, ns: f64) -> f32 {
+        self.axis.on(Rangef::new(room.right() - 12.0 - self.width, room.right() - 12.0)).x_of(ns)
+    }
+}
+
+fn paint_behind_flux(canvas: &Canvas, lanes: &Lanes, whole: &Scale) {
+    canvas.paint_overview(lanes.overview, whole);
+    canvas.name(lanes.overview, "Revolution");
+    canvas.paint_ruler(lanes.ruler);
+    canvas.name(lanes.ruler, "Flux intervals");
+    canvas.paint_windows(lanes.flux);
+    canvas.paint_histogram(lanes.flux);
+    if canvas.laid.view.is_flux_generated {
+        canvas.hatch(lanes.flux);
+    }
+    canvas.paint_finding_bands(lanes.flux);
+}
+
+fn paint_under_flux(canvas: &Canvas, lanes: &Lanes) {
+    let view = &canvas.laid.view;
+    canvas.name(lanes.cells, "Bit cells");
+    canvas.paint_cells(lanes.cells);
+    if view.encoding.is_none() {
+        return;
+    }
+    canvas.name(lanes.codes[0], &format!("{}s", describe::code_name(view.encoding)));
+    canvas.name(lanes.codes[1], "Their values");
+    canvas.paint_codes(lanes.codes);
+    if canvas.cell_width() < 0.03 && canvas.laid.invalid.len() < 40 {
+        let rect = canvas.rect(canvas.scale.across, Rangef::new(lanes.codes[0].min, lanes.codes[1].max));
+        let hint = "Turn the wheel to zoom in, drag to pan, double-click a sector to frame it";
+        canvas.label(rect, [hint.into()], &small_font(), canvas.ui.faint());
+    }
+    canvas.name(lanes.fields, "Fields");
+    canvas.paint_fields(lanes.fields);
+    canvas.name(lanes.bytes, "Bytes");
+    canvas.paint_bytes(lanes.bytes);
+}

@@ -1,0 +1,78 @@
+//! The row above the lanes: which revolution, at which cell time, and how near.
+
+use egui::{Align, Button, Checkbox, DragValue, Layout, RichText, Ui};
+
+use super::TrackPane;
+use super::laid::Laid;
+use crate::floppy::view::CELL_NS;
+use crate::gui::commands::Command;
+use crate::gui::floppy::Request;
+use crate::gui::floppy::scene::Scene;
+use crate::gui::floppy::structure::yield_of;
+use crate::text::capitalised;
+
+/// The revolutions that have a button at one time.
+const MOST_BUTTONS: usize = 6;
+
+impl TrackPane {
+    pub(super) fn show_toolbar(&mut self, ui: &mut Ui, scene: &Scene, laid: &Laid) -> Option<Request> {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        ui.spacing_mut().button_padding.x = 7.0;
+        ui.label(RichText::new(capitalised(&scene.disk.track_name(laid.track))).size(14.5));
+        ui.add_space(8.0);
+        let revolution = self.show_revolutions(ui, laid);
+        let cell_time = self.show_cell_time(ui, scene, laid);
+        let zooms = [(Command::ZoomToFit, "Fit"), (Command::ZoomIn, "+"), (Command::ZoomOut, "−")];
+        let buttons = |ui: &mut Ui| {
+            let mut is_clicked = |(command, text): &(Command, &str)| {
+                let button = ui.add(Button::new(*text).min_size([24.0, 0.0].into())).accessible_name(command.label());
+                button.on_hover_text(format!("{}   {}", command.label(), command.keys(ui))).clicked()
+            };
+            zooms.into_iter().filter(|zoom| is_clicked(zoom)).last()
+        };
+        let has_room = ui.available_width() > 90.0;
+        let zoom = has_room.then(|| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).flatten();
+        revolution.or(cell_time).or(zoom.map(|(command, _)| Request::Command(command)))
+    }
+
+    fn show_revolutions(&mut self, ui: &mut Ui, laid: &Laid) -> Option<Request> {
+        let (count, shown, mut chosen) = (laid.decoded.revolutions.len(), laid.view.revolution, None);
+        if count < 2 {
+            return None;
+        }
+        ui.weak("Revolution");
+        let first = shown.saturating_sub(MOST_BUTTONS / 2).min(count.saturating_sub(MOST_BUTTONS));
+        for revolution in first..count.min(first + MOST_BUTTONS) {
+            ui.spacing_mut().item_spacing.x = 1.0;
+            let name = format!("Revolution {} of {count}", revolution + 1);
+            let button =
+                ui.add(Button::selectable(revolution == shown, (revolution + 1).to_string())).accessible_name(&name);
+            let button =
+                button.on_hover_ui(|ui| _ = ui.label(format!("{name}   {}", yield_of(&laid.decoded, revolution))));
+            chosen = chosen.or(button.clicked().then_some(revolution));
+        }
+        ui.spacing_mut().item_spacing.x = 4.0;
+        ui.add_space(6.0);
+        ui.add(Checkbox::new(&mut self.is_overlaid, "Overlay"))
+            .on_hover_text("Show the other revolutions behind this one");
+        ui.add_space(8.0);
+        chosen.map(Request::Revolution)
+    }
+
+    fn show_cell_time(&mut self, ui: &mut Ui, scene: &Scene, laid: &Laid) -> Option<Request> {
+        let mut micros = scene.cell_ns.unwrap_or(laid.view.cell_ns) / 1000.0;
+        let range = CELL_NS.start() / 1000.0..=CELL_NS.end() / 1000.0;
+        let value = DragValue::new(&mut micros).range(range).clamp_existing_to_range(false).update_while_editing(false);
+        ui.weak("Cell");
+        let field = ui.add(value.speed(0.01).fixed_decimals(3).suffix(" µs")).accessible_name("Cell time");
+        if std::mem::take(&mut self.needs_cell_focus) {
+            field.request_focus();
+        }
+        // Leaving the field gives back what it showed, which is rounded.
+        let is_set = field.changed() && (micros * 1000.0 - laid.view.cell_ns).abs() > 0.5;
+        field.on_hover_text("The time of one bit cell. Drag or type to read the flux at another.");
+        let is_reset =
+            scene.cell_ns.is_some() && ui.button("Reset").accessible_name("Use the detected cell time").clicked();
+        (is_set || is_reset).then(|| Request::CellTime(is_set.then_some(micros * 1000.0)))
+    }
+}
