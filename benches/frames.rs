@@ -7,7 +7,7 @@ use std::time::Duration;
 use divan::Bencher;
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, TouchPhase, Vec2, pos2, vec2};
 use sectorscope::benchmarking::Headless;
-use sectorscope::{Image, Progress};
+use sectorscope::{Arrangement, Destination, Existing, Image, Progress};
 use support::{MODE_1, Recipe};
 
 const SIZE: Vec2 = vec2(2560.0, 1440.0);
@@ -76,4 +76,38 @@ fn zoom_the_map(bencher: Bencher, verifier: Verifier) {
 #[divan::bench(args = [Verifier::Done, Verifier::Running])]
 fn scroll_the_findings(bencher: Bencher, verifier: Verifier) {
     on_a_bad_disc(bencher, verifier, Key::Num1, IN_THE_FINDINGS, -90.0);
+}
+
+/// One track of a high-density PC disk, five times over, as an SCP file: about 400,000 transitions.
+fn five_revolutions() -> Image {
+    const TABLE_END: usize = 16 + 168 * 4;
+    let (folder, progress) = (tempfile::tempdir().expect("a folder"), Progress::new());
+    let [plain, flux, track] = ["plain.img", "flux.scp", "track.scp"].map(|name| folder.path().join(name));
+    let mut random = fastrand::Rng::with_seed(1);
+    std::fs::write(&plain, (0..1_474_560).map(|_| random.u8(..)).collect::<Vec<_>>()).expect("room for the disk");
+    let disk = sectorscope::open(&plain, &progress).expect("a disk that opens");
+    disk.save(&Destination::new(&flux, Existing::Keep), Arrangement::Together, &progress).expect("room for its flux");
+    let all = std::fs::read(flux).expect("the flux");
+    let word = |at: usize| u32::from_le_bytes(*all[at..].first_chunk().expect("a whole word")) as usize;
+    let [duration, count, offset] = [4, 8, 12].map(|at| word(word(16) + at));
+    let mut bytes = [&all[..12], &[0; TABLE_END - 12], b"TRK\0"].concat();
+    (bytes[5], bytes[7]) = (5, 0);
+    bytes[16..20].copy_from_slice(&(TABLE_END as u32).to_le_bytes());
+    let entries = (0..5).flat_map(|revolution| [duration, count, 4 + 5 * 12 + revolution * 2 * count]);
+    bytes.extend(entries.flat_map(|value| (value as u32).to_le_bytes()));
+    bytes.extend(all[word(16) + offset..][..2 * count].repeat(5));
+    std::fs::write(&track, bytes).expect("room for the track");
+    sectorscope::open(track, &progress).expect("a track that opens")
+}
+
+/// Pans five overlaid revolutions back and forth, after zooming in threefold so many times.
+#[divan::bench(args = [1, 3, 4, 5, 6, 7])]
+fn pan_the_flux(bencher: Bencher, zooms: usize) {
+    let zoom_in = std::iter::repeat_n(key(Modifiers::ALT, Key::ArrowUp), zooms);
+    let setup = zoom_in.chain([key(Modifiers::ALT, Key::O), Event::PointerMoved(IN_THE_PANE)]);
+    let (mut window, mut frames) = (settled(five_revolutions(), setup.collect()), 0);
+    bencher.bench_local(|| {
+        frames += 1;
+        window.frame(vec![wheel(vec2(if frames / 50 % 2 == 0 { 20.0 } else { -20.0 }, 0.0))])
+    });
 }

@@ -1,7 +1,7 @@
 //! The `.ssx` archive: any medium as self-describing XML. `docs/archive.md` is its specification.
 
 mod disc;
-mod floppy;
+pub(crate) mod floppy;
 mod part;
 mod payload;
 mod reader;

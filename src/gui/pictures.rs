@@ -99,7 +99,7 @@ fn floppy_weak_bits() {
 }
 
 /// Writes `screenshots/NAME.png` for each image that `SECTORSCOPE_PICTURES` lists, as `PATH` lists folders. It shows
-/// the first damage, or else the image as it opens.
+/// the first damage of a floppy, or else its flux if it stores that, or else the image as it opens.
 #[test]
 #[ignore = "needs a graphics driver"]
 fn given_images() {
@@ -109,8 +109,10 @@ fn given_images() {
     for path in std::env::split_paths(&paths) {
         let name = format!("screenshots/{}.png", path.file_stem().unwrap().display());
         let mut window = Window::sized(SIZE, Dark).with_file(path);
-        if window.harness.state().document().expect("an image that opens").worst() == Some(crate::Class::Damage) {
-            window.press_shortcut(Command::Failure(Direction::Next));
+        let is_damaged =
+            window.harness.state().document().expect("an image that opens").worst() == Some(crate::Class::Damage);
+        if is_damaged || window.words().contains("Stored as\nflux") {
+            window.press_shortcut(if is_damaged { Command::Evidence } else { Command::Overlay });
             window.press_shortcut(Command::Show(Pane::Track));
         }
         window.harness.remove_cursor();

@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use egui::{Context, Label, RichText, Ui};
+use egui::{Context, Ui};
 
 use super::Request;
-use super::inquiry::{Inquiry, open_disc};
 use super::scene::{Scene, Selection};
 use crate::gui::commands::Command;
+use crate::gui::inquiry::{self, Inquiry};
 use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Rows};
 use crate::optical::search::Position;
 use crate::optical::{Comparison, Disc, Parts, RAW_SIZE, Sector, Span};
 use crate::properties::Section;
-use crate::text::{counted, printable};
+use crate::text::counted;
 
 const COLUMNS: [(&str, f32); 3] = [("Where", 180.0), ("What", 220.0), ("File", REST)];
 
@@ -51,7 +51,7 @@ pub struct ComparePane {
 
 impl ComparePane {
     pub fn ask(&mut self, ctx: &Context, disc: &Disc) {
-        self.inquiry.ask(ctx, "Compare with another dump", disc);
+        self.inquiry.ask(ctx, "Compare with another dump", disc.path());
     }
 
     /// True when the comparison starts.
@@ -59,7 +59,7 @@ impl ComparePane {
         let Some(paths) = self.inquiry.answer(ctx) else { return false };
         let disc = scene.disc.clone();
         self.inquiry.start(ctx, move |progress| {
-            let other = open_disc(&paths[0], "comparing with a disc", progress)?;
+            let other = crate::open(&paths[0], progress)?.disc_for("comparing with a disc")?.clone();
             Ok(Compared { comparison: disc.compare(&other, progress)?, other })
         });
         true
@@ -99,14 +99,8 @@ impl ComparePane {
 }
 
 fn show_summary(ui: &mut Ui, compared: &Compared) -> Option<Command> {
-    let (comparison, name) = (&compared.comparison, compared.other.path().to_string_lossy());
-    let say = |ui: &mut Ui| ui.label(RichText::new(comparison.to_string()).size(14.5));
-    let buttons = |ui: &mut Ui| {
-        let stop = ui.button("Stop comparing").clicked().then_some(Command::StopComparing);
-        stop.or(ui.button("Another…").clicked().then_some(Command::Compare))
-    };
-    let command = egui::Sides::new().shrink_left().wrap().show(ui, say, buttons).1;
-    ui.add(Label::new(RichText::new(format!("The second dump is {}", printable(&name))).weak()).truncate());
+    let comparison = &compared.comparison;
+    let command = inquiry::show_comparison(ui, comparison, compared.other.path());
     if let Some((first, others)) = comparison.layout.split_first() {
         let more =
             if others.is_empty() { String::new() } else { format!(", and {}", counted(others.len(), "more track")) };

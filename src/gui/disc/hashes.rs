@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use egui::{Context, RichText, ScrollArea, Ui, vec2};
 
 use super::Request;
-use super::inquiry::Inquiry;
 use super::scene::Scene;
 use crate::dat::Identity;
 use crate::gui::commands::{Command, Pane};
+use crate::gui::inquiry::Inquiry;
 use crate::gui::style::Palette;
 use crate::gui::widgets::{details, layout, marks};
 use crate::properties::{Section, Tone};
@@ -29,7 +29,7 @@ impl HashesPane {
     }
 
     pub fn ask_for_dat(&mut self, ctx: &Context, scene: &Scene) {
-        self.inquiry.ask(ctx, "Match against a DAT file", &scene.disc);
+        self.inquiry.ask(ctx, "Match against a DAT file", scene.disc.path());
     }
 
     /// True when the matching starts.

@@ -10,7 +10,7 @@ mod exports;
 mod files;
 mod findings;
 mod hashes;
-mod inquiry;
+
 mod map;
 mod repair;
 mod scene;

@@ -9,12 +9,12 @@ use super::evidence::EvidencePane;
 use super::files::{self, FilesPane};
 use super::hashes::HashesPane;
 use super::map::Layer;
-use super::repair::RepairDialog;
 use super::scene::Scene;
 use super::{DiscDocument, Request};
 use crate::gui::action::Actions;
 use crate::gui::commands::{Command, Pane};
 use crate::gui::document::Offer;
+use crate::gui::repair::RepairDialog;
 use crate::optical::{Checks, FileSystem};
 use crate::properties::Section;
 
@@ -116,8 +116,8 @@ impl DiscDocument {
                 let save = scene.files.as_ref().zip(chosen).map(|(all, id)| files::extraction(&scene.disc, all, id));
                 save.into_iter().for_each(|save| actions.push(save));
             }
-            Command::Repair => tools.repair = Some(RepairDialog::new(ctx, scene.disc.clone())),
-            Command::RepairWith => tools.repair.insert(RepairDialog::new(ctx, scene.disc.clone())).ask_for_dumps(ctx),
+            Command::Repair => tools.repair = Some(repair_dialog(ctx, scene)),
+            Command::RepairWith => tools.repair.insert(repair_dialog(ctx, scene)).ask_for_dumps(ctx),
             Command::Compare => tools.compare.ask(ctx, &scene.disc),
             Command::StopComparing => {
                 scene.set_compared(None);
@@ -158,4 +158,8 @@ impl DiscDocument {
         (self.pane, self.tools.evidence.chosen) = (Pane::Evidence, None);
         self.strip.fit();
     }
+}
+
+fn repair_dialog(ctx: &Context, scene: &Scene) -> RepairDialog {
+    RepairDialog::new(ctx, crate::Image::Disc((*scene.disc).clone()), super::repair::mend)
 }

@@ -59,6 +59,11 @@ impl History {
         self.push(name, image, Reach::Content);
     }
 
+    /// Changes every step alike, which is no edit.
+    pub fn reinterpret(&mut self, change: impl Fn(&Image) -> Image) {
+        self.steps.iter_mut().for_each(|step| step.image = change(&step.image));
+    }
+
     pub fn can_undo(&self) -> bool {
         self.position > 0
     }

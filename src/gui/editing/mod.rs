@@ -56,6 +56,11 @@ impl Editor {
         self.history.take_change()
     }
 
+    /// Reads the image another way from now on, with nothing to undo or to save.
+    pub fn reinterpret(&mut self, change: impl Fn(&Image) -> Image) {
+        self.history.reinterpret(change);
+    }
+
     pub fn ask(&mut self, form: impl Form + 'static) {
         self.form = Some(Box::new(form));
     }

@@ -20,7 +20,7 @@ fn window() -> Window {
 }
 
 impl Window {
-    fn fill(&mut self, field: &str, text: &str) {
+    pub(in crate::gui) fn fill(&mut self, field: &str, text: &str) {
         self.click(field);
         self.type_text(text);
     }

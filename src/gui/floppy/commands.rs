@@ -8,10 +8,11 @@ use super::structure::Node;
 use super::track::Aim;
 use super::{FloppyDocument, exports, search, sectors, start_verifying};
 use crate::floppy::picture::Layer;
-use crate::floppy::{Content, TrackForm};
+use crate::floppy::{Content, Finding, TrackForm};
 use crate::gui::action::Actions;
 use crate::gui::commands::{Command, Direction, Pane};
 use crate::gui::document::Offer;
+use crate::gui::repair::RepairDialog;
 use crate::gui::saving::Save;
 use crate::gui::widgets::hex::{ByteRange, Spelling};
 use crate::{Image, Report, palette};
@@ -57,7 +58,9 @@ impl FloppyDocument {
             ExportReport(_) => self.verification.offer_when_done(),
             Find | FindNext | ZoomIn | ZoomOut | ZoomToFit | ZoomToSelection | CellTime => Offer::Enabled,
             Revolution(_) | Track(_) | ExportSurface | ExportTrackPicture => Offer::Enabled,
-            _ => Offer::Hidden,
+            Compare | RepairWith => Offer::Enabled,
+            StopComparing => Offer::unless(scene.compared.is_none().then_some("No dump is being compared")),
+            _ => self.editor.offer(command),
         }
     }
 
@@ -68,6 +71,9 @@ impl FloppyDocument {
         }
         let (disk, selection, theme) = (self.scene.disk.clone(), self.scene.selection, palette::Theme::of(ctx));
         match command {
+            Show(Pane::Track) if matches!(selection.part, Part::Disk | Part::Side) => {
+                self.open(Selection { part: Part::Track, ..selection }, Aim::Stay)
+            }
             Show(pane) => self.pane = pane,
             FluxDensity => {
                 self.surface.layer = if self.surface.layer == Layer::Density { Layer::Fields } else { Layer::Density };
@@ -86,10 +92,13 @@ impl FloppyDocument {
             ZoomOut => self.track.zoom(1.0 / ZOOM_STEP),
             ZoomToFit => self.track.aim_at(Aim::Revolution),
             ZoomToSelection => self.track.aim_at(Aim::Selection),
-            Failure(direction) => self.step_to_finding(direction, |found| found.track_index > Some(selection.track)),
+            Failure(direction) => self.step_to_finding(direction, |found| {
+                let last_passed = Some(selection.track).filter(|_| selection.part != Part::Disk);
+                found.track_index > last_passed || found.track_index == last_passed && selection.part == Part::Track
+            }),
             Evidence => {
                 self.table.follow(|_| false);
-                self.step_to_finding(Direction::Next, |_| true);
+                self.step_to_finding(Direction::Next, |found| found.track_index.is_some());
                 self.pane = Pane::Surface;
             }
             InvalidCode(direction) => self.step_to_invalid_code(direction),
@@ -115,7 +124,15 @@ impl FloppyDocument {
                 let Some(report) = self.scene.report.as_deref() else { return };
                 actions.push(Save::report(Image::Floppy(disk), Report::Floppy(report.clone()), form));
             }
-            _ => {}
+            Compare => self.compare.ask(ctx, &disk),
+            StopComparing => {
+                self.scene.set_compared(None);
+                self.pane = if self.pane == Pane::Differences { Pane::Surface } else { self.pane };
+            }
+            RepairWith => {
+                self.repair.insert(RepairDialog::new(ctx, Image::Floppy(disk), super::repair::mend)).ask_for_dumps(ctx)
+            }
+            _ => self.editor.run(command, self.scene.note_places(), actions),
         }
     }
 
@@ -135,9 +152,9 @@ impl FloppyDocument {
         self.open(Selection { part, ..self.scene.selection }, Aim::Selection);
     }
 
-    fn step_to_finding(&mut self, direction: Direction, lies_ahead: impl Fn(&crate::floppy::Finding) -> bool) {
-        let (findings, is_on_track) = (self.scene.findings(), self.scene.selection.part != Part::Disk);
-        let finding = self.table.step(direction, |finding| !is_on_track || lies_ahead(&findings[finding]));
+    fn step_to_finding(&mut self, direction: Direction, lies_ahead: impl Fn(&Finding) -> bool) {
+        let findings = self.scene.findings();
+        let finding = self.table.step(direction, |finding| lies_ahead(&findings[finding]));
         if let Some(found) = finding.and_then(|finding| self.finding_selection(finding)) {
             self.select(found, Aim::Selection);
         }

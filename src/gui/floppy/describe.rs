@@ -2,8 +2,9 @@
 
 use super::scene::{Part, Scene, Selection};
 use super::structure::yield_of;
-use crate::floppy::Finding;
+use crate::Class;
 use crate::floppy::decode::Decoded;
+use crate::floppy::{Finding, Kind};
 use crate::properties::{Section, Tone};
 use crate::text::{capitalised, counted, grouped};
 
@@ -32,7 +33,10 @@ impl Scene {
             (_, None) => return vec![self.summary(self.selection)],
             (_, Some(decoded)) => decoded,
         };
-        let on_it = || self.findings_on(track).filter(|finding| self.selection.is_on(finding));
+        // The sector's own rows say what is wrong with a damaged checksum.
+        let adds =
+            |it: &&Finding| it.class != Class::Damage || !matches!(it.kind, Kind::DataChecksum | Kind::HeaderChecksum);
+        let on_it = || self.findings_on(track).filter(|finding| self.selection.is_on(finding)).filter(adds);
         let mut sections = Vec::from_iter(match part {
             Part::Revolutions => Some(describe_revolutions(decoded)),
             Part::Revolution(revolution) => Some(describe_revolution(decoded, revolution)),
@@ -58,9 +62,12 @@ impl Scene {
             return Section::new(capitalised(&name)).toned("Sectors", "not decoded yet", Tone::Faint);
         };
         let section = match (place.sector().map(|sector| &decoded.sectors[sector].stored), place.part) {
-            (Some(stored), _) => {
-                Section::new(format!("Sector {} of {name}", stored.id.number)).row("Status", stored.status.name())
-            }
+            (Some(stored), _) => Section::new(format!("Sector {} of {name}", stored.id.number))
+                .row("Status", stored.status.name())
+                .optional(
+                    "Other dump",
+                    place.sector().and_then(|it| self.difference(place.track, it)).map(|it| it.kind.name()),
+                ),
             (None, Part::Stretch(span)) if span.length < 1.0 => Section::new(format!("Part of {name}"))
                 .row("From the index", format!("{:.1}° to {:.1}°", span.start * 360.0, span.end().fract() * 360.0))
                 .row("Length", format!("{:.2} ms", f64::from(span.length) * decoded.turn_ns() / 1e6)),
@@ -84,7 +91,7 @@ impl Scene {
             .optional("Your marks", self.disk.apple_marks());
         Some(report.protection().iter().fold(section, |section, found| {
             let said = format!("{}; {}", found.evidence, found.confidence.name());
-            section.toned(found.name, said, Tone::Failed(crate::Class::Protection))
+            section.toned(found.name, said, Tone::Failed(Class::Protection))
         }))
     }
 

@@ -12,6 +12,7 @@ use crate::Class;
 use crate::floppy::{Finding, Kind, Status, TrackNumber};
 use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::{details, focus, marks, rows};
+use crate::optical::map::DIFFERENCE_INK;
 use crate::palette::Ink;
 use crate::properties::Section;
 
@@ -191,7 +192,8 @@ fn lines_of(scene: &Scene) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
     let (disk, mut lines) = (&scene.disk, BTreeMap::new());
     let found = |number, (track, index): (usize, usize), class: Option<Class>| {
         let sector = &disk.decoded(track).sectors[index];
-        let ink = class.filter(|_| !sector.status().is_sound()).map_or(sector.ink(), Ink::Finding);
+        let ink = class.filter(|_| !sector.status().is_sound()).map(Ink::Finding);
+        let ink = ink.or(scene.difference(track, index).map(|_| DIFFERENCE_INK)).unwrap_or(sector.ink());
         GridCell {
             number: Some(number),
             ink: Some(ink),
@@ -224,14 +226,21 @@ fn lines_of(scene: &Scene) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
                     let finding = scene.findings_on(track).find(is_it).and_then(Selection::of_finding);
                     finding.unwrap_or(Selection::new(track, Part::Track))
                 });
-                GridCell { number: Some(slot.number), ink: Some(Ink::Absent), class, place }
+                GridCell {
+                    number: Some(slot.number),
+                    ink: Some(Ink::Absent),
+                    class: class.filter(|_| place.is_some()),
+                    place,
+                }
             }
         });
         lines.insert((row.number, row.head), (row.track, cells.collect()));
     }
     let finish = |(track, mut cells): (Option<usize>, Vec<GridCell>)| {
         let is_own = |finding: &&Finding| finding.sector.is_none() && finding.kind != Kind::Missing;
-        let class = track.and_then(|track| scene.findings_on(track).filter(is_own).map(|finding| finding.class).max());
+        let own = |track| scene.findings_on(track).filter(is_own).map(|finding| finding.class).max();
+        // A track that the image lacks gets one mark, not one for each sector.
+        let class = track.map_or(Some(Class::Damage), own);
         cells.truncate(MOST_COLUMNS);
         cells.push(GridCell {
             number: None,

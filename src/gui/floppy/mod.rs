@@ -2,10 +2,13 @@
 
 mod apple_marks;
 mod commands;
+mod compare;
 mod describe;
 mod exports;
 mod findings;
 mod grid;
+mod notes;
+mod repair;
 mod scene;
 mod search;
 mod sectors;
@@ -23,9 +26,11 @@ use egui::{Context, Ui};
 use super::action::Actions;
 use super::commands::{Command, Pane};
 use super::document::{Document, Offer};
+use super::editing::{self, Editor};
 use super::jobs::{Job, Latest};
 use super::menus;
 use super::notices::Notice;
+use super::repair::RepairDialog;
 use super::verification::{self, Verification};
 use super::widgets::details;
 use super::widgets::find::FindBar;
@@ -33,14 +38,14 @@ use super::widgets::findings::{FindingsTable, TableEvent};
 use super::widgets::layout::{self, Region};
 use super::widgets::log::LogPane;
 use super::widgets::tree::Tree;
-use crate::Class;
 use crate::floppy::{Disk, Kind, Report};
 use crate::text::{counted, listed};
+use crate::{Class, Image};
 use scene::{Part, Scene, Selection};
 use structure::Node;
 use track::{Aim, Laid, Wanted};
 
-const PANES: [Pane; 3] = [Pane::Surface, Pane::Track, Pane::Log];
+const PANES: [Pane; 4] = [Pane::Surface, Pane::Track, Pane::Differences, Pane::Log];
 
 /// What a view of the floppy asks for.
 enum Request {
@@ -67,6 +72,9 @@ pub(super) struct FloppyDocument {
     surface: surface::SurfacePane,
     track: track::TrackPane,
     log: LogPane,
+    compare: compare::ComparePane,
+    editor: Editor,
+    repair: Option<RepairDialog>,
     marks_dialog: Option<apple_marks::MarksDialog>,
 }
 
@@ -84,6 +92,9 @@ impl FloppyDocument {
             surface: surface::SurfacePane::default(),
             track: track::TrackPane::default(),
             log: LogPane::default(),
+            compare: compare::ComparePane::default(),
+            editor: Editor::new(Image::Floppy(disk.clone())),
+            repair: None,
             marks_dialog: None,
             scene: Scene::new(disk),
         }
@@ -107,8 +118,9 @@ impl FloppyDocument {
         let Selection { track, part } = self.scene.selection;
         let selection = Selection::new(track, if part == Part::Disk { part } else { Part::Track });
         self.verification = start_verifying(ctx, &disk);
+        self.editor.reinterpret(|image| Image::Floppy(disk.with_annex(image.annex().clone())));
         self.scene = Scene { selection, revision: self.scene.revision, ..Scene::new(disk) };
-        (self.laying, self.tree, self.find) = Default::default();
+        (self.laying, self.tree, self.find, self.compare) = Default::default();
         self.set_report(None);
     }
 
@@ -203,7 +215,8 @@ impl FloppyDocument {
     }
 
     fn show_view(&mut self, ui: &mut Ui) -> Option<Request> {
-        let mut command = layout::pane_tabs(ui, PANES, self.pane).map(Command::Show);
+        let has_tab = |pane: &Pane| *pane != Pane::Differences || *pane == self.pane || self.scene.compared.is_some();
+        let mut command = layout::pane_tabs(ui, PANES.into_iter().filter(has_tab), self.pane).map(Command::Show);
         if layout::warnings(ui, self.scene.disk.warnings()) {
             command = Some(Command::Show(Pane::Log));
         }
@@ -216,6 +229,7 @@ impl FloppyDocument {
                 None
             }
             Pane::Track => self.track.show(ui, &self.scene),
+            Pane::Differences => self.compare.show(ui, &self.scene),
             Pane::Log => {
                 self.log.show(ui, &self.scene.disk.provenance().log);
                 None
@@ -225,16 +239,28 @@ impl FloppyDocument {
         command.map(Request::Command).or(in_pane)
     }
 
-    fn show_dialogs(&mut self, ctx: &Context) {
+    fn show_dialogs(&mut self, ctx: &Context, actions: &mut Actions) {
+        if self.compare.show_question(ctx, &mut self.scene) {
+            self.pane = Pane::Differences;
+        }
+        if let Some(Poll::Ready(save)) = self.repair.as_mut().map(|dialog| dialog.show(ctx)) {
+            self.repair = None;
+            save.into_iter().for_each(|save| actions.push(save));
+        }
+        self.editor.show_dialogs(ctx, actions);
+        // Only notes are edited, so the report holds while the verifier catches up with this copy of the disk.
+        if let Some((Image::Floppy(disk), _)) = self.editor.take_change() {
+            (self.verification, self.scene.disk) = (start_verifying(ctx, &disk), disk);
+        }
         if let Some(Poll::Ready(answer)) = self.marks_dialog.as_mut().map(|dialog| dialog.show(ctx)) {
             self.marks_dialog = None;
             let disk = self.scene.disk.clone();
             let reopen = move |marks| {
-let disk = disk.with_apple_marks(marks);
-disk.survey();
-disk
-};
-self.reopening = answer.map(|marks| Job::start(ctx, move |_| Ok(reopen(marks))));
+                let disk = disk.with_apple_marks(marks);
+                disk.survey();
+                disk
+            };
+            self.reopening = answer.map(|marks| Job::start(ctx, move |_| Ok(reopen(marks))));
         }
     }
 }
@@ -249,6 +275,7 @@ impl Document for FloppyDocument {
         if let Some(report) = self.verification.poll() {
             self.set_report(Some(report));
         }
+        self.compare.poll(&mut self.scene);
         if let Some(found) = self.find.poll() {
             self.open(found, Aim::Cursor);
         }
@@ -262,15 +289,20 @@ impl Document for FloppyDocument {
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
         self.lay_out(ui);
         let mut requests = Vec::new();
-        layout::regions(ui, |region, ui| {
+        layout::regions_for(ui, self.scene.findings().len(), |region, ui| {
             requests.extend(match region {
                 Region::Findings => self.show_findings(ui),
                 Region::Structure => self.show_tree(ui, actions),
-                Region::Details => details::pane(ui, &self.scene.details(), |_| None),
+                Region::Details => {
+                    let sections = [self.scene.describe_notes(), self.scene.details()].concat();
+                    details::pane(ui, &sections, |ui| {
+                        editing::show_buttons(ui, &[Command::Notes]).map(Request::Command)
+                    })
+                }
                 Region::View => self.show_view(ui),
             });
         });
-        self.show_dialogs(ui);
+        self.show_dialogs(ui, actions);
         for request in requests {
             self.apply(request, actions);
             ui.request_repaint();
@@ -309,6 +341,10 @@ impl Document for FloppyDocument {
             parts.extend(names.map(|names| format!("Not stored, so not checked: {names}")));
         }
         parts.join("   ·   ")
+    }
+
+    fn has_unsaved_work(&self) -> bool {
+        self.editor.has_unsaved_work()
     }
 
     fn worst(&self) -> Option<Class> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::compare::Compared;
 use super::track::Laid;
 use crate::floppy::decode::Decoded;
 use crate::floppy::{Disk, Finding, Report, Span};
@@ -63,6 +64,7 @@ pub fn byte_at(sector: usize, byte: usize) -> ByteAt {
 pub struct Scene {
     pub disk: Disk,
     pub report: Option<Arc<Report>>,
+    pub compared: Option<Arc<Compared>>,
     /// Counts the changes of the disk and of what is known about it.
     pub revision: u64,
     pub selection: Selection,
@@ -77,7 +79,11 @@ pub struct Scene {
 impl Scene {
     pub fn new(disk: Disk) -> Self {
         let selection = Selection::new(0, Part::Disk);
-        Self { disk, report: None, revision: 0, selection, revolution: None, cell_ns: None, laid: None }
+        Self { disk, report: None, compared: None, revision: 0, selection, revolution: None, cell_ns: None, laid: None }
+    }
+
+    pub fn set_compared(&mut self, compared: Option<Arc<Compared>>) {
+        (self.compared, self.revision) = (compared, self.revision + 1);
     }
 
     pub fn select(&mut self, selection: Selection) {

@@ -15,6 +15,7 @@ use crate::gui::document::Offer;
 use crate::gui::menus;
 use crate::gui::widgets::details;
 use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
+use crate::optical::map::DIFFERENCE_INK;
 use crate::palette::Ink;
 use crate::properties::Section;
 use crate::text::{byte_glyph, capitalised, counted};
@@ -30,7 +31,7 @@ pub struct SectorBytes {
 
 impl SectorBytes {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene, laid: &Arc<Laid>) -> Option<Request> {
-        if self.blocks.as_ref().is_some_and(|(known, ..)| known.track != laid.track) {
+        if self.blocks.as_ref().is_some_and(|(known, ..)| !Arc::ptr_eq(&known.decoded, &laid.decoded)) {
             (self.view, self.range) = Default::default();
         }
         self.blocks.take_if(|(known, revision, _)| !Arc::ptr_eq(known, laid) || *revision != scene.revision);
@@ -78,25 +79,28 @@ fn block(scene: &Scene, laid: &Laid, index: usize) -> Block {
     let fault = (!stored.status.is_sound()).then(|| class.unwrap_or(Class::Note));
     let cell = |(value, doubt): (&u8, &Option<Doubt>)| Cell {
         failure: fault.filter(|_| *doubt == Some(Doubt::InvalidCode)),
-        outline: doubt
-            .map(|_| Ink::Finding(Class::Note))
-            .filter(|_| fault.is_none() || *doubt != Some(Doubt::InvalidCode)),
-        ..Cell::new(*value, Ink::Data)
+        ..Cell::new(*value, doubt.map_or(Ink::Data, |_| Ink::Finding(Class::Note)))
     };
     let here =
         laid.view.find_sector(index).map_or(Status::Missing, |sector| laid.view.sectors[sector].reading.status());
     let detail = match stored.status {
         Status::Unwritten => stored.status.name().into(),
         Status::Good if here != Status::Good => format!("best copy; in this revolution: {}", here.name()),
+        _ if laid.doubts[index].contains(&Some(Doubt::Varies)) => "best copy; tinted bytes read otherwise".into(),
         _ => counted(stored.data.len(), "byte"),
     };
-    Block {
+    let mut block = Block {
         title: format!("Sector {}", stored.id.number),
         detail,
         failure: fault.map(|class| (class, capitalised(stored.status.name()))),
         cells: stored.data.iter().zip(&laid.doubts[index]).map(cell).collect(),
         ..Block::default()
+    };
+    if let Some(differing) = scene.difference(laid.track, index) {
+        block.detail += &format!(" · against the other dump: {}", differing.kind.name());
+        differing.bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(DIFFERENCE_INK));
     }
+    block
 }
 
 impl Scene {
@@ -105,12 +109,15 @@ impl Scene {
         let stored = &laid.decoded.sectors[sector].stored;
         let section = Section::new(format!("Byte 0x{byte:02X} of sector {}", stored.id.number));
         let Some(&value) = stored.data.get(byte) else { return section.row("Value", "none was read") };
+        let other = self.difference(laid.track, sector).and_then(|it| it.bytes.iter().find(|(at, _)| *at == byte));
         let section = section
-            .row("Value", format!("{value:02X}   {value}   {}", byte_glyph(value)))
+            .row("Value", format!("{value:02X} (decimal {value})"))
+            .optional("As text", value.is_ascii_graphic().then(|| byte_glyph(value)))
             .optional(
                 "Read here",
                 laid.value_of(sector, byte).filter(|read| *read != value).map(|read| format!("{read:02X}")),
             )
+            .optional("Other dump", other.map(|(_, value)| format!("{value:02X}")))
             .optional("Revolutions", (laid.doubts[sector][byte] == Some(Doubt::Varies)).then_some("differ on it"));
         laid.describe_symbols(section, &laid.symbols_of(sector, byte))
     }

@@ -44,7 +44,7 @@ struct Face<'a> {
 
 impl SurfacePane {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
-        layout::footer(ui, "surface options", |ui| self.show_options(ui));
+        layout::footer(ui, "surface options", |ui| self.show_options(ui, scene));
         let (heads, colouring @ (_, layer, theme)) = (scene.disk.heads(), (scene.revision, self.layer, ui.palette()));
         self.sides.update(ui, colouring, || {
             let (disk, report) = (scene.disk.clone(), scene.report.clone());
@@ -67,7 +67,7 @@ impl SurfacePane {
         self.grid.show(ui, grid, scene).or(request)
     }
 
-    fn show_options(&mut self, ui: &mut Ui) {
+    fn show_options(&mut self, ui: &mut Ui, scene: &Scene) {
         ui.horizontal(|ui| {
             ui.weak("Colour by");
             Layer::ALL.into_iter().for_each(|layer| _ = ui.radio_value(&mut self.layer, layer, layer.name()));
@@ -77,6 +77,9 @@ impl SurfacePane {
                 marks::key_of_ink(ui, *ink, &crate::text::capitalised(meaning));
             }
             Class::ALL.into_iter().for_each(|class| marks::key_of_class(ui, class, class.title()));
+            if scene.compared.is_some() {
+                marks::key_of_ink(ui, crate::optical::map::DIFFERENCE_INK, "Differs, in the grid");
+            }
         });
     }
 }

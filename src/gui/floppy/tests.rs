@@ -8,14 +8,15 @@ use super::scene::byte_at;
 use super::*;
 use crate::floppy::picture::{Layer, Surface};
 use crate::floppy::{
-    Bits, Capture, Cells, Content, Encoding, Parts, Position, SectorId, SectorTrack, StoredSector, Track, TrackForm,
+    Bits, Capture, Cells, Content, Encoding, Parts, Position, SectorId, SectorTrack, Status, StoredSector, Track,
+    TrackForm,
 };
 use crate::gui::commands::Direction::Next;
 use crate::gui::testing::{Window, wheel};
 use crate::gui::widgets::hex::ByteRange;
 use crate::palette::Theme;
 use crate::source::Provenance;
-use crate::{Image, ReportForm};
+use crate::{Arrangement, Destination, Existing, Progress, ReportForm};
 
 const LANES: &str = "Lanes of the track";
 
@@ -31,9 +32,13 @@ fn laid(window: &Window) -> &Laid {
     floppy(window).scene.selected_laid().unwrap()
 }
 
-fn one_track(content: impl Into<Content>) -> Window {
+fn disk_of(content: impl Into<Content>) -> Disk {
     let parts = Parts { tracks: vec![Track::new(Position::new(0, 0), content)], ..Parts::default() };
-    Window::new().with_image(Image::Floppy(Disk::new(Provenance::default(), parts).unwrap()))
+    Disk::new(Provenance::default(), parts).unwrap()
+}
+
+fn one_track(content: impl Into<Content>) -> Window {
+    Window::new().with_image(Image::Floppy(disk_of(content)))
 }
 
 fn apple_track() -> SectorTrack {
@@ -83,7 +88,7 @@ fn a_byte_lights_its_transitions_and_a_transition_selects_its_byte() {
     assert!(floppy(&window).track.axis.len() < 100.0 * cell_ns);
     click_lanes_at(&mut window, lit.end + 15.0 * cell_ns);
     assert_eq!(floppy(&window).scene.selection.part, Part::Bytes(ByteRange::at(byte_at(0, 2))));
-    window.expect("43   67   C");
+    window.expect("43 (decimal 67)");
     click_lanes_at(&mut window, lit.start - 5.0 * cell_ns);
     window.expect("Data mark of sector 0");
 }
@@ -245,4 +250,47 @@ fn every_command_has_its_own_shortcut_and_survives_an_empty_track_in_a_tiny_wind
         }
     }
     assert!(!window.words().contains("fault of its own") && floppy(&window).scene.laid.is_some());
+}
+
+/// The track of [`apple_track`] with a change to its sectors.
+fn changed_apple_track(change: impl FnOnce(&mut [StoredSector])) -> Cells {
+    let mut track = apple_track();
+    change(&mut track.sectors);
+    track.to_cells().0
+}
+
+#[test]
+fn another_dump_is_compared_and_mends_a_bad_sector() {
+    let mut window = one_track(changed_apple_track(|sectors| sectors[3].status = Status::BadData));
+    let other = disk_of(changed_apple_track(|sectors| sectors[5].data[7] = 0xEE));
+    let destination = Destination::new(window.folder.path().join("other.woz"), Existing::Keep);
+    Image::Floppy(other).save(&destination, Arrangement::Together, &Progress::new()).unwrap();
+    window.choose(Command::Compare);
+    window.answer_path("other.woz");
+    window.expect("Track 0 sector 3, bad in the first");
+    window.click("Track 0 sector 5, data differs, 1 byte, from 0x07");
+    window.expect("Other dump\nEE");
+    window.choose(Command::RepairWith);
+    window.answer_path("other.woz");
+    window.expect("1 sector from other dumps");
+    window.click("Save as…");
+    let mended = crate::open(window.answer_path("mended.woz"), &Progress::new()).unwrap();
+    assert_eq!(mended.floppy_for("").unwrap().verify(&Progress::new()).unwrap().sectors().good, 16);
+}
+
+#[test]
+fn a_note_on_a_sector_is_saved_in_an_archive() {
+    let mut window = one_track(apple_track());
+    window.go_to("0/4");
+    window.choose(Command::Notes);
+    window.fill("Remarks", "The catalogue");
+    window.click("Apply");
+    window.expect("The catalogue");
+    assert!(floppy(&window).has_unsaved_work());
+    window.choose(Command::SaveAs);
+    window.click("Save…");
+    let path = window.answer_path("noted.ssx");
+    let mut window = Window::new().with_file(path);
+    window.go_to("0/4");
+    window.expect("The catalogue");
 }

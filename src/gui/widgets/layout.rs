@@ -4,7 +4,7 @@ use egui::{CentralPanel, Frame, Label, Margin, Panel, RichText, Role, Sense, Ui,
 
 use crate::Class;
 use crate::gui::commands::{Command, Pane};
-use crate::gui::style::{Palette, body_font};
+use crate::gui::style::{Palette, ROW_HEIGHT, body_font};
 use crate::palette::Ink;
 use crate::text::{counted, printable};
 
@@ -19,10 +19,21 @@ pub enum Region {
 }
 
 /// Lays out a document, and calls `fill` for each region. Every document shares the sizes.
-pub fn regions(ui: &mut Ui, mut fill: impl FnMut(Region, &mut Ui)) {
+pub fn regions(ui: &mut Ui, fill: impl FnMut(Region, &mut Ui)) {
+    regions_for(ui, usize::MAX, fill);
+}
+
+/// As [`regions`]. Where the `findings` are few, they take only the room that they need.
+pub fn regions_for(ui: &mut Ui, findings: usize, mut fill: impl FnMut(Region, &mut Ui)) {
     let (frame, room) = (Frame::new().fill(ui.visuals().panel_fill), ui.available_size());
+    let height = match findings {
+        0 => 68.0,
+        1..=3 => 100.0 + findings as f32 * ROW_HEIGHT,
+        _ => room.y * 0.29,
+    };
+    let bottom = Panel::bottom(("findings", findings.min(4))).default_size(height).size_range(40.0..=room.y * 0.7);
     let panels = [
-        (Region::Findings, Panel::bottom("findings").default_size(room.y * 0.29).size_range(40.0..=room.y * 0.7)),
+        (Region::Findings, bottom),
         (Region::Structure, Panel::left("structure").default_size(room.x * 0.21).size_range(150.0..=room.x * 0.35)),
         (Region::Details, Panel::right("details").default_size(room.x * 0.24).size_range(190.0..=room.x * 0.4)),
     ];

@@ -14,13 +14,13 @@ use crate::palette::Ink;
 pub const OWN_INK: Ink = Ink::Header;
 pub const OTHERS_INK: Ink = Ink::Subchannel;
 /// Up to this many transitions for each point of width are drawn one by one.
-const DOTS_PER_POINT: f32 = 2.0;
+const DOTS_PER_POINT: f32 = 4.0;
 /// The width of the columns that more are counted in.
 const COLUMN: f32 = 1.5;
 /// The room for the times left of the histogram.
 const LABEL_WIDTH: f32 = 58.0;
 /// How strongly a column shows one transition, two and so on. A stray one must still be seen.
-const STRENGTH: [f32; 8] = [0.0, 0.55, 0.68, 0.78, 0.86, 0.92, 0.97, 1.0];
+const STRENGTH: [f32; 8] = [0.0, 0.62, 0.72, 0.8, 0.87, 0.92, 0.97, 1.0];
 
 #[derive(Default)]
 pub struct FluxLane {
@@ -144,14 +144,20 @@ impl FluxLane {
         let (own, others) = (shades(OWN_INK), shades(OTHERS_INK));
         let colors = own.map(|own| others.map(|other| other.blend(own)));
         let count = |cloud: Option<&Cloud>, ns| cloud.map_or([0; LEVELS], |cloud| cloud.count(ns));
-        let step = |count: u16| usize::from(count).min(STRENGTH.len() - 1);
+        // In a low lane two levels share a pixel, or a lone transition would be too thin to see.
+        let merged = 1 + usize::from(lane.span() < 1.5 * LEVELS as f32);
+        let step = |counts: &[u16]| counts.iter().copied().map(usize::from).sum::<usize>().min(STRENGTH.len() - 1);
         // Each column is a row of the picture, so that it is written in order; the mesh turns it.
         let mut pixels = Vec::with_capacity(columns.len() * LEVELS);
         for ns in &columns {
             let (own, others) = (count(Some(&canvas.laid.own), ns), count(canvas.others, ns));
-            pixels.extend(own.into_iter().zip(others).map(|(own, others)| colors[step(own)][step(others)]));
+            pixels.extend(
+                own.chunks_exact(merged)
+                    .zip(others.chunks_exact(merged))
+                    .map(|(own, others)| colors[step(own)][step(others)]),
+            );
         }
-        let picture = ColorImage::new([LEVELS, columns.len()], pixels);
+        let picture = ColorImage::new([LEVELS / merged, columns.len()], pixels);
         let texture = match &mut self.texture {
             Some(texture) => {
                 texture.set(picture, TextureOptions::LINEAR);

@@ -224,7 +224,7 @@ fn paint_under_flux(canvas: &Canvas, lanes: &Lanes) {
     canvas.name(lanes.codes[0], &format!("{}s", describe::code_name(view.encoding)));
     canvas.name(lanes.codes[1], "Their values");
     canvas.paint_codes(lanes.codes);
-    if canvas.cell_width() < 0.03 && canvas.laid.invalid.len() < 40 {
+    if canvas.scale.ns == (0.0..view.duration_ns) && canvas.laid.invalid.is_empty() {
         let rect = canvas.rect(canvas.scale.across, Rangef::new(lanes.codes[0].min, lanes.codes[1].max));
         let hint = "Turn the wheel to zoom in, drag to pan, double-click a sector to frame it";
         canvas.label(rect, [hint.into()], &small_font(), canvas.ui.faint());

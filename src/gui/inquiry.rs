@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::task::Poll;
 
-use egui::{Context, Ui};
+use egui::{Context, RichText, Ui};
 
+use crate::gui::commands::Command;
 use crate::gui::jobs::{Failure, Job};
 use crate::gui::picker::{Picker, Wanted};
 use crate::gui::widgets::{layout, progress};
-use crate::optical::Disc;
 use crate::source::parent_of;
+use crate::text::printable;
 use crate::{Progress, Result};
 
 pub struct Inquiry<T> {
@@ -27,8 +28,8 @@ impl<T> Default for Inquiry<T> {
 
 impl<T: Send + 'static> Inquiry<T> {
     /// Asks for files, starting beside the image.
-    pub fn ask(&mut self, ctx: &Context, title: &str, disc: &Disc) {
-        self.picker = Some(Picker::new(ctx, Wanted::Files, title, parent_of(disc.path())));
+    pub fn ask(&mut self, ctx: &Context, title: &str, image: &Path) {
+        self.picker = Some(Picker::new(ctx, Wanted::Files, title, parent_of(image)));
     }
 
     pub fn is_asking(&self) -> bool {
@@ -81,7 +82,15 @@ impl<T: Send + 'static> Inquiry<T> {
     }
 }
 
-/// Opens an image that must be a disc.
-pub fn open_disc(path: &Path, purpose: &str, progress: &Progress) -> Result<Disc> {
-    crate::open(path, progress)?.disc_for(purpose).cloned()
+/// The outcome of comparing with the dump at `other`, and the buttons that end it or choose another.
+pub fn show_comparison(ui: &mut Ui, outcome: &impl ToString, other: &Path) -> Option<Command> {
+    let say = |ui: &mut Ui| ui.label(RichText::new(outcome.to_string()).size(14.5));
+    let buttons = |ui: &mut Ui| {
+        let stop = ui.button("Stop comparing").clicked().then_some(Command::StopComparing);
+        stop.or(ui.button("Another…").clicked().then_some(Command::Compare))
+    };
+    let command = egui::Sides::new().shrink_left().wrap().show(ui, say, buttons).1;
+    let name = format!("The second dump is {}", printable(&other.to_string_lossy()));
+    ui.add(egui::Label::new(RichText::new(name).weak()).truncate());
+    command
 }
