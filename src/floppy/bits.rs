@@ -79,6 +79,11 @@ impl Bits {
         None
     }
 
+    /// Every such place.
+    pub fn find_all(&self, pattern: u32, width: usize, mut starts: Range<usize>) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || self.find(pattern, width, starts.clone()).inspect(|found| starts.start = found + 1))
+    }
+
     /// The places of the transitions.
     pub fn ones(&self) -> impl Iterator<Item = usize> + '_ {
         self.bytes.iter().enumerate().flat_map(|(index, &byte)| {

@@ -196,7 +196,9 @@ impl Disk {
         let numbers = || (0..self.tracks().len()).filter(on_side).map(|index| (self.number(index), index));
         numbers().find(|&(found, _)| found == number).map(|(_, index)| index).ok_or_else(|| {
             let cause = match numbers().min().zip(numbers().max()) {
-                Some(((first, _), (last, _))) => format!("holds no track {number}; it has tracks {first} to {last}"),
+                Some(((first, _), (last, _))) => {
+                    format!("holds no track {number}; its tracks run from {first} to {last}")
+                }
                 None => "holds no track on that side".to_owned(),
             };
             Error::refused(self.path(), cause)

@@ -28,10 +28,13 @@ pub(crate) mod layout;
 pub(crate) mod picture;
 mod place;
 mod pll;
+mod protection;
 mod repair;
 pub mod sample;
 mod sector;
 mod survey;
+#[cfg(test)]
+pub(crate) mod testing;
 mod track;
 mod verify;
 pub(crate) mod view;

@@ -5,6 +5,8 @@ mod merge;
 mod pass;
 mod retry;
 mod rotation;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::sync::Arc;

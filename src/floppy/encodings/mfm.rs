@@ -43,6 +43,11 @@ impl Clock {
     }
 }
 
+/// The bytes from cell `at` on, without end.
+pub(crate) fn bytes(bits: &Bits, at: usize) -> impl Iterator<Item = u8> {
+    (at..).step_by(16).map(|at| data_of(bits.peek(at, 16) as u16))
+}
+
 /// Reads a word whose clock cells break the rule on purpose.
 pub(super) fn read_mark(head: &mut Head) -> u8 {
     let word = head.bits.peek(head.at, 16) as u16;

@@ -16,6 +16,7 @@ pub use apple_marks::AppleMarks;
 pub(crate) use apple_marks::discover as discover_apple_marks;
 pub(crate) use head::{FieldKind, Head, Symbol};
 pub(crate) use ibm::size_of_code;
+pub(crate) use mfm::bytes as mfm_bytes;
 pub(crate) use nibbles::is_blank_after;
 use serde::{Serialize, Serializer};
 

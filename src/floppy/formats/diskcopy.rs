@@ -47,7 +47,7 @@ fn read(input: &Input) -> Result<Parts> {
     Ok(parts)
 }
 
-pub(super) fn checksum(bytes: &[u8]) -> u32 {
+pub(crate) fn checksum(bytes: &[u8]) -> u32 {
     bytes
         .as_chunks()
         .0

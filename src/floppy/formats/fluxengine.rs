@@ -16,7 +16,7 @@ pub(super) static FORMAT: Format = Format {
 };
 
 /// The first field, whose value spells "Flux".
-pub(super) const MAGIC: &[u8] = b"\x08\xF8\xEA\xB1\xB3\x04";
+pub(crate) const MAGIC: &[u8] = b"\x08\xF8\xEA\xB1\xB3\x04";
 const SQLITE: &[u8] = b"SQLite format 3";
 const TICK_NS: f64 = 1000.0 / 12.0;
 const PULSE: u8 = 0x80;
@@ -27,7 +27,7 @@ const BREAK: u8 = 0x00;
 const APPLE_DRIVE: i32 = 3;
 
 #[derive(Message)]
-pub(super) struct File {
+pub(crate) struct File {
     #[prost(message, repeated, tag = "3")]
     pub tracks: Vec<TrackReads>,
     #[prost(double, tag = "4")]
@@ -37,7 +37,7 @@ pub(super) struct File {
 }
 
 #[derive(Message)]
-pub(super) struct TrackReads {
+pub(crate) struct TrackReads {
     #[prost(int32, tag = "1")]
     pub step: i32,
     #[prost(int32, tag = "2")]

@@ -2,9 +2,9 @@
 
 mod a2r;
 mod chunks;
-mod diskcopy;
+pub(super) mod diskcopy;
 mod edsk;
-mod fluxengine;
+pub(super) mod fluxengine;
 mod g64;
 mod hfe;
 mod imd;
@@ -13,6 +13,8 @@ mod nib;
 mod plain;
 mod scp;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod two_img;
 mod woz;
 

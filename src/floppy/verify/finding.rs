@@ -144,4 +144,7 @@ pub struct Protection {
     /// The indices of the tracks that carry it.
     #[serde(skip)]
     pub(crate) tracks: Vec<usize>,
+    /// The number of the sector that it makes bad on them, if any.
+    #[serde(skip)]
+    pub(crate) sector: Option<u8>,
 }

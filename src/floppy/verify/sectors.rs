@@ -10,11 +10,11 @@ use crate::floppy::layout::{Layout, Row, Slot};
 use crate::floppy::{Content, Disk, Span, Status};
 use crate::text::counted;
 
-pub(super) fn findings(disk: &Disk, layout: &Layout) -> Vec<Finding> {
+pub(super) fn findings(disk: &Disk, layout: &Layout, has_data: &[bool]) -> Vec<Finding> {
     let mut findings: Vec<_> =
         disk.parts().loss.iter().map(|loss| Finding::new(Kind::Missing, Class::Damage, loss)).collect();
     let tracks = 0..disk.tracks().len();
-    if layout.rows.is_empty() && !tracks.clone().any(|track| holds_data(disk.decoded(track))) {
+    if layout.rows.is_empty() && !has_data.contains(&true) {
         findings.push(Finding::new(
             Kind::Missing,
             Class::Damage,
@@ -22,13 +22,13 @@ pub(super) fn findings(disk: &Disk, layout: &Layout) -> Vec<Finding> {
         ));
     }
     for row in &layout.rows {
-        findings.extend(of_row(disk, row));
+        findings.extend(of_row(disk, row, has_data));
     }
     for track in tracks.filter(|&track| disk.number(track).whole().is_some() && layout.row_of(track).is_none()) {
         let decoded = disk.decoded(track);
         let what = match decoded.encoding {
             Some(encoding) => format!("{} in {}", counted(decoded.sectors.len(), "sector"), encoding.title()),
-            None if holds_data(decoded) => "data in an unknown encoding".to_owned(),
+            None if has_data[track] => "data in an unknown encoding".to_owned(),
             None => "unformatted".to_owned(),
         };
         let reason = if layout.rows.is_empty() { what } else { format!("outside the format: {what}") };
@@ -50,7 +50,7 @@ pub(super) fn holds_data(decoded: &Decoded) -> bool {
     decoded.fit >= NOISE_FIT + 0.15 && lawful * 100 > runs.iter().sum::<usize>() * 98 && words.len() > 24
 }
 
-fn of_row(disk: &Disk, row: &Row) -> Vec<Finding> {
+fn of_row(disk: &Disk, row: &Row, has_data: &[bool]) -> Vec<Finding> {
     let on_row =
         |finding: Finding| Finding { track: Some(row.number), head: row.head, track_index: row.track, ..finding };
     if row.slots.iter().all(|slot| slot.source.is_none()) {
@@ -59,7 +59,7 @@ fn of_row(disk: &Disk, row: &Row) -> Vec<Finding> {
             (_, Some(other)) => {
                 (Class::Damage, format!("holds the sectors of {} in place of its own", disk.track_name(other)))
             }
-            (Some(track), _) if disk.decoded(track).encoding.is_none() && holds_data(disk.decoded(track)) => {
+            (Some(track), _) if disk.decoded(track).encoding.is_none() && has_data[track] => {
                 (Class::Note, "a clean signal in an unknown encoding, which cannot be checked".to_owned())
             }
             _ => (Class::Damage, "no sector of the format was found".to_owned()),
@@ -101,7 +101,7 @@ fn of_row(disk: &Disk, row: &Row) -> Vec<Finding> {
     findings
 }
 
-pub(super) fn fault(sector: &Sector, content: &Content) -> Option<(Kind, String)> {
+fn fault(sector: &Sector, content: &Content) -> Option<(Kind, String)> {
     let (kind, sum) = match sector.status() {
         Status::Good | Status::Unwritten => return None,
         Status::BadHeader => (Kind::HeaderChecksum, sector.address_sum),

@@ -1,10 +1,16 @@
 //! A floppy to try the program on, made by our own encoder.
 
+#[cfg(any(test, fuzzing))]
+pub(super) mod specimens;
+
 use std::f64::consts::TAU;
 use std::ops::Range;
 
 use fastrand::Rng;
 use rayon::prelude::*;
+
+#[cfg(any(test, fuzzing))]
+pub(crate) use specimens::specimens;
 
 use super::track::GENERATED_TICK_NS;
 use super::{Capture, Cells, Disk, Encoding, Parts, Position, SectorId, SectorTrack, StoredSector, Track};
