@@ -112,7 +112,8 @@ impl Disk {
         let capture = match &self.tracks()[track].content {
             Content::Flux(captures) => {
                 let whole = self.whole_turns(track);
-                if whole.len() >= count {
+                // One revolution cut at the index would have a seam in the sector that lies there.
+                if whole.len() >= count && (count > 1 || whole.len() == 1 && decoded.passes[whole[0].pass].is_circle) {
                     let best =
                         whole.iter().position(|turn| turn.ns == decoded.revolutions[decoded.best_revolution()].ns);
                     let turns = &whole[best.unwrap_or(0).min(whole.len() - count)..][..count];

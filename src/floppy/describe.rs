@@ -139,7 +139,7 @@ impl Disk {
         };
         let status = match stored.status {
             Status::Good if sector.address_sum.is_none() => ("no fault recorded", Tone::Plain),
-            Status::Good if sector.is_recovered => ("good, after a retry", Tone::Passed),
+            Status::Good if sector.is_recovered => ("good, though no single revolution was at first", Tone::Passed),
             Status::Good => ("good", Tone::Passed),
             Status::Unwritten => (stored.status.name(), Tone::Faint),
             other => (other.name(), failed),

@@ -43,7 +43,7 @@ impl SectorTrack {
 
 impl Encoding {
     /// One sector with its sync.
-    pub(super) fn cells_of(self, sector: &StoredSector) -> Bits {
+    pub(crate) fn cells_of(self, sector: &StoredSector) -> Bits {
         let mut bits = Bits::default();
         self.write(&mut bits, sector);
         bits

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use super::believe::believed;
 use super::{Decoded, Sector};
-use crate::floppy::encodings::{DataField, Reading, is_blank_after};
+use crate::floppy::encodings::{Reading, is_blank_after};
 use crate::floppy::place::angle_between;
 use crate::floppy::pll::Stream;
 use crate::floppy::{Encoding, Framing, Span, Status, StoredSector};
 
 /// Readings that begin within this many turns of each other are of one sector.
 const SAME_PLACE: f64 = 0.004;
-/// A checksum of at most this many bits passes by chance too often to be believed after many attempts.
-const SHORT_CHECKSUM: u32 = 8;
 const MOST_SECTORS: usize = 512;
 
 /// A reading, with when and how it was made.
@@ -104,7 +103,7 @@ fn add_by_place<'a>(places: &mut Vec<Vec<&'a Seen>>, seen: &'a Seen) {
     }
 }
 
-fn revolutions<'a>(seen: impl Iterator<Item = &'a Seen>) -> usize {
+pub(super) fn revolutions<'a>(seen: impl Iterator<Item = &'a Seen>) -> usize {
     let mut revolutions: Vec<_> = seen.map(|seen| seen.revolution).collect();
     revolutions.sort_unstable();
     revolutions.dedup();
@@ -119,10 +118,10 @@ fn best_of(group: &[&Seen]) -> Sector {
     let fields: Vec<_> = group.iter().filter_map(|&seen| Some((seen, seen.reading.data.as_ref()?))).collect();
     let size = (encoding.codec().size)(id);
     let fields: Vec<_> = fields.into_iter().filter(|(_, data)| data.bytes.len() == size).collect();
-    let believed = believed(encoding, &fields);
+    let believed = believed(&first.reading, &fields);
     let least_flawed =
         || fields.iter().min_by_key(|(seen, data)| (data.sum.holds(), data.sum.flaws(), seen.attempt)).copied();
-    let chosen = believed.or_else(least_flawed);
+    let chosen = believed.as_ref().map(|(seen, data)| (*seen, data)).or_else(least_flawed);
     let status = match chosen {
         _ if !address_sum.holds() => Status::BadHeader,
         Some(_) if believed.is_some() => Status::Good,
@@ -157,22 +156,4 @@ fn best_of(group: &[&Seen]) -> Sector {
         reads,
         stored,
     }
-}
-
-/// The data field to call good, of those whose checksum held.
-fn believed<'a>(encoding: Encoding, fields: &[(&'a Seen, &'a DataField)]) -> Option<(&'a Seen, &'a DataField)> {
-    let mut contents = BTreeMap::<_, Vec<_>>::new();
-    for &(seen, data) in fields.iter().filter(|(_, data)| data.sum.holds()) {
-        contents.entry((&data.bytes, &data.tags)).or_default().push((seen, data));
-    }
-    let rank = |copies: &Vec<(&Seen, _)>| {
-        (revolutions(copies.iter().map(|copy| copy.0)), copies.iter().any(|(seen, _)| seen.attempt == 0))
-    };
-    let mut ranked: Vec<_> = contents.into_values().map(|copies| (rank(&copies), copies)).collect();
-    ranked.sort_by_key(|(rank, _)| std::cmp::Reverse(*rank));
-    let ((revolutions, is_first_attempt), copies) = ranked.first()?;
-    let is_disputed = ranked.get(1).is_some_and(|(rank, _)| *rank == ranked[0].0);
-    let is_long = encoding.codec().checksum_bits > SHORT_CHECKSUM;
-    let is_believed = is_long || !is_disputed && (*is_first_attempt || *revolutions >= 2);
-    copies.iter().min_by_key(|(seen, data)| (seen.attempt, data.sum.flaws())).copied().filter(|_| is_believed)
 }

@@ -1,5 +1,6 @@
 //! From flux or bit cells to sectors: detection, clock recovery, every revolution, then retries on what is left.
 
+mod believe;
 mod detect;
 mod merge;
 mod pass;
@@ -78,7 +79,7 @@ pub(crate) struct Sector {
     pub marks: Option<AppleMarks>,
     /// Each revolution in which the first attempt found it, and what that gave.
     pub reads: Vec<(usize, Status)>,
-    /// Whether it is good only thanks to a retry.
+    /// Whether it is good only thanks to a retry, or to several revolutions together.
     pub is_recovered: bool,
     /// Whether two or more revolutions gave the same bytes from flawless cells, and none gave others.
     pub is_steady: bool,

@@ -67,22 +67,32 @@ fn each_revolution_fills_the_gaps_of_the_other() {
 }
 
 #[test]
-fn retries_gain_sectors_under_heavy_jitter_and_no_wrong_ones() {
-    for (encoding, jitter) in
-        [(Encoding::IbmMfm, 0.145), (Encoding::CommodoreGcr, 0.145), (Encoding::Apple6And2, 0.145)]
-    {
-        let (mut random, mut recovered) = (Rng::with_seed(3), 0);
+fn retries_and_votes_gain_sectors_under_heavy_jitter_and_hardly_a_wrong_one() {
+    for (encoding, most_wrong) in [(Encoding::IbmMfm, 0), (Encoding::CommodoreGcr, 1), (Encoding::Apple6And2, 1)] {
+        let (mut random, mut recovered, mut wrong) = (Rng::with_seed(3), 0, 0);
         for cylinder in 0..20 {
             let cells = cells(encoding, cylinder);
-            let disk =
-                disk_of([capture(&cells, Drive { jitter_ns: jitter * cells.cell_ns, ..STEADY }, 3, &mut random)]);
-            for sector in disk.decoded(0).sectors.iter().filter(|sector| sector.is_recovered) {
-                assert!(sector.stored.data == content(sector.stored.id, sector.stored.data.len()), "{encoding:?}");
-                recovered += 1;
+            let disk = disk_of([capture(&cells, Drive { jitter_ns: 0.145 * cells.cell_ns, ..STEADY }, 3, &mut random)]);
+            for sector in disk.decoded(0).sectors.iter().filter(|sector| sector.is_good()) {
+                recovered += usize::from(sector.is_recovered);
+                wrong += usize::from(sector.stored.data != content(sector.stored.id, sector.stored.data.len()));
             }
         }
-        assert!(recovered >= 10, "{encoding:?}: {recovered}");
+        assert!(recovered >= 50 && wrong <= most_wrong, "{encoding:?}: {recovered} recovered, {wrong} wrong");
     }
+}
+
+#[test]
+fn revolutions_outvote_two_errors_that_cancel_in_a_short_checksum() {
+    let track = standard_track(Encoding::CommodoreGcr, 0, 0);
+    let misread = |bytes: &[usize]| {
+        let mut wrong = track.clone();
+        bytes.iter().for_each(|&byte| wrong.sectors[5].data[byte] ^= 0x15);
+        // With one wrong byte, this puts the true checksum back.
+        wrong.sectors[5].status = if bytes.len() == 1 { Status::BadData } else { Status::Good };
+        STEADY.read(&wrong.to_cells().0, 0.0..0.0, &mut Rng::with_seed(6))
+    };
+    assert_eq!(good_from(Capture::of_revolutions(25.0, &[misread(&[10, 90]), misread(&[40]), misread(&[200])])), 21);
 }
 
 #[test]
@@ -128,7 +138,16 @@ fn the_view_leads_from_a_byte_to_its_flux_and_back() {
             );
             for index in 0..disk.decoded(0).sectors.len() {
                 let sector = view.find_sector(index).unwrap();
-                let symbol = view.symbols_of_byte(sector, 100)[0];
+                let symbol = *view.symbols_of_byte(sector, 100).first().unwrap_or_else(|| {
+                    panic!(
+                        "{encoding:?} {index} {} {:?}",
+                        view.is_flux_generated,
+                        view.sectors
+                            .iter()
+                            .map(|found| (found.sector, found.reading.status(), found.reading.cells()))
+                            .collect::<Vec<_>>()
+                    )
+                });
                 let Symbol { cells, code, .. } = view.symbols[symbol].clone();
                 assert_eq!(
                     view.transitions_during(view.time_of(cells)).len(),

@@ -162,7 +162,11 @@ fn open_as(formats: &[&Format], opening: &Opening, source: &Source) -> Result<Op
     let mut scratch = Vec::new();
     let parts = (format.read)(&Input { opening, source, bytes: source.read_all(MAX_FILE_BYTES, &mut scratch)? });
     source.check_intact()?;
-    Disk::new(opening.provenance(format.name), parts?).map(Some)
+    let mut provenance = opening.provenance(format.name);
+    if provenance.path.as_os_str().is_empty() {
+        provenance.path = source.path().to_owned();
+    }
+    Disk::new(provenance, parts?).map(Some)
 }
 
 /// Opens a file that is in memory.

@@ -88,12 +88,14 @@ impl Drive {
             ns += cells.cell_ns * (0.7 + 3.6 * random.f64());
         }
         times.sort_by(f64::total_cmp);
+        // The time after the last transition belongs to the interval across the index.
+        let rest = turn_ns - times.last().copied().unwrap_or(turn_ns);
         let (mut last, swing) = (0, self.wow * turn_ns / (2.0 * TAU));
         let wander = |ns: f64| swing * f64::from((((2.0 * ns / turn_ns + phase) * TAU) as f32).sin());
         let interval = |ns: f64| {
             // The sum of three even chances is near enough to a bell curve.
             let jitter = 2.0 * (random.f64() + random.f64() + random.f64() - 1.5) * self.jitter_ns;
-            let tick = (((ns + wander(ns) - wander(0.0)) / self.speed + jitter) / GENERATED_TICK_NS) as u64;
+            let tick = (((rest + ns + wander(ns) - wander(0.0)) / self.speed + jitter) / GENERATED_TICK_NS) as u64;
             let ticks = tick.saturating_sub(last).max(1);
             last += ticks;
             ticks as u32
