@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::decode::{Decoded, Sector};
 use super::geometry::AMIGA_HIGH;
 use super::survey::commonest;
-use super::{Disk, Encoding, Status, TrackNumber};
+use super::{Disk, Encoding, SectorId, Status, TrackNumber};
 use crate::{Progress, Result};
 
 /// Cylinder counts that IBM formats have beside the usual ones.
@@ -67,6 +67,11 @@ impl Layout {
 }
 
 impl Row {
+    /// Whether an address names a neighbouring track.
+    pub fn is_next_to(&self, id: SectorId) -> bool {
+        TrackNumber::new(id.cylinder).0.abs_diff(self.number.0) == 4
+    }
+
     pub fn slot(&self, number: u8) -> Option<&Slot> {
         self.slots.iter().find(|slot| slot.number == number)
     }
@@ -133,13 +138,26 @@ impl Disk {
         let (number, track) = (self.survey().number_of(cylinder, head), whole.get(&(cylinder, head)).copied());
         let echo_of = track.and_then(|track| self.echoed_track(track, whole));
         let own = track.filter(|_| echo_of.is_none()).map(|track| (track, &**self.decoded(track)));
+        let mut row = Row { cylinder, head, number, track, echo_of, slots: Vec::new() };
+        // A drive that was off by a step read or wrote a neighbour's sectors here, and no system takes them for ours.
+        // On an IBM track, a few odd addresses among true ones are more likely protection.
+        let is_stray = |decoded: &Decoded, sector: &Sector| {
+            let is_off = |sector: &Sector| row.is_next_to(sector.stored.id);
+            sector.has_address() && is_off(sector) && (!sector.encoding.is_ibm() || decoded.sectors.iter().all(is_off))
+        };
         let slot = |(number, size)| {
-            let found = own.and_then(|(track, decoded)| Some((track, decoded.sector_numbered(number)?)));
+            let found = own.and_then(|(track, decoded)| {
+                Some((
+                    track,
+                    decoded.best_sector(|sector| sector.stored.id.number == number && !is_stray(decoded, sector))?,
+                ))
+            });
             let status = found.map_or(Status::Missing, |(track, sector)| self.decoded(track).sectors[sector].status());
             Slot { number, size, status, source: found }
         };
-        let pattern = patterns.expected((cylinder, head), own.map(|(_, decoded)| decoded));
-        Row { cylinder, head, number, track, echo_of, slots: pattern.into_iter().map(slot).collect() }
+        row.slots =
+            patterns.expected((cylinder, head), own.map(|(_, decoded)| decoded)).into_iter().map(slot).collect();
+        row
     }
 
     /// The track that this one's addresses name, if it has the same sectors: a fat track, or a drive that did not step.
@@ -158,10 +176,10 @@ impl Disk {
         (good().filter(|sector| is_there(sector)).count() * 10 >= good().count() * 9).then_some(other)
     }
 
-    /// The tracks less than a whole one away from a row.
+    /// The tracks less than a whole one away from a row, and its neighbours too if the image lacks its own.
     fn beside(&self, row: &Row) -> Vec<usize> {
         let is_beside = |&track: &usize| {
-            let is_near = (self.number(track).0 - row.number.0).abs() < 4;
+            let is_near = (self.number(track).0 - row.number.0).abs() < 4 + i32::from(row.track.is_none());
             is_near && self.tracks()[track].position.head == row.head && row.track != Some(track)
         };
         (0..self.tracks().len()).filter(is_beside).collect()
@@ -190,7 +208,8 @@ impl Disk {
 /// The sectors that tracks should have: from a table, or for IBM formats from what the other tracks have.
 struct Patterns {
     encoding: Encoding,
-    is_high_density_amiga: bool,
+    /// The sectors of most tracks, where that is one of the machine's rarer counts.
+    rare_count: Option<u8>,
     /// For each head, the lists of IBM sectors with the number of tracks that have them.
     found: [BTreeMap<Pattern, usize>; 2],
 }
@@ -203,14 +222,25 @@ impl Patterns {
         {
             *found[usize::from(place.1)].entry(own_pattern(disk.decoded(track))).or_default() += 1;
         }
-        let is_high = |&&track: &&usize| disk.decoded(track).sectors.len() > 14;
-        Self { encoding, is_high_density_amiga: whole.values().filter(is_high).count() * 2 > whole.len(), found }
+        let count = |&track: &usize| {
+            disk.decoded(track)
+                .sectors
+                .iter()
+                .filter(|sector| sector.has_address())
+                .map(|sector| sector.stored.id.number)
+                .max()
+        };
+        let rare_count = match (encoding, commonest(whole.values().filter_map(count))) {
+            (Encoding::AmigaMfm, Some(14..)) => Some(AMIGA_HIGH.sectors),
+            (Encoding::Apple6And2, Some(12)) if whole.len() >= ZONE_TRACKS => Some(13),
+            _ => None,
+        };
+        Self { encoding, rare_count, found }
     }
 
     fn zoned(&self, encoding: Encoding, cylinder: u8) -> Option<Pattern> {
-        let is_high = encoding == Encoding::AmigaMfm && self.is_high_density_amiga;
-        let zone = if is_high { AMIGA_HIGH } else { encoding.zone(cylinder)? };
-        Some((0..zone.sectors).map(|number| (number, (encoding.codec().size)(Default::default()))).collect())
+        let sectors = self.rare_count.filter(|_| encoding == self.encoding).unwrap_or(encoding.zone(cylinder)?.sectors);
+        Some((0..sectors).map(|number| (number, (encoding.codec().size)(Default::default()))).collect())
     }
 
     fn usual(&self, (cylinder, head): (u8, u8)) -> Pattern {

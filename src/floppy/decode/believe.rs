@@ -10,8 +10,12 @@ use crate::floppy::{Bits, Encoding, StoredSector};
 
 /// A checksum of at most this many bits passes by chance too often to be believed after many attempts.
 const SHORT_CHECKSUM: u32 = 8;
-/// Wrong symbols can cancel in a checksum only if there are two or more; many more would not all be valid codes.
-const CANCELLING: std::ops::RangeInclusive<usize> = 2..=4;
+/// Wrong symbols cancel in a checksum only if there are two or more. Very many show that the vote has slipped.
+const CANCELLING: std::ops::RangeInclusive<usize> = 2..=12;
+
+/// The chance that two voters err alike in one place grows with the product of their errors. Up to this sum of such
+/// products, the two coincidences that a short checksum would miss come in under one sector of a thousand.
+const MOST_ERROR_PAIRS: usize = 12;
 
 pub(super) type Field<'a> = (&'a Seen, &'a DataField);
 
@@ -55,6 +59,8 @@ fn cells_of(address: &Reading, data: &DataField) -> Bits {
 /// What two of three revolutions say of each cell.
 struct Vote<'a> {
     voters: [Field<'a>; 3],
+    /// What each voter read.
+    ballots: [Bits; 3],
     cells: Bits,
 }
 
@@ -65,13 +71,19 @@ impl<'a> Vote<'a> {
         voters.dedup_by_key(|(seen, _)| seen.revolution);
         voters.sort_by_key(|(_, data)| data.sum.flaws());
         let voters = *voters.first_chunk()?;
-        let [a, b, c] = voters.map(|(_, data)| cells_of(address, data));
+        let ballots = voters.map(|(_, data)| cells_of(address, data));
+        let [a, b, c] = &ballots;
         let bytes = a.bytes().iter().zip(b.bytes()).zip(c.bytes()).map(|((a, b), c)| a & b | a & c | b & c);
-        Some(Self { voters, cells: Bits::new(bytes.collect(), a.len()) })
+        Some(Self { voters, cells: Bits::new(bytes.collect(), a.len()), ballots })
     }
 
     /// The field that wins, if it has the checksum that the disk stores.
     fn outcome(&self, encoding: Encoding) -> Option<(&'a Seen, DataField)> {
+        let [a, b, c] = [0, 1, 2]
+            .map(|voter| self.differences(&self.ballots[voter]).max(self.voters[voter].1.sum.invalid_codes as usize));
+        if encoding.codec().checksum_bits <= SHORT_CHECKSUM && a * b + a * c + b * c > MOST_ERROR_PAIRS {
+            return None;
+        }
         let data = encoding.scan(&self.cells, 0..self.cells.len(), None).into_iter().next()?.data?;
         let stored = commonest(self.voters.iter().map(|(_, data)| data.sum.stored))?;
         let agreeing = self.voters.iter().filter(|(_, data)| data.sum.stored == stored).count();
@@ -81,10 +93,10 @@ impl<'a> Vote<'a> {
         (agreeing >= 2 && is_new && sum.holds()).then_some((self.voters[0].0, DataField { sum, ..data }))
     }
 
-    /// The separate places in which `cells` differ from the vote.
+    /// The symbols, roughly, in which `cells` differ from the vote.
     fn differences(&self, cells: &Bits) -> usize {
         let differing: Vec<_> =
             (0..cells.bytes().len()).filter(|&at| cells.bytes().get(at) != self.cells.bytes().get(at)).collect();
-        differing.chunk_by(|a, b| b - a <= 3).count()
+        differing.chunk_by(|a, b| b - a == 1).map(|run| run.len().div_ceil(2)).sum()
     }
 }

@@ -7,7 +7,8 @@ use super::{Decoded, Sector};
 use crate::floppy::encodings::{Reading, is_blank_after};
 use crate::floppy::place::angle_between;
 use crate::floppy::pll::Stream;
-use crate::floppy::{Encoding, Framing, Span, Status, StoredSector};
+use crate::floppy::survey::commonest;
+use crate::floppy::{AppleMarks, Encoding, Framing, Span, Status, StoredSector};
 
 /// Readings that begin within this many turns of each other are of one sector.
 const SAME_PLACE: f64 = 0.004;
@@ -30,7 +31,7 @@ impl Seen {
         let cells = reading.cells();
         let data = reading.data.as_ref().map_or(cells.end, |data| data.cells.start);
         let times = [cells.start, data, cells.end].map(|cell| stream.time_of(cell));
-        let may_be_unwritten = reading.encoding == Encoding::Apple5And3 && reading.data.is_none();
+        let may_be_unwritten = reading.encoding.is_apple_ii() && reading.data.is_none();
         Self {
             is_blank: may_be_unwritten && is_blank_after(&stream.bits, cells.end),
             revolution: decoded.revolution_at(pass, times[0]),
@@ -84,6 +85,17 @@ pub(super) fn merge(seen: &[Seen], framing: Framing) -> Vec<Sector> {
         }
     }
     let mut sectors: Vec<_> = places.iter().map(|group| best_of(group)).collect();
+    // Only 13-sector formats leave data fields unwritten. Elsewhere, sync in their place has erased them.
+    let numbers = || sectors.iter().filter(|sector| sector.has_address()).map(|sector| sector.stored.id.number);
+    if numbers().count() < 13 || numbers().any(|number| number >= 13) {
+        for sector in sectors
+            .iter_mut()
+            .filter(|sector| sector.encoding == Encoding::Apple6And2 && sector.status() == Status::Unwritten)
+        {
+            sector.stored.status = Status::NoData;
+            sector.reads.iter_mut().for_each(|read| read.1 = read.1.max(Status::NoData));
+        }
+    }
     sectors.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
     sectors
 }
@@ -144,13 +156,18 @@ fn best_of(group: &[&Seen]) -> Sector {
         let is_flawless = ours.address_sum.flaws() == 0 && ours.data.as_ref().is_none_or(|data| data.sum.flaws() == 0);
         is_flawless && (ours.id, ours.address_sum, content(ours)) == (theirs.id, theirs.address_sum, content(theirs))
     };
+    // Noise changes a mark in one revolution, and a publisher in all.
+    let standard = AppleMarks::standard(encoding);
+    let marks =
+        commonest(first_attempts.iter().filter_map(|seen| seen.reading.marks).map(|marks| (marks != standard, marks)))
+            .map(|(_, marks)| marks);
     Sector {
         encoding,
         span: Span::between(source.turns[0], source.turns[2]),
         data_span: chosen.map(|_| Span::between(source.turns[1], source.turns[2])),
         address_sum: Some(address_sum),
         data_sum: chosen.map(|(_, data)| data.sum),
-        marks: source.reading.marks,
+        marks: marks.or(source.reading.marks),
         is_recovered: status == Status::Good && reads.iter().all(|read| read.1 != Status::Good),
         is_steady: reads.len() >= 2 && first_attempts.iter().all(is_same),
         reads,

@@ -243,9 +243,13 @@ impl Decoded {
 
     /// The best of the sectors with this number.
     pub fn sector_numbered(&self, number: u8) -> Option<usize> {
-        let numbered = (0..self.sectors.len()).filter(|&index| self.sectors[index].stored.id.number == number);
-        numbered
-            .min_by_key(|&index| (Some(self.sectors[index].encoding) != self.encoding, self.sectors[index].status()))
+        self.best_sector(|sector| sector.stored.id.number == number)
+    }
+
+    /// The best of the sectors that are `wanted`.
+    pub fn best_sector(&self, wanted: impl Fn(&Sector) -> bool) -> Option<usize> {
+        let found = (0..self.sectors.len()).filter(|&index| wanted(&self.sectors[index]));
+        found.min_by_key(|&index| (Some(self.sectors[index].encoding) != self.encoding, self.sectors[index].status()))
     }
 
     fn revolution_at(&self, pass: usize, ns: f64) -> usize {

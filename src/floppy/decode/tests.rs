@@ -96,6 +96,19 @@ fn revolutions_outvote_two_errors_that_cancel_in_a_short_checksum() {
 }
 
 #[test]
+fn blank_5_and_3_data_is_not_taken_for_addresses() {
+    let mut track = standard_track(Encoding::Apple5And3, 2, 0);
+    for (sector, first) in track.sectors.iter_mut().zip(0..) {
+        sector.data = (0..=255).map(|at: u8| if at % 61 == first { 8 * first } else { 0 }).collect();
+    }
+    let disk = disk_of([track.to_cells().0]);
+    assert_eq!(
+        (disk.decoded(0).sectors.len(), &disk.decoded(0).dialects[..]),
+        (13, &[Encoding::Apple5And3.into()][..])
+    );
+}
+
+#[test]
 fn the_speed_comes_from_the_sectors_when_index_pulses_are_absent_or_false() {
     let read = capture(&cells(Encoding::Apple6And2, 0), Drive { speed: 1.2, ..STEADY }, 3, &mut Rng::with_seed(4));
     for indexes in [vec![], vec![0, 8_000_000, 16_000_000], (0..40).map(|hole| hole * 400_000).collect()] {

@@ -1,6 +1,6 @@
 //! The marks around Apple II fields, which publishers changed to stop copy programs, and how to find changed ones.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
@@ -73,33 +73,46 @@ impl FromStr for AppleMarks {
 const DATA_REACH: usize = 80;
 const MOST_SETS: usize = 16;
 
-/// The marks that `cells` use, found from the fields between them. Checksums this short pass by chance, so a data
-/// prologue counts only when two sectors share it.
+/// Addresses that must share a prologue for it to count without any data field.
+const BARE_ADDRESSES: usize = 6;
+
+/// The marks that `cells` use, found from the fields between them. Checksums this short pass by chance, and blank
+/// 5-and-3 data looks like addresses, so a field must follow sync and a prologue must be shared by several sectors.
 pub(crate) fn discover(bits: &Bits, cells: Range<usize>) -> Vec<(Encoding, AppleMarks)> {
     let mut head = Head::new(bits, cells.start);
     let stream: Vec<u8> =
         std::iter::from_fn(|| (head.at < cells.end).then(|| nibbles::plain::<1>(&mut head)[0])).collect();
-    let mut sectors = BTreeMap::<_, Vec<_>>::new();
-    for (at, field) in stream.windows(13).enumerate() {
-        let Some(number) = sector_number(&field[3..11]) else { continue };
-        let after = &stream[at + 13..];
-        for packing in [&SIXES, &FIVES] {
-            let Some(data) = data_prologue(after, packing) else { continue };
-            let marks =
-                AppleMarks { address: [field[0], field[1], field[2]], data, ..AppleMarks::standard(packing.encoding) };
-            sectors.entry((packing.encoding, data)).or_default().push((number, marks));
-            break;
+    let (mut by_address, mut by_data) = (BTreeMap::<_, BTreeSet<u8>>::new(), BTreeMap::<_, Vec<_>>::new());
+    for (at, window) in stream.windows(15).enumerate() {
+        let &[0xFF, 0xFF, first @ ..=0xFE, second, third, ref field @ ..] = window else { continue };
+        let (address, Some(number)) = ([first, second, third], sector_number(&field[..8])) else { continue };
+        by_address.entry(address).or_default().insert(number);
+        let with_data = |packing: &&Packing| Some((packing.encoding, data_prologue(&stream[at + 15..], packing)?));
+        if let Some(data) = [&SIXES, &FIVES].iter().find_map(with_data) {
+            by_data.entry(data).or_default().push((number, address));
         }
     }
-    sectors.retain(|_, found| found.iter().any(|(number, _)| *number != found[0].0));
-    let mut sets: Vec<_> = sectors
-        .into_iter()
-        .flat_map(|((encoding, _), found)| found.into_iter().map(move |(_, marks)| (encoding, marks)))
-        .collect();
-    sets.sort();
-    sets.dedup();
-    sets.truncate(MOST_SETS);
-    sets
+    let mut sets = BTreeSet::new();
+    for ((encoding, data), found) in
+        by_data.into_iter().filter(|(_, found)| found.iter().any(|one| one.0 != found[0].0))
+    {
+        sets.extend(
+            found
+                .into_iter()
+                .map(|(_, address)| (encoding, AppleMarks { address, data, ..AppleMarks::standard(encoding) })),
+        );
+    }
+    for (address, numbers) in by_address.into_iter().filter(|(_, numbers)| numbers.len() >= BARE_ADDRESSES) {
+        let encoding =
+            if numbers.last().is_some_and(|&last| last < 13) { Encoding::Apple5And3 } else { Encoding::Apple6And2 };
+        let is_known = [Encoding::Apple5And3, Encoding::Apple6And2]
+            .iter()
+            .any(|&known| AppleMarks::standard(known).address == address);
+        if !is_known && !sets.iter().any(|(_, marks)| marks.address == address) {
+            sets.insert((encoding, AppleMarks { address, ..AppleMarks::standard(encoding) }));
+        }
+    }
+    sets.into_iter().take(MOST_SETS).collect()
 }
 
 /// The sector that eight nibbles name, if they are a sound address.

@@ -127,8 +127,9 @@ fn named(file: &Clues, extension: &str, shapes: Vec<Shape>) -> Vec<Shape> {
 }
 
 fn adf_shapes(file: &Clues) -> Vec<Shape> {
-    let is_amiga = file.extension == "adf" || file.start.starts_with(b"DOS");
-    (80..=84).filter(|_| is_amiga).flat_map(|cylinders| [adf(cylinders, 11), adf(cylinders, 22)]).collect()
+    // Acorn's images have the same extension, and must not pass for an Amiga's that is cut off.
+    let is_amiga = |shape: &Shape| file.start.starts_with(b"DOS") || file.extension == "adf" && file.fits(shape);
+    (80..=84).flat_map(|cylinders| [adf(cylinders, 11), adf(cylinders, 22)]).filter(is_amiga).collect()
 }
 
 fn po_shapes(file: &Clues) -> Vec<Shape> {

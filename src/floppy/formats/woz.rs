@@ -63,7 +63,14 @@ fn read(input: &Input) -> Result<Parts> {
         let Some(Some(content)) = parts.or_lost(content) else { continue };
         let reach = run[0] as u16..=run[run.len() - 1] as u16;
         if !info.has_quarter_tracks {
-            parts.tracks.push(Track::new(Position::of_slot(*reach.start()), content));
+            // Version 1 lists all of the front, then all of the back.
+            let place = *reach.start();
+            let position = if info.is_version_1 {
+                Position::new(place as u8 % 80, place as u8 / 80)
+            } else {
+                Position::of_slot(place)
+            };
+            parts.tracks.push(Track::new(position, content));
             continue;
         }
         // A track that is heard at two whole steps is a fat one, and lies at both.

@@ -84,8 +84,12 @@ fn oddity(sectors: &[Sector], index: usize, row: &Row, custom: &Custom) -> Optio
     } else if !sector.encoding.is_ibm() && row.slot(id.number).is_none() {
         "the format has no sector of this number here".to_owned()
     } else if TrackNumber::new(id.cylinder) != row.number {
-        let class = if custom.names_tracks_truly { Class::Protection } else { Class::Note };
-        return Some((class, format!("addressed as track {}", id.cylinder)));
+        let reason = format!("addressed as track {}", id.cylinder);
+        return Some(match custom.names_tracks_truly {
+            true if row.is_next_to(id) => (Class::Note, reason + ", as when a drive is off by a step"),
+            true => (Class::Protection, reason),
+            false => (Class::Note, reason),
+        });
     } else if sector.encoding.records_head() && Some(id.head) != custom.head {
         return Some((Class::Note, format!("addressed as side {}", id.head)));
     } else if sector.encoding == Encoding::CommodoreGcr && Some(id.detail) != custom.detail {
@@ -97,7 +101,7 @@ fn oddity(sectors: &[Sector], index: usize, row: &Row, custom: &Custom) -> Optio
 }
 
 fn odd_marks(disk: &Disk, track: usize) -> Option<Finding> {
-    let good = || disk.decoded(track).sectors.iter().filter(|sector| sector.is_good());
+    let good = || disk.decoded(track).sectors.iter().filter(|sector| sector.status().is_sound());
     let mut changes = Vec::new();
     for part in 0..4 {
         let altered = |sector: &Sector| {
@@ -109,7 +113,8 @@ fn odd_marks(disk: &Disk, track: usize) -> Option<Finding> {
         let is_prologue = part % 2 == 0;
         let change =
             if is_prologue { commonest(good().filter_map(altered)) } else { commonest(good().map(altered)).flatten() };
-        changes.extend(change.filter(|_| is_prologue || good().count() >= 3));
+        let is_shared = |change: &String| good().filter_map(altered).filter(|other| other == change).count() >= 2;
+        changes.extend(change.filter(is_shared));
     }
     let finding = match good().filter(|sector| sector.stored.mark == DataMark::Deleted).count() {
         _ if !changes.is_empty() => {

@@ -102,14 +102,14 @@ impl Report {
         };
         let mut clauses: Vec<_> =
             self.protection.iter().map(|found| format!("{}: {}", found.name, found.evidence)).collect();
-        let absent = self
+        let absent: Vec<_> = self
             .layout
             .rows
             .iter()
-            .filter(|row| row.track.is_none() && row.slots.iter().all(|slot| slot.source.is_none()));
-        let (absent_tracks, absent_sectors) =
-            absent.fold((0, 0), |(tracks, sectors), row| (tracks + 1, sectors + row.slots.len()));
-        let damaged = unsound(Class::Damage).saturating_sub(absent_sectors);
+            .filter(|row| row.track.is_none() && row.slots.iter().any(|slot| slot.source.is_none()))
+            .collect();
+        let absent_sectors = absent.iter().flat_map(|row| &row.slots).filter(|slot| slot.source.is_none()).count();
+        let (absent_tracks, damaged) = (absent.len(), unsound(Class::Damage).saturating_sub(absent_sectors));
         if damaged > 0 {
             clauses.push(counted(damaged, "damaged sector"));
         }

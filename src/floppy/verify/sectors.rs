@@ -71,7 +71,8 @@ fn of_row(disk: &Disk, row: &Row, has_data: &[bool]) -> Vec<Finding> {
     }
     let of_slot = |slot: &Slot| match slot.source {
         Some((track, index)) if Some(track) != row.track => {
-            let reason = format!("not readable here; the good copy is from {}", disk.track_name(track));
+            let reason =
+                format!("not readable here; a good sector with its address lies on {}", disk.track_name(track));
             let own = row.track.and_then(|own| Some((own, disk.decoded(own).sector_numbered(slot.number)?)));
             let finding = Finding::new(Kind::Missing, Class::Note, reason);
             Some(on_row(match own {
@@ -84,7 +85,9 @@ fn of_row(disk: &Disk, row: &Row, has_data: &[bool]) -> Vec<Finding> {
             Some(Finding::new(kind, Class::Damage, reason).on_sector(disk, track, index))
         }
         None => {
-            let finding = on_row(Finding::new(Kind::Missing, Class::Damage, "its address field was not found"));
+            let reason =
+                if row.track.is_some() { "its address field was not found" } else { "its track is not in the image" };
+            let finding = on_row(Finding::new(Kind::Missing, Class::Damage, reason));
             Some(Finding {
                 sector: Some(slot.number),
                 span: row.track.and_then(|track| widest_room(disk.decoded(track))),
@@ -94,8 +97,10 @@ fn of_row(disk: &Disk, row: &Row, has_data: &[bool]) -> Vec<Finding> {
     };
     let mut findings: Vec<_> = row.slots.iter().filter_map(of_slot).collect();
     if let unwritten @ 1.. = row.slots.iter().filter(|slot| slot.status == Status::Unwritten).count() {
-        let reason =
-            format!("{} formatted but never written, as DOS 3.2 leaves unused ones", counted(unwritten, "sector"));
+        let reason = format!(
+            "{} formatted but never written, as 13-sector formats leave unused ones",
+            counted(unwritten, "sector")
+        );
         findings.push(on_row(Finding::new(Kind::Missing, Class::Note, reason)));
     }
     findings

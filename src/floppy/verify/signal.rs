@@ -17,8 +17,8 @@ const WINDOW: usize = 48;
 const DRIFT: f64 = 0.004;
 /// Fewer varying cells than this between sectors are a write splice.
 const SPLICE_CELLS: f64 = 200.0;
-/// In one revolution: the cells in unlawful runs that make a weak area.
-const UNLAWFUL_CELLS: usize = 24;
+/// In one revolution: the time in unlawful runs that makes a weak area, and that a write splice does not reach.
+const UNLAWFUL_NS: f64 = 125_000.0;
 const DENSITY_BINS: usize = 64;
 /// More than a drive's speed wavers, and than two drives that wrote one track differ.
 const DENSITY_STEP: f64 = 0.038;
@@ -68,7 +68,10 @@ pub(super) fn findings(disk: &Disk, track: usize) -> Vec<Finding> {
             format!("{} read differently in each revolution", cells(span))
         });
     } else {
-        let spans = recurring(&clusters(&unlawful).map(|cells| turns(pass, cells)).collect::<Vec<_>>(), &captured);
+        let spans = recurring(
+            &clusters(&unlawful, decoded.cell_ns).map(|cells| turns(pass, cells)).collect::<Vec<_>>(),
+            &captured,
+        );
         add(Kind::WeakBits, spans, &|span| {
             format!("{} with more zeros in a row than a drive reads the same way twice", cells(span))
         });
@@ -122,8 +125,9 @@ fn zero_runs(bits: &Bits, least: usize, end: usize) -> Vec<Range<usize>> {
     runs
 }
 
-fn clusters(runs: &[Range<usize>]) -> impl Iterator<Item = Range<usize>> {
-    let is_large = |near: &&[Range<usize>]| near.iter().map(Range::len).sum::<usize>() >= UNLAWFUL_CELLS;
+fn clusters(runs: &[Range<usize>], cell_ns: f64) -> impl Iterator<Item = Range<usize>> {
+    let is_large =
+        move |near: &&[Range<usize>]| near.iter().map(Range::len).sum::<usize>() as f64 * cell_ns >= UNLAWFUL_NS;
     runs.chunk_by(|a, b| b.start < a.end + 2 * WINDOW)
         .filter(is_large)
         .map(|near| near[0].start..near[near.len() - 1].end)

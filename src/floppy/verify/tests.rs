@@ -216,6 +216,38 @@ fn a_killer_track_is_all_sync_and_an_erased_one_is_not() {
 }
 
 #[test]
+fn sectors_addressed_as_the_next_track_do_not_stand_in_for_this_ones() {
+    let stray = edited(Apple6And2, |track| track.sectors[..4].iter_mut().for_each(|sector| sector.id.cylinder -= 1));
+    let disk = with(Apple6And2, stray);
+    assert_eq!(
+        (verify(&disk).sectors().missing, found(&disk)),
+        (4, vec![(Kind::Missing, Damage), (Kind::OddId, Note)])
+    );
+}
+
+#[test]
+fn thirteen_unwritten_sectors_under_another_prologue_are_a_format() {
+    for encoding in [Apple5And3, Apple6And2] {
+        let track = |cylinder| {
+            let mut track = standard_track(encoding, cylinder, 0);
+            track.sectors.truncate(13);
+            track.sectors.iter_mut().filter(|_| cylinder > 1).for_each(|sector| sector.status = Status::NoData);
+            let cells = track.to_cells().0;
+            let places: Vec<_> = cells.bits.find_all(0xD5AAB5, 24, 0..usize::MAX).collect();
+            places
+                .into_iter()
+                .fold(cells, |cells, at| overwritten(&cells, at, &Bits::from_bytes(vec![0xD4, 0xAA, 0xB7])))
+        };
+        let report = verify(&disk_of((0..35).map(track)));
+        assert_eq!(
+            (report.sectors().good, report.sectors().missing, report.has_damage()),
+            (26, 0, false),
+            "{encoding:?}"
+        );
+    }
+}
+
+#[test]
 fn odd_addresses_are_marked() {
     let odd = |encoding, edit: fn(&mut SectorTrack)| found(&with(encoding, edited(encoding, edit)));
     let twice = odd(IbmMfm, |track| track.sectors.push(track.sectors[0].clone()));

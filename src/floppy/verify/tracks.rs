@@ -24,7 +24,10 @@ pub(super) fn findings(disk: &Disk, layout: &Layout, has_data: &[bool]) -> Vec<F
         [whole, between].map(|tracks| tracks.into_iter().filter(|&track| has_data[track]).collect::<Vec<_>>());
     findings.extend(lengths(disk, layout, &whole));
     findings.extend(fat_tracks(disk, &whole));
-    findings.extend(between.iter().filter_map(|&track| half_track(disk, track, &whole)));
+    let end = i32::from(layout.cylinders) * 4;
+    let is_in_reach =
+        |&&track: &&usize| layout.rows.is_empty() || disk.survey().quarters(disk.tracks()[track].position) < end + 4;
+    findings.extend(between.iter().filter(is_in_reach).filter_map(|&track| half_track(disk, track, &whole)));
     findings
 }
 
