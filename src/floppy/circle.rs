@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::decode::{Decoded, Dialect, Revolution, Sector, Signal, scan};
+use super::decode::{Decoded, Dialect, Revolution, Sector, Signal, scan, scan_to_end};
 use super::encodings::Reading;
 use super::geometry::TURN_NS;
 use super::layout::Layout;
@@ -177,7 +177,7 @@ impl Decoded {
     fn best_loop(&self) -> Loop {
         let mut best: Option<(usize, Loop)> = None;
         for (index, pass) in self.passes.iter().enumerate() {
-            let readings = scan(&self.dialects, &pass.stream.bits, 0..pass.stream.bits.len());
+            let readings = scan_to_end(&self.dialects, &pass.stream.bits, 0..pass.stream.bits.len());
             let turns = |reading: &Reading| pass.rotation.turns_at(pass.stream.time_of(reading.address.start));
             for (at, first) in readings.iter().enumerate().filter(|(_, first)| first.address_sum.holds()) {
                 let is_again =
@@ -229,9 +229,9 @@ impl Cells {
     /// Writes a sector anew over what is left of it, or else where its span says.
     fn rewrite(&mut self, sector: &Sector, dialects: &[Dialect]) {
         let (len, fresh) = (self.bits.len(), sector.encoding.cells_of(&sector.stored));
-        let Some(written) = sector.encoding.scan(&fresh, 0..fresh.len(), None).first().map(Reading::cells) else {
-            return;
-        };
+        let written = sector.encoding.scan(&fresh, 0..fresh.len(), None).first().map(Reading::cells);
+        // An image may store fewer bytes of a sector than its address claims.
+        let Some(written) = written.filter(|written| written.end <= fresh.len()) else { return };
         let is_remnant = |old: &Reading| old.id.number == sector.stored.id.number && old.data.is_some();
         let remnant = self.readings(dialects).into_iter().filter(is_remnant).max_by_key(Reading::status);
         let start = (f64::from(sector.span.start) * len as f64) as usize;

@@ -34,13 +34,18 @@ impl From<Encoding> for Dialect {
 
 /// The sectors that begin in `starts` and that the end of `bits` does not cut off, in order.
 pub(crate) fn scan(dialects: &[Dialect], bits: &Bits, starts: Range<usize>) -> Vec<Reading> {
-    let each = dialects.iter().flat_map(|dialect| dialect.encoding.scan(bits, starts.clone(), dialect.marks));
     let is_whole = |reading: &Reading| match &reading.data {
         // A sector that claims more bytes than a track holds is never whole, and must still be seen.
         Some(data) => data.cells.end <= bits.len() || reading.encoding.is_ibm() && data.bytes.len() > 4096,
         None => reading.address.end + DATA_REACH <= bits.len(),
     };
-    let mut readings: Vec<_> = each.filter(is_whole).collect();
+    scan_to_end(dialects, bits, starts).into_iter().filter(is_whole).collect()
+}
+
+/// As [`scan`], with the last sector even if only its address is there.
+pub(crate) fn scan_to_end(dialects: &[Dialect], bits: &Bits, starts: Range<usize>) -> Vec<Reading> {
+    let each = dialects.iter().flat_map(|dialect| dialect.encoding.scan(bits, starts.clone(), dialect.marks));
+    let mut readings: Vec<_> = each.collect();
     // Of two dialects that share an address mark, the one that reads more counts.
     readings.sort_by_key(|reading| (reading.address.start, reading.status()));
     readings.dedup_by_key(|reading| reading.address.start);

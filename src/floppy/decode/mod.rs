@@ -12,7 +12,7 @@ mod tests;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use detect::{Dialect, probe, scan};
+pub(crate) use detect::{Dialect, probe, scan, scan_to_end};
 use merge::Seen;
 pub(crate) use pass::Pass;
 

@@ -54,7 +54,7 @@ pub(super) fn measure(passes: &mut [Pass], captures: &[Capture], readings: &[Vec
     let possible = |times: Vec<f64>| median(times.into_iter().filter(|ns| POSSIBLE_TURN_NS.contains(ns)));
     let indexed = possible(pulses.iter().flat_map(|pulses| gaps(pulses)).collect());
     let repeats: Vec<_> = passes.iter().zip(readings).flat_map(|(pass, readings)| repeats(pass, readings)).collect();
-    let repeated = if repeats.len() >= 2 { possible(repeats) } else { None };
+    let repeated = if repeats.len() >= 2 || indexed.is_none() { possible(repeats) } else { None };
     let measured = match (indexed, repeated) {
         // A track may hold the same sectors twice.
         (Some(indexed), Some(repeated)) if (1..=4).any(|times| is_near(indexed, repeated * f64::from(times))) => {

@@ -130,6 +130,7 @@ fn read_cells<'a>(input: &Input<'a>, list: &Cursor<'a>, number: u8, info: &Info)
 
 fn read_flux(input: &Input, list: &Cursor, number: u8) -> Result<Option<Content>> {
     let (mut data, len) = locate(input, list, number)?;
+    // Every place may name the same flux, so more than a revolution can hold must be backed by the file's size.
     input.check_total(std::iter::once(len.saturating_sub(1 << 18) * PLACES))?;
     let intervals = intervals(data.take(len)?);
     Ok((len > 0).then(|| Capture::of_revolutions(TICK_NS, &[intervals]).into()))
