@@ -106,7 +106,7 @@ fn of_row(disk: &Disk, row: &Row, has_data: &[bool]) -> Vec<Finding> {
     findings
 }
 
-fn fault(sector: &Sector, content: &Content) -> Option<(Kind, String)> {
+pub(super) fn fault(sector: &Sector, content: &Content) -> Option<(Kind, String)> {
     let (kind, sum) = match sector.status() {
         Status::Good | Status::Unwritten => return None,
         Status::BadHeader => (Kind::HeaderChecksum, sector.address_sum),
