@@ -13,6 +13,7 @@ use crate::{Error, Place, Result};
 const SIZE_LIMIT: u64 = 4 << 20;
 /// How much of a file is looked at to tell which kind of sheet it is.
 const PREVIEW_LEN: usize = 1 << 16;
+const CHARACTERS_PER_ZERO: usize = 20;
 
 /// The decoded text of a sheet.
 pub(crate) struct SheetText {
@@ -30,18 +31,24 @@ impl SheetText {
         }
         let bytes = file.peek(0, PREVIEW_LEN)?;
         let text = decode(&bytes, unicode_form(&bytes).unwrap_or(UTF_8));
-        Ok(if text.contains('\0') { String::new() } else { text.to_ascii_uppercase() })
+        // A title may bring the zero that ended it in the lead-in.
+        let is_binary = text.matches('\0').count() * CHARACTERS_PER_ZERO > text.len();
+        Ok(if is_binary { String::new() } else { text.to_ascii_uppercase() })
     }
 
     pub fn read(file: &Source, opening: &Opening) -> Result<Self> {
         let bytes = file.read_all(SIZE_LIMIT, &mut Vec::new())?.to_vec();
         file.check_intact()?;
         let encoding = unicode_form(&bytes).unwrap_or_else(|| {
+            if is_nearly_utf_8(&bytes) {
+                opening.warn(format!("{} is read as UTF-8, which a few of its bytes are not", file.name()));
+                return UTF_8;
+            }
             let encoding = code_page_of_file_names(&bytes, file, opening).unwrap_or_else(|| guess_code_page(&bytes));
             opening.warn(format!("{} is not in Unicode; its text is read as {}", file.name(), encoding.name()));
             encoding
         });
-        Ok(Self { file: file.clone(), encoding, text: decode(&bytes, encoding) })
+        Ok(Self { file: file.clone(), encoding, text: decode(&bytes, encoding).replace('\0', "") })
     }
 
     /// The lines that are not blank, trimmed, each with its number.
@@ -83,6 +90,12 @@ fn unicode_form(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// As when a title was cut in the middle of a character. A code page's bytes fall into UTF-8's patterns only now and then.
+fn is_nearly_utf_8(bytes: &[u8]) -> bool {
+    let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    wide >= 3 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
 /// The code page in which the sheet names a file that lies beside it: better evidence than letter statistics.
 fn code_page_of_file_names(bytes: &[u8], file: &Source, opening: &Opening) -> Option<&'static Encoding> {
     let neighbours = opening.neighbours(file.path()).ok()?;
@@ -102,6 +115,12 @@ mod tests {
     fn lines(bytes: &[u8]) -> Vec<(usize, String)> {
         let sheet = SheetText::read(&Source::from_bytes("a.cue", bytes.to_vec()), &Opening::detached()).unwrap();
         sheet.lines().map(|(number, line)| (number, line.to_owned())).collect()
+    }
+
+    #[test]
+    fn a_stray_byte_costs_one_character() {
+        let text = ["TITLE \"Grüße aus Köln\0".as_bytes(), b"\xC3\""].concat();
+        assert_eq!(lines(&text), [(1, "TITLE \"Grüße aus Köln\u{FFFD}\"".to_owned())]);
     }
 
     #[test]

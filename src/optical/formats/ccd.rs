@@ -110,7 +110,8 @@ fn sections(sheet: &SheetText) -> Result<Sections<'_>> {
         } else if let Some(section) = sections.get_mut(&current) {
             let (name, value) =
                 text.split_once('=').ok_or_else(|| sheet.error(line, "a name, = and a value should stand here"))?;
-            section.values.insert(key(name), (line, value.trim()));
+            let value = value.trim().trim_matches('"');
+            section.values.extend((!value.is_empty()).then(|| (key(name), (line, value))));
         }
     }
     Ok(sections)

@@ -84,8 +84,12 @@ fn read_described(file: &Source, opening: &Opening) -> Result<Option<Found>> {
             return Ok(Some((format.name, disc, file.clone())));
         }
     }
+    let extension = file.extension();
+    if file.is_empty() && (IMAGE_EXTENSIONS.contains(&&*extension) || locate::SHEET_EXTENSIONS.contains(&&*extension)) {
+        return Err(file.malformed(Place::File, "is empty"));
+    }
     // What is left of a cut-off container would pass for a bare track, and look sound.
-    match FORMATS.iter().find(|format| format.name == file.extension()) {
+    match FORMATS.iter().find(|format| format.name == extension) {
         Some(Format { name, mark, .. }) if !(*name == "cdi" && probe::is_cd_i(file)) => {
             let cause = format!("lacks {mark}, which every .{name} file has; it is cut off, damaged or misnamed");
             Err(file.malformed(Place::File, cause))
