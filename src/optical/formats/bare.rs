@@ -11,6 +11,8 @@ use crate::{Place, Result};
 
 /// The shortest track that the standard allows.
 const MIN_TRACK_LENGTH: u32 = 300;
+/// The pregap of a data track that follows audio starts with one second of audio.
+const AUDIO_LEAD: u32 = 75;
 const BLOCK_EXTENSIONS: [&str; 5] = ["iso", "cso", "zso", "udf", "toast"];
 const SAMPLE_EXTENSIONS: [&str; 5] = ["bin", "raw", "scm", "cdda", "pcm"];
 
@@ -67,7 +69,10 @@ pub(super) fn raw(mode: TrackMode, fragment: &Fragment, file: &Source, opening: 
     let is_high_density = first == layout::HIGH_DENSITY_START && fragment.length > volume::CD_LIMIT - 45_000;
     let mut layout = Layout::new(if is_high_density { Medium::Gd } else { Medium::Cd }, file, opening);
     let data_length = if mode == TrackMode::Audio { fragment.length } else { data_length(fragment) };
-    let pregap = first.0.min(0).unsigned_abs().min(data_length - 1);
+    let first_sync = fragment.main().and_then(|main| (0..=AUDIO_LEAD).find(|at| probe::has_sync(main, *at)));
+    let follows_audio = first.0 > 0 && first_sync == Some(AUDIO_LEAD);
+    let pregap =
+        if follows_audio { AUDIO_LEAD + FIRST_PREGAP } else { first.0.min(0).unsigned_abs() }.min(data_length - 1);
     let data = Track { pregap, fragments: vec![fragment.slice(0, data_length)], ..Track::new(mode) };
     layout.put(1, data, first + pregap)?;
     if data_length < fragment.length {

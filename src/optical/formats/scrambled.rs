@@ -4,7 +4,7 @@
 use memchr::memmem;
 
 use super::layout::Layout;
-use super::probe::Shape;
+use super::probe::{self, Shape};
 use super::{bare, ccd, volume};
 use crate::optical::address::FIRST_PREGAP;
 use crate::optical::parts::{DUMPER_FILL, SYNC};
@@ -97,9 +97,15 @@ fn without_toc(file: &Source, found: Alignment, nominal: i64, opening: &Opening)
     // A dump starts at LBA 0, even if the offset has cut into that sector. A single track starts where it is whole.
     let first = if origin > -SECTOR { origin } else { origin.rem_euclid(SECTOR) };
     let (image, skipped) = reaching_back(file, first);
-    // The offset leaves a scrap of the next sector at the end, which is no loss.
-    let scrap = if first % SECTOR == 0 { 0 } else { RAW_SIZE as u64 / 2 };
-    let length = image.len().saturating_sub(skipped + scrap).div_ceil(RAW_SIZE as u64).clamp(1, u32::MAX.into()) as u32;
+    let (main, held) = (Stream::new(image.clone(), skipped, RAW_SIZE as u32), image.len().saturating_sub(skipped));
+    let (mut length, rest) = (u32::try_from(held / RAW_SIZE as u64).unwrap_or(u32::MAX), held as usize % RAW_SIZE);
+    // An offset leaves a scrap of what follows at the end, which is no loss.
+    let is_scrap = first % SECTOR != 0 && (rest < RAW_SIZE / 2 || !probe::has_sync(&main, length));
+    length = length.saturating_add((rest > 0 && !is_scrap).into()).max(1);
+    if nominal > 0 {
+        // redumper reads on until the drive refuses, and leaves zeros there.
+        length -= (0..length).rev().take(LONG_SEARCH).position(|at| probe::has_sync(&main, at)).unwrap_or(0) as u32;
+    }
     let mut fragment = Shape::AUDIO.fragment(&image, skipped, length).with_coding(Coding::Scrambled);
     fragment.c2 = states(file, opening)?.filter(|_| first >= 0).map(|states| c2_flags(&states, skipped));
     Ok(volume::refined(bare::raw(found.mode, &fragment, file, opening)?, opening))

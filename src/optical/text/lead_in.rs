@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use encoding_rs::{EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1252};
 
 use super::{Language, TextField, set_field};
-use crate::optical::{Disc, codes};
+use crate::optical::{Disc, Msf, codes};
 use crate::source::Opening;
 use crate::text;
 
@@ -15,6 +15,7 @@ pub(crate) type Pack = [u8; 16];
 const STORED_PACK_LEN: usize = 18;
 /// Eight blocks of 256 packs, and room for a drive that read the lead-in several times over.
 pub(crate) const SIZE_LIMIT: u64 = 1 << 20;
+const TOC_INFO: u8 = 0x88;
 const SIZE_INFO: u8 = 0x8F;
 const LANGUAGE_CODES_AT: usize = 28;
 const DOUBLE_BYTE: u8 = 0x80;
@@ -50,6 +51,12 @@ pub(crate) fn checked_packs(bytes: &[u8], opening: &Opening) -> Vec<Pack> {
 
 /// Gives the first session and the tracks the text of `packs`.
 pub(crate) fn apply(packs: &[Pack], disc: &mut Disc, opening: &Opening) {
+    let mut counts = BTreeMap::<(u8, u8), u32>::new();
+    packs.iter().for_each(|pack| *counts.entry((pack[3] >> 4 & 7, pack[0])).or_default() += 1);
+    let counts =
+        counts.iter().map(|((block, pack_type), count)| format!("{count} of type {pack_type:02X} in block {block}"));
+    opening.log(format!("CD-TEXT packs: {}", text::listed(counts, 32)));
+    check_table_of_contents(packs, disc, opening);
     let mut texts = decode(packs);
     if texts.is_empty() {
         return opening.warn("The CD-TEXT packs hold no text");
@@ -64,6 +71,18 @@ pub(crate) fn apply(packs: &[Pack], disc: &mut Disc, opening: &Opening) {
     }
     if !texts.is_empty() {
         opening.warn(format!("The CD-TEXT tells of tracks that the disc lacks: {}", text::listed(texts.keys(), 8)));
+    }
+}
+
+/// The packs may repeat the table of contents: first the range of tracks, then four starts to a pack.
+fn check_table_of_contents(packs: &[Pack], disc: &Disc, opening: &Opening) {
+    let mut starts = packs.iter().filter(|pack| pack[0] == TOC_INFO && (1..=99).contains(&pack[1])).flat_map(|pack| {
+        let times = pack[4..].as_chunks().0.iter().map(|&[minute, second, frame]| Msf { minute, second, frame });
+        (pack[1]..).zip(times).filter(|(_, time)| time.frames() > 0)
+    });
+    let differs = |(number, time): &(u8, Msf)| disc.track(*number).is_some_and(|track| track.start() != time.lba());
+    if let Some((number, time)) = starts.find(differs) {
+        opening.warn(format!("The CD-TEXT has track {number} start at {time}, and may belong to another disc"));
     }
 }
 

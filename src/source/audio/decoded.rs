@@ -22,6 +22,8 @@ use crate::{Error, Place, Result};
 const NEAR: u64 = 1 << 17;
 /// Ten hours.
 const FRAME_LIMIT: u64 = 36_000 * RATE as u64;
+/// Encoders differ by a packet or two in what they count.
+const LENGTH_TOLERANCE: u64 = 4 * 1152 * FRAME as u64;
 const IDLE_DECODERS: usize = 8;
 
 impl MediaSource for SourceReader {
@@ -47,6 +49,9 @@ pub(super) fn open(file: &Source, opening: &Opening) -> Result<Audio> {
     if format.channels.as_ref().is_some_and(|channels| channels.count() == 1) {
         opening.warn(format!("{name} has one channel, which is read as both of a CD's"));
     }
+    // Without the encoder's tag, which also gives the delay, the length of an MP3 file is a guess.
+    let promised =
+        decoder.frames.filter(|frames| decoder.has_delay && *frames < FRAME_LIMIT).unwrap_or(0) * FRAME as u64;
     let source = match decoder.frames.filter(|frames| !is_lossy && (1..FRAME_LIMIT).contains(frames)) {
         Some(frames) => {
             let seekable = Seekable { file: file.clone(), len: frames * FRAME as u64, idle: Mutex::default() };
@@ -54,7 +59,8 @@ pub(super) fn open(file: &Source, opening: &Opening) -> Result<Audio> {
         }
         None => decode_all(decoder, opening)?,
     };
-    Ok(Audio { len: source.len(), offset: 0, source })
+    let is_cut_off = source.len() + LENGTH_TOLERANCE < promised;
+    Ok(Audio { len: if is_cut_off { promised } else { source.len() }, offset: 0, source })
 }
 
 fn decode_all(mut decoder: Decoder, opening: &Opening) -> Result<Source> {
@@ -82,6 +88,7 @@ struct Decoder {
     codec: Box<dyn AudioDecoder>,
     track: u32,
     frames: Option<u64>,
+    has_delay: bool,
     /// The packet that was decoded last, and its byte offset among all samples.
     samples: Vec<u8>,
     start: u64,
@@ -106,8 +113,8 @@ impl Decoder {
         let codec =
             contained(|| symphonia::default::get_codecs().make_audio_decoder(format, &AudioDecoderOptions::default()))
                 .map_err(|cause| failure(file, cause))?;
-        let (track, frames) = (track.id, track.num_frames);
-        Ok(Self { file: file.clone(), reader, codec, track, frames, samples: Vec::new(), start: 0 })
+        let (track, frames, has_delay) = (track.id, track.num_frames, track.delay.is_some());
+        Ok(Self { file: file.clone(), reader, codec, track, frames, has_delay, samples: Vec::new(), start: 0 })
     }
 
     fn held(&self) -> Range<u64> {

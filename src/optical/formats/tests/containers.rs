@@ -156,6 +156,8 @@ fn bare_tracks_are_told_by_content_and_placed_by_their_headers() {
         );
         assert!(is_sound(&disc));
     }
+    let after_audio = open(files([("a.bin", [vec![0; 75 * 2352], raw_data(825, 450)].concat())]));
+    assert_eq!(layout(&after_audio)[0].1, 975);
     let mixed = open(files([("a.bin", [raw_data(0, 40), audio().repeat(40)].concat())]));
     assert_eq!(layout(&mixed), [(1, 0, 150, 40), (1, 190, 150, 210)]);
     assert!(!is_sound(&open(files([("a.bin", [raw_data(0, 40), vec![0; 360 * 2352]].concat())]))));
@@ -171,6 +173,8 @@ fn a_scrambled_dump_is_read_at_any_offset() {
         let disc = open(files([("a.scm", content)]));
         assert_eq!((layout(&disc), failing(&disc, |checks| !checks.is_empty())), (vec![(1, 0, 150, 8)], damaged));
     }
+    let padded = open(files([("a.scm", [vec![0; 120], scrambled(&raw_data(0, 8)), vec![0; 2232]].concat())]));
+    assert!(layout(&padded) == [(1, 0, 150, 8)] && is_sound(&padded));
     let shifted = [vec![0; 24], scrambled(&raw_data(0, 8)), audio()].concat();
     let disc = open([files([("a.scm", shifted)]), ccd()].concat());
     assert!(layout(&disc) == LAYOUT && bytes(&disc, from_0(17)) == main() && !disc.stored_subchannel().is_empty());

@@ -129,5 +129,7 @@ fn text_packs_give_every_language_and_tell_of_a_bad_crc() {
         track.languages().iter().map(|language| language.name()).collect::<Vec<_>>(),
         [Some("German"), Some("Japanese")]
     );
+    let starts = text_pack([0x88, 1, 1, 0], &[0, 2, 0, 0, 2, 12, 0, 0, 0, 0, 0, 0]);
+    assert!(warnings(&open(with(cue(), "a.cdt", |file| file.extend(starts)))).contains("track 2 start at 00:02:12"));
     assert!(warnings(&open(with(cue(), "a.cdt", |file| file[5] ^= 1))).contains("fail their CRC: 0"));
 }
