@@ -74,6 +74,7 @@ pub(super) fn raw(mode: TrackMode, fragment: &Fragment, file: &Source, opening: 
     let pregap =
         if follows_audio { AUDIO_LEAD + FIRST_PREGAP } else { first.0.min(0).unsigned_abs() }.min(data_length - 1);
     let data = Track { pregap, fragments: vec![fragment.slice(0, data_length)], ..Track::new(mode) };
+    layout.start_at((first + pregap - FIRST_PREGAP).min(first));
     layout.put(1, data, first + pregap)?;
     if data_length < fragment.length {
         opening.warn(format!("From LBA {} on, {name} is read as one audio track", layout.end()));

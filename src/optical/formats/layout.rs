@@ -32,6 +32,11 @@ impl<'a> Layout<'a> {
         Self { file, opening, end: disc.start, disc, place: Place::File }
     }
 
+    /// For a track from the middle of a disc, of which nothing before `start` is known.
+    pub fn start_at(&mut self, start: Lba) {
+        self.end = start;
+    }
+
     /// The session that tracks are added to.
     pub fn session(&mut self) -> &mut Session {
         let last = self.disc.sessions.len() - 1;

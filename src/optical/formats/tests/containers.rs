@@ -157,7 +157,8 @@ fn bare_tracks_are_told_by_content_and_placed_by_their_headers() {
         assert!(is_sound(&disc));
     }
     let after_audio = open(files([("a.bin", [vec![0; 75 * 2352], raw_data(825, 450)].concat())]));
-    assert_eq!(layout(&after_audio)[0].1, 975);
+    assert_eq!(layout(&after_audio), [(1, 975, 225, 300)]);
+    assert!(!after_audio.verify(&Progress::new()).unwrap().has_damage());
     let mixed = open(files([("a.bin", [raw_data(0, 40), audio().repeat(40)].concat())]));
     assert_eq!(layout(&mixed), [(1, 0, 150, 40), (1, 190, 150, 210)]);
     assert!(!is_sound(&open(files([("a.bin", [raw_data(0, 40), vec![0; 360 * 2352]].concat())]))));
