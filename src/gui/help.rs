@@ -36,11 +36,13 @@ const FIELDS: [(Ink, &str); 9] = [
     (Ink::Subchannel, "Subchannel"),
     (Ink::Filler, "Gaps and padding"),
 ];
-const GESTURES: [(&str, &str); 6] = [
+const GESTURES: [(&str, &str); 8] = [
     ("Work the menus", "F10, arrows, Enter"),
     ("Move in a list or the bytes", "Arrows, page keys"),
     ("Select bytes", "Drag, or Shift+arrows"),
     ("Zoom a strip or a track", "Wheel"),
+    ("Pan and zoom a floppy's track", "Drag, or arrows"),
+    ("Step from code to code on it", "Shift+arrows"),
     ("Make everything larger or smaller", "Ctrl+Plus, Ctrl+Minus"),
     ("Close a dialog or a message", "Escape"),
 ];

@@ -28,6 +28,16 @@ impl Report {
         format!("track {track}{side}{}", finding.sector.map(|sector| format!(" sector {sector}")).unwrap_or_default())
     }
 
+    /// Of one finding, or of several on neighbouring tracks: `tracks 3 to 9`.
+    pub(crate) fn place_of_run(&self, run: &[Finding]) -> String {
+        match run {
+            [first @ Finding { track: Some(from), .. }, .., Finding { track: Some(to), .. }] => {
+                self.place_of(first).replacen(&format!("track {from}"), &format!("tracks {from} to {to}"), 1)
+            }
+            _ => run.first().map(|only| self.place_of(only)).unwrap_or_default(),
+        }
+    }
+
     /// The verdict, a line for each of the first `most` findings, and what was checked.
     pub(crate) fn write_text(&self, f: &mut impl fmt::Write, most: usize) -> fmt::Result {
         writeln!(f, "{}", printable(&self.verdict()))?;
@@ -40,10 +50,7 @@ impl Report {
             self.findings().chunk_by(|a, b| is_alike(a, b) && is_next(a, b) && a.track != b.track).collect();
         groups.sort_by_key(|group| std::cmp::Reverse(group[0].class));
         for group in groups.iter().take(most) {
-            let (first, mut place) = (&group[0], self.place_of(&group[0]));
-            if let (Some(from), [_, .., Finding { track: Some(to), .. }]) = (first.track, group) {
-                place = place.replacen(&format!("track {from}"), &format!("tracks {from} to {to}"), 1);
-            }
+            let (first, place) = (&group[0], self.place_of_run(group));
             writeln!(
                 f,
                 "  {:10}  {place:25}  {}: {}",

@@ -1,7 +1,7 @@
 //! A floppy's report as rows of the findings table.
 
 use crate::Class;
-use crate::floppy::Report;
+use crate::floppy::{Finding, Report};
 use crate::gui::widgets::findings::Findings;
 use crate::text::capitalised;
 
@@ -18,16 +18,22 @@ impl Findings for Report {
         self.findings()[finding].kind.name()
     }
 
-    /// Each has a reason of its own, which a shared row would hide.
-    fn share_place(&self, _: usize, _: usize) -> bool {
-        false
+    /// Only neighbouring tracks that the image lacks do: any other finding has a reason or a place of its own.
+    fn share_place(&self, one: usize, other: usize) -> bool {
+        continues_gap(&self.findings()[one], &self.findings()[other])
     }
 
     fn place(&self, finding: usize) -> String {
-        capitalised(&self.place_of(&self.findings()[finding]))
+        let run = self.findings()[finding..].chunk_by(continues_gap).next().unwrap_or_default();
+        capitalised(&self.place_of_run(run))
     }
 
     fn reason(&self, finding: usize) -> String {
         self.findings()[finding].reason.clone()
     }
+}
+
+fn continues_gap(one: &Finding, next: &Finding) -> bool {
+    let is_next = one.track.zip(next.track).is_some_and(|(one, next)| next.value() - one.value() == 1.0);
+    is_next && one.head == next.head && [one, next].iter().all(|it| it.track_index.is_none() && it.sector.is_none())
 }

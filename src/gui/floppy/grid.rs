@@ -132,7 +132,7 @@ impl Grid {
         }
         ui.painter().add(mesh);
         for (at, cell, class) in self.cells.iter().filter_map(|(at, cell)| Some((at, cell, cell.class?))) {
-            let (centre, radius) = (inside(at).center(), size.min_elem() * 0.24);
+            let (centre, radius) = (inside(at).center(), size.min_elem() * 0.21);
             match cell.ink {
                 Some(Ink::Finding(_)) if radius < 1.6 => {}
                 Some(Ink::Finding(_)) => marks::paint(ui.painter(), centre, radius, class.shape(), ui.ink(Ink::Ground)),

@@ -1,5 +1,6 @@
 //! The Surface pane: each side drawn round with its findings, beside the grid of sectors.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Role, Sense, Shape, Ui, Vec2, WidgetInfo, pos2, vec2};
@@ -17,7 +18,7 @@ use crate::gui::widgets::{details, layout, marks};
 use crate::palette::{Ink, Theme};
 
 const GAP: f32 = 14.0;
-/// Findings nearer to each other than this share a shape, and the pointer finds one from this far.
+/// Findings of one class about this near to each other share a shape, and the pointer finds one from this far.
 const REACH: f32 = 7.0;
 
 /// What the colours of a side depend on.
@@ -133,14 +134,16 @@ impl Face<'_> {
             let along = if span.length < 1.0 { span.length / 2.0 } else { (track as f32 * 0.382).fract() };
             Some((self.point(radii.start.midpoint(radii.end), span.start + along), finding))
         };
-        let mut taken = std::collections::HashSet::new();
+        let mut taken = HashSet::new();
+        let has_room = |(at, finding): &(Pos2, &Finding)| {
+            let [x, y] = [at.x, at.y].map(|along| (along / (0.7 * REACH)) as i32);
+            let is_free = (0..9).all(|near| !taken.contains(&(x - 1 + near % 3, y - 1 + near / 3, finding.class)));
+            is_free && taken.insert((x, y, finding.class))
+        };
         let of_class = |class| scene.findings().iter().filter(move |finding| finding.class == class);
         let marked =
             Class::ALL.into_iter().flat_map(of_class).filter(|it| it.class > Class::Note || it.kind != Kind::Missing);
-        marked
-            .filter_map(place)
-            .filter(|(at, _)| taken.insert([at.x, at.y].map(|along| (along / REACH) as i32)))
-            .collect()
+        marked.filter_map(place).filter(has_room).collect()
     }
 
     /// The finding near the pointer, or else the sector or the track under it.

@@ -210,6 +210,7 @@ fn edited_marks_read_a_sector_that_the_track_does_not_give_away() {
     bits.append(&cells.bits, at + 24..cells.bits.len());
     let mut window = one_track(Cells::new(bits, cells.cell_ns));
     window.expect("15 good sectors");
+    window.expect("Tracks 1 to 34, missing, not in the image");
     window.choose(Command::AppleMarks);
     (0..2).for_each(|_| window.press(Modifiers::NONE, Key::Tab));
     window.type_text("D5 AA");

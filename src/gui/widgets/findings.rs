@@ -133,7 +133,9 @@ impl FindingsTable {
             let class = findings.class(first);
             row.marked(COLUMNS[0].1, class, class.title());
             row.text(COLUMNS[1].1, &findings.place(first));
-            row.text(COLUMNS[2].1, &kinds.collect::<Vec<_>>().join(", "));
+            let mut kinds: Vec<_> = kinds.collect();
+            kinds.dedup();
+            row.text(COLUMNS[2].1, &kinds.join(", "));
             let cells = findings.more_cells(first).into_iter().chain(std::iter::repeat(String::new()));
             more.iter().zip(cells).for_each(|((_, width), cell)| row.text(*width, &cell));
             row.faint(REST, &findings.reason(first));

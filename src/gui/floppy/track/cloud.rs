@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// The steps in which the length of an interval is counted.
-pub const LEVELS: usize = 128;
+pub const LEVELS: usize = 256;
 /// The points from one running count to the next.
 const BLOCK: usize = 32;
 
@@ -70,7 +70,7 @@ impl Cloud {
 
 fn tally(sums: &mut [u16; LEVELS], levels: &[u8]) {
     for &level in levels {
-        let sum = &mut sums[usize::from(level) % LEVELS];
+        let sum = &mut sums[usize::from(level)];
         *sum = sum.wrapping_add(1);
     }
 }

@@ -144,18 +144,20 @@ impl FluxLane {
         let (own, others) = (shades(OWN_INK), shades(OTHERS_INK));
         let colors = own.map(|own| others.map(|other| other.blend(own)));
         let count = |cloud: Option<&Cloud>, ns| cloud.map_or([0; LEVELS], |cloud| cloud.count(ns));
-        // In a low lane two levels share a pixel, or a lone transition would be too thin to see.
-        let merged = 1 + usize::from(lane.span() < 1.5 * LEVELS as f32);
-        let step = |counts: &[u16]| counts.iter().copied().map(usize::from).sum::<usize>().min(STRENGTH.len() - 1);
+        // In a low lane levels share a pixel, or a lone transition would be too thin to see.
+        let merged = ((1.5 * LEVELS as f32 / lane.span()) as usize).clamp(1, 8).next_power_of_two();
+        let steps = |mut counts: [u16; LEVELS]| {
+            for half in (1..=merged.ilog2()).map(|round| LEVELS >> round) {
+                (0..half).for_each(|at| counts[at] = counts[2 * at].saturating_add(counts[2 * at + 1]));
+            }
+            counts.map(|count| count.min(STRENGTH.len() as u16 - 1))
+        };
         // Each column is a row of the picture, so that it is written in order; the mesh turns it.
         let mut pixels = Vec::with_capacity(columns.len() * LEVELS);
         for ns in &columns {
-            let (own, others) = (count(Some(&canvas.laid.own), ns), count(canvas.others, ns));
-            pixels.extend(
-                own.chunks_exact(merged)
-                    .zip(others.chunks_exact(merged))
-                    .map(|(own, others)| colors[step(own)][step(others)]),
-            );
+            let [own, others] = [Some(&canvas.laid.own), canvas.others].map(|cloud| steps(count(cloud, ns)));
+            let levels = own[..LEVELS / merged].iter().zip(&others);
+            pixels.extend(levels.map(|(own, others)| colors[usize::from(*own)][usize::from(*others)]));
         }
         let picture = ColorImage::new([LEVELS / merged, columns.len()], pixels);
         let texture = match &mut self.texture {

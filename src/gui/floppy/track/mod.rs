@@ -146,7 +146,9 @@ impl TrackPane {
             layout::footer(ui, "no sectors", |ui| ui.weak(advice));
         } else {
             let room = ui.available_height();
-            let panel = Panel::bottom("sector bytes").frame(layout::ground(ui)).resizable(true);
+            // A window of quite another height gets a split of its own.
+            let name = ("sector bytes", (ui.content_rect().height() / 300.0) as u32);
+            let panel = Panel::bottom(name).frame(layout::ground(ui)).resizable(true);
             let panel = panel.default_size(room * 0.36).size_range(40.0..=(room - 170.0).max(41.0));
             request = request.or(panel.show(ui, |ui| self.bytes.show(ui, scene, laid)).inner);
         }
