@@ -92,7 +92,7 @@ fn floppy_flux() {
 fn floppy_weak_bits() {
     let mut window = Window::sized(SIZE, Light).with_sample_floppy();
     window.go_to("25");
-    window.click("Protection, Track 25");
+    window.click("Track 25, weak bits");
     window.press_shortcut(Command::Overlay);
     window.press_shortcut(Command::ZoomOut);
     take(window, "floppy-weak-bits");

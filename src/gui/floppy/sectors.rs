@@ -86,7 +86,7 @@ fn block(scene: &Scene, laid: &Laid, index: usize) -> Block {
     let detail = match stored.status {
         Status::Unwritten => stored.status.name().into(),
         Status::Good if here != Status::Good => format!("best copy; in this revolution: {}", here.name()),
-        _ if laid.doubts[index].contains(&Some(Doubt::Varies)) => "best copy; tinted bytes read otherwise".into(),
+        _ if laid.doubts[index].contains(&Some(Doubt::Varies)) => "best copy; amber bytes vary between reads".into(),
         _ => counted(stored.data.len(), "byte"),
     };
     let mut block = Block {

@@ -85,14 +85,17 @@ impl SurfacePane {
     }
 }
 
-/// The squares of the sides, as large as they can be, and the room for the grid.
+/// The squares of the sides, in a row or a column, whichever makes them larger; and the room for the grid.
 fn arrange(room: Rect, sides: usize) -> (Vec<Rect>, Rect) {
-    let count = sides as f32;
-    let width = room.width() - (room.width() * 0.3).clamp(150.0, 460.0);
-    let side = (width / count - GAP).min(room.height()).floor().max(32.0);
-    let top = (room.center().y - side / 2.0).round();
-    let square = |at: usize| Rect::from_min_size(pos2(room.left() + at as f32 * (side + GAP), top), Vec2::splat(side));
-    ((0..sides).map(square).collect(), room.with_min_x(room.left() + count * (side + GAP)))
+    let (count, width) = (sides as f32, room.width() - (room.width() * 0.3).clamp(150.0, 460.0));
+    let (in_row, in_column) = ((width / count).min(room.height() + GAP), width.min((room.height() + GAP) / count));
+    let pitch = in_row.max(in_column).floor().max(32.0 + GAP);
+    let step = if in_row >= in_column { vec2(pitch, 0.0) } else { vec2(0.0, pitch) };
+    let all = Vec2::splat(pitch - GAP) + step * (count - 1.0);
+    let indent = ((width - all.x) / 3.0).max(0.0);
+    let corner = pos2(room.left() + indent, room.center().y - all.y / 2.0).round();
+    let square = |at: usize| Rect::from_min_size(corner + step * at as f32, Vec2::splat(pitch - GAP));
+    ((0..sides).map(square).collect(), room.with_min_x(corner.x + all.x + GAP))
 }
 
 impl Face<'_> {

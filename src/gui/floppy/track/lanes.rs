@@ -79,7 +79,12 @@ impl Canvas<'_> {
         let (ui, laid, mut boxes) = (self.ui, self.laid, Boxes::default());
         let (both, cells) = (Rangef::new(codes.min, values.max), laid.view.cells_during(self.scale.ns.clone()));
         if self.cell_width() * 8.0 < LEAST_BOX {
-            boxes.add(self, &laid.view.time_of(cells), both, ui.tint(Ink::Text, 0.075));
+            let rect = boxes.add(self, &laid.view.time_of(cells.clone()), both, ui.tint(Ink::Text, 0.075));
+            let shown = laid.view.symbols_in(cells);
+            let [first, end] =
+                [shown.start, shown.end].map(|limit| laid.invalid.partition_point(|symbol| *symbol < limit));
+            let hint = ["Turn the wheel to zoom in, drag to pan, double-click to frame", "Zoom in to read these"];
+            boxes.label(rect.filter(|_| first == end), ui.faint(), || hint.map(String::from));
             self.add_invalid_marks(&mut boxes, both);
             return boxes.paint(self, &small_font());
         }

@@ -18,7 +18,6 @@ use egui::{Id, Panel, Rangef, Rect, Role, Sense, Ui, WidgetInfo};
 use super::Request;
 use super::scene::{Part, Scene};
 use super::sectors::SectorBytes;
-use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::{focus, layout};
 use axis::{Axis, Scale};
 use canvas::Canvas;
@@ -226,11 +225,6 @@ fn paint_under_flux(canvas: &Canvas, lanes: &Lanes) {
     canvas.name(lanes.codes[0], &format!("{}s", describe::code_name(view.encoding)));
     canvas.name(lanes.codes[1], "Their values");
     canvas.paint_codes(lanes.codes);
-    if canvas.scale.ns == (0.0..view.duration_ns) && canvas.laid.invalid.is_empty() {
-        let rect = canvas.rect(canvas.scale.across, Rangef::new(lanes.codes[0].min, lanes.codes[1].max));
-        let hint = "Turn the wheel to zoom in, drag to pan, double-click a sector to frame it";
-        canvas.label(rect, [hint.into()], &small_font(), canvas.ui.faint());
-    }
     canvas.name(lanes.fields, "Fields");
     canvas.paint_fields(lanes.fields);
     canvas.name(lanes.bytes, "Bytes");
