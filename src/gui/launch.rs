@@ -76,9 +76,22 @@ fn attempt(renderer: Renderer, origins: &[Origin]) -> Result<(), Obstacle> {
     };
     Err(match cause {
         cause if has_opened.get() => Obstacle::Later(cause),
-        cause if is_display || library_in(&cause).is_some() => Obstacle::Display(cause),
+        cause if library_in(&cause).is_some() => Obstacle::Display(cause),
+        cause if is_display => Obstacle::Display(why_xlib_fails().unwrap_or(cause)),
         cause => Obstacle::Graphics(cause),
     })
+}
+
+/// winit says only that one of these libraries failed to load. Loading them again tells which.
+fn why_xlib_fails() -> Option<String> {
+    #[cfg(target_os = "linux")]
+    {
+        use x11_dl::{xcursor::Xcursor, xinput2::XInput2, xlib::Xlib, xlib_xcb::Xlib_xcb};
+        let failures = [Xlib::open().err(), Xcursor::open().err(), Xlib_xcb::open().err(), XInput2::open().err()];
+        failures.into_iter().flatten().next().map(|failure| failure.to_string())
+    }
+    #[cfg(not(target_os = "linux"))]
+    None
 }
 
 fn library_in(cause: &str) -> Option<(&'static str, &'static str)> {
@@ -94,11 +107,7 @@ impl Obstacle {
                 Some((library, package)) => {
                     format!("the library {library} is missing; on Debian and Ubuntu, install the package {package}")
                 }
-                None => format!(
-                    "the display cannot be reached ({}); check DISPLAY, and that the packages {} are installed",
-                    gist(cause),
-                    LIBRARIES.map(|(_, package)| package).join(" ")
-                ),
+                None => format!("the display cannot be reached ({}); check DISPLAY", gist(cause)),
             },
             Self::Graphics(cause) => format!(
                 "neither Vulkan nor OpenGL works ({}); on Debian and Ubuntu, install libvulkan1 and \

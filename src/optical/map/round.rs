@@ -157,9 +157,7 @@ impl RoundMap {
         let line = |at: f64| (1.0 - (radius - at * millimetre).abs()).clamp(0.0, 1.0) as f32;
         let outline = line(DISC_RADIUS - 0.2).max(line(HOLE_RADIUS + 0.2)).max(line(HUB_RADIUS) / 2.0);
         let blank = mix(blank, Ink::Filler.rgb(shading.theme), 0.7 * outline);
-        let recorded = self
-            .span_at(point)
-            .map(|span| shading.mark_in(span).map_or_else(|| shading.ground_of(span), |(_, key)| key.color));
+        let recorded = self.span_at(point).map(|span| shading.band_in(span).unwrap_or_else(|| shading.ground_of(span)));
         let cover = (radius - self.inner).clamp(0.0, 1.0) as f32 * inside(OUTER_RADIUS);
         let [red, green, blue] = recorded.map_or(blank, |color| mix(blank, color, cover));
         Rgba([red, green, blue, (255.0 * (inside(DISC_RADIUS) - inside(HOLE_RADIUS))) as u8])

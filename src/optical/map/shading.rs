@@ -97,6 +97,15 @@ impl Shading {
         self.marks.iter().find_map(|(key, set)| Some((set.within(span).next()?.start, key)))
     }
 
+    /// The colour of the worst mark in `span` that runs over several sectors. A lone sector has only its shape.
+    pub fn band_in(&self, span: Span) -> Option<Rgb> {
+        let is_band = |(key, set): &&(Key, SpanSet)| {
+            let has_neighbour = |part: Span| part.len() > 1 || set.contains(part.start - 1) || set.contains(part.end);
+            set.within(span).next().is_some_and(|part| key.shape.is_none() || has_neighbour(part))
+        };
+        self.marks.iter().find(is_band).map(|(key, _)| key.color)
+    }
+
     /// The worst mark under a strip's column, which reaches a little to each side while a sector is narrower than that.
     pub fn strip_mark(&self, view: Span, width: u32, column: u32) -> Option<(Lba, &Key)> {
         let reach = if view.len() > width / MARK_WIDTH { i64::from(MARK_WIDTH / 2) } else { 0 };
