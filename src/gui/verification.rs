@@ -21,12 +21,6 @@ pub(super) struct Verification<R> {
     stopped: Option<String>,
 }
 
-/// What the verdict bar was asked for.
-pub(super) enum Request {
-    Evidence,
-    Command(Command),
-}
-
 impl<R: Send + 'static> Verification<R> {
     /// `verify` is given a function to hand provisional reports to.
     pub fn start(
@@ -68,13 +62,18 @@ impl<R: Send + 'static> Verification<R> {
         self.job.iter().for_each(|job| job.progress().cancel());
     }
 
+    /// What it means that the report has no findings.
+    pub fn when_none(&self) -> &'static str {
+        if self.is_done() { "No check failed." } else { "No check has failed so far." }
+    }
+
     /// For a command that needs the final report.
     pub fn offer_when_done(&self) -> Offer {
         Offer::unless((!self.is_done()).then_some("This needs the verifier to finish first"))
     }
 
     /// The verdict so far, whose `worst` class colours it, with the progress or the way to start again.
-    pub fn show(&self, ui: &mut Ui, verdict: Option<&str>, worst: Option<Class>) -> Option<Request> {
+    pub fn show(&self, ui: &mut Ui, verdict: Option<&str>, worst: Option<Class>) -> Option<Command> {
         let worst = worst.filter(|class| *class > Class::Note);
         let ink = worst.map_or(if self.is_done() { Ink::Checksum } else { Ink::Sync }, Ink::Finding);
         let sentence = match (&self.stopped, verdict) {
@@ -92,9 +91,9 @@ impl<R: Send + 'static> Verification<R> {
                     None => _ = ui.painter().circle_stroke(badge.center(), 5.0, (1.5, ui.ink(ink))),
                 }
                 let label = Label::new(RichText::new(printable(&sentence)).size(15.0)).selectable(false);
-                let Some(_) = worst else { return ui.add(label).clicked().then_some(Request::Evidence) };
+                let Some(_) = worst else { return ui.add(label).clicked().then_some(Command::Evidence) };
                 let response = ui.add(label.sense(Sense::click())).on_hover_cursor(egui::CursorIcon::PointingHand);
-                response.on_hover_text("Click to see the evidence").clicked().then_some(Request::Evidence)
+                response.on_hover_text("Click to see the evidence").clicked().then_some(Command::Evidence)
             };
             let control = |ui: &mut Ui| match &self.job {
                 Some(job) => progress::show(ui, job.progress()).then_some(Command::StopVerifying),
@@ -103,6 +102,6 @@ impl<R: Send + 'static> Verification<R> {
             egui::Sides::new().shrink_left().wrap().show(ui, say, control)
         };
         let (evidence, command) = frame.show(ui, sides).inner;
-        evidence.or(command.map(Request::Command))
+        evidence.or(command)
     }
 }

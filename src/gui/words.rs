@@ -202,7 +202,7 @@ impl Document for WordsDocument {
     }
 
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
-        layout::regions(ui, |region, ui| match region {
+        layout::regions(ui, usize::MAX, |region, ui| match region {
             Region::Findings => self.show_findings(ui),
             Region::Structure => {
                 let chosen = self.tree.show(ui, &self.medium, &self.selected.path(), |_, _| {});

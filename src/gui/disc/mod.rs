@@ -35,7 +35,7 @@ use super::document::{Document, Offer};
 use super::editing::Editor;
 use super::editing::disc::Typing;
 use super::style::Palette;
-use super::verification::{self, Verification};
+use super::verification::Verification;
 use super::widgets::details;
 use super::widgets::find::FindBar;
 use super::widgets::findings::{FindingsTable, TableEvent};
@@ -125,7 +125,7 @@ impl DiscDocument {
         self.verdict = report.as_ref().map(Report::verdict);
         match &report {
             Some(report) => self.table.refresh(report),
-            None => self.table = FindingsTable::default(),
+            None => self.table.clear(),
         }
         self.scene.set_report(report);
         self.tools.evidence.chosen = None;
@@ -167,11 +167,8 @@ impl DiscDocument {
     }
 
     fn show_findings(&mut self, ui: &mut Ui) -> Option<Request> {
-        let asked = self.verification.show(ui, self.verdict.as_deref(), self.worst()).map(|asked| match asked {
-            verification::Request::Evidence => Request::Command(Command::Evidence),
-            verification::Request::Command(command) => Request::Command(command),
-        });
-        let when_none = if self.verification.is_done() { "No check failed." } else { "No check has failed so far." };
+        let asked = self.verification.show(ui, self.verdict.as_deref(), self.worst()).map(Request::Command);
+        let when_none = self.verification.when_none();
         let event = self.scene.report.as_deref().and_then(|report| self.table.show(ui, report, when_none));
         asked.or(match event {
             Some(TableEvent::Chosen(finding)) => self.finding_selection(finding).map(Request::Select),
@@ -264,7 +261,7 @@ impl Document for DiscDocument {
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
         self.take_typing(ui, actions);
         let mut requests = Vec::new();
-        layout::regions(ui, |region, ui| {
+        layout::regions(ui, self.table.most_rows(), |region, ui| {
             requests.extend(match region {
                 Region::Findings => self.show_findings(ui),
                 Region::Structure => self.show_tree(ui, actions),

@@ -31,7 +31,7 @@ use super::jobs::{Job, Latest};
 use super::menus;
 use super::notices::Notice;
 use super::repair::RepairDialog;
-use super::verification::{self, Verification};
+use super::verification::Verification;
 use super::widgets::details;
 use super::widgets::find::FindBar;
 use super::widgets::findings::{FindingsTable, TableEvent};
@@ -107,7 +107,7 @@ impl FloppyDocument {
         });
         match &report {
             Some(report) => self.table.refresh(report),
-            None => self.table = FindingsTable::default(),
+            None => self.table.clear(),
         }
         (self.scene.report, self.scene.revision) = (report.map(Arc::new), self.scene.revision + 1);
         self.follow_in_table();
@@ -186,11 +186,8 @@ impl FloppyDocument {
     }
 
     fn show_findings(&mut self, ui: &mut Ui) -> Option<Request> {
-        let asked = self.verification.show(ui, self.verdict.as_deref(), self.worst()).map(|asked| match asked {
-            verification::Request::Evidence => Request::Command(Command::Evidence),
-            verification::Request::Command(command) => Request::Command(command),
-        });
-        let when_none = if self.verification.is_done() { "No check failed." } else { "No check has failed so far." };
+        let asked = self.verification.show(ui, self.verdict.as_deref(), self.worst()).map(Request::Command);
+        let when_none = self.verification.when_none();
         let event = self.scene.report.as_deref().and_then(|report| self.table.show(ui, report, when_none));
         asked.or(event.and_then(|event| match event {
             TableEvent::Chosen(finding) => Some(Request::Select(self.finding_selection(finding)?, Aim::Selection)),
@@ -289,7 +286,7 @@ impl Document for FloppyDocument {
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
         self.lay_out(ui);
         let mut requests = Vec::new();
-        layout::regions_for(ui, self.scene.findings().len(), |region, ui| {
+        layout::regions(ui, self.table.most_rows(), |region, ui| {
             requests.extend(match region {
                 Region::Findings => self.show_findings(ui),
                 Region::Structure => self.show_tree(ui, actions),

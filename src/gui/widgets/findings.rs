@@ -48,6 +48,8 @@ pub struct FindingsTable {
     shown: Vec<u32>,
     /// The part of `shown` in each row.
     groups: Vec<Range<u32>>,
+    /// The most rows that any report has had, so that the pane keeps its size while a disc is verified again.
+    most_rows: usize,
     current: Option<usize>,
     rows: Rows,
 }
@@ -80,12 +82,23 @@ impl FindingsTable {
         }
         self.kinds.sort_unstable();
         self.totals = by_class.each_ref().map(|(_, starts)| starts.len() as u32);
+        self.most_rows = self.most_rows.max(self.totals.iter().sum::<u32>() as usize);
         (self.shown, self.groups, self.current) = Default::default();
         for ((shown, starts), _) in by_class.into_iter().zip(self.hidden).filter(|(_, is_hidden)| !is_hidden) {
             let (before, ends) = (self.shown.len() as u32, starts.iter().skip(1).copied().chain([shown.len() as u32]));
             self.groups.extend(starts.iter().zip(ends).map(|(start, end)| before + start..before + end));
             self.shown.extend(shown);
         }
+    }
+
+    /// Call it when the report is gone. The filters stay.
+    pub fn clear(&mut self) {
+        (self.kinds, self.totals, self.shown, self.groups, self.current) = Default::default();
+    }
+
+    /// The rows to leave room for.
+    pub fn most_rows(&self) -> usize {
+        self.most_rows
     }
 
     pub fn is_empty(&self) -> bool {

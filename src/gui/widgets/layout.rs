@@ -19,16 +19,12 @@ pub enum Region {
 }
 
 /// Lays out a document, and calls `fill` for each region. Every document shares the sizes.
-pub fn regions(ui: &mut Ui, fill: impl FnMut(Region, &mut Ui)) {
-    regions_for(ui, usize::MAX, fill);
-}
-
-/// As [`regions`]. Where the `findings` are few, they take only the room that they need.
-pub fn regions_for(ui: &mut Ui, findings: usize, mut fill: impl FnMut(Region, &mut Ui)) {
+/// Where the rows of `findings` are few, they take only the room that they need.
+pub fn regions(ui: &mut Ui, findings: usize, mut fill: impl FnMut(Region, &mut Ui)) {
     let (frame, room) = (Frame::new().fill(ui.visuals().panel_fill), ui.available_size());
     let height = match findings {
         0 => 68.0,
-        1..=3 => 100.0 + findings as f32 * ROW_HEIGHT,
+        1..=3 => 96.0 + findings as f32 * ROW_HEIGHT,
         _ => room.y * 0.29,
     };
     let bottom = Panel::bottom(("findings", findings.min(4))).default_size(height).size_range(40.0..=room.y * 0.7);

@@ -73,7 +73,7 @@ fn row(line: usize, mut text: &str) -> Result<Row, String> {
     let mut number = |what: &str| {
         let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
         text = rest.trim_start();
-        word.parse::<u32>().map_err(|_| format!("{what} should stand where \"{word:.40}\" does"))
+        word.parse::<u32>().map_err(|_| format!("expected {what}, but found \"{word:.40}\""))
     };
     let (track, lba) = (number("a track number")?, number("an address")?);
     let (control, stride) = (number("4 for data or 0 for audio")?, number("a sector size")?);

@@ -90,7 +90,7 @@ fn mistakes_are_refused_with_their_line() {
         ("a.cue", "FILE a.bin BINARY|TRACK 1 AUDIO|INDEX 0 0:0:0", "line 2: track 1 has no INDEX 01"),
         ("a.cue", "FILE a.bin BINARY|TRACK 1 AUDIO|PREGAP 900:0:0|INDEX 1 0:0:0", "past the addresses"),
         ("a.toc", "CD_DA|TRACK AUDIO|FIFO \"a\" 4", "line 3: FIFO"),
-        ("a.toc", "TRACK AUDIO|SILENCE 0:0:1|STRAT", "line 3: TRACK should stand where \"STRAT\""),
+        ("a.toc", "TRACK AUDIO|SILENCE 0:0:1|STRAT", "line 3: expected TRACK, but found \"STRAT\""),
         ("a.gdi", "2|1 0 0 2352 a.bin 0", "line 1: 2 tracks are promised, and 1 follow"),
         ("a.gdi", "2|1 0 0 2352 a.bin 0|2 5 0 2352 a.bin 0", "line 3: track 2 would start at LBA 5"),
     ];

@@ -77,7 +77,7 @@ impl<'a> Tokens<'a> {
     pub fn expected(&self, wanted: &str) -> Error {
         match self.left.last() {
             Some((line, Token::Word(found) | Token::Quoted(found))) => {
-                self.sheet.error(*line, format!("{wanted} should stand where \"{found:.40}\" does"))
+                self.sheet.error(*line, format!("expected {wanted}, but found \"{found:.40}\""))
             }
             None => self.sheet.error(self.line, format!("the sheet ends where {wanted} should follow")),
         }
