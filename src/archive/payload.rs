@@ -1,5 +1,6 @@
 //! Words of a medium as text or as a range of the sidecar, with the checksum that guards them.
 
+use std::cell::Cell;
 use std::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -15,6 +16,8 @@ const BASE64_LINE: usize = 57;
 const HEX_LIMIT: usize = 24;
 /// Octets that one element may take from the sidecar. No sector comes near it.
 const MAX_SIDECAR_RANGE: usize = 1 << 16;
+/// Octets that all elements may take beyond the size of the sidecar, by pointing at the same ones again.
+const MAX_SIDECAR_REUSE: u64 = 64 << 20;
 pub(super) const MAX_WORD_BITS: u32 = 64;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,6 +94,8 @@ fn octets_in(bits: u32) -> usize {
 pub(super) struct Payloads {
     pub sidecar: Option<Source>,
     pub byte_order: ByteOrder,
+    /// Octets taken from the sidecar so far.
+    taken: Cell<u64>,
 }
 
 impl Payloads {
@@ -151,6 +156,13 @@ impl Payloads {
         if length > MAX_SIDECAR_RANGE {
             return Err(format!("takes more than the limit of {MAX_SIDECAR_RANGE} octets from the sidecar"));
         }
+        self.taken.update(|taken| taken + length as u64);
+        if self.taken.get() > sidecar.len() + MAX_SIDECAR_REUSE {
+            return Err(format!(
+                "passes the limit of {} MiB that may be taken from the sidecar twice",
+                MAX_SIDECAR_REUSE >> 20
+            ));
+        }
         let octets = sidecar.read_vec(offset, length).map_err(|error| format!("cannot be read: {error}"))?;
         if octets.len() < length { Err(format!("lies past the end of {}", sidecar.name())) } else { Ok(octets) }
     }
@@ -194,12 +206,20 @@ mod tests {
     }
 
     #[test]
+    fn a_small_sidecar_cannot_be_made_to_fill_the_memory() {
+        let octets = vec![0; MAX_SIDECAR_RANGE];
+        let element = Element::new("data").with_octets_at(&octets, Some(0));
+        let payloads = Payloads { sidecar: Some(Source::from_bytes("a.img", octets)), ..Payloads::default() };
+        assert_eq!((0..2000).filter_map(|_| payloads.octets(&mut Part::new(element.clone()))).count(), 1025);
+    }
+
+    #[test]
     fn words_must_fit_their_width_in_either_byte_order() {
         let crc = format!("{:08X}", crc32fast::hash(&[0x0F, 0xFF, 0x00, 0x08]));
         let (big, little) = (ByteOrder::Big, ByteOrder::Little);
         let spellings = [(big, "octal", "7777 0010"), (big, "base64", "D/8ACA=="), (little, "base64", "/w8IAA==")];
         for (byte_order, coding, text) in spellings {
-            let payloads = Payloads { sidecar: None, byte_order };
+            let payloads = Payloads { byte_order, ..Payloads::default() };
             assert_eq!(payloads.words(&mut data(coding, &crc, text), 12).unwrap(), [4095, 8]);
             assert_eq!(payloads.words(&mut data(coding, &crc, text), 9), None);
         }

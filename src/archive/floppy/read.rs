@@ -16,7 +16,7 @@ const MAX_TRACKS: usize = 2048;
 /// Twice what decoding keeps of a track.
 const MAX_TRACK_SECTORS: usize = 1024;
 /// Octets of flux, cells and sectors, which are all held in memory.
-const MAX_OCTETS: usize = 1 << 30;
+const MAX_OCTETS: usize = 1 << 31;
 
 struct Reading<'a, 'b> {
     reader: &'a mut Reader<'b>,

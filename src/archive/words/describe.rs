@@ -86,7 +86,7 @@ impl WordMedium {
             .row("Sides", self.sides.len())
             .row("Tracks", self.sides.iter().map(|side| side.tracks.len()).sum::<usize>())
             .row("Sectors", grouped(self.sectors().count() as u64))
-            .row("Words in a sector", listed(sizes, 8))
+            .row("Sector size", format!("{} words", listed(sizes, 8)))
             .row("Words", grouped(lengths().sum::<u64>()));
         std::iter::once(whole).chain(self.annex.describe()).collect()
     }

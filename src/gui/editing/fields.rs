@@ -2,13 +2,14 @@
 
 use std::str::FromStr;
 
-use egui::{Align, Id, Layout, Response, TextEdit, Ui, vec2};
+use egui::{Align, Frame, Id, Layout, Response, TextEdit, Ui, Vec2, vec2};
 
 use super::form::Problem;
 use crate::gui::style::ROW_HEIGHT;
 use crate::gui::widgets::layout;
 
 const LABEL_WIDTH: f32 = 104.0;
+pub const MARGIN: Vec2 = vec2(5.0, 3.0);
 pub const SHORT: f32 = 64.0;
 pub const MEDIUM: f32 = 160.0;
 pub const REST: f32 = f32::INFINITY;
@@ -17,6 +18,7 @@ pub const REST: f32 = f32::INFINITY;
 pub fn row<T>(ui: &mut Ui, label: &str, inputs: impl FnOnce(&mut Ui, Id) -> T) -> T {
     ui.horizontal_top(|ui| {
         let id = self::label(ui, label);
+        ui.spacing_mut().item_spacing.x = 12.0;
         ui.horizontal(|ui| inputs(ui, id)).inner
     })
     .inner
@@ -31,7 +33,7 @@ pub fn label(ui: &mut Ui, text: &str) -> Id {
 }
 
 pub fn input(ui: &mut Ui, label: Id, text: &mut String, width: f32) -> Response {
-    ui.add(TextEdit::singleline(text).desired_width(width).margin(vec2(5.0, 3.0))).labelled_by(label)
+    ui.add(TextEdit::singleline(text).desired_width(width).margin(MARGIN)).labelled_by(label)
 }
 
 /// A line of text, with a remark after it.
@@ -48,9 +50,22 @@ pub fn text(ui: &mut Ui, label: &str, text: &mut String, width: f32, remark: &st
 pub fn lines(ui: &mut Ui, label: &str, edit: TextEdit) {
     const ROWS: usize = 4;
     row(ui, label, |ui, id| {
-        let height = ROWS as f32 * ROW_HEIGHT;
+        let (height, look) =
+            (ROWS as f32 * ui.text_style_height(&egui::TextStyle::Body), ui.visuals().widgets.inactive);
         let area = egui::ScrollArea::vertical().id_salt(label).max_height(height).min_scrolled_height(height);
-        area.show(ui, |ui| ui.add(edit.desired_rows(ROWS).desired_width(REST).margin(vec2(5.0, 3.0))).labelled_by(id));
+        let edit = edit.desired_rows(ROWS).desired_width(REST).frame(Frame::NONE).margin(0);
+        // The frame goes around the scroll area, or long text would carry its edge out of sight.
+        let frame =
+            Frame::new().fill(ui.visuals().extreme_bg_color).stroke(look.bg_stroke).corner_radius(look.corner_radius);
+        let shown = frame.inner_margin(MARGIN).show(ui, |ui| area.show(ui, |ui| ui.add(edit).labelled_by(id)).inner);
+        if shown.inner.has_focus() {
+            ui.painter().rect_stroke(
+                shown.response.rect,
+                look.corner_radius,
+                ui.visuals().selection.stroke,
+                egui::StrokeKind::Inside,
+            );
+        }
     });
 }
 

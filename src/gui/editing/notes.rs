@@ -94,13 +94,8 @@ fn show_note(ui: &mut Ui, note: &mut Note) -> bool {
     fields::row(ui, "Author", |ui, author| {
         fields::input(ui, author, &mut note.author, MEDIUM);
         let date = ui.weak("Date").id;
-        ui.add(
-            TextEdit::singleline(&mut note.date)
-                .hint_text("YYYY-MM-DD")
-                .desired_width(96.0)
-                .margin(egui::vec2(5.0, 3.0)),
-        )
-        .labelled_by(date);
+        ui.add(TextEdit::singleline(&mut note.date).hint_text("YYYY-MM-DD").desired_width(96.0).margin(fields::MARGIN))
+            .labelled_by(date);
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| !ui.button("Remove note").clicked()).inner
     })
 }

@@ -31,7 +31,7 @@ impl CdText {
         fields::heading(ui, "CD-TEXT");
         ui.horizontal_wrapped(|ui| {
             for position in (0..self.languages.len()).filter(|_| self.languages.len() > 1) {
-                ui.radio_value(&mut self.current, position, format!("Language {}", position + 1));
+                ui.radio_value(&mut self.current, position, name_of(&self.languages[position].0).unwrap_or("Unnamed"));
             }
             if ui.button("Add a language").clicked() {
                 let code = if self.languages.is_empty() { Language::ENGLISH.to_string() } else { String::new() };
@@ -44,13 +44,8 @@ impl CdText {
             }
         });
         let Some((code, language)) = self.languages.get_mut(self.current) else { return };
-        fields::text(
-            ui,
-            "Language code",
-            code,
-            SHORT,
-            "8 German, 9 English, 10 Spanish, 15 French, 21 Italian, 105 Japanese",
-        );
+        let hint = name_of(code).unwrap_or("8 German, 9 English, 10 Spanish, 15 French, 21 Italian, 105 Japanese");
+        fields::text(ui, "Language code", code, SHORT, hint);
         for pair in TextField::ALL.chunks(2) {
             ui.horizontal(|ui| pair.iter().for_each(|(field, ..)| show_field(ui, *field, language)));
         }
@@ -62,6 +57,10 @@ impl CdText {
         };
         self.languages.iter().map(coded).collect()
     }
+}
+
+fn name_of(code: &str) -> Option<&'static str> {
+    Language::new(code.trim().parse().ok()?).name()
 }
 
 fn show_field(ui: &mut Ui, field: TextField, language: &mut Language) {
