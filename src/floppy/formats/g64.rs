@@ -71,6 +71,12 @@ fn zone(cell_ns: f64) -> u8 {
     COMMODORE_CELL_NS.windows(2).filter(|pair| cell_ns < pair[0].midpoint(pair[1])).count() as u8
 }
 
+/// MAME loops for ever on a block whose first byte lies across the end of the track, so such a track is turned a little.
+fn clear_of_the_end(bits: Bits) -> Bits {
+    let end = bits.rotated(bits.len().saturating_sub(24));
+    if end.find(0x7FE, 11, 0..16).is_some() { bits.rotated(bits.len().saturating_sub(32)) } else { bits }
+}
+
 fn write(disk: &Disk, layout: &Layout, sides: usize) -> Result<Written, String> {
     if let Some(other) = layout.encoding.filter(|&encoding| encoding != Encoding::CommodoreGcr) {
         return Err(format!("G64 and G71 hold Commodore GCR, and this disk is {}", other.title()));
@@ -84,7 +90,7 @@ fn write(disk: &Disk, layout: &Layout, sides: usize) -> Result<Written, String> 
     let (mut placed, mut lost) = (Vec::new(), Vec::new());
     for (track, cells) in disk.circles(layout) {
         let gap = cells.widest_gap(&disk.decoded(track).dialects);
-        let bits = cells.with_weak_as_zeros().lengthened(gap, cells.bits.len().next_multiple_of(8));
+        let bits = clear_of_the_end(cells.with_weak_as_zeros().lengthened(gap, cells.bits.len().next_multiple_of(8)));
         match entry(track).filter(|_| bits.bytes().len() <= u16::MAX.into()) {
             Some(entry) => placed.push((entry, bits, cells)),
             None => lost.push(track),

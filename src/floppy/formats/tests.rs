@@ -198,6 +198,18 @@ fn half_tracks_and_speed_maps_survive_a_g64() {
 }
 
 #[test]
+fn no_block_of_a_g64_begins_across_the_end_of_its_track() {
+    // The first header begins at cell 40.
+    for shift in 40..=50 {
+        let mut cells = cells(CommodoreGcr, 0);
+        cells.bits = cells.bits.rotated(shift);
+        let disk = open("b.g64", converted(&disk_of([cells]), "b.g64"));
+        let Content::Cells(written) = &disk.tracks()[0].content else { panic!() };
+        assert_eq!((written.bits.find(0x7FE, 11, 0..40), good_on(&disk, 0)), (Some(62 - shift), 21));
+    }
+}
+
+#[test]
 fn what_a_target_cannot_hold_is_said_and_filled_sectors_are_named() {
     let convert = |disk: &Disk, name: &str| disk.convert(Path::new(name), &Progress::new());
     let losses = convert(&crate::floppy::sample::disk(), "b.g64").unwrap().losses.join("; ");

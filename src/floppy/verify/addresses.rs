@@ -113,7 +113,12 @@ fn odd_marks(disk: &Disk, track: usize) -> Option<Finding> {
         let is_prologue = part % 2 == 0;
         let change =
             if is_prologue { commonest(good().filter_map(altered)) } else { commonest(good().map(altered)).flatten() };
-        let is_shared = |change: &String| good().filter_map(altered).filter(|other| other == change).count() >= 2;
+        let is_shared = |change: &String| {
+            let (sharing, all) =
+                (good().filter_map(altered).filter(|other| other == change).count(), disk.decoded(track).sectors.len());
+            // On a worn track, noise can change a mark the same way in a few sectors.
+            sharing >= 2 && (sharing * 4 > all || good().count() == all)
+        };
         changes.extend(change.filter(is_shared));
     }
     let finding = match good().filter(|sector| sector.stored.mark == DataMark::Deleted).count() {

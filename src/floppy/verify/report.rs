@@ -151,10 +151,6 @@ impl Report {
         self.findings.iter().filter(move |finding| finding.track_index == Some(track))
     }
 
-    pub(crate) fn class_of_track(&self, track: usize) -> Option<Class> {
-        self.on_track(track).map(|finding| finding.class).max()
-    }
-
     /// The worst finding on one of a track's decoded sectors.
     pub(crate) fn class_of_sector(&self, track: usize, sector: usize) -> Option<Class> {
         self.on_track(track).filter(|finding| finding.sector_index == Some(sector)).map(|finding| finding.class).max()
