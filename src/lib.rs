@@ -34,6 +34,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Parts of the library serve only the window. The build that has one finds what is really unused.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
 mod annex;
 mod archive;
 #[doc(hidden)]
@@ -51,6 +54,7 @@ mod legend;
 pub mod optical;
 mod output;
 mod palette;
+mod pattern;
 mod progress;
 mod properties;
 mod report;

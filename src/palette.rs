@@ -44,6 +44,9 @@ pub(crate) enum Ink {
 }
 
 impl Ink {
+    /// What differs from another dump.
+    pub const DIFFERENCE: Self = Self::Subheader;
+
     pub fn rgb(self, theme: Theme) -> Rgb {
         let (light, dark): (u32, u32) = match self {
             Self::Ground => (0xFFFFFF, 0x14171C),

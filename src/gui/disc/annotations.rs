@@ -4,7 +4,6 @@ use super::scene::Scene;
 use crate::gui::widgets::hex::{Block, Cell};
 use crate::optical::RAW_SIZE;
 use crate::optical::describe::SectorFacts;
-use crate::optical::map::DIFFERENCE_INK;
 use crate::palette::Ink;
 use crate::properties::Section;
 use crate::text::{counted, hex_start};
@@ -35,11 +34,11 @@ pub fn show_as_repaired(block: &mut Block, facts: &SectorFacts) {
 pub fn add_differences(block: &mut Block, facts: &SectorFacts, scene: &Scene, len: usize) {
     let mut bytes = differing_bytes(facts, scene);
     bytes.retain(|(at, _)| *at < len);
-    bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(DIFFERENCE_INK));
+    bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(Ink::DIFFERENCE));
     if !bytes.is_empty() {
         block.detail += &format!(" · the other dump differs in {}", counted(bytes.len(), "byte"));
     }
-    label_rows(block, &bytes[..bytes.partition_point(|(at, _)| *at < RAW_SIZE)], "other", DIFFERENCE_INK);
+    label_rows(block, &bytes[..bytes.partition_point(|(at, _)| *at < RAW_SIZE)], "other", Ink::DIFFERENCE);
 }
 
 /// The tooltip of a byte.

@@ -12,7 +12,6 @@ use crate::Class;
 use crate::floppy::{Finding, Kind, Status, TrackNumber};
 use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::{details, focus, marks, rows};
-use crate::optical::map::DIFFERENCE_INK;
 use crate::palette::Ink;
 use crate::properties::Section;
 
@@ -193,7 +192,7 @@ fn lines_of(scene: &Scene) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
     let found = |number, (track, index): (usize, usize), class: Option<Class>| {
         let sector = &disk.decoded(track).sectors[index];
         let ink = class.filter(|_| !sector.status().is_sound()).map(Ink::Finding);
-        let ink = ink.or(scene.difference(track, index).map(|_| DIFFERENCE_INK)).unwrap_or(sector.ink());
+        let ink = ink.or(scene.difference(track, index).map(|_| Ink::DIFFERENCE)).unwrap_or(sector.ink());
         GridCell {
             number: Some(number),
             ink: Some(ink),

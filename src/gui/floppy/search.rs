@@ -4,7 +4,7 @@ use super::scene::{Part, Scene, Selection, byte_at};
 use crate::floppy::decode::Sector;
 use crate::floppy::{Disk, TrackNumber};
 use crate::gui::widgets::hex::ByteRange;
-use crate::optical::search::Pattern;
+use crate::pattern::Pattern;
 use crate::text::capitalised;
 use crate::{Error, Progress, Result};
 

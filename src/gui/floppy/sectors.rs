@@ -15,7 +15,6 @@ use crate::gui::document::Offer;
 use crate::gui::menus;
 use crate::gui::widgets::details;
 use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
-use crate::optical::map::DIFFERENCE_INK;
 use crate::palette::Ink;
 use crate::properties::Section;
 use crate::text::{byte_glyph, capitalised, counted};
@@ -98,7 +97,7 @@ fn block(scene: &Scene, laid: &Laid, index: usize) -> Block {
     };
     if let Some(differing) = scene.difference(laid.track, index) {
         block.detail += &format!(" · against the other dump: {}", differing.kind.name());
-        differing.bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(DIFFERENCE_INK));
+        differing.bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(Ink::DIFFERENCE));
     }
     block
 }

@@ -79,7 +79,7 @@ impl SurfacePane {
             }
             Class::ALL.into_iter().for_each(|class| marks::key_of_class(ui, class, class.title()));
             if scene.compared.is_some() {
-                marks::key_of_ink(ui, crate::optical::map::DIFFERENCE_INK, "Differs, in the grid");
+                marks::key_of_ink(ui, Ink::DIFFERENCE, "Differs, in the grid");
             }
         });
     }

@@ -5,8 +5,8 @@ use egui::{Context, Key, TextEdit, Ui};
 use super::{layout, marks, progress};
 use crate::gui::jobs::Job;
 use crate::gui::style::Palette;
-use crate::optical::search::Pattern;
 use crate::palette::Ink;
+use crate::pattern::Pattern;
 use crate::{Class, Progress, Result};
 
 pub struct FindBar<P> {

@@ -11,8 +11,6 @@ use crate::palette::{Ink, Rgb, Theme, mix};
 const FILE_INKS: [Ink; 3] = [Ink::Header, Ink::Checksum, Ink::ParityP];
 /// How far a ground is from the paper towards its ink, so that marks stand out on it.
 const GROUND_STRENGTH: f32 = 0.55;
-/// Differing bytes have this colour in every view.
-pub(crate) const DIFFERENCE_INK: Ink = Ink::Subheader;
 
 impl Shading {
     /// A colour for each file, under the findings.
@@ -39,7 +37,7 @@ impl Shading {
     pub fn by_difference(comparison: &Comparison, whole: Span, theme: Theme) -> Self {
         use DifferenceKind::*;
         let marks: [(&[DifferenceKind], _, _, _); 3] = [
-            (&[Data, Frame], DIFFERENCE_INK, Shape::Disc, "Differs"),
+            (&[Data, Frame], Ink::DIFFERENCE, Shape::Disc, "Differs"),
             (&[OnlyInFirst, OnlyInSecond], Ink::Header, Shape::Diamond, "Only in one"),
             (&[Subchannel], Ink::Subchannel, Shape::Square, "Subchannel"),
         ];

@@ -6,7 +6,6 @@ mod shading;
 
 use image::RgbaImage;
 
-pub(crate) use layers::DIFFERENCE_INK;
 pub(crate) use round::{Radius, RoundMap};
 pub(crate) use shading::Shading;
 

@@ -14,6 +14,8 @@ use crate::{Progress, Result};
 
 /// The sectors that a core takes at a time.
 const CHUNK: u32 = 2048;
+/// For each core. The cores are free between rounds, so that a long scan does not hold up other jobs.
+const CHUNKS_IN_A_ROUND: usize = 16;
 /// The processor's own prefetcher stops at every page, so sectors are asked for this far ahead.
 const SECTORS_AHEAD: usize = 2;
 const LEAST_TIME_BETWEEN_UPDATES: Duration = Duration::from_millis(60);
@@ -36,8 +38,7 @@ pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -
     let chunks = disc
         .pieces(disc.span())
         .flat_map(|piece| piece.chunks(if needs_reading(disc, piece) { CHUNK } else { u32::MAX }));
-    // The bridge hands chunks out in order, so a cold file is read from front to back.
-    chunks.enumerate().par_bridge().try_for_each_init(Buffers::default, |buffers, (position, piece)| {
+    let check = |buffers: &mut Buffers, (position, piece): (usize, Piece)| {
         let mut runs = Vec::new();
         if needs_reading(disc, piece) {
             piece.read_around_damage(buffers, &mut |piece, batch| check_batch(disc, piece, batch, &mut runs))?;
@@ -52,7 +53,13 @@ pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -
             collect().next_update = Some(Instant::now() + LEAST_TIME_BETWEEN_UPDATES.max(4 * began.elapsed()));
         }
         progress.advance(piece.span.len().into())
-    })?;
+    };
+    let mut chunks = chunks.enumerate().peekable();
+    while chunks.peek().is_some() {
+        // The bridge hands chunks out in order, so a cold file is read from front to back.
+        let round = chunks.by_ref().take(CHUNKS_IN_A_ROUND * rayon::current_num_threads());
+        round.par_bridge().try_for_each_init(Buffers::default, check)?;
+    }
     Ok(std::mem::take(&mut collect().runs))
 }
 
