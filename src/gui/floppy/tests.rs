@@ -167,7 +167,7 @@ fn search_finds_text_and_the_go_to_box_says_what_is_wrong() {
     window.expect("Sector 12 of track 17");
     assert_eq!(sectors::selected_bytes(&floppy(&window).scene).unwrap(), b"TRACK 17, SECTOR 12.");
     window.go_to("99");
-    window.expect("The image holds no track 99; it has tracks 1 to 35");
+    window.expect("The image holds no track 99; its tracks run from 1 to 35");
 }
 
 #[test]
