@@ -149,18 +149,20 @@ impl Face<'_> {
         marked.filter_map(place).filter(has_room).collect()
     }
 
-    /// The finding near the pointer, or else the sector or the track under it.
+    /// The finding near the pointer, unless the sector under it has a worse one; or else that sector, or the track.
     fn pick(&self, scene: &Scene, shapes: &[(Pos2, &Finding)], pointer: Pos2) -> Option<(Selection, Span)> {
-        let near = shapes.iter().filter(|(centre, _)| centre.distance(pointer) < REACH);
-        if let Some((_, finding)) = near.min_by(|a, b| a.0.distance(pointer).total_cmp(&b.0.distance(pointer))) {
-            return Selection::of_finding(finding).zip(finding.span);
+        let under = self.surface.pick(((pointer - self.rect.center()) / self.rect.width() * 2.0).into());
+        let sector =
+            under.and_then(|(track, angle)| Some((track, scene.disk.decoded_if_ready(track)?.sector_at(angle)?)));
+        let class = sector.and_then(|(track, sector)| scene.report.as_ref()?.class_of_sector(track, sector));
+        let near = shapes.iter().filter(|(centre, it)| centre.distance(pointer) < REACH && Some(it.class) >= class);
+        match (near.min_by(|a, b| a.0.distance(pointer).total_cmp(&b.0.distance(pointer))), sector) {
+            (Some((_, finding)), _) => Selection::of_finding(finding).zip(finding.span),
+            (None, Some((track, sector))) => {
+                Some((Selection::new(track, Part::Sector(sector)), scene.disk.decoded(track).sectors[sector].span))
+            }
+            (None, None) => under.map(|(track, _)| (Selection::new(track, Part::Track), Span::WHOLE)),
         }
-        let (track, angle) = self.surface.pick(((pointer - self.rect.center()) / self.rect.width() * 2.0).into())?;
-        let sector = scene.disk.decoded_if_ready(track).and_then(|decoded| {
-            decoded.sector_at(angle).map(|sector| (Part::Sector(sector), decoded.sectors[sector].span))
-        });
-        let (part, span) = sector.unwrap_or((Part::Track, Span::WHOLE));
-        Some((Selection::new(track, part), span))
     }
 
     fn outline(&self, ui: &Ui, track: usize, span: Span, color: Color32) {
