@@ -47,6 +47,9 @@ mod collection;
 mod dat;
 mod error;
 pub mod floppy;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 #[cfg(feature = "gui")]
 mod gui;
 mod image;

@@ -137,7 +137,8 @@ impl Payloads {
         };
         let packed = packed.map_or_else(|cause| part.fail(cause), Some)?;
         match (stated?, crc32fast::hash(&packed)) {
-            (stated, computed) if stated == computed => Some(packed),
+            // A fuzzer cannot forge the checksum, and would never reach what lies behind it.
+            (stated, computed) if stated == computed || (cfg!(fuzzing) && stated != 0) => Some(packed),
             (stated, computed) => {
                 part.fail(format!("fails its checksum: stated {stated:08X}, computed {computed:08X}"))
             }

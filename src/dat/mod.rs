@@ -4,6 +4,8 @@ mod checksums;
 mod clrmamepro;
 mod identity;
 mod logiqx;
+#[cfg(any(test, fuzzing))]
+mod specimens;
 
 use std::fmt;
 use std::path::Path;
@@ -12,6 +14,8 @@ pub use checksums::Checksums;
 pub(crate) use checksums::Summer;
 pub(crate) use identity::Identity;
 use serde::Serialize;
+#[cfg(any(test, fuzzing))]
+pub(crate) use specimens::specimens;
 
 use crate::source::{Opening, extension_of};
 use crate::text::{counted, printable};
@@ -216,17 +220,8 @@ impl fmt::Display for DatMatch {
 
 #[cfg(test)]
 mod tests {
+    use super::specimens::{TEXT, XML};
     use super::*;
-
-    const XML: &str = r#"<?xml version="1.0"?><!DOCTYPE datafile PUBLIC "a" "b"><datafile>
-        <header><name>Tests</name></header>
-        <game name="Salt &amp; Pepper"><rom name="a.cue" size="9" crc="1"/>
-          <rom name="1.bin" size="3" crc="352441C2" sha1="a9993e364706816aba3e25717850c26c9cd0d89d"/>
-          <rom name="2.bin" size="1" crc="e8b7be43"/></game></datafile>"#;
-    const TEXT: &str = r#"clrmamepro ( name "Tests (1)" )
-        game ( name "Salt & Pepper" rom ( name a.cue size 9 crc 1 )
-          rom ( name "1.bin" baddump size 3 crc 352441c2 md5 900150983cd24fb0d6963f7d28e17f72 )
-          rom ( name 2.bin size 1 crc e8b7be43 ) )"#;
 
     fn dat(text: &str) -> Result<Dat> {
         Dat::read(&Source::from_bytes("test.dat", text.into()))

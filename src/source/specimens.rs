@@ -44,6 +44,21 @@ pub(crate) fn wav(channels: u8, samples: &[u8]) -> Vec<u8> {
     [&b"RIFF"[..], &(body.len() as u32).to_le_bytes(), &body].concat()
 }
 
+/// An AIFF file in a CD's format, whose `samples` are big-endian.
+pub(crate) fn aiff(samples: &[u8]) -> Vec<u8> {
+    let word = |value: usize| (value as u32).to_be_bytes();
+    let common =
+        [&b"AIFFCOMM\0\0\0\x12\0\x02"[..], &word(samples.len() / FRAME), b"\0\x10\x40\x0E\xAC\x44\0\0\0\0\0\0"];
+    let body = [&common.concat()[..], b"SSND", &word(samples.len() + 8), &[0; 8], samples].concat();
+    [&b"FORM"[..], &word(body.len()), &body].concat()
+}
+
+/// An MP3 file of 128 kbit/s with a title tag.
+pub(crate) fn silent_mp3(frames: usize) -> Vec<u8> {
+    let frame = [&[0xFF, 0xFB, 0x90, 0][..], &[0; 413]].concat();
+    [&b"ID3\x03\0\0\0\0\0\x0CTIT2\0\0\0\x02\0\0\0a"[..], &frame.repeat(frames)].concat()
+}
+
 /// A FLAC file that stores `samples` verbatim, in at most 128 frames of 256 samples.
 pub(crate) fn flac(samples: &[u8]) -> Vec<u8> {
     let format = u64::from(RATE) << 44 | 1 << 41 | 15 << 36 | (samples.len() / FRAME) as u64;

@@ -25,8 +25,6 @@ mod volume;
 use std::path::Path;
 
 pub(crate) use sheets::claim;
-#[cfg(fuzzing)]
-pub(crate) use specimens::specimens;
 
 use super::Disc;
 use crate::source::{Opening, Source, name_of};

@@ -50,7 +50,7 @@ impl Audio {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::source::specimens::{flac, wav};
+    use crate::source::specimens::{aiff, flac, wav};
 
     fn noise(len: usize) -> Vec<u8> {
         let mut rng = fastrand::Rng::with_seed(2);
@@ -71,8 +71,7 @@ mod tests {
 
     #[test]
     fn aiff_is_turned_little_endian() {
-        let common = b"FORM\0\0\0\x36AIFFCOMM\0\0\0\x12\0\x02\0\0\0\x02\0\x10\x40\x0E\xAC\x44\0\0\0\0\0\0";
-        let file = [&common[..], b"SSND\0\0\0\x10\0\0\0\0\0\0\0\0\x01\x02\x03\x04\x05\x06\x07\x08"].concat();
+        let file = aiff(&[1, 2, 3, 4, 5, 6, 7, 8]);
         assert_eq!(open(file).unwrap().unwrap().source.read_vec(0, 99).unwrap(), [2, 1, 4, 3, 6, 5, 8, 7]);
     }
 

@@ -1,5 +1,4 @@
 mod containers;
-mod mutation;
 mod sheets;
 
 use std::path::Path;

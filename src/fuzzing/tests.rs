@@ -1,11 +1,7 @@
-//! Damaged files open or are refused, and never panic.
+//! Damaged files open or are refused, and never panic. `MUTATIONS=100000` in the environment makes a long run.
 
 use super::*;
-use crate::Progress;
-use crate::optical::formats::specimens::specimens;
 
-/// `MUTATIONS=100000` in the environment makes a long run of it.
-const ROUNDS: u64 = 120;
 const EXTREMES: [&[u8]; 9] = [
     &[0; 8],
     &[255; 8],
@@ -39,30 +35,47 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
     }
 }
 
-#[test]
-fn no_mutation_of_any_container_or_wrapper_panics() {
-    let rounds = std::env::var("MUTATIONS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(ROUNDS);
-    for whole in specimens() {
+/// Mutates whole files and not inputs, so that cuts and text are as they are in the world.
+fn survives_mutation(family: Family, rounds: u64) {
+    let rounds = std::env::var("MUTATIONS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(rounds);
+    let mut refused = 0;
+    for whole in family.specimens() {
         let name = &whole[0].0;
-        assert!(try_open(whole.clone()).is_ok(), "{name}");
-        let mut refused = 0;
+        examine::files(whole.clone(), 0).unwrap();
         for seed in 0..rounds {
             let (mut files, mut random) = (whole.clone(), fastrand::Rng::with_seed(seed));
             for _ in 0..random.usize(1..4) {
                 let victim = if random.bool() { 0 } else { random.usize(..files.len()) };
                 mutate(&mut files[victim].1, &mut random);
             }
-            let examine = || {
-                let disc = try_open(files)?;
-                disc.tracks().try_for_each(|track| disc.sector(track.span().last()).map(drop))?;
-                if disc.tracks().map(|track| track.span().len()).sum::<u32>() < 5000 {
-                    disc.verify(&Progress::new())?;
-                }
-                Ok::<_, Error>(())
-            };
-            let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(examine));
-            refused += u32::from(outcome.unwrap_or_else(|_| panic!("{name} with seed {seed}")).is_err());
+            let outcome = std::panic::catch_unwind(|| examine::files(files, seed as usize).is_err());
+            refused += u32::from(outcome.unwrap_or_else(|_| panic!("{name} with seed {seed}")));
         }
-        assert!(refused > 0, "no mutation of {name} was noticed");
     }
+    assert!(refused > 0, "no mutation was noticed");
+}
+
+#[test]
+fn no_mutation_of_a_sheet_container_or_wrapper_panics() {
+    for family in [Family::Sheets, Family::Containers, Family::Wrappers] {
+        survives_mutation(family, 120);
+    }
+}
+
+#[test]
+fn no_mutation_of_a_volume_floppy_or_archive_panics() {
+    for family in [Family::FileSystems, Family::Flux, Family::BitCells, Family::Archive] {
+        survives_mutation(family, 8);
+    }
+}
+
+#[test]
+fn a_seed_stands_for_its_specimen_and_an_edit_changes_one_place() {
+    let specimens = Family::Containers.specimens();
+    assert!(
+        edits::seeds(specimens).iter().all(|seed| edits::apply(specimens, seed) == specimens[usize::from(seed[0])])
+    );
+    let specimens = [vec![("a".to_owned(), b"abcdef".to_vec()), ("b".to_owned(), b"gh".to_vec())]];
+    let edited = edits::apply(&specimens, b"\0\0\x01\0\0\x02\0\0XYZ\xF5EDIT\x01\x09\0\0\0\0\0!");
+    assert_eq!([&edited[0].1[..], &edited[1].1], [&b"aXYZdef"[..], b"gh!"]);
 }

@@ -1,0 +1,3 @@
+#![no_main]
+
+sectorscope_fuzz::target!(Archive);
