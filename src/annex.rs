@@ -74,6 +74,12 @@ impl Node {
 }
 
 impl Element {
+    /// How many attributes, texts and elements it holds at any depth.
+    pub fn nodes(&self) -> usize {
+        let inside = |child: &Node| if let Node::Element(child) = child { 1 + child.nodes() } else { 1 };
+        self.attributes.len() + self.children.iter().map(inside).sum::<usize>()
+    }
+
     pub fn new(name: &str) -> Self {
         Self { name: name.to_owned(), ..Self::default() }
     }

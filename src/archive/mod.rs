@@ -80,8 +80,8 @@ fn read(file: &Source, opening: &Opening) -> Result<Image> {
         match item {
             Item::Container(_) if image.is_some() => return Err(reader.refuse("an archive holds only one medium")),
             Item::Container(medium) => image = Some(read_medium(&mut reader, medium, division)?),
-            Item::Element(element) if element.name == LEGEND.0 => legend.absorb(foreign_entries(element)),
-            Item::Element(element) => root.keep(element),
+            Item::Element(element) if element.name == LEGEND.0 => legend.absorb(foreign_entries(&mut reader, element)),
+            Item::Element(element) => reader.keep(&mut root, element),
         }
     }
     if reader.item()?.is_some() {
@@ -102,8 +102,8 @@ fn read(file: &Source, opening: &Opening) -> Result<Image> {
 }
 
 /// What a later writer added to a legend.
-fn foreign_entries(legend: Element) -> Annex {
-    let mut annex = Part::new(legend).into_annex();
+fn foreign_entries(reader: &mut Reader, legend: Element) -> Annex {
+    let mut annex = reader.finish(Part::new(legend));
     annex.elements.retain(|entry| !registry::is_standard_entry(entry));
     annex
 }

@@ -15,11 +15,15 @@ pub(super) struct Part {
     /// The children with each tag that have been read.
     counts: Vec<(&'static str, i64)>,
     harms: Vec<String>,
+    /// What came from the stream to be kept.
+    kept: Vec<Element>,
+    /// The nodes that were kept or left over in children, and that the reader has not been told of.
+    untold: usize,
 }
 
 impl Part {
     pub fn new(element: Element) -> Self {
-        Self { element, inner: BTreeMap::new(), counts: Vec::new(), harms: Vec::new() }
+        Self { element, inner: BTreeMap::new(), counts: Vec::new(), harms: Vec::new(), kept: Vec::new(), untold: 0 }
     }
 
     pub fn name(&self) -> &str {
@@ -34,6 +38,15 @@ impl Part {
 
     pub fn take_harms(&mut self) -> Vec<String> {
         std::mem::take(&mut self.harms)
+    }
+
+    pub fn take_untold(&mut self) -> usize {
+        std::mem::take(&mut self.untold)
+    }
+
+    /// The nodes that have not been taken out.
+    pub fn left_over(&self) -> usize {
+        self.element.nodes()
     }
 
     /// Takes an attribute that may be absent.
@@ -93,6 +106,7 @@ impl Part {
         let value = read(&mut child);
         self.harms.append(&mut child.harms);
         if value.is_some() {
+            self.untold += child.untold + child.left_over();
             let place = self.counts.iter().position(|(known, _)| *known == tag).unwrap_or(self.counts.len());
             if place == self.counts.len() {
                 self.counts.push((tag, 0));
@@ -108,7 +122,8 @@ impl Part {
 
     /// Keeps a note or an unknown element that came from the stream.
     pub fn keep(&mut self, element: Element) {
-        self.element.push(element);
+        self.untold += 1 + element.nodes();
+        self.kept.push(element);
     }
 
     /// Keeps the annex of a part inside.
@@ -120,7 +135,8 @@ impl Part {
 
     pub fn into_annex(self) -> Annex {
         let Element { attributes, children, .. } = self.element;
-        Annex { attributes, elements: children.into_iter().filter_map(Node::into_element).collect(), parts: self.inner }
+        let elements = children.into_iter().filter_map(Node::into_element).chain(self.kept).collect();
+        Annex { attributes, elements, parts: self.inner }
     }
 }
 

@@ -9,6 +9,8 @@ use crate::{Error, Place, Result, text};
 
 /// Harmed places that are named one by one.
 const MAX_NAMED_HARMS: usize = 50;
+/// Elements, attributes and texts in notes and unknown markup, which take twenty times their size in memory.
+const MAX_KEPT_NODES: usize = 4_000_000;
 
 /// What a container holds.
 pub(super) enum Item {
@@ -27,6 +29,7 @@ pub(super) struct Reader<'a> {
     told: usize,
     /// An offset, and the line that it lies in.
     counted: (usize, usize),
+    kept_nodes: usize,
     harms: usize,
     first_harm: Option<String>,
 }
@@ -35,11 +38,26 @@ impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, text: &'a [u8], division: &'static str, opening: &'a Opening) -> Self {
         opening.progress().begin("Reading the archive", source.len());
         let (parser, payloads) = (Parser::new(text, division), Payloads::default());
-        Self { payloads, opening, source, text, parser, told: 0, counted: (0, 1), harms: 0, first_harm: None }
+        Self {
+            payloads,
+            opening,
+            source,
+            text,
+            parser,
+            told: 0,
+            counted: (0, 1),
+            kept_nodes: 0,
+            harms: 0,
+            first_harm: None,
+        }
     }
 
     /// The next item of the innermost open container; `None` closes it.
     pub fn item(&mut self) -> Result<Option<Item>> {
+        if self.kept_nodes > MAX_KEPT_NODES {
+            let limit = text::counted(MAX_KEPT_NODES, "item");
+            return Err(self.refuse(format!("its notes and unknown markup pass the limit of {limit}")));
+        }
         loop {
             let event = self.parser.event();
             let told = self.told.max(self.parser.offset());
@@ -80,13 +98,21 @@ impl<'a> Reader<'a> {
         self.first_harm.get_or_insert(cause);
     }
 
-    /// Records the harm that has been found in `part` since the last call.
+    /// Records the harm that has been found in `part` since the last call, and counts what it has kept.
     pub fn report(&mut self, part: &mut Part) {
+        self.kept_nodes += part.take_untold();
         part.take_harms().into_iter().for_each(|cause| self.harm(cause));
+    }
+
+    /// Keeps a note or an unknown element with the container that it stands in.
+    pub fn keep(&mut self, holder: &mut Part, element: Element) {
+        holder.keep(element);
+        self.report(holder);
     }
 
     pub fn finish(&mut self, mut part: Part) -> Annex {
         self.report(&mut part);
+        self.kept_nodes += part.left_over();
         part.into_annex()
     }
 

@@ -203,3 +203,10 @@ fn mutated_archives_open_or_are_refused() {
     }
     assert!(opened > 300 * specimens().len(), "harm should seldom cost the whole archive, and {opened} opened");
 }
+
+#[test]
+fn unknown_markup_cannot_fill_the_memory() {
+    let markup = format!("<x>{}</x>", "<y/>".repeat(100_000)).repeat(41);
+    let error = open(WORDS.replacen("</track>", &format!("{markup}</track>"), 1)).unwrap_err().to_string();
+    assert!(error.contains("unknown markup pass the limit of 4,000,000"), "{error}");
+}

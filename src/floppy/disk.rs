@@ -24,6 +24,10 @@ pub(crate) const MAX_TRACK_BYTES: usize = MAX_TRACK_CELLS / 16;
 const TICK_NS: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
 /// Over 300 revolutions.
 const MAX_TRACK_NS: f64 = 64e9;
+/// Three times an extra-high-density disk. A few bytes of a container can stand for a whole track.
+const MAX_DISK_CELLS: usize = 200_000_000;
+/// An hour: a hundred revolutions of every track. Flux with few transitions is small in a file and large as cells.
+const MAX_DISK_NS: f64 = 3600e9;
 const CELL_NS: std::ops::RangeInclusive<f64> = 100.0..=100_000.0;
 
 /// An opened floppy image. It never changes, and clones share it.
@@ -74,6 +78,9 @@ impl Disk {
         if let Some((track, cause)) = parts.tracks.iter().find_map(|track| Some((track, flaw(track)?))) {
             let (step, head) = (f64::from(track.position.quarter) / 4.0, track.position.head);
             return refuse(format!("the track at step {step}, head {head} {cause}"));
+        }
+        if is_oversized(&parts.tracks) {
+            return refuse("its tracks together hold far more than any floppy does".to_owned());
         }
         Ok(Self::assemble(provenance, parts, None))
     }
@@ -225,6 +232,22 @@ impl Disk {
             refuse(format!("sector {sector} was not found on {}, which has {found}", self.track_name(track)))
         })
     }
+}
+
+fn is_oversized(tracks: &[Track]) -> bool {
+    let (mut cells, mut ns) = (0, 0.0);
+    for track in tracks {
+        match &track.content {
+            Content::Flux(captures) => ns += captures.iter().map(Capture::duration_ns).sum::<f64>(),
+            // A change of speed takes as much memory as 128 cells.
+            Content::Cells(stored) => cells = (stored.bits.len() + 128 * stored.speeds.len()).saturating_add(cells),
+            Content::Sectors(stored) => {
+                let needed = stored.sectors.iter().map(|sector| 16 * sector.data.len()).sum();
+                cells = stored.cells.max(needed).saturating_add(cells);
+            }
+        }
+    }
+    cells > MAX_DISK_CELLS || ns > MAX_DISK_NS
 }
 
 /// Everything after this check may rely on it.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Backing;
-use crate::Result;
+use crate::{Error, Result};
 
 /// Enough for a few threads that each read in small steps.
 const CACHED_BLOCKS: usize = 16;
@@ -28,11 +28,20 @@ pub(crate) trait Blocks: Send + Sync {
 pub(crate) struct Blocked<B> {
     blocks: B,
     recent: Mutex<VecDeque<(u64, Arc<Vec<u8>>)>>,
+    /// Damage is narrowed down sector by sector, and a large block must not be decoded in vain for each.
+    broken: Mutex<VecDeque<(u64, Error)>>,
 }
 
 impl<B: Blocks> Blocked<B> {
     pub fn new(blocks: B) -> Self {
-        Self { blocks, recent: Mutex::default() }
+        Self { blocks, recent: Mutex::default(), broken: Mutex::default() }
+    }
+
+    fn refuse_if_broken(&self, index: u64) -> Result<()> {
+        match self.broken.lock().unwrap_or_else(PoisonError::into_inner).iter().find(|(found, _)| *found == index) {
+            Some((_, Error::Malformed { path, place, cause })) => Err(Error::malformed(path, *place, cause)),
+            _ => Ok(()),
+        }
     }
 
     fn cached(&self, index: u64) -> Result<Arc<Vec<u8>>> {
@@ -40,8 +49,16 @@ impl<B: Blocks> Blocked<B> {
         if let Some((_, block)) = recent().iter().find(|(found, _)| *found == index) {
             return Ok(block.clone());
         }
+        self.refuse_if_broken(index)?;
         let mut block = vec![0; self.blocks.block_len()];
-        self.blocks.decode(index, &mut block)?;
+        if let Err(error) = self.blocks.decode(index, &mut block) {
+            if let Error::Malformed { path, place, cause } = &error {
+                let mut broken = self.broken.lock().unwrap_or_else(PoisonError::into_inner);
+                broken.truncate(CACHED_BLOCKS - 1);
+                broken.push_front((index, Error::malformed(path, *place, cause)));
+            }
+            return Err(error);
+        }
         let (block, mut recent) = (Arc::new(block), recent());
         recent.truncate(CACHED_BLOCKS - 1);
         recent.push_front((index, block.clone()));
@@ -78,5 +95,44 @@ impl<B: Blocks> Backing for Blocked<B> {
 
     fn decodes(&self) -> bool {
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+    use super::*;
+    use crate::Place;
+
+    /// Counts the attempts at it.
+    struct Broken(AtomicU32);
+
+    impl Blocks for Broken {
+        fn len(&self) -> u64 {
+            1 << 20
+        }
+
+        fn block_len(&self) -> usize {
+            1 << 20
+        }
+
+        fn decode(&self, _: u64, _: &mut [u8]) -> Result<()> {
+            self.0.fetch_add(1, Relaxed);
+            Err(Error::malformed("a".as_ref(), Place::File, "is broken"))
+        }
+
+        fn check_intact(&self) -> Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_broken_block_is_decoded_once_for_all_its_sectors() {
+        let blocked = Blocked::new(Broken(AtomicU32::new(0)));
+        for sector in 0..512 {
+            assert_eq!(blocked.read(sector * 2048, 2048, &mut Vec::new()).unwrap_err().to_string(), "a: is broken");
+        }
+        assert_eq!(blocked.blocks.0.into_inner(), 1);
     }
 }

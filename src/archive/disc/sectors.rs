@@ -48,7 +48,7 @@ impl Store {
         };
         part.take_harms().into_iter().for_each(|cause| reader.harm(format!("LBA {first}: {cause}")));
         self.patches.extend(patch.map(|frame| (first, QFrame(frame))));
-        track.annexes.extend(Some((first, part.into_annex())).filter(|(_, annex)| !annex.is_empty()));
+        track.annexes.extend(Some((first, reader.finish(part))).filter(|(_, annex)| !annex.is_empty()));
         let before = track.runs.len();
         Run { span: Span::new(first, count), shape, offset: self.written }.append_to(&mut track.runs);
         self.runs += track.runs.len() - before;

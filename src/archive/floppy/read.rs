@@ -57,7 +57,7 @@ impl Reading<'_, '_> {
         while let Some(item) = self.reader.item()? {
             match item {
                 Item::Container(track) => self.track(track, &mut part, head)?,
-                Item::Element(element) => part.keep(element),
+                Item::Element(element) => self.reader.keep(&mut part, element),
             }
         }
         medium.adopt(track_path(Position::new(0, head))[0], self.reader.finish(part));

@@ -27,7 +27,7 @@ pub(in crate::archive) fn read(reader: &mut Reader, mut part: Part, kind: String
     while let Some(item) = reading.reader.item()? {
         match item {
             Item::Container(side) => sides.push(reading.side(side, &mut part, sides.len())?),
-            Item::Element(element) => part.keep(element),
+            Item::Element(element) => reading.reader.keep(&mut part, element),
         }
     }
     let (annex, harm) = (reader.finish(part), reader.harm_summary());
@@ -43,7 +43,7 @@ impl Reading<'_, '_> {
         while let Some(item) = self.reader.item()? {
             match item {
                 Item::Container(track) => side.tracks.push(self.track(track, &mut part, side.tracks.len())?),
-                Item::Element(element) => part.keep(element),
+                Item::Element(element) => self.reader.keep(&mut part, element),
             }
         }
         medium.adopt(("side", position as i64), self.reader.finish(part));
@@ -56,7 +56,7 @@ impl Reading<'_, '_> {
             if element.name == SECTOR {
                 track.sectors.push(self.sector(Part::new(element), &mut part, track.sectors.len())?);
             } else {
-                part.keep(element);
+                self.reader.keep(&mut part, element);
             }
         }
         side.adopt(("track", position as i64), self.reader.finish(part));

@@ -50,6 +50,9 @@ pub(crate) fn stream_set(path: &Path) -> Option<String> {
 }
 
 fn read(input: &Input) -> Result<Parts> {
+    if input.source.len() > MAX_STREAM_BYTES {
+        return Err(input.error(format!("is above the limit of {} for a stream", crate::text::size(MAX_STREAM_BYTES))));
+    }
     let own = input.source.path();
     let (stem, own_position) = stream_name(own).map_or((None, Position::new(0, 0)), |(stem, at)| (Some(stem), at));
     let others = if stem.is_some() { input.opening.neighbours(own)? } else { Default::default() };

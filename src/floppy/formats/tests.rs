@@ -7,7 +7,7 @@ use super::open_bytes;
 use crate::floppy::Encoding::{AmigaMfm, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
 use crate::floppy::sample::specimens;
 use crate::floppy::testing::*;
-use crate::floppy::{Cells, Content, DifferenceKind, Disk, Encoding, Kind, Parts, Position, Status, Track};
+use crate::floppy::{Capture, Cells, Content, DifferenceKind, Disk, Encoding, Kind, Parts, Position, Status, Track};
 use crate::{Class, Progress};
 
 fn specimen(name: &str) -> Vec<u8> {
@@ -99,6 +99,20 @@ fn a_kryoflux_set_opens_from_any_stream_and_a_cut_one_is_damage() {
         panic!()
     };
     assert!(disk.tracks().len() == 2 && disk.parts().loss.as_ref().is_some_and(|loss| loss.starts_with("t00.1.raw")));
+}
+
+#[test]
+fn a_few_bytes_cannot_stand_for_a_huge_disk() {
+    let refusal = |name: &str, bytes| open_bytes(Path::new(name), bytes).unwrap_err().to_string();
+    // Thirty sectors of 8 KiB, each of one repeated byte.
+    let track = |cylinder| [&[3, cylinder, 0, 30, 6][..], &[1; 30], &[2; 60]].concat();
+    let imd = [b"IMD \x1A".to_vec(), (0..60).flat_map(track).collect()].concat();
+    assert!(refusal("a.imd", imd).contains("far more than any floppy"));
+    let silence = Capture { tick_ns: 1000.0, intervals: vec![60_000_000], indexes: vec![0], turn: None };
+    let tracks = (0..61).map(|cylinder| Track::new(Position::new(cylinder, 0), silence.clone())).collect();
+    assert!(Disk::new(Default::default(), Parts { tracks, ..Parts::default() }).is_err());
+    let stream = [specimen("track00.0.raw"), vec![0; 16 << 20]].concat();
+    assert!(refusal("a.raw", stream).contains("for a stream"));
 }
 
 #[test]

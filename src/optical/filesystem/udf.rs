@@ -137,7 +137,11 @@ impl Volume {
             bytes.get(list).map(<[u8]>::to_vec)
         })?;
         let places = (0..).zip(table.chunks_exact(4));
-        Some(places.map(|(logical, place)| Run { logical, physical: origin + le32(place, 0), count: 1 }).collect())
+        places
+            .map(|(logical, place)| {
+                reader.step().map(|()| Run { logical, physical: origin + le32(place, 0), count: 1 })
+            })
+            .collect()
     }
 
     /// Where a block is on the disc, and how many blocks follow it there.
