@@ -20,7 +20,7 @@ pub(super) fn of(family: Family) -> Vec<Files> {
     let alone = |name: &'static str| move |bytes| files([(name, bytes)]);
     match family {
         Family::FileSystems => filesystem::specimens().into_iter().map(alone("a.iso")).collect(),
-        Family::Archive => archive::specimens().into_iter().map(alone("a.ssx")).collect(),
+        Family::Archive => archive::specimens().into_iter().map(alone("a.ssx")).chain([with_sidecar()]).collect(),
         Family::Flux | Family::BitCells => {
             let is_flux = |name: &str| ["scp", "a2r", "flux", "raw"].iter().any(|mark| name.contains(mark));
             let wanted = floppy::sample::specimens().into_iter();
@@ -76,5 +76,31 @@ fn further() -> Vec<Files> {
             ("a_PIC.bin", b"DI\x01".into()),
         ]),
         files([("a.scram", disc::scrambled(&disc::raw_data(0, 8))), ("a.toc", early_toc), ("a.subcode", vec![0; 960])]),
+        plain_chd(),
     ]
+}
+
+fn with_sidecar() -> Files {
+    let data = |offset| format!("<data offset='{offset}' length='2048' crc='{:08X}'/>", crc32fast::hash(&[7; 2048]));
+    let archive = format!(
+        "<archive version='1'><medium kind='dvd' word-bits='8' byte-order='little' sidecar='a.ssx.bin' end='5'>\
+         <structure layer='0' type='0' coding='hex' crc='{:08X}'>01 02</structure><session number='1' first='0'>\
+         <track number='1' first='0' length='5' mode='mode1' indices='1'><sector number='0' size='2048'>{}</sector>\
+         <gap number='1' count='3'/><sector number='4' size='2048'>{}</sector></track></session></medium></archive>",
+        crc32fast::hash(&[1, 2]),
+        data(0),
+        data(2048)
+    );
+    files([("a.ssx", archive.into()), ("a.ssx.bin", vec![7; 4096])])
+}
+
+/// Version 5 without compression, whose map has no CRC to stop a mutation.
+fn plain_chd() -> Files {
+    let words = |values: &[u32]| values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>();
+    let (track, hunk) = (b"TRACK:1 TYPE:MODE1_RAW SUBTYPE:RW_RAW FRAMES:8 PREGAP:0 POSTGAP:0\0", 4 * 2448);
+    let header = words(&[124, 5, 0, 0, 0, 0, 0, 2 * hunk, 0, 124, 0, 132, hunk, 2448]);
+    let (map, record) = (words(&[1, 2]), words(&[track.len() as u32, 0, 0]));
+    let mut bytes = [&b"MComprHD"[..], &header, &[0; 60], &map, b"CHT2", &record, track].concat();
+    bytes.resize(hunk as usize, 0);
+    files([("a.chd", [bytes, disc::with_subchannel(&disc::raw_data(0, 8))].concat())])
 }

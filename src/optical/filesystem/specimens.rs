@@ -6,7 +6,13 @@ const SIZE: usize = super::BLOCK as usize;
 
 /// ISO files: plain ISO 9660, Joliet, Rock Ridge and UDF.
 pub(crate) fn specimens() -> Vec<Vec<u8>> {
-    vec![volume("TEST", 60, &[("DOC/A.TXT", 30, b"a"), ("B", 40, b"b")]), joliet(), rock_ridge(), blu_ray()]
+    vec![
+        volume("TEST", 60, &[("DOC/A.TXT", 30, b"a"), ("B", 40, b"b")]),
+        joliet(),
+        rock_ridge(),
+        blu_ray(),
+        packet_written(1),
+    ]
 }
 
 pub(super) fn put(image: &mut [u8], block: u32, bytes: &[u8]) {
@@ -81,5 +87,22 @@ pub(super) fn blu_ray() -> Vec<u8> {
     put(&mut image, 311, &file_entry(4, 44, 3, &name));
     put(&mut image, 320, &file_entry(5, 5000, 1, &words(&[4096, 50, 0, 0, 3 << 30 | 2048, 3, 1, 0])));
     put(&mut image, 321, &tagged(258, SIZE, &[(20, &words(&[16, 904, 70, 0, 0]))]));
+    image
+}
+
+/// The same files in a virtual partition on a sparable one, whose blocks 48 to 63 have moved to 60. The allocation
+/// table is one block, so many times over.
+pub(super) fn packet_written(table_blocks: usize) -> Vec<u8> {
+    let mut image = blu_ray();
+    let maps: [(usize, &[u8]); 3] = [
+        (0, b"\x02\x40\0\0\0*UDF Sparable Partition"),
+        (40, &words(&[16, 64, 40])),
+        (64, b"\x02\x40\0\0\0*UDF Virtual Partition"),
+    ];
+    image[33 * SIZE + 440..][..128].fill(0);
+    maps.iter().for_each(|(at, field)| image[33 * SIZE + 440 + at..][..field.len()].copy_from_slice(field));
+    put(&mut image, 40, &tagged(0, 64, &[(48, &words(&[1, 0, 48, 60]))]));
+    put(&mut image, 330, &words(&[4, 10, 11, 20, 21]));
+    put(&mut image, 399, &file_entry(248, (table_blocks * SIZE) as u32, 0, &words(&[2048, 30]).repeat(table_blocks)));
     image
 }

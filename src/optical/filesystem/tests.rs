@@ -1,5 +1,5 @@
 use super::master::{ROOT, folder_record, record, volume};
-use super::specimens::{blu_ray, joliet, put, rock_ridge, with_root};
+use super::specimens::{blu_ray, joliet, packet_written, put, rock_ridge, with_root};
 use super::*;
 use crate::optical::testing::one_track_disc;
 use crate::optical::{Fragment, Stream};
@@ -91,6 +91,14 @@ fn udf_is_read_through_its_metadata_partition_or_the_mirror() {
         );
         put(&mut image, 300, &[0x55; SIZE]);
     }
+}
+
+#[test]
+fn an_allocation_table_is_followed_unless_it_is_far_larger_than_the_disc() {
+    let files = read(&packet_written(1));
+    assert_eq!(listing(&files), listing(&read(&blu_ray())));
+    assert_eq!(files.entry(EntryId(1)).lba(), Some(Lba(62)));
+    assert!(FileSystem::from_blocks(&packet_written(200), std::slice::from_ref(&(0..400)), Reach::Root).is_none());
 }
 
 #[test]

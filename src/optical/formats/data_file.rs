@@ -1,5 +1,7 @@
 //! A file that a sheet takes sectors from: raw bytes, or the samples of an audio file.
 
+use std::path::PathBuf;
+
 use super::probe::Shape;
 use crate::optical::{Fragment, RAW_SIZE};
 use crate::source::audio::Audio;
@@ -27,6 +29,18 @@ impl DataFile {
             Some(Audio { source, offset, len }) => Self { source, offset, len, is_audio: true },
             None => Self::raw(source),
         })
+    }
+
+    /// One for each path. A sheet may name a file hundreds of times, and lossy audio is decoded whole when opened.
+    pub fn open_all(paths: &[PathBuf], opening: &Opening) -> Result<Vec<Self>> {
+        let mut files = Vec::<Self>::new();
+        for (at, path) in paths.iter().enumerate() {
+            files.push(match paths[..at].iter().position(|earlier| earlier == path) {
+                Some(earlier) => files[earlier].clone(),
+                None => Self::new(opening.open(path)?, opening)?,
+            });
+        }
+        Ok(files)
     }
 
     /// Fills the last sector of those from `from` on with silence.

@@ -30,8 +30,8 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let (mut sheet, locator) = (syntax::parse(&text, opening)?, Locator::of_text(&text, opening));
     let references: Vec<_> = sheet.files.iter().map(|file| file.reference.clone()).collect();
     let paths = locator.data_files(&references)?;
-    let open = |(at, path): (usize, &PathBuf)| Reel::new(opening.open(path)?, at, &mut sheet, opening);
-    let reels = paths.iter().enumerate().map(open).collect::<Result<_>>()?;
+    let files = DataFile::open_all(&paths, opening)?.into_iter().enumerate();
+    let reels = files.map(|(at, file)| Reel::new(file, at, &mut sheet, opening)).collect();
     let mut disc = volume::refined(lay_out(&sheet, Reels { reels, current: 0, opening }, file)?, opening);
     let first = &mut disc.sessions[0];
     (first.catalog, first.languages) = (sheet.heading.catalog, sheet.heading.languages);
@@ -60,9 +60,9 @@ struct Reel {
 }
 
 impl Reel {
-    /// Opens the sheet's file number `at`, and corrects a sector size that its content contradicts.
-    fn new(source: Source, at: usize, sheet: &mut Sheet, opening: &Opening) -> Result<Self> {
-        let (mut file, kind) = (DataFile::new(source, opening)?, sheet.files[at].kind.as_str());
+    /// Takes the sheet's file number `at`, and corrects a sector size that its content contradicts.
+    fn new(mut file: DataFile, at: usize, sheet: &mut Sheet, opening: &Opening) -> Self {
+        let kind = sheet.files[at].kind.as_str();
         let (name, is_big_endian) = (file.source.name().into_owned(), kind == "MOTOROLA" && !file.is_audio);
         if !kind.is_empty() && file.is_audio == matches!(kind, "BINARY" | "MOTOROLA") {
             let content = if file.is_audio { "the audio file" } else { "the raw sectors" };
@@ -81,7 +81,7 @@ impl Reel {
                 .warn(format!("{name} is said to have {told} bytes a sector, and read with the {stride} that it has"));
             entry.shape = found;
         }
-        Ok(Self { file, is_big_endian, position: 0, offset: 0 })
+        Self { file, is_big_endian, position: 0, offset: 0 }
     }
 
     fn peek(&self, shape: Shape, skipped: u32, length: u32) -> Fragment {

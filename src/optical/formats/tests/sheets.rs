@@ -1,7 +1,7 @@
 use super::*;
 use crate::optical::formats::specimens::*;
 use crate::optical::{SectorType, TrackMode};
-use crate::source::specimens::wav;
+use crate::source::specimens::{silent_mp3, wav};
 
 /// `|` stands for a line end.
 fn sheet<const N: usize>(name: &str, text: &str, data: [(&str, Vec<u8>); N]) -> Files {
@@ -132,4 +132,12 @@ fn text_packs_give_every_language_and_tell_of_a_bad_crc() {
     let starts = text_pack([0x88, 1, 1, 0], &[0, 2, 0, 0, 2, 12, 0, 0, 0, 0, 0, 0]);
     assert!(warnings(&open(with(cue(), "a.cdt", |file| file.extend(starts)))).contains("track 2 start at 00:02:12"));
     assert!(warnings(&open(with(cue(), "a.cdt", |file| file[5] ^= 1))).contains("fail their CRC: 0"));
+}
+
+#[test]
+fn audio_that_is_named_many_times_is_decoded_once() {
+    let text: String = (1..=9).map(|track| format!("FILE a.mp3 MP3|TRACK {track} AUDIO|INDEX 1 0:0:0|")).collect();
+    let disc = open(sheet("a.cue", &text, [("a.mp3", silent_mp3(4))]));
+    let decodings = disc.provenance.log.iter().filter(|line| line.contains("is mp3 audio"));
+    assert_eq!((disc.tracks().count(), decodings.count()), (9, 1));
 }

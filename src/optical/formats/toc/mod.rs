@@ -4,7 +4,6 @@ mod cd_text;
 mod pieces;
 mod tokens;
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use cd_text::LanguageMap;
@@ -77,12 +76,8 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let references = sheet.references();
     let paths = Locator::of_text(&text, opening).data_files(&references)?;
     let mut files = pieces::Files::default();
-    let mut opened = HashMap::<PathBuf, DataFile>::new();
-    for (reference, path) in references.into_iter().zip(paths) {
-        if !opened.contains_key(&path) {
-            opened.insert(path.clone(), DataFile::new(opening.open(&path)?, opening)?);
-        }
-        files.insert(reference.name, opened[&path].clone());
+    for (reference, data) in references.into_iter().zip(DataFile::open_all(&paths, opening)?) {
+        files.insert(reference.name, data);
     }
     let mut layout = Layout::new(Medium::Cd, file, opening);
     *layout.session() = sheet.session;
