@@ -1,5 +1,6 @@
 //! Text files as people's programs save them: in any encoding and with any line end.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
@@ -14,6 +15,8 @@ const SIZE_LIMIT: u64 = 4 << 20;
 /// How much of a file is looked at to tell which kind of sheet it is.
 const PREVIEW_LEN: usize = 1 << 16;
 const CHARACTERS_PER_ZERO: usize = 20;
+/// Different ones, so that a name that every track repeats counts once.
+const FEWEST_KANA: usize = 12;
 
 /// The decoded text of a sheet.
 pub(crate) struct SheetText {
@@ -72,7 +75,18 @@ impl SheetText {
 pub(crate) fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    detector.guess(None, Utf8Detection::Deny)
+    match detector.guess(None, Utf8Detection::Deny) {
+        guess if guess == BIG5 && is_japanese_in_gbk(bytes) => GBK,
+        guess => guess,
+    }
+}
+
+/// GBK has the kana where Big5 has some of its commonest characters, but Chinese uses only a few of those.
+fn is_japanese_in_gbk(bytes: &[u8]) -> bool {
+    let text = GBK.decode_without_bom_handling_and_without_replacement(bytes).unwrap_or_default();
+    let letters: HashSet<_> = text.chars().filter(|c| !c.is_ascii()).collect();
+    let kana = letters.iter().filter(|c| ('ぁ'..='ヶ').contains(*c)).count();
+    kana >= FEWEST_KANA && 2 * kana > letters.len()
 }
 
 fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
@@ -121,6 +135,16 @@ mod tests {
     fn a_stray_byte_costs_one_character() {
         let text = ["TITLE \"Grüße aus Köln\0".as_bytes(), b"\xC3\""].concat();
         assert_eq!(lines(&text), [(1, "TITLE \"Grüße aus Köln\u{FFFD}\"".to_owned())]);
+    }
+
+    #[test]
+    fn kana_in_gbk_are_not_taken_for_big5() {
+        let kana = "TITLE \"ゆめゆめ こんぷりーと\"\nTITLE \"はじめてのうた、きみとぼくのメロディ\"";
+        for (text, encoding) in [(kana, GBK), ("TITLE \"五月天 這個世界不能沒有你的歡樂與溫柔\"", BIG5)]
+        {
+            assert_eq!(guess_code_page(&encoding.encode(text).0), encoding);
+        }
+        assert!(is_japanese_in_gbk(&GBK.encode(kana).0) && !is_japanese_in_gbk(&BIG5.encode(&"五月天".repeat(20)).0));
     }
 
     #[test]

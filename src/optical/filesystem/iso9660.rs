@@ -83,7 +83,12 @@ fn read_hierarchy(reader: &mut Reader, start: u64, descriptor: &Block, dialect: 
     let mut hierarchy = Hierarchy { dialect, names, block_size: block_size.unwrap_or(BLOCK), origin: 0 };
     let root_record = &descriptor[dialect.root_at..][..34];
     // Addresses count from the start of the disc, unless the volume was made without knowing its place.
-    if le32(root_record, 2) * hierarchy.block_size < start * BLOCK {
+    let root_at = le32(root_record, 2) * hierarchy.block_size / BLOCK;
+    // The second session of a Dreamcast CD-R may hold nothing but a copy of the first one's descriptors.
+    let is_copy = |reader: &mut Reader| {
+        reader.block(start + root_at).is_none_or(|root| root[0] == 0) && descriptors(reader, 0).contains(descriptor)
+    };
+    if root_at < start && !is_copy(reader) {
         hierarchy.origin = start * BLOCK;
     }
     let mut root = hierarchy.entry(reader, root_record)?;

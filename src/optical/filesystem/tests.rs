@@ -80,6 +80,15 @@ fn the_last_session_is_the_root_and_keeps_what_it_dropped_in_a_folder() {
 }
 
 #[test]
+fn a_session_that_only_repeats_the_descriptor_lists_the_first_ones_files() {
+    let mut image = volume("FIRST", 200, &[("A", 30, b"1")]);
+    let descriptor = image.block(16).unwrap();
+    put(&mut image, 116, &descriptor);
+    let files = FileSystem::from_blocks(&image, &[0..50, 100..200], Reach::Everything).unwrap();
+    assert!(listing(&files) == ["/A 1"] && files.warnings().is_empty());
+}
+
+#[test]
 fn udf_is_read_through_its_metadata_partition_or_the_mirror() {
     let mut image = blu_ray();
     for _ in ["main", "mirror"] {

@@ -1,7 +1,7 @@
 //! A track with no sheet: an ISO, raw sectors or an audio file.
 
 use super::data_file::DataFile;
-use super::layout::Layout;
+use super::layout::{AUDIO_LEAD, Layout};
 use super::probe::{self, Shape};
 use super::{layout, volume};
 use crate::optical::address::FIRST_PREGAP;
@@ -11,8 +11,6 @@ use crate::{Place, Result};
 
 /// The shortest track that the standard allows.
 const MIN_TRACK_LENGTH: u32 = 300;
-/// The pregap of a data track that follows audio starts with one second of audio.
-const AUDIO_LEAD: u32 = 75;
 const BLOCK_EXTENSIONS: [&str; 5] = ["iso", "cso", "zso", "udf", "toast"];
 const SAMPLE_EXTENSIONS: [&str; 5] = ["bin", "raw", "scm", "cdda", "pcm"];
 

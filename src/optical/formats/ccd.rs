@@ -1,6 +1,7 @@
 //! CloneCD: the raw table of contents as an INI file, beside the sectors in `.img` and their subchannel in `.sub`.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use super::layout::{self, Layout};
@@ -14,6 +15,9 @@ use crate::{Place, Result};
 
 const FIRST_TRACK_POINT: i32 = 0xA0;
 const LEAD_OUT_POINT: i32 = 0xA2;
+/// The addresses that writers give to minutes 90 to 99, as if they were the lead-in's.
+const WRAPPED: Range<i32> = -45_150..-150;
+const HUNDRED_MINUTES: i32 = 450_000;
 
 /// The keys under one heading, in upper case and without blanks, each with its line and value.
 struct Section<'a> {
@@ -136,6 +140,7 @@ impl Section<'_> {
 
     fn address(&self) -> Result<Lba> {
         match self.number("PLBA")? {
+            Some(lba) if WRAPPED.contains(&lba) => Ok(Lba(lba + HUNDRED_MINUTES)),
             Some(lba) => Ok(Lba(lba)),
             None => {
                 Ok(Msf { minute: self.byte("PMIN")?, second: self.byte("PSEC")?, frame: self.byte("PFRAME")? }.lba())

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::data_file::DataFile;
+use super::gd_rom::Pregaps;
 use super::layout::{HIGH_DENSITY_START, Layout};
 use super::locate::{Locator, Reference};
 use super::probe::Shape;
@@ -32,7 +33,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let (sheet, rows) = rows(file, opening)?;
     let references: Vec<_> = rows.iter().map(|row| row.file.clone()).collect();
     let paths = Locator::of_text(&sheet, opening).data_files(&references)?;
-    let mut layout = Layout::new(Medium::Gd, file, opening);
+    let (mut layout, mut pregaps) = (Layout::new(Medium::Gd, file, opening), Pregaps::Unknown);
     for (at, (row, path)) in rows.iter().zip(&paths).enumerate() {
         let mut data = DataFile::new(opening.open(path)?, opening)?;
         if data.is_audio {
@@ -47,7 +48,9 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
         }
         layout.place = row.file.place;
         let fragments = vec![data.fragment(row.shape, row.offset, length)];
-        layout.put(row.number, Track { flags: row.flags, fragments, ..Track::new(row.shape.mode) }, row.start)?;
+        let mut track = Track { flags: row.flags, fragments, ..Track::new(row.shape.mode) };
+        let start = pregaps.restore(&mut layout, row.number, &mut track, row.start, opening);
+        layout.put(row.number, track, start)?;
     }
     layout.finish().map(Some)
 }

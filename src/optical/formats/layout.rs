@@ -13,6 +13,8 @@ use crate::{Error, Place, Result, text};
 pub(super) const TRACK_LIMIT: usize = 99;
 /// The lengths that the pregap between data and audio is seen to have: two seconds as a rule.
 const AUDIO_PREGAPS: RangeInclusive<usize> = 140..=750;
+/// The pregap of a data track that follows audio starts with one second of audio.
+pub(super) const AUDIO_LEAD: u32 = 75;
 /// Where a GD-ROM's second area starts.
 pub(super) const HIGH_DENSITY_START: Lba = Lba(45_000);
 
@@ -110,22 +112,31 @@ impl<'a> Layout<'a> {
     /// would fail every check there. This moves it to `track`, which starts at `start`.
     pub fn reclaim_pregap(&mut self, number: u8, track: &mut Track, start: Lba) {
         let lacks_pregap = track.mode == TrackMode::Audio && track.pregap == 0 && start == self.end;
-        let before = self.session().tracks.last_mut().filter(|before| lacks_pregap && before.mode != TrackMode::Audio);
+        let before = self.session().tracks.last().filter(|before| lacks_pregap && before.mode != TrackMode::Audio);
         let last = before
-            .and_then(|before| before.fragments.last_mut())
+            .and_then(|before| before.fragments.iter().rfind(|fragment| fragment.length > 0))
             .filter(|last| usize::from(last.main_size()) == RAW_SIZE);
-        let Some((last, main)) = last.and_then(|last| last.main().cloned().map(|main| (last, main))) else { return };
-        let count = (0..last.length).rev().take(*AUDIO_PREGAPS.end() + 1).position(|at| probe::has_sync(&main, at));
+        let Some((last, main)) = last.and_then(|last| last.main().map(|main| (last, main))) else { return };
+        let count = (0..last.length).rev().take(*AUDIO_PREGAPS.end() + 1).position(|at| probe::has_sync(main, at));
         let is_stored = main.offset_of(last.length) <= main.source.len();
-        let Some(count) = count.filter(|count| is_stored && AUDIO_PREGAPS.contains(count)).map(|count| count as u32)
-        else {
-            return;
-        };
+        let count = count.filter(|count| is_stored && AUDIO_PREGAPS.contains(count));
+        if let Some(moved) = count.and_then(|count| self.hand_on(track, count as u32)) {
+            *moved = moved.clone().with_coding(Coding::Plain);
+            let count = moved.length;
+            self.opening
+                .warn(format!("The {count} sectors before track {number} hold no data, and are read as its pregap"));
+        }
+    }
+
+    /// Makes the last `count` sectors so far the pregap of `track`, if they are raw and not all of their fragment.
+    pub fn hand_on<'t>(&mut self, track: &'t mut Track, count: u32) -> Option<&'t mut Fragment> {
+        let before = self.session().tracks.last_mut().filter(|before| length(before) - before.pregap > count)?;
+        let last = before.fragments.iter_mut().rfind(|fragment| fragment.length > 0);
+        let last = last.filter(|last| last.length > count && usize::from(last.main_size()) == RAW_SIZE)?;
         last.length -= count;
-        track.fragments.insert(0, last.slice(last.length, count).with_coding(Coding::Plain));
+        track.fragments.insert(0, last.slice(last.length, count));
         (track.pregap, self.end) = (count, self.end - count);
-        self.opening
-            .warn(format!("The {count} sectors before track {number} hold no data, and are read as its pregap"));
+        track.fragments.first_mut()
     }
 
     /// Adds a track with index 1 at `start`. What lies between it and the last one is pregap that is not stored.

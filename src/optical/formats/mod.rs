@@ -6,6 +6,7 @@ mod cdi;
 mod chd;
 mod cue;
 mod data_file;
+mod gd_rom;
 mod gdi;
 mod layout;
 mod locate;

@@ -63,7 +63,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
                 let cues = cue_chunks.next().map(|(name, body)| cues(name, body.clone())).transpose()?;
                 sessions.push(disc_at_once(body.clone(), version, &cues.unwrap_or_default(), file, opening)?);
             }
-            b"ETNF" | b"ETN2" => sessions.push(track_at_once(body.clone(), version, file)?),
+            b"TINF" | b"ETNF" | b"ETN2" => sessions.push(track_at_once(name, body.clone(), version, file)?),
             _ => {}
         }
     }
@@ -119,7 +119,7 @@ fn shape(code: u8, stride: Option<u16>, place: &Cursor) -> Result<Shape> {
         0x03 => (TrackMode::Mode2, 2336),
         0x05 => (TrackMode::Mode1, 2352),
         0x06 => (TrackMode::Mode2, 2352),
-        0x07 => (TrackMode::Audio, 2352),
+        0x07 | 0x08 => (TrackMode::Audio, 2352),
         0x0F => (TrackMode::Mode1, 2448),
         0x10 => (TrackMode::Audio, 2448),
         0x11 => (TrackMode::Mode2, 2448),
@@ -169,17 +169,21 @@ fn disc_at_once(
     Ok(Recorded { entries, first_track: Some(first_track), catalog, disc_type })
 }
 
-fn track_at_once(mut body: Cursor, version: Version, file: &Source) -> Result<Recorded> {
+fn track_at_once(name: &[u8; 4], mut body: Cursor, version: Version, file: &Source) -> Result<Recorded> {
     let mut entries = Vec::new();
     while !body.rest().is_empty() {
         let (place, start, len) = (body.clone(), offset(&mut body, version)?, offset(&mut body, version)?);
-        let (shape, lba) = (shape(body.array::<4>()?[3], None, &place)?, Lba(body.u32_be()?.cast_signed()));
-        offset(&mut body, version)?;
+        let (shape, mut lba) = (shape(body.array::<4>()?[3], None, &place)?, None);
+        // Nero 4's chunk has no addresses.
+        if name != b"TINF" {
+            lba = Some(Lba(body.u32_be()?.cast_signed()));
+            offset(&mut body, version)?;
+        }
         // A recorder puts two seconds before every track, which the addresses here mostly leave out.
         let pregap = if entries.is_empty() { 0 } else { FIRST_PREGAP };
         let fragments = vec![Fragment::gap(pregap), shape.fragment(file, start, sectors(Some(len), shape, &place)?)];
         let track = Track { pregap, fragments, ..Track::new(shape.mode) };
-        entries.push(Entry { track, start: Some(lba), place: Place::Offset(place.offset()) });
+        entries.push(Entry { track, start: lba, place: Place::Offset(place.offset()) });
     }
     Ok(Recorded { entries, ..Recorded::default() })
 }

@@ -153,6 +153,12 @@ pub(super) fn has_sync(main: &Stream, sector: u32) -> bool {
     main.source.read_vec(main.offset_of(sector), SYNC.len()).is_ok_and(|start| start == SYNC)
 }
 
+/// Whether a raw sector is stored, and is one value throughout, as silence and a dumper's fill are.
+pub(super) fn is_blank(main: &Stream, sector: u32) -> bool {
+    let record = main.source.read_vec(main.offset_of(sector), RAW_SIZE).unwrap_or_default();
+    record.len() == RAW_SIZE && record.iter().all(|byte| *byte == record[0])
+}
+
 /// Mode 2 is formless if none of its sectors, given from byte 16 on, repeats a subheader.
 fn mode_2<'a>(bodies: impl Iterator<Item = &'a [u8]>) -> TrackMode {
     let mut bodies = bodies.filter(|body| body.iter().any(|byte| *byte != 0)).peekable();

@@ -1,25 +1,34 @@
 //! What a drive delivers when it reads data as audio: DiscImageCreator's `.scm` and redumper's `.scram`.
 //! Data sectors are still scrambled, and all lie some samples away from their place.
 
+use std::ops::Range;
+
 use memchr::memmem;
 
-use super::layout::Layout;
+use super::gd_rom::FIRST_HIGH_DENSITY_TRACK;
+use super::layout::{HIGH_DENSITY_START, Layout};
 use super::probe::{self, Shape};
 use super::{bare, ccd, volume};
 use crate::optical::address::FIRST_PREGAP;
 use crate::optical::parts::{DUMPER_FILL, SYNC};
 use crate::optical::{C2_SIZE, Coding, Disc, Lba, Medium, Msf, RAW_SIZE, Span, Stream};
 use crate::optical::{Track, TrackFlags, TrackMode, codes};
-use crate::source::{Backing, Cursor, Opening, Source};
+use crate::source::{Backing, Opening, Source};
 use crate::{Place, Result};
 
 /// The address at which redumper's files start.
 pub(super) const REDUMPER_START: Lba = Lba(-45_150);
 const SECTOR: i64 = RAW_SIZE as i64;
 const SAMPLE: i64 = 4;
+/// Headers that lie further from their place are wrong, and show no offset.
+const OFFSET_LIMIT: i64 = 150 * SECTOR;
 /// How far a sync is looked for in a file that is named as a raw dump, and in any other.
 const LONG_SEARCH: usize = 400;
 const SHORT_SEARCH: usize = 4;
+const LEAD_OUT: u8 = 0xAA;
+/// Where the first sector of a GD-ROM's high-density area has the table of that area's tracks, and its lead-out.
+const AREA_TOC: Range<usize> = 0x110..0x298;
+const AREA_LEAD_OUT_AT: usize = 0x2A0;
 const TOC_LIMIT: u64 = 1 << 16;
 /// The states of a sample below this are "not read" and "C2 error".
 const FIRST_GOOD_STATE: u8 = 2;
@@ -114,36 +123,41 @@ fn without_toc(file: &Source, found: Alignment, nominal: i64, opening: &Opening)
 fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
     let nominal = -i64::from(REDUMPER_START.0) * SECTOR;
     let near = |lba: Lba| align(file, (nominal + i64::from(lba.0) * SECTOR).max(0).unsigned_abs(), LONG_SEARCH);
-    let Some(entries) = table_of_contents(file, opening)? else {
+    let Some(mut entries) = table_of_contents(file, opening)? else {
         let cause = "has no data sectors at LBA 0, and no .fulltoc or .toc beside it to say where its tracks are";
         return without_toc(file, near(Lba(0))?.ok_or_else(|| file.malformed(Place::File, cause))?, nominal, opening);
     };
+    let is_low_density = entries.iter().all(|entry| entry.session == 1 && entry.start < HIGH_DENSITY_START);
+    let area = near(HIGH_DENSITY_START)?.filter(|_| is_low_density).and_then(|found| high_density_area(file, found));
+    let medium = if area.is_some() { Medium::Gd } else { Medium::Cd };
+    entries.extend(area.into_iter().flatten());
     let is_data = |entry: &&Entry| TrackFlags::from_control(entry.adr_control).contains(TrackFlags::DATA);
     let found = entries
         .iter()
         .filter(|entry| entry.number <= 99)
         .filter(is_data)
         .find_map(|entry| near(entry.start).transpose());
-    let origin = found.transpose()?.map(|found| noted_origin(found, nominal, opening)).unwrap_or_else(|| {
+    let mut origin = found.transpose()?.map(|found| noted_origin(found, nominal, opening)).unwrap_or_else(|| {
         opening.warn("There are no data sectors to find the disc's write offset by, so it is taken to be 0");
         nominal
     });
-    let (mut layout, states) = (Layout::new(Medium::Cd, file, opening), states(file, opening)?);
+    let (mut layout, states) = (Layout::new(medium, file, opening), states(file, opening)?);
     for (entry, next) in entries.iter().zip(&entries[1..]) {
         if entry.number > 99 {
             layout.begin_session();
             continue;
+        }
+        let own = if is_data(&entry) { near(entry.start)? } else { None };
+        // Each session, and each track of a recorder's, can have an offset of its own.
+        if let Some(own) = own.filter(|own| (1..OFFSET_LIMIT).contains(&(own.origin - origin).abs())) {
+            origin = noted_origin(own, nominal, opening);
         }
         // What lies between LBA 0 and a late first track is a hidden one.
         let first = if layout.end() == Lba(0) - FIRST_PREGAP { entry.start.min(Lba(0)) } else { entry.start };
         let offset = u64::try_from(origin + i64::from(first.0) * SECTOR).unwrap_or(u64::MAX);
         let mut fragment = Shape::AUDIO.fragment(file, offset, Span { start: first, end: next.start }.len());
         fragment.c2 = states.as_ref().map(|states| c2_flags(states, offset));
-        let mode = if is_data(&entry) {
-            near(entry.start)?.map_or(TrackMode::Mode1, |found| found.mode)
-        } else {
-            TrackMode::Audio
-        };
+        let mode = if is_data(&entry) { own.map_or(TrackMode::Mode1, |found| found.mode) } else { TrackMode::Audio };
         let mut track = Track {
             flags: TrackFlags::from_control(entry.adr_control),
             pregap: (entry.start - first).unsigned_abs(),
@@ -156,29 +170,59 @@ fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
     layout.finish()
 }
 
+/// A drive sees only the first area of a GD-ROM. The second lists its tracks in its first sector.
+fn high_density_area(file: &Source, found: Alignment) -> Option<Vec<Entry>> {
+    let offset = u64::try_from(found.origin + i64::from(HIGH_DENSITY_START.0) * SECTOR).ok()?;
+    let mut raw = *file.read_vec(offset, RAW_SIZE).ok()?.first_chunk()?;
+    codes::scramble(&mut raw);
+    let entry = |(number, &[low, middle, high, control_adr]): (u8, &[u8; 4])| Entry {
+        session: 2,
+        number,
+        adr_control: control_adr.rotate_left(4),
+        start: Lba(i32::from_le_bytes([low, middle, high, 0])) - FIRST_PREGAP,
+    };
+    let rows = raw[AREA_TOC].strip_prefix(b"TOC1")?.as_chunks().0.iter().take_while(|row| **row != [0xFF; 4]);
+    let lead_out = (LEAD_OUT, raw[AREA_LEAD_OUT_AT..].first_chunk()?);
+    Some((FIRST_HIGH_DENSITY_TRACK..).zip(rows).chain([lead_out]).map(entry).collect())
+}
+
 /// The drive's answers to READ TOC, as the dumper kept them. A number above 99 stands for a session's lead-out.
 fn table_of_contents(file: &Source, opening: &Opening) -> Result<Option<Vec<Entry>>> {
-    let full = opening.side_file(file.path(), "fulltoc")?;
-    let is_full = full.is_some();
-    let Some(toc) = full.map_or_else(|| opening.side_file(file.path(), "toc"), |toc| Ok(Some(toc)))? else {
-        return Ok(None);
-    };
-    let bytes = toc.read_all(TOC_LIMIT, &mut Vec::new())?.to_vec();
-    let (mut records, mut entries) = (Cursor::new(toc.path(), &bytes, 0).at(4), Vec::new());
-    while !records.rest().is_empty() {
-        entries.push(if is_full {
-            let [session, adr_control, _, number, .., minute, second, frame] = records.array::<11>()?;
-            Entry { session, number, adr_control, start: Msf { minute, second, frame }.lba() }
-        } else {
-            let [_, adr_control, number, _] = records.array()?;
-            Entry { session: 1, number, adr_control, start: Lba(records.u32_be()?.cast_signed()) }
-        });
+    let read = |extension| opening.side_file(file.path(), extension)?.map(|toc| toc_entries(&toc)).transpose();
+    // Some drives get the full table wrong, so it counts only where the short one cannot tell the sessions.
+    match read("fulltoc") {
+        Ok(Some(full)) if full.iter().any(|entry| entry.session > 1) => Ok(Some(full)),
+        Ok(None) => read("toc"),
+        full => read("toc").ok().flatten().map_or(full, |short| Ok(Some(short))),
     }
-    entries.retain(|entry| matches!(entry.number, 1..=99 | 0xA2 | 0xAA) && entry.adr_control >> 4 != 5);
+}
+
+fn toc_entries(toc: &Source) -> Result<Vec<Entry>> {
+    let bytes = toc.read_all(TOC_LIMIT, &mut Vec::new())?.to_vec();
+    let full = |&[session, adr_control, _, number, .., minute, second, frame]: &[u8; 11]| Entry {
+        session,
+        number,
+        adr_control,
+        start: Msf { minute, second, frame }.lba(),
+    };
+    let short = |&[_, adr_control, number, _, address @ ..]: &[u8; 8]| Entry {
+        session: 1,
+        number,
+        adr_control,
+        start: Lba(i32::from_be_bytes(address)),
+    };
+    // Of two entries for a track, the later counts.
+    let records = bytes.get(4..).unwrap_or_default();
+    let mut entries: Vec<_> = if toc.extension() == "fulltoc" {
+        records.as_chunks().0.iter().rev().map(full).collect()
+    } else {
+        records.as_chunks().0.iter().rev().map(short).collect()
+    };
+    entries.retain(|entry| matches!(entry.number, 1..=99 | 0xA2 | LEAD_OUT) && entry.adr_control >> 4 != 5);
     entries.sort_by_key(|entry| (entry.session, entry.number));
     entries.dedup_by_key(|entry| (entry.session, entry.number));
     match entries.last() {
-        Some(last) if last.number > 99 => Ok(Some(entries)),
+        Some(last) if last.number > 99 => Ok(entries),
         _ => Err(toc.malformed(Place::File, "the table of contents has no lead-out")),
     }
 }

@@ -177,7 +177,7 @@ pub(crate) fn mds() -> Files {
     files([("a.mds", bytes), ("a.i00", data[..5000].into()), ("a.i01", data[5000..].into())])
 }
 
-fn nero(data: Vec<u8>, chunks: &[(&[u8; 4], Vec<u8>)], width: usize) -> Files {
+pub(crate) fn nero(data: Vec<u8>, chunks: &[(&[u8; 4], Vec<u8>)], width: usize) -> Files {
     let footer = [if width == 8 { b"NER5" } else { b"NERO" }, &(data.len() as u64).to_be_bytes()[8 - width..]].concat();
     let chunks = chunks.iter().flat_map(|(name, body)| [&name[..], &(body.len() as u32).to_be_bytes(), body].concat());
     files([("a.nrg", [data, chunks.collect(), b"END!\0\0\0\0".into(), footer].concat())])
@@ -245,6 +245,7 @@ pub(crate) fn chd_of(frames: &[u8], tag: &[u8; 4], tracks: &[&str]) -> Files {
     let mut file = Cursor::new(Vec::new());
     let mut writer = ChdWriter::new(&mut file, ChdWriteOptions::cd()).unwrap();
     for track in tracks {
+        let tag = if track.starts_with("SESSION") { b"CHSE" } else { tag };
         writer.add_metadata(u32::from_be_bytes(*tag), format!("{track}\0").as_bytes(), true).unwrap();
     }
     writer.write_all(frames).unwrap();

@@ -22,6 +22,7 @@ pub(super) enum Content {
 
 pub(super) struct Entry {
     pub number: u8,
+    pub opens_session: bool,
     pub shape: Shape,
     pub coding: Coding,
     pub has_subchannel: bool,
@@ -73,12 +74,14 @@ pub(super) fn records(file: &Source) -> Result<Vec<Record>> {
 }
 
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Content> {
-    let (mut entries, mut is_gd) = (Vec::new(), false);
+    let (mut entries, mut is_gd, mut session, mut opens_session) = (Vec::new(), false, Vec::new(), false);
     for Record { tag, offset, len } in records(file)? {
         let bytes = file.read_vec(offset, len.min(TEXT_LIMIT))?;
         match &tag {
             b"DVD " => return Ok(Content::Dvd),
             b"CHCD" => return binary_entries(Cursor::new(file.path(), &bytes, offset)).map(Content::Cd),
+            // Stands before the first track of the session that it names.
+            b"CHSE" if bytes != session => (session, opens_session) = (bytes, true),
             b"CHTR" | b"CHT2" | b"CHGT" | b"CHGD" => {
                 let line = String::from_utf8_lossy(&bytes).replace('\0', "");
                 opening.log(format!("Metadata: {line}"));
@@ -90,7 +93,8 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Content> {
                         text::printable(&format!("\"{line:.120}\" does not describe a track")),
                     )
                 };
-                entries.push(text_entry(&line, audio).ok_or_else(broken)?);
+                let entry = text_entry(&line, audio).ok_or_else(broken)?;
+                entries.push(Entry { opens_session: std::mem::take(&mut opens_session), ..entry });
                 is_gd |= tag.starts_with(b"CHG");
             }
             _ => {}
@@ -108,6 +112,7 @@ impl Entry {
     fn new(number: u8, shape: Shape, frames: u32, audio: Coding) -> Self {
         Self {
             number,
+            opens_session: false,
             shape,
             coding: if shape.mode == TrackMode::Audio { audio } else { Coding::Plain },
             has_subchannel: false,

@@ -5,6 +5,7 @@ mod metadata;
 
 use metadata::{Content, Entry};
 
+use super::gd_rom::{self, FIRST_HIGH_DENSITY_TRACK, Pregaps};
 use super::layout::{HIGH_DENSITY_START, Layout};
 use super::probe::{self, Shape};
 use super::volume;
@@ -27,7 +28,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     opening.log(format!("CHD version {version}: {hunks} of {} bytes", text::grouped(header.hunk_size())));
     let (content, data) = (metadata::read(file, opening)?, hunks::open(file, &header, opening)?);
     let disc = match content {
-        Content::Cd(entries) => frames(&entries, Medium::Cd, &data, opening)?,
+        Content::Cd(entries) => gd_rom::recognised(frames(&entries, Medium::Cd, &data, opening)?),
         Content::Gd(entries) => frames(&entries, Medium::Gd, &data, opening)?,
         Content::Dvd => blocks(&data, Medium::Dvd, opening)?,
         // Before `createdvd` existed, DVDs were packed as hard disks.
@@ -57,20 +58,25 @@ fn frames(entries: &[Entry], medium: Medium, data: &Source, opening: &Opening) -
         _ => medium,
     };
     let (mut layout, mut frame, mut address) = (Layout::new(medium, data, opening), 0, Lba(0));
+    let mut pregaps = Pregaps::Unknown;
     for entry in entries {
-        let track =
+        let mut track =
             track(entry, Stream::new(data.clone(), frame * u64::from(FRAME_SIZE), FRAME_SIZE), layout.end(), opening);
         frame += u64::from(entry.frames) + u64::from(entry.alignment);
         if medium == Medium::Gd {
-            // The third track opens the high-density area, and filler frames stand for the space between tracks.
-            if entry.number == 3 {
+            // Filler frames stand for the space between tracks.
+            if entry.number == FIRST_HIGH_DENSITY_TRACK {
                 layout.begin_session();
                 address = address.max(HIGH_DENSITY_START - track.pregap);
             }
-            let start = address + track.pregap;
+            let told = address + track.pregap;
+            let start = pregaps.restore(&mut layout, entry.number, &mut track, told, opening);
             layout.put(entry.number, track, start)?;
             address = layout.end() + entry.filler;
         } else {
+            if entry.opens_session {
+                layout.begin_session();
+            }
             layout.append(entry.number, track)?;
         }
     }

@@ -3,6 +3,7 @@
 mod sessions;
 mod syntax;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 pub(super) use syntax::frames;
@@ -31,7 +32,11 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let references: Vec<_> = sheet.files.iter().map(|file| file.reference.clone()).collect();
     let paths = locator.data_files(&references)?;
     let files = DataFile::open_all(&paths, opening)?.into_iter().enumerate();
-    let reels = files.map(|(at, file)| Reel::new(file, at, &mut sheet, opening)).collect();
+    let reels: Vec<_> = files.map(|(at, file)| Reel::new(file, at, &mut sheet, opening)).collect();
+    drop_unripped_tracks(&mut sheet, &reels, opening);
+    if let Some(entry) = sheet.tracks.iter().find(|entry| entry.indices.iter().all(|index| index.number != 1)) {
+        return Err(text.error(entry.line, format!("track {} has no INDEX 01", entry.number)));
+    }
     let mut disc = volume::refined(lay_out(&sheet, Reels { reels, current: 0, opening }, file)?, opening);
     let first = &mut disc.sessions[0];
     (first.catalog, first.languages) = (sheet.heading.catalog, sheet.heading.languages);
@@ -48,6 +53,24 @@ pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf
     let text = SheetText::read(file, opening)?;
     let references: Vec<_> = syntax::parse(&text, opening)?.files.into_iter().map(|file| file.reference).collect();
     Ok(Locator::of_text(&text, opening).present(&references))
+}
+
+/// An audio ripper lists a disc's data track too, though its files hold only the audio.
+fn drop_unripped_tracks(sheet: &mut Sheet, reels: &[Reel], opening: &Opening) {
+    let audio = sheet.tracks.iter().filter(|entry| entry.shape == Shape::AUDIO).flat_map(|entry| &entry.indices);
+    let ripped: HashSet<_> = audio.map(|index| index.file).filter(|at| reels[*at].file.is_audio).collect();
+    sheet.tracks.retain(|entry| {
+        let lacks_data = |index: &Index| {
+            let offset = u64::from(index.position) * u64::from(entry.shape.stride);
+            ripped.contains(&index.file)
+                && probe::headers(&reels[index.file].file.fragment(entry.shape, offset, 16)).is_none()
+        };
+        let is_unripped = entry.shape.mode != TrackMode::Audio && entry.indices.last().is_some_and(lacks_data);
+        if is_unripped {
+            opening.warn(format!("Track {} is left out: it is a data track, and only audio was ripped", entry.number));
+        }
+        !is_unripped
+    });
 }
 
 /// A data file, and how far it has been dealt out to tracks.

@@ -5,7 +5,7 @@ use super::syntax::{Entry, Remarks};
 use crate::optical::address::FIRST_PREGAP;
 use crate::optical::formats::layout::{HIGH_DENSITY_START, Layout};
 use crate::optical::formats::probe::{self, Shape};
-use crate::optical::{Lba, Session, Track};
+use crate::optical::{Lba, Session, Track, TrackMode};
 use crate::source::Opening;
 
 /// The space between two sessions that share a file, where the sheet's positions count it.
@@ -48,15 +48,21 @@ pub(super) fn lead_in_file(
         let offset = reel.offset + u64::from(skipped) * u64::from(last.shape.stride);
         probe::headers(&reel.file.fragment(next.shape, offset, 16)).and_then(|headers| headers.start)
     };
+    // Audio has no headers, but a lead-in that is stored is blank.
+    let could_be_stored = || {
+        let rest = reel.peek(last.shape, distance - counted, counted);
+        next.shape.mode != TrackMode::Audio
+            || rest.main().is_some_and(|main| (2..8).all(|eighth| probe::is_blank(main, counted / 8 * eighth)))
+    };
     let told = Lba(0) + first.position;
     let is_stored = match address_at(distance) {
         Some(address) if address == told => true,
         _ if address_at(distance - counted) == Some(told) => false,
-        None if marked.is_some() => true,
+        None if marked.is_some() => could_be_stored(),
         None if !is_length && !next.before.opens_high_density_area => {
             opening
                 .warn(format!("The position in line {} is taken to count the space between the sessions", first.line));
-            true
+            could_be_stored()
         }
         _ => return None,
     };

@@ -12,6 +12,8 @@ use crate::{Place, Result};
 const FILE_LIMIT: usize = 300;
 /// Above the length of a Blu-ray disc, which some programs do give a cue sheet.
 const MINUTE_LIMIT: u32 = 20_000;
+/// Exact Audio Copy's word for a data track that it has not looked at.
+const UNREAD_MODE: &str = "MODEX/2XXX";
 const FILE_TYPES: [&str; 8] = ["BINARY", "MOTOROLA", "WAVE", "AIFF", "MP3", "FLAC", "OGG", "APE"];
 
 #[derive(Default)]
@@ -79,10 +81,7 @@ pub(super) fn parse(text: &SheetText, opening: &Opening) -> Result<Sheet> {
         parser.line = line;
         parser.command(content).map_err(|cause| text.error(line, cause))?;
     }
-    match parser.sheet.tracks.iter().find(|entry| entry.indices.iter().all(|index| index.number != 1)) {
-        Some(entry) => Err(text.error(entry.line, format!("track {} has no INDEX 01", entry.number))),
-        None => Ok(parser.sheet),
-    }
+    Ok(parser.sheet)
 }
 
 impl Parser<'_> {
@@ -167,7 +166,7 @@ impl Parser<'_> {
     fn track(&mut self, rest: &str) -> Result<(), String> {
         let (number, rest) = first_word(rest);
         let (number, mode) = (small_number(number, "a track")?, first_word(rest).0.to_ascii_uppercase());
-        let shape = Shape::of_cue_mode(&mode).ok_or_else(|| {
+        let shape = Shape::of_cue_mode(if mode == UNREAD_MODE { "MODE1" } else { &mode }).ok_or_else(|| {
             format!("\"{mode:.40}\" is not a track mode, such as AUDIO, MODE1/2048, MODE1/2352 or MODE2/2352")
         })?;
         self.sheet.tracks.push(Entry {
@@ -193,6 +192,7 @@ impl Parser<'_> {
             file,
             position: frames(first_word(rest).0)?,
         };
+        self.drop_overrunning_index(index);
         let before = self.sheet.tracks.iter().rev().take(2).find_map(|entry| entry.indices.last());
         if let Some(before) = before.filter(|before| before.file == file && before.position > index.position) {
             return Err(format!("this index lies before the one in line {}", before.line));
@@ -203,6 +203,15 @@ impl Parser<'_> {
         }
         indices.push(index);
         Ok(())
+    }
+
+    /// Rippers that misread the subchannel give a track a last index that lies in the next one's pregap.
+    fn drop_overrunning_index(&mut self, next: Index) {
+        let [.., before, current] = &mut self.sheet.tracks[..] else { return };
+        let overruns = |last: &mut Index| last.number > 1 && last.file == next.file && last.position >= next.position;
+        if let Some(Index { line, .. }) = before.indices.pop_if(|last| current.indices.is_empty() && overruns(last)) {
+            self.opening.warn(format!("The index in line {line} is left out: it lies in the next track"));
+        }
     }
 }
 

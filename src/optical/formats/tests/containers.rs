@@ -1,11 +1,7 @@
-use std::fs::{self, File};
-use std::io::{Seek, SeekFrom, Write};
-
 use super::*;
 use crate::optical::formats::specimens::*;
 use crate::optical::{Medium, Parts, SectorType, TrackFlags, TrackMode};
 use crate::source::specimens::ecm;
-use crate::{Image, Progress};
 
 const LAYOUT: [(u8, i32, u32, u32); 2] = [(1, 0, 150, 8), (1, 11, 3, 6)];
 
@@ -183,19 +179,12 @@ fn a_scrambled_dump_is_read_at_any_offset() {
 
 #[test]
 fn redumper_files_give_tracks_offset_and_c2_errors() {
-    let folder = tempfile::tempdir().unwrap();
-    scram().into_iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
     let mut states = vec![4; 17 * 588];
     states[10 * 588 + 3] = 1;
     let first_sample = 45_150 * 588 - 647;
-    for (name, offset, content) in [
-        ("a.scram", 4 * first_sample, [scrambled(&raw_data(0, 8)), audio()].concat()),
-        ("a.state", first_sample, states),
-    ] {
-        let mut file = File::create(folder.path().join(name)).unwrap();
-        file.seek(SeekFrom::Start(offset)).and_then(|_| file.write_all(&content)).unwrap();
-    }
-    let Ok(Image::Disc(disc)) = crate::open(folder.path().join("a.scram"), &Progress::new()) else { panic!("no disc") };
+    let dump = [scrambled(&raw_data(0, 8)), audio()].concat();
+    let (disc, _folder) =
+        open_sparse(scram(), &[("a.scram", 4 * first_sample, dump), ("a.state", first_sample, states)]);
     assert!(bytes(&disc, from_0(17)) == main() && disc.provenance.log.join("\n").contains("-647 samples"));
     assert_eq!((failing(&disc, |checks| !checks.is_empty()), title(disc.track(1).unwrap(), 0)), (vec![10], "One"));
     assert_eq!(disc.sector(Lba(10)).unwrap().c2().unwrap()[..3], [0, 0x0F, 0]);

@@ -1,12 +1,15 @@
 mod containers;
+mod dialects;
 mod sheets;
 
+use std::fs::{self, File};
+use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::specimens::Files;
+use super::specimens::{Files, files};
 use crate::optical::{Check, Disc, Lba, Span, TextField, Track};
 use crate::source::Opening;
-use crate::{Error, Result};
+use crate::{Error, Image, Progress, Result};
 
 fn try_open(files: Files) -> Result<Disc> {
     let (opening, main) = Opening::in_memory(files)?;
@@ -55,8 +58,29 @@ fn title(track: &Track, language: usize) -> &str {
     &track.languages()[language].fields[&TextField::Title]
 }
 
+fn silence(sectors: usize) -> Vec<u8> {
+    vec![0; sectors * 2352]
+}
+
 fn from_0(len: u32) -> Span {
     Span::new(Lba(0), len)
+}
+
+/// `|` stands for a line end.
+fn sheet<const N: usize>(name: &str, text: &str, data: [(&str, Vec<u8>); N]) -> Files {
+    [files([(name, text.replace('|', "\r\n").into())]), files(data)].concat()
+}
+
+/// Opens redumper's files, with each of `pieces` in its file at its offset, and holes between them.
+fn open_sparse(whole: Files, pieces: &[(&str, u64, Vec<u8>)]) -> (Disc, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    whole.into_iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, offset, content) in pieces {
+        let mut file = File::options().write(true).open(folder.path().join(name)).unwrap();
+        file.seek(SeekFrom::Start(*offset)).and_then(|_| file.write_all(content)).unwrap();
+    }
+    let Ok(Image::Disc(disc)) = crate::open(folder.path().join("a.scram"), &Progress::new()) else { panic!("no disc") };
+    (disc, folder)
 }
 
 fn with(mut files: Files, name: &str, change: impl FnOnce(&mut Vec<u8>)) -> Files {

@@ -3,15 +3,6 @@ use crate::optical::formats::specimens::*;
 use crate::optical::{SectorType, TrackMode};
 use crate::source::specimens::{silent_mp3, wav};
 
-/// `|` stands for a line end.
-fn sheet<const N: usize>(name: &str, text: &str, data: [(&str, Vec<u8>); N]) -> Files {
-    [files([(name, text.replace('|', "\r\n").into())]), files(data)].concat()
-}
-
-fn silence(sectors: usize) -> Vec<u8> {
-    vec![0; sectors * 2352]
-}
-
 #[test]
 fn gaps_lie_where_the_sheet_puts_them() {
     let text = "FILE a.wav WAVE|TRACK 1 AUDIO|PREGAP 0:0:32|INDEX 1 0:0:0|POSTGAP 0:0:5|TRACK 2 AUDIO|INDEX 0 0:0:7|\
