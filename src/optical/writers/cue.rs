@@ -2,7 +2,7 @@
 
 use super::losses::{catalog, is_code, later_catalogs};
 use super::placing::{Placed, Sessions, place};
-use super::{Holds, Job, packs};
+use super::{Holds, Job, packs, patches};
 use crate::optical::address::FIRST_PREGAP;
 use crate::optical::{Disc, Language, Lba, Medium, Msf, Session, SessionType, TextField, TrackMode};
 use crate::{Arrangement, Result};
@@ -15,7 +15,9 @@ const HIGH_DENSITY_START: Lba = Lba(45_000);
 pub(super) fn losses(disc: &Disc) -> Result<Vec<String>, String> {
     let tracks = place(disc, Sessions::Kept)?;
     let holds = if has_two_areas(disc) { HOLDS } else { HOLDS - Holds::GD };
-    let mut losses = holds.raw_losses(disc, &tracks, |placed| placed.written);
+    // A side file is written again, so it is no loss.
+    let rest = patches::has_side_file_alone(disc).then(|| Disc { q_patches: Default::default(), ..disc.clone() });
+    let mut losses = holds.raw_losses(rest.as_ref().unwrap_or(disc), &tracks, |placed| placed.written);
     if !sheet_holds_text(disc) && !packs::encode(disc).is_exact {
         losses.push("Some of the CD-TEXT: quotes, line breaks, or what does not fit a lead-in".to_owned());
     }
@@ -55,6 +57,9 @@ pub(super) fn write(job: &mut Job) -> Result<()> {
             position += placed.written.len();
         }
         job.files.add(file)?;
+    }
+    if patches::has_side_file_alone(disc) {
+        patches::write_side_file(job)?;
     }
     job.put_main_file((lines.join("\r\n") + "\r\n").as_bytes())
 }

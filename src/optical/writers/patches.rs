@@ -25,14 +25,37 @@ pub(super) fn sbi_losses(disc: &Disc) -> Result<Vec<String>, String> {
 }
 
 pub(super) fn write_lsd(job: &mut Job) -> Result<()> {
-    let records = anomalies(job)?.into_iter().flat_map(|(lba, frame)| [&lba.msf().to_bcd()[..], &frame.0].concat());
-    job.put_main_file(&records.collect::<Vec<_>>())
+    let frames = anomalies(job)?;
+    job.put_main_file(&lsd(&frames))
 }
 
 pub(super) fn write_sbi(job: &mut Job) -> Result<()> {
-    let record = |(lba, frame): (Lba, QFrame)| [&lba.msf().to_bcd()[..], &[SBI_WHOLE_FRAME], &frame.0[..10]].concat();
-    let records: Vec<u8> = anomalies(job)?.into_iter().flat_map(record).collect();
-    job.put_main_file(&[SBI_MAGIC, &records].concat())
+    let frames = anomalies(job)?;
+    job.put_main_file(&sbi(&frames))
+}
+
+/// Whether the frames of a side file are all the subchannel that the disc has.
+pub(super) fn has_side_file_alone(disc: &Disc) -> bool {
+    !disc.q_patches.is_empty() && disc.pieces(disc.span()).all(|piece| piece.fragment.subchannel().is_none())
+}
+
+/// Puts those frames beside the output again: as SBI where they have the stand-in CRC that reading one gives.
+pub(super) fn write_side_file(job: &mut Job) -> Result<()> {
+    let frames: Vec<_> = job.disc.q_patches.iter().map(|(lba, frame)| (*lba, *frame)).collect();
+    let lacks_crcs = frames.iter().all(|(_, frame)| frame.stored_crc() == !frame.computed_crc());
+    let (extension, bytes) = if lacks_crcs { ("sbi", sbi(&frames)) } else { ("lsd", lsd(&frames)) };
+    let mut file = job.create_side_file(extension)?;
+    file.put(&bytes)?;
+    job.files.add(file)
+}
+
+fn lsd(frames: &[(Lba, QFrame)]) -> Vec<u8> {
+    frames.iter().flat_map(|(lba, frame)| [&lba.msf().to_bcd()[..], &frame.0].concat()).collect()
+}
+
+fn sbi(frames: &[(Lba, QFrame)]) -> Vec<u8> {
+    let record = |(lba, frame): &(Lba, QFrame)| [&lba.msf().to_bcd()[..], &[SBI_WHOLE_FRAME], &frame.0[..10]].concat();
+    SBI_MAGIC.iter().copied().chain(frames.iter().flat_map(record)).collect()
 }
 
 /// Frames that fail their CRC, or that lie elsewhere than they say by more than the drive's usual offset.

@@ -123,6 +123,14 @@ fn losses_are_known_before_writing() {
 }
 
 #[test]
+fn a_side_file_stays_beside_a_cue_sheet() {
+    let (mut disc, frame) = (mixed(), [0x41, 1, 1, 7, 6, 5, 0, 0x23, 8, 5, 0xFF, 0xB8]);
+    disc.q_patches = std::sync::Arc::new([(Lba(75), crate::optical::QFrame(frame))].into());
+    assert_eq!(read(&save(&disc, "a.cue", Arrangement::Together), "a.lsd"), [&[0, 3, 0][..], &frame].concat());
+    assert!(disc.losses(&Destination::new("a.cue", Existing::Keep)).unwrap().is_empty());
+}
+
+#[test]
 fn anomalies_go_to_sbi_and_lsd() {
     let mut sector = mixed().sector(Lba(75)).unwrap();
     let frame = [0x41, 0x01, 0x01, 0x00, 0x01, 0x00, 0x00, 0x00, 0x03, 0x00, 0xAB, 0xCD];
