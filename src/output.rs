@@ -11,6 +11,7 @@ use crate::{Error, Result};
 
 /// What to do when an output is there already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Existing {
     /// Stop with [`Error::OutputExists`].
     Keep,

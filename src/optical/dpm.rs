@@ -19,6 +19,7 @@ pub struct Dpm {
 
 /// The measurement at one sector.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct DpmSample {
     /// Turns from the start.
     pub angle: f64,

@@ -82,6 +82,7 @@ struct Extent {
 
 /// A date and time as the volume gives it, in the time zone where it was made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Timestamp {
     year: u16,
     /// Month, day, hour, minute and second.
