@@ -1,6 +1,7 @@
 //! A folder of images: a table of their verdicts, from which each can be opened.
 
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, channel};
 
 use egui::{Align, CentralPanel, Context, Id, Key, Label, Layout, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 use egui_extras::{Column, TableBuilder, TableRow};
@@ -8,7 +9,7 @@ use egui_extras::{Column, TableBuilder, TableRow};
 use super::action::{Action, Actions};
 use super::commands::Command;
 use super::document::{Document, Offer};
-use super::jobs::Job;
+use super::jobs::{self, Job};
 use super::style::Palette;
 use super::tabs::Origin;
 use super::widgets::{focus, layout, marks, progress, rows};
@@ -24,7 +25,8 @@ pub(super) struct Collection {
     images: Vec<PathBuf>,
     /// Of the first images; the job works on the next.
     outcomes: Vec<Result<Verified, String>>,
-    job: Option<Job<Verified>>,
+    job: Option<Job<()>>,
+    arriving: Option<Receiver<Result<Verified, String>>>,
     hides_sound: bool,
     /// The row that the keys move from.
     current: usize,
@@ -44,15 +46,25 @@ fn verify(path: &Path, progress: &Progress) -> Result<Verified> {
 
 impl Collection {
     pub fn new(ctx: &Context, folder: PathBuf, images: Vec<PathBuf>) -> Self {
-        let mut collection = Self { folder, images, outcomes: Vec::new(), job: None, hides_sound: false, current: 0 };
-        collection.start_next(ctx);
+        let mut collection =
+            Self { folder, images, outcomes: Vec::new(), job: None, arriving: None, hides_sound: false, current: 0 };
+        collection.verify_the_rest(ctx);
         collection
     }
 
     /// One image at a time, which keeps a slow drive reading in order.
-    fn start_next(&mut self, ctx: &Context) {
-        let next = self.images.get(self.outcomes.len()).cloned();
-        self.job = next.map(|path| Job::start(ctx, move |progress| verify(&path, progress)));
+    fn verify_the_rest(&mut self, ctx: &Context) {
+        let (rest, (sender, arriving)) = (self.images[self.outcomes.len()..].to_vec(), channel());
+        let work = move |progress: &Progress| {
+            for path in rest {
+                let outcome = jobs::caught(|| verify(&path, progress)).map_err(|failure| failure.to_string());
+                progress.advance(0)?;
+                // Nobody listens once the job is dropped, which also cancels it.
+                let _ = sender.send(outcome);
+            }
+            Ok(())
+        };
+        (self.job, self.arriving) = (Some(Job::start(ctx, work)), Some(arriving));
     }
 
     fn is_sound(&self, image: usize) -> bool {
@@ -155,11 +167,9 @@ impl Collection {
 }
 
 impl Document for Collection {
-    fn poll(&mut self, ctx: &Context, _: &mut Actions) {
-        if let Some(outcome) = Job::take(&mut self.job) {
-            self.outcomes.push(outcome.map_err(|failure| failure.to_string()));
-            self.start_next(ctx);
-        }
+    fn poll(&mut self, _: &Context, _: &mut Actions) {
+        Job::take(&mut self.job);
+        self.outcomes.extend(self.arriving.iter().flat_map(Receiver::try_iter));
     }
 
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
@@ -181,13 +191,13 @@ impl Document for Collection {
 
     fn run(&mut self, command: Command, ctx: &Context, _: &mut Actions) {
         if command == Command::StopVerifying {
-            self.job = None;
+            (self.job, self.arriving) = (None, None);
             return;
         }
         if self.outcomes.len() == self.images.len() {
             self.outcomes.clear();
         }
-        self.start_next(ctx);
+        self.verify_the_rest(ctx);
     }
 
     fn status(&self) -> String {

@@ -37,10 +37,7 @@ impl<T: Send + 'static> Job<T> {
         let (ctx, shared, running) = (ctx.clone(), progress.clone(), counter(ctx));
         running.fetch_add(1, SeqCst);
         std::thread::spawn(move || {
-            let outcome = match catch_unwind(AssertUnwindSafe(|| work(&shared))) {
-                Ok(outcome) => outcome.map_err(Failure::Error),
-                Err(panic) => Err(Failure::Panic(message_of(&*panic))),
-            };
+            let outcome = caught(|| work(&shared));
             // Nobody listens once the job is dropped.
             let _ = sender.send(outcome);
             running.fetch_sub(1, SeqCst);
@@ -106,6 +103,14 @@ impl<K: PartialEq, T: Send + 'static> Latest<K, T> {
 
     pub fn is_running(&self) -> bool {
         self.job.is_some()
+    }
+}
+
+/// Runs `work`, and turns a panic into a failure.
+pub(super) fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T, Failure> {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(outcome) => outcome.map_err(Failure::Error),
+        Err(panic) => Err(Failure::Panic(message_of(&*panic))),
     }
 }
 
