@@ -35,7 +35,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let reels: Vec<_> = files.map(|(at, file)| Reel::new(file, at, &mut sheet, opening)).collect();
     drop_unripped_tracks(&mut sheet, &reels, opening);
     if let Some(entry) = sheet.tracks.iter().find(|entry| entry.indices.iter().all(|index| index.number != 1)) {
-        return Err(text.error(entry.line, format!("track {} has no INDEX 01", entry.number)));
+        return Err(entry.lacks_start(&text));
     }
     let mut disc = volume::refined(lay_out(&sheet, Reels { reels, current: 0, opening }, file)?, opening);
     let first = &mut disc.sessions[0];

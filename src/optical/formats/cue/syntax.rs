@@ -81,7 +81,16 @@ pub(super) fn parse(text: &SheetText, opening: &Opening) -> Result<Sheet> {
         parser.line = line;
         parser.command(content).map_err(|cause| text.error(line, cause))?;
     }
-    Ok(parser.sheet)
+    match parser.sheet.tracks.iter().find(|entry| entry.indices.is_empty()) {
+        Some(entry) => Err(entry.lacks_start(text)),
+        None => Ok(parser.sheet),
+    }
+}
+
+impl Entry {
+    pub fn lacks_start(&self, text: &SheetText) -> crate::Error {
+        text.error(self.line, format!("track {} has no INDEX 01", self.number))
+    }
 }
 
 impl Parser<'_> {

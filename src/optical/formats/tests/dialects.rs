@@ -89,7 +89,7 @@ fn redumper_has_both_areas_of_a_gd_rom_each_at_its_own_offset() {
     let area = [scrambled(&[header, raw_data(45_001, 2)].concat()), silence(150), audio()].concat();
     let low = [scrambled(&raw_data(0, 8)), audio()].concat();
     let whole = scram().into_iter().filter(|(name, _)| name != "a.state").collect();
-    let (disc, _folder) = open_sparse(whole, &[("a.scram", at(0, 19), low), ("a.scram", at(45_000, -700), area)]);
+    let (disc, _folder) = open_sparse(whole, &[("a.scram", at(0, 19), low), ("a.scram", at(45_000, -500), area)]);
     assert_eq!(layout(&disc), [(1, 0, 150, 8), (1, 8, 0, 9), (2, 45_000, 150, 3), (2, 45_153, 150, 9)]);
     assert!(disc.medium() == Medium::Gd && is_sound(&disc) && bytes(&disc, Span::new(Lba(45_153), 9)) == audio());
 }
