@@ -97,8 +97,9 @@ impl Capture {
     pub fn join(&self) -> Option<u32> {
         let ([0, end] | [0, _, end]) = self.indexes[..] else { return None };
         let (first, total) = (u64::from(*self.intervals.first()?), ticks(&self.intervals));
-        let is_whole = end > 0 && total <= end + end / 500;
-        is_whole.then(|| (first + end).saturating_sub(total).try_into().ok()).flatten().filter(|_| total > end / 2)
+        // The first test keeps an index far past the flux out of the sums.
+        let is_whole = total > end / 2 && total <= end + end / 500;
+        is_whole.then(|| (first + end).saturating_sub(total).try_into().ok()).flatten()
     }
 
     /// The time of each transition.
@@ -195,4 +196,10 @@ impl SectorTrack {
         let cells = lengths().find(|&cells| cells >= needed).or(lengths().next_back()).unwrap_or(needed.max(1));
         Self { encoding, cell_ns, cells, sectors }
     }
+}
+
+#[test]
+fn an_index_far_past_the_flux_makes_no_circle() {
+    let join = |end| Capture { tick_ns: 25.0, intervals: vec![100, 200], indexes: vec![0, end], turn: None }.join();
+    assert_eq!([0, 320, u64::MAX].map(join), [None, Some(120), None]);
 }
