@@ -102,6 +102,17 @@ impl Capture {
         is_whole.then(|| (first + end).saturating_sub(total).try_into().ok()).flatten()
     }
 
+    /// Whether the second revolution is the first to within a tick, as a converter writes it and no drive reads it.
+    pub fn repeats_itself(&self) -> bool {
+        let [first, second, ..] = self.indexes[..] else { return false };
+        let [start, end] =
+            [first, second].map(|index| self.times_ns().take_while(|&ns| ns <= index as f64 * self.tick_ns).count());
+        // The intervals at the index may be cut in two, and fall on either side of it.
+        let Some(inner) = self.intervals.get(start + 2..end.saturating_sub(2)) else { return false };
+        let mut copies = (end + 1..=end + 3).filter_map(|at| self.intervals.get(at..at + inner.len()));
+        copies.any(|copy| inner.iter().zip(copy).all(|(a, b)| a.abs_diff(*b) <= 1))
+    }
+
     /// The time of each transition.
     pub fn times_ns(&self) -> impl Iterator<Item = f64> + '_ {
         self.intervals.iter().scan(0, |time, &interval| {

@@ -81,7 +81,8 @@ pub(crate) struct Sector {
     pub reads: Vec<(usize, Status)>,
     /// Whether it is good only thanks to a retry, or to several revolutions together.
     pub is_recovered: bool,
-    /// Whether two or more revolutions gave the same bytes from flawless cells, and none gave others.
+    /// Whether two or more revolutions gave the same bytes from flawless cells, and none gave others. Copies of one
+    /// revolution prove nothing about a fault.
     pub is_steady: bool,
 }
 
@@ -202,6 +203,10 @@ impl Decoded {
         let is_flawless = |sector: &Sector| sector.address_sum.is_none_or(|sum| sum.flaws() == 0);
         if !sectors.iter().any(Sector::has_address) && sectors.iter().filter(|sector| is_flawless(sector)).count() < 3 {
             sectors.retain(|sector| sector.address_sum.is_none());
+        }
+        let is_copied = || matches!(&self.signal, Signal::Flux(all) if all.iter().any(Capture::repeats_itself));
+        if sectors.iter().any(|sector| sector.is_steady && !sector.is_good()) && is_copied() {
+            sectors.iter_mut().for_each(|sector| sector.is_steady = false);
         }
         self.encoding = super::survey::commonest(sectors.iter().map(|sector| sector.encoding));
         self.sectors = sectors;

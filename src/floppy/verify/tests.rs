@@ -270,6 +270,8 @@ fn a_bad_checksum_is_deliberate_only_if_it_repeats_on_a_disk_without_wear() {
     let bad = edited(IbmMfm, |track| track.sectors[1].status = Status::BadData);
     assert_eq!(found(&with(IbmMfm, noisy(&bad, Default::default()))), [(Kind::DataChecksum, Protection)]);
     assert_eq!(found(&with(IbmMfm, bad.clone())), [(Kind::DataChecksum, Damage)]);
+    let copied = Capture::of_revolutions(25.0, &vec![STEADY.read(&bad, 0.0..0.0, &mut Rng::with_seed(1)); 3]);
+    assert_eq!(found(&with(IbmMfm, copied)), [(Kind::DataChecksum, Damage)]);
     assert!(
         !found(&with(IbmMfm, noisy(&bad, [0.5..0.51, 0.5..0.51, 0.5..0.51])))
             .contains(&(Kind::DataChecksum, Protection))
