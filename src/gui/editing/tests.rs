@@ -140,6 +140,21 @@ fn parts_are_added_and_removed() {
 }
 
 #[test]
+fn an_audio_file_becomes_an_audio_track_without_its_header() {
+    let (mut window, samples) = (window(), [1, 2, 3, 4].repeat(1000));
+    std::fs::write(window.folder.path().join("song.flac"), crate::source::specimens::flac(&samples)).unwrap();
+    window.choose(Command::Add(NewPart::Track));
+    ["From a file", "Choose…"].into_iter().for_each(|name| window.click(name));
+    window.answer_path("song.flac");
+    window.expect("2 sectors of audio");
+    window.click("Apply");
+    let disc = window.saved_disc("a.ssx");
+    let track = disc.track(2).unwrap();
+    let stored: Vec<_> = disc.sectors(track.body()).flat_map(|sector| sector.unwrap().main().to_vec()).collect();
+    assert!(track.mode() == crate::optical::TrackMode::Audio && stored == [samples, vec![0; 704]].concat());
+}
+
+#[test]
 fn notes_go_on_any_level_and_their_loss_is_shown_before_saving() {
     let mut window = window();
     window.go_to("7");

@@ -1,12 +1,25 @@
 //! A file that a sheet takes sectors from: raw bytes, or the samples of an audio file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::probe::Shape;
 use crate::optical::{Fragment, RAW_SIZE};
 use crate::source::audio::Audio;
 use crate::source::{Opening, Source};
-use crate::{Result, text};
+use crate::{Progress, Result, text};
+
+impl Fragment {
+    /// All the samples of a WAV, FLAC, AIFF, Ogg Vorbis or MP3 file, with the last sector filled up with silence. Any
+    /// other file gives `None`.
+    pub fn from_audio_file(path: impl AsRef<Path>, progress: &Progress) -> Result<Option<Self>> {
+        let (opening, _) = Opening::start(path.as_ref(), progress)?;
+        let mut file = DataFile::new(Source::open(path)?, &opening)?;
+        Ok(file.is_audio.then(|| {
+            file.pad(0, &opening);
+            file.fragment(Shape::AUDIO, 0, file.records_from(0, RAW_SIZE as u32, &opening))
+        }))
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct DataFile {

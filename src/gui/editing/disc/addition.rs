@@ -9,11 +9,12 @@ use super::MODES;
 use crate::gui::editing::Form;
 use crate::gui::editing::fields::{self, SHORT, number};
 use crate::gui::editing::form::Problem;
+use crate::gui::jobs::Job;
 use crate::gui::picker::{Picker, Wanted};
 use crate::optical::{BLOCK_SIZE, Disc, EditError, Fragment, Lba, RAW_SIZE, Session, Stream, Track, TrackMode};
 use crate::source::parent_of;
-use crate::text::printable;
-use crate::{Image, Source};
+use crate::text::{counted, printable};
+use crate::{Image, Progress, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NewPart {
@@ -34,6 +35,18 @@ enum Filling {
     File,
 }
 
+struct ChosenFile {
+    source: Source,
+    /// Its samples, if it is an audio file.
+    audio: Option<Fragment>,
+}
+
+impl ChosenFile {
+    fn open(path: &Path, progress: &Progress) -> crate::Result<Self> {
+        Ok(Self { source: Source::open(path)?, audio: Fragment::from_audio_file(path, progress)? })
+    }
+}
+
 pub struct Addition {
     part: NewPart,
     /// A sector of the part that the new one goes beside.
@@ -44,7 +57,8 @@ pub struct Addition {
     pregap: String,
     filling: Filling,
     length: String,
-    file: Option<Result<Source, String>>,
+    file: Option<Result<ChosenFile, String>>,
+    opening: Option<Job<ChosenFile>>,
     size: String,
     offset: String,
     folder: PathBuf,
@@ -64,6 +78,7 @@ impl Addition {
             filling: Filling::Blank,
             length: "300".into(),
             file: None,
+            opening: None,
             size: if is_on_cd { RAW_SIZE } else { BLOCK_SIZE }.to_string(),
             offset: "0".into(),
             folder: parent_of(disc.path()).to_owned(),
@@ -71,18 +86,32 @@ impl Addition {
         }
     }
 
+    fn audio(&self) -> Option<&Fragment> {
+        self.file.as_ref().filter(|_| self.filling == Filling::File)?.as_ref().ok()?.audio.as_ref()
+    }
+
     fn show_file(&mut self, ui: &mut Ui) {
+        if let Some(opened) = Job::take(&mut self.opening) {
+            self.file = Some(opened.map_err(|failure| failure.to_string()));
+            self.mode = self.audio().map_or(self.mode, |_| TrackMode::Audio);
+        }
         fields::row(ui, "File", |ui, _| {
             if ui.button("Choose…").clicked() {
-                self.picker = Some(Picker::new(ui, Wanted::Files, "Choose a file of sectors", &self.folder));
+                self.picker =
+                    Some(Picker::new(ui, Wanted::Files, "Choose an audio file or a file of sectors", &self.folder));
             }
-            self.file.iter().flatten().for_each(|file| _ = ui.label(printable(&file.name())));
+            self.file.iter().flatten().for_each(|file| _ = ui.label(printable(&file.source.name())));
+            self.audio()
+                .iter()
+                .for_each(|audio| _ = ui.weak(format!("{} of audio", counted(audio.length(), "sector"))));
         });
-        fields::text(ui, "Sector size", &mut self.size, SHORT, "bytes");
-        fields::text(ui, "Offset", &mut self.offset, SHORT, "bytes to skip at the start of the file");
+        if self.audio().is_none() {
+            fields::text(ui, "Sector size", &mut self.size, SHORT, "bytes");
+            fields::text(ui, "Offset", &mut self.offset, SHORT, "bytes to skip at the start of the file");
+        }
         if let Some(Poll::Ready(paths)) = self.picker.as_mut().map(|picker| picker.show(ui)) {
-            let opened = paths.first().map(|path| Source::open(path).map_err(|error| error.to_string()));
-            (self.file, self.picker) = (opened.or(self.file.take()), None);
+            let open = |path: PathBuf| Job::start(ui, move |progress| ChosenFile::open(&path, progress));
+            (self.opening, self.picker) = (paths.into_iter().next().map(open), None);
         }
     }
 
@@ -91,7 +120,14 @@ impl Addition {
         if self.filling == Filling::Blank {
             return Ok((Fragment::gap(number("Length", &self.length)?), None));
         }
-        let file = self.file.as_ref().ok_or("choose a file")?.as_ref().map_err(String::as_str)?;
+        if self.opening.is_some() {
+            return Err("the file is being read".into());
+        }
+        let ChosenFile { source: file, audio } =
+            self.file.as_ref().ok_or("choose a file")?.as_ref().map_err(String::as_str)?;
+        if let Some(audio) = audio {
+            return Ok((audio.clone(), Some(file.path())));
+        }
         let (size, offset) =
             (number::<std::num::NonZeroU16>("Sector size", &self.size)?.get(), number("Offset", &self.offset)?);
         let length = u32::try_from(file.len().saturating_sub(offset) / u64::from(size)).unwrap_or(u32::MAX);
