@@ -54,6 +54,7 @@ pub(super) const TAGS: &[Tag] = &[
         "Payload: how far the disc had turned, in 1/256 turn, after every resolution sectors from first.",
     ),
     entry("structure", DISC, "Payload: the answer to READ DISC STRUCTURE (SCSI MMC) for a layer and a type."),
+    entry("false-entry", DISC, "What the disc's table of contents stated that cannot be true, in words."),
     entry("session", DISC, "Tracks recorded together, from address first on, with their type and catalog number."),
     entry("cd-text", DISC, "Titles in one language (its code in EBU Tech 3258)."),
     entry("field", DISC, "One named title."),

@@ -91,6 +91,8 @@ pub struct Disc {
     pub(crate) dpm: Option<Arc<Dpm>>,
     /// Q frames from a side file, which stand in for those stored or generated.
     pub(crate) q_patches: Arc<BTreeMap<Lba, QFrame>>,
+    /// In words, each entry of the source's table of contents that could not hold and was set aside.
+    pub(crate) false_entries: Vec<String>,
     pub(crate) annex: Annex,
 }
 
@@ -107,6 +109,7 @@ impl Disc {
             structures: Vec::new(),
             dpm: None,
             q_patches: Arc::default(),
+            false_entries: Vec::new(),
             annex: Annex::default(),
         }
     }

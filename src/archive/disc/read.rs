@@ -29,6 +29,9 @@ pub(in crate::archive) fn read(reader: &mut Reader, mut part: Part, medium: Medi
                 "structure" => {
                     disc.structures.extend(part.child("structure", element, |part| structure(&reader.payloads, part)));
                 }
+                "false-entry" => {
+                    disc.false_entries.extend(part.child("false-entry", element, |part| Some(part.text())))
+                }
                 _ => part.keep(element),
             },
         }

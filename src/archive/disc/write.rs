@@ -90,8 +90,9 @@ fn medium(disc: &Disc) -> Element {
             .with("type", structure.kind)
             .with_octets(&structure.bytes)
     });
+    let false_entries = disc.false_entries.iter().map(|told| Element::new("false-entry").with_text(told));
     let medium = Element::new("medium").with_optional("kind", MEDIA.word(disc.medium)).with("end", disc.span().end);
-    medium.with_children(dpm.into_iter().chain(structures))
+    medium.with_children(dpm.into_iter().chain(structures).chain(false_entries))
 }
 
 fn session_head(session: &Session) -> Element {

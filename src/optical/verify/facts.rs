@@ -25,7 +25,7 @@ pub struct Fact {
 pub enum Topic {
     /// The data position measurement.
     Density,
-    /// The table of contents, where the sectors contradict it.
+    /// The table of contents, where it contradicts itself or the sectors.
     Toc,
     /// The subchannel.
     Subchannel,
@@ -48,6 +48,8 @@ impl Fact {
 
 pub(super) fn gather(evidence: &Evidence) -> Vec<Fact> {
     let mut facts: Vec<_> = plateaus(evidence).into_iter().collect();
+    facts
+        .extend(evidence.disc.false_entries.iter().map(|told| Fact::new(Topic::Toc, SpanSet::default(), told.clone())));
     if evidence.disc.medium().has_cd_sectors() {
         for session in evidence.disc.sessions() {
             facts.extend(session_type(session));

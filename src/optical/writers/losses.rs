@@ -26,7 +26,7 @@ bitflags::bitflags! {
 
 type Test = fn(&Disc) -> bool;
 
-const FEATURES: [(Holds, &str, Test); 16] = [
+const FEATURES: [(Holds, &str, Test); 17] = [
     (
         Holds::SUBCHANNEL,
         "The subchannel, with any protection in it (CCD, TOC, CHD and SSX keep it; SBI and LSD its anomalies)",
@@ -58,6 +58,7 @@ const FEATURES: [(Holds, &str, Test); 16] = [
         disc.tracks()
             .any(|track| track.adr != 1 || track.flags.contains(TrackFlags::DATA) == (track.mode == TrackMode::Audio))
     }),
+    (Holds::ARCHIVAL, "The false entries of the table of contents", |disc| !disc.false_entries.is_empty()),
     (Holds::ARCHIVAL, "Notes, and anything else that was added to the archive", |disc| {
         let sessions = disc.sessions.iter().map(|session| &session.annex);
         !sessions.chain(disc.tracks().map(|track| &track.annex)).chain([&disc.annex]).all(|annex| annex.is_empty())

@@ -5,6 +5,7 @@ use crate::optical::formats::specimens::*;
 use crate::optical::sector::encode;
 use crate::optical::{Medium, SectorType};
 use crate::source::specimens::wav;
+use crate::{Arrangement, Destination, Existing};
 
 const GD_LAYOUT: [(u8, i32, u32, u32); 6] = [
     (1, 0, 150, 8),
@@ -144,4 +145,42 @@ fn nero_4_lists_tracks_without_addresses() {
     let tracks = [0, 8 * 2352, 5, 8 * 2352, 9 * 2352, 8].map(u32::to_be_bytes).concat();
     let disc = open(nero(main(), &[(b"TINF", tracks)], 4));
     assert!(layout(&disc) == [(1, 0, 150, 8), (1, 158, 150, 9)] && is_sound(&disc));
+}
+
+fn facts(disc: &Disc) -> Vec<String> {
+    disc.verify(&Progress::new()).unwrap().facts().iter().map(|fact| fact.text.clone()).collect()
+}
+
+#[test]
+fn false_entries_of_a_table_of_contents_are_set_aside_and_told() {
+    let whole = [(1, 0, 150, 4), (1, 4, 0, 5)];
+    let cases: [(&[_], _); 6] = [
+        (&[(1, 0xA2, 0, 9)], None),
+        (&[(1, 0xA2, 0, 2)], Some("the lead-out is listed at LBA 2, before track 2, and is taken to be at 9")),
+        (&[(1, 0xA2, 0, 9), (1, 3, 4, 500)], Some("track 3 is listed at LBA 500, past the lead-out at 9")),
+        (&[(1, 0xA2, 0, 9), (1, 3, 4, 2)], Some("track 3 is listed at LBA 2, not after track 2")),
+        (&[(1, 0xA2, 0, 9), (2, 0xA2, 4, 30), (2, 3, 4, 6)], Some("track 3 is listed at LBA 6, inside an earlier")),
+        (&[(1, 0xA2, 0, 9), (1, 1, 0, -1)], Some("track 1 is listed at LBA -1, before the program area")),
+    ];
+    for (entries, told) in cases {
+        let first = Some((1, 1, 0, 0)).filter(|_| entries.iter().all(|entry| entry.1 != 1));
+        let sheet = ccd_text(&[entries, first.as_slice(), &[(1, 2, 0, 4)]].concat(), "");
+        let disc = open(files([("a.ccd", sheet), ("a.img", audio())]));
+        assert!(layout(&disc) == whole && bytes(&disc, from_0(9)) == audio(), "{told:?}");
+        assert_eq!(facts(&disc).len(), told.iter().count(), "{:?}", facts(&disc));
+        assert!(told.is_none_or(|told| facts(&disc)[0].starts_with(told) && warnings(&disc).contains(told)));
+    }
+}
+
+#[test]
+fn a_false_lead_out_leaves_the_next_session_in_place_and_the_archive_remembers_it() {
+    let sheet = ccd_text(&[(1, 0xA2, 0, 2), (1, 1, 0, 0), (1, 2, 0, 4), (2, 0xA2, 4, 11_413), (2, 3, 4, 11_409)], "");
+    let disc = open(files([("a.ccd", sheet), ("a.img", [audio(), raw_data(11_409, 4)].concat())]));
+    assert!(layout(&disc) == [(1, 0, 150, 4), (1, 4, 0, 5), (2, 11_409, 150, 4)] && is_sound(&disc));
+    let folder = tempfile::tempdir().unwrap();
+    let [sheet, archive] = ["b.ccd", "b.ssx"].map(|name| Destination::new(folder.path().join(name), Existing::Keep));
+    assert!(disc.losses(&sheet).unwrap().iter().any(|loss| loss.contains("false entries")));
+    disc.save(&archive, Arrangement::Together, &Progress::new()).unwrap();
+    let Ok(Image::Disc(again)) = crate::open(archive.path(), &Progress::new()) else { panic!("no disc") };
+    assert!(facts(&again) == facts(&disc) && facts(&disc).len() == 1);
 }

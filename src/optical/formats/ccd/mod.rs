@@ -1,5 +1,7 @@
 //! CloneCD: the raw table of contents as an INI file, beside the sectors in `.img` and their subchannel in `.sub`.
 
+mod false_entries;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -41,10 +43,11 @@ struct Entry<'a> {
     section: Option<&'a Section<'a>>,
 }
 
+/// It has at least one track.
 #[derive(Default)]
 struct TocSession<'a> {
     disc_type: u8,
-    end: Option<Lba>,
+    end: Lba,
     tracks: Vec<Entry<'a>>,
 }
 
@@ -69,11 +72,13 @@ pub(super) fn read_scrambled(file: &Source, dump: &Source, offset: u64, opening:
 /// `coding` is that of data tracks unless the sheet calls them scrambled.
 fn lay_out(sheet: &SheetText, image: &Source, offset: u64, coding: Coding, opening: &Opening) -> Result<Disc> {
     let sections = sections(sheet)?;
-    let sessions = table_of_contents(&sections)?;
+    let mut sessions = table_of_contents(sheet, &sections)?;
     let disc_section = sections.get("DISC");
     let is_scrambled = disc_section.map(|disc| disc.number("DATATRACKSSCRAMBLED")).transpose()?.flatten() == Some(1);
     let coding = if is_scrambled { Coding::Scrambled } else { coding };
     let held = u32::try_from(image.len() / RAW_SIZE as u64).unwrap_or(u32::MAX);
+    let false_entries = false_entries::set_aside(&mut sessions, held);
+    false_entries.iter().for_each(|told| opening.warn(format!("The table of contents cannot be true: {told}")));
     let (mut layout, mut position) = (Layout::new(Medium::Cd, &sheet.file, opening), 0_u64);
     for (session, stored) in sessions.iter().zip(stored_spans(&sessions, held)) {
         layout.begin_session();
@@ -94,7 +99,7 @@ fn lay_out(sheet: &SheetText, image: &Source, offset: u64, coding: Coding, openi
         }
         position += u64::from(stored.len());
     }
-    let mut disc = layout.finish()?;
+    let mut disc = Disc { false_entries, ..layout.finish()? };
     if let Some(catalog) = disc_section.and_then(|disc| disc.text("CATALOG")) {
         layout::set_catalog(&mut disc.sessions[0], catalog, opening);
     }
@@ -149,17 +154,18 @@ impl Section<'_> {
     }
 }
 
-fn table_of_contents<'a>(sections: &'a Sections<'a>) -> Result<Vec<TocSession<'a>>> {
-    let mut sessions = BTreeMap::<u8, TocSession>::new();
+fn table_of_contents<'a>(sheet: &SheetText, sections: &'a Sections<'a>) -> Result<Vec<TocSession<'a>>> {
+    let (mut sessions, mut ends) = (BTreeMap::<u8, TocSession>::new(), BTreeMap::new());
     for (_, entry) in sections.iter().filter(|(heading, _)| heading.starts_with("ENTRY")) {
         // The points of ADR 5 are about recording, and some share the numbers of tracks.
         if entry.number("ADR")? == Some(5) {
             continue;
         }
-        let session = sessions.entry(entry.byte("SESSION")?).or_default();
+        let number = entry.byte("SESSION")?;
+        let session = sessions.entry(number).or_default();
         match entry.byte("POINT")?.into() {
             FIRST_TRACK_POINT => session.disc_type = entry.byte("PSEC")?,
-            LEAD_OUT_POINT => session.end = Some(entry.address()?),
+            LEAD_OUT_POINT => _ = ends.insert(number, entry.address()?),
             point @ 1..=99 => {
                 session.tracks.push(Entry::new(point as u8, entry, sections.get(&format!("TRACK{point}")))?)
             }
@@ -170,37 +176,45 @@ fn table_of_contents<'a>(sections: &'a Sections<'a>) -> Result<Vec<TocSession<'a
     for (number, session) in &mut sessions {
         session.tracks.sort_by_key(|entry| entry.number);
         session.tracks.dedup_by_key(|entry| entry.number);
-        if let (None, Some(any)) = (session.end, sections.values().next()) {
-            return Err(any
-                .sheet
-                .error(session.tracks[0].line, format!("session {number} has no lead-out (Point=0xa2)")));
-        }
+        let lacking = || sheet.error(session.tracks[0].line, format!("session {number} has no lead-out (Point=0xa2)"));
+        session.end = *ends.get(number).ok_or_else(lacking)?;
     }
     let promised =
         sections.get("DISC").map(|disc| disc.number("TOCENTRIES").map(|count| count.map(|count| (disc, count))));
     if let Some((disc, count)) = promised.transpose()?.flatten()
         && !sections.contains_key(&format!("ENTRY{}", count.max(1) - 1))
     {
-        return Err(disc.sheet.error(disc.line, format!("{count} entries are promised, and the last is not there")));
+        return Err(sheet.error(disc.line, format!("{count} entries are promised, and the last is not there")));
     }
     Ok(sessions.into_values().collect())
 }
 
-/// What the image holds of each session. Writers differ in what they keep before a later one, and the size tells.
+/// Where the image takes up a later session, from that session's first track and the end of the one before.
+type Resumption = fn(&Entry, Lba) -> Lba;
+
+/// Writers differ in what they keep before a later session. The first way is CloneCD's.
+const RESUMPTIONS: [Resumption; 4] =
+    [|entry, _| entry.first, |entry, _| entry.start, |entry, _| entry.start - FIRST_PREGAP, |_, before| before];
+
+/// What the image holds of each session.
 fn stored_spans(sessions: &[TocSession], held: u32) -> Vec<Span> {
-    let rules: [fn(&Entry, Lba) -> Lba; 4] =
-        [|entry, _| entry.first, |entry, _| entry.start, |entry, _| entry.start - FIRST_PREGAP, |_, before| before];
-    let mut candidates = rules.map(|rule| {
-        let mut before = None;
-        let span = |session: &TocSession| {
-            let end = session.end.unwrap_or_default();
-            let start = before.replace(end).map_or(Lba(0), |before| rule(&session.tracks[0], before));
-            Span { start: start.min(session.tracks[0].start), end }
-        };
-        sessions.iter().map(span).collect::<Vec<_>>()
-    });
+    let origin = sessions.first().map_or(Lba(0), |first| first.tracks[0].start.min(Lba(0)));
+    fitting_spans(sessions, held, origin).unwrap_or_else(|| spans(sessions, origin, RESUMPTIONS[0]))
+}
+
+/// The spans from `origin` on that make exactly `held` sectors, if any writer's do.
+fn fitting_spans(sessions: &[TocSession], held: u32, origin: Lba) -> Option<Vec<Span>> {
     let fits = |spans: &Vec<Span>| spans.iter().map(|span| u64::from(span.len())).sum::<u64>() == u64::from(held);
-    std::mem::take(&mut candidates[candidates.iter().position(fits).unwrap_or(0)])
+    RESUMPTIONS.into_iter().map(|resumption| spans(sessions, origin, resumption)).find(fits)
+}
+
+fn spans(sessions: &[TocSession], origin: Lba, resumption: Resumption) -> Vec<Span> {
+    let mut before = None;
+    let span = |TocSession { end, tracks, .. }: &TocSession| {
+        let start = before.replace(*end).map_or(origin, |before| resumption(&tracks[0], before).min(tracks[0].start));
+        Span { start, end: *end }
+    };
+    sessions.iter().map(span).collect()
 }
 
 impl<'a> Entry<'a> {
