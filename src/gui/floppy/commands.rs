@@ -12,6 +12,7 @@ use crate::floppy::{Content, Finding, TrackForm};
 use crate::gui::action::Actions;
 use crate::gui::commands::{Command, Direction, Pane};
 use crate::gui::document::Offer;
+use crate::gui::notices::Notice;
 use crate::gui::repair::RepairDialog;
 use crate::gui::saving::Save;
 use crate::gui::widgets::hex::{ByteRange, Spelling};
@@ -40,10 +41,6 @@ impl FloppyDocument {
             Overlay | Revolution(_) if has_one_revolution => Offer::Disabled("This track has one revolution".into()),
             Overlay => Offer::Checked(self.track.is_overlaid),
             Failure(_) | Evidence => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
-            InvalidCode(_) => {
-                let has_none = scene.selected_laid().is_none_or(|laid| laid.invalid.is_empty());
-                Offer::unless(has_none.then_some("This revolution has no invalid code"))
-            }
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
             AppleMarks => Offer::unless(self.obstacle_to_marks()),
@@ -57,7 +54,7 @@ impl FloppyDocument {
             ExportFloppyTrack(form) => Offer::unless(exports::obstacle(&scene.disk, scene.selection.track, form)),
             ExportReport(_) => self.verification.offer_when_done(),
             Find | FindNext | ZoomIn | ZoomOut | ZoomToFit | ZoomToSelection | CellTime => Offer::Enabled,
-            Revolution(_) | Track(_) | ExportSurface | ExportTrackPicture => Offer::Enabled,
+            InvalidCode(_) | Revolution(_) | Track(_) | ExportSurface | ExportTrackPicture => Offer::Enabled,
             Compare | RepairWith => Offer::Enabled,
             StopComparing => Offer::unless(scene.compared.is_none().then_some("No dump is being compared")),
             _ => self.editor.offer(command),
@@ -101,7 +98,7 @@ impl FloppyDocument {
                 self.step_to_finding(Direction::Next, |found| found.track_index.is_some());
                 self.pane = Pane::Surface;
             }
-            InvalidCode(direction) => self.step_to_invalid_code(direction),
+            InvalidCode(direction) => self.awaited_step = Some(direction),
             Sector(direction) => self.step_to_sector(direction),
             Track(direction) => {
                 let track = direction.step(selection.track, disk.tracks().len());
@@ -160,10 +157,15 @@ impl FloppyDocument {
         }
     }
 
-    fn step_to_invalid_code(&mut self, direction: Direction) {
-        let Some(laid) = self.scene.selected_laid() else { return };
-        if let Some(part) = laid.invalid_code_from(self.scene.selection.part, direction) {
-            self.open(Selection { part, ..self.scene.selection }, Aim::Cursor);
+    /// A checksum can fail on valid codes alone, and then the selection's flux is all there is to show.
+    pub(super) fn step_to_invalid_code(&mut self, direction: Direction, actions: &mut Actions) {
+        let selection = self.scene.selection;
+        match self.scene.selected_laid().and_then(|laid| laid.invalid_code_from(selection.part, direction)) {
+            Some(part) => self.open(Selection { part, ..selection }, Aim::Cursor),
+            None => {
+                self.open(selection, Aim::Selection);
+                actions.push(Notice::done("Every code in this revolution is valid"));
+            }
         }
     }
 

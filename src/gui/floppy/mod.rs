@@ -24,7 +24,7 @@ use std::task::Poll;
 use egui::{Context, Ui};
 
 use super::action::Actions;
-use super::commands::{Command, Pane};
+use super::commands::{Command, Direction, Pane};
 use super::document::{Document, Offer};
 use super::editing::{self, Editor};
 use super::jobs::{Job, Latest};
@@ -63,6 +63,8 @@ pub(super) struct FloppyDocument {
     verification: Verification<Report>,
     verdict: Option<String>,
     laying: Latest<Wanted, Arc<Laid>>,
+    /// A step to an invalid code, which waits for the track to be laid out.
+    awaited_step: Option<Direction>,
     /// Prepares the disk under other marks.
     reopening: Option<Job<Disk>>,
     pane: Pane,
@@ -84,6 +86,7 @@ impl FloppyDocument {
             verification: start_verifying(ctx, &disk),
             verdict: None,
             laying: Latest::default(),
+            awaited_step: None,
             reopening: None,
             pane: if disk.tracks().len() == 1 { Pane::Track } else { Pane::Surface },
             tree: Tree::default(),
@@ -165,7 +168,7 @@ impl FloppyDocument {
     }
 
     /// Keeps the selected track laid out.
-    fn lay_out(&mut self, ctx: &Context) {
+    fn lay_out(&mut self, ctx: &Context, actions: &mut Actions) {
         let (wanted, scene) = (Wanted::by(&self.scene), &mut self.scene);
         let work = || {
             let disk = scene.disk.clone();
@@ -181,6 +184,9 @@ impl FloppyDocument {
             }
         }
         if !self.laying.is_running() {
+            if let Some(direction) = self.awaited_step.take() {
+                self.step_to_invalid_code(direction, actions);
+            }
             self.track.take_aim(&self.scene);
         }
     }
@@ -284,7 +290,7 @@ impl Document for FloppyDocument {
     }
 
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
-        self.lay_out(ui);
+        self.lay_out(ui, actions);
         let mut requests = Vec::new();
         layout::regions(ui, self.table.most_rows(), |region, ui| {
             requests.extend(match region {

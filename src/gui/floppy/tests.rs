@@ -124,6 +124,26 @@ fn the_keys_alone_follow_a_bad_sector_down_to_its_flux() {
 }
 
 #[test]
+fn a_step_to_an_invalid_code_waits_for_its_track() {
+    let mut window = sample();
+    [Key::F8, Key::F4].into_iter().for_each(|key| window.harness.key_press(key));
+    window.settle();
+    window.expect(", invalid");
+}
+
+#[test]
+fn a_bad_sector_of_valid_codes_still_leads_to_its_flux() {
+    let mut track = apple_track();
+    track.sectors[5].status = Status::BadData;
+    let mut window = one_track(track.to_cells().0);
+    window.go_to("0/5");
+    window.press_shortcut(Command::Show(Pane::Surface));
+    window.press_shortcut(Command::InvalidCode(Next));
+    window.expect("Every code in this revolution is valid");
+    assert!(floppy(&window).pane == Pane::Track && floppy(&window).track.axis.len() < 20e6);
+}
+
+#[test]
 fn the_wheel_zooms_at_the_pointer_and_another_revolution_keeps_the_place() {
     let mut window = sample();
     window.go_to("3");
