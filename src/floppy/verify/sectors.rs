@@ -121,8 +121,12 @@ pub(super) fn fault(sector: &Sector, content: &Content) -> Option<(Kind, String)
         (Some(sum), _) => sum.failure(),
         (None, _) => "no data field follows its address".to_owned(),
     };
-    let reads = sector.reads.len();
-    Some((kind, if reads > 1 { format!("{reason}; bad in all {reads} revolutions") } else { reason }))
+    let reason = match sector.reads.len() {
+        0 | 1 => reason,
+        2 => format!("{reason}; bad in both revolutions"),
+        reads => format!("{reason}; bad in all {reads} revolutions"),
+    };
+    Some((kind, reason))
 }
 
 /// The longest stretch without a sector, if one would fit in it.

@@ -96,6 +96,16 @@ fn blank_tracks_are_damage_only_inside_the_format() {
 }
 
 #[test]
+fn neighbouring_sectors_with_one_fault_share_a_line_of_text() {
+    let mut track = standard_track(CommodoreGcr, AT, 0);
+    let chosen = track.sectors.iter_mut().filter(|sector| [2, 3, 4, 9].contains(&sector.id.number));
+    chosen.for_each(|sector| sector.status = Status::BadData);
+    let mut text = String::new();
+    verify(&with(CommodoreGcr, track)).write_text(&mut text, 20).unwrap();
+    assert!(text.contains("track 7 sectors 2 to 4 ") && text.contains("track 7 sector 9 "), "{text}");
+}
+
+#[test]
 fn an_unwritten_sector_is_a_note_only_on_a_13_sector_disk() {
     let unwritten =
         |encoding| found(&with(encoding, edited(encoding, |track| track.sectors[3].status = Status::NoData)));

@@ -20,6 +20,16 @@ impl Serialize for Report {
     }
 }
 
+/// Neighbouring tracks, or sectors, with the same thing to say.
+fn share_a_line(one: &Finding, next: &Finding) -> bool {
+    let is_next = match (one.sector, next.sector, one.track.zip(next.track)) {
+        (None, None, Some((one, next))) => one != next && next.value() - one.value() <= 1.0,
+        (Some(sector), Some(_), _) => one.track == next.track && sector.checked_add(1) == next.sector,
+        _ => false,
+    };
+    is_next && (one.head, one.kind, one.class, &one.reason) == (next.head, next.kind, next.class, &next.reason)
+}
+
 impl Report {
     /// Such as `track 17 side 1 sector 3`.
     pub(crate) fn place_of(&self, finding: &Finding) -> String {
@@ -28,9 +38,12 @@ impl Report {
         format!("track {track}{side}{}", finding.sector.map(|sector| format!(" sector {sector}")).unwrap_or_default())
     }
 
-    /// Of one finding, or of several on neighbouring tracks: `tracks 3 to 9`.
+    /// Of one finding, or of several on neighbouring tracks or sectors: `tracks 3 to 9`.
     pub(crate) fn place_of_run(&self, run: &[Finding]) -> String {
         match run {
+            [first @ Finding { sector: Some(from), .. }, .., Finding { sector: Some(to), .. }] => {
+                self.place_of(first).replacen(&format!("sector {from}"), &format!("sectors {from} to {to}"), 1)
+            }
             [first @ Finding { track: Some(from), .. }, .., Finding { track: Some(to), .. }] => {
                 self.place_of(first).replacen(&format!("track {from}"), &format!("tracks {from} to {to}"), 1)
             }
@@ -41,13 +54,7 @@ impl Report {
     /// The verdict, a line for each of the first `most` findings, and what was checked.
     pub(crate) fn write_text(&self, f: &mut impl fmt::Write, most: usize) -> fmt::Result {
         writeln!(f, "{}", printable(&self.verdict()))?;
-        // Neighbouring tracks with the same thing to say share a line.
-        let is_alike =
-            |a: &Finding, b: &Finding| (a.head, a.sector, b.sector, &a.reason) == (b.head, None, None, &b.reason);
-        let is_next =
-            |a: &Finding, b: &Finding| a.track.zip(b.track).is_some_and(|(a, b)| b.value() - a.value() <= 1.0);
-        let mut groups: Vec<_> =
-            self.findings().chunk_by(|a, b| is_alike(a, b) && is_next(a, b) && a.track != b.track).collect();
+        let mut groups: Vec<_> = self.findings().chunk_by(share_a_line).collect();
         groups.sort_by_key(|group| std::cmp::Reverse(group[0].class));
         for group in groups.iter().take(most) {
             let (first, place) = (&group[0], self.place_of_run(group));
