@@ -34,7 +34,8 @@ impl Node {
         path.extend(disc.session_at(lba).map(|session| Self::Session(session.number())));
         if let Some(found) = disc.track_at(lba) {
             let (track, index) = (found.number(), found.index_at(lba));
-            path.extend([Self::Track(track), Self::Index { track, index }]);
+            path.push(Self::Track(track));
+            path.extend(shows_indices(disc, found).then_some(Self::Index { track, index }));
             path.extend(found.fragment_at(lba).map(|(span, _)| Self::Fragment { track, index, start: span.start }));
         }
         path
@@ -118,6 +119,11 @@ impl Node {
     }
 }
 
+/// Only a CD has indices, though an edit can give them to any track.
+fn shows_indices(disc: &Disc, track: &Track) -> bool {
+    disc.medium().has_cd_sectors() || track.indices().any(|(number, _)| number != 1)
+}
+
 impl Scene {
     /// The nodes from the root down to the selection.
     pub fn selected_path(&self) -> Vec<Node> {
@@ -143,6 +149,9 @@ impl TreeModel for Scene {
             Node::Session(number) => {
                 let tracks = disc.session(number).into_iter().flat_map(|session| session.tracks());
                 tracks.map(|track| Node::Track(track.number())).collect()
+            }
+            Node::Track(track) if disc.track(track).is_some_and(|track| !shows_indices(disc, track)) => {
+                self.children(Node::Index { track, index: 1 })
             }
             Node::Track(track) => {
                 let indices = disc.track(track).into_iter().flat_map(Track::indices);

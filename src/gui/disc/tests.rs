@@ -191,10 +191,11 @@ fn a_dvd_shows_its_structures_decoded_and_no_parts_of_a_cd() {
     let mut window = Window::new().with_image(Image::Disc(disc));
     window.go_to("5");
     assert!(
-        ["Sync", "EDC", "Subchannel", "00:02:05"]
+        ["Sync", "EDC", "Subchannel", "00:02:05", "Index"]
             .iter()
             .all(|word| !window.words().lines().any(|line| line.starts_with(word)))
     );
+    window.expect("Fragment");
     window.click("Disc structures");
     window.click("0, 01, Copyright");
     window.expect("CSS");

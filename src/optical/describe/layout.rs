@@ -133,10 +133,16 @@ fn or_none(section: Section, label: &str, value: Option<impl std::fmt::Display>)
     }
 }
 
+const LAST_LATIN: char = '\u{24F}';
+
 fn with_text(first: Section, languages: &[Language]) -> Vec<Section> {
     let text = languages.iter().map(|language| {
         let name = language.name().map_or_else(|| format!("language {:02X}", language.code), str::to_owned);
-        let section = Section::new(format!("CD-TEXT, {name}"));
+        // A sheet names no language, and so implies English whatever its script.
+        let is_latin =
+            language.fields.values().flat_map(|text| text.chars()).all(|c| c <= LAST_LATIN || !c.is_alphabetic());
+        let is_named = is_latin || language.code != Language::ENGLISH;
+        let section = Section::new(if is_named { format!("CD-TEXT, {name}") } else { "CD-TEXT".into() });
         language.fields.iter().fold(section, |section, (field, text)| section.row(field.name(), text))
     });
     std::iter::once(first).chain(text).collect()
