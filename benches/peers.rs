@@ -2,14 +2,14 @@
 //!
 //! `cargo bench --no-default-features --bench peers -- [DISC.ccd] [FLUX,FORMAT,EXTENSION]...`
 //!
-//! A disc stands in for the Mode 1 one that is built here. Each flux capture comes with Greaseweazle's name for its
-//! format and the extension to convert to; without any, the sample floppy is used.
+//! Against the peers, a disc stands in for the Mode 1 one that is built here. Each flux capture comes with
+//! Greaseweazle's name for its format and the extension to convert to; without any, the sample floppy is used.
 
 mod support;
 
 use std::ffi::OsStr;
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -33,6 +33,7 @@ fn main() -> Result<()> {
     let (captures, discs): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|argument| argument.contains(','));
     let disc = discs.first().map_or_else(|| MODE_1.build(), |path| Ok(path.into()))?;
     compare_verifying(&disc)?;
+    compare_kinds_of_disc()?;
     compare_chd(&disc)?;
     compare_opening(&disc)?;
     let captures = if captures.is_empty() { vec![sample_capture()?] } else { captures };
@@ -57,20 +58,27 @@ fn command(program: impl AsRef<OsStr>, arguments: &[&dyn AsRef<OsStr>]) -> Comma
 }
 
 fn compare_verifying(disc: &Path) -> Result<()> {
-    let (disc, verify) = (std::path::absolute(disc)?, |path: &PathBuf| command(SECTORSCOPE, &[&"verify", path]));
+    let disc = std::path::absolute(disc)?;
     let data = disc.with_extension("img");
-    let mode_2 = Recipe { name: "mode2", sector_type: SectorType::Mode2Form1, ..MODE_1 }.build()?;
-    let interleaved = Recipe { name: "interleaved", is_interleaved: true, ..MODE_1 }.build()?;
-    let all_bad = Recipe { name: "every-sector-fails", fault_every: 1, ..MODE_1 }.build()?;
     let rows = vec![
-        ("sectorscope verify", verify(&disc)),
+        ("sectorscope verify", command(SECTORSCOPE, &[&"verify", &disc])),
         ("bare read of the mapping", command(std::env::current_exe()?, &[&BARE_READ, &data])),
         ("edccchk", command("edccchk", &[&data])),
-        ("sectorscope, Mode 2", verify(&mode_2)),
-        ("sectorscope, 2448-byte sectors", verify(&interleaved)),
-        ("sectorscope, every sector fails", verify(&all_bad)),
     ];
-    race("Verifying 333,000 sectors", rows)
+    race("Verifying a disc", rows)
+}
+
+/// All come from one builder, since the way a file was written decides how quickly the page cache maps it.
+fn compare_kinds_of_disc() -> Result<()> {
+    let kinds = [
+        ("Mode 1", MODE_1),
+        ("Mode 2", Recipe { name: "mode2", sector_type: SectorType::Mode2Form1, ..MODE_1 }),
+        ("2448-byte sectors", Recipe { name: "interleaved", is_interleaved: true, ..MODE_1 }),
+        ("every sector fails", Recipe { name: "every-sector-fails", fault_every: 1, ..MODE_1 }),
+        ("a tenth of the size", Recipe { name: "tenth", sectors: MODE_1.sectors / 10, ..MODE_1 }),
+    ];
+    let row = |(name, recipe): (_, Recipe)| Ok((name, command(SECTORSCOPE, &[&"verify", &recipe.build()?])));
+    race("Verifying other kinds of disc", kinds.into_iter().map(row).collect::<Result<_>>()?)
 }
 
 fn compare_chd(disc: &Path) -> Result<()> {

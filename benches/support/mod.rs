@@ -10,13 +10,11 @@ use sectorscope::optical::{Disc, Fragment, Lba, Medium, Sector, SectorType, Trac
 
 pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// 74 minutes.
-pub const SECTORS: u32 = 333_000;
-
 /// What a disc is made of.
 #[derive(Clone, Copy)]
 pub struct Recipe {
     pub name: &'static str,
+    pub sectors: u32,
     pub sector_type: SectorType,
     /// One byte is wrong in every sector whose address is a multiple of this.
     pub fault_every: u32,
@@ -24,8 +22,14 @@ pub struct Recipe {
     pub is_interleaved: bool,
 }
 
-pub const MODE_1: Recipe =
-    Recipe { name: "mode1", sector_type: SectorType::Mode1, fault_every: 200_000, is_interleaved: false };
+/// 74 minutes.
+pub const MODE_1: Recipe = Recipe {
+    name: "mode1",
+    sectors: 333_000,
+    sector_type: SectorType::Mode1,
+    fault_every: 200_000,
+    is_interleaved: false,
+};
 
 pub fn folder() -> &'static Path {
     Path::new(env!("CARGO_TARGET_TMPDIR"))
@@ -57,12 +61,12 @@ impl Recipe {
 
     fn write(self, main: &mut dyn Write, mut beside: Option<&mut dyn Write>) -> Result<()> {
         let mut track = Track::new(TrackMode::Mode1);
-        track.push_fragment(Fragment::gap(150 + SECTORS));
+        track.push_fragment(Fragment::gap(150 + self.sectors));
         track.set_pregap(150);
         // An empty disc of the same layout generates the subchannel.
         let blank = Disc::new(Medium::Cd).with_track(track)?;
         let (mut random, mut data) = (fastrand::Rng::with_seed(1), [0; 2048]);
-        for (lba, blank) in (0..SECTORS).zip(blank.sectors(blank.span()).skip(150)) {
+        for (lba, blank) in (0..self.sectors).zip(blank.sectors(blank.span()).skip(150)) {
             random.fill(&mut data);
             let mut raw = Sector::new(self.sector_type, Lba(lba.cast_signed()), &data)?.main().to_vec();
             raw[100] ^= u8::from(lba % self.fault_every == 0);
