@@ -46,6 +46,7 @@ pub(super) struct App {
 
 impl App {
     pub fn new(ctx: &Context, settings: Settings, origins: Vec<Origin>) -> Self {
+        rayon::spawn_broadcast(|_| jobs::give_way_to_the_window());
         style::install(ctx);
         ctx.set_theme(settings.theme);
         let tabs = origins.into_iter().map(|origin| Tab::open(ctx, origin)).collect();

@@ -37,6 +37,7 @@ impl<T: Send + 'static> Job<T> {
         let (ctx, shared, running) = (ctx.clone(), progress.clone(), counter(ctx));
         running.fetch_add(1, SeqCst);
         std::thread::spawn(move || {
+            give_way_to_the_window();
             let outcome = caught(|| work(&shared));
             // Nobody listens once the job is dropped.
             let _ = sender.send(outcome);
@@ -106,6 +107,13 @@ impl<K: PartialEq, T: Send + 'static> Latest<K, T> {
     }
 }
 
+/// Lowers the calling thread's priority, so that a frame need not queue for a core.
+pub(super) fn give_way_to_the_window() {
+    // Elsewhere this call would lower the whole process. If it is refused, the thread is lower already.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::setpriority_process(None, 10);
+}
+
 /// Runs `work`, and turns a panic into a failure.
 pub(super) fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T, Failure> {
     match catch_unwind(AssertUnwindSafe(work)) {
@@ -126,4 +134,18 @@ fn counter(ctx: &Context) -> Arc<AtomicUsize> {
 pub(super) fn message_of(panic: &(dyn Any + Send)) -> String {
     let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
     text.unwrap_or("no cause was given").to_owned()
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_runs_at_a_lower_priority_and_the_window_keeps_its_own() {
+        let niceness = || rustix::process::getpriority_process(None).unwrap();
+        let before = niceness();
+        let job = Job::start(&Context::default(), move |_| Ok(niceness()));
+        assert_eq!(job.outcome.recv().unwrap().unwrap(), before.max(10));
+        assert_eq!(niceness(), before);
+    }
 }
