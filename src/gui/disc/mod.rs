@@ -307,8 +307,7 @@ impl Document for DiscDocument {
         let mut parts = vec![self.scene.disc.headline()];
         if let Some(report) = self.scene.report.as_ref().filter(|_| self.verification.is_done()) {
             parts.push(format!("Verified {}", counted(report.sectors(), "sector")));
-            let unchecked = Some(report.not_checked()).filter(|checks| !checks.is_empty());
-            parts.extend(unchecked.map(|checks| format!("Not stored, so not checked: {}", checks.names())));
+            parts.extend(report.not_checked_names().map(|names| format!("Not stored, so not checked: {names}")));
         }
         parts.join("   ·   ")
     }

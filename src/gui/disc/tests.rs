@@ -196,6 +196,7 @@ fn a_dvd_shows_its_structures_decoded_and_no_parts_of_a_cd() {
             .all(|word| !window.words().lines().any(|line| line.starts_with(word)))
     );
     window.expect("Fragment");
+    window.expect("not checked: EDC, ECC");
     window.click("Disc structures");
     window.click("0, 01, Copyright");
     window.expect("CSS");

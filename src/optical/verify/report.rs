@@ -55,6 +55,7 @@ pub struct Report {
     /// By first sector, then last, then class and kind, so that those on the same sectors lie together.
     pub(super) findings: Vec<Finding>,
     pub(super) not_checked: Checks,
+    pub(super) has_cd_sectors: bool,
     /// The sectors under findings, by class.
     pub(super) marked: [SpanSet; 3],
     /// The sectors under findings, by kind and class.
@@ -87,6 +88,7 @@ impl Report {
         let checked = runs.iter().fold(Checks::NONE, |checked, run| checked.union(run.outcome.checked));
         Self {
             not_checked: Checks::ALL.without(checked).without(inapplicable(disc)),
+            has_cd_sectors: disc.medium.has_cd_sectors(),
             marked,
             by_kind,
             protection: Vec::new(),
@@ -109,6 +111,12 @@ impl Report {
     /// The checks that nothing stored allows.
     pub fn not_checked(&self) -> Checks {
         self.not_checked
+    }
+
+    /// Those checks in words, if there are any. Only a CD's ECC consists of P and Q parity.
+    pub(crate) fn not_checked_names(&self) -> Option<String> {
+        let names = || if self.has_cd_sectors { self.not_checked.names() } else { "EDC, ECC".into() };
+        (!self.not_checked.is_empty()).then(names)
     }
 
     /// Whether any finding is damage.

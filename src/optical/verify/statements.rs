@@ -84,10 +84,9 @@ impl Report {
     }
 
     fn reach(&self) -> Statement {
-        let unchecked = (!self.not_checked.is_empty()).then(|| self.not_checked.names());
         let section = Section::new(format!("Verified {}", counted(self.sectors(), "sector")))
             .optional("Redump counts", self.redump_errors.map(|errors| counted(errors, "error")))
-            .optional("Not checked", unchecked);
+            .optional("Not checked", self.not_checked_names());
         Statement {
             section: with_lines(section, "Cannot tell", &self.cannot_tell),
             class: None,

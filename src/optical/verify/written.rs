@@ -87,8 +87,8 @@ impl Report {
         if let Some(errors) = self.redump_errors {
             write!(f, "; {} as Redump counts them", counted(errors, "error"))?;
         }
-        if !self.not_checked.is_empty() {
-            write!(f, "; not stored, so not checked: {}", self.not_checked.names())?;
+        if let Some(names) = self.not_checked_names() {
+            write!(f, "; not stored, so not checked: {names}")?;
         }
         writeln!(f)?;
         if self.is_complete && self.count_that_is(Repairability::NotTried) > 0 {
