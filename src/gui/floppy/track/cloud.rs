@@ -44,12 +44,30 @@ impl Cloud {
     }
 
     pub fn during(&self, ns: &Range<f64>) -> &[Point] {
-        &self.points[self.indices(ns)]
+        let start = self.first_at(ns.start, 0);
+        &self.points[start..self.first_at(ns.end, start)]
     }
 
-    /// How many points of each level lie in `ns`.
-    pub fn count(&self, ns: &Range<f64>) -> [u16; LEVELS] {
-        let Range { start, end } = self.indices(ns);
+    /// How many points of each level lie in each of `stretches`, which follow one another.
+    pub fn count_each(&self, stretches: &[Range<f64>]) -> impl Iterator<Item = [u16; LEVELS]> {
+        let mut end = 0;
+        stretches.iter().map(move |ns| {
+            let start = self.first_at(ns.start, end);
+            end = self.first_at(ns.end, start);
+            self.count(start..end)
+        })
+    }
+
+    /// Searches outward from the point `from`, which spares most of the cache misses of a search over all points.
+    fn first_at(&self, ns: f64, from: usize) -> usize {
+        let (rest, mut reach) = (&self.points[from..], 1);
+        while rest.get(reach - 1).is_some_and(|point| point.ns < ns) {
+            reach *= 2;
+        }
+        from + reach / 2 + rest[reach / 2..reach.min(rest.len())].partition_point(|point| point.ns < ns)
+    }
+
+    fn count(&self, Range { start, end }: Range<usize>) -> [u16; LEVELS] {
         let (first, last, mut sums) = (start.div_ceil(BLOCK), end / BLOCK, [0; LEVELS]);
         if first >= last {
             tally(&mut sums, &self.levels[start..end]);
@@ -60,11 +78,6 @@ impl Cloud {
         tally(&mut sums, &self.levels[start..first * BLOCK]);
         tally(&mut sums, &self.levels[last * BLOCK..end]);
         sums
-    }
-
-    fn indices(&self, ns: &Range<f64>) -> Range<usize> {
-        let [start, end] = [ns.start, ns.end].map(|limit| self.points.partition_point(|point| point.ns < limit));
-        start..end.max(start)
     }
 }
 
@@ -84,10 +97,11 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let point = |at: u32| Point { ns: at.into(), interval_ns: [1.0, 1.0, 1.0, 60.0, 500.0][random.usize(..5)] };
         let cloud = Cloud::new((0..200_000).map(point).collect(), LEVELS as f64);
-        for ns in [0.0..0.0, 5.0..20.0, 31.0..97.0, 64.0..128.0, 100_001.0..190_003.0, 199_990.0..1e9] {
-            let counted =
-                |interval_ns| cloud.during(&ns).iter().filter(|point| point.interval_ns == interval_ns).count();
-            let sums = cloud.count(&ns);
+        let stretches = [0.0..0.0, 5.0..20.0, 31.0..97.0, 128.0..192.0, 100_001.0..190_003.0, 199_990.0..1e9, 1e9..2e9];
+        for (ns, sums) in stretches.iter().zip(cloud.count_each(&stretches)) {
+            let within = || cloud.points.iter().filter(|point| ns.contains(&point.ns));
+            let counted = |interval_ns| within().filter(|point| point.interval_ns == interval_ns).count();
+            assert_eq!(cloud.during(ns).len(), within().count());
             assert_eq!([1, 60, LEVELS - 1].map(|level| usize::from(sums[level])), [1.0, 60.0, 500.0].map(counted));
         }
     }

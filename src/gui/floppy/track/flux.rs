@@ -143,7 +143,6 @@ impl FluxLane {
         let shades = |ink| STRENGTH.map(|strength| canvas.ui.ink(ink).gamma_multiply(strength));
         let (own, others) = (shades(OWN_INK), shades(OTHERS_INK));
         let colors = own.map(|own| others.map(|other| other.blend(own)));
-        let count = |cloud: Option<&Cloud>, ns| cloud.map_or([0; LEVELS], |cloud| cloud.count(ns));
         // In a low lane levels share a pixel, or a lone transition would be too thin to see.
         let merged = ((1.5 * LEVELS as f32 / lane.span()) as usize).clamp(1, 8).next_power_of_two();
         let steps = |mut counts: [u16; LEVELS]| {
@@ -154,8 +153,10 @@ impl FluxLane {
         };
         // Each column is a row of the picture, so that it is written in order; the mesh turns it.
         let mut pixels = Vec::with_capacity(columns.len() * LEVELS);
-        for ns in &columns {
-            let [own, others] = [Some(&canvas.laid.own), canvas.others].map(|cloud| steps(count(cloud, ns)));
+        let none = Cloud::default();
+        let counts = canvas.laid.own.count_each(&columns).zip(canvas.others.unwrap_or(&none).count_each(&columns));
+        for (own, others) in counts {
+            let (own, others) = (steps(own), steps(others));
             let levels = own[..LEVELS / merged].iter().zip(&others);
             pixels.extend(levels.map(|(own, others)| colors[usize::from(*own)][usize::from(*others)]));
         }
