@@ -10,7 +10,6 @@ mod exports;
 mod files;
 mod findings;
 mod hashes;
-
 mod map;
 mod repair;
 mod scene;
@@ -24,6 +23,7 @@ mod tests;
 #[cfg(test)]
 mod tool_tests;
 mod tools;
+mod verifying;
 
 use std::task::Poll;
 
@@ -44,11 +44,12 @@ use super::widgets::log::LogPane;
 use super::widgets::tree::Tree;
 use crate::Class;
 use crate::optical::search::Position;
-use crate::optical::{Checks, Disc, Lba, Report};
+use crate::optical::{Checks, Disc, Lba};
 use crate::properties::{Section, Tone};
 use crate::text::counted;
 use scene::{Scene, Selection};
 use structure::Node;
+use verifying::{Verified, start_verifying};
 
 const PANES: [Pane; 10] = [
     Pane::Sector,
@@ -77,7 +78,7 @@ enum Request {
 
 pub(super) struct DiscDocument {
     scene: Scene,
-    verification: Verification<Report>,
+    verification: Verification<Verified>,
     editor: Editor,
     typing: Option<Typing>,
     verdict: Option<String>,
@@ -121,13 +122,18 @@ impl DiscDocument {
         }
     }
 
-    fn set_report(&mut self, report: Option<Report>) {
-        self.verdict = report.as_ref().map(Report::verdict);
-        match &report {
-            Some(report) => self.table.refresh(report),
-            None => self.table.clear(),
+    fn set_report(&mut self, verified: Option<Verified>) {
+        self.verdict = verified.as_ref().map(|verified| verified.report.verdict());
+        match verified {
+            Some(Verified { report, listing, statements }) => {
+                self.table.take(listing, &report);
+                self.scene.set_report(Some(report), statements);
+            }
+            None => {
+                self.table.clear();
+                self.scene.set_report(None, Vec::new());
+            }
         }
-        self.scene.set_report(report);
         self.tools.evidence.chosen = None;
         self.follow_in_table();
     }
@@ -242,16 +248,11 @@ impl DiscDocument {
     }
 }
 
-fn start_verifying(ctx: &Context, scene: &Scene) -> Verification<Report> {
-    let disc = scene.disc.clone();
-    Verification::start(ctx, move |progress, show| disc.verify_live(progress, show))
-}
-
 impl Document for DiscDocument {
     fn poll(&mut self, _: &Context, actions: &mut Actions) {
         self.tools.poll(&mut self.scene, actions);
-        if let Some(report) = self.verification.poll() {
-            self.set_report(Some(report));
+        if let Some(verified) = self.verification.poll() {
+            self.set_report(Some(verified));
         }
         if let Some([first, last]) = self.find.poll() {
             self.show_bytes(Selection::bytes(last, first));

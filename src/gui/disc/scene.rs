@@ -79,9 +79,11 @@ impl Scene {
         }
     }
 
-    pub fn set_report(&mut self, report: Option<Report>) {
-        self.statements = report.iter().filter(|report| report.is_complete()).flat_map(Report::statements).collect();
-        self.report = report.map(Arc::new);
+    pub fn set_report(&mut self, report: Option<Report>, statements: Vec<Statement>) {
+        let old = std::mem::replace(&mut self.report, report.map(Arc::new));
+        // Freeing a long report takes milliseconds.
+        rayon::spawn(move || drop(old));
+        self.statements = statements;
         self.revision += 1;
         self.read.get_mut().clear();
     }

@@ -130,6 +130,9 @@ fn keys_step_through_the_findings_worst_first_and_heed_the_filter() {
     window.click("Show protection");
     window.go_to("0");
     assert_eq!(step(&mut window, Direction::Next), 311);
+    window.press_shortcut(Command::Verify);
+    window.go_to("0");
+    assert_eq!(step(&mut window, Direction::Next), 311, "the filter outlasts the report");
 }
 
 #[test]

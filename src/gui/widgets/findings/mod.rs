@@ -1,9 +1,11 @@
 //! The findings table: worst first, filtered by class and kind.
 
-use std::ops::Range;
+mod listing;
 
 use egui::{Button, ComboBox, Ui};
 
+use self::listing::Filter;
+pub use self::listing::Listing;
 use super::rows::{self, REST, Rows};
 use super::{layout, marks};
 use crate::Class;
@@ -38,16 +40,8 @@ pub trait Findings {
 
 #[derive(Default)]
 pub struct FindingsTable {
-    /// By class, worst first.
-    hidden: [bool; 3],
-    kind: Option<&'static str>,
-    kinds: Vec<&'static str>,
-    /// The rows of each class that the kind filter leaves.
-    totals: [u32; 3],
-    /// The findings that pass the filters.
-    shown: Vec<u32>,
-    /// The part of `shown` in each row.
-    groups: Vec<Range<u32>>,
+    filter: Filter,
+    listing: Listing,
     /// The most rows that any report has had, so that the pane keeps its size while a disc is verified again.
     most_rows: usize,
     current: Option<usize>,
@@ -65,35 +59,19 @@ pub enum TableEvent {
 impl FindingsTable {
     /// Call it when the report has changed.
     pub fn refresh(&mut self, findings: &impl Findings) {
-        let mut by_class: [(Vec<u32>, Vec<u32>); 3] = Default::default();
-        self.kinds.clear();
-        for finding in 0..findings.count() {
-            let kind = findings.kind(finding);
-            if !self.kinds.iter().any(|known| std::ptr::eq(*known, kind) || *known == kind) {
-                self.kinds.push(kind);
-            }
-            if self.kind.is_none_or(|wanted| wanted == kind) {
-                let (shown, starts) = &mut by_class[Class::Damage as usize - findings.class(finding) as usize];
-                if !shown.last().is_some_and(|last| findings.share_place(*last as usize, finding)) {
-                    starts.push(shown.len() as u32);
-                }
-                shown.push(finding as u32);
-            }
-        }
-        self.kinds.sort_unstable();
-        self.totals = by_class.each_ref().map(|(_, starts)| starts.len() as u32);
-        self.most_rows = self.most_rows.max(self.totals.iter().sum::<u32>() as usize);
-        (self.shown, self.groups, self.current) = Default::default();
-        for ((shown, starts), _) in by_class.into_iter().zip(self.hidden).filter(|(_, is_hidden)| !is_hidden) {
-            let (before, ends) = (self.shown.len() as u32, starts.iter().skip(1).copied().chain([shown.len() as u32]));
-            self.groups.extend(starts.iter().zip(ends).map(|(start, end)| before + start..before + end));
-            self.shown.extend(shown);
-        }
+        self.take(Listing::new(findings, self.filter), findings);
+    }
+
+    /// As [`refresh`](Self::refresh), with rows that were made beforehand. They serve if their filter is the table's.
+    pub fn take(&mut self, listing: Listing, findings: &impl Findings) {
+        self.listing = if listing.filter == self.filter { listing } else { Listing::new(findings, self.filter) };
+        self.most_rows = self.most_rows.max(self.listing.totals.iter().sum::<u32>() as usize);
+        self.current = None;
     }
 
     /// Call it when the report is gone. The filters stay.
     pub fn clear(&mut self) {
-        (self.kinds, self.totals, self.shown, self.groups, self.current) = Default::default();
+        (self.listing, self.current) = Default::default();
     }
 
     /// The rows to leave room for.
@@ -102,92 +80,88 @@ impl FindingsTable {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.groups.is_empty()
+        self.listing.len() == 0
     }
 
     /// Marks the row of the selection. Call it when the selection has moved.
     pub fn follow(&mut self, is_selected: impl Fn(usize) -> bool) {
-        let holds = |row: &usize| is_selected(self.first_of(*row));
-        self.current = self.current.filter(holds).or_else(|| (0..self.groups.len()).find(holds));
+        let holds = |row: &usize| is_selected(self.listing.first_in(*row));
+        self.current = self.current.filter(holds).or_else(|| (0..self.listing.len()).find(holds));
     }
 
     /// Moves to the neighbouring row, or with no current row to the worst one that `lies_ahead`. Gives its finding.
     pub fn step(&mut self, direction: Direction, lies_ahead: impl Fn(usize) -> bool) -> Option<usize> {
-        let (count, is_ahead) = (self.groups.len(), |row: &usize| lies_ahead(self.first_of(*row)));
-        let worst = self.totals.iter().zip(self.hidden).find(|(total, is_hidden)| **total > 0 && !is_hidden)?;
-        let mut worst = 0..*worst.0 as usize;
+        let (count, is_ahead) = (self.listing.len(), |row: &usize| lies_ahead(self.listing.first_in(*row)));
+        let mut worst = self.listing.worst_rows()?;
         let row = match (self.current, direction) {
             (Some(row), _) => direction.step(row, count),
             (None, Direction::Next) => worst.find(is_ahead).unwrap_or(0),
             (None, Direction::Previous) => worst.clone().rfind(|row| !is_ahead(row)).unwrap_or(worst.end - 1),
         };
         self.current = Some(row);
-        Some(self.first_of(row))
+        Some(self.listing.first_in(row))
     }
 
     /// `when_none` says what it means that the report has no findings.
     pub fn show(&mut self, ui: &mut Ui, findings: &impl Findings, when_none: &str) -> Option<TableEvent> {
-        if self.kinds.is_empty() {
+        if self.listing.kinds.is_empty() {
             layout::padded(ui, |ui| ui.weak(when_none));
             return None;
         }
         let step = layout::padded(ui, |ui| ui.horizontal(|ui| self.show_filters(ui, findings)).inner);
-        if self.groups.is_empty() {
+        if self.is_empty() {
             layout::padded(ui, |ui| ui.weak("The filters hide every finding."));
             return None;
         }
         let more = findings.more_columns();
         rows::headings(ui, &[&COLUMNS[..3], &more, &COLUMNS[3..]].concat());
-        let (shown, groups) = (&self.shown, &self.groups);
-        let response = self.rows.show(ui, "Findings", groups.len() as u64, self.current.map(|row| row as u64), |row| {
-            let group = &groups[row.index as usize];
-            let group = &shown[group.start as usize..group.end as usize];
-            let (first, kinds) = (group[0] as usize, group.iter().map(|finding| findings.kind(*finding as usize)));
-            let class = findings.class(first);
-            row.marked(COLUMNS[0].1, class, class.title());
-            row.text(COLUMNS[1].1, &findings.place(first));
-            let mut kinds: Vec<_> = kinds.collect();
-            kinds.dedup();
-            row.text(COLUMNS[2].1, &kinds.join(", "));
-            let cells = findings.more_cells(first).into_iter().chain(std::iter::repeat(String::new()));
-            more.iter().zip(cells).for_each(|((_, width), cell)| row.text(*width, &cell));
-            row.faint(REST, &findings.reason(first));
-        });
+        let listing = &self.listing;
+        let response =
+            self.rows.show(ui, "Findings", listing.len() as u64, self.current.map(|row| row as u64), |row| {
+                let first = listing.first_in(row.index as usize);
+                let class = findings.class(first);
+                row.marked(COLUMNS[0].1, class, class.title());
+                row.text(COLUMNS[1].1, &findings.place(first));
+                let mut kinds: Vec<_> =
+                    listing.findings_in(row.index as usize).map(|finding| findings.kind(finding)).collect();
+                kinds.dedup();
+                row.text(COLUMNS[2].1, &kinds.join(", "));
+                let cells = findings.more_cells(first).into_iter().chain(std::iter::repeat(String::new()));
+                more.iter().zip(cells).for_each(|((_, width), cell)| row.text(*width, &cell));
+                row.faint(REST, &findings.reason(first));
+            });
         self.current = response.chosen.map(|row| row as usize).or(self.current);
-        let opened = response.opened.map(|row| TableEvent::Opened(self.first_of(row as usize)));
+        let opened = response.opened.map(|row| TableEvent::Opened(self.listing.first_in(row as usize)));
         opened
-            .or(response.chosen.map(|row| TableEvent::Chosen(self.first_of(row as usize))))
+            .or(response.chosen.map(|row| TableEvent::Chosen(self.listing.first_in(row as usize))))
             .or(step.map(TableEvent::Step))
     }
 
-    fn first_of(&self, row: usize) -> usize {
-        self.shown[self.groups[row].start as usize] as usize
-    }
-
     fn show_filters(&mut self, ui: &mut Ui, findings: &impl Findings) -> Option<Direction> {
-        let before = (self.hidden, self.kind);
         for (at, class) in Class::ALL.into_iter().enumerate() {
-            let is_on = !self.hidden[at] && self.totals[at] > 0;
-            let label = format!("{}{}  {}", marks::TICK_ROOM, class.title(), grouped(self.totals[at]));
+            let is_on = !self.filter.hidden[at] && self.listing.totals[at] > 0;
+            let label = format!("{}{}  {}", marks::TICK_ROOM, class.title(), grouped(self.listing.totals[at]));
             let fill = if is_on { ui.tint(Ink::Finding(class), 0.17) } else { egui::Color32::TRANSPARENT };
             let chip =
                 Button::new(egui::RichText::new(label).color(if is_on { ui.ink(Ink::Text) } else { ui.faint() }));
-            let chip = ui.add_enabled(self.totals[at] > 0, chip.fill(fill).corner_radius(11));
+            let chip = ui.add_enabled(self.listing.totals[at] > 0, chip.fill(fill).corner_radius(11));
             let name = format!("Show {}", class.name());
             chip.widget_info(|| egui::WidgetInfo::selected(egui::Role::CheckBox, chip.enabled(), is_on, &name));
             let color = if is_on { ui.ink(Ink::Finding(class)) } else { ui.tint(Ink::Text, 0.35) };
             marks::paint(ui.painter(), chip.rect.left_center() + egui::vec2(13.0, 0.0), 4.0, class.shape(), color);
-            self.hidden[at] ^= chip.on_hover_text("Show or hide these rows").clicked();
+            self.filter.hidden[at] ^= chip.on_hover_text("Show or hide these rows").clicked();
         }
-        let kinds = ComboBox::from_id_salt("kind").selected_text(self.kind.unwrap_or("Every kind")).height(400.0);
+        let kinds =
+            ComboBox::from_id_salt("kind").selected_text(self.filter.kind.unwrap_or("Every kind")).height(400.0);
         let choices = |ui: &mut Ui| {
-            for kind in [None].into_iter().chain(self.kinds.iter().copied().map(Some)) {
-                let is_chosen = ui.selectable_value(&mut self.kind, kind, kind.unwrap_or("Every kind")).clicked();
+            for kind in [None].into_iter().chain(self.listing.kinds.iter().copied().map(Some)) {
+                let is_chosen =
+                    ui.selectable_value(&mut self.filter.kind, kind, kind.unwrap_or("Every kind")).clicked();
                 super::focus::close_menu_if(ui, is_chosen);
             }
         };
         kinds.show_ui(ui, choices).response.accessible_name("Kind of finding");
-        if before != (self.hidden, self.kind) {
+        if self.filter != self.listing.filter {
             self.refresh(findings);
         }
         let steps = |ui: &mut Ui| {

@@ -1,0 +1,78 @@
+//! Which findings stand in which row.
+
+use std::ops::Range;
+
+use super::Findings;
+use crate::Class;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Filter {
+    /// By class, worst first.
+    pub hidden: [bool; 3],
+    pub kind: Option<&'static str>,
+}
+
+/// The rows of a table. For a long report they take more than a frame's time, so the verifier's job can make them.
+#[derive(Default)]
+pub struct Listing {
+    pub(super) filter: Filter,
+    pub(super) kinds: Vec<&'static str>,
+    /// The rows of each class that the kind filter leaves.
+    pub(super) totals: [u32; 3],
+    /// The findings that pass the filter.
+    shown: Vec<u32>,
+    /// The part of `shown` in each row.
+    rows: Vec<Range<u32>>,
+}
+
+impl Listing {
+    pub fn of_all(findings: &impl Findings) -> Self {
+        Self::new(findings, Filter::default())
+    }
+
+    pub(super) fn new(findings: &impl Findings, filter: Filter) -> Self {
+        let mut by_class: [(Vec<u32>, Vec<u32>); 3] = Default::default();
+        let mut kinds: Vec<&str> = Vec::new();
+        for finding in 0..findings.count() {
+            let kind = findings.kind(finding);
+            if !kinds.iter().any(|known| std::ptr::eq(*known, kind) || *known == kind) {
+                kinds.push(kind);
+            }
+            if filter.kind.is_none_or(|wanted| wanted == kind) {
+                let (shown, starts) = &mut by_class[Class::Damage as usize - findings.class(finding) as usize];
+                if !shown.last().is_some_and(|last| findings.share_place(*last as usize, finding)) {
+                    starts.push(shown.len() as u32);
+                }
+                shown.push(finding as u32);
+            }
+        }
+        kinds.sort_unstable();
+        let totals = by_class.each_ref().map(|(_, starts)| starts.len() as u32);
+        let mut listing = Self { filter, kinds, totals, ..Self::default() };
+        for ((shown, starts), _) in by_class.into_iter().zip(filter.hidden).filter(|(_, is_hidden)| !is_hidden) {
+            let (before, ends) =
+                (listing.shown.len() as u32, starts.iter().skip(1).copied().chain([shown.len() as u32]));
+            listing.rows.extend(starts.iter().zip(ends).map(|(start, end)| before + start..before + end));
+            listing.shown.extend(shown);
+        }
+        listing
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The rows of the worst class that is shown. They come first.
+    pub(super) fn worst_rows(&self) -> Option<Range<usize>> {
+        let mut classes = self.totals.into_iter().zip(self.filter.hidden);
+        classes.find(|(total, is_hidden)| *total > 0 && !is_hidden).map(|(total, _)| 0..total as usize)
+    }
+
+    pub(super) fn findings_in(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.rows[row].clone().map(|at| self.shown[at as usize] as usize)
+    }
+
+    pub(super) fn first_in(&self, row: usize) -> usize {
+        self.shown[self.rows[row].start as usize] as usize
+    }
+}
