@@ -42,11 +42,12 @@ pub(super) fn available() -> Vec<Kernels> {
     vec![avx2, avx512]
 }
 
+/// Into the second-level cache, which can wait for more lines at once than the first.
 #[inline]
 pub(super) fn prefetch(bytes: &[u8]) {
     for line in bytes.chunks(64) {
         // SAFETY: every x86-64 processor has SSE, and a prefetch reads nothing into the program.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) }
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) }
     }
 }
 
