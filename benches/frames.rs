@@ -101,7 +101,7 @@ fn five_revolutions() -> Image {
 }
 
 /// Pans five overlaid revolutions back and forth, after zooming in threefold so many times.
-#[divan::bench(args = [1, 3, 4, 5, 6, 7])]
+#[divan::bench(args = [0, 1, 3, 4, 5, 6, 7])]
 fn pan_the_flux(bencher: Bencher, zooms: usize) {
     let zoom_in = std::iter::repeat_n(key(Modifiers::ALT, Key::ArrowUp), zooms);
     let setup = zoom_in.chain([key(Modifiers::ALT, Key::O), Event::PointerMoved(IN_THE_PANE)]);

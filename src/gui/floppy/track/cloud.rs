@@ -5,7 +5,7 @@ use std::ops::Range;
 /// The steps in which the length of an interval is counted.
 pub const LEVELS: usize = 256;
 /// The points from one running count to the next.
-const BLOCK: usize = 32;
+const BLOCK: usize = 128;
 
 /// A transition, and the interval that it ends.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +18,8 @@ pub struct Point {
 pub struct Cloud {
     /// In order of time.
     points: Vec<Point>,
+    /// Their times again, exact enough for counting and small enough to stay in the cache.
+    rough_ns: Vec<f32>,
     levels: Vec<u8>,
     /// The points of each level before each block. They wrap, which leaves their differences right.
     counts: Vec<[u16; LEVELS]>,
@@ -40,31 +42,36 @@ impl Cloud {
             tally(&mut sums, block);
             counts.push(sums);
         }
-        Self { points, levels, counts }
+        Self { rough_ns: points.iter().map(|point| point.ns as f32).collect(), points, levels, counts }
     }
 
     pub fn during(&self, ns: &Range<f64>) -> &[Point] {
-        let start = self.first_at(ns.start, 0);
-        &self.points[start..self.first_at(ns.end, start)]
+        let [start, end] = [ns.start, ns.end].map(|limit| self.points.partition_point(|point| point.ns < limit));
+        &self.points[start..end.max(start)]
     }
 
     /// How many points of each level lie in each of `stretches`, which follow one another.
     pub fn count_each(&self, stretches: &[Range<f64>]) -> impl Iterator<Item = [u16; LEVELS]> {
+        self.indices_in_each(stretches).map(|indices| self.count(indices))
+    }
+
+    /// The points in each of `stretches`, which follow one another.
+    pub fn indices_in_each(&self, stretches: &[Range<f64>]) -> impl Iterator<Item = Range<usize>> {
         let mut end = 0;
         stretches.iter().map(move |ns| {
-            let start = self.first_at(ns.start, end);
-            end = self.first_at(ns.end, start);
-            self.count(start..end)
+            let start = self.first_at(ns.start as f32, end);
+            end = self.first_at(ns.end as f32, start);
+            start..end
         })
     }
 
     /// Searches outward from the point `from`, which spares most of the cache misses of a search over all points.
-    fn first_at(&self, ns: f64, from: usize) -> usize {
-        let (rest, mut reach) = (&self.points[from..], 1);
-        while rest.get(reach - 1).is_some_and(|point| point.ns < ns) {
+    fn first_at(&self, ns: f32, from: usize) -> usize {
+        let (rest, mut reach) = (&self.rough_ns[from..], 1);
+        while rest.get(reach - 1).is_some_and(|time| *time < ns) {
             reach *= 2;
         }
-        from + reach / 2 + rest[reach / 2..reach.min(rest.len())].partition_point(|point| point.ns < ns)
+        from + reach / 2 + rest[reach / 2..reach.min(rest.len())].partition_point(|time| *time < ns)
     }
 
     fn count(&self, Range { start, end }: Range<usize>) -> [u16; LEVELS] {
@@ -97,7 +104,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let point = |at: u32| Point { ns: at.into(), interval_ns: [1.0, 1.0, 1.0, 60.0, 500.0][random.usize(..5)] };
         let cloud = Cloud::new((0..200_000).map(point).collect(), LEVELS as f64);
-        let stretches = [0.0..0.0, 5.0..20.0, 31.0..97.0, 128.0..192.0, 100_001.0..190_003.0, 199_990.0..1e9, 1e9..2e9];
+        let stretches = [0.0..0.0, 5.0..20.0, 31.0..97.0, 128.0..256.0, 100_001.0..190_003.0, 199_990.0..1e9, 1e9..2e9];
         for (ns, sums) in stretches.iter().zip(cloud.count_each(&stretches)) {
             let within = || cloud.points.iter().filter(|point| ns.contains(&point.ns));
             let counted = |interval_ns| within().filter(|point| point.interval_ns == interval_ns).count();

@@ -56,10 +56,11 @@ impl Canvas<'_> {
         let (ui, view, mut boxes) = (self.ui, &self.laid.view, Boxes::default());
         if self.cell_width() < 1.5 {
             let (sparse, dense) = (0.7 / *self.laid.runs.end() as f32, 1.0 / *self.laid.runs.start() as f32);
-            for ns in self.scale.columns(COLUMN) {
-                let ones = self.laid.own.during(&ns).len() as f32 * self.cell_width() / COLUMN;
+            let columns: Vec<_> = self.scale.columns(COLUMN).collect();
+            for (ns, points) in columns.iter().zip(self.laid.own.indices_in_each(&columns)) {
+                let ones = points.len() as f32 * self.cell_width() / COLUMN;
                 let share = ((ones - sparse) / (dense - sparse)).clamp(0.0, 1.0);
-                boxes.add(self, &ns, lane, ui.tint(Ink::Sync, 0.1 + 0.6 * share));
+                boxes.add(self, ns, lane, ui.tint(Ink::Sync, 0.1 + 0.6 * share));
             }
             return boxes.paint(self, &small_font());
         }
