@@ -19,7 +19,7 @@ use support::{MODE_1, Recipe, Result, folder};
 
 const SECTORSCOPE: &str = env!("CARGO_BIN_EXE_sectorscope");
 const BARE_READ: &str = "--bare-read";
-const MOST_RUNS: usize = 21;
+const MAX_RUNS: usize = 21;
 /// A slow peer runs only until it has used this much time, and three times at least.
 const TIME_FOR_EACH: Duration = Duration::from_secs(12);
 
@@ -139,7 +139,7 @@ fn race(title: &str, mut rows: Vec<(&str, Command)>) -> Result<()> {
         }
     });
     let mut times = vec![Vec::new(); rows.len()];
-    for _ in 0..MOST_RUNS {
+    for _ in 0..MAX_RUNS {
         for ((_, command), times) in rows.iter_mut().zip(&mut times) {
             if times.len() < 3 || times.iter().sum::<Duration>() < TIME_FOR_EACH {
                 let began = Instant::now();

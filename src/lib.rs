@@ -37,43 +37,45 @@
 // Parts of the library serve only the window. The build that has one finds what is really unused.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-mod annex;
-mod archive;
-#[doc(hidden)]
-pub mod benchmarking;
-mod class;
-pub mod cli;
-mod collection;
+// The layers, from the bottom up. Each imports only from those before it, which `tests/layers.rs` checks.
+
+mod base;
+
+mod present;
+
+mod source;
+
 mod dat;
-mod error;
+
 pub mod floppy;
-#[cfg(any(test, fuzzing))]
-#[doc(hidden)]
-pub mod fuzzing;
+pub mod optical;
+
+mod ssx;
+
+mod image;
+
 #[cfg(feature = "gui")]
 mod gui;
-mod image;
-mod legend;
-pub mod optical;
-mod output;
-mod palette;
-mod pattern;
-mod progress;
-mod properties;
-mod report;
-mod saving;
-mod source;
-mod text;
 
-pub use crate::image::{Image, open};
-pub use annex::Note;
-pub use archive::{WordMedium, WordReport};
-pub use class::{Class, Confidence};
-pub use collection::images_in;
+pub mod cli;
+
+mod dev;
+
+pub use base::class::{Class, Confidence};
+pub use base::error::{Error, Place, Result};
+pub use base::notes::Note;
+pub use base::output::{Destination, Existing};
+pub use base::progress::Progress;
+pub use base::saving::{Arrangement, Saved};
 pub use dat::{Checksums, Dat, DatMatch, Part};
-pub use error::{Error, Place, Result};
-pub use output::{Destination, Existing};
-pub use progress::Progress;
-pub use report::{Report, ReportForm};
-pub use saving::{Arrangement, Saved};
+#[doc(hidden)]
+pub use dev::benchmarking;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub use dev::fuzzing;
 pub use source::Source;
+pub use ssx::{WordMedium, WordReport};
+
+pub use self::image::collection::images_in;
+pub use self::image::report::{Report, ReportForm};
+pub use self::image::{Image, open};

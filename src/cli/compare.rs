@@ -8,7 +8,7 @@ use super::verify::USUAL_LINES;
 use super::{Console, Status};
 use crate::floppy::Disk;
 use crate::optical::{Disc, FileSystem};
-use crate::text::{counted, listed, printable};
+use crate::present::text::{counted, listed, printable};
 use crate::{Image, Result};
 
 #[derive(clap::Args)]
@@ -61,9 +61,8 @@ fn compare_discs(first: &Disc, second: &Disc, arguments: &Arguments, console: &C
     let comparison = first.compare(second, &console.progress)?;
     let files =
         (!comparison.differences.is_empty()).then(|| FileSystem::read(first).or_else(|| FileSystem::read(second)));
-    let paths_in = |span| {
-        files.iter().flatten().flat_map(|files| files.paths_in(span, FileSystem::MOST_NAMED)).collect::<Vec<_>>()
-    };
+    let paths_in =
+        |span| files.iter().flatten().flat_map(|files| files.paths_in(span, FileSystem::MAX_NAMED)).collect::<Vec<_>>();
     if arguments.json {
         let differences = comparison.differences.iter().map(|found| {
             json!({ "first": found.span.start, "last": found.span.last(), "kind": found.kind, "files": paths_in(found.span) })

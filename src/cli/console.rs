@@ -10,8 +10,8 @@ use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use crate::palette::Ink;
-use crate::text::printable;
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 use crate::{Class, Error, Image, Progress, Result};
 
 const BAR_STEPS: f32 = 1000.0;

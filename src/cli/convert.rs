@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Console, Force, Status};
-use crate::text::{printable, size};
+use crate::present::text::{printable, size};
 use crate::{Arrangement, Destination, Image, Result};
 
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let chosen = [(arguments.split, Arrangement::Split), (arguments.sidecar, Arrangement::Sidecar)];
     let arrangement = chosen.into_iter().find_map(|(is_set, arrangement)| is_set.then_some(arrangement));
     let status = save(&image, &destination, arrangement.unwrap_or_default(), console)?;
-    if matches!(image, Image::Floppy(_)) && destination.extension() != crate::archive::FORMAT.extension {
+    if matches!(image, Image::Floppy(_)) && destination.extension() != crate::ssx::FORMAT.extension {
         // Saving has decoded it, and has named each bad sector.
         return Ok(status);
     }

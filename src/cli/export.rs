@@ -8,7 +8,7 @@ use clap::ArgGroup;
 use super::{Console, Force, Status};
 use crate::floppy::{Disk, TrackForm, TrackNumber};
 use crate::optical::{Disc, ExportForm, Lba, Span, Track};
-use crate::text::{counted, listed};
+use crate::present::text::{counted, listed};
 use crate::{Error, Image, Result};
 
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{Console, Status};
 use crate::optical::{Disc, EntryId, EntryKind, FileSystem};
-use crate::text::{counted, grouped, printable, size};
+use crate::present::text::{counted, grouped, printable, size};
 use crate::{Destination, Error, Image, Result};
 
 #[derive(clap::Args)]

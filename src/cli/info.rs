@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::{Console, Status};
 use crate::floppy::Disk;
 use crate::optical::Disc;
-use crate::properties::Section;
-use crate::text::printable;
+use crate::present::details::Section;
+use crate::present::text::printable;
 use crate::{Image, Result};
 
 #[derive(clap::Args)]

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::{Console, Force, Status};
 use crate::floppy::{self, Disk, TrackNumber};
 use crate::optical::FileSystem;
-use crate::optical::map::{self, Radius, Shading};
-use crate::palette::Theme;
-use crate::text::printable;
+use crate::optical::picture::{self, Radius, Shading};
+use crate::present::palette::Theme;
+use crate::present::text::printable;
 use crate::{Error, Image, Result};
 
 #[derive(clap::Args)]
@@ -62,7 +62,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
                 Layer::Type => Shading::by_type(Some(&report), theme),
                 Layer::File => Shading::by_file(FileSystem::read(disc).as_ref(), Some(&report), theme),
             };
-            (map::picture(disc, &shading, Radius::suited_to(disc), arguments.size), crate::Report::Disc(report))
+            (picture::with_legend(disc, &shading, Radius::suited_to(disc), arguments.size), crate::Report::Disc(report))
         }
         Image::Words(medium) => return Err(medium.refusal()),
         Image::Floppy(disk) => {

@@ -9,8 +9,8 @@ use super::{Console, Status};
 use crate::floppy::Disk;
 use crate::optical::describe::SectorFacts;
 use crate::optical::{Disc, FileSystem, Lba};
-use crate::palette::Ink;
-use crate::text::byte_glyph;
+use crate::present::palette::Ink;
+use crate::present::text::byte_glyph;
 use crate::{Class, Error, Image, Result, WordMedium};
 
 const ROW: usize = 16;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::{Console, Force, Status};
-use crate::collection::images_at;
-use crate::report::Named;
-use crate::text::counted;
+use crate::image::collection::images_at;
+use crate::image::report::Named;
+use crate::present::text::counted;
 use crate::{Dat, Error, Image, ReportForm, Result};
 
 /// The lines of findings that are shown without `--all`.

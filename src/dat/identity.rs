@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::{Dat, DatMatch, Part, Summer};
-use crate::properties::{Section, Tone};
-use crate::source::name_of;
-use crate::text::counted;
+use crate::base::paths::name_of;
+use crate::present::details::{Section, Tone};
+use crate::present::text::counted;
 use crate::{Progress, Result, Source};
 
 /// The bytes of a file that are summed up at a time.

@@ -17,8 +17,9 @@ use serde::Serialize;
 #[cfg(any(test, fuzzing))]
 pub(crate) use specimens::specimens;
 
-use crate::source::{Opening, extension_of};
-use crate::text::{counted, printable};
+use crate::base::paths::extension_of;
+use crate::present::text::{counted, printable};
+use crate::source::Opening;
 use crate::{Error, Place, Progress, Result, Source};
 
 const MAX_BYTES: u64 = 512 << 20;
@@ -211,7 +212,11 @@ impl fmt::Display for DatMatch {
                 let (shared, expected) = (self.rank().1, counted(self.expected, "file"));
                 write!(f, "No match; closest is \"{}\", with {shared} of its {expected}", printable(closest))?;
                 let others: Vec<_> = self.parts.iter().filter(|part| part.rom.is_none()).map(|p| &p.name).collect();
-                if others.is_empty() { Ok(()) } else { write!(f, "; not in it: {}", crate::text::listed(others, 5)) }
+                if others.is_empty() {
+                    Ok(())
+                } else {
+                    write!(f, "; not in it: {}", crate::present::text::listed(others, 5))
+                }
             }
             (None, None) => f.write_str("No match in the DAT"),
         }

@@ -5,9 +5,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::layout::Layout;
+use super::model::layout::Layout;
 use super::{Disk, Status, StoredSector, TrackNumber};
-use crate::text::counted;
+use crate::present::text::counted;
 use crate::{Error, Progress, Result};
 
 /// How a sector differs between two dumps. A sector counts under the first that applies.

@@ -11,45 +11,32 @@
 //! # Ok::<(), sectorscope::Error>(())
 //! ```
 
-mod bits;
-mod circle;
 mod compare;
-mod convert;
 pub(crate) mod decode;
 mod describe;
-mod disk;
 pub(crate) mod encodings;
-mod export;
 pub(crate) mod formats;
-mod generate;
-pub(crate) mod geometry;
-pub(crate) mod histogram;
-pub(crate) mod layout;
+pub(crate) mod model;
 pub(crate) mod picture;
-mod place;
-mod pll;
 mod protection;
 mod repair;
 pub mod sample;
-mod sector;
-mod survey;
 #[cfg(test)]
 pub(crate) mod testing;
-mod track;
 mod verify;
-pub(crate) mod view;
+pub(crate) mod writers;
 
-pub(crate) use bits::Bits;
 pub use compare::{Comparison, Difference, DifferenceKind};
-pub(crate) use convert::Conversion;
-pub use disk::Disk;
-pub(crate) use disk::{Parts, flaw};
 pub use encodings::{AppleMarks, Encoding};
-pub use export::TrackForm;
-pub(crate) use place::Position;
-pub use place::{Span, TrackNumber};
+pub(crate) use model::bits::Bits;
+pub use model::disk::Disk;
+pub(crate) use model::disk::{DiskParts, flaw};
+pub(crate) use model::place::Position;
+pub use model::place::{Span, TrackNumber};
+pub use model::sector::Status;
+pub(crate) use model::sector::{DataMark, SectorId, StoredSector};
+pub(crate) use model::track::{Capture, Cells, Content, Framing, SectorTrack, Track};
 pub use repair::Repair;
-pub use sector::Status;
-pub(crate) use sector::{DataMark, SectorId, StoredSector};
-pub(crate) use track::{Capture, Cells, Content, Framing, SectorTrack, Track};
 pub use verify::{Counts, Finding, Kind, Protection, Report};
+pub(crate) use writers::convert::Conversion;
+pub use writers::export::TrackForm;

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use fastrand::Rng;
 
+use super::model::track::GENERATED_TICK_NS;
 pub(crate) use super::sample::Drive;
 pub(crate) use super::sample::specimens::{content, disk_of, standard_track};
-use super::track::GENERATED_TICK_NS;
 use super::{Capture, Cells, Disk, Encoding, Report, formats};
 use crate::Progress;
 

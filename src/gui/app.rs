@@ -20,7 +20,7 @@ use super::style::{self, Palette};
 use super::tabs::{self, Origin, Tab};
 use super::widgets::focus;
 use super::{jobs, welcome};
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// How often progress bars move while a job runs.
 const PROGRESS_REFRESH: Duration = Duration::from_millis(100);

@@ -13,9 +13,9 @@ use super::jobs::{self, Job};
 use super::style::Palette;
 use super::tabs::Origin;
 use super::widgets::{focus, layout, marks, progress, rows};
-use crate::palette::Ink;
-use crate::source::name_of;
-use crate::text::{counted, grouped, printable};
+use crate::base::paths::name_of;
+use crate::present::palette::Ink;
+use crate::present::text::{counted, grouped, printable};
 use crate::{Class, Progress, Result};
 
 const ROW_HEIGHT: f32 = 26.0;

@@ -5,7 +5,7 @@ use egui::{Align, Id, Key, Layout, TextEdit, Ui};
 use super::document::Document;
 use super::style::Palette;
 use crate::Class;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 #[derive(Default)]
 pub(super) struct GoTo {

@@ -7,7 +7,7 @@ use egui::{Context, RichText, ScrollArea, Ui};
 use super::commands::MENUS;
 use super::widgets::{dialog, layout, logo, marks};
 use crate::Class;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 #[derive(Clone, Copy)]
 pub(super) enum Page {

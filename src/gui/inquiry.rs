@@ -5,12 +5,12 @@ use std::task::Poll;
 
 use egui::{Context, RichText, Ui};
 
+use crate::base::paths::parent_of;
 use crate::gui::commands::Command;
 use crate::gui::jobs::{Failure, Job};
 use crate::gui::picker::{Picker, Wanted};
 use crate::gui::widgets::{layout, progress};
-use crate::source::parent_of;
-use crate::text::printable;
+use crate::present::text::printable;
 use crate::{Progress, Result};
 
 pub struct Inquiry<T> {

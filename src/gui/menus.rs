@@ -9,7 +9,7 @@ use super::commands::{Command, Direction, MENUS, Menu};
 use super::document::Offer;
 use super::tabs::Origin;
 use super::widgets::{focus, marks};
-use crate::text::printable;
+use crate::present::text::printable;
 
 /// egui moves the focus by distance, which leaves an open menu at the first arrow key. So the keys are handled here.
 #[derive(Default)]

@@ -7,11 +7,11 @@ use egui::{Align2, Area, Context, Frame, Id, Key, Label, Order, Sense, Ui, vec2}
 use super::style::Palette;
 use super::widgets::marks;
 use crate::Class;
-use crate::palette::Ink;
-use crate::text::printable;
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 
 const GOOD_NEWS_SECONDS: f64 = 8.0;
-const MOST_SHOWN: usize = 4;
+const MAX_SHOWN: usize = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Notice {
@@ -83,7 +83,7 @@ impl Notices {
         let area =
             Area::new(Id::unique("notices")).order(Order::Foreground).anchor(Align2::RIGHT_BOTTOM, [-14.0, -40.0]);
         area.show(ctx, |ui| {
-            let first = self.0.len().saturating_sub(MOST_SHOWN);
+            let first = self.0.len().saturating_sub(MAX_SHOWN);
             let dismissed = (first..self.0.len()).filter(|at| self.0[*at].0.show(ui)).last();
             dismissed.map(|at| self.0.remove(at));
         });

@@ -10,12 +10,12 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Id, Key, ScrollArea, TextEdit, Ui};
 
 use super::widgets::dialog;
-use crate::source::{name_of, parent_of};
-use crate::text::printable;
+use crate::base::paths::{name_of, parent_of};
+use crate::present::text::printable;
 
 /// A missing dialog answers like Cancel, only sooner than any person.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(300);
-const MOST_LISTED: usize = 300;
+const MAX_LISTED: usize = 300;
 
 /// Set when rfd logs that it found no way to show a dialog.
 static RFD_FAILED: AtomicBool = AtomicBool::new(false);
@@ -190,7 +190,7 @@ impl Picker {
 fn list(folder: &Path, begun: &str) -> Vec<(PathBuf, bool)> {
     let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let fits = |name: &str| name.starts_with(begun) && (!name.starts_with('.') || !begun.is_empty());
-    let paths = paths.filter(|path| fits(&name_of(path).to_lowercase())).take(MOST_LISTED);
+    let paths = paths.filter(|path| fits(&name_of(path).to_lowercase())).take(MAX_LISTED);
     let mut listing: Vec<_> = paths.map(|path| (path.clone(), path.is_dir())).collect();
     listing.sort_by_key(|(path, is_folder)| (!is_folder, name_of(path).to_lowercase()));
     listing

@@ -12,9 +12,9 @@ use crate::gui::saving::{Save, beside, wrote};
 use crate::gui::style::Palette;
 use crate::gui::widgets::{details, dialog, layout, marks};
 
-use crate::properties::{Section, Tone};
-use crate::source::name_of;
-use crate::text::printable;
+use crate::base::paths::name_of;
+use crate::present::details::{Section, Tone};
+use crate::present::text::printable;
 use crate::{Arrangement, Class, Destination, Existing, Image, Progress, Result};
 
 /// The formats to suggest after the image's own, if that would lose something or cannot be written.
@@ -117,7 +117,7 @@ impl RepairDialog {
 
 /// A name beside the image, in a format that holds all of it.
 fn suggestion(image: &Image, progress: &Progress) -> PathBuf {
-    let own = crate::source::extension_of(image.path());
+    let own = crate::base::paths::extension_of(image.path());
     let mut names =
         [own.as_str()].into_iter().chain(USUAL_FORMATS).map(|format| beside(image.path(), " (repaired)", format));
     let losses = |path: &PathBuf| image.losses(&Destination::new(path, Existing::Keep), progress);

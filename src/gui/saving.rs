@@ -11,8 +11,8 @@ use super::jobs::{Failure, Job};
 use super::notices::Notice;
 use super::picker::{Picker, Wanted};
 use super::widgets::{dialog, progress};
-use crate::source::name_of;
-use crate::text::printable;
+use crate::base::paths::name_of;
+use crate::present::text::printable;
 use crate::{Destination, Error, Existing, Image, Progress, Report, ReportForm, Result};
 
 type Write = Arc<dyn Fn(&Destination, &Progress) -> Result<Notice> + Send + Sync>;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 const KEY: &str = "settings";
 const VERSION: u32 = 1;
-const MOST_RECENT: usize = 10;
+const MAX_RECENT: usize = 10;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Settings {
@@ -49,7 +49,7 @@ impl Settings {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         self.recent.retain(|known| *known != path);
         self.recent.insert(0, path);
-        self.recent.truncate(MOST_RECENT);
+        self.recent.truncate(MAX_RECENT);
     }
 
     /// Where to start looking for an image.
@@ -59,7 +59,7 @@ impl Settings {
 
     fn parse(json: &str) -> Self {
         let stored: Stored = serde_json::from_str(json).unwrap_or_default();
-        let recent = stored.recent.into_iter().take(MOST_RECENT).map(|path| match path {
+        let recent = stored.recent.into_iter().take(MAX_RECENT).map(|path| match path {
             StoredPath::Text(text) => text.into(),
             StoredPath::NotUnicode(name) => name.into(),
         });

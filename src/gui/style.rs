@@ -2,8 +2,8 @@
 
 use egui::{Color32, Context, CornerRadius, FontId, Margin, Stroke, TextStyle, Ui, Visuals, vec2};
 
-use crate::palette::{Ink, Rgb, Theme, mix};
-use crate::properties::Tone;
+use crate::present::details::Tone;
+use crate::present::palette::{Ink, Rgb, Theme, mix};
 
 pub(super) const ROW_HEIGHT: f32 = 22.0;
 pub(super) const RADIUS: u8 = 5;

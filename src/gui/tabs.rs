@@ -14,9 +14,9 @@ use super::jobs::Job;
 use super::notices::Notice;
 use super::style::{Palette, RADIUS};
 use super::widgets::{layout, marks, progress};
-use crate::palette::Ink;
-use crate::source::name_of;
-use crate::text::printable;
+use crate::base::paths::name_of;
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 use crate::{Class, Image, Progress, Result, floppy, optical};
 
 const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
@@ -52,7 +52,7 @@ enum Opened {
 impl Origin {
     fn open(self, progress: &Progress) -> Result<Opened> {
         let image = match self {
-            Self::Path(path) => match crate::collection::images_at(&path)?.as_slice() {
+            Self::Path(path) => match crate::image::collection::images_at(&path)?.as_slice() {
                 [only] => crate::open(only, progress)?,
                 several => return Ok(Opened::Collection(path, several.to_vec())),
             },

@@ -9,8 +9,8 @@ use super::document::Offer;
 use super::jobs::Job;
 use super::style::Palette;
 use super::widgets::{marks, progress};
-use crate::palette::Ink;
-use crate::text::printable;
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 use crate::{Class, Progress, Result};
 
 pub(super) struct Verification<R> {

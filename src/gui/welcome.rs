@@ -9,12 +9,12 @@ use super::commands::Command;
 use super::style::Palette;
 use super::tabs::Origin;
 use super::widgets::{layout, logo};
-use crate::palette::Ink;
-use crate::source::{name_of, parent_of};
-use crate::text::printable;
+use crate::base::paths::{name_of, parent_of};
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 
 const WIDTH: f32 = 480.0;
-const MOST_RECENT: usize = 5;
+const MAX_RECENT: usize = 5;
 const CHOICES: &[(Command, &str)] = &[
     (Command::Open, "A CD, DVD, Blu-ray or floppy image; the format is found for you"),
     (Command::OpenFolder, "A verdict for every image in a collection"),
@@ -23,7 +23,7 @@ const CHOICES: &[(Command, &str)] = &[
 ];
 
 pub(super) fn show(ui: &mut Ui, recent: &[PathBuf], actions: &mut Actions) {
-    let recent = &recent[..recent.len().min(MOST_RECENT)];
+    let recent = &recent[..recent.len().min(MAX_RECENT)];
     let contents = |ui: &mut Ui| {
         let height = 220.0 + 56.0 * CHOICES.len() as f32 + 28.0 * recent.len() as f32;
         ui.add_space(((ui.available_height() - height) * 0.42).max(12.0));

@@ -11,10 +11,10 @@ use super::verification::Verification;
 use super::widgets::layout::{self, Region};
 use super::widgets::tree::{Item, Tree, TreeModel};
 use super::widgets::{details, dialog};
-use crate::archive::{WordField, WordPlace};
-use crate::palette::Ink;
-use crate::properties::Section;
-use crate::text::{counted, printable};
+use crate::present::details::Section;
+use crate::present::palette::Ink;
+use crate::present::text::{counted, printable};
+use crate::ssx::{WordField, WordPlace};
 use crate::{Class, Image, WordMedium, WordReport};
 
 /// The medium, a side, a track or a sector: the first `depth` positions of `place` lead to it, and the rest are 0.
@@ -167,7 +167,7 @@ impl WordsDocument {
 
 fn show_field(ui: &mut Ui, field: &WordField) {
     /// Far above any real sector. `sector` on the command line prints all.
-    const MOST_ROWS: usize = 2048;
+    const MAX_ROWS: usize = 2048;
     ui.add_space(6.0);
     layout::caption(ui, &format!("{} · {}-bit words in octal", field.tag, field.bits));
     let ink = match field.tag {
@@ -177,7 +177,7 @@ fn show_field(ui: &mut Ui, field: &WordField) {
         _ => Ink::Data,
     };
     let mut text = egui::text::LayoutJob::default();
-    for (row, (offset, words)) in field.rows().take(MOST_ROWS).enumerate() {
+    for (row, (offset, words)) in field.rows().take(MAX_ROWS).enumerate() {
         let start = if row > 0 { "\n" } else { "" };
         for (part, color) in [(format!("{start}{offset}  "), ui.tint(Ink::Text, 0.55)), (words, ui.ink(ink))] {
             text.append(
@@ -188,7 +188,7 @@ fn show_field(ui: &mut Ui, field: &WordField) {
         }
     }
     ui.add(Label::new(text).extend());
-    if let Some(more @ 1..) = field.rows().len().checked_sub(MOST_ROWS) {
+    if let Some(more @ 1..) = field.rows().len().checked_sub(MAX_ROWS) {
         ui.weak(format!("and {}", counted(more, "more row")));
     }
 }

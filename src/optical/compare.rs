@@ -4,9 +4,9 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use super::address::FIRST_PREGAP;
+use super::model::address::FIRST_PREGAP;
 use super::{Disc, Lba, Parts, RAW_SIZE, Sector, Span, Track, TrackMode};
-use crate::text::{counted, grouped};
+use crate::present::text::{counted, grouped};
 use crate::{Progress, Result};
 
 /// Sectors compared by one task.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::address::FIRST_PREGAP;
+use super::model::address::FIRST_PREGAP;
 use super::{BLOCK_SIZE, Disc, FragmentKind, RAW_SIZE, Span, Track, TrackMode};
 use crate::dat::{Identity, Summer};
 use crate::{Dat, DatMatch, Part, Progress, Result};

@@ -3,59 +3,44 @@
 //! A [`Disc`] holds [`Session`]s, which hold [`Track`]s, which are made of [`Fragment`]s. Only lengths are given;
 //! numbers and addresses follow from them. Reading a [`Sector`] generates whatever the image does not store.
 
-mod address;
-mod checks;
 pub(crate) mod codes;
 mod compare;
 pub(crate) mod describe;
-mod disc;
-mod dpm;
 pub(crate) mod edit;
-mod export;
 pub(crate) mod filesystem;
 pub(crate) mod formats;
-mod fragment;
 mod hashes;
-pub(crate) mod map;
-mod parts;
+pub(crate) mod model;
+pub(crate) mod picture;
 mod protection;
-mod reading;
 pub(crate) mod repair;
 pub mod sample;
 pub(crate) mod search;
-mod sector;
-mod session;
-pub(crate) mod span_set;
-mod structures;
-mod subchannel;
-pub(crate) mod survey;
 #[cfg(test)]
 pub(crate) mod testing;
-mod text;
-mod track;
 pub(crate) mod verify;
 pub(crate) mod writers;
 
-pub use address::{Lba, Msf, Span};
-pub use checks::{Check, Checks};
 pub use compare::{Comparison, Difference, DifferenceKind};
-pub use disc::{Disc, LayoutError, Medium};
-pub use dpm::{Dpm, DpmSample};
 pub use edit::EditError;
-pub use export::{ExportForm, Exported};
 pub use filesystem::{Entry, EntryId, EntryKind, Extracted, FileSystem, Timestamp};
-pub use fragment::{Coding, Fragment, FragmentKind, Stream};
-pub use parts::{Parts, SectorType};
+pub use model::address::{Lba, Msf, Span};
+pub use model::cd_text::{Language, TextField};
+pub use model::checks::{Check, Checks};
+pub use model::disc::{Disc, LayoutError, Medium};
+pub use model::dpm::{Dpm, DpmSample};
+pub use model::fragment::{Coding, Fragment, FragmentKind, Stream};
+pub use model::parts::{Parts, SectorType};
+pub use model::sector::Sector;
+pub(crate) use model::sector::generate;
+pub use model::session::{Session, SessionType};
+pub use model::structures::Structure;
+pub use model::subchannel::{QContent, QFrame, Subchannel, SubchannelForm};
+pub use model::track::{Track, TrackFlags, TrackMode};
 pub use protection::{Protection, Scheme};
 pub use repair::{Repair, WrongByte};
-pub use sector::Sector;
-pub(crate) use sector::generate;
-pub use session::{Session, SessionType};
-pub use structures::Structure;
-pub use subchannel::{QContent, QFrame, Subchannel, SubchannelForm};
-pub use text::{Language, TextField};
-pub use track::{Track, TrackFlags, TrackMode};
 pub use verify::{Fact, Finding, Repairability, Report, Topic};
+pub use writers::export::{ExportForm, Exported};
 
 /// The bytes in a CD sector's main channel.
 pub const RAW_SIZE: usize = 2352;

@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use super::{Disc, Lba, Msf, Parts, Sector, Span};
-use crate::pattern::Pattern;
+use crate::base::search_term::SearchTerm;
 use crate::{Progress, Result};
 
 /// A byte of a sector's main channel.
@@ -55,7 +55,7 @@ impl Disc {
     /// sector's main channel, or runs from the end of one sector's user data into the next one's.
     pub(crate) fn search(
         &self,
-        pattern: &Pattern,
+        pattern: &SearchTerm,
         from: Position,
         progress: &Progress,
     ) -> Result<Option<[Position; 2]>> {
@@ -127,14 +127,17 @@ mod tests {
 
     #[test]
     fn text_is_found_in_any_case_across_sectors_and_round_the_end() {
-        let find = |pattern: &Pattern, from| disc().search(pattern, from, &Progress::new()).unwrap();
-        let text = Pattern::Text("needle".into());
+        let find = |pattern: &SearchTerm, from| disc().search(pattern, from, &Progress::new()).unwrap();
+        let text = SearchTerm::Text("needle".into());
         assert_eq!(find(&text, at(0, 0)), Some([at(0, 116), at(0, 121)]));
         assert_eq!(find(&text, at(0, 117)), Some([at(2, 2062), at(3, 19)]));
         assert_eq!(find(&text, at(2, 2063)), Some([at(0, 116), at(0, 121)]));
-        assert_eq!(find(&Pattern::from_hex("0x4E, 45 45").unwrap(), at(0, 0)), Some([at(2, 2062), at(3, 16)]));
-        assert_eq!(find(&Pattern::Text("thread".into()), at(5, 0)), None);
-        assert_eq!([Pattern::from_hex("4"), Pattern::from_hex("zz"), Pattern::from_hex("")], [None, None, None]);
+        assert_eq!(find(&SearchTerm::from_hex("0x4E, 45 45").unwrap(), at(0, 0)), Some([at(2, 2062), at(3, 16)]));
+        assert_eq!(find(&SearchTerm::Text("thread".into()), at(5, 0)), None);
+        assert_eq!(
+            [SearchTerm::from_hex("4"), SearchTerm::from_hex("zz"), SearchTerm::from_hex("")],
+            [None, None, None]
+        );
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Discs for tests.
 
-use super::sector::encode;
+use super::model::sector::encode;
 use super::{
     Disc, Fragment, Lba, Medium, Parts, RAW_SIZE, RawSector, SectorType, Session, Span, Stream, Track, TrackMode,
 };

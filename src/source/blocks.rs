@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const CACHED_BLOCKS: usize = 16;
 
 /// A decoder of single blocks. Many threads call it at once.
-pub(crate) trait Blocks: Send + Sync {
+pub(crate) trait BlockDecoder: Send + Sync {
     /// The size of everything, decoded.
     fn len(&self) -> u64;
 
@@ -32,7 +32,7 @@ pub(crate) struct Blocked<B> {
     broken: Mutex<VecDeque<(u64, Error)>>,
 }
 
-impl<B: Blocks> Blocked<B> {
+impl<B: BlockDecoder> Blocked<B> {
     pub fn new(blocks: B) -> Self {
         Self { blocks, recent: Mutex::default(), broken: Mutex::default() }
     }
@@ -66,7 +66,7 @@ impl<B: Blocks> Blocked<B> {
     }
 }
 
-impl<B: Blocks> Backing for Blocked<B> {
+impl<B: BlockDecoder> Backing for Blocked<B> {
     fn len(&self) -> u64 {
         self.blocks.len()
     }
@@ -108,7 +108,7 @@ mod tests {
     /// Counts the attempts at it.
     struct Broken(AtomicU32);
 
-    impl Blocks for Broken {
+    impl BlockDecoder for Broken {
         fn len(&self) -> u64 {
             1 << 20
         }

@@ -4,11 +4,12 @@ use std::cell::RefCell;
 
 use flate2::{Decompress, FlushDecompress};
 
-use super::{Blocked, Blocks, Cursor, Source};
-use crate::{Place, Result, text};
+use super::{BlockDecoder, Blocked, Cursor, Source};
+use crate::present::text;
+use crate::{Place, Result};
 
 const HEADER_LEN: u64 = 24;
-const BLOCK_LIMIT: u32 = 16 << 20;
+const MAX_BLOCK_BYTES: u32 = 16 << 20;
 /// The top bit of an index entry.
 const FLAG: u32 = 1 << 31;
 
@@ -40,7 +41,7 @@ pub(super) fn open(file: &Source) -> Result<Source> {
         (_, 2) => Dialect::Cso2,
         _ => return Err(header.at(20).error(format!("CSO version {version} is not one that Sectorscope reads"))),
     };
-    if !(1..=BLOCK_LIMIT).contains(&block_len) || shift > 24 {
+    if !(1..=MAX_BLOCK_BYTES).contains(&block_len) || shift > 24 {
         return Err(header
             .at(16)
             .error(format!("blocks of {block_len} bytes, aligned to 2^{shift}, are not possible")));
@@ -54,7 +55,7 @@ pub(super) fn open(file: &Source) -> Result<Source> {
     Ok(Source::new(file.path(), Blocked::new(cso)))
 }
 
-impl Blocks for Cso {
+impl BlockDecoder for Cso {
     fn len(&self) -> u64 {
         self.len
     }

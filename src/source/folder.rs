@@ -19,9 +19,9 @@ pub(crate) trait Folder: Send + Sync {
     fn file_on_disk(&self, path: &Path) -> PathBuf;
 }
 
-pub(super) struct FileSystem;
+pub(super) struct RealFolder;
 
-impl Folder for FileSystem {
+impl Folder for RealFolder {
     fn list(&self, directory: &Path) -> Result<Vec<PathBuf>> {
         let listed = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };
         let entries = fs::read_dir(listed).map_err(|cause| Error::read(listed, cause))?;

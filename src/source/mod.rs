@@ -23,7 +23,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use blocks::{Blocked, Blocks};
+pub(crate) use blocks::{BlockDecoder, Blocked};
 pub(crate) use contained::contained;
 pub(crate) use cursor::Cursor;
 pub(crate) use opening::{Opening, Provenance};
@@ -32,6 +32,7 @@ pub(crate) use sheet_text::{SheetText, guess_code_page};
 pub(crate) use spool::Spool;
 pub(crate) use wrapper::unwrapped_name;
 
+use crate::base::paths::{extension_of, name_of};
 use crate::{Error, Place, Result};
 
 /// A named run of bytes that never changes. Clones share the bytes.
@@ -144,7 +145,7 @@ impl Source {
     /// Everything, for formats that are parsed whole. A source above `limit` bytes is refused.
     pub(crate) fn read_all<'a>(&'a self, limit: u64, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
         if self.len() > limit {
-            let (size, limit) = (crate::text::size(self.len()), crate::text::size(limit));
+            let (size, limit) = (crate::present::text::size(self.len()), crate::present::text::size(limit));
             return Err(self.malformed(Place::File, format!("is {size}, above the limit of {limit} for this format")));
         }
         self.read(0, self.len() as usize, scratch)
@@ -188,17 +189,4 @@ impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Source({}, {} bytes)", self.path.display(), self.len())
     }
-}
-
-pub(crate) fn name_of(path: &Path) -> Cow<'_, str> {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy()
-}
-
-pub(crate) fn extension_of(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-/// The folder that holds `path`; `.` for a bare name.
-pub(crate) fn parent_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

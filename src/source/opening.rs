@@ -4,13 +4,15 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::folder::{FileSystem, Folder};
+use super::folder::{Folder, RealFolder};
 use super::zipped::{self, Zipped};
-use super::{Source, name_of, unwrapped_name, wrapper};
-use crate::{Place, Progress, Result, text};
+use super::{Source, unwrapped_name, wrapper};
+use crate::base::paths::name_of;
+use crate::present::text;
+use crate::{Place, Progress, Result};
 
-const WRAPPER_LIMIT: usize = 4;
-const WARNING_LIMIT: usize = 200;
+const MAX_WRAPPERS: usize = 4;
+const MAX_WARNINGS: usize = 200;
 
 /// Where an image came from, and what its reader made of it.
 #[derive(Clone, Debug, Default)]
@@ -53,7 +55,7 @@ impl Opening {
     /// Starts on a file, a folder, a zip file or a path inside one, and returns the paths that may be the image.
     pub fn start(path: &Path, progress: &Progress) -> Result<(Self, Vec<PathBuf>)> {
         let (folder, candidates): (Arc<dyn Folder>, _) = if path.is_dir() {
-            (Arc::new(FileSystem), FileSystem.list(path)?)
+            (Arc::new(RealFolder), RealFolder.list(path)?)
         } else {
             let on_disk = path.ancestors().find(|ancestor| ancestor.is_file()).unwrap_or(path);
             let source = Source::open(on_disk)?;
@@ -62,7 +64,7 @@ impl Opening {
                 let members = if on_disk == path { zipped.members() } else { vec![path.to_owned()] };
                 (Arc::new(zipped), members)
             } else {
-                (Arc::new(FileSystem), vec![path.to_owned()])
+                (Arc::new(RealFolder), vec![path.to_owned()])
             }
         };
         let opening = Self::new(progress.clone(), folder, Arc::default());
@@ -72,7 +74,7 @@ impl Opening {
 
     /// For looking at files on disk, with no image to open.
     pub fn detached() -> Self {
-        Self::new(Progress::new(), Arc::new(FileSystem), Arc::default())
+        Self::new(Progress::new(), Arc::new(RealFolder), Arc::default())
     }
 
     /// Opens files in memory, and returns the path of the first. A zip file is opened as its first member.
@@ -141,12 +143,12 @@ impl Opening {
     fn unpack(&self, path: &Path) -> Result<(Source, String)> {
         let mut source = self.folder.open(path, &self.progress)?;
         let mut line = format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte"));
-        for _ in 0..=WRAPPER_LIMIT {
+        for _ in 0..=MAX_WRAPPERS {
             let Some(wrapper) = wrapper::around(&source)? else { return Ok((source, line)) };
             source = (wrapper.unpack)(&source, &self.progress)?;
             line += &format!(", which unpack from {} to {}", wrapper.name, text::grouped(source.len()));
         }
-        Err(source.malformed(Place::File, format!("is packed in more than the limit of {WRAPPER_LIMIT} layers")))
+        Err(source.malformed(Place::File, format!("is packed in more than the limit of {MAX_WRAPPERS} layers")))
     }
 
     /// Returns whether this is the first time.
@@ -202,7 +204,7 @@ impl Opening {
     /// Records a guess or an oddity that the user should see.
     pub fn warn(&self, warning: impl Into<String>) {
         let (warning, mut record) = (warning.into(), self.record());
-        if record.warnings.len() < WARNING_LIMIT && !record.warnings.contains(&warning) {
+        if record.warnings.len() < MAX_WARNINGS && !record.warnings.contains(&warning) {
             record.log.push(format!("Warning: {warning}"));
             record.warnings.push(warning);
         }

@@ -11,7 +11,7 @@ use super::{Opening, Source};
 use crate::{Error, Place, Result};
 
 /// A sheet of 99 tracks with eight languages of CD-TEXT stays below a tenth of this.
-const SIZE_LIMIT: u64 = 4 << 20;
+const MAX_BYTES: u64 = 4 << 20;
 /// How much of a file is looked at to tell which kind of sheet it is.
 const PREVIEW_LEN: usize = 1 << 16;
 const CHARACTERS_PER_ZERO: usize = 20;
@@ -29,7 +29,7 @@ pub(crate) struct SheetText {
 impl SheetText {
     /// The start of `file` in upper case, good for finding keywords. It is empty for a file that is not text.
     pub fn preview(file: &Source) -> Result<String> {
-        if file.len() > SIZE_LIMIT && file.decodes() {
+        if file.len() > MAX_BYTES && file.decodes() {
             return Ok(String::new());
         }
         let bytes = file.peek(0, PREVIEW_LEN)?;
@@ -40,7 +40,7 @@ impl SheetText {
     }
 
     pub fn read(file: &Source, opening: &Opening) -> Result<Self> {
-        let bytes = file.read_all(SIZE_LIMIT, &mut Vec::new())?.to_vec();
+        let bytes = file.read_all(MAX_BYTES, &mut Vec::new())?.to_vec();
         file.check_intact()?;
         let encoding = unicode_form(&bytes).unwrap_or_else(|| {
             if is_nearly_utf_8(&bytes) {
@@ -61,7 +61,7 @@ impl SheetText {
     }
 
     pub fn error(&self, line: usize, cause: impl AsRef<str>) -> Error {
-        self.file.malformed(Place::Line(line), crate::text::printable(cause.as_ref()))
+        self.file.malformed(Place::Line(line), crate::present::text::printable(cause.as_ref()))
     }
 
     /// A file's name as this sheet would spell it: one that is not Unicode is taken to be in the sheet's code page.

@@ -5,11 +5,12 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Source, mapped};
-use crate::{Error, Place, Progress, Result, text};
+use crate::present::text;
+use crate::{Error, Place, Progress, Result};
 
-const MEMORY_LIMIT: usize = 4 << 20;
+const MAX_BYTES_IN_MEMORY: usize = 4 << 20;
 /// Above a four-layer Blu-ray disc.
-const SIZE_LIMIT: u64 = 140_000_000_000;
+const MAX_BYTES: u64 = 140_000_000_000;
 
 pub(crate) struct Spool {
     path: PathBuf,
@@ -41,12 +42,12 @@ impl Spool {
 
     pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
         self.len += bytes.len() as u64;
-        if self.len > SIZE_LIMIT {
-            let cause = format!("unpacks to more than the limit of {}", text::size(SIZE_LIMIT));
+        if self.len > MAX_BYTES {
+            let cause = format!("unpacks to more than the limit of {}", text::size(MAX_BYTES));
             return Err(Error::malformed(&self.path, Place::File, cause));
         }
         self.pending.extend_from_slice(bytes);
-        if self.pending.len() >= MEMORY_LIMIT { self.spill() } else { Ok(()) }
+        if self.pending.len() >= MAX_BYTES_IN_MEMORY { self.spill() } else { Ok(()) }
     }
 
     pub fn finish(mut self) -> Result<Source> {

@@ -9,7 +9,8 @@ use lzma_rust2::XzReader;
 use super::folder::Folder;
 use super::spool::Spool;
 use super::zipped::{self, Zipped};
-use super::{Source, SourceReader, cso, ecm, extension_of};
+use super::{Source, SourceReader, cso, ecm};
+use crate::base::paths::extension_of;
 use crate::{Place, Progress, Result};
 
 /// Endings that a wrapper adds to a file's name.
@@ -17,7 +18,7 @@ const SUFFIXES: [&str; 4] = ["gz", "xz", "ecm", "zip"];
 /// Extensions that stand for another one and a wrapper.
 const CONTRACTIONS: [(&str, &str); 3] = [("adz", "adf"), ("d6z", "d64"), ("g6z", "g64")];
 /// Four times what `xz -9` needs, in KiB.
-const XZ_MEMORY_LIMIT: u32 = 260 << 10;
+const MAX_XZ_MEMORY_KIB: u32 = 260 << 10;
 
 pub(super) struct Wrapper {
     pub name: &'static str,
@@ -57,7 +58,7 @@ fn gzip(file: &Source, progress: &Progress) -> Result<Source> {
 }
 
 fn xz(file: &Source, progress: &Progress) -> Result<Source> {
-    unpack_stream(file, progress, |input| XzReader::new_mem_limit(input, true, XZ_MEMORY_LIMIT))
+    unpack_stream(file, progress, |input| XzReader::new_mem_limit(input, true, MAX_XZ_MEMORY_KIB))
 }
 
 /// A zip file that stands in for one of an image's files: its only member, or the one that it is named after.

@@ -55,7 +55,7 @@ impl Folder for Zipped {
         let member = archive
             .by_index(index)
             .map_err(|cause| Error::malformed(path, Place::File, format!("cannot be unpacked: {cause}")))?;
-        progress.begin(format!("Unpacking {}", super::name_of(path)), member.size());
+        progress.begin(format!("Unpacking {}", crate::base::paths::name_of(path)), member.size());
         Spool::collect(path, member, progress)
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::merge::{Seen, revolutions};
 use crate::floppy::encodings::{Checksum, DataField, Reading};
-use crate::floppy::survey::commonest;
+use crate::floppy::model::survey::commonest;
 use crate::floppy::{Bits, Encoding, StoredSector};
 
 /// A checksum of at most this many bits passes by chance too often to be believed after many attempts.
@@ -15,7 +15,7 @@ const CANCELLING: std::ops::RangeInclusive<usize> = 2..=12;
 
 /// The chance that two voters err alike in one place grows with the product of their errors. Up to this sum of such
 /// products, the two coincidences that a short checksum would miss come in under one sector of a thousand.
-const MOST_ERROR_PAIRS: usize = 12;
+const MAX_ERROR_PAIRS: usize = 12;
 
 pub(super) type Field<'a> = (&'a Seen, &'a DataField);
 
@@ -81,7 +81,7 @@ impl<'a> Vote<'a> {
     fn outcome(&self, encoding: Encoding) -> Option<(&'a Seen, DataField)> {
         let [a, b, c] = [0, 1, 2]
             .map(|voter| self.differences(&self.ballots[voter]).max(self.voters[voter].1.sum.invalid_codes as usize));
-        if encoding.codec().checksum_bits <= SHORT_CHECKSUM && a * b + a * c + b * c > MOST_ERROR_PAIRS {
+        if encoding.codec().checksum_bits <= SHORT_CHECKSUM && a * b + a * c + b * c > MAX_ERROR_PAIRS {
             return None;
         }
         let data = encoding.scan(&self.cells, 0..self.cells.len(), None).into_iter().next()?.data?;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Hints;
+use crate::floppy::decode::histogram::{CellGuess, Histogram};
+use crate::floppy::decode::pll::{Stream, Tuning};
 use crate::floppy::encodings::{Reading, discover_apple_marks};
-use crate::floppy::histogram::{CellGuess, Histogram};
-use crate::floppy::pll::{Stream, Tuning};
 use crate::floppy::{AppleMarks, Bits, Capture, Content, Encoding, SectorId, Status};
 
 /// Transitions that span three sectors or more.

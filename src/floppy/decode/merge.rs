@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use super::believe::believed;
 use super::{Decoded, Sector};
+use crate::floppy::decode::pll::Stream;
 use crate::floppy::encodings::{Reading, is_blank_after};
-use crate::floppy::place::angle_between;
-use crate::floppy::pll::Stream;
-use crate::floppy::survey::commonest;
+use crate::floppy::model::place::angle_between;
+use crate::floppy::model::survey::commonest;
 use crate::floppy::{AppleMarks, Encoding, Framing, Span, Status, StoredSector};
 
 /// Readings that begin within this many turns of each other are of one sector.
 const SAME_PLACE: f64 = 0.004;
-const MOST_SECTORS: usize = 512;
+const MAX_SECTORS: usize = 512;
 
 /// A reading, with when and how it was made.
 pub(super) struct Seen {
@@ -74,7 +74,7 @@ pub(super) fn merge(seen: &[Seen], framing: Framing) -> Vec<Sector> {
     // One place holds one sector. Where addresses compete, the rarer passed a short checksum by chance.
     groups.sort_by_key(|group| (std::cmp::Reverse(revolutions(group.iter().copied())), group[0].attempt));
     let mut places: Vec<Vec<&Seen>> = Vec::new();
-    for group in groups.into_iter().take(MOST_SECTORS) {
+    for group in groups.into_iter().take(MAX_SECTORS) {
         if !places.iter().any(|place| place[0].is_at(group[0])) {
             places.push(group);
         }
@@ -110,7 +110,7 @@ fn comes_twice(group: &[&Seen]) -> bool {
 fn add_by_place<'a>(places: &mut Vec<Vec<&'a Seen>>, seen: &'a Seen) {
     match places.iter().position(|place| place[0].is_at(seen)) {
         Some(place) => places[place].push(seen),
-        None if places.len() < MOST_SECTORS => places.push(vec![seen]),
+        None if places.len() < MAX_SECTORS => places.push(vec![seen]),
         None => {}
     }
 }

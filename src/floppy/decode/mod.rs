@@ -2,12 +2,15 @@
 
 mod believe;
 mod detect;
+pub(crate) mod histogram;
 mod merge;
 mod pass;
+pub(super) mod pll;
 mod retry;
 mod rotation;
 #[cfg(test)]
 mod tests;
+pub(crate) mod view;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -208,7 +211,7 @@ impl Decoded {
         if sectors.iter().any(|sector| sector.is_steady && !sector.is_good()) && is_copied() {
             sectors.iter_mut().for_each(|sector| sector.is_steady = false);
         }
-        self.encoding = super::survey::commonest(sectors.iter().map(|sector| sector.encoding));
+        self.encoding = super::model::survey::commonest(sectors.iter().map(|sector| sector.encoding));
         self.sectors = sectors;
     }
 

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 
 use super::rotation::Rotation;
 use super::{Dialect, Revolution, scan};
+use crate::floppy::decode::pll::{Stream, Tuning};
 use crate::floppy::encodings::Reading;
-use crate::floppy::pll::{Stream, Tuning};
 use crate::floppy::{Capture, Cells};
 
 /// The cells by which a mark's sync may precede it.
 const SYNC_CELLS: usize = 64;
 /// A shorter piece of a turn is not listed as a revolution.
-const LEAST_SHARE: f64 = 0.05;
+const MIN_SHARE: f64 = 0.05;
 
 #[derive(Debug)]
 pub(crate) struct Pass {
@@ -70,7 +70,7 @@ impl Pass {
             Revolution { pass, captured: ns.start.max(0.0)..ns.end.min(self.duration_ns), ns }
         };
         let [first, last] = [0.0, self.duration_ns].map(|ns| self.rotation.turns_at(ns).floor() as i32);
-        let listed: Vec<_> = (first..=last).map(revolution).filter(|turn| turn.share() >= LEAST_SHARE).collect();
+        let listed: Vec<_> = (first..=last).map(revolution).filter(|turn| turn.share() >= MIN_SHARE).collect();
         if listed.is_empty() { vec![revolution(first)] } else { listed }
     }
 }

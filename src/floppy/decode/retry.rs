@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::merge::{Seen, merge};
 use super::{Decoded, scan};
 use crate::floppy::Capture;
-use crate::floppy::pll::{Stream, Tuning};
+use crate::floppy::decode::pll::{Stream, Tuning};
 
 /// Stiff loops ride out jitter, and loose ones follow a jerk.
 const TUNINGS: [Tuning; 6] = [
@@ -18,7 +18,7 @@ const TUNINGS: [Tuning; 6] = [
 ];
 /// Turns before and after a stretch, in which the loop locks.
 const MARGIN: f64 = 0.008;
-const MOST_REVOLUTIONS: usize = 16;
+const MAX_REVOLUTIONS: usize = 16;
 
 pub(super) fn retry(decoded: &mut Decoded, captures: &[Capture], seen: &mut Vec<Seen>, cylinder: u8) {
     for (attempt, &tuning) in TUNINGS.iter().enumerate() {
@@ -26,9 +26,9 @@ pub(super) fn retry(decoded: &mut Decoded, captures: &[Capture], seen: &mut Vec<
         if stretches.is_empty() {
             return;
         }
-        for (index, (pass, capture)) in decoded.passes.iter().zip(captures).enumerate().take(MOST_REVOLUTIONS) {
+        for (index, (pass, capture)) in decoded.passes.iter().zip(captures).enumerate().take(MAX_REVOLUTIONS) {
             let (intervals, first) = (capture.wrapped(), pass.rotation.turns_at(0.0).floor() - 1.0);
-            for turn in (0..MOST_REVOLUTIONS / captures.len().min(4)).map(|turn| first + turn as f64) {
+            for turn in (0..MAX_REVOLUTIONS / captures.len().min(4)).map(|turn| first + turn as f64) {
                 for stretch in &stretches {
                     let [from, to] =
                         [stretch.start - MARGIN, stretch.end + MARGIN].map(|at| pass.rotation.time_at(turn + at));

@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 use super::{Hints, Pass};
 use crate::floppy::Capture;
 use crate::floppy::encodings::Reading;
-use crate::floppy::geometry::TURN_NS;
-use crate::floppy::survey::median;
+use crate::floppy::model::geometry::TURN_NS;
+use crate::floppy::model::survey::median;
 
 /// From 750 rpm down to 120.
 const POSSIBLE_TURN_NS: RangeInclusive<f64> = 80e6..=500e6;

@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use crate::floppy::encodings::Symbol;
 use crate::floppy::testing::*;
-use crate::floppy::{Bits, Capture, Cells, Disk, Encoding, Parts, Position, Status, Track, TrackNumber};
+use crate::floppy::{Bits, Capture, Cells, Disk, DiskParts, Encoding, Position, Status, Track, TrackNumber};
 
 fn good_from(capture: Capture) -> usize {
     good_on(&disk_of([capture]), 0)
@@ -122,7 +122,7 @@ fn double_stepping_and_a_mix_of_encodings_are_found() {
     let encoding = |cylinder| if cylinder == 0 { Encoding::IbmFm } else { Encoding::IbmMfm };
     let tracks = (0..40)
         .map(|cylinder| Track::new(Position::new(2 * cylinder, 0), cells(encoding(cylinder), cylinder).to_capture()));
-    let disk = Disk::new(Default::default(), Parts { tracks: tracks.collect(), ..Parts::default() }).unwrap();
+    let disk = Disk::new(Default::default(), DiskParts { tracks: tracks.collect(), ..DiskParts::default() }).unwrap();
     let report = verify(&disk);
     assert_eq!((disk.number(39), report.encodings()), (TrackNumber::new(39), &[Encoding::IbmMfm, Encoding::IbmFm][..]));
     assert_eq!((report.sectors().good, report.findings()), (10 + 39 * 9, &[][..]));

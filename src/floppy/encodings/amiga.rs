@@ -1,8 +1,8 @@
 //! AmigaDOS MFM: each block is written as its odd bits, then its even bits, under XOR checksums.
 
 use super::mfm::{self, Clock, SYNC};
-use super::{Codec, DataField, Encoding, FieldKind, Head, Reading};
-use crate::floppy::sector::padded;
+use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading};
+use crate::floppy::model::sector::padded;
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
 pub(super) static CODEC: Codec = Codec {
@@ -24,7 +24,7 @@ pub(super) static CODEC: Codec = Codec {
 
 const FORMAT: u8 = 0xFF;
 
-fn read_block(head: &mut Head, len: usize) -> Vec<u8> {
+fn read_block(head: &mut CellCursor, len: usize) -> Vec<u8> {
     let halves: Vec<_> = (0..len).map(|_| Clock::Mfm.read(head)).collect();
     let (odd, even) = halves.split_at(len / 2);
     odd.iter().zip(even).flat_map(|(&odd, &even)| (mfm::spread(odd) << 1 | mfm::spread(even)).to_be_bytes()).collect()
@@ -46,7 +46,7 @@ fn checksum(bytes: &[u8]) -> u32 {
     (sum ^ sum >> 1) & 0x5555_5555
 }
 
-fn read(head: &mut Head) -> Option<Reading> {
+fn read(head: &mut CellCursor) -> Option<Reading> {
     let start = head.at;
     head.field(FieldKind::AddressMark, |head| [(); 2].map(|()| mfm::read_mark(head)));
     let (info, tags) = head.field(FieldKind::Address, |head| (read_block(head, 4), read_block(head, 16)));
@@ -69,15 +69,15 @@ fn write(bits: &mut Bits, sector: &StoredSector) {
     // The last byte counts the sectors up to the gap. The high byte of `detail` is the track's sector count.
     let to_gap = (id.detail >> 8).max(11).saturating_sub(id.number.into()) as u8;
     let info = [id.detail as u8, id.cylinder.wrapping_mul(2) | id.head & 1, id.number, to_gap];
-    let data_spoiler = u32::from(sector.spoiler(Status::BadData)) | u32::from(!sector.has_data_field());
+    let data_mask = u32::from(sector.checksum_mask(Status::BadData)) | u32::from(!sector.has_data_field());
     Clock::Mfm.write(bits, &[0, 0]);
     bits.push(u64::from(SYNC) << 16 | u64::from(SYNC), 32);
     write_block(bits, &info);
     write_block(bits, &tags);
     write_block(
         bits,
-        &(checksum(&info) ^ checksum(&tags) ^ u32::from(sector.spoiler(Status::BadHeader))).to_be_bytes(),
+        &(checksum(&info) ^ checksum(&tags) ^ u32::from(sector.checksum_mask(Status::BadHeader))).to_be_bytes(),
     );
-    write_block(bits, &(checksum(&data) ^ data_spoiler).to_be_bytes());
+    write_block(bits, &(checksum(&data) ^ data_mask).to_be_bytes());
     write_block(bits, &data);
 }

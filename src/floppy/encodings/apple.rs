@@ -1,7 +1,7 @@
 //! The Apple II's 5.25-inch encodings: 6-and-2 with 16 sectors, and 5-and-3 with 13.
 
 use super::nibbles::{self, SIX_BIT, SIX_BIT_VALUES, Values};
-use super::{AppleMarks, Codec, DataField, Encoding, FieldKind, Head, Reading, inverse, xor};
+use super::{AppleMarks, CellCursor, Codec, DataField, Encoding, FieldKind, Reading, inverse, xor};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
 pub(super) static SIX_AND_TWO: Codec = Codec {
@@ -134,11 +134,11 @@ fn five_and_three_places(byte: usize) -> (usize, [(usize, usize); 3]) {
     (THREES + member * 51 + column, [0, 1, 2].map(low))
 }
 
-fn four_and_four(head: &mut Head) -> u8 {
+fn four_and_four(head: &mut CellCursor) -> u8 {
     nibbles::value(head, &FOUR_BIT_VALUES) << 1 | nibbles::value(head, &FOUR_BIT_VALUES)
 }
 
-fn read(head: &mut Head, wanted: AppleMarks, packing: &Packing) -> Option<Reading> {
+fn read(head: &mut CellCursor, wanted: AppleMarks, packing: &Packing) -> Option<Reading> {
     let (start, mut marks) = (head.at, wanted);
     nibbles::mark::<3>(head, FieldKind::AddressMark);
     let [volume, cylinder, number] = head.field(FieldKind::Address, |head| [(); 3].map(|()| four_and_four(head)));
@@ -173,7 +173,7 @@ fn write(bits: &mut Bits, sector: &StoredSector, packing: &Packing) {
     let address = [id.detail as u8, id.cylinder, id.number];
     nibbles::write_sync(bits, 6);
     bits.push_bytes(&marks.address);
-    for byte in address.into_iter().chain([xor(&address) ^ sector.spoiler(Status::BadHeader)]) {
+    for byte in address.into_iter().chain([xor(&address) ^ sector.checksum_mask(Status::BadHeader)]) {
         bits.push_bytes(&[byte >> 1 | 0xAA, byte | 0xAA]);
     }
     bits.push_bytes(&[0xDE, 0xAA, 0xEB]);
@@ -183,7 +183,7 @@ fn write(bits: &mut Bits, sector: &StoredSector, packing: &Packing) {
     }
     bits.push_bytes(&marks.data);
     let mut last = 0;
-    for value in (packing.pack)(&sector.sized(256)).into_iter().chain([sector.spoiler(Status::BadData)]) {
+    for value in (packing.pack)(&sector.sized(256)).into_iter().chain([sector.checksum_mask(Status::BadData)]) {
         bits.push_bytes(&[packing.codes[usize::from(value ^ last)]]);
         last = value;
     }

@@ -6,9 +6,9 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use super::apple::{FIVES, Packing, SIXES};
-use super::{Encoding, Head, nibbles};
+use super::{CellCursor, Encoding, nibbles};
 use crate::floppy::Bits;
-use crate::text::hex;
+use crate::present::text::hex;
 
 /// The nibbles before and after the two fields of an Apple II sector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,7 +71,7 @@ impl FromStr for AppleMarks {
 
 /// Nibbles after an address field among which its data field begins.
 const DATA_REACH: usize = 80;
-const MOST_SETS: usize = 16;
+const MAX_SETS: usize = 16;
 
 /// Addresses that must share a prologue for it to count without any data field.
 const BARE_ADDRESSES: usize = 6;
@@ -79,7 +79,7 @@ const BARE_ADDRESSES: usize = 6;
 /// The marks that `cells` use, found from the fields between them. Checksums this short pass by chance, and blank
 /// 5-and-3 data looks like addresses, so a field must follow sync and a prologue must be shared by several sectors.
 pub(crate) fn discover(bits: &Bits, cells: Range<usize>) -> Vec<(Encoding, AppleMarks)> {
-    let mut head = Head::new(bits, cells.start);
+    let mut head = CellCursor::new(bits, cells.start);
     let stream: Vec<u8> =
         std::iter::from_fn(|| (head.at < cells.end).then(|| nibbles::plain::<1>(&mut head)[0])).collect();
     let (mut by_address, mut by_data) = (BTreeMap::<_, BTreeSet<u8>>::new(), BTreeMap::<_, Vec<_>>::new());
@@ -112,7 +112,7 @@ pub(crate) fn discover(bits: &Bits, cells: Range<usize>) -> Vec<(Encoding, Apple
             sets.insert((encoding, AppleMarks { address, ..AppleMarks::standard(encoding) }));
         }
     }
-    sets.into_iter().take(MOST_SETS).collect()
+    sets.into_iter().take(MAX_SETS).collect()
 }
 
 /// The sector that eight nibbles name, if they are a sound address.

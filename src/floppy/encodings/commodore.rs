@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Codec, DataField, Encoding, FieldKind, Head, Reading, inverse, xor};
+use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading, inverse, xor};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
 pub(super) static CODEC: Codec = Codec {
@@ -47,12 +47,12 @@ fn decode(bits: &Bits, at: usize) -> (u16, Option<u8>) {
 }
 
 #[inline]
-fn byte(head: &mut Head) -> u8 {
+fn byte(head: &mut CellCursor) -> u8 {
     let (code, value) = decode(head.bits, head.at);
     head.pass_code(code, 10, value)
 }
 
-fn read(head: &mut Head) -> Option<Reading> {
+fn read(head: &mut CellCursor) -> Option<Reading> {
     let start = head.at;
     if head.field(FieldKind::AddressMark, byte) != HEADER_BLOCK {
         return None;
@@ -87,8 +87,11 @@ fn write_block(bits: &mut Bits, parts: &[&[u8]]) {
 fn write(bits: &mut Bits, sector: &StoredSector) {
     let [first, second] = sector.id.detail.to_be_bytes();
     let (fields, data) = ([sector.id.number, sector.id.cylinder, second, first], sector.sized(256));
-    write_block(bits, &[&[HEADER_BLOCK, xor(&fields) ^ sector.spoiler(Status::BadHeader)], &fields, &[0x0F, 0x0F]]);
+    write_block(
+        bits,
+        &[&[HEADER_BLOCK, xor(&fields) ^ sector.checksum_mask(Status::BadHeader)], &fields, &[0x0F, 0x0F]],
+    );
     bits.push_bytes(&[0x55; 9]);
     let block = if sector.has_data_field() { DATA_BLOCK } else { 0 };
-    write_block(bits, &[&[block], &data, &[xor(&data) ^ sector.spoiler(Status::BadData), 0, 0]]);
+    write_block(bits, &[&[block], &data, &[xor(&data) ^ sector.checksum_mask(Status::BadData), 0, 0]]);
 }

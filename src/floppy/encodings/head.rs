@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Checksum;
 use crate::floppy::Bits;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// A GCR nibble or group, or an FM or MFM word.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,7 +81,7 @@ pub(crate) struct Trace {
     pub fields: Vec<(FieldKind, Range<usize>)>,
 }
 
-pub(crate) struct Head<'a> {
+pub(crate) struct CellCursor<'a> {
     pub bits: &'a Bits,
     pub at: usize,
     pub trace: Option<Trace>,
@@ -89,7 +89,7 @@ pub(crate) struct Head<'a> {
     wrong_clocks: u32,
 }
 
-impl<'a> Head<'a> {
+impl<'a> CellCursor<'a> {
     pub fn new(bits: &'a Bits, at: usize) -> Self {
         Self { bits, at, trace: None, invalid_codes: 0, wrong_clocks: 0 }
     }

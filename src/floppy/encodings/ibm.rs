@@ -5,7 +5,7 @@ use std::ops::Range;
 use crc::{CRC_16_IBM_3740, Crc, Table};
 
 use super::mfm::{self, Clock, SYNC};
-use super::{Codec, DataField, Encoding, FieldKind, Head, Reading};
+use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
 pub(super) static MFM: Codec = COMMON;
@@ -65,7 +65,7 @@ fn find_mark(bits: &Bits, starts: Range<usize>, clock: Clock) -> Option<usize> {
 }
 
 /// Reads the syncs, if any, and returns the byte that says which field follows.
-fn read_mark(head: &mut Head, clock: Clock) -> u8 {
+fn read_mark(head: &mut CellCursor, clock: Clock) -> u8 {
     let first = mfm::read_mark(head);
     if clock == Clock::Fm {
         return first;
@@ -83,11 +83,11 @@ fn crc(clock: Clock, mark: u8, bytes: &[u8]) -> u16 {
     digest.finalize()
 }
 
-fn read_crc(head: &mut Head, clock: Clock) -> u16 {
+fn read_crc(head: &mut CellCursor, clock: Clock) -> u16 {
     u16::from_be_bytes([clock.read(head), clock.read(head)])
 }
 
-fn read(head: &mut Head, clock: Clock) -> Option<Reading> {
+fn read(head: &mut CellCursor, clock: Clock) -> Option<Reading> {
     let start = head.at;
     if head.field(FieldKind::AddressMark, |head| read_mark(head, clock)) != ADDRESS {
         return None;
@@ -100,7 +100,7 @@ fn read(head: &mut Head, clock: Clock) -> Option<Reading> {
     }
     let [cylinder, side, number, size_code] = fields;
     let next = find_mark(head.bits, head.at..head.at + DATA_REACH, clock);
-    let is_data = |&start: &usize| (DELETED..=DATA).contains(&read_mark(&mut Head::new(head.bits, start), clock));
+    let is_data = |&start: &usize| (DELETED..=DATA).contains(&read_mark(&mut CellCursor::new(head.bits, start), clock));
     let data = next.filter(is_data).map(|start| {
         head.at = start;
         let mark = head.field(FieldKind::DataMark, |head| read_mark(head, clock));
@@ -116,7 +116,7 @@ fn read(head: &mut Head, clock: Clock) -> Option<Reading> {
     Some(Reading { encoding, id, address, address_sum, data, marks: None })
 }
 
-fn write_field(bits: &mut Bits, clock: Clock, mark: u8, bytes: &[u8], spoiler: u8) {
+fn write_field(bits: &mut Bits, clock: Clock, mark: u8, bytes: &[u8], checksum_mask: u8) {
     if clock == Clock::Fm {
         clock.write(bits, &[0; 6]);
         bits.push((FM_MARK_CLOCK | mfm::spread(mark)).into(), 16);
@@ -126,19 +126,19 @@ fn write_field(bits: &mut Bits, clock: Clock, mark: u8, bytes: &[u8], spoiler: u
         clock.write(bits, &[mark]);
     }
     clock.write(bits, bytes);
-    clock.write(bits, &(crc(clock, mark, bytes) ^ u16::from(spoiler)).to_be_bytes());
+    clock.write(bits, &(crc(clock, mark, bytes) ^ u16::from(checksum_mask)).to_be_bytes());
 }
 
 fn write(bits: &mut Bits, sector: &StoredSector, clock: Clock) {
     let id = sector.id;
     let fields = [id.cylinder, id.head, id.number, id.detail as u8];
-    write_field(bits, clock, ADDRESS, &fields, sector.spoiler(Status::BadHeader));
+    write_field(bits, clock, ADDRESS, &fields, sector.checksum_mask(Status::BadHeader));
     clock.write(bits, if clock == Clock::Fm { &[0xFF; 11] } else { &[0x4E; 22] });
     if sector.has_data_field() {
         // A sector that claims more bytes than it has runs on into the next, as on the disk that it came from.
         let data = &sector.data[..sector.data.len().min(size_of_code(id.detail as u8))];
         let mark = if sector.mark == DataMark::Deleted { DELETED } else { DATA };
-        write_field(bits, clock, mark, data, sector.spoiler(Status::BadData));
+        write_field(bits, clock, mark, data, sector.checksum_mask(Status::BadData));
     }
 }
 

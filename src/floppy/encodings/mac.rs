@@ -1,8 +1,8 @@
 //! The 3.5-inch GCR of the Macintosh and the Apple IIgs: 12 tag bytes and 512 data bytes under a 24-bit checksum.
 
 use super::nibbles::{self, SIX_BIT, SIX_BIT_VALUES};
-use super::{AppleMarks, Codec, DataField, Encoding, FieldKind, Head, Reading, xor};
-use crate::floppy::sector::padded;
+use super::{AppleMarks, CellCursor, Codec, DataField, Encoding, FieldKind, Reading, xor};
+use crate::floppy::model::sector::padded;
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
 pub(super) static CODEC: Codec = Codec {
@@ -51,12 +51,12 @@ impl Sums {
     }
 }
 
-fn six_bits(head: &mut Head) -> u8 {
+fn six_bits(head: &mut CellCursor) -> u8 {
     nibbles::value(head, &SIX_BIT_VALUES)
 }
 
 /// Up to three bytes: one nibble with the top two bits of each, then one for the rest of each.
-fn read_group(head: &mut Head, group: &mut [u8]) {
+fn read_group(head: &mut CellCursor, group: &mut [u8]) {
     let tops = six_bits(head);
     for (member, byte) in group.iter_mut().enumerate() {
         *byte = tops << (2 + 2 * member) & 0xC0 | six_bits(head);
@@ -73,7 +73,7 @@ fn write_values(bits: &mut Bits, values: &[u8]) {
     values.iter().for_each(|value| bits.push_bytes(&[SIX_BIT[usize::from(value & 0x3F)]]));
 }
 
-fn read(head: &mut Head) -> Option<Reading> {
+fn read(head: &mut CellCursor) -> Option<Reading> {
     let (start, marks) = (head.at, AppleMarks::standard(Encoding::MacGcr));
     nibbles::mark::<3>(head, FieldKind::AddressMark);
     let fields = head.field(FieldKind::Address, |head| [(); 4].map(|()| six_bits(head)));
@@ -114,7 +114,7 @@ fn write(bits: &mut Bits, sector: &StoredSector) {
     nibbles::write_sync(bits, 6);
     bits.push_bytes(&marks.address);
     write_values(bits, &fields);
-    write_values(bits, &[xor(&fields) ^ sector.spoiler(Status::BadHeader)]);
+    write_values(bits, &[xor(&fields) ^ sector.checksum_mask(Status::BadHeader)]);
     bits.push_bytes(&[0xDE, 0xAA, 0xFF]);
     nibbles::write_sync(bits, 6);
     if !sector.has_data_field() {
@@ -129,6 +129,6 @@ fn write(bits: &mut Bits, sector: &StoredSector) {
         *byte ^= key;
     }
     bytes.chunks(3).for_each(|group| write_group(bits, group));
-    write_group(bits, &sums.sums.map(|sum| sum ^ sector.spoiler(Status::BadData)));
+    write_group(bits, &sums.sums.map(|sum| sum ^ sector.checksum_mask(Status::BadData)));
     bits.push_bytes(&[0xDE, 0xAA, 0xFF]);
 }

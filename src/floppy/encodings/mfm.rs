@@ -1,6 +1,6 @@
 //! Words of sixteen cells, in which clock and data cells take turns. Shared by IBM's encodings and the Amiga's.
 
-use super::{FieldKind, Head};
+use super::{CellCursor, FieldKind};
 use crate::floppy::Bits;
 
 /// A1 with one clock cell left out, which no data can produce.
@@ -26,13 +26,13 @@ impl Clock {
     }
 
     #[inline]
-    pub fn read(self, head: &mut Head) -> u8 {
+    pub fn read(self, head: &mut CellCursor) -> u8 {
         let cells = if head.at == 0 { head.bits.peek(0, 16) } else { head.bits.peek(head.at - 1, 17) };
         let word = cells as u16;
         head.pass_word(word, data_of(word), word ^ self.word(word & 0x5555, (cells >> 16) as u16))
     }
 
-    pub fn read_gap(self, head: &mut Head) -> FieldKind {
+    pub fn read_gap(self, head: &mut CellCursor) -> FieldKind {
         if self.read(head) == 0 { FieldKind::Sync } else { FieldKind::Gap }
     }
 
@@ -49,7 +49,7 @@ pub(crate) fn bytes(bits: &Bits, at: usize) -> impl Iterator<Item = u8> {
 }
 
 /// Reads a word whose clock cells break the rule on purpose.
-pub(super) fn read_mark(head: &mut Head) -> u8 {
+pub(super) fn read_mark(head: &mut CellCursor) -> u8 {
     let word = head.bits.peek(head.at, 16) as u16;
     head.pass_word(word, data_of(word), 0)
 }

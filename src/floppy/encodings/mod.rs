@@ -4,6 +4,7 @@ mod amiga;
 mod apple;
 mod apple_marks;
 mod commodore;
+pub(super) mod generate;
 mod head;
 mod ibm;
 mod mac;
@@ -14,7 +15,7 @@ use std::ops::{Range, RangeInclusive};
 
 pub use apple_marks::AppleMarks;
 pub(crate) use apple_marks::discover as discover_apple_marks;
-pub(crate) use head::{FieldKind, Head, Symbol};
+pub(crate) use head::{CellCursor, FieldKind, Symbol};
 pub(crate) use ibm::size_of_code;
 pub(crate) use mfm::bytes as mfm_bytes;
 pub(crate) use nibbles::is_blank_after;
@@ -100,7 +101,7 @@ impl Encoding {
         let (mut readings, mut bytes) = (Vec::new(), 0);
         while let Some(start) = (codec.find)(bits, starts.clone(), marks) {
             starts.start = start + 1;
-            let Some(reading) = (codec.read)(&mut Head::new(bits, start), marks) else { continue };
+            let Some(reading) = (codec.read)(&mut CellCursor::new(bits, start), marks) else { continue };
             // An IBM sector may hide inside a good one. Elsewhere, what looks like a mark in there is chance.
             starts.start = match reading.status() {
                 Status::Good if !self.is_ibm() => reading.cells().end,
@@ -141,9 +142,9 @@ pub(crate) struct Codec {
     /// The next place where an address mark may begin.
     pub find: fn(&Bits, Range<usize>, AppleMarks) -> Option<usize>,
     /// Reads a sector from such a place, unless it is none after all.
-    pub read: fn(&mut Head, AppleMarks) -> Option<Reading>,
+    pub read: fn(&mut CellCursor, AppleMarks) -> Option<Reading>,
     /// Reads one symbol between fields, and says whether it is sync or gap.
-    pub read_gap: fn(&mut Head) -> FieldKind,
+    pub read_gap: fn(&mut CellCursor) -> FieldKind,
     /// The cells of such a symbol, where that is fixed.
     pub gap_cells: Option<usize>,
     /// The symbols of the data field that make up a byte, its main one first.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{FieldKind, Head, inverse};
+use super::{CellCursor, FieldKind, inverse};
 use crate::floppy::Bits;
 
 /// The nibble for each six-bit value.
@@ -22,7 +22,7 @@ const DATA_MARK_REACH: usize = 900;
 
 /// Moves to the next transition, and returns the nibble that begins there.
 #[inline]
-fn latch(head: &mut Head) -> u8 {
+fn latch(head: &mut CellCursor) -> u8 {
     let window = head.bits.window(head.at);
     let zeros = window.leading_zeros().min(48);
     head.at += zeros as usize;
@@ -30,12 +30,12 @@ fn latch(head: &mut Head) -> u8 {
 }
 
 #[inline]
-pub(super) fn value(head: &mut Head, values: &Values) -> u8 {
+pub(super) fn value(head: &mut CellCursor, values: &Values) -> u8 {
     let nibble = latch(head);
     head.pass_code(nibble.into(), 8, values[usize::from(nibble)])
 }
 
-pub(super) fn plain<const N: usize>(head: &mut Head) -> [u8; N] {
+pub(super) fn plain<const N: usize>(head: &mut CellCursor) -> [u8; N] {
     std::array::from_fn(|_| {
         let nibble = latch(head);
         head.pass_plain(nibble.into(), 8);
@@ -43,7 +43,7 @@ pub(super) fn plain<const N: usize>(head: &mut Head) -> [u8; N] {
     })
 }
 
-pub(super) fn mark<const N: usize>(head: &mut Head, kind: FieldKind) -> [u8; N] {
+pub(super) fn mark<const N: usize>(head: &mut CellCursor, kind: FieldKind) -> [u8; N] {
     head.field(kind, plain)
 }
 
@@ -51,7 +51,7 @@ pub(super) fn mark<const N: usize>(head: &mut Head, kind: FieldKind) -> [u8; N] 
 pub(super) fn find(bits: &Bits, mut starts: Range<usize>, prologue: [u8; 3]) -> Option<usize> {
     loop {
         let start = bits.find(prologue[0].into(), 8, starts.clone())?;
-        let mut head = Head::new(bits, start + 8);
+        let mut head = CellCursor::new(bits, start + 8);
         if plain(&mut head) == [prologue[1]] && plain(&mut head) == [prologue[2]] {
             return Some(start);
         }
@@ -60,7 +60,7 @@ pub(super) fn find(bits: &Bits, mut starts: Range<usize>, prologue: [u8; 3]) -> 
 }
 
 /// Moves to the data mark that belongs to the address field just read.
-pub(super) fn seek_data(head: &mut Head, address: [u8; 3], data: [u8; 3]) -> Option<usize> {
+pub(super) fn seek_data(head: &mut CellCursor, address: [u8; 3], data: [u8; 3]) -> Option<usize> {
     let start = find(head.bits, head.at..head.at + DATA_MARK_REACH, data)?;
     find(head.bits, head.at..start, address).is_none().then(|| {
         head.at = start;
@@ -68,13 +68,13 @@ pub(super) fn seek_data(head: &mut Head, address: [u8; 3], data: [u8; 3]) -> Opt
     })
 }
 
-pub(super) fn read_gap(head: &mut Head) -> FieldKind {
+pub(super) fn read_gap(head: &mut CellCursor) -> FieldKind {
     if plain(head) == [0xFF] { FieldKind::Sync } else { FieldKind::Gap }
 }
 
 /// Whether sync lies where the data field of the address that ends at `at` would be.
 pub(crate) fn is_blank_after(bits: &Bits, at: usize) -> bool {
-    let mut head = Head::new(bits, at);
+    let mut head = CellCursor::new(bits, at);
     (0..300).filter(|_| read_gap(&mut head) == FieldKind::Sync).count() > 240
 }
 

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::chunks::{Chunks, SIGNATURE_END, intervals};
 use super::{Format, Input};
 use crate::Result;
-use crate::floppy::disk::MAX_TRACK_CAPTURES;
-use crate::floppy::{Capture, Parts, Position, Track};
+use crate::floppy::model::disk::MAX_TRACK_CAPTURES;
+use crate::floppy::{Capture, DiskParts, Position, Track};
 use crate::source::Cursor;
 
 pub(super) static FORMAT: Format = Format {
@@ -31,11 +31,11 @@ struct Found {
     mirrors: BTreeMap<u16, [u8; 2]>,
 }
 
-fn read(input: &Input) -> Result<Parts> {
+fn read(input: &Input) -> Result<DiskParts> {
     if !matches!(input.bytes[3], b'2' | b'3') {
         return Err(input.error("is an A2R of a version other than 2 and 3"));
     }
-    let (mut parts, mut found) = (Parts::default(), Found::default());
+    let (mut parts, mut found) = (DiskParts::default(), Found::default());
     let chunks = Chunks::read(input, 8, &mut parts);
     let mut info = chunks.need(input, b"INFO")?.at(1);
     parts.note("Creator", info.take(32)?);

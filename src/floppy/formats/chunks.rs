@@ -2,22 +2,22 @@
 
 use super::Input;
 use crate::Result;
-use crate::floppy::Parts;
+use crate::floppy::DiskParts;
 use crate::source::Cursor;
 
 /// After the four letters of the format's name.
 pub(super) const SIGNATURE_END: &[u8] = b"\xFF\n\r\n";
-const MOST_CHUNKS: usize = 1024;
-const MOST_METADATA: usize = 200;
+const MAX_CHUNKS: usize = 1024;
+const MAX_METADATA: usize = 200;
 
 pub(super) struct Chunks<'a>(pub Vec<([u8; 4], Cursor<'a>)>);
 
 impl<'a> Chunks<'a> {
     /// Reads from `start` to the end. A chunk that is cut off is kept as far as it goes, and `parts` is told.
-    pub fn read(input: &Input<'a>, start: usize, parts: &mut Parts) -> Self {
+    pub fn read(input: &Input<'a>, start: usize, parts: &mut DiskParts) -> Self {
         let (mut file, mut chunks) = (input.cursor().at(start), Vec::new());
         // Some writers pad the file to whole blocks.
-        while file.rest().iter().take(8).any(|&byte| byte != 0) && chunks.len() < MOST_CHUNKS {
+        while file.rest().iter().take(8).any(|&byte| byte != 0) && chunks.len() < MAX_CHUNKS {
             let Some((name, len)) = parts.or_lost(file.array().and_then(|name| Ok((name, file.u32_le()?)))) else {
                 break;
             };
@@ -26,7 +26,7 @@ impl<'a> Chunks<'a> {
         }
         let chunks = Self(chunks);
         let table = chunks.get(b"META").map(|meta| meta.rest()).unwrap_or_default();
-        for line in table.split(|&byte| byte == b'\n').take(MOST_METADATA) {
+        for line in table.split(|&byte| byte == b'\n').take(MAX_METADATA) {
             if let Some(tab) = line.iter().position(|&byte| byte == b'\t') {
                 parts.note(&String::from_utf8_lossy(&line[..tab]), &line[tab + 1..]);
             }

@@ -3,8 +3,8 @@
 use super::plain::{mac_shapes, usual_ibm_shapes};
 use super::{Format, Input};
 use crate::Result;
-use crate::floppy::{Encoding, Parts};
-use crate::text::counted;
+use crate::floppy::{DiskParts, Encoding};
+use crate::present::text::counted;
 
 pub(super) static FORMAT: Format = Format {
     name: "dc42",
@@ -20,8 +20,8 @@ pub(super) static FORMAT: Format = Format {
 
 const TAGS: usize = 12;
 
-fn read(input: &Input) -> Result<Parts> {
-    let (mut file, mut parts) = (input.cursor(), Parts::default());
+fn read(input: &Input) -> Result<DiskParts> {
+    let (mut file, mut parts) = (input.cursor(), DiskParts::default());
     let name = file.take(64)?;
     parts.note("Name", encoding_rs::MACINTOSH.decode(&name[1..=name[0].into()]).0.as_bytes());
     let (data_len, tag_len, data_sum, tag_sum) = (file.u32_be()?, file.u32_be()?, file.u32_be()?, file.u32_be()?);

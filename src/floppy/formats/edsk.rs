@@ -3,7 +3,7 @@
 use super::{Format, Input};
 use crate::Result;
 use crate::floppy::encodings::size_of_code;
-use crate::floppy::{DataMark, Encoding, Parts, Position, SectorId, SectorTrack, Status, StoredSector, Track};
+use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};
 use crate::source::Cursor;
 
 pub(super) static FORMAT: Format = Format {
@@ -30,8 +30,8 @@ enum Form {
     Extended,
 }
 
-fn read(input: &Input) -> Result<Parts> {
-    let (mut file, mut parts) = (input.cursor(), Parts::default());
+fn read(input: &Input) -> Result<DiskParts> {
+    let (mut file, mut parts) = (input.cursor(), DiskParts::default());
     let form = if input.bytes.starts_with(b"EXTENDED") { Form::Extended } else { Form::Standard };
     let mut header = file.chunk(BLOCK)?.at(0x22);
     parts.note("Creator", header.take(14)?);

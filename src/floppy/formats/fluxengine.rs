@@ -4,8 +4,8 @@ use prost::Message;
 
 use super::{Format, Input};
 use crate::Result;
-use crate::floppy::disk::MAX_TRACK_CAPTURES;
-use crate::floppy::{Capture, Parts, Position, Track};
+use crate::floppy::model::disk::MAX_TRACK_CAPTURES;
+use crate::floppy::{Capture, DiskParts, Position, Track};
 
 pub(super) static FORMAT: Format = Format {
     name: "flux",
@@ -46,7 +46,7 @@ pub(crate) struct TrackReads {
     pub reads: Vec<Vec<u8>>,
 }
 
-fn read(input: &Input) -> Result<Parts> {
+fn read(input: &Input) -> Result<DiskParts> {
     if input.bytes.starts_with(SQLITE) {
         return Err(
             input.error("is FluxEngine's old SQLite form; its `upgrade-flux-file` turns that into the present one")
@@ -54,7 +54,7 @@ fn read(input: &Input) -> Result<Parts> {
     }
     let file = File::decode(input.bytes).map_err(|cause| input.error(format!("is damaged or cut off: {cause}")))?;
     let turn = (file.turn_ms > 0.0).then_some((file.turn_ms * 1e6 / TICK_NS) as u64);
-    let mut parts = Parts::default();
+    let mut parts = DiskParts::default();
     for track in file.tracks {
         let (Ok(step), Ok(head)) = (u8::try_from(track.step), u8::try_from(track.head)) else {
             return Err(input.error(format!("has a track at step {}, head {}", track.step, track.head)));

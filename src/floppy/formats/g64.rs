@@ -2,9 +2,9 @@
 
 use super::{Format, Holds, Input, Target, Written, left_out};
 use crate::Result;
-use crate::floppy::geometry::COMMODORE_CELL_NS;
-use crate::floppy::layout::Layout;
-use crate::floppy::{Bits, Cells, Disk, Encoding, Parts, Position, Track};
+use crate::floppy::model::geometry::COMMODORE_CELL_NS;
+use crate::floppy::model::layout::Layout;
+use crate::floppy::{Bits, Cells, Disk, DiskParts, Encoding, Position, Track};
 use crate::source::Cursor;
 
 pub(super) static FORMAT: Format = Format {
@@ -35,8 +35,8 @@ const HALF_TRACKS: usize = 84;
 /// The room that a track usually gets.
 const USUAL_ROOM: usize = 7928;
 
-fn read(input: &Input) -> Result<Parts> {
-    let (file, mut parts) = (input.cursor(), Parts::default());
+fn read(input: &Input) -> Result<DiskParts> {
+    let (file, mut parts) = (input.cursor(), DiskParts::default());
     let count = usize::from(file.at(9).u8()?);
     let side =
         if input.bytes.starts_with(SIGNATURES[1]) || count > HALF_TRACKS * 3 / 2 { HALF_TRACKS } else { usize::MAX };

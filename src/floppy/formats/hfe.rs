@@ -3,9 +3,9 @@
 
 use super::{Format, Holds, Input, Target, Written, left_out};
 use crate::Result;
-use crate::floppy::layout::Layout;
-use crate::floppy::survey::median;
-use crate::floppy::{Bits, Cells, Disk, Encoding, Parts, Position, Track};
+use crate::floppy::model::layout::Layout;
+use crate::floppy::model::survey::median;
+use crate::floppy::{Bits, Cells, Disk, DiskParts, Encoding, Position, Track};
 use crate::source::Cursor;
 
 pub(super) static FORMAT: Format = Format {
@@ -32,8 +32,8 @@ const WEAK: u8 = 0xF4;
 /// The operand of `SET_RATE` counts these.
 const RATE_TICK_NS: f64 = 1000.0 / 36.0;
 
-fn read(input: &Input) -> Result<Parts> {
-    let (file, mut parts) = (input.cursor(), Parts::default());
+fn read(input: &Input) -> Result<DiskParts> {
+    let (file, mut parts) = (input.cursor(), DiskParts::default());
     let ([revision, cylinders, sides], rate) = (file.at(8).array()?, file.at(12).u16_le()?);
     if !(1..=2).contains(&sides) || revision > 1 {
         return Err(input.error(format!("has revision {revision} and {sides} sides, which no HFE 1 or 3 has")));

@@ -2,8 +2,8 @@
 
 use super::{Format, Input};
 use crate::Result;
-use crate::floppy::disk::MAX_TRACK_BYTES;
-use crate::floppy::{DataMark, Encoding, Parts, Position, SectorId, SectorTrack, Status, StoredSector, Track};
+use crate::floppy::model::disk::MAX_TRACK_BYTES;
+use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};
 use crate::source::Cursor;
 
 pub(super) static FORMAT: Format =
@@ -14,18 +14,18 @@ const HAS_CYLINDER_MAP: u8 = 0x80;
 const HAS_HEAD_MAP: u8 = 0x40;
 /// In place of a size code: each sector's size follows.
 const HAS_SIZE_MAP: u8 = 0xFF;
-const MOST_TRACKS: usize = 512;
+const MAX_TRACKS: usize = 512;
 
-fn read(input: &Input) -> Result<Parts> {
+fn read(input: &Input) -> Result<DiskParts> {
     let end = memchr::memchr(END_OF_COMMENT, input.bytes).ok_or_else(|| input.error("ends inside its comment"))?;
-    let (mut file, mut parts) = (input.cursor().at(end + 1), Parts::default());
+    let (mut file, mut parts) = (input.cursor().at(end + 1), DiskParts::default());
     let (creator, comment) = input.bytes[..end].split_at(memchr::memchr(b'\n', &input.bytes[..end]).unwrap_or(end));
     parts.note("Creator", creator);
     parts.note("Comment", comment);
     // Transfers over CP/M and XMODEM pad a file with the same character.
     while file.rest().iter().any(|&byte| byte != END_OF_COMMENT) {
-        if parts.tracks.len() == MOST_TRACKS {
-            return Err(file.error(format!("has more than {MOST_TRACKS} tracks")));
+        if parts.tracks.len() == MAX_TRACKS {
+            return Err(file.error(format!("has more than {MAX_TRACKS} tracks")));
         }
         let Some(track) = parts.or_lost(read_track(&mut file)) else { break };
         parts.tracks.push(track);

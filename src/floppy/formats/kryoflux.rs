@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::{Format, Input, MAX_FILE_BYTES};
-use crate::floppy::{Capture, Parts, Position, Track};
-use crate::source::{Cursor, name_of};
+use crate::base::paths::name_of;
+use crate::floppy::{Capture, DiskParts, Position, Track};
+use crate::source::Cursor;
 use crate::{Error, Result};
 
 pub(super) static FORMAT: Format = Format {
@@ -49,9 +50,11 @@ pub(crate) fn stream_set(path: &Path) -> Option<String> {
     stream_name(path).map(|(stem, _)| stem)
 }
 
-fn read(input: &Input) -> Result<Parts> {
+fn read(input: &Input) -> Result<DiskParts> {
     if input.source.len() > MAX_STREAM_BYTES {
-        return Err(input.error(format!("is above the limit of {} for a stream", crate::text::size(MAX_STREAM_BYTES))));
+        return Err(
+            input.error(format!("is above the limit of {} for a stream", crate::present::text::size(MAX_STREAM_BYTES)))
+        );
     }
     let own = input.source.path();
     let (stem, own_position) = stream_name(own).map_or((None, Position::new(0, 0)), |(stem, at)| (Some(stem), at));
@@ -68,7 +71,7 @@ fn read(input: &Input) -> Result<Parts> {
         if let Err(Error::Cancelled) = stream {
             return Err(Error::Cancelled);
         }
-        let stream = stream.unwrap_or_else(|error| Parts { loss: Some(error.to_string()), ..Parts::default() });
+        let stream = stream.unwrap_or_else(|error| DiskParts { loss: Some(error.to_string()), ..DiskParts::default() });
         set.tracks.extend(stream.tracks);
         set.loss = set.loss.or(stream.loss);
     }
@@ -76,9 +79,9 @@ fn read(input: &Input) -> Result<Parts> {
 }
 
 /// A stream that is cut off gives its track as far as it goes.
-fn read_stream(file: Cursor, position: Position) -> Parts {
+fn read_stream(file: Cursor, position: Position) -> DiskParts {
     let mut stream = Stream { intervals: Vec::with_capacity(file.rest().len()), ..Stream::default() };
-    let mut parts = Parts::default();
+    let mut parts = DiskParts::default();
     if let Err(Error::Malformed { path, place, cause }) = stream.read(file, &mut parts) {
         parts.loss = Some(format!("{}: {place}{cause}", name_of(&path)));
     }
@@ -99,7 +102,7 @@ struct Stream {
 }
 
 impl Stream {
-    fn read(&mut self, mut file: Cursor, parts: &mut Parts) -> Result<()> {
+    fn read(&mut self, mut file: Cursor, parts: &mut DiskParts) -> Result<()> {
         let (mut carried, mut outside) = (0u32, 0);
         loop {
             if carried == 0 {
@@ -132,7 +135,7 @@ impl Stream {
         }
     }
 
-    fn read_block(&mut self, kind: u8, mut block: Cursor, parts: &mut Parts) -> Result<()> {
+    fn read_block(&mut self, kind: u8, mut block: Cursor, parts: &mut DiskParts) -> Result<()> {
         if kind == INDEX {
             self.pulses.push((block.u32_le()? as usize, block.u32_le()?));
         } else if kind == INFO && parts.metadata.len() < 16 {
@@ -157,7 +160,7 @@ impl Stream {
             let (bytes, intervals) = passed.checked_sub(1).map_or((0, 0), |last| self.milestones[last]);
             let most = self.milestones.get(passed).map_or(self.intervals.len(), |next| next.1);
             let before = intervals.saturating_add(place - bytes).min(most).max(counted);
-            time += crate::floppy::track::ticks(&self.intervals[counted..before]);
+            time += crate::floppy::model::track::ticks(&self.intervals[counted..before]);
             counted = before;
             indexes.push(time + u64::from(since.min(self.intervals.get(before).copied().unwrap_or(0))));
         }

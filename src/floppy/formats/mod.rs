@@ -11,8 +11,8 @@ mod imd;
 mod kryoflux;
 mod nib;
 mod plain;
+mod plain_geometry;
 mod scp;
-mod shape;
 #[cfg(test)]
 mod tests;
 mod two_img;
@@ -22,8 +22,8 @@ use std::path::Path;
 
 pub(crate) use kryoflux::stream_set;
 
-use super::layout::Layout;
-use super::{Disk, Parts};
+use super::model::layout::Layout;
+use super::{Disk, DiskParts};
 use crate::source::{Cursor, Opening};
 use crate::{Error, Place, Result, Source};
 
@@ -40,7 +40,7 @@ pub(crate) struct Format {
     pub extensions: &'static [&'static str],
     /// Whether a file that starts with these bytes is of this format, sound or not.
     claims: fn(&Source, &[u8]) -> bool,
-    read: fn(&Input) -> Result<Parts>,
+    read: fn(&Input) -> Result<DiskParts>,
 }
 
 /// Those with a signature.
@@ -131,7 +131,7 @@ impl<'a> Input<'a> {
     }
 }
 
-impl Parts {
+impl DiskParts {
     /// Keeps the tracks read so far, and records why the rest cannot be.
     fn or_lost<T>(&mut self, outcome: Result<T>) -> Option<T> {
         let lose = |error| match error {
@@ -178,6 +178,6 @@ pub(crate) fn open_bytes(name: &Path, bytes: Vec<u8>) -> Result<Disk> {
 
 /// Says which of `tracks` a target has no place for.
 fn left_out(disk: &Disk, tracks: &[usize]) -> Option<String> {
-    let names = crate::text::listed(tracks.iter().map(|&track| disk.track_name(track)), 4);
+    let names = crate::present::text::listed(tracks.iter().map(|&track| disk.track_name(track)), 4);
     (!tracks.is_empty()).then(|| format!("tracks that it has no place for: {names}"))
 }

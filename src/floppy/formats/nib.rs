@@ -1,7 +1,7 @@
 //! NIB: a fixed number of an Apple II drive's nibbles for each track, without the zeros between them.
 
 use super::Format;
-use crate::floppy::{Bits, Cells, Framing, Parts, Position, Track};
+use crate::floppy::{Bits, Cells, DiskParts, Framing, Position, Track};
 
 pub(super) static FORMAT: Format = Format {
     name: "nib",
@@ -12,7 +12,7 @@ pub(super) static FORMAT: Format = Format {
         track_len(source.len()).is_some()
             && (is_named || head.iter().all(|&nibble| nibble >= 0x96) && source.extension() == "dsk")
     },
-    read: |input| Ok(Parts { tracks: tracks(input.bytes).unwrap_or_default(), ..Parts::default() }),
+    read: |input| Ok(DiskParts { tracks: tracks(input.bytes).unwrap_or_default(), ..DiskParts::default() }),
 };
 
 const CELL_NS: f64 = 4000.0;

@@ -1,13 +1,13 @@
 //! Plain sector images, which have no header: D64, D71, D81, DO, PO, DSK, D13, ADF, IMG and ST.
 
-use super::shape::{Order, Shape};
+use super::plain_geometry::{Order, PlainGeometry};
 use super::{Format, Holds, Input, Target, Written};
 use crate::floppy::Encoding::{self, AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
-use crate::floppy::generate::WRONG_DISK_ID;
-use crate::floppy::layout::{Layout, Slot};
-use crate::floppy::sector::padded;
-use crate::floppy::{DataMark, Disk, Parts, Status, StoredSector};
-use crate::text::counted;
+use crate::floppy::encodings::generate::WRONG_DISK_ID;
+use crate::floppy::model::layout::{Layout, Slot};
+use crate::floppy::model::sector::padded;
+use crate::floppy::{DataMark, Disk, DiskParts, Status, StoredSector};
+use crate::present::text::counted;
 use crate::{Result, Source};
 
 /// A format that is known by its extension, or by its size under an extension that many formats use.
@@ -35,7 +35,7 @@ pub(super) static IMG: Format = format_of!("img", "Plain sectors", SHARED_EXTENS
 
 const SHARED_EXTENSIONS: &[&str] = &["img", "ima", "dsk", "image", "vfd", "flp"];
 /// Bytes after the last sector that are taken for a transfer's padding.
-const MOST_SPARE: usize = 255;
+const MAX_SPARE: usize = 255;
 /// Where Apple's file systems describe the volume.
 const VOLUME_HEADER: usize = 1024;
 /// The disk's ID, in the first sector of track 18.
@@ -84,100 +84,102 @@ impl Clues {
         matches!(self.start[VOLUME_HEADER..], [b'B', b'D', ..] | [0xD2, 0xD7, ..])
     }
 
-    fn fits(&self, shape: &Shape) -> bool {
+    fn fits(&self, shape: &PlainGeometry) -> bool {
         let spare = self.len.checked_sub(shape.bytes());
-        spare.is_some_and(|spare| spare <= MOST_SPARE || Some(spare) == error_table_len(shape))
+        spare.is_some_and(|spare| spare <= MAX_SPARE || Some(spare) == error_table_len(shape))
     }
 }
 
-fn d64(tracks: u8) -> Shape {
-    Shape::new(CommodoreGcr, tracks, 1, Order::Plain)
+fn d64(tracks: u8) -> PlainGeometry {
+    PlainGeometry::new(CommodoreGcr, tracks, 1, Order::Plain)
 }
 
-fn d71() -> Shape {
-    Shape::new(CommodoreGcr, 35, 2, Order::SideAfterSide)
+fn d71() -> PlainGeometry {
+    PlainGeometry::new(CommodoreGcr, 35, 2, Order::SideAfterSide)
 }
 
-fn d81() -> Shape {
-    Shape { order: Order::SidesSwapped, ..Shape::ibm(80, 2, 10) }
+fn d81() -> PlainGeometry {
+    PlainGeometry { order: Order::SidesSwapped, ..PlainGeometry::ibm(80, 2, 10) }
 }
 
-fn d13() -> Shape {
-    Shape::new(Apple5And3, 35, 1, Order::Plain)
+fn d13() -> PlainGeometry {
+    PlainGeometry::new(Apple5And3, 35, 1, Order::Plain)
 }
 
-fn adf(cylinders: u8, sectors: u8) -> Shape {
-    Shape { sectors: Some(sectors), ..Shape::new(AmigaMfm, cylinders, 2, Order::Plain) }
+fn adf(cylinders: u8, sectors: u8) -> PlainGeometry {
+    PlainGeometry { sectors: Some(sectors), ..PlainGeometry::new(AmigaMfm, cylinders, 2, Order::Plain) }
 }
 
-pub(super) fn mac_shapes() -> Vec<Shape> {
-    [1, 2].map(|heads| Shape::new(MacGcr, 80, heads, Order::Plain)).to_vec()
+pub(super) fn mac_shapes() -> Vec<PlainGeometry> {
+    [1, 2].map(|heads| PlainGeometry::new(MacGcr, 80, heads, Order::Plain)).to_vec()
 }
 
-pub(super) fn apple_shapes(order: Order) -> Vec<Shape> {
-    (35..=40).map(|tracks| Shape::new(Apple6And2, tracks, 1, order)).collect()
+pub(super) fn apple_shapes(order: Order) -> Vec<PlainGeometry> {
+    (35..=40).map(|tracks| PlainGeometry::new(Apple6And2, tracks, 1, order)).collect()
 }
 
-pub(super) fn usual_ibm_shapes() -> Vec<Shape> {
-    IBM_SHAPES.map(|(cylinders, heads, sectors)| Shape::ibm(cylinders, heads, sectors)).to_vec()
+pub(super) fn usual_ibm_shapes() -> Vec<PlainGeometry> {
+    IBM_SHAPES.map(|(cylinders, heads, sectors)| PlainGeometry::ibm(cylinders, heads, sectors)).to_vec()
 }
 
-fn named(file: &Clues, extension: &str, shapes: Vec<Shape>) -> Vec<Shape> {
+fn named(file: &Clues, extension: &str, shapes: Vec<PlainGeometry>) -> Vec<PlainGeometry> {
     if file.extension == extension { shapes } else { Vec::new() }
 }
 
-fn adf_shapes(file: &Clues) -> Vec<Shape> {
+fn adf_shapes(file: &Clues) -> Vec<PlainGeometry> {
     // Acorn's images have the same extension, and must not pass for an Amiga's that is cut off.
-    let is_amiga = |shape: &Shape| file.start.starts_with(b"DOS") || file.extension == "adf" && file.fits(shape);
+    let is_amiga =
+        |shape: &PlainGeometry| file.start.starts_with(b"DOS") || file.extension == "adf" && file.fits(shape);
     (80..=84).flat_map(|cylinders| [adf(cylinders, 11), adf(cylinders, 22)]).filter(is_amiga).collect()
 }
 
-fn po_shapes(file: &Clues) -> Vec<Shape> {
+fn po_shapes(file: &Clues) -> Vec<PlainGeometry> {
     let is_prodos = file.extension == "po" || file.extension != "do" && file.has_prodos_volume();
     if is_prodos {
-        [apple_shapes(Order::ProDos), mac_shapes(), vec![Shape::ibm(80, 2, 18)]].concat()
+        [apple_shapes(Order::ProDos), mac_shapes(), vec![PlainGeometry::ibm(80, 2, 18)]].concat()
     } else {
         Vec::new()
     }
 }
 
-fn img_shapes(file: &Clues) -> Vec<Shape> {
+fn img_shapes(file: &Clues) -> Vec<PlainGeometry> {
     if file.has_mac_volume() { [mac_shapes(), ibm_shapes(file)].concat() } else { ibm_shapes(file) }
 }
 
 /// First the shape that the boot sector gives, if it gives one.
-fn ibm_shapes(file: &Clues) -> Vec<Shape> {
+fn ibm_shapes(file: &Clues) -> Vec<PlainGeometry> {
     let stated = match file.start[24..28] {
         [sectors @ 1..=42, 0, heads @ 1..=2, 0] if file.start[11..13] == [0, 2] => {
             let total = usize::from(u16::from_le_bytes([file.start[19], file.start[20]]));
             let cylinders = (file.len / 512).max(total) / usize::from(sectors * heads);
-            (35..=86).contains(&cylinders).then(|| Shape::ibm(cylinders as u8, heads, sectors))
+            (35..=86).contains(&cylinders).then(|| PlainGeometry::ibm(cylinders as u8, heads, sectors))
         }
         _ => None,
     };
-    let single_sided = (file.extension == "st").then(|| Shape::ibm(80, 1, 9));
+    let single_sided = (file.extension == "st").then(|| PlainGeometry::ibm(80, 1, 9));
     stated.into_iter().chain(single_sided).chain(usual_ibm_shapes()).collect()
 }
 
-fn error_table_len(shape: &Shape) -> Option<usize> {
+fn error_table_len(shape: &PlainGeometry) -> Option<usize> {
     match shape.order {
         Order::SidesSwapped => Some(shape.bytes() / 256),
         _ => (shape.encoding == CommodoreGcr).then(|| shape.sector_count()),
     }
 }
 
-fn claims(source: &Source, name: &str, shapes: fn(&Clues) -> Vec<Shape>) -> bool {
+fn claims(source: &Source, name: &str, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> bool {
     let file = Clues::of(source);
     if !SHARED_EXTENSIONS.contains(&&*file.extension) {
         return file.extension == name;
     }
     // A PC's 160K disk has the size of an Apple's 40 tracks.
-    let is_ambiguous = |shape: &Shape| shape.order == Order::Dos && shape.cylinders == 40 && file.extension != "dsk";
+    let is_ambiguous =
+        |shape: &PlainGeometry| shape.order == Order::Dos && shape.cylinders == 40 && file.extension != "dsk";
     shapes(&file).iter().any(|shape| file.fits(shape) && !is_ambiguous(shape))
 }
 
-fn read(input: &Input, shapes: fn(&Clues) -> Vec<Shape>) -> Result<Parts> {
-    let (file, mut parts) = (Clues::of(input.source), Parts::default());
+fn read(input: &Input, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> Result<DiskParts> {
+    let (file, mut parts) = (Clues::of(input.source), DiskParts::default());
     let shapes = shapes(&file);
     let fitting = shapes.iter().find(|shape| file.fits(shape));
     let Some(mut shape) = fitting.or_else(|| shapes.iter().find(|shape| shape.bytes() > file.len)).copied() else {
@@ -189,7 +191,7 @@ fn read(input: &Input, shapes: fn(&Clues) -> Vec<Shape>) -> Result<Parts> {
         parts.loss = Some(format!(
             "has {} of the {} that such a disk holds",
             counted(file.len, "byte"),
-            crate::text::grouped(shape.bytes() as u64)
+            crate::present::text::grouped(shape.bytes() as u64)
         ));
     } else if errors.len() != spare.len() {
         input.opening.warn(format!("The {} after the last sector are left out.", counted(spare.len(), "byte")));
@@ -256,7 +258,11 @@ pub(super) static TARGETS: [Target; 11] = [
         let front = layout.slots().find_map(|(row, slot)| {
             Some(disk.sector_of(slot).filter(|sector| sector.is_good())?.stored.id.head ^ row.head)
         });
-        write(disk, layout, Shape { order: if front == Some(0) { Order::Plain } else { Order::SidesSwapped }, ..d81() })
+        write(
+            disk,
+            layout,
+            PlainGeometry { order: if front == Some(0) { Order::Plain } else { Order::SidesSwapped }, ..d81() },
+        )
     }),
     target("do", "Apple II sectors in DOS order", |disk, layout| write(disk, layout, apple(layout, Order::Dos))),
     target("po", "Apple sectors in ProDOS order", |disk, layout| match layout.encoding {
@@ -270,8 +276,8 @@ pub(super) static TARGETS: [Target; 11] = [
     target("d13", "Apple II 13-sector disk", |disk, layout| write(disk, layout, d13())),
 ];
 
-fn apple(layout: &Layout, order: Order) -> Shape {
-    Shape::new(Apple6And2, layout.cylinders.min(40), 1, order)
+fn apple(layout: &Layout, order: Order) -> PlainGeometry {
+    PlainGeometry::new(Apple6And2, layout.cylinders.min(40), 1, order)
 }
 
 fn require(layout: &Layout, encoding: Encoding) -> Result<(), String> {
@@ -300,7 +306,7 @@ fn write_as_found(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     Ok(Written { losses: extras_lost(disk, layout), ..gathered(disk, slots) })
 }
 
-fn write(disk: &Disk, layout: &Layout, shape: Shape) -> Result<Written, String> {
+fn write(disk: &Disk, layout: &Layout, shape: PlainGeometry) -> Result<Written, String> {
     require(layout, shape.encoding)?;
     // The back of a two-sided capture may be all that is formatted.
     let front = if shape.heads == 1 { layout.heads[0] } else { 0 };

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::{Format, Holds, Input, Target, Written, left_out};
 use crate::Result;
-use crate::floppy::circle::FluxTurn;
-use crate::floppy::layout::Layout;
-use crate::floppy::track::ticks;
-use crate::floppy::{Capture, Content, Disk, Parts, Position, Track};
+use crate::floppy::model::layout::Layout;
+use crate::floppy::model::track::ticks;
+use crate::floppy::writers::circle::FluxTurn;
+use crate::floppy::{Capture, Content, Disk, DiskParts, Position, Track};
 use crate::source::Cursor;
 
 pub(super) static FORMAT: Format = Format {
@@ -36,11 +36,11 @@ const FOOTER: usize = 48;
 /// A revolution's ticks from index to index, and its words.
 type Revolution<'a> = (u32, &'a [u8]);
 
-fn read(input: &Input) -> Result<Parts> {
+fn read(input: &Input) -> Result<DiskParts> {
     let mut header = input.cursor().at(4);
     // The range of tracks is often wrong, so the table alone counts.
     let [disk_type, revolutions, _, _, flags, width, sides, resolution] = header.array()?;
-    let (checksum, mut parts) = (header.u32_le()?, Parts::default());
+    let (checksum, mut parts) = (header.u32_le()?, DiskParts::default());
     let word = match width {
         0 | 16 => 2,
         8 => 1,
@@ -127,7 +127,7 @@ fn capture(revolutions: &[Revolution], word: usize, tick_ns: f64) -> Capture {
     Capture { tick_ns, intervals, indexes, turn: None }
 }
 
-fn read_footer(input: &Input, parts: &mut Parts) {
+fn read_footer(input: &Input, parts: &mut DiskParts) {
     let mut footer = input.cursor().at(input.bytes.len().saturating_sub(FOOTER));
     for label in ["Drive maker", "Drive model", "Drive serial number", "Captured by", "Creator", "Comment"] {
         let Ok(offset @ 1..) = footer.u32_le() else { continue };
@@ -179,7 +179,7 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     let more = kept
         .iter()
         .any(has_more)
-        .then(|| format!("flux beyond {}", crate::text::counted(revolutions, "whole revolution")));
+        .then(|| format!("flux beyond {}", crate::present::text::counted(revolutions, "whole revolution")));
     Ok(Written { bytes, losses: more.into_iter().chain(left_out(disk, &lost)).collect(), ..Written::default() })
 }
 

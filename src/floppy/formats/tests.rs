@@ -7,7 +7,9 @@ use super::open_bytes;
 use crate::floppy::Encoding::{AmigaMfm, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
 use crate::floppy::sample::specimens;
 use crate::floppy::testing::*;
-use crate::floppy::{Capture, Cells, Content, DifferenceKind, Disk, Encoding, Kind, Parts, Position, Status, Track};
+use crate::floppy::{
+    Capture, Cells, Content, DifferenceKind, Disk, DiskParts, Encoding, Kind, Position, Status, Track,
+};
 use crate::{Class, Progress};
 
 fn specimen(name: &str) -> Vec<u8> {
@@ -110,7 +112,7 @@ fn a_few_bytes_cannot_stand_for_a_huge_disk() {
     assert!(refusal("a.imd", imd).contains("far more than any floppy"));
     let silence = Capture { tick_ns: 1000.0, intervals: vec![60_000_000], indexes: vec![0], turn: None };
     let tracks = (0..61).map(|cylinder| Track::new(Position::new(cylinder, 0), silence.clone())).collect();
-    assert!(Disk::new(Default::default(), Parts { tracks, ..Parts::default() }).is_err());
+    assert!(Disk::new(Default::default(), DiskParts { tracks, ..DiskParts::default() }).is_err());
     let stream = [specimen("track00.0.raw"), vec![0; 16 << 20]].concat();
     assert!(refusal("a.raw", stream).contains("for a stream"));
 }
@@ -207,7 +209,7 @@ fn half_tracks_and_speed_maps_survive_a_g64() {
         Track::new(Position::new(0, 0), cells(CommodoreGcr, 0)),
         Track::new(Position { head: 0, quarter: 6 }, zoned),
     ];
-    let disk = Disk::new(Default::default(), Parts { tracks, ..Parts::default() }).unwrap();
+    let disk = Disk::new(Default::default(), DiskParts { tracks, ..DiskParts::default() }).unwrap();
     assert!(open("b.g64", converted(&disk, "b.g64")).tracks() == disk.tracks());
 }
 

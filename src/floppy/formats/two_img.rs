@@ -1,11 +1,11 @@
 //! 2MG: a header before an Apple disk's sectors or nibbles.
 
 use super::plain::{apple_shapes, mac_shapes, usual_ibm_shapes};
-use super::shape::Order;
+use super::plain_geometry::Order;
 use super::{Format, Input, nib};
 use crate::Result;
-use crate::floppy::Parts;
-use crate::text::counted;
+use crate::floppy::DiskParts;
+use crate::present::text::counted;
 
 pub(super) static FORMAT: Format = Format {
     name: "2mg",
@@ -18,8 +18,8 @@ pub(super) static FORMAT: Format = Format {
 /// The flags' low byte is then the volume number.
 const HAS_VOLUME: u32 = 0x100;
 
-fn read(input: &Input) -> Result<Parts> {
-    let (mut header, mut parts) = (input.cursor().at(12), Parts::default());
+fn read(input: &Input) -> Result<DiskParts> {
+    let (mut header, mut parts) = (input.cursor().at(12), DiskParts::default());
     let (order, flags, blocks, start) = (header.u32_le()?, header.u32_le()?, header.u32_le()?, header.u32_le()?);
     // Some writers give only the number of blocks.
     let len = Some(header.u32_le()?.into()).filter(|&len| len > 0).unwrap_or(u64::from(blocks) * 512);

@@ -3,9 +3,9 @@
 use super::chunks::{Chunks, SIGNATURE_END, intervals};
 use super::{Format, Holds, Input, Target, Written, left_out};
 use crate::Result;
-use crate::floppy::disk::MAX_TRACK_CELLS;
-use crate::floppy::layout::Layout;
-use crate::floppy::{Bits, Capture, Cells, Content, Disk, Encoding, Parts, Position, Track};
+use crate::floppy::model::disk::MAX_TRACK_CELLS;
+use crate::floppy::model::layout::Layout;
+use crate::floppy::{Bits, Capture, Cells, Content, Disk, DiskParts, Encoding, Position, Track};
 use crate::source::Cursor;
 
 pub(super) static WOZ: Format = Format {
@@ -43,8 +43,8 @@ struct Info {
     cell_ns: f64,
 }
 
-fn read(input: &Input) -> Result<Parts> {
-    let (checksum, mut parts) = (input.cursor().at(8).u32_le()?, Parts::default());
+fn read(input: &Input) -> Result<DiskParts> {
+    let (checksum, mut parts) = (input.cursor().at(8).u32_le()?, DiskParts::default());
     let chunks = Chunks::read(input, HEADER, &mut parts);
     let info = read_info(input, chunks.need(input, b"INFO")?, &mut parts)?;
     let (cell_map, list) = (chunks.need(input, b"TMAP")?.array::<PLACES>()?, chunks.need(input, b"TRKS")?);
@@ -88,7 +88,7 @@ fn read(input: &Input) -> Result<Parts> {
     Ok(parts)
 }
 
-fn read_info(input: &Input, info: Cursor, parts: &mut Parts) -> Result<Info> {
+fn read_info(input: &Input, info: Cursor, parts: &mut DiskParts) -> Result<Info> {
     let disk_type = info.at(1).u8()?;
     parts.note("Creator", info.at(5).take(32)?);
     let (timing, has_quarter_tracks) = match input.bytes[3] {

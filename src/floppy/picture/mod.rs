@@ -8,8 +8,8 @@ pub(crate) use surface::{Layer, Surface};
 
 use super::{Disk, Report};
 use crate::Class;
-use crate::legend::{self, Key, opaque};
-use crate::palette::{Ink, Theme};
+use crate::present::legend::{self, Key, opaque};
+use crate::present::palette::{Ink, Theme};
 
 impl Disk {
     /// The sides next to each other, each `size` pixels across. Decodes every track.

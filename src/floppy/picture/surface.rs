@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::floppy::decode::{Decoded, Sector};
 use crate::floppy::{Disk, Kind, Report, Span, Status};
-use crate::palette::{Ink, Rgb, Theme, mix};
+use crate::present::palette::{Ink, Rgb, Theme, mix};
 
 /// What the colours show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,7 +49,7 @@ const BINS: usize = 2048;
 const OUTER: f32 = 0.985;
 const INNER: f32 = 0.3;
 /// A finding is drawn at least this long, in turns.
-const LEAST_MARK: f32 = 0.004;
+const MIN_MARK: f32 = 0.004;
 
 /// Points are in a square from -1 to 1, with y downward. Angles are in turns from the index.
 #[derive(Clone, Debug)]
@@ -189,7 +189,7 @@ fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option
         // A tint leaves what lies under a whole track's finding, or under any on the density, to be seen.
         let is_tint = layer == Layer::Density || span.length >= 1.0 && !decoded.sectors.is_empty();
         fill(
-            Span { length: span.length.max(LEAST_MARK), ..span },
+            Span { length: span.length.max(MIN_MARK), ..span },
             ink(Ink::Finding(finding.class)),
             if is_tint { 0.55 } else { 1.0 },
         );

@@ -6,17 +6,17 @@ use image::RgbaImage;
 
 use super::opaque;
 use crate::Class;
+use crate::floppy::decode::view::TrackView;
 use crate::floppy::encodings::FieldKind;
-use crate::floppy::view::TrackView;
 use crate::floppy::{Finding, Status};
-use crate::palette::{Ink, Rgb, Theme, mix};
+use crate::present::palette::{Ink, Rgb, Theme, mix};
 
 /// The longest interval that is drawn to scale, in cells. Longer ones lie on the top edge.
 const TALLEST: f64 = 5.0;
 
 impl TrackView {
     /// The ink of a field, in which a sector's data shows whether this revolution read it.
-    pub fn ink_of(&self, field: &crate::floppy::view::Field) -> Ink {
+    pub fn ink_of(&self, field: &crate::floppy::decode::view::Field) -> Ink {
         match field.sector.filter(|_| field.kind == FieldKind::Data).map(|sector| self.sectors[sector].reading.status())
         {
             Some(Status::Good) if self.are_cells_generated => Ink::Unchecked,

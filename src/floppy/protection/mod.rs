@@ -7,7 +7,7 @@ mod pc;
 use super::decode::Decoded;
 use super::{Bits, Disk, Protection};
 use crate::Confidence;
-use crate::text::listed;
+use crate::present::text::listed;
 
 struct Scheme {
     /// In JSON.

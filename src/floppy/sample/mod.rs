@@ -12,8 +12,8 @@ use rayon::prelude::*;
 #[cfg(any(test, fuzzing))]
 pub(crate) use specimens::specimens;
 
-use super::track::GENERATED_TICK_NS;
-use super::{Capture, Cells, Disk, Encoding, Parts, Position, SectorId, SectorTrack, StoredSector, Track};
+use super::model::track::GENERATED_TICK_NS;
+use super::{Capture, Cells, Disk, DiskParts, Encoding, Position, SectorId, SectorTrack, StoredSector, Track};
 use crate::source::Provenance;
 
 const REVOLUTIONS: usize = 3;
@@ -28,7 +28,7 @@ const WEAK: u8 = 24;
 /// track 15 one that only some revolutions read, and track 25 a weak area.
 pub fn disk() -> Disk {
     let provenance = Provenance { path: "Sample floppy".into(), format: "sample", ..Provenance::default() };
-    let parts = Parts { tracks: (0..35).into_par_iter().map(track).collect(), ..Parts::default() };
+    let parts = DiskParts { tracks: (0..35).into_par_iter().map(track).collect(), ..DiskParts::default() };
     Disk::assemble(provenance, parts, None)
 }
 

@@ -6,9 +6,9 @@ use prost::Message;
 
 use crate::Progress;
 use crate::floppy::formats::{diskcopy, fluxengine};
-use crate::floppy::geometry::IBM_TRACKS;
+use crate::floppy::model::geometry::IBM_TRACKS;
 use crate::floppy::{
-    Capture, Cells, Content, Disk, Encoding, Parts, Position, SectorId, SectorTrack, StoredSector, Track,
+    Capture, Cells, Content, Disk, DiskParts, Encoding, Position, SectorId, SectorTrack, StoredSector, Track,
 };
 use crate::source::Provenance;
 
@@ -39,7 +39,7 @@ pub(crate) fn standard_track(encoding: Encoding, cylinder: u8, head: u8) -> Sect
 pub(crate) fn disk_of<T: Into<Content>>(contents: impl IntoIterator<Item = T>) -> Disk {
     let tracks =
         contents.into_iter().zip(0..).map(|(content, cylinder)| Track::new(Position::new(cylinder, 0), content));
-    Disk::assemble(Provenance::default(), Parts { tracks: tracks.collect(), ..Parts::default() }, None)
+    Disk::assemble(Provenance::default(), DiskParts { tracks: tracks.collect(), ..DiskParts::default() }, None)
 }
 
 /// Each with a name that suits it. Formats that must hold a whole disk do; the others hold one track.
@@ -88,7 +88,7 @@ fn le(value: usize) -> [u8; 4] {
 }
 
 fn padded(parts: &[&[u8]], len: usize) -> Vec<u8> {
-    crate::floppy::sector::padded(&parts.concat(), len)
+    crate::floppy::model::sector::padded(&parts.concat(), len)
 }
 
 fn chunk(name: &[u8], body: &[u8]) -> Vec<u8> {

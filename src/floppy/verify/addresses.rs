@@ -3,10 +3,10 @@
 use super::{Finding, Kind};
 use crate::Class;
 use crate::floppy::decode::Sector;
-use crate::floppy::layout::{Layout, Row};
-use crate::floppy::survey::commonest;
+use crate::floppy::model::layout::{Layout, Row};
+use crate::floppy::model::survey::commonest;
 use crate::floppy::{AppleMarks, DataMark, Disk, Encoding, Span, TrackNumber};
-use crate::text::{counted, hex};
+use crate::present::text::{counted, hex};
 
 /// 8K and more: no double-density track has room for it.
 const HUGE_SIZE_CODE: u16 = 6;

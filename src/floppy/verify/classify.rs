@@ -9,7 +9,7 @@ use crate::floppy::Disk;
 /// In turns: a shorter weak area is as likely a flaw in the coating.
 const DELIBERATE_AREA: f32 = 0.005;
 /// Protection marks a few tracks. More of them tell of the drive or the coating.
-const MOST_MARKED_TRACKS: usize = 3;
+const MAX_MARKED_TRACKS: usize = 3;
 
 pub(super) fn classify(disk: &Disk, findings: &mut [Finding], schemes: &[Protection]) {
     for scheme in schemes {
@@ -44,7 +44,7 @@ pub(super) fn classify(disk: &Disk, findings: &mut [Finding], schemes: &[Protect
     };
     let (marked, damaged) = (tracks(&is_area), tracks(&|finding| finding.class == Class::Damage));
     for finding in findings.iter_mut().filter(|finding| is_area(finding) && !damaged.contains(&finding.track_index)) {
-        if marked.len() <= MOST_MARKED_TRACKS {
+        if marked.len() <= MAX_MARKED_TRACKS {
             promote(finding, "it spares every sector, and the other tracks have none");
         }
     }

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::{Finding, Kind, Protection};
 use crate::Class;
-use crate::floppy::layout::{Layout, Row, Slot};
+use crate::floppy::model::layout::{Layout, Row, Slot};
 use crate::floppy::{Content, Disk, Encoding, Framing, Status};
-use crate::text::{capitalised, counted};
+use crate::present::text::{capitalised, counted};
 
 /// The sectors of the disk's format, each counted once. One that was never written is in none of the three.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -136,7 +136,10 @@ impl Report {
         marks.sort_unstable();
         marks.dedup();
         if self.protection.is_empty() && !marks.is_empty() {
-            clauses.push(format!("signs of protection: {}", crate::text::listed(marks.into_iter().map(Kind::name), 4)));
+            clauses.push(format!(
+                "signs of protection: {}",
+                crate::present::text::listed(marks.into_iter().map(Kind::name), 4)
+            ));
         }
         capitalised(&clauses.join("; "))
     }

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use super::{Finding, Kind};
 use crate::Class;
-use crate::floppy::circle::NOISE_FIT;
 use crate::floppy::decode::{Decoded, Sector};
-use crate::floppy::layout::{Layout, Row, Slot};
+use crate::floppy::model::layout::{Layout, Row, Slot};
+use crate::floppy::writers::circle::NOISE_FIT;
 use crate::floppy::{Content, Disk, Span, Status};
-use crate::text::counted;
+use crate::present::text::counted;
 
 pub(super) fn findings(disk: &Disk, layout: &Layout, has_data: &[bool]) -> Vec<Finding> {
     let mut findings: Vec<_> =

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::{Finding, Kind};
 use crate::Class;
 use crate::floppy::decode::{Decoded, Pass, Signal};
-use crate::floppy::survey::median;
+use crate::floppy::model::survey::median;
 use crate::floppy::{Bits, Content, Disk, Framing, Span};
-use crate::text::counted;
+use crate::present::text::counted;
 
 /// No drive keeps its gain steady through a longer silence.
 const NO_FLUX_NS: f64 = 150_000.0;

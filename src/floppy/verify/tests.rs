@@ -7,7 +7,7 @@ use crate::Class::{self, Damage, Note, Protection};
 use crate::floppy::Encoding::{AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, IbmMfm};
 use crate::floppy::testing::*;
 use crate::floppy::{
-    Bits, Capture, Cells, Content, Disk, Encoding, Parts, Position, SectorTrack, Status, Track, sample,
+    Bits, Capture, Cells, Content, Disk, DiskParts, Encoding, Position, SectorTrack, Status, Track, sample,
 };
 
 /// The cylinder that the tests change.
@@ -20,7 +20,7 @@ fn with(encoding: Encoding, changed: impl Into<Content>) -> Disk {
 }
 
 fn with_added(encoding: Encoding, quarter: u16, added: impl Into<Content>) -> Disk {
-    let mut parts: Parts = disk_of(side(encoding)).parts().clone();
+    let mut parts: DiskParts = disk_of(side(encoding)).parts().clone();
     parts.tracks.push(Track::new(Position { head: 0, quarter }, added));
     Disk::new(Default::default(), parts).unwrap()
 }

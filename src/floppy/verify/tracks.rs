@@ -3,12 +3,12 @@
 use super::{Finding, Kind};
 use crate::Class;
 use crate::floppy::decode::{Decoded, Sector};
-use crate::floppy::encodings::{FieldKind, Head};
-use crate::floppy::geometry::{COMMODORE_CELL_NS, TURN_NS};
-use crate::floppy::layout::Layout;
-use crate::floppy::survey::median;
+use crate::floppy::encodings::{CellCursor, FieldKind};
+use crate::floppy::model::geometry::{COMMODORE_CELL_NS, TURN_NS};
+use crate::floppy::model::layout::Layout;
+use crate::floppy::model::survey::median;
 use crate::floppy::{Content, Disk, Encoding, Framing, Span};
-use crate::text::grouped;
+use crate::present::text::grouped;
 
 /// Drives that are this far off their speed are rare, and the shortest long tracks are 5.3% over.
 const LENGTH_TOLERANCE: f64 = 0.045;
@@ -45,7 +45,7 @@ fn killer(disk: &Disk, track: usize) -> Option<Finding> {
         return None;
     }
     let stream = &decoded.passes[0].stream;
-    let (mut head, end) = (Head::new(&stream.bits, 0), stream.cell_at(decoded.turn_ns()));
+    let (mut head, end) = (CellCursor::new(&stream.bits, 0), stream.cell_at(decoded.turn_ns()));
     let kinds: Vec<_> =
         std::iter::from_fn(|| (head.at < end).then(|| (encoding.codec().read_gap)(&mut head))).collect();
     let is_sync = kinds.iter().filter(|&&kind| kind == FieldKind::Sync).count() * 100 > kinds.len() * 99;

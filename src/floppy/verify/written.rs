@@ -5,7 +5,7 @@ use std::fmt;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::{Finding, Report};
-use crate::text::{counted, csv_cell, grouped, listed, printable};
+use crate::present::text::{counted, csv_cell, grouped, listed, printable};
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -4,14 +4,14 @@ use super::scene::Scene;
 use crate::gui::widgets::hex::{Block, Cell};
 use crate::optical::RAW_SIZE;
 use crate::optical::describe::SectorFacts;
-use crate::palette::Ink;
-use crate::properties::Section;
-use crate::text::{counted, hex_start};
+use crate::present::details::Section;
+use crate::present::palette::Ink;
+use crate::present::text::{counted, hex_start};
 
 /// The bytes in the narrower form of a row, each of which gets one label.
 const ROW: usize = 16;
 /// What the margin has room for.
-const MOST_SPELLED: usize = 3;
+const MAX_SPELLED: usize = 3;
 const SHOULD_BE: &str = "should be";
 
 /// Says in the margin what the wrong bytes should be.
@@ -55,7 +55,7 @@ fn differing_bytes(facts: &SectorFacts, scene: &Scene) -> Vec<(usize, u8)> {
 fn label_rows(block: &mut Block, values: &[(usize, u8)], words: &str, ink: Ink) {
     for row in values.chunk_by(|one, next| one.0 / ROW == next.0 / ROW) {
         if !block.labels.iter().any(|(at, text, _)| at / ROW == row[0].0 / ROW && text.starts_with(SHOULD_BE)) {
-            let spelled = hex_start(row.iter().map(|(_, value)| *value), MOST_SPELLED);
+            let spelled = hex_start(row.iter().map(|(_, value)| *value), MAX_SPELLED);
             block.labels.push((row[0].0, format!("{words} {spelled}"), ink));
         }
     }

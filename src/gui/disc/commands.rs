@@ -12,7 +12,7 @@ use crate::gui::saving::Save;
 use crate::gui::widgets::hex::Spelling;
 use crate::optical::Disc;
 use crate::optical::search::Position;
-use crate::palette::Theme;
+use crate::present::palette::Theme;
 use crate::{Image, Report};
 
 const ZOOM_STEP: f64 = 3.0;

@@ -12,8 +12,8 @@ use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Rows};
 use crate::optical::search::Position;
 use crate::optical::{Comparison, Disc, Parts, RAW_SIZE, Sector, Span};
-use crate::properties::Section;
-use crate::text::counted;
+use crate::present::details::Section;
+use crate::present::text::counted;
 
 const COLUMNS: [(&str, f32); 3] = [("Where", 180.0), ("What", 220.0), ("File", REST)];
 

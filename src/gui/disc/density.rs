@@ -8,10 +8,10 @@ use super::scene::{Scene, Selection};
 use crate::gui::style::Palette;
 use crate::gui::widgets::{details, focus, layout, rows};
 use crate::optical::{Dpm, Lba};
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// More points than this are thinned to the least and greatest of each stretch, which keeps every spike.
-const MOST_POINTS: usize = 4000;
+const MAX_POINTS: usize = 4000;
 
 #[derive(Default)]
 pub struct DensityPane {
@@ -61,10 +61,10 @@ impl DensityPane {
 fn points(dpm: &Dpm) -> Vec<PlotPoint> {
     let all: Vec<_> =
         dpm.densities().map(|(span, density)| PlotPoint::new((span.start + span.len() / 2).0, density)).collect();
-    if all.len() <= MOST_POINTS {
+    if all.len() <= MAX_POINTS {
         return all;
     }
-    let extremes = all.chunks(all.len().div_ceil(MOST_POINTS / 2)).flat_map(|stretch| {
+    let extremes = all.chunks(all.len().div_ceil(MAX_POINTS / 2)).flat_map(|stretch| {
         let by_density = |one: &&PlotPoint, other: &&PlotPoint| one.y.total_cmp(&other.y);
         let mut pair = [stretch.iter().min_by(by_density), stretch.iter().max_by(by_density)];
         pair.sort_by_key(|point| point.map(|point| point.x as i64));

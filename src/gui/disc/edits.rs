@@ -10,16 +10,16 @@ use crate::gui::action::Actions;
 use crate::gui::commands::{Checksum, Command, Pane};
 use crate::gui::document::Offer;
 use crate::gui::editing::disc::{Addition, MediumForm, Properties, SessionForm, TrackForm, Typed, Typing};
-use crate::gui::editing::{self, NotePlace, Problem, Reach};
+use crate::gui::editing::{self, Change, NotePlace, Problem};
 use crate::gui::notices::Notice;
 use crate::gui::style::Palette;
 use crate::gui::widgets::hex::HexView;
 use crate::optical::{Disc, EditError, Parts, Sector, SectorType, Span};
-use crate::palette::Ink;
-use crate::text::{counted, grouped};
+use crate::present::palette::Ink;
+use crate::present::text::{counted, grouped};
 
 /// Sectors whose checksums are recomputed between two frames.
-const MOST_RECOMPUTED: u32 = 2000;
+const MAX_RECOMPUTED: u32 = 2000;
 
 impl Checksum {
     fn parts(self) -> Parts {
@@ -38,8 +38,8 @@ impl DiscDocument {
         let (disc, track) = (&self.scene.disc, self.scene.track());
         match command {
             Recompute(_) | AddIndex if !disc.medium().has_cd_sectors() => Offer::Hidden,
-            Recompute(_) if self.edited_span().len() > MOST_RECOMPUTED => {
-                Offer::Disabled(format!("Select at most {} sectors", grouped(MOST_RECOMPUTED)))
+            Recompute(_) if self.edited_span().len() > MAX_RECOMPUTED => {
+                Offer::Disabled(format!("Select at most {} sectors", grouped(MAX_RECOMPUTED)))
             }
             Add(_) | AddIndex | AppendSector | Recompute(_) | EditBytes if track.is_none() => {
                 Offer::Disabled("No track is selected".into())
@@ -83,7 +83,7 @@ impl DiscDocument {
 
     /// Shows the editor's current disc, and verifies it if need be.
     pub(super) fn follow_edits(&mut self, ctx: &Context) {
-        let Some((Image::Disc(disc), reach)) = self.editor.take_change() else { return };
+        let Some((Image::Disc(disc), change)) = self.editor.take_change() else { return };
         let (selection, keeps_medium) = (self.scene.selection, disc.medium() == self.scene.disc.medium());
         let is_on_disc = [selection.anchor, selection.cursor].iter().all(|end| disc.track_at(end.lba).is_some());
         self.scene.selection = match selection.node {
@@ -95,7 +95,7 @@ impl DiscDocument {
             self.strip.fit();
         }
         self.scene.disc = disc.into();
-        if reach == Reach::Content {
+        if change == Change::Content {
             self.renew_tools(ctx);
             self.set_report(None);
             self.verification = start_verifying(ctx, &self.scene);

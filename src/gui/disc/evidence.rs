@@ -7,7 +7,7 @@ use super::scene::Scene;
 use crate::gui::style::{Palette, RADIUS};
 use crate::gui::widgets::{details, focus, layout, rows};
 use crate::optical::verify::Statement;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 #[derive(Default)]
 pub struct EvidencePane {

@@ -10,9 +10,9 @@ use super::structure::Node;
 use crate::gui::notices::Notice;
 use crate::gui::saving::{Save, beside, wrote};
 use crate::gui::widgets::{dialog, focus};
-use crate::optical::map::{self, Radius, Shading};
+use crate::optical::picture::{self, Radius, Shading};
 use crate::optical::{Disc, ExportForm, Span};
-use crate::text::counted;
+use crate::present::text::counted;
 
 const PICTURE_SIDE: u32 = 1600;
 const FORMS: [(ExportForm, &str); 4] = [
@@ -52,7 +52,7 @@ pub fn picture(disc: &Arc<Disc>, shading: Arc<Shading>, radius: Radius) -> Save 
     let (disc, suggestion) = (disc.clone(), beside(disc.path(), " map", "png"));
     Save::file("Export the map", suggestion, move |destination, progress| {
         progress.begin("Drawing", 0);
-        let picture = map::picture(&disc, &shading, radius, PICTURE_SIDE);
+        let picture = picture::with_legend(&disc, &shading, radius, PICTURE_SIDE);
         progress.advance(0)?;
         destination.write_png(disc.files(), &picture).map(|()| Notice::done(wrote(destination)))
     })

@@ -16,15 +16,15 @@ use crate::gui::widgets::rows::{self, REST, Row, Rows};
 use crate::gui::widgets::{focus, layout};
 use crate::optical::filesystem::local_name;
 use crate::optical::{Disc, Entry, EntryId, EntryKind, FileSystem, Lba, Report, Span};
-use crate::palette::Ink;
-use crate::text::{counted, grouped, listed, printable, size};
+use crate::present::palette::Ink;
+use crate::present::text::{counted, grouped, listed, printable, size};
 
 const ICON_WIDTH: f32 = 20.0;
 const SIZE_WIDTH: f32 = 96.0;
 const LBA_WIDTH: f32 = 76.0;
 const DATE_WIDTH: f32 = 140.0;
 /// In a narrower pane the date gives way to the name.
-const LEAST_NAME_WIDTH: f32 = 220.0;
+const MIN_NAME_WIDTH: f32 = 220.0;
 
 pub struct FilesPane {
     reading: Option<Job<Option<FileSystem>>>,
@@ -166,7 +166,7 @@ impl FilesPane {
         let report = scene.report.as_deref().filter(|report| report.is_complete());
         let (_, failures) = self.failures.get_or_insert_with(|| (scene.revision, count_failures(files, report)));
         let room = ui.available_width() - SIZE_WIDTH - LBA_WIDTH - 24.0;
-        let has_date = room - DATE_WIDTH >= LEAST_NAME_WIDTH;
+        let has_date = room - DATE_WIDTH >= MIN_NAME_WIDTH;
         let name_width = if has_date { room - DATE_WIDTH } else { room };
         let columns = [("Name", name_width), ("Size", SIZE_WIDTH), ("LBA", LBA_WIDTH), ("Modified", REST)];
         rows::headings(ui, &columns[..3 + usize::from(has_date)]);

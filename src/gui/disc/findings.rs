@@ -3,7 +3,7 @@
 use crate::Class;
 use crate::gui::widgets::findings::Findings;
 use crate::optical::{Report, Span};
-use crate::text::grouped;
+use crate::present::text::grouped;
 
 impl Findings for Report {
     fn count(&self) -> usize {

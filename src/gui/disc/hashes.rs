@@ -11,7 +11,7 @@ use crate::gui::commands::{Command, Pane};
 use crate::gui::inquiry::Inquiry;
 use crate::gui::style::Palette;
 use crate::gui::widgets::{details, layout, marks};
-use crate::properties::{Section, Tone};
+use crate::present::details::{Section, Tone};
 use crate::{Class, Dat};
 
 #[derive(Default)]
@@ -80,7 +80,7 @@ impl HashesPane {
 
     fn show_match(&self, ui: &mut Ui, identity: &Identity) {
         let (text, tone) = match (&self.inquiry.failure, &identity.dat) {
-            (Some(failure), _) => (crate::text::printable(failure).into_owned(), Tone::Failed(Class::Damage)),
+            (Some(failure), _) => (crate::present::text::printable(failure).into_owned(), Tone::Failed(Class::Damage)),
             (None, Some(found)) if identity.is_unknown() => (found.to_string(), Tone::Failed(Class::Note)),
             (None, Some(found)) => (found.to_string(), Tone::Passed),
             (None, None) => {

@@ -9,9 +9,9 @@ use super::scene::Scene;
 use crate::gui::style::Palette;
 use crate::gui::widgets::picture::Picture;
 use crate::gui::widgets::{details, layout, marks};
-use crate::optical::map::{Radius, RoundMap, Shading};
+use crate::optical::picture::{Radius, RoundMap, Shading};
 use crate::optical::{Disc, Lba};
-use crate::palette::{Ink, Theme};
+use crate::present::palette::{Ink, Theme};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layer {

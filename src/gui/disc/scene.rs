@@ -11,7 +11,7 @@ use crate::optical::describe::SectorFacts;
 use crate::optical::search::Position;
 use crate::optical::verify::Statement;
 use crate::optical::{Checks, Disc, FileSystem, Lba, Report, Span, Track};
-use crate::properties::{Section, Tone};
+use crate::present::details::{Section, Tone};
 
 /// More than a tall window shows of the subchannel.
 const SECTORS_KEPT: usize = 128;

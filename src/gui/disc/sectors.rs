@@ -15,7 +15,7 @@ use crate::gui::widgets::{details, layout, marks};
 use crate::optical::describe::SectorFacts;
 use crate::optical::search::Position;
 use crate::optical::{BLOCK_SIZE, Checks, Lba, Parts, RAW_SIZE, SUBCHANNEL_SIZE};
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// The bytes of one channel, P to W.
 const CHANNEL_SIZE: usize = SUBCHANNEL_SIZE / 8;

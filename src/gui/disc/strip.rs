@@ -6,16 +6,16 @@ use super::Request;
 use super::scene::Scene;
 use crate::gui::style::{Palette, color, small_font};
 use crate::gui::widgets::{details, marks};
-use crate::optical::map::{Shading, strip_span};
+use crate::optical::picture::{Shading, strip_span};
 use crate::optical::{Lba, Span};
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 const FEWEST_SECTORS: f64 = 24.0;
 /// The room above the band for the shapes of marks, the band, and the room below it for labels.
 const HEIGHTS: [f32; 3] = [12.0, 20.0, 17.0];
 /// How near to a mark the pointer must be, in points.
 const REACH: f32 = 4.0;
-const LEAST_MARK_SPACING: f32 = 9.0;
+const MIN_MARK_SPACING: f32 = 9.0;
 
 #[derive(Default)]
 pub struct Strip {
@@ -88,7 +88,9 @@ impl Strip {
         let lba = near.map_or(under.start, |(lba, _)| lba);
         ui.set_cursor_icon(if near.is_some() { CursorIcon::PointingHand } else { CursorIcon::Default });
         let hint = "Click to go there; wheel zooms, drag pans";
-        details::tooltip(&response, || vec![scene.summary(lba).toned("Strip", hint, crate::properties::Tone::Faint)]);
+        details::tooltip(&response, || {
+            vec![scene.summary(lba).toned("Strip", hint, crate::present::details::Tone::Faint)]
+        });
         response.clicked().then_some(Request::Pick(lba))
     }
 
@@ -159,10 +161,10 @@ fn paint_band(ui: &Ui, scale: &Scale, shading: &Shading) {
             .for_each(|lba| _ = ui.painter().vline(scale.x_of(lba), band.y_range(), (1.0, ui.ink(Ink::Ground))));
     }
     // A shape above each mark, so that its class does not hang on its colour.
-    let slots = (0..(band.width() / LEAST_MARK_SPACING).ceil() as u32)
-        .map(|slot| band.left() + slot as f32 * LEAST_MARK_SPACING);
+    let slots =
+        (0..(band.width() / MIN_MARK_SPACING).ceil() as u32).map(|slot| band.left() + slot as f32 * MIN_MARK_SPACING);
     let mut shapes: Vec<_> =
-        slots.filter_map(|left| shading.mark_in(scale.under(left, left + LEAST_MARK_SPACING))).collect();
+        slots.filter_map(|left| shading.mark_in(scale.under(left, left + MIN_MARK_SPACING))).collect();
     shapes.sort_by_key(|(_, key)| std::cmp::Reverse(shading.legend().position(|known| known == *key)));
     for (lba, key) in shapes {
         let centre = pos2((scale.x_of(lba) + scale.x_of(lba + 1)) / 2.0, band.top() - 6.0);

@@ -4,8 +4,8 @@ use super::scene::{Scene, Selection};
 use crate::Class;
 use crate::gui::widgets::tree::{Item, TreeModel};
 use crate::optical::{Disc, Fragment, Lba, Span, TextField, Track};
-use crate::properties::Section;
-use crate::text::counted;
+use crate::present::details::Section;
+use crate::present::text::counted;
 
 /// Up to this many tracks, all start open.
 const FEW_TRACKS: usize = 4;

@@ -8,12 +8,12 @@ use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, H
 use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Rows};
 use crate::optical::Structure;
-use crate::palette::Ink;
-use crate::properties::Section;
-use crate::text::counted;
+use crate::present::details::Section;
+use crate::present::palette::Ink;
+use crate::present::text::counted;
 
 const COLUMNS: [(&str, f32); 4] = [("Layer", 50.0), ("Type", 50.0), ("Structure", 210.0), ("Size", REST)];
-const MOST_ROWS_IN_VIEW: usize = 4;
+const MAX_ROWS_IN_VIEW: usize = 4;
 
 #[derive(Default)]
 pub struct StructuresPane {
@@ -25,7 +25,7 @@ pub struct StructuresPane {
 
 impl StructuresPane {
     pub fn show(&mut self, ui: &mut Ui, structures: &[Structure]) {
-        let height = 26.0 + crate::gui::style::ROW_HEIGHT * structures.len().min(MOST_ROWS_IN_VIEW) as f32;
+        let height = 26.0 + crate::gui::style::ROW_HEIGHT * structures.len().min(MAX_ROWS_IN_VIEW) as f32;
         Panel::top("structures")
             .frame(layout::ground(ui))
             .exact_size(height)

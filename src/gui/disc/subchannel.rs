@@ -10,11 +10,11 @@ use crate::gui::jobs::Job;
 use crate::gui::style::Palette;
 use crate::gui::widgets::rows::{self, REST, Row, Rows};
 use crate::optical::describe::SectorFacts;
+use crate::optical::model::q_layout::QLayout;
 use crate::optical::search::Position;
-use crate::optical::survey::Survey;
 use crate::optical::{Checks, Disc, Lba, Parts, QContent, QFrame, RAW_SIZE};
-use crate::palette::Ink;
-use crate::properties::{Section, Tone};
+use crate::present::details::{Section, Tone};
+use crate::present::palette::Ink;
 
 const COLUMNS: [(&str, f32); 4] =
     [("LBA", 72.0), ("Q: track, index, relative, absolute", 208.0), ("Expected", 208.0), ("CRC", REST)];
@@ -26,7 +26,7 @@ pub struct SubchannelPane {
     surveyed: Option<Arc<Disc>>,
     job: Option<Job<Vec<Section>>>,
     /// What the whole subchannel says.
-    survey: Vec<Section>,
+    q_layout: Vec<Section>,
 }
 
 const SURVEY_TITLE: &str = "Read from the subchannel";
@@ -36,26 +36,28 @@ impl SubchannelPane {
     pub fn details(&self, scene: &Scene) -> Vec<Section> {
         let (reading, lba) = (scene.sector(scene.selection.lba()), scene.selection.lba());
         let frame = reading.iter().filter_map(|facts| {
-            let bytes = crate::text::hex(&facts.sector.subchannel()?.q().0);
+            let bytes = crate::present::text::hex(&facts.sector.subchannel()?.q().0);
             let section = Section { title: scene.disc.place_name(lba), ..facts.describe_byte(RAW_SIZE + 12) };
             Some(Section { rows: section.rows[1..].to_vec(), ..section }.row("Bytes", bytes))
         });
-        frame.chain(self.survey.iter().cloned()).collect()
+        frame.chain(self.q_layout.iter().cloned()).collect()
     }
 
     fn follow_survey(&mut self, ui: &Ui, disc: &Arc<Disc>) {
         let say = |text: &str| vec![Section::new(SURVEY_TITLE).toned("Q frames", text, Tone::Faint)];
         if !self.surveyed.as_ref().is_some_and(|known| Arc::ptr_eq(known, disc)) {
             let disc = self.surveyed.insert(disc.clone()).clone();
-            self.survey = say("reading…");
+            self.q_layout = say("reading…");
             self.job = Some(Job::start(ui, move |progress| {
-                let survey = Survey::read(&disc, progress)?;
-                Ok(survey
-                    .map_or_else(|| say("none are stored; those shown are generated"), |survey| survey.describe(&disc)))
+                let q_layout = QLayout::read(&disc, progress)?;
+                Ok(q_layout.map_or_else(
+                    || say("none are stored; those shown are generated"),
+                    |q_layout| q_layout.describe(&disc),
+                ))
             }));
         }
         if let Some(outcome) = Job::take(&mut self.job) {
-            self.survey = outcome.unwrap_or_else(|failure| say(&failure.to_string()));
+            self.q_layout = outcome.unwrap_or_else(|failure| say(&failure.to_string()));
             ui.request_repaint();
         }
     }

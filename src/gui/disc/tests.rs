@@ -8,7 +8,7 @@ use super::*;
 use crate::gui::commands::Direction;
 use crate::gui::testing::Window;
 use crate::gui::widgets::hex::ByteAt;
-use crate::optical::map::{Radius, RoundMap};
+use crate::optical::picture::{Radius, RoundMap};
 use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
 use crate::optical::{ExportForm, Fragment, Medium, RawSector, Sector, SectorType, Span, Track, TrackMode};
 use crate::{Image, ReportForm};

@@ -8,7 +8,7 @@ use super::map::Layer;
 use super::*;
 use crate::gui::testing::Window;
 use crate::optical::{FileSystem, Span, sample};
-use crate::palette::Theme;
+use crate::present::palette::Theme;
 use crate::{Arrangement, Destination, Existing, Image, Progress};
 
 fn document(window: &Window) -> &DiscDocument {

@@ -16,7 +16,7 @@ use crate::gui::commands::{Command, Pane};
 use crate::gui::document::Offer;
 use crate::gui::repair::RepairDialog;
 use crate::optical::{Checks, FileSystem};
-use crate::properties::Section;
+use crate::present::details::Section;
 
 pub struct Tools {
     pub files: FilesPane,

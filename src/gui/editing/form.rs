@@ -4,11 +4,11 @@ use std::task::Poll;
 
 use egui::{Context, Label, RichText, ScrollArea, Ui};
 
-use super::Reach;
+use super::Change;
 use crate::gui::style::Palette;
 use crate::gui::widgets::dialog;
-use crate::palette::Ink;
-use crate::text::printable;
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 use crate::{Class, Image};
 
 pub const WIDTH: f32 = 580.0;
@@ -27,8 +27,8 @@ pub trait Form {
     /// The changed image; `None` if nothing was changed.
     fn outcome(&self, image: &Image) -> Result<Option<Image>, Problem>;
 
-    fn reach(&self) -> Reach {
-        Reach::Content
+    fn change(&self) -> Change {
+        Change::Content
     }
 }
 

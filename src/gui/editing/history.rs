@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use crate::Image;
 
-const MOST_STEPS: usize = 1000;
+const MAX_STEPS: usize = 1000;
 
 /// How much of an image a change touches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
+pub enum Change {
     /// No finding can have changed.
     Notes,
     Content,
@@ -45,18 +45,18 @@ impl History {
         &self.current().image
     }
 
-    pub fn push(&mut self, name: String, image: Image, reach: Reach) {
+    pub fn push(&mut self, name: String, image: Image, change: Change) {
         self.serials += 1;
-        let content = if reach == Reach::Notes { self.current().content } else { self.serials };
+        let content = if change == Change::Notes { self.current().content } else { self.serials };
         self.steps.truncate(self.position + 1);
         self.steps.push(Step { name, image, serial: self.serials, content });
-        self.steps.drain(..self.steps.len().saturating_sub(MOST_STEPS));
+        self.steps.drain(..self.steps.len().saturating_sub(MAX_STEPS));
         self.position = self.steps.len() - 1;
     }
 
     pub fn amend(&mut self, image: Image) {
         let name = self.undo();
-        self.push(name, image, Reach::Content);
+        self.push(name, image, Change::Content);
     }
 
     /// Changes every step alike, which is no edit.
@@ -85,11 +85,11 @@ impl History {
         self.current().name.clone()
     }
 
-    pub fn take_change(&mut self) -> Option<(Image, Reach)> {
+    pub fn take_change(&mut self) -> Option<(Image, Change)> {
         let Step { serial, content, .. } = *self.current();
         let before = std::mem::replace(&mut self.shown, (serial, content));
-        let reach = if before.1 == content { Reach::Notes } else { Reach::Content };
-        (before.0 != serial).then(|| (self.image().clone(), reach))
+        let change = if before.1 == content { Change::Notes } else { Change::Content };
+        (before.0 != serial).then(|| (self.image().clone(), change))
     }
 
     /// Whether the current image is on disk: as it was opened, or as it was last saved.

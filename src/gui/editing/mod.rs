@@ -20,8 +20,8 @@ use super::document::Offer;
 use super::notices::Notice;
 use crate::Image;
 pub(super) use form::{Form, Problem};
+pub(super) use history::Change;
 use history::History;
-pub(super) use history::Reach;
 pub(super) use notes::NotePlace;
 use save_as::SaveAs;
 
@@ -43,7 +43,7 @@ impl Editor {
 
     /// Makes `image` the current one. `name` is what Undo calls the step.
     pub fn record(&mut self, name: impl Into<String>, image: Image) {
-        self.history.push(name.into(), image, Reach::Content);
+        self.history.push(name.into(), image, Change::Content);
     }
 
     /// As [`record`](Self::record), as the second half of the latest step.
@@ -52,7 +52,7 @@ impl Editor {
     }
 
     /// The current image, once after each change, with how far it differs from the one given before.
-    pub fn take_change(&mut self) -> Option<(Image, Reach)> {
+    pub fn take_change(&mut self) -> Option<(Image, Change)> {
         self.history.take_change()
     }
 
@@ -89,7 +89,7 @@ impl Editor {
         if let Some(mut asked) = self.form.take() {
             match form::show(ctx, &mut *asked, self.history.image()) {
                 Poll::Pending => self.form = Some(asked),
-                Poll::Ready(Some(image)) => self.history.push(asked.title(), image, asked.reach()),
+                Poll::Ready(Some(image)) => self.history.push(asked.title(), image, asked.change()),
                 Poll::Ready(None) => {}
             }
         }

@@ -4,8 +4,8 @@ use egui::{TextEdit, Ui};
 
 use super::fields::{self, MEDIUM, REST};
 use super::form::Problem;
-use super::{Form, Reach};
-use crate::annex::PartKey;
+use super::{Change, Form};
+use crate::base::notes::PartKey;
 use crate::{Image, Note};
 
 /// A part of an image that can have notes.
@@ -77,8 +77,8 @@ impl Form for Notes {
         }))
     }
 
-    fn reach(&self) -> Reach {
-        Reach::Notes
+    fn change(&self) -> Change {
+        Change::Notes
     }
 }
 

@@ -6,12 +6,12 @@ use egui::{Context, Label, ScrollArea, Sense, Ui, vec2};
 
 use super::form::show_problem;
 use super::history::History;
+use crate::base::saving::OutputFormat;
 use crate::gui::jobs::{Failure, Job};
 use crate::gui::notices::Notice;
 use crate::gui::saving::{Save, beside, wrote};
 use crate::gui::widgets::{dialog, layout, marks};
-use crate::saving::Format;
-use crate::text::{counted, printable};
+use crate::present::text::{counted, printable};
 use crate::{Arrangement, Class, Destination, Error, Existing, Image};
 
 const WIDTH: f32 = 680.0;
@@ -19,7 +19,7 @@ const LIST_WIDTH: f32 = 270.0;
 const HEIGHT: f32 = 250.0;
 
 pub(super) struct SaveAs {
-    formats: Vec<Format>,
+    formats: Vec<OutputFormat>,
     chosen: usize,
     takes_option: bool,
     /// For the chosen format: what it cannot hold, or why it cannot take the image.
@@ -124,7 +124,7 @@ impl SaveAs {
             Ok(if remarks.is_empty() {
                 Notice::done(done)
             } else {
-                Notice::warning(format!("{done}. {}", crate::text::listed(remarks, 3)))
+                Notice::warning(format!("{done}. {}", crate::present::text::listed(remarks, 3)))
             })
         })
     }

@@ -6,7 +6,7 @@ use egui::{Button, Context};
 
 use crate::gui::style::Palette;
 use crate::gui::widgets::dialog;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// What the user asked to close.
 #[derive(Clone, Copy, PartialEq, Eq)]

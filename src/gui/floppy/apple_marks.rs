@@ -7,7 +7,7 @@ use egui::{Context, Grid, Key, TextEdit};
 use super::scene::Scene;
 use crate::floppy::{AppleMarks, Encoding};
 use crate::gui::widgets::dialog;
-use crate::text::{capitalised, hex};
+use crate::present::text::{capitalised, hex};
 
 pub struct MarksDialog {
     standard: AppleMarks,

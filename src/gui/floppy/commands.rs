@@ -16,7 +16,8 @@ use crate::gui::notices::Notice;
 use crate::gui::repair::RepairDialog;
 use crate::gui::saving::Save;
 use crate::gui::widgets::hex::{ByteRange, Spelling};
-use crate::{Image, Report, palette};
+use crate::present::palette;
+use crate::{Image, Report};
 
 const ZOOM_STEP: f64 = 3.0;
 

@@ -8,14 +8,14 @@ use egui::{Context, Ui};
 use super::Request;
 use super::scene::{Part, Scene, Selection, byte_at};
 use super::track::Aim;
-use crate::floppy::layout::Layout;
+use crate::floppy::model::layout::Layout;
 use crate::floppy::{Comparison, Difference, DifferenceKind, Disk};
 use crate::gui::commands::Command;
 use crate::gui::inquiry::{self, Inquiry};
 use crate::gui::widgets::hex::ByteRange;
 use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Rows};
-use crate::text::{capitalised, counted};
+use crate::present::text::{capitalised, counted};
 use crate::{Progress, Result};
 
 const COLUMNS: [(&str, f32); 3] = [("Where", 200.0), ("What", 160.0), ("Bytes", REST)];

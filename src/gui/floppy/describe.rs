@@ -5,8 +5,8 @@ use super::structure::yield_of;
 use crate::Class;
 use crate::floppy::decode::Decoded;
 use crate::floppy::{Finding, Kind};
-use crate::properties::{Section, Tone};
-use crate::text::{capitalised, counted, grouped};
+use crate::present::details::{Section, Tone};
+use crate::present::text::{capitalised, counted, grouped};
 
 pub fn with_findings<'a>(section: Section, findings: impl Iterator<Item = &'a Finding>) -> Section {
     const MOST: usize = 6;

@@ -7,8 +7,8 @@ use crate::floppy::picture::Layer;
 use crate::floppy::{Disk, TrackForm};
 use crate::gui::notices::Notice;
 use crate::gui::saving::{Save, beside, wrote};
-use crate::palette::Theme;
-use crate::text::listed;
+use crate::present::palette::Theme;
+use crate::present::text::listed;
 use crate::{Progress, Result};
 
 const SURFACE_SIDE: u32 = 1600;

@@ -3,7 +3,7 @@
 use crate::Class;
 use crate::floppy::{Finding, Report};
 use crate::gui::widgets::findings::Findings;
-use crate::text::capitalised;
+use crate::present::text::capitalised;
 
 impl Findings for Report {
     fn count(&self) -> usize {

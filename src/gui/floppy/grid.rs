@@ -12,14 +12,14 @@ use crate::Class;
 use crate::floppy::{Finding, Kind, Status, TrackNumber};
 use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::{details, focus, marks, rows};
-use crate::palette::Ink;
-use crate::properties::Section;
+use crate::present::details::Section;
+use crate::present::palette::Ink;
 
 /// The room for the numbers of tracks, and for those of sectors.
 const MARGIN: Vec2 = vec2(30.0, 16.0);
 const LARGEST_CELL: f32 = 26.0;
 /// A track with more sectors than this shows the first ones.
-const MOST_COLUMNS: usize = 40;
+const MAX_COLUMNS: usize = 40;
 
 #[derive(Default)]
 pub struct Grid {
@@ -175,7 +175,8 @@ impl Grid {
         let (track, head) = (self.tracks[row], self.heads[column / self.columns]);
         let (name, is_on_track) =
             (scene.disk.place_name(track, head), |it: &&Finding| (it.track, it.head) == (Some(track), head));
-        let title = cell.number.map_or(crate::text::capitalised(&name), |number| format!("Sector {number} of {name}"));
+        let title =
+            cell.number.map_or(crate::present::text::capitalised(&name), |number| format!("Sector {number} of {name}"));
         let findings = scene.findings().iter().filter(is_on_track);
         with_findings(Section::new(title), findings.filter(|it| it.sector.is_none() || it.sector == cell.number))
     }
@@ -240,7 +241,7 @@ fn lines_of(scene: &Scene) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
         let own = |track| scene.findings_on(track).filter(is_own).map(|finding| finding.class).max();
         // A track that the image lacks gets one mark, not one for each sector.
         let class = track.map_or(Some(Class::Damage), own);
-        cells.truncate(MOST_COLUMNS);
+        cells.truncate(MAX_COLUMNS);
         cells.push(GridCell {
             number: None,
             ink: None,

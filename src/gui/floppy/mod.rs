@@ -39,7 +39,7 @@ use super::widgets::layout::{self, Region};
 use super::widgets::log::LogPane;
 use super::widgets::tree::Tree;
 use crate::floppy::{Disk, Kind, Report};
-use crate::text::{counted, listed};
+use crate::present::text::{counted, listed};
 use crate::{Class, Image};
 use scene::{Part, Scene, Selection};
 use structure::Node;

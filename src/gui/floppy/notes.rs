@@ -1,9 +1,9 @@
 //! The notes on the parts of a floppy.
 
 use super::scene::{Part, Scene};
-use crate::archive::floppy::{sector_key, track_path};
 use crate::gui::editing::NotePlace;
-use crate::properties::Section;
+use crate::present::details::Section;
+use crate::ssx::floppy::{sector_key, track_path};
 
 impl Scene {
     /// From the disk inward to the selection.

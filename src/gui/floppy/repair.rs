@@ -2,8 +2,8 @@
 
 use crate::floppy::Disk;
 use crate::gui::repair::Outcome;
-use crate::properties::{Section, Tone};
-use crate::text::counted;
+use crate::present::details::{Section, Tone};
+use crate::present::text::counted;
 use crate::{Class, Image, Progress, Result};
 
 pub fn mend(image: &Image, others: &[Image], progress: &Progress) -> Result<Outcome> {

@@ -1,11 +1,11 @@
 //! Finding a place on a floppy: by its address, or by what it holds.
 
 use super::scene::{Part, Scene, Selection, byte_at};
+use crate::base::search_term::SearchTerm;
 use crate::floppy::decode::Sector;
 use crate::floppy::{Disk, TrackNumber};
 use crate::gui::widgets::hex::ByteRange;
-use crate::pattern::Pattern;
-use crate::text::capitalised;
+use crate::present::text::capitalised;
 use crate::{Error, Progress, Result};
 
 /// Reads `TRACK`, `TRACK/SECTOR` or `TRACK/SIDE/SECTOR`. Without a side, it is the selected one.
@@ -28,7 +28,7 @@ pub fn locate(scene: &Scene, text: &str) -> Result<Selection, String> {
 }
 
 /// The first match after `from`, going round the disk. A match lies within one sector.
-pub fn search(disk: &Disk, pattern: &Pattern, from: Selection, progress: &Progress) -> Result<Option<Selection>> {
+pub fn search(disk: &Disk, pattern: &SearchTerm, from: Selection, progress: &Progress) -> Result<Option<Selection>> {
     let (count, len) = (disk.tracks().len(), pattern.bytes().len());
     let start = match from.part {
         Part::Bytes(bytes) => byte_at(bytes.first().block as usize, bytes.first().byte + 1),
@@ -48,12 +48,12 @@ pub fn search(disk: &Disk, pattern: &Pattern, from: Selection, progress: &Progre
     Ok(None)
 }
 
-fn matches<'a>(sector: &'a Sector, pattern: &'a Pattern) -> impl Iterator<Item = usize> + 'a {
+fn matches<'a>(sector: &'a Sector, pattern: &'a SearchTerm) -> impl Iterator<Item = usize> + 'a {
     // The Apple II writes most text with the high bit set.
     let mask = if sector.encoding.is_apple_ii() { 0x7F } else { 0xFF };
     let is_alike = move |(stored, wanted): (&u8, &u8)| match pattern {
-        Pattern::Text(_) => (stored & mask).eq_ignore_ascii_case(wanted),
-        Pattern::Bytes(_) => stored == wanted,
+        SearchTerm::Text(_) => (stored & mask).eq_ignore_ascii_case(wanted),
+        SearchTerm::Bytes(_) => stored == wanted,
     };
     let windows = sector.stored.data.windows(pattern.bytes().len().max(1)).enumerate();
     windows.filter(move |(_, bytes)| bytes.iter().zip(pattern.bytes()).all(is_alike)).map(|(at, _)| at)

@@ -15,9 +15,9 @@ use crate::gui::document::Offer;
 use crate::gui::menus;
 use crate::gui::widgets::details;
 use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
-use crate::palette::Ink;
-use crate::properties::Section;
-use crate::text::{byte_glyph, capitalised, counted};
+use crate::present::details::Section;
+use crate::present::palette::Ink;
+use crate::present::text::{byte_glyph, capitalised, counted};
 
 #[derive(Default)]
 pub struct SectorBytes {

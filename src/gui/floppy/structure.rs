@@ -5,7 +5,7 @@ use crate::Class;
 use crate::floppy::decode::Decoded;
 use crate::floppy::{Encoding, Finding, Status};
 use crate::gui::widgets::tree::{Item, TreeModel};
-use crate::text::counted;
+use crate::present::text::counted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {

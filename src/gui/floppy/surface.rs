@@ -15,7 +15,7 @@ use crate::gui::jobs::Latest;
 use crate::gui::style::{Palette, body_font, small_font};
 use crate::gui::widgets::picture::Picture;
 use crate::gui::widgets::{details, layout, marks};
-use crate::palette::{Ink, Theme};
+use crate::present::palette::{Ink, Theme};
 
 const GAP: f32 = 14.0;
 /// Findings of one class about this near to each other share a shape, and the pointer finds one from this far.
@@ -75,7 +75,7 @@ impl SurfacePane {
         });
         marks::legend(ui, |ui| {
             for (ink, meaning) in self.layer.legend() {
-                marks::key_of_ink(ui, *ink, &crate::text::capitalised(meaning));
+                marks::key_of_ink(ui, *ink, &crate::present::text::capitalised(meaning));
             }
             Class::ALL.into_iter().for_each(|class| marks::key_of_class(ui, class, class.title()));
             if scene.compared.is_some() {

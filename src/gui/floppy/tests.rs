@@ -8,13 +8,13 @@ use super::scene::byte_at;
 use super::*;
 use crate::floppy::picture::{Layer, Surface};
 use crate::floppy::{
-    Bits, Capture, Cells, Content, Encoding, Parts, Position, SectorId, SectorTrack, Status, StoredSector, Track,
+    Bits, Capture, Cells, Content, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track,
     TrackForm,
 };
 use crate::gui::commands::Direction::Next;
 use crate::gui::testing::{Window, wheel};
 use crate::gui::widgets::hex::ByteRange;
-use crate::palette::Theme;
+use crate::present::palette::Theme;
 use crate::source::Provenance;
 use crate::{Arrangement, Destination, Existing, Progress, ReportForm};
 
@@ -33,7 +33,7 @@ fn laid(window: &Window) -> &Laid {
 }
 
 fn disk_of(content: impl Into<Content>) -> Disk {
-    let parts = Parts { tracks: vec![Track::new(Position::new(0, 0), content)], ..Parts::default() };
+    let parts = DiskParts { tracks: vec![Track::new(Position::new(0, 0), content)], ..DiskParts::default() };
     Disk::new(Provenance::default(), parts).unwrap()
 }
 
@@ -258,7 +258,8 @@ fn an_unknown_encoding_is_read_at_the_cell_time_that_is_set() {
 #[test]
 fn every_command_has_its_own_shortcut_and_survives_an_empty_track_in_a_tiny_window() {
     let empty = Track::new(Position::new(0, 1), Capture::of_revolutions(25.0, &[vec![]]));
-    let parts = Parts { tracks: vec![Track::new(Position::new(0, 0), apple_track()), empty], ..Parts::default() };
+    let parts =
+        DiskParts { tracks: vec![Track::new(Position::new(0, 0), apple_track()), empty], ..DiskParts::default() };
     let disk = Disk::new(Provenance::default(), parts).unwrap();
     let mut window = Window::sized([480.0, 320.0], ThemePreference::Light).with_image(Image::Floppy(disk));
     let offered: Vec<_> =

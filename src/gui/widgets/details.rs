@@ -4,8 +4,8 @@ use egui::{Align, Label, Layout, Response, RichText, Role, ScrollArea, Sense, Ui
 
 use super::{dialog, focus, layout, marks};
 use crate::gui::style::{Palette, body_font};
-use crate::properties::{Row, Section, Tone};
-use crate::text::printable;
+use crate::present::details::{Row, Section, Tone};
+use crate::present::text::printable;
 
 const LABEL_WIDTH: f32 = 84.0;
 const WIDEST_TOOLTIP: f32 = 340.0;

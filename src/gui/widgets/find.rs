@@ -3,10 +3,10 @@
 use egui::{Context, Key, TextEdit, Ui};
 
 use super::{layout, marks, progress};
+use crate::base::search_term::SearchTerm;
 use crate::gui::jobs::Job;
 use crate::gui::style::Palette;
-use crate::palette::Ink;
-use crate::pattern::Pattern;
+use crate::present::palette::Ink;
 use crate::{Class, Progress, Result};
 
 pub struct FindBar<P> {
@@ -33,9 +33,10 @@ impl<P: Send + 'static> FindBar<P> {
     pub fn start(
         &mut self,
         ctx: &Context,
-        search: impl FnOnce(&Pattern, &Progress) -> Result<Option<P>> + Send + 'static,
+        search: impl FnOnce(&SearchTerm, &Progress) -> Result<Option<P>> + Send + 'static,
     ) {
-        let pattern = if self.is_hex { Pattern::from_hex(&self.text) } else { Some(Pattern::Text(self.text.clone())) };
+        let pattern =
+            if self.is_hex { SearchTerm::from_hex(&self.text) } else { Some(SearchTerm::Text(self.text.clone())) };
         self.problem = pattern.is_none().then(|| "Give bytes as pairs of hex digits, such as 4D 5A".into());
         let Some(pattern) = pattern.filter(|_| !self.text.is_empty()) else { return self.open() };
         (self.is_open, self.job) = (true, Some(Job::start(ctx, move |progress| search(&pattern, progress))));

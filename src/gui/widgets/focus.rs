@@ -4,7 +4,7 @@ use egui::{Context, EventFilter, Id, Response, StrokeKind, Ui};
 
 use crate::gui::commands::Direction;
 use crate::gui::style::Palette;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// The panes drawn in this frame, with the left edge and top of each.
 #[derive(Clone, Default)]

@@ -5,8 +5,8 @@ use egui::{CentralPanel, Frame, Label, Margin, Panel, RichText, Role, Sense, Ui,
 use crate::Class;
 use crate::gui::commands::{Command, Pane};
 use crate::gui::style::{Palette, ROW_HEIGHT, body_font};
-use crate::palette::Ink;
-use crate::text::{counted, printable};
+use crate::present::palette::Ink;
+use crate::present::text::{counted, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Region {

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::layout;
 use super::rows::{REST, Rows};
 use crate::Class;
-use crate::text::printable;
+use crate::present::text::printable;
 
 #[derive(Default)]
 pub struct LogPane {

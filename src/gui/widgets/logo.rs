@@ -4,7 +4,7 @@ use egui::{Id, Image, TextureHandle, TextureOptions, Ui, vec2};
 use image::{Rgba, RgbaImage};
 
 use crate::Class;
-use crate::palette::{Ink, Theme, mix};
+use crate::present::palette::{Ink, Theme, mix};
 
 /// Each ring's middle radius as a share of the whole, and its colour.
 const RINGS: [(f32, Ink); 3] = [(0.36, Ink::Header), (0.57, Ink::ParityP), (0.78, Ink::Header)];

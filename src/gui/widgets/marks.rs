@@ -5,8 +5,8 @@ use egui::{Ui, WidgetInfo, vec2};
 
 use crate::Class;
 use crate::gui::style::{Palette, color, small_font};
-use crate::legend::{Key, Shape};
-use crate::palette::Ink;
+use crate::present::legend::{Key, Shape};
+use crate::present::palette::Ink;
 
 /// Leaves room for a tick before a menu entry's label.
 pub const TICK_ROOM: &str = "    ";

@@ -4,8 +4,8 @@ use egui::{Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::Progress;
 use crate::gui::style::Palette;
-use crate::palette::Ink;
-use crate::text::printable;
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 
 /// A Cancel button, a bar and the stage, for a layout that runs from right to left. True when Cancel is clicked.
 pub fn show(ui: &mut Ui, progress: &Progress) -> bool {

@@ -7,8 +7,8 @@ use super::scroller::Scroller;
 use super::{focus, marks};
 use crate::Class;
 use crate::gui::style::{Palette, ROW_HEIGHT, body_font, mono_font, small_font};
-use crate::palette::Ink;
-use crate::text::printable;
+use crate::present::palette::Ink;
+use crate::present::text::printable;
 
 const INSET: f32 = 12.0;
 const GAP: f32 = 8.0;

@@ -6,10 +6,10 @@ use egui::emath::GuiRounding;
 use egui::{Id, Rect, Sense, Ui, pos2, vec2};
 
 use crate::gui::style::Palette;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 const BAR_WIDTH: f32 = 11.0;
-const LEAST_THUMB: f32 = 28.0;
+const MIN_THUMB: f32 = 28.0;
 
 #[derive(Default)]
 pub struct Scroller {
@@ -94,7 +94,7 @@ impl Scroller {
     fn show_bar(&mut self, ui: &Ui, id: Id, bar: Rect, share: f32, last_top: f64) {
         let response = ui.interact(bar, id.with("scroll bar"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::ScrollBar, true, "Scroll bar"));
-        let length = (bar.height() * share).max(LEAST_THUMB).min(bar.height());
+        let length = (bar.height() * share).max(MIN_THUMB).min(bar.height());
         let travel = (bar.height() - length).max(1.0);
         let thumb_top = |top: f64| bar.top() + (top / last_top) as f32 * travel;
         if let Some(pointer) = response.interact_pointer_pos() {

@@ -8,8 +8,8 @@ use egui::{Key, Response, Shape, Ui, vec2};
 use super::rows::{Row, Rows};
 use crate::Class;
 use crate::gui::style::{Palette, body_font, small_font};
-use crate::palette::Ink;
-use crate::text::grouped;
+use crate::present::palette::Ink;
+use crate::present::text::grouped;
 
 const INDENT: f32 = 12.0;
 

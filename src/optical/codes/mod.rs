@@ -18,7 +18,7 @@ pub(crate) use parity::{HeaderRule, Syndromes};
 pub(crate) use portable::interleave;
 pub(crate) use scrambler::scramble;
 
-use super::parts::{PARITY_P, PARITY_Q};
+use super::model::parts::{PARITY_P, PARITY_Q};
 use super::{RawSector, SUBCHANNEL_SIZE};
 
 /// One implementation of each hot function.

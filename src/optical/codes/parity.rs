@@ -6,7 +6,7 @@
 
 use super::field;
 use crate::optical::RawSector;
-use crate::optical::parts::{HEADER, PARITY_Q};
+use crate::optical::model::parts::{HEADER, PARITY_Q};
 
 const ROWS: usize = 26;
 const ROW: usize = 86;

@@ -1,6 +1,6 @@
 //! The scrambler of ECMA-130 annex B.
 
-use crate::optical::parts::HEADER;
+use crate::optical::model::parts::HEADER;
 use crate::optical::{RAW_SIZE, RawSector};
 
 /// The output of the register x¹⁵ + x + 1, preset to 1, after the sync.

@@ -1,16 +1,16 @@
 //! Files in words.
 
 use crate::optical::{EntryId, EntryKind, FileSystem, Lba, Span};
-use crate::properties::Section;
-use crate::text::{counted, listed, size};
+use crate::present::details::Section;
+use crate::present::text::{counted, listed, size};
 
 /// Several names may share a sector.
-const MOST_NAMES: usize = 4;
+const MAX_NAMES: usize = 4;
 
 impl FileSystem {
     /// Adds the files that `lba` lies in.
     pub(crate) fn describe_place(&self, lba: Lba, section: Section) -> Section {
-        self.entries_in(Span::new(lba, 1), MOST_NAMES).into_iter().fold(section, |section, id| {
+        self.entries_in(Span::new(lba, 1), MAX_NAMES).into_iter().fold(section, |section, id| {
             match (self.entry(id).kind(), self.entry(id).offset_at(lba)) {
                 (EntryKind::Folder, _) => section.row("Lists", self.path(id)),
                 (_, offset) => section.row("In file", format!("{} at 0x{:X}", self.path(id), offset.unwrap_or(0))),
@@ -22,8 +22,8 @@ impl FileSystem {
     pub(crate) fn names_in(&self, span: Span) -> String {
         let name =
             |id| if self.entry(id).kind() == EntryKind::Folder { self.path(id) } else { self.entry(id).name().into() };
-        let mut names: Vec<_> = self.entries_in(span, MOST_NAMES + 1).into_iter().map(name).collect();
-        names.iter_mut().skip(MOST_NAMES).for_each(|name| *name = "…".into());
+        let mut names: Vec<_> = self.entries_in(span, MAX_NAMES + 1).into_iter().map(name).collect();
+        names.iter_mut().skip(MAX_NAMES).for_each(|name| *name = "…".into());
         names.join(", ")
     }
 

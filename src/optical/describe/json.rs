@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::optical::{Coding, Disc, Fragment, FragmentKind, Language, Sector, Session, Span, Stream, Track, TrackMode};
-use crate::text::hex;
+use crate::present::text::hex;
 
 impl Disc {
     pub(crate) fn to_json(&self) -> Value {

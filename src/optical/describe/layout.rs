@@ -1,9 +1,9 @@
 //! The properties of a disc and of each of its parts.
 
+use crate::base::paths::name_of;
 use crate::optical::{Coding, Disc, Fragment, FragmentKind, Language, Lba, Msf, Session, Span, Stream, Track};
-use crate::properties::{Section, Tone};
-use crate::source::name_of;
-use crate::text::{counted, listed, size};
+use crate::present::details::{Section, Tone};
+use crate::present::text::{counted, listed, size};
 
 impl Disc {
     /// Such as `CD, 1 session, 3 tracks`.

@@ -3,12 +3,12 @@
 use super::SectorFacts;
 use crate::Class;
 use crate::optical::{Check, WrongByte};
-use crate::properties::{Section, Tone};
-use crate::text::{counted, grouped, hex_start};
+use crate::present::details::{Section, Tone};
+use crate::present::text::{counted, grouped, hex_start};
 
 /// The runs of wrong bytes that are spelled out, and the bytes of each.
-const MOST_RUNS: usize = 4;
-const MOST_BYTES: usize = 6;
+const MAX_RUNS: usize = 4;
+const MAX_BYTES: usize = 6;
 
 impl SectorFacts {
     /// Where the parity finds the wrong bytes, the checksums that fail because of them point there.
@@ -31,13 +31,13 @@ impl SectorFacts {
             return Section::new("Not repairable").optional("Needs", is_damaged.then_some("another dump of the disc"));
         }
         let section = Section::new(format!("Repairable: {}", counted(self.wrong_bytes.len(), "wrong byte")));
-        let section = self.wrong_runs().take(MOST_RUNS).fold(section, |section, run| {
-            let stored = hex_start(run.iter().map(|byte| byte.stored), MOST_BYTES);
-            let right = hex_start(run.iter().map(|byte| byte.right), MOST_BYTES);
+        let section = self.wrong_runs().take(MAX_RUNS).fold(section, |section, run| {
+            let stored = hex_start(run.iter().map(|byte| byte.stored), MAX_BYTES);
+            let right = hex_start(run.iter().map(|byte| byte.right), MAX_BYTES);
             let section = section.toned(format!("At 0x{:X}", run[0].offset), stored, Tone::Failed(Class::Damage));
             section.toned("Should be", right, Tone::Passed)
         });
-        let others = self.wrong_runs().skip(MOST_RUNS).count() as u64;
+        let others = self.wrong_runs().skip(MAX_RUNS).count() as u64;
         section.optional("And at", (others > 0).then(|| format!("{} more", grouped(others))))
     }
 }
@@ -45,7 +45,7 @@ impl SectorFacts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::optical::sector::encode;
+    use crate::optical::model::sector::encode;
     use crate::optical::{Lba, RAW_SIZE, Sector, SectorType, TrackMode};
 
     #[test]

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use crate::Class;
-use crate::optical::checks::{self, Outcome};
-use crate::optical::parts::{BODY, HEADER, MODE_BYTE, PARITY_P, PARITY_Q, SUBHEADER, SYNC};
+use crate::optical::model::checks::{self, Outcome};
+use crate::optical::model::parts::{BODY, HEADER, MODE_BYTE, PARITY_P, PARITY_Q, SUBHEADER, SYNC};
 use crate::optical::{Check, Checks, Disc, Msf, Parts, QFrame, RAW_SIZE, Report, Sector, SectorType, WrongByte, codes};
-use crate::palette::Ink;
-use crate::properties::{Section, Tone};
-use crate::text::{capitalised, counted, hex};
+use crate::present::details::{Section, Tone};
+use crate::present::palette::Ink;
+use crate::present::text::{capitalised, counted, hex};
 
 /// Where channel Q lies when the subchannel follows the main channel, P to W one after another.
 const Q_FRAME: Range<usize> = RAW_SIZE + 12..RAW_SIZE + 24;
@@ -321,7 +321,7 @@ fn bcd_time(frame: QFrame) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::optical::sector::encode;
+    use crate::optical::model::sector::encode;
     use crate::optical::{Lba, TrackMode};
 
     #[test]

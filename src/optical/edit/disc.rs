@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{EditError, Recorder, Result};
-use crate::annex::{Annex, Note, PartKey};
+use crate::base::notes::{Annex, Note, PartKey};
 use crate::optical::{
     BLOCK_SIZE, Disc, Dpm, Fragment, Lba, Medium, Parts, Sector, SectorType, Session, Structure, Track, TrackMode,
 };

@@ -8,7 +8,7 @@ mod session;
 mod tests;
 mod track;
 
-pub(crate) use recorder::{Recorder, Run, Shape, Slot};
+pub(crate) use recorder::{RecordForm, Recorder, Run, Slot};
 
 #[cfg(doc)]
 use super::Disc;

@@ -22,13 +22,13 @@ pub(crate) enum Slot<T> {
 
 /// How a sector is stored. Its record is main channel, subchannel and C2 flags, one after another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
+pub(crate) struct RecordForm {
     pub main: Slot<u16>,
     pub subchannel: Slot<SubchannelForm>,
     pub has_c2: bool,
 }
 
-impl Shape {
+impl RecordForm {
     pub const GAP: Self = Self { main: Slot::Generated, subchannel: Slot::Generated, has_c2: false };
     pub const LOST: Self = Self { main: Slot::Missing, ..Self::GAP };
 
@@ -57,7 +57,7 @@ impl Shape {
 /// Consecutive sectors of one shape, and where their records start.
 pub(crate) struct Run {
     pub span: Span,
-    pub shape: Shape,
+    pub shape: RecordForm,
     pub offset: u64,
 }
 
@@ -134,7 +134,7 @@ impl Recorder {
         if let Some(flags) = c2 {
             self.put(flags, ())?;
         }
-        let shape = Shape { main, subchannel, has_c2: c2.is_some() };
+        let shape = RecordForm { main, subchannel, has_c2: c2.is_some() };
         Run { span: Span::new(lba, 1), shape, offset }.append_to(&mut self.runs);
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{EditError, Result};
-use crate::optical::sector::{encode, generate};
+use crate::optical::model::sector::{encode, generate};
 use crate::optical::{Lba, Parts, QFrame, RAW_SIZE, Sector, SectorType, Subchannel, TrackMode};
 
 /// Every size in which a CD sector can be stored, from the smallest.

@@ -1,7 +1,7 @@
 //! Changing a session, before it joins a disc or inside [`Disc::edit_session`](crate::optical::Disc::edit_session).
 
 use super::{EditError, Result};
-use crate::annex::{Note, PartKey};
+use crate::base::notes::{Note, PartKey};
 use crate::optical::{Language, Session, SessionType, Track};
 
 impl Session {

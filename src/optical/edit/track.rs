@@ -2,7 +2,7 @@
 
 use super::{EditError, Result};
 use crate::Note;
-use crate::annex::{PartKey, SECTOR};
+use crate::base::notes::{PartKey, SECTOR};
 use crate::optical::{Fragment, Language, Lba, Span, Track, TrackFlags, TrackMode};
 
 impl Track {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use super::{BLOCK, Entry, EntryId, EntryKind, FileSystem};
+use crate::base::output::OutputFile;
 use crate::optical::{Check, Checks, Disc, Sector, SectorType, Span, TrackMode};
-use crate::output::OutputFile;
-use crate::text::{counted, listed, printable, size};
+use crate::present::text::{counted, listed, printable, size};
 use crate::{Destination, Error, Progress, Result};
 
 /// Files may share sectors or have holes, but no real folder outgrows its disc this many times.
@@ -224,8 +224,8 @@ pub(crate) fn local_name(name: &str) -> String {
 mod tests {
     use super::*;
     use crate::Existing;
+    use crate::optical::model::sector::encode;
     use crate::optical::sample::volume_sectors;
-    use crate::optical::sector::encode;
     use crate::optical::testing::{one_track_disc, raw_fragment};
     use crate::optical::{Lba, RawSector};
 

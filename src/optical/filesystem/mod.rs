@@ -26,7 +26,7 @@ use index::Index;
 pub(crate) use specimens::specimens;
 use tree::{Reader, Tree};
 
-use super::span_set::SpanSet;
+use super::model::span_set::SpanSet;
 use super::{BLOCK_SIZE, Disc, Lba, Span, TrackMode};
 
 const BLOCK: u64 = BLOCK_SIZE as u64;
@@ -101,7 +101,7 @@ impl FileSystem {
     /// The root folder.
     pub const ROOT: EntryId = EntryId(0);
     /// A report names at most this many entries for one range of sectors.
-    pub(crate) const MOST_NAMED: usize = 100;
+    pub(crate) const MAX_NAMED: usize = 100;
 
     /// Reads the files of `disc`, if it has a volume of a known kind.
     ///

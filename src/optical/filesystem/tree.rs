@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{BLOCK, Block, Blocks, Entry, EntryKind, Extent, Reach};
-use crate::text::grouped;
+use crate::present::text::grouped;
 
 /// Folders may nest this deep. ISO 9660 itself allows 8 levels.
 pub(super) const MAX_DEPTH: usize = 64;

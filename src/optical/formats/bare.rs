@@ -2,9 +2,9 @@
 
 use super::data_file::DataFile;
 use super::layout::{AUDIO_LEAD, Layout};
-use super::probe::{self, Shape};
+use super::probe::{self, SectorStorage};
 use super::{layout, volume};
-use crate::optical::address::FIRST_PREGAP;
+use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{BLOCK_SIZE, Coding, Disc, Fragment, Medium, RAW_SIZE, Track, TrackMode};
 use crate::source::{Opening, Source};
 use crate::{Place, Result};
@@ -27,25 +27,25 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<(&'static 
     }
     let fragment = data.fragment(shape, 0, length);
     let (name, disc) = match shape {
-        Shape::BLOCKS => ("iso", blocks(fragment, file, opening)?),
+        SectorStorage::BLOCKS => ("iso", blocks(fragment, file, opening)?),
         _ => (if data.is_audio { "audio" } else { "raw" }, raw(shape.mode, &fragment, file, opening)?),
     };
     Ok(Some((name, volume::refined(disc, opening))))
 }
 
 /// For content that says nothing of itself, the name and the size decide.
-fn assumed_shape(data: &DataFile, opening: &Opening) -> Option<Shape> {
+fn assumed_shape(data: &DataFile, opening: &Opening) -> Option<SectorStorage> {
     let (name, extension) = (data.source.name(), data.source.extension());
     let is_made_of = |size: usize| data.len > 0 && data.len.is_multiple_of(size as u64);
     if data.is_audio {
         opening.warn(format!("{name} has no sheet, and is read as one audio track"));
-        Some(Shape::AUDIO)
+        Some(SectorStorage::AUDIO)
     } else if is_made_of(BLOCK_SIZE) && (BLOCK_EXTENSIONS.contains(&extension.as_str()) || data.source.decodes()) {
         opening.warn(format!("{name} has no known file system; by its name and size it is read as 2048-byte sectors"));
-        Some(Shape::BLOCKS)
+        Some(SectorStorage::BLOCKS)
     } else if is_made_of(RAW_SIZE) && SAMPLE_EXTENSIONS.contains(&extension.as_str()) {
         opening.warn(format!("{name} has no sheet and no data sectors; by its size it is read as one audio track"));
-        Some(Shape::AUDIO)
+        Some(SectorStorage::AUDIO)
     } else {
         None
     }
@@ -64,7 +64,7 @@ pub(super) fn raw(mode: TrackMode, fragment: &Fragment, file: &Source, opening: 
         let (mode, stride) = (mode.name(), fragment.main().map_or(0, |main| main.stride));
         opening.warn(format!("{name} has no sheet; it is read as {mode} at {stride} bytes a sector from LBA {first}"));
     }
-    let is_high_density = first == layout::HIGH_DENSITY_START && fragment.length > volume::CD_LIMIT - 45_000;
+    let is_high_density = first == layout::HIGH_DENSITY_START && fragment.length > volume::MAX_CD_SECTORS - 45_000;
     let mut layout = Layout::new(if is_high_density { Medium::Gd } else { Medium::Cd }, file, opening);
     let data_length = if mode == TrackMode::Audio { fragment.length } else { data_length(fragment) };
     let first_sync = fragment.main().and_then(|main| (0..=AUDIO_LEAD).find(|at| probe::has_sync(main, *at)));

@@ -1,9 +1,9 @@
 //! DiscJuggler: every track with its pregap, then a descriptor, then the descriptor's version and place.
 
 use super::layout::{self, Layout};
-use super::probe::Shape;
-use crate::optical::address::FIRST_PREGAP;
-use crate::optical::text::lead_in;
+use super::probe::SectorStorage;
+use crate::optical::model::address::FIRST_PREGAP;
+use crate::optical::model::cd_text::lead_in;
 use crate::optical::{Disc, Lba, Medium, Track, TrackFlags, TrackMode};
 use crate::source::{Cursor, Opening, Source};
 use crate::{Place, Result};
@@ -11,7 +11,7 @@ use crate::{Place, Result};
 const VERSION_2: u32 = 0x8000_0004;
 const VERSION_3: u32 = 0x8000_0005;
 const VERSION_3_5: u32 = 0x8000_0006;
-const DESCRIPTOR_LIMIT: u64 = 4 << 20;
+const MAX_DESCRIPTOR_BYTES: u64 = 4 << 20;
 /// Stands twice at the start of each record.
 const MARK: [u8; 10] = [0, 0, 1, 0, 0, 0, 0xFF, 0xFF, 0xFF, 0xFF];
 /// Announces the capacity and the medium, which DiscJuggler 4 added.
@@ -27,7 +27,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
         return Ok(None);
     };
     let start = if version == VERSION_3_5 { file.len().saturating_sub(place.into()) } else { place.into() };
-    if !(8..=DESCRIPTOR_LIMIT).contains(&file.len().saturating_sub(start)) {
+    if !(8..=MAX_DESCRIPTOR_BYTES).contains(&file.len().saturating_sub(start)) {
         return Err(file.malformed(Place::Offset(start), "the footer points here, where the descriptor cannot be"));
     }
     opening.log(format!(
@@ -40,7 +40,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
             "3.5"
         }
     ));
-    let bytes = file.read_vec(start, DESCRIPTOR_LIMIT as usize)?;
+    let bytes = file.read_vec(start, MAX_DESCRIPTOR_BYTES as usize)?;
     let mut fields = Cursor::new(file.path(), &bytes, start);
     let medium = heading(&mut fields.at(4))?;
     let (mut layout, mut offset, mut number) = (Layout::new(medium, file, opening), 0_u64, 0);
@@ -113,7 +113,7 @@ fn track(fields: &mut Cursor, file: &Source, offset: &mut u64, opening: &Opening
         other => return Err(record.at(2).error(format!("{other} is not a known track mode"))),
     };
     let (time, length, size_code) = (record.at(18).u32_le()?, record.at(22).u32_le()?, record.at(42).u32_le()?);
-    let shape = STRIDES.get(size_code as usize).and_then(|stride| Shape::of_stride(mode, *stride));
+    let shape = STRIDES.get(size_code as usize).and_then(|stride| SectorStorage::of_stride(mode, *stride));
     let shape =
         shape.ok_or_else(|| record.at(42).error(format!("{size_code} is not a sector size of {}", mode.name())))?;
     let mut track = Track { fragments: vec![shape.fragment(file, *offset, length)], ..Track::new(mode) };

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::probe::Shape;
+use super::probe::SectorStorage;
 use crate::optical::{Fragment, RAW_SIZE};
+use crate::present::text;
 use crate::source::audio::Audio;
 use crate::source::{Opening, Source};
-use crate::{Progress, Result, text};
+use crate::{Progress, Result};
 
 impl Fragment {
     /// All the samples of a WAV, FLAC, AIFF, Ogg Vorbis or MP3 file, with the last sector filled up with silence. Any
@@ -16,7 +17,7 @@ impl Fragment {
         let mut file = DataFile::new(Source::open(path)?, &opening)?;
         Ok(file.is_audio.then(|| {
             file.pad(0, &opening);
-            file.fragment(Shape::AUDIO, 0, file.records_from(0, RAW_SIZE as u32, &opening))
+            file.fragment(SectorStorage::AUDIO, 0, file.records_from(0, RAW_SIZE as u32, &opening))
         }))
     }
 }
@@ -83,9 +84,9 @@ impl DataFile {
             .peek(self.offset.saturating_add(from), len.min(self.len.saturating_sub(from).try_into().unwrap_or(len)))
     }
 
-    pub fn fragment(&self, shape: Shape, from: u64, length: u32) -> Fragment {
+    pub fn fragment(&self, shape: SectorStorage, from: u64, length: u32) -> Fragment {
         let offset = self.offset.saturating_add(from);
-        if self.is_audio && shape == Shape::AUDIO {
+        if self.is_audio && shape == SectorStorage::AUDIO {
             Fragment::audio(self.source.clone(), offset, length)
         } else {
             shape.fragment(&self.source, offset, length)

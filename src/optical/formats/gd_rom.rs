@@ -2,7 +2,7 @@
 
 use super::layout::{self, HIGH_DENSITY_START, Layout};
 use super::probe;
-use crate::optical::address::FIRST_PREGAP;
+use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{Disc, Lba, Medium, Track, TrackMode};
 use crate::source::Opening;
 

@@ -6,7 +6,7 @@ use super::data_file::DataFile;
 use super::gd_rom::Pregaps;
 use super::layout::{HIGH_DENSITY_START, Layout};
 use super::locate::{Locator, Reference};
-use super::probe::Shape;
+use super::probe::SectorStorage;
 use crate::optical::{Disc, Lba, Medium, Track, TrackFlags, TrackMode};
 use crate::source::{Opening, SheetText, Source};
 use crate::{Place, Result};
@@ -15,7 +15,7 @@ struct Row {
     number: u8,
     start: Lba,
     flags: TrackFlags,
-    shape: Shape,
+    shape: SectorStorage,
     file: Reference,
     offset: u64,
 }
@@ -86,8 +86,8 @@ fn row(line: usize, mut text: &str) -> Result<Row, String> {
         2336 => TrackMode::Mode2,
         _ => TrackMode::Mode1,
     };
-    let shape =
-        Shape::of_stride(mode, stride).ok_or_else(|| format!("{} cannot have {stride} bytes a sector", mode.name()))?;
+    let shape = SectorStorage::of_stride(mode, stride)
+        .ok_or_else(|| format!("{} cannot have {stride} bytes a sector", mode.name()))?;
     // Old dumpers put a negative number here, which no emulator heeds.
     let ending = text
         .rsplit_once(char::is_whitespace)

@@ -3,14 +3,15 @@
 use std::ops::RangeInclusive;
 
 use super::probe::{self, Headers};
-use crate::optical::address::FIRST_PREGAP;
+use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{
     Coding, Disc, Fragment, Lba, Medium, RAW_SIZE, Session, SessionType, Track, TrackFlags, TrackMode,
 };
+use crate::present::text;
 use crate::source::{Opening, Source};
-use crate::{Error, Place, Result, text};
+use crate::{Error, Place, Result};
 
-pub(super) const TRACK_LIMIT: usize = 99;
+pub(super) const MAX_TRACKS: usize = 99;
 /// The lengths that the pregap between data and audio is seen to have: two seconds as a rule.
 const AUDIO_PREGAPS: RangeInclusive<usize> = 140..=750;
 /// The pregap of a data track that follows audio starts with one second of audio.
@@ -153,8 +154,8 @@ impl<'a> Layout<'a> {
             track.mode = mode;
         }
         let (first, count) = (start - track.pregap, self.disc.tracks().count());
-        if count == TRACK_LIMIT {
-            return Err(self.error(format!("there are more than the limit of {TRACK_LIMIT} tracks")));
+        if count == MAX_TRACKS {
+            return Err(self.error(format!("there are more than the limit of {MAX_TRACKS} tracks")));
         }
         if count == 0 {
             self.disc.first_track = number.max(1);

@@ -3,8 +3,10 @@
 use std::cell::OnceCell;
 use std::path::{Component, Path, PathBuf};
 
-use crate::source::{Opening, SheetText, name_of, unwrapped_name};
-use crate::{Error, Place, Result, text};
+use crate::base::paths::name_of;
+use crate::present::text;
+use crate::source::{Opening, SheetText, unwrapped_name};
+use crate::{Error, Place, Result};
 
 pub(super) const SHEET_EXTENSIONS: [&str; 5] = ["ccd", "mds", "cue", "gdi", "toc"];
 const BINARY_EXTENSIONS: [&str; 8] = ["bin", "img", "iso", "mdf", "i00", "cdr", "raw", "dat"];

@@ -6,18 +6,19 @@ use encoding_rs::UTF_16LE;
 
 use super::layout::{self, Layout};
 use super::locate::{Locator, Reference};
-use super::probe::Shape;
+use super::probe::SectorStorage;
 use super::volume;
 use crate::optical::{Disc, Dpm, Lba, Medium, SUBCHANNEL_SIZE, Structure, Track, TrackFlags, TrackMode};
+use crate::present::text;
 use crate::source::{Cursor, Opening, Source, guess_code_page};
-use crate::{Place, Result, text};
+use crate::{Place, Result};
 
 const MAGIC: &[u8] = b"MEDIA DESCRIPTOR";
 /// A density measurement of every sector of a DVD fits.
-const SIZE_LIMIT: u64 = 32 << 20;
+const MAX_BYTES: u64 = 32 << 20;
 /// A two-layer Blu-ray disc in parts of 650 MB needs 77.
-const PART_LIMIT: u32 = 256;
-const NAME_LIMIT: usize = 1024;
+const MAX_PARTS: u32 = 256;
+const MAX_NAME_BYTES: usize = 1024;
 const FIRST_DVD_TYPE: u16 = 0x10;
 const FIRST_TRACK_POINT: u8 = 0xA0;
 const SESSION_LEN: usize = 24;
@@ -29,7 +30,7 @@ struct Entry {
     place: Place,
     number: u8,
     adr_control: u8,
-    shape: Shape,
+    shape: SectorStorage,
     start: Lba,
     pregap: u32,
     length: u32,
@@ -41,7 +42,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     if !file.starts_with(MAGIC)? {
         return Ok(None);
     }
-    let head = file.read_vec(0, SIZE_LIMIT as usize)?;
+    let head = file.read_vec(0, MAX_BYTES as usize)?;
     let whole = Cursor::new(file.path(), &head, 0);
     if whole.at(16).u8()? != 1 {
         return Err(whole
@@ -78,7 +79,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
 }
 
 pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
-    let head = file.read_vec(0, SIZE_LIMIT as usize)?;
+    let head = file.read_vec(0, MAX_BYTES as usize)?;
     let entries = sessions(&Cursor::new(file.path(), &head, 0), file)?.into_iter().flat_map(|(_, entries)| entries);
     let locator = Locator::new(file.path(), opening);
     Ok(entries.flat_map(|entry| locator.present(&entry.files)).collect())
@@ -105,8 +106,8 @@ fn sessions(whole: &Cursor, file: &Source) -> Result<Vec<(u8, Vec<Entry>)>> {
             }
         }
         tracks += entries.len().max(1);
-        if tracks > layout::TRACK_LIMIT {
-            return Err(session.error(format!("there are more than the limit of {} tracks", layout::TRACK_LIMIT)));
+        if tracks > layout::MAX_TRACKS {
+            return Err(session.error(format!("there are more than the limit of {} tracks", layout::MAX_TRACKS)));
         }
         sessions.push((disc_type, entries));
     }
@@ -129,8 +130,8 @@ impl Entry {
             _ => TrackMode::Mode2,
         };
         let size = stride.saturating_sub(if subchannel == 0 { 0 } else { SUBCHANNEL_SIZE as u16 });
-        let shape = mode.stored_range(size).map(|_| Shape { mode, size, stride: stride.into() });
-        let shape = shape.or_else(|| Shape::of_stride(mode, stride.into()));
+        let shape = mode.stored_range(size).map(|_| SectorStorage { mode, size, stride: stride.into() });
+        let shape = shape.or_else(|| SectorStorage::of_stride(mode, stride.into()));
         let shape =
             shape.ok_or_else(|| block.at(16).error(format!("{} cannot have {stride} bytes a sector", mode.name())))?;
         // A DVD has the length where a CD points to it.
@@ -140,8 +141,8 @@ impl Entry {
             _ => (0, extra),
         };
         let (count, footers) = (block.at(48).u32_le()?.max(1), block.at(52).u32_le()?);
-        if count > PART_LIMIT {
-            return Err(block.at(48).error(format!("{count} data files are more than the limit of {PART_LIMIT}")));
+        if count > MAX_PARTS {
+            return Err(block.at(48).error(format!("{count} data files are more than the limit of {MAX_PARTS}")));
         }
         let reference = |part: u32| {
             let footer = whole.at(u64::from(footers) + FOOTER_LEN * u64::from(part));
@@ -186,7 +187,7 @@ fn file_name(footer: &Cursor, whole: &Cursor) -> Result<String> {
     let mut footer = footer.clone();
     let (name, is_wide) = (whole.at(footer.u32_le()?), footer.u32_le()? != 0);
     let width = if is_wide { 2 } else { 1 };
-    let len = name.rest().chunks_exact(width).take(NAME_LIMIT).position(|unit| unit.iter().all(|byte| *byte == 0));
+    let len = name.rest().chunks_exact(width).take(MAX_NAME_BYTES).position(|unit| unit.iter().all(|byte| *byte == 0));
     let bytes = &name.rest()[..len.ok_or_else(|| name.error("the data file's name has no end"))? * width];
     Ok(match str::from_utf8(bytes) {
         _ if is_wide => UTF_16LE.decode_without_bom_handling(bytes).0.into_owned(),

@@ -28,7 +28,8 @@ use std::path::Path;
 pub(crate) use sheets::claim;
 
 use super::Disc;
-use crate::source::{Opening, Source, name_of};
+use crate::base::paths::name_of;
+use crate::source::{Opening, Source};
 use crate::{Error, Place, Result};
 
 /// The extensions of files that are an image by themselves, and hardly ever anything else.

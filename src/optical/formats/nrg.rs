@@ -1,16 +1,16 @@
 //! Nero: the sectors, then chunks that describe them, then the offset of the first chunk.
 
 use super::layout::{self, Layout};
-use super::probe::Shape;
+use super::probe::SectorStorage;
 use super::volume;
-use crate::optical::address::FIRST_PREGAP;
-use crate::optical::text::lead_in;
+use crate::optical::model::address::FIRST_PREGAP;
+use crate::optical::model::cd_text::lead_in;
 use crate::optical::{Disc, Fragment, Lba, Medium, Msf, Track, TrackFlags, TrackMode};
 use crate::source::{Cursor, Opening, Source};
 use crate::{Place, Result};
 
 const FOOTER_LEN: u64 = 12;
-const CHUNKS_LIMIT: u64 = 4 << 20;
+const MAX_CHUNK_BYTES: u64 = 4 << 20;
 const LEAD_OUT_TRACK: u8 = 0xAA;
 /// Bits of the medium chunk.
 const CD_MEDIA: u32 = 0x0000_0401;
@@ -49,10 +49,10 @@ struct Cue {
 
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     let Some(start) = first_chunk(file)? else { return Ok(None) };
-    if !(1..=CHUNKS_LIMIT).contains(&file.len().saturating_sub(start)) {
+    if !(1..=MAX_CHUNK_BYTES).contains(&file.len().saturating_sub(start)) {
         return Err(file.malformed(Place::Offset(start), "the footer points here, where the chunks cannot be"));
     }
-    let bytes = file.read_vec(start, CHUNKS_LIMIT as usize)?;
+    let bytes = file.read_vec(start, MAX_CHUNK_BYTES as usize)?;
     let chunks = chunks(Cursor::new(file.path(), &bytes, start))?;
     let named = |wanted: &'static [&[u8; 4]]| chunks.iter().filter(|(name, _)| wanted.contains(&name));
     let (mut sessions, mut cue_chunks) = (Vec::new(), named(&[b"CUES", b"CUEX"]));
@@ -112,7 +112,7 @@ fn cues(name: &[u8; 4], mut body: Cursor) -> Result<Vec<Cue>> {
 }
 
 /// The mode, and the bytes a sector where the chunk does not give them.
-fn shape(code: u8, stride: Option<u16>, place: &Cursor) -> Result<Shape> {
+fn shape(code: u8, stride: Option<u16>, place: &Cursor) -> Result<SectorStorage> {
     let (mode, usual) = match code {
         0x00 => (TrackMode::Mode1, 2048),
         0x02 => (TrackMode::Mode2, 2048),
@@ -126,11 +126,11 @@ fn shape(code: u8, stride: Option<u16>, place: &Cursor) -> Result<Shape> {
         _ => return Err(place.error(format!("0x{code:02X} is not a known track mode"))),
     };
     let stride = stride.unwrap_or(usual);
-    Shape::of_stride(mode, stride.into())
+    SectorStorage::of_stride(mode, stride.into())
         .ok_or_else(|| place.error(format!("{} cannot have {stride} bytes a sector", mode.name())))
 }
 
-fn sectors(bytes: Option<u64>, shape: Shape, place: &Cursor) -> Result<u32> {
+fn sectors(bytes: Option<u64>, shape: SectorStorage, place: &Cursor) -> Result<u32> {
     let count = bytes.and_then(|bytes| (bytes / u64::from(shape.stride)).try_into().ok());
     count.ok_or_else(|| place.error("the track's offsets are out of order or too far apart"))
 }

@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use crate::optical::parts::{BODY, FORM_2_BIT, MODE_BYTE, SYNC};
-use crate::optical::reading::unpack;
-use crate::optical::{BLOCK_SIZE, Fragment, Lba, Msf, RAW_SIZE, RawSector, SUBCHANNEL_SIZE, SectorType, Stream};
-use crate::optical::{C2_SIZE, SubchannelForm, Track, TrackMode, codes};
+use crate::optical::model::parts::{BODY, FORM_2_BIT, MODE_BYTE, SYNC};
+use crate::optical::model::reading::unpack;
+use crate::optical::{
+    BLOCK_SIZE, C2_SIZE, Fragment, Lba, Msf, RAW_SIZE, RawSector, SUBCHANNEL_SIZE, SectorType, Stream, SubchannelForm,
+    Track, TrackMode, codes,
+};
 use crate::source::Source;
 
 /// Reaches past the volume descriptor, since some discs leave the sixteen sectors before it blank.
@@ -38,14 +40,14 @@ pub(super) struct Headers {
 
 /// How a file holds its sectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(super) struct SectorStorage {
     pub mode: TrackMode,
     /// The bytes of main channel in each record.
     pub size: u16,
     pub stride: u32,
 }
 
-impl Shape {
+impl SectorStorage {
     pub const AUDIO: Self = Self::plain(TrackMode::Audio, RAW_SIZE as u16);
     pub const BLOCKS: Self = Self::plain(TrackMode::Mode1, BLOCK_SIZE as u16);
 
@@ -177,15 +179,15 @@ pub(super) fn subchannel_form(stream: &Stream, length: u32) -> Option<Subchannel
 }
 
 /// The shape of a file of data sectors, by its content.
-pub(super) fn shape(file: &Source) -> Option<Shape> {
+pub(super) fn shape(file: &Source) -> Option<SectorStorage> {
     let count = |stride: u32| u32::try_from(file.len() / u64::from(stride)).unwrap_or(u32::MAX);
     let raw = RAW_STRIDES.into_iter().find_map(|stride| {
         let stream = Stream::new(file.clone(), 0, stride as u32);
         let found = headers(&Fragment::binary(stream, RAW_SIZE as u16, count(stride as u32)))?;
-        Shape::of_stride(found.mode, stride as u32)
+        SectorStorage::of_stride(found.mode, stride as u32)
     });
-    let mode_2 = Shape::plain(TrackMode::Mode2, MODE_2_SIZE);
-    raw.or_else(|| has_file_system(file, BLOCK_SIZE as u64, 0).then_some(Shape::BLOCKS)).or_else(|| {
+    let mode_2 = SectorStorage::plain(TrackMode::Mode2, MODE_2_SIZE);
+    raw.or_else(|| has_file_system(file, BLOCK_SIZE as u64, 0).then_some(SectorStorage::BLOCKS)).or_else(|| {
         let stream = Stream::new(file.clone(), 0, mode_2.stride);
         let mut records = samples(&stream, MODE_2_SIZE.into(), count(mode_2.stride));
         (has_file_system(file, MODE_2_SIZE.into(), 8) || records.any(|(_, record)| is_sound_xa(&record)))

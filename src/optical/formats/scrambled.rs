@@ -7,12 +7,13 @@ use memchr::memmem;
 
 use super::gd_rom::FIRST_HIGH_DENSITY_TRACK;
 use super::layout::{HIGH_DENSITY_START, Layout};
-use super::probe::{self, Shape};
+use super::probe::{self, SectorStorage};
 use super::{bare, ccd, volume};
-use crate::optical::address::FIRST_PREGAP;
-use crate::optical::parts::{DUMPER_FILL, SYNC};
-use crate::optical::{C2_SIZE, Coding, Disc, Lba, Medium, Msf, RAW_SIZE, Span, Stream};
-use crate::optical::{Track, TrackFlags, TrackMode, codes};
+use crate::optical::model::address::FIRST_PREGAP;
+use crate::optical::model::parts::{DUMPER_FILL, SYNC};
+use crate::optical::{
+    C2_SIZE, Coding, Disc, Lba, Medium, Msf, RAW_SIZE, Span, Stream, Track, TrackFlags, TrackMode, codes,
+};
 use crate::source::{Backing, Opening, Source};
 use crate::{Place, Result};
 
@@ -21,7 +22,7 @@ pub(super) const REDUMPER_START: Lba = Lba(-45_150);
 const SECTOR: i64 = RAW_SIZE as i64;
 const SAMPLE: i64 = 4;
 /// Headers that lie further from their place are wrong, and show no offset.
-const OFFSET_LIMIT: i64 = 150 * SECTOR;
+const MAX_OFFSET: i64 = 150 * SECTOR;
 /// How far a sync is looked for in a file that is named as a raw dump, and in any other.
 const LONG_SEARCH: usize = 400;
 const SHORT_SEARCH: usize = 4;
@@ -29,7 +30,7 @@ const LEAD_OUT: u8 = 0xAA;
 /// Where the first sector of a GD-ROM's high-density area has the table of that area's tracks, and its lead-out.
 const AREA_TOC: Range<usize> = 0x110..0x298;
 const AREA_LEAD_OUT_AT: usize = 0x2A0;
-const TOC_LIMIT: u64 = 1 << 16;
+const MAX_TOC_BYTES: u64 = 1 << 16;
 /// The states of a sample below this are "not read" and "C2 error".
 const FIRST_GOOD_STATE: u8 = 2;
 
@@ -115,7 +116,7 @@ fn without_toc(file: &Source, found: Alignment, nominal: i64, opening: &Opening)
         // redumper reads on until the drive refuses, and leaves zeros there.
         length -= (0..length).rev().take(LONG_SEARCH).position(|at| probe::has_sync(&main, at)).unwrap_or(0) as u32;
     }
-    let mut fragment = Shape::AUDIO.fragment(&image, skipped, length).with_coding(Coding::Scrambled);
+    let mut fragment = SectorStorage::AUDIO.fragment(&image, skipped, length).with_coding(Coding::Scrambled);
     fragment.c2 = states(file, opening)?.filter(|_| first >= 0).map(|states| c2_flags(&states, skipped));
     Ok(volume::refined(bare::raw(found.mode, &fragment, file, opening)?, opening))
 }
@@ -149,13 +150,13 @@ fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
         }
         let own = if is_data(&entry) { near(entry.start)? } else { None };
         // Each session, and each track of a recorder's, can have an offset of its own.
-        if let Some(own) = own.filter(|own| (1..OFFSET_LIMIT).contains(&(own.origin - origin).abs())) {
+        if let Some(own) = own.filter(|own| (1..MAX_OFFSET).contains(&(own.origin - origin).abs())) {
             origin = noted_origin(own, nominal, opening);
         }
         // What lies between LBA 0 and a late first track is a hidden one.
         let first = if layout.end() == Lba(0) - FIRST_PREGAP { entry.start.min(Lba(0)) } else { entry.start };
         let offset = u64::try_from(origin + i64::from(first.0) * SECTOR).unwrap_or(u64::MAX);
-        let mut fragment = Shape::AUDIO.fragment(file, offset, Span { start: first, end: next.start }.len());
+        let mut fragment = SectorStorage::AUDIO.fragment(file, offset, Span { start: first, end: next.start }.len());
         fragment.c2 = states.as_ref().map(|states| c2_flags(states, offset));
         let mode = if is_data(&entry) { own.map_or(TrackMode::Mode1, |found| found.mode) } else { TrackMode::Audio };
         let mut track = Track {
@@ -198,7 +199,7 @@ fn table_of_contents(file: &Source, opening: &Opening) -> Result<Option<Vec<Entr
 }
 
 fn toc_entries(toc: &Source) -> Result<Vec<Entry>> {
-    let bytes = toc.read_all(TOC_LIMIT, &mut Vec::new())?.to_vec();
+    let bytes = toc.read_all(MAX_TOC_BYTES, &mut Vec::new())?.to_vec();
     let full = |&[session, adr_control, _, number, .., minute, second, frame]: &[u8; 11]| Entry {
         session,
         number,

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use super::locate::{self, SHEET_EXTENSIONS};
 use super::{ccd, cue, gdi, mds, toc};
 use crate::Result;
-use crate::source::{Opening, SheetText, extension_of, name_of, unwrapped_name};
+use crate::base::paths::{extension_of, name_of};
+use crate::source::{Opening, SheetText, unwrapped_name};
 
 /// How many sheets of other names are asked whether a data file is theirs.
-const SEARCH_LIMIT: usize = 500;
+const MAX_SEARCHED_SHEETS: usize = 500;
 const RAW_DUMP_EXTENSIONS: [&str; 2] = ["scram", "scm"];
 
 /// Those of a sheet's data files that are there. `None` is for a `.toc` file of some other program's.
@@ -47,7 +48,7 @@ pub(super) fn naming(path: &Path, opening: &Opening) -> impl Iterator<Item = Pat
         data_files(sheet, opening)
             .map_or(*stem == own, |files| files.is_some_and(|files| files.iter().any(|file| file == path)))
     };
-    sheets.into_iter().take(SEARCH_LIMIT).filter(names_it).map(|(_, sheet)| sheet)
+    sheets.into_iter().take(MAX_SEARCHED_SHEETS).filter(names_it).map(|(_, sheet)| sheet)
 }
 
 /// One sheet for each image that the sheets among `files` describe, and every file that those images account for.

@@ -7,15 +7,17 @@ use std::sync::Arc;
 
 use super::scrambled::REDUMPER_START;
 use super::{probe, volume};
-use crate::optical::text::lead_in;
-use crate::optical::{C2_SIZE, Disc, Fragment, Lba, Msf, Parts, QFrame, SUBCHANNEL_SIZE, Stream, SubchannelForm};
-use crate::optical::{Medium, Structure};
+use crate::Result;
+use crate::optical::model::cd_text::lead_in;
+use crate::optical::{
+    C2_SIZE, Disc, Fragment, Lba, Medium, Msf, Parts, QFrame, SUBCHANNEL_SIZE, Stream, Structure, SubchannelForm,
+};
+use crate::present::text;
 use crate::source::{Cursor, Opening, Source};
-use crate::{Result, text};
 
 /// A record for every sector of a CD fits.
-const PATCH_FILE_LIMIT: u64 = 8 << 20;
-const STRUCTURE_LIMIT: u64 = 1 << 16;
+const MAX_PATCH_FILE_BYTES: u64 = 8 << 20;
+const MAX_STRUCTURE_BYTES: u64 = 1 << 16;
 /// How the dumpers end the names of their files, with the layer and the type of each.
 const STRUCTURE_FILES: [(&str, u8, u8); 9] = [
     (".physical", 0, Structure::PHYSICAL),
@@ -157,7 +159,7 @@ fn attach_subcode(disc: &mut Disc, file: &Source) {
 }
 
 pub(super) fn attach_text(disc: &mut Disc, file: &Source, opening: &Opening) -> Result<()> {
-    let packs = lead_in::checked_packs(file.read_all(lead_in::SIZE_LIMIT, &mut Vec::new())?, opening);
+    let packs = lead_in::checked_packs(file.read_all(lead_in::MAX_BYTES, &mut Vec::new())?, opening);
     lead_in::apply(&packs, disc, opening);
     file.check_intact()
 }
@@ -171,7 +173,7 @@ fn attach_structures(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Re
             .find(Path::new(&name))
             .filter(|_| !found.iter().any(|known| (known.layer, known.kind) == (layer, kind)));
         let Some(file) = path.map(|path| opening.open(&path)).transpose()? else { continue };
-        let bytes = file.read_vec(0, STRUCTURE_LIMIT as usize)?;
+        let bytes = file.read_vec(0, MAX_STRUCTURE_BYTES as usize)?;
         // A drive's answer starts with its own length and two zeros.
         let has_header = matches!(bytes[..], [high, low, 0, 0, ..] if usize::from(u16::from_be_bytes([high, low])) + 2 == bytes.len());
         found.push(Structure { layer, kind, bytes: bytes[if has_header { 4 } else { 0 }..].to_vec() });
@@ -197,7 +199,7 @@ type Patches = BTreeMap<Lba, QFrame>;
 /// Records are an absolute time and what `frame` reads, which is given the frame that belongs there.
 fn read_patches(file: &Source, disc: &Disc, frame: fn(&mut Cursor, QFrame) -> Result<QFrame>) -> Result<Patches> {
     let mut scratch = Vec::new();
-    let bytes = file.read_all(PATCH_FILE_LIMIT, &mut scratch)?;
+    let bytes = file.read_all(MAX_PATCH_FILE_BYTES, &mut scratch)?;
     let mut records =
         Cursor::new(file.path(), bytes, 0).at(if bytes.starts_with(SBI_MAGIC) { SBI_MAGIC.len() } else { 0 });
     let mut patches = Patches::new();

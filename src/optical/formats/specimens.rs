@@ -7,7 +7,7 @@ use std::io::{Cursor, Write};
 
 use chd::write::{ChdWriteOptions, ChdWriter};
 
-use crate::optical::sector::encode;
+use crate::optical::model::sector::encode;
 use crate::optical::{Lba, Msf, QFrame, RAW_SIZE, SectorType, Span, Subchannel, codes};
 use crate::source::specimens::{ecm, flac, gzipped, packed, wav, xz, zipped};
 
@@ -122,7 +122,7 @@ pub(crate) fn ccd() -> Files {
     let rest = format!(
         "CATALOG={CATALOG}\n[CDText]\nEntry 0={}\n[TRACK 1]\nMODE=1\nINDEX 1=0\n\
          [TRACK 2]\nMODE=0\nISRC={ISRC}\nINDEX 0=8\nINDEX 1=11\nINDEX 2=13\n",
-        crate::text::hex(&titles()[..16])
+        crate::present::text::hex(&titles()[..16])
     );
     let sheet = ccd_text(&[(1, 0xA2, 0, 17), (1, 1, 4, 0), (1, 2, 2, 11)], &rest);
     let lsd = [&[0, 2, 1][..], &subchannel(1).q().0].concat();

@@ -2,22 +2,22 @@
 
 use crate::optical::filesystem::{Reach, primary_descriptor};
 use crate::optical::{BLOCK_SIZE, Disc, FileSystem, Lba, Medium, Track, TrackMode};
+use crate::present::text;
 use crate::source::Opening;
-use crate::text;
 
 /// 80 minutes. Longer CDs exist, and have no UDF.
-const USUAL_CD_LIMIT: u32 = 360_000;
+const MAX_USUAL_CD_SECTORS: u32 = 360_000;
 /// 100 minutes.
-pub(super) const CD_LIMIT: u32 = 450_000;
+pub(super) const MAX_CD_SECTORS: u32 = 450_000;
 /// Above the two layers of an Xbox 360 disc, the longest of all.
-const DVD_LIMIT: u32 = 4_300_000;
+const MAX_DVD_SECTORS: u32 = 4_300_000;
 const VOLUME_SIZE_AT: usize = 80;
 const TELLING_FOLDERS: [(&str, Medium); 4] =
     [("VIDEO_TS", Medium::Dvd), ("AUDIO_TS", Medium::Dvd), ("BDMV", Medium::Bd), ("PS3_GAME", Medium::Bd)];
 
 /// The smallest medium with room for so many blocks.
 pub(super) fn medium_for(blocks: u32) -> Medium {
-    let limits = [(CD_LIMIT, Medium::Cd), (DVD_LIMIT, Medium::Dvd)];
+    let limits = [(MAX_CD_SECTORS, Medium::Cd), (MAX_DVD_SECTORS, Medium::Dvd)];
     limits.into_iter().find(|(limit, _)| blocks <= *limit).map_or(Medium::Bd, |(_, medium)| medium)
 }
 
@@ -81,7 +81,7 @@ fn medium_by_content(disc: &Disc, opening: &Opening) -> Option<Medium> {
     let by_folder = TELLING_FOLDERS.iter().find(|(name, _)| root.find(name).is_some());
     let (medium, reason) = match by_folder {
         Some((name, medium)) => (*medium, format!("it has a folder {name}")),
-        None if track.body().len() > USUAL_CD_LIMIT && root.format().contains("UDF") => {
+        None if track.body().len() > MAX_USUAL_CD_SECTORS && root.format().contains("UDF") => {
             (Medium::Dvd, "it has UDF and is longer than 80 minutes".to_owned())
         }
         None => return None,

@@ -4,7 +4,7 @@ use super::{Protection, Scheme, no_trace, unreadable_in_file};
 use crate::Confidence;
 use crate::optical::filesystem::primary_descriptor;
 use crate::optical::verify::evidence::{CONTENT, Evidence};
-use crate::text::counted;
+use crate::present::text::counted;
 
 const FILE: &str = "LASERLOK.IN";
 /// The folder that holds the file, which shows even where only the root was read.

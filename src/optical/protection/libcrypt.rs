@@ -3,10 +3,10 @@
 use super::altered_q::is_deliberate;
 use super::{Protection, Scheme};
 use crate::Confidence;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::verify::evidence::Evidence;
 use crate::optical::{Check, Lba, Span};
-use crate::text::counted;
+use crate::present::text::counted;
 
 /// The place of each bit from the highest down, in minute 3 and again in minute 9.
 pub(super) const SLOTS: [[i32; 16]; 2] = [
@@ -19,7 +19,7 @@ const KEY_BITS: u32 = 8;
 /// The one known key with six bits, which has no copies either.
 const NET_YAROZE: u16 = 0xFC00;
 /// Fewer altered places than this could be chance.
-const LEAST_BITS: u32 = 4;
+const MIN_BITS: u32 = 4;
 
 /// One of the four copies of the key.
 struct KeyCopy {
@@ -41,14 +41,14 @@ pub(super) fn detect(evidence: &Evidence) -> Option<Protection> {
         _ if deliberate == NET_YAROZE => (deliberate, Confidence::Likely),
         _ if confirmed.count_ones() == KEY_BITS && has_little_noise(evidence) => (confirmed, Confidence::Likely),
         _ if deliberate.count_ones() == KEY_BITS => (deliberate, Confidence::Likely),
-        _ if deliberate.count_ones() >= LEAST_BITS => {
+        _ if deliberate.count_ones() >= MIN_BITS => {
             let summary = format!("{} of its 16 places altered, which spell no whole key", deliberate.count_ones());
             let evidence = "a key has 8 places with a deliberately wrong CRC".to_owned();
             return Some(Protection::new(Scheme::LibCrypt, Confidence::Possible, summary).because([evidence]));
         }
         _ => return None,
     };
-    let in_use: Vec<_> = copies.iter().filter(|copy| (copy.bad & key).count_ones() >= LEAST_BITS).collect();
+    let in_use: Vec<_> = copies.iter().filter(|copy| (copy.bad & key).count_ones() >= MIN_BITS).collect();
     let frames: SpanSet = in_use.iter().flat_map(|copy| copy.places_of(copy.bad & key)).collect();
     let exact: u32 = in_use.iter().map(|copy| (copy.deliberate & key).count_ones()).sum();
     let summary = format!("key {key:04X} in {}", counted(frames.len(), "altered Q frame"));

@@ -15,7 +15,7 @@ use std::fmt;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::span_set::SpanSet;
+use super::model::span_set::SpanSet;
 use super::verify::evidence::{Evidence, Ruling};
 use super::{Check, Checks, Entry, Span, TrackMode};
 use crate::{Class, Confidence};

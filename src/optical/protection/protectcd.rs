@@ -5,7 +5,7 @@ use crate::Confidence;
 use crate::optical::Check;
 use crate::optical::filesystem::primary_descriptor;
 use crate::optical::verify::evidence::{CONTENT, Evidence};
-use crate::text::counted;
+use crate::present::text::counted;
 
 const FALSE_SYNC: [u8; 12] = [0, 255, 0, 255, 0, 255, 0, 255, 0, 255, 0, 255];
 /// The copyright file field of a primary volume descriptor.

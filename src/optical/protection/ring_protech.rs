@@ -3,7 +3,7 @@
 use super::{Protection, Scheme, no_trace, unreadable_in_file};
 use crate::Confidence;
 use crate::optical::verify::evidence::{CONTENT, Evidence};
-use crate::text::counted;
+use crate::present::text::counted;
 
 const FILE: &str = "PROTECT.PRO";
 

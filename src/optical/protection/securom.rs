@@ -4,11 +4,11 @@ use super::altered_q::is_deliberate;
 use super::libcrypt::{SLOTS, TWIN};
 use super::{Protection, Scheme};
 use crate::Confidence;
-use crate::optical::parts::MODE_BYTE;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::parts::MODE_BYTE;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::verify::evidence::{CONTENT, Evidence};
 use crate::optical::{Check, Checks, Lba, Sector, Span, TrackMode};
-use crate::text::counted;
+use crate::present::text::counted;
 
 /// Where groups of nine frames lie.
 const GROUP_AREA: Span = Span { start: Lba(-1), end: Lba(50_000) };
@@ -17,9 +17,9 @@ const SINGLE_AREA: Span = Span { start: Lba(5000), end: Lba(25_000) };
 /// The frames with a valid CRC and the wrong address that come before a group's altered frame.
 const SHIFTED: u32 = 8;
 /// Read noise or the start of the image may hide the others.
-const LEAST_SHIFTED: u32 = 6;
-const LEAST_GROUPS: u32 = 3;
-const LEAST_SINGLES: u32 = 5;
+const MIN_SHIFTED: u32 = 6;
+const MIN_GROUPS: u32 = 3;
+const MIN_SINGLES: u32 = 5;
 /// The sector with the changed mode byte, counted back from the end of the data track.
 const MARK_FROM_END: u32 = 4;
 const FILES: [&str; 3] = ["CMS16.DLL", "CMS32_95.DLL", "CMS32_NT.DLL"];
@@ -68,10 +68,10 @@ fn groups(evidence: &Evidence) -> Option<Pattern> {
     let listed: SpanSet = evidence.disc.q_patches.keys().copied().collect();
     let shifted = evidence.failing(Check::QAddress).union(&listed);
     let before = |lba: Lba| Span::new(lba - SHIFTED, SHIFTED);
-    let ends_group = |lba: &Lba| shifted.count_in(before(*lba)) >= LEAST_SHIFTED && !shifted.contains(*lba + 1);
+    let ends_group = |lba: &Lba| shifted.count_in(before(*lba)) >= MIN_SHIFTED && !shifted.contains(*lba + 1);
     let bad = evidence.failing(Check::QCrc).within(GROUP_AREA).flat_map(Span::iter);
     let ninths = evidence.probe(&bad.filter(ends_group).collect(), |sector| is_deliberate(evidence, sector));
-    let count = Some(ninths.len()).filter(|count| *count >= LEAST_GROUPS)?;
+    let count = Some(ninths.len()).filter(|count| *count >= MIN_GROUPS)?;
     let opens_disc = ninths.count_in(Span::new(Lba(0), SHIFTED)) > 0;
     let generation = match (count, opens_disc) {
         (24, false) => Some(1),
@@ -98,7 +98,7 @@ fn singles(evidence: &Evidence) -> Option<Pattern> {
     let is_whole = frames.count_in(SINGLE_AREA) == 10;
     let ending = if is_whole { ", which dumpers call scheme 4" } else { "" };
     let description = format!("{} single Q frames with a deliberate CRC{ending}", frames.len());
-    (frames.len() >= LEAST_SINGLES).then_some(Pattern { frames, description, is_whole })
+    (frames.len() >= MIN_SINGLES).then_some(Pattern { frames, description, is_whole })
 }
 
 /// Single frames never have the form of CRC that noise can imitate.

@@ -4,7 +4,7 @@ use super::{Protection, Scheme, no_trace, unreadable_in_file};
 use crate::Confidence;
 use crate::optical::verify::evidence::{CONTENT, Evidence, header_address};
 use crate::optical::{Check, Span};
-use crate::text::counted;
+use crate::present::text::counted;
 
 const FILE: &str = "00002.TMP";
 const COMPANION: &str = "00001.TMP";

@@ -1,9 +1,9 @@
 use super::libcrypt::{SLOTS, TWIN};
 use super::*;
 use crate::Confidence::{Certain, Likely, Possible};
-use crate::optical::parts::BODY;
+use crate::optical::model::parts::BODY;
+use crate::optical::model::sector::{encode, generate};
 use crate::optical::sample::volume_sectors;
-use crate::optical::sector::{encode, generate};
 use crate::optical::testing::{one_track_disc, raw_fragment};
 use crate::optical::{Disc, Fragment, Lba, Parts, QFrame, RawSector, Report, SectorType, Stream, SubchannelForm};
 use crate::{Progress, Source};

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::donor::{self, Proof};
 use super::mended;
 use crate::optical::edit::Recorder;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Checks, Disc, EditError, FileSystem, Sector, Span};
-use crate::properties::{Section, Tone};
-use crate::text::{counted, grouped, listed};
+use crate::present::details::{Section, Tone};
+use crate::present::text::{counted, grouped, listed};
 use crate::{Class, Error, Progress, Result};
 
 /// Sectors held in memory at a time.
@@ -163,7 +163,7 @@ impl fmt::Display for Repair {
 mod tests {
     use super::*;
     use crate::Source;
-    use crate::optical::parts::BODY;
+    use crate::optical::model::parts::BODY;
     use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
     use crate::optical::{Fragment, Lba, RawSector, SectorType, Stream, TrackMode, sample};
 

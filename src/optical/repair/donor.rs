@@ -1,12 +1,12 @@
 //! Taking a sector from other dumps of the same disc.
 
 use super::mended;
-use crate::optical::checks::edc_values;
-use crate::optical::parts::DUMPER_FILL;
-use crate::optical::span_set::SpanSet;
+use crate::base::paths::name_of;
+use crate::optical::model::checks::edc_values;
+use crate::optical::model::parts::DUMPER_FILL;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::verify::evidence::CONTENT;
 use crate::optical::{Check, Disc, Parts, RAW_SIZE, Sector, SectorType};
-use crate::source::name_of;
 use crate::{Error, Result};
 
 /// Sound sectors that are compared to tell whether two dumps are of one disc.

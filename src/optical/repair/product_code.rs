@@ -6,7 +6,7 @@
 use crate::optical::RawSector;
 use crate::optical::codes::field::{logarithm, power, scale};
 use crate::optical::codes::{self, HeaderRule, Syndromes};
-use crate::optical::parts::HEADER;
+use crate::optical::model::parts::HEADER;
 
 /// The bytes of a sector that the code covers: all but the sync.
 const LEN: usize = 2340;

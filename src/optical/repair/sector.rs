@@ -1,10 +1,10 @@
 //! Repairing one sector from what it holds itself.
 
 use super::product_code::Decoder;
-use crate::optical::checks::{edc_holds, header_rule};
 use crate::optical::codes::HeaderRule;
-use crate::optical::parts::{BODY, HEADER, PARITY_P, SUBHEADER};
-use crate::optical::sector::generate;
+use crate::optical::model::checks::{edc_holds, header_rule};
+use crate::optical::model::parts::{BODY, HEADER, PARITY_P, SUBHEADER};
+use crate::optical::model::sector::generate;
 use crate::optical::{Check, Checks, Msf, Parts, RAW_SIZE, RawSector, Sector, SectorType};
 
 /// The failures that parity and constants can undo.

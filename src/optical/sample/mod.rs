@@ -5,10 +5,10 @@ mod content;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::address::FIRST_PREGAP;
 use super::filesystem::master;
-use super::parts::{BODY, DUMPER_FILL};
-use super::sector::encode;
+use super::model::address::FIRST_PREGAP;
+use super::model::parts::{BODY, DUMPER_FILL};
+use super::model::sector::encode;
 use super::{
     BLOCK_SIZE, Disc, Dpm, Fragment, Language, Lba, Medium, RAW_SIZE, RawSector, SUBCHANNEL_SIZE, SectorType, Session,
     Span, Stream, SubchannelForm, TextField, Track, TrackFlags, TrackMode,

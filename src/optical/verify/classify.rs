@@ -8,10 +8,10 @@ use rayon::prelude::*;
 
 use super::evidence::{CONTENT, Evidence, Ruling, is_blank};
 use super::{Finding, Repairability, Report, Run, facts, oddities, redump};
-use crate::optical::checks::Outcome;
 use crate::optical::filesystem::Reach;
+use crate::optical::model::checks::Outcome;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::repair::{MENDABLE, mended};
-use crate::optical::span_set::SpanSet;
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, SectorType, protection};
 use crate::{Class, Progress, Result};
 

@@ -2,7 +2,7 @@
 
 use super::classify::MAX_TRIALS;
 use crate::optical::codes::{self, HeaderRule};
-use crate::optical::parts::BODY;
+use crate::optical::model::parts::BODY;
 use crate::optical::sample::{self, volume_sectors};
 use crate::optical::testing::{noise_sector, noise_sectors, one_track_disc, raw_fragment};
 use crate::optical::{Disc, Lba, RawSector, Report, SectorType, Span, Topic, Track, TrackFlags, TrackMode};
@@ -22,7 +22,7 @@ fn changed(sector_type: SectorType, change: impl FnOnce(&mut [RawSector])) -> Di
 /// The sectors under notes and under damage.
 fn classes(disc: &Disc) -> [String; 2] {
     let report = verified(disc);
-    [Class::Note, Class::Damage].map(|class| crate::text::listed(report.marked(class).spans(), 9))
+    [Class::Note, Class::Damage].map(|class| crate::present::text::listed(report.marked(class).spans(), 9))
 }
 
 fn followed_by(mut disc: Disc, mode: TrackMode, pregap: u32, sectors: &[RawSector]) -> Disc {

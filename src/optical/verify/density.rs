@@ -3,7 +3,7 @@
 use crate::optical::{Dpm, Span};
 
 /// The smallest step that counts. Those of known schemes are above 1%.
-const LEAST_STEP: f64 = 0.006;
+const MIN_STEP: f64 = 0.006;
 /// How many times the measurement's usual jitter a step must be.
 const ABOVE_NOISE: f64 = 6.0;
 
@@ -18,7 +18,7 @@ pub(super) fn plateaus(dpm: &Dpm) -> Vec<(Span, f64)> {
     // A step may fall inside a measurement, so each is taken across three. Step `n` lies around measurement `n + 2`.
     let steps: Vec<f64> = smooth.array_windows().map(|[a, b, c]| (a - c + 2.0 * slope) / (2.0 * b)).collect();
     let jitter = median(areas.array_windows().map(|[a, b]| ((b - a - slope) / (2.0 * a)).abs()).collect());
-    let least = LEAST_STEP.max(ABOVE_NOISE * jitter);
+    let least = MIN_STEP.max(ABOVE_NOISE * jitter);
     let (mut found, mut open) = (Vec::new(), None);
     for (at, &step) in steps.iter().enumerate() {
         match open {

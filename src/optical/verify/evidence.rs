@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::Run;
 use crate::Class;
-use crate::optical::checks::{Outcome, header_rule};
-use crate::optical::parts::HEADER;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::checks::{Outcome, header_rule};
+use crate::optical::model::parts::HEADER;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks, Disc, Entry, FileSystem, Lba, Msf, Parts, Sector, SectorType, Span, codes};
 
 /// A Q offset that holds for this many position frames comes from the drive or the mastering.

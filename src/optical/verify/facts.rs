@@ -2,10 +2,10 @@
 
 use super::density;
 use super::evidence::Evidence;
-use crate::optical::parts::SYNC;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::parts::SYNC;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, QContent, SectorType, Session, SessionType, Span, Track, TrackFlags, TrackMode};
-use crate::text::{counted, listed};
+use crate::present::text::{counted, listed};
 
 /// Something noticed about the disc as a whole.
 #[derive(Clone, Debug)]

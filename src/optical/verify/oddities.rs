@@ -2,12 +2,12 @@
 
 use super::evidence::{CONTENT, Evidence, Ruling, header_address, is_blank};
 use crate::Class;
-use crate::optical::checks::{Outcome, edc_holds};
 use crate::optical::codes::{self, HeaderRule};
-use crate::optical::parts::MODE_BYTE;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::checks::{Outcome, edc_holds};
+use crate::optical::model::parts::MODE_BYTE;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks, Disc, Lba, Sector, SectorType, Span, Track, TrackMode};
-use crate::text::counted;
+use crate::present::text::counted;
 
 /// The run-out blocks with which a recorder ends a track.
 const RUN_OUT: u32 = 2;

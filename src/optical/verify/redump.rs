@@ -1,9 +1,9 @@
 //! The error count of Redump's database, which takes each sector at its header's word and knows no protection.
 
 use super::evidence::Evidence;
-use crate::optical::checks::{edc_holds, header_rule, subheaders_agree};
-use crate::optical::parts::MODE_BYTE;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::checks::{edc_holds, header_rule, subheaders_agree};
+use crate::optical::model::parts::MODE_BYTE;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks, RawSector, SectorType, codes};
 
 /// Sectors of doubtful type that are read again. Any more count by the type that the scan gave them.

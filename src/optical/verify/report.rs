@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::{Fact, Run};
 use crate::Class;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::protection::CannotTell;
-use crate::optical::span_set::SpanSet;
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, Protection, Span};
 
 /// Neighbouring sectors that fail the same check for the same reason.
@@ -156,7 +156,7 @@ impl Report {
 
     /// The paths of the first hundred files and folders that a finding lies in.
     pub fn files_of(&self, finding: &Finding) -> Vec<String> {
-        self.files.as_ref().map(|files| files.paths_in(finding.span, FileSystem::MOST_NAMED)).unwrap_or_default()
+        self.files.as_ref().map(|files| files.paths_in(finding.span, FileSystem::MAX_NAMED)).unwrap_or_default()
     }
 
     /// The files, which are read only where there are findings.

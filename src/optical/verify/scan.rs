@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use crate::optical::checks::Outcome;
-use crate::optical::reading::{Batch, Buffers, Piece, unpack};
-use crate::optical::sector::write_lead;
+use crate::optical::model::checks::Outcome;
+use crate::optical::model::reading::{Batch, Buffers, Piece, unpack};
+use crate::optical::model::sector::write_lead;
 use crate::optical::{Check, Coding, Disc, RAW_SIZE, SectorType, Span, codes};
 use crate::{Progress, Result};
 
@@ -18,7 +18,7 @@ const CHUNK: u32 = 2048;
 const CHUNKS_IN_A_ROUND: usize = 16;
 /// The processor's own prefetcher stops at every page, so sectors are asked for this far ahead.
 const SECTORS_AHEAD: usize = 2;
-const LEAST_TIME_BETWEEN_UPDATES: Duration = Duration::from_millis(60);
+const MIN_TIME_BETWEEN_UPDATES: Duration = Duration::from_millis(60);
 
 /// Neighbouring sectors that fared alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +50,7 @@ pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -
         if let Some((watcher, so_far)) = watcher.and_then(|watcher| Some((watcher, collect().take_update()?))) {
             let began = Instant::now();
             watcher(so_far);
-            collect().next_update = Some(Instant::now() + LEAST_TIME_BETWEEN_UPDATES.max(4 * began.elapsed()));
+            collect().next_update = Some(Instant::now() + MIN_TIME_BETWEEN_UPDATES.max(4 * began.elapsed()));
         }
         progress.advance(piece.span.len().into())
     };
@@ -74,7 +74,7 @@ struct Collector {
 
 impl Default for Collector {
     fn default() -> Self {
-        let next_update = Some(Instant::now() + LEAST_TIME_BETWEEN_UPDATES);
+        let next_update = Some(Instant::now() + MIN_TIME_BETWEEN_UPDATES);
         Self { runs: Vec::new(), next: 0, early: BTreeMap::new(), next_update }
     }
 }

@@ -1,9 +1,9 @@
 //! A report as statements that each carry their evidence.
 
 use super::{Repairability, Report, Topic};
-use crate::optical::span_set::SpanSet;
-use crate::properties::{Section, Tone};
-use crate::text::{counted, listed};
+use crate::optical::model::span_set::SpanSet;
+use crate::present::details::{Section, Tone};
+use crate::present::text::{counted, listed};
 use crate::{Class, Confidence};
 
 /// One thing that the report says, with the sectors that bear it out.
@@ -71,11 +71,11 @@ impl Report {
     }
 
     fn oddities(&self) -> Option<Statement> {
-        const MOST_REASONS: usize = 8;
+        const MAX_REASONS: usize = 8;
         let sectors = Some(self.marked(Class::Note)).filter(|sectors| !sectors.is_empty())?;
         let mut reasons = Vec::new();
         for finding in self.findings.iter().filter(|finding| finding.class == Class::Note) {
-            if reasons.len() < MOST_REASONS && !reasons.contains(&&finding.reason) {
+            if reasons.len() < MAX_REASONS && !reasons.contains(&&finding.reason) {
                 reasons.push(&finding.reason);
             }
         }

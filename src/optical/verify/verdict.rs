@@ -1,9 +1,9 @@
 //! The answer to "is it sound?" in one sentence.
 
 use super::{Repairability, Report};
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, FileSystem, SectorType};
-use crate::text::{counted, grouped, printable};
+use crate::present::text::{counted, grouped, printable};
 use crate::{Class, Confidence};
 
 impl Report {

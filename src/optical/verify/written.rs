@@ -7,9 +7,9 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::classify::MAX_TRIALS;
 use super::{Fact, Finding, Repairability, Report};
 use crate::Class;
-use crate::optical::span_set::SpanSet;
+use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks};
-use crate::text::{counted, csv_cell, grouped, listed, printable};
+use crate::present::text::{counted, csv_cell, grouped, listed, printable};
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -4,8 +4,9 @@ use super::job::subchannel;
 use super::losses::{catalog, is_code, later_catalogs};
 use super::placing::{Placed, Sessions, place};
 use super::{Holds, Job, packs};
+use crate::Result;
 use crate::optical::{Disc, Lba, Msf, Session, SessionType, Track, TrackMode};
-use crate::{Result, text};
+use crate::present::text;
 
 const HOLDS: Holds = Holds::all().difference(Holds::GD.union(Holds::ARCHIVAL));
 const ZERO: Msf = Msf { minute: 0, second: 0, frame: 0 };

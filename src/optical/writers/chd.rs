@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::job::{big_endian, subchannel};
 use super::placing::{Placed, Sessions, place};
 use super::{Holds, Job, iso};
+use crate::base::output::OutputFile;
 use crate::optical::{Disc, Medium, RAW_SIZE, SUBCHANNEL_SIZE, Span, TrackMode};
-use crate::output::OutputFile;
 use crate::{Error, Result};
 
 const FRAME_SIZE: usize = RAW_SIZE + SUBCHANNEL_SIZE;

@@ -3,7 +3,7 @@
 use super::losses::{catalog, is_code, later_catalogs};
 use super::placing::{Placed, Sessions, place};
 use super::{Holds, Job, packs, patches};
-use crate::optical::address::FIRST_PREGAP;
+use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{Disc, Language, Lba, Medium, Msf, Session, SessionType, TextField, TrackMode};
 use crate::{Arrangement, Result};
 

@@ -1,8 +1,9 @@
 //! ISO: 2048 bytes of user data for each sector.
 
 use super::{Holds, Job};
+use crate::Result;
 use crate::optical::{BLOCK_SIZE, Disc, Lba, Span, Track, TrackMode};
-use crate::{Result, text};
+use crate::present::text;
 
 pub(super) fn losses(disc: &Disc) -> Result<Vec<String>, String> {
     let span = data_span(disc)?;

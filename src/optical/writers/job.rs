@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::optical::reading::position_frame;
+use crate::base::output::{OutputFile, OutputSet};
+use crate::base::paths::name_of;
+use crate::optical::model::reading::position_frame;
 use crate::optical::{Disc, Parts, RAW_SIZE, RawSector, SUBCHANNEL_SIZE, Sector, SectorType, Span, Subchannel, Track};
-use crate::output::{OutputFile, OutputSet};
-use crate::source::name_of;
-use crate::{Arrangement, Destination, Error, Progress, Result, Saved, text};
+use crate::present::text;
+use crate::{Arrangement, Destination, Error, Progress, Result, Saved};
 
 /// Files that a reader takes for part of any image of the same name.
 const SIDE_FILES: [&str; 3] = ["sub", "sbi", "lsd"];
@@ -100,7 +101,7 @@ impl<'a> Job<'a> {
             let count = text::counted(spans.iter().map(|span| span.len()).sum::<u32>(), "sector");
             saved.damage.push(format!("The source lacks {part}{count} (LBA {}); {stand_in}", text::listed(spans, 5)));
         }
-        if !SIDE_FILES.contains(&crate::source::extension_of(self.path).as_str()) {
+        if !SIDE_FILES.contains(&crate::base::paths::extension_of(self.path).as_str()) {
             let is_ours = |path: &PathBuf| saved.files.contains(path) || self.disc.files().contains(path);
             let strays = SIDE_FILES.map(|side| self.path.with_extension(side));
             let strays = strays.iter().filter(|path| path.is_file() && !is_ours(path));

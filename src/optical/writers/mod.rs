@@ -3,6 +3,7 @@
 mod ccd;
 mod chd;
 mod cue;
+pub(super) mod export;
 mod iso;
 mod job;
 mod losses;
@@ -17,12 +18,12 @@ use job::Job;
 use losses::Holds;
 
 use super::Disc;
-use crate::saving::Format;
+use crate::base::saving::OutputFormat;
 use crate::{Arrangement, Destination, Error, Progress, Result, Saved};
 
 /// A container that discs can be written in.
 pub(crate) struct Writer {
-    pub format: Format,
+    pub format: OutputFormat,
     /// Refuses a disc that cannot be written; otherwise says what would be lost.
     losses: fn(&Disc) -> Result<Vec<String>, String>,
     write: fn(&mut Job) -> Result<()>,
@@ -30,21 +31,21 @@ pub(crate) struct Writer {
 
 pub(crate) const WRITERS: [Writer; 7] = [
     Writer {
-        format: Format::new("cue", "CUE/BIN").offering(Arrangement::Split),
+        format: OutputFormat::new("cue", "CUE/BIN").offering(Arrangement::Split),
         losses: cue::losses,
         write: cue::write,
     },
-    Writer { format: Format::new("ccd", "CCD/IMG/SUB"), losses: ccd::losses, write: ccd::write },
-    Writer { format: Format::new("toc", "TOC/BIN"), losses: toc::losses, write: toc::write },
-    Writer { format: Format::new("chd", "CHD"), losses: chd::losses, write: chd::write },
-    Writer { format: Format::new("iso", "ISO"), losses: iso::losses, write: iso::write },
+    Writer { format: OutputFormat::new("ccd", "CCD/IMG/SUB"), losses: ccd::losses, write: ccd::write },
+    Writer { format: OutputFormat::new("toc", "TOC/BIN"), losses: toc::losses, write: toc::write },
+    Writer { format: OutputFormat::new("chd", "CHD"), losses: chd::losses, write: chd::write },
+    Writer { format: OutputFormat::new("iso", "ISO"), losses: iso::losses, write: iso::write },
     Writer {
-        format: Format::new("sbi", "SBI subchannel patch").supplement(),
+        format: OutputFormat::new("sbi", "SBI subchannel patch").supplement(),
         losses: patches::sbi_losses,
         write: patches::write_sbi,
     },
     Writer {
-        format: Format::new("lsd", "LSD subchannel patch").supplement(),
+        format: OutputFormat::new("lsd", "LSD subchannel patch").supplement(),
         losses: patches::lsd_losses,
         write: patches::write_lsd,
     },

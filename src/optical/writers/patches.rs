@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Job;
 use crate::Result;
-use crate::optical::checks::Outcome;
+use crate::optical::model::checks::Outcome;
 use crate::optical::{Check, Disc, Lba, Parts, QFrame};
 
 const SBI_MAGIC: &[u8] = b"SBI\0";

@@ -1,6 +1,6 @@
 //! Which sectors of each track go into the data file of a CD container, such that every address stays.
 
-use crate::optical::address::FIRST_PREGAP;
+use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{Disc, Lba, Session, Span, Track};
 
 /// What a container does with several sessions.

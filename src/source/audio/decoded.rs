@@ -21,7 +21,7 @@ use crate::{Error, Place, Result};
 /// Decoding this far ahead is cheaper than seeking.
 const NEAR: u64 = 1 << 17;
 /// Ten hours.
-const FRAME_LIMIT: u64 = 36_000 * RATE as u64;
+const MAX_FRAMES: u64 = 36_000 * RATE as u64;
 /// Encoders differ by a packet or two in what they count.
 const LENGTH_TOLERANCE: u64 = 4 * 1152 * FRAME as u64;
 const IDLE_DECODERS: usize = 8;
@@ -51,8 +51,8 @@ pub(super) fn open(file: &Source, opening: &Opening) -> Result<Audio> {
     }
     // Without the encoder's tag, which also gives the delay, the length of an MP3 file is a guess.
     let promised =
-        decoder.frames.filter(|frames| decoder.has_delay && *frames < FRAME_LIMIT).unwrap_or(0) * FRAME as u64;
-    let source = match decoder.frames.filter(|frames| !is_lossy && (1..FRAME_LIMIT).contains(frames)) {
+        decoder.frames.filter(|frames| decoder.has_delay && *frames < MAX_FRAMES).unwrap_or(0) * FRAME as u64;
+    let source = match decoder.frames.filter(|frames| !is_lossy && (1..MAX_FRAMES).contains(frames)) {
         Some(frames) => {
             let seekable = Seekable { file: file.clone(), len: frames * FRAME as u64, idle: Mutex::default() };
             Source::new(file.path(), seekable)
@@ -70,7 +70,7 @@ fn decode_all(mut decoder: Decoder, opening: &Opening) -> Result<Source> {
     while decoder.advance()?.is_some() {
         spool.push(&decoder.samples)?;
         frames += (decoder.samples.len() / FRAME) as u64;
-        if frames > FRAME_LIMIT {
+        if frames > MAX_FRAMES {
             return Err(failure(&decoder.file, "it plays for more than the limit of ten hours"));
         }
         progress.advance((decoder.samples.len() / FRAME) as u64)?;
@@ -133,7 +133,7 @@ impl Decoder {
                         samples = samples.into_iter().flat_map(|sample| [sample; 2]).collect();
                     }
                     self.samples = samples.into_iter().flat_map(i16::to_le_bytes).collect();
-                    self.start = packet.pts.get().clamp(0, FRAME_LIMIT as i64) as u64 * FRAME as u64;
+                    self.start = packet.pts.get().clamp(0, MAX_FRAMES as i64) as u64 * FRAME as u64;
                     return Ok(Some(()));
                 }
             }

@@ -4,14 +4,14 @@ use super::{Audio, RATE};
 use crate::source::{Cursor, Source};
 use crate::{Place, Result};
 
-const CHUNK_LIMIT: usize = 1000;
+const MAX_CHUNKS: usize = 1000;
 const PCM: u16 = 1;
 const EXTENSIBLE: u16 = 0xFFFE;
 
 /// Finds the samples, or gives `None` if they are in another format than a CD's.
 pub(super) fn in_place(file: &Source) -> Result<Option<Audio>> {
     let (mut at, mut is_cd_format) = (12, false);
-    for _ in 0..CHUNK_LIMIT {
+    for _ in 0..MAX_CHUNKS {
         let bytes = file.read_vec(at, 48)?;
         let mut chunk = Cursor::new(file.path(), &bytes, at);
         let (name, len) = (chunk.array::<4>()?, chunk.u32_le()?);
@@ -30,5 +30,5 @@ pub(super) fn in_place(file: &Source) -> Result<Option<Audio>> {
         }
         at = offset + u64::from(len).next_multiple_of(2);
     }
-    Err(file.malformed(Place::File, format!("has no samples in its first {CHUNK_LIMIT} chunks")))
+    Err(file.malformed(Place::File, format!("has no samples in its first {MAX_CHUNKS} chunks")))
 }

@@ -6,14 +6,14 @@ use std::task::Poll;
 use egui::Ui;
 
 use super::MODES;
+use crate::base::paths::parent_of;
 use crate::gui::editing::Form;
 use crate::gui::editing::fields::{self, SHORT, number};
 use crate::gui::editing::form::Problem;
 use crate::gui::jobs::Job;
 use crate::gui::picker::{Picker, Wanted};
 use crate::optical::{BLOCK_SIZE, Disc, EditError, Fragment, Lba, RAW_SIZE, Session, Stream, Track, TrackMode};
-use crate::source::parent_of;
-use crate::text::{counted, printable};
+use crate::present::text::{counted, printable};
 use crate::{Image, Progress, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use crate::optical::search::Position;
 use crate::optical::{Disc, Lba, Parts, Sector};
 
 /// More than this belongs in a fragment from a file.
-const MOST_PASTED: usize = 1 << 16;
+const MAX_PASTED: usize = 1 << 16;
 
 /// What the keyboard gave.
 pub enum Typed {
@@ -42,7 +42,7 @@ impl Typing {
         let digit = match typed {
             Typed::Digit(digit) => digit,
             Typed::Pasted(text) => {
-                let bytes = hex_bytes(&text).filter(|bytes| (1..=MOST_PASTED).contains(&bytes.len()));
+                let bytes = hex_bytes(&text).filter(|bytes| (1..=MAX_PASTED).contains(&bytes.len()));
                 return overwritten(disc, cursor, &bytes.ok_or("only pairs of hex digits can be pasted, up to 64 kB")?);
             }
         };

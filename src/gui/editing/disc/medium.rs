@@ -6,7 +6,7 @@ use super::Draft;
 use crate::gui::editing::fields::{self, SHORT, number};
 use crate::gui::editing::form::Problem;
 use crate::optical::{Disc, Dpm, Lba, Medium, Structure};
-use crate::text::hex;
+use crate::present::text::hex;
 
 const MEDIA: [Medium; 4] = [Medium::Cd, Medium::Gd, Medium::Dvd, Medium::Bd];
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use egui::Rangef;
 
-use crate::floppy::view::TrackView;
+use crate::floppy::decode::view::TrackView;
 
 /// The view never gets narrower than this.
 const FEWEST_CELLS: f64 = 12.0;

@@ -12,7 +12,7 @@ use crate::floppy::{Finding, Kind};
 use crate::gui::floppy::scene::Scene;
 use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::marks;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// The least room from one label of the ruler to the next.
 const TICK_SPACING: f32 = 78.0;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::laid::Laid;
 use crate::Class;
 use crate::floppy::Encoding;
-use crate::properties::{Section, Tone};
-use crate::text::capitalised;
+use crate::present::details::{Section, Tone};
+use crate::present::text::capitalised;
 
 /// The cells on each side of a moment that has no code.
 const AROUND: usize = 4;
@@ -27,7 +27,7 @@ impl Laid {
         let (view, cells) = (&self.view, self.view.cells_during(ns..ns));
         let Some((symbol, field)) = self.symbol_at(ns).zip(view.fields_in(cells.clone()).next()) else {
             let around = cells.start.saturating_sub(AROUND)..(cells.end + AROUND).min(view.bits.len());
-            let section = Section::new(format!("Cell {}", crate::text::grouped(cells.start as u64)));
+            let section = Section::new(format!("Cell {}", crate::present::text::grouped(cells.start as u64)));
             return self.describe_cells(section, &[around], ns);
         };
         let field = &view.fields[field];

@@ -6,10 +6,10 @@ use egui::{Align2, Color32, ColorImage, Mesh, Rangef, Rect, TextureHandle, Textu
 
 use super::canvas::Canvas;
 use super::cloud::{Cloud, LEVELS, Point};
-use crate::floppy::histogram::Histogram;
+use crate::floppy::decode::histogram::Histogram;
 use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::marks;
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 pub const OWN_INK: Ink = Ink::Header;
 pub const OTHERS_INK: Ink = Ink::Subchannel;

@@ -13,10 +13,10 @@ use crate::gui::floppy::scene::{Part, Scene, Selection};
 use crate::gui::style::Palette;
 use crate::gui::widgets::hex::ByteRange;
 use crate::gui::widgets::{details, focus};
-use crate::palette::Ink;
+use crate::present::palette::Ink;
 
 /// A click among narrower cells than this means a sector, as no single code can be told from the next.
-const LEAST_PICKED_CELL: f32 = 0.12;
+const MIN_PICKED_CELL: f32 = 0.12;
 const KEY_ZOOM: f64 = 2.0;
 /// The share of the view that an arrow pans by.
 const KEY_PAN: f64 = 0.125;
@@ -107,7 +107,7 @@ impl TrackPane {
 /// From near, a byte or a code. From far, a sector or the place of a finding.
 fn part_under(scene: &Scene, laid: &Laid, scale: &Scale, pointer: Pos2) -> Part {
     let (view, ns) = (&laid.view, scale.ns_at(pointer.x));
-    if scale.width_of(view.cell_ns) >= LEAST_PICKED_CELL {
+    if scale.width_of(view.cell_ns) >= MIN_PICKED_CELL {
         return laid.part_at(ns);
     }
     let sector = view.sectors.iter().rfind(|sector| view.time_of(sector.reading.cells()).contains(&ns));

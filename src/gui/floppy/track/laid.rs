@@ -9,13 +9,13 @@ use super::cloud::{self, Cloud};
 use super::warp::Warp;
 use crate::floppy::Disk;
 use crate::floppy::decode::Decoded;
-use crate::floppy::view::TrackView;
+use crate::floppy::decode::view::TrackView;
 use crate::gui::commands::Direction;
 use crate::gui::floppy::scene::{Part, Scene, byte_at};
 use crate::gui::widgets::hex::ByteRange;
 
 /// The revolutions that are overlaid, the one in view among them.
-const MOST_REVOLUTIONS: usize = 8;
+const MAX_REVOLUTIONS: usize = 8;
 
 /// What a [`Laid`] is made from.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,8 +73,8 @@ impl Laid {
     pub fn new(disk: &Disk, Wanted { track, revolution, cell_ns }: Wanted) -> Self {
         let decoded = disk.decoded(track).clone();
         let (count, shown) = (decoded.revolutions.len(), revolution.unwrap_or_else(|| decoded.best_revolution()));
-        let first = shown.saturating_sub(MOST_REVOLUTIONS / 2).min(count.saturating_sub(MOST_REVOLUTIONS));
-        let nearby = (first..count.min(first + MOST_REVOLUTIONS)).into_par_iter();
+        let first = shown.saturating_sub(MAX_REVOLUTIONS / 2).min(count.saturating_sub(MAX_REVOLUTIONS));
+        let nearby = (first..count.min(first + MAX_REVOLUTIONS)).into_par_iter();
         let mut views: Vec<_> = nearby.map(|revolution| disk.view(track, revolution, cell_ns)).collect();
         let view = views.remove(shown - first);
         let runs = view.encoding.map_or(1..=4, |encoding| encoding.codec().runs.clone());

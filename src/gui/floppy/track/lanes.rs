@@ -6,14 +6,14 @@ use egui::{Color32, FontId, Mesh, Rangef, Rect};
 
 use super::canvas::Canvas;
 use crate::Class;
+use crate::floppy::decode::view::{Field, ViewSector};
 use crate::floppy::encodings::FieldKind;
-use crate::floppy::view::{Field, ViewSector};
 use crate::gui::style::{Palette, small_font};
-use crate::palette::Ink;
-use crate::text::byte_glyph;
+use crate::present::palette::Ink;
+use crate::present::text::byte_glyph;
 
 /// Narrower things than this are summed, not drawn one by one.
-const LEAST_BOX: f32 = 4.0;
+const MIN_BOX: f32 = 4.0;
 /// The width of the columns that they are summed in.
 const COLUMN: f32 = 2.0;
 
@@ -28,7 +28,7 @@ impl Boxes {
     /// With a line before the next, if it is wide enough to spare one.
     fn add(&mut self, canvas: &Canvas, ns: &Range<f64>, lane: Rangef, color: Color32) -> Option<Rect> {
         let across = canvas.scale.place(ns, 1.0)?;
-        let rect = canvas.rect(Rangef::new(across.min, across.max - f32::from(across.span() >= LEAST_BOX - 1.0)), lane);
+        let rect = canvas.rect(Rangef::new(across.min, across.max - f32::from(across.span() >= MIN_BOX - 1.0)), lane);
         self.mesh.add_colored_rect(rect, color);
         Some(rect)
     }
@@ -79,7 +79,7 @@ impl Canvas<'_> {
     pub fn paint_codes(&self, [codes, values]: [Rangef; 2]) {
         let (ui, laid, mut boxes) = (self.ui, self.laid, Boxes::default());
         let (both, cells) = (Rangef::new(codes.min, values.max), laid.view.cells_during(self.scale.ns.clone()));
-        if self.cell_width() * 8.0 < LEAST_BOX {
+        if self.cell_width() * 8.0 < MIN_BOX {
             let rect = boxes.add(self, &laid.view.time_of(cells.clone()), both, ui.tint(Ink::Text, 0.075));
             let shown = laid.view.symbols_in(cells);
             let [first, end] =

@@ -4,15 +4,15 @@ use egui::{Align, Button, Checkbox, DragValue, Layout, RichText, Ui};
 
 use super::TrackPane;
 use super::laid::Laid;
-use crate::floppy::view::CELL_NS;
+use crate::floppy::decode::view::CELL_NS;
 use crate::gui::commands::Command;
 use crate::gui::floppy::Request;
 use crate::gui::floppy::scene::Scene;
 use crate::gui::floppy::structure::yield_of;
-use crate::text::capitalised;
+use crate::present::text::capitalised;
 
 /// The revolutions that have a button at one time.
-const MOST_BUTTONS: usize = 6;
+const MAX_BUTTONS: usize = 6;
 
 impl TrackPane {
     pub(super) fn show_toolbar(&mut self, ui: &mut Ui, scene: &Scene, laid: &Laid) -> Option<Request> {
@@ -41,8 +41,8 @@ impl TrackPane {
             return None;
         }
         ui.weak("Revolution");
-        let first = shown.saturating_sub(MOST_BUTTONS / 2).min(count.saturating_sub(MOST_BUTTONS));
-        for revolution in first..count.min(first + MOST_BUTTONS) {
+        let first = shown.saturating_sub(MAX_BUTTONS / 2).min(count.saturating_sub(MAX_BUTTONS));
+        for revolution in first..count.min(first + MAX_BUTTONS) {
             ui.spacing_mut().item_spacing.x = 1.0;
             let name = format!("Revolution {} of {count}", revolution + 1);
             let button =

@@ -1,6 +1,6 @@
 //! Lining up one revolution with another. A drive's speed wavers, so the same transition comes at another time in each.
 
-use crate::floppy::view::{TrackView, ViewSector};
+use crate::floppy::decode::view::{TrackView, ViewSector};
 
 /// The symbols of a data field from one anchor to the next.
 const STRIDE: usize = 16;

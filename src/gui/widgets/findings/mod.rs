@@ -11,8 +11,8 @@ use super::{layout, marks};
 use crate::Class;
 use crate::gui::commands::{Command, Direction};
 use crate::gui::style::Palette;
-use crate::palette::Ink;
-use crate::text::grouped;
+use crate::present::palette::Ink;
+use crate::present::text::grouped;
 
 const COLUMNS: [(&str, f32); 4] = [("Class", 104.0), ("Where", 190.0), ("Failed", 210.0), ("Why", REST)];
 

@@ -11,14 +11,14 @@ use super::focus;
 use super::scroller::{Scroller, Visible};
 use crate::Class;
 use crate::gui::notices::Notice;
-use crate::palette::Ink;
-use crate::text::{byte_glyph, counted, hex};
+use crate::present::palette::Ink;
+use crate::present::text::{byte_glyph, counted, hex};
 use paint::Columns;
 pub use shape::{Blocks, ByteAt, Extent};
 
 const ROW_HEIGHT: f32 = 18.0;
 /// More than this belongs in an export.
-const MOST_COPIED: usize = 1 << 20;
+const MAX_COPIED: usize = 1 << 20;
 
 /// A sector, or the like.
 #[derive(Default)]
@@ -74,14 +74,14 @@ impl ByteRange {
         self.anchor.max(self.cursor)
     }
 
-    /// The bytes, unless they are more than [`MOST_COPIED`].
+    /// The bytes, unless they are more than [`MAX_COPIED`].
     pub fn bytes(self, mut block: impl FnMut(u64) -> Rc<Block>) -> Option<Vec<u8>> {
         let mut bytes = Vec::new();
         for index in self.first().block..=self.last().block {
             let block = block(index);
             let is_inside = |(byte, _): &(usize, &Cell)| self.contains(ByteAt { block: index, byte: *byte });
             bytes.extend(block.cells.iter().enumerate().filter(is_inside).map(|(_, cell)| cell.value));
-            if bytes.len() > MOST_COPIED {
+            if bytes.len() > MAX_COPIED {
                 return None;
             }
         }

@@ -9,8 +9,8 @@ use egui::{Align2, Color32, Painter, Rect, StrokeKind, TextFormat, Ui, pos2, vec
 use super::{Block, ByteAt, ByteRange, Cell};
 use crate::gui::style::{Palette, mono_font, small_font};
 use crate::gui::widgets::marks;
-use crate::palette::Ink;
-use crate::text::{byte_glyph, printable};
+use crate::present::palette::Ink;
+use crate::present::text::{byte_glyph, printable};
 
 const INSET: f32 = 12.0;
 /// The letters before the first byte: the offset and a gap.

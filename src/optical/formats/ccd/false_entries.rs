@@ -2,7 +2,7 @@
 //! lays out every stored sector, and each is told.
 
 use super::{TocSession, fitting_spans};
-use crate::optical::address::FIRST_PREGAP;
+use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{Lba, Session};
 
 /// Changes nothing in a table that can be true. `held` is the number of sectors in the image.

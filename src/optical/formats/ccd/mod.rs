@@ -8,9 +8,9 @@ use std::path::PathBuf;
 
 use super::layout::{self, Layout};
 use super::locate::{Locator, Reference};
-use super::probe::{self, Shape};
-use crate::optical::address::FIRST_PREGAP;
-use crate::optical::text::lead_in::{self, Pack};
+use super::probe::{self, SectorStorage};
+use crate::optical::model::address::FIRST_PREGAP;
+use crate::optical::model::cd_text::lead_in::{self, Pack};
 use crate::optical::{Coding, Disc, Fragment, Lba, Medium, Msf, RAW_SIZE, Span, Track, TrackFlags, TrackMode};
 use crate::source::{Opening, SheetText, Source};
 use crate::{Place, Result};
@@ -83,7 +83,7 @@ fn lay_out(sheet: &SheetText, image: &Source, offset: u64, coding: Coding, openi
     for (session, stored) in sessions.iter().zip(stored_spans(&sessions, held)) {
         layout.begin_session();
         layout.session().declared_type = layout::session_type(session.disc_type);
-        let whole = Shape::AUDIO.fragment(image, offset + position * RAW_SIZE as u64, stored.len());
+        let whole = SectorStorage::AUDIO.fragment(image, offset + position * RAW_SIZE as u64, stored.len());
         let ends = session.tracks.iter().skip(1).map(|next| next.first).chain([stored.end]);
         for (entry, end) in session.tracks.iter().zip(ends) {
             layout.place = Place::Line(entry.line);

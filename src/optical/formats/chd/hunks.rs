@@ -7,15 +7,17 @@ use chd::Chd;
 use chd::header::Header;
 use chd::map::{CompressionTypeLegacy, CompressionTypeV5, MapEntry};
 
-use crate::source::{Blocked, Blocks, Cursor, Opening, Source, SourceReader, contained, extension_of};
-use crate::{Error, Place, Result, text};
+use crate::base::paths::extension_of;
+use crate::present::text;
+use crate::source::{BlockDecoder, Blocked, Cursor, Opening, Source, SourceReader, contained};
+use crate::{Error, Place, Result};
 
-const HUNK_LEN_LIMIT: u32 = 16 << 20;
+const MAX_HUNK_BYTES: u32 = 16 << 20;
 /// A two-layer Blu-ray disc in hunks of one sector has 25 million.
-const HUNK_LIMIT: u64 = 32_000_000;
+const MAX_HUNKS: u64 = 32_000_000;
 /// No map is packed tighter than this many hunks to a byte.
 const HUNKS_PER_BYTE: u64 = 1024;
-const PARENT_LIMIT: usize = 8;
+const MAX_PARENTS: usize = 8;
 
 struct Hunks {
     /// The file, then its parent, and so on.
@@ -38,8 +40,8 @@ pub(super) fn open(file: &Source, header: &Header, opening: &Opening) -> Result<
     let mut lineage = vec![file.clone()];
     let mut child = header.clone();
     while child.has_parent() {
-        if lineage.len() > PARENT_LIMIT {
-            return Err(file.malformed(Place::File, format!("has more than the limit of {PARENT_LIMIT} parents")));
+        if lineage.len() > MAX_PARENTS {
+            return Err(file.malformed(Place::File, format!("has more than the limit of {MAX_PARENTS} parents")));
         }
         let parent = find_parent(&lineage, &child, opening)?;
         child = read_header(&parent)?;
@@ -56,8 +58,8 @@ pub(super) fn read_header(file: &Source) -> Result<Header> {
     let header = contained(|| Header::try_read_header(&mut SourceReader::new(file.clone())))
         .map_err(|cause| broken(file, "header", &cause))?;
     let (hunks, hunk_len) = (u64::from(header.hunk_count()), header.hunk_size());
-    let is_possible = (1..=HUNK_LEN_LIMIT).contains(&hunk_len)
-        && hunks <= HUNK_LIMIT.min(file.len().saturating_mul(HUNKS_PER_BYTE))
+    let is_possible = (1..=MAX_HUNK_BYTES).contains(&hunk_len)
+        && hunks <= MAX_HUNKS.min(file.len().saturating_mul(HUNKS_PER_BYTE))
         && header.logical_bytes() <= hunks * u64::from(hunk_len);
     if !is_possible {
         return Err(broken(file, "header", &format!("it claims {} of {hunk_len} bytes", text::counted(hunks, "hunk"))));
@@ -148,7 +150,7 @@ impl Hunks {
     }
 }
 
-impl Blocks for Hunks {
+impl BlockDecoder for Hunks {
     fn len(&self) -> u64 {
         self.len
     }

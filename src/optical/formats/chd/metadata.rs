@@ -1,13 +1,14 @@
 //! The list of tagged records in which a CHD file says what it holds.
 
-use crate::optical::formats::probe::Shape;
+use crate::optical::formats::probe::SectorStorage;
 use crate::optical::formats::toc::MODES;
 use crate::optical::{Coding, TrackMode};
+use crate::present::text;
 use crate::source::{Cursor, Opening, Source};
-use crate::{Place, Result, text};
+use crate::{Place, Result};
 
-const RECORD_LIMIT: usize = 1000;
-const TEXT_LIMIT: usize = 4096;
+const MAX_RECORDS: usize = 1000;
+const MAX_TEXT_BYTES: usize = 4096;
 const HEAD_LEN: usize = 16;
 /// Each track takes up a multiple of this many frames.
 const TRACK_ALIGNMENT: u32 = 4;
@@ -23,7 +24,7 @@ pub(super) enum Content {
 pub(super) struct Entry {
     pub number: u8,
     pub opens_session: bool,
-    pub shape: Shape,
+    pub shape: SectorStorage,
     pub coding: Coding,
     pub has_subchannel: bool,
     /// With a stored pregap and the filler.
@@ -54,10 +55,10 @@ pub(super) fn records(file: &Source) -> Result<Vec<Record>> {
     };
     let mut records = Vec::new();
     while next != 0 {
-        if records.len() == RECORD_LIMIT {
+        if records.len() == MAX_RECORDS {
             return Err(file.malformed(
                 Place::Offset(next),
-                format!("the metadata has more than the limit of {RECORD_LIMIT} records"),
+                format!("the metadata has more than the limit of {MAX_RECORDS} records"),
             ));
         }
         let head = file.read_vec(next, HEAD_LEN)?;
@@ -76,7 +77,7 @@ pub(super) fn records(file: &Source) -> Result<Vec<Record>> {
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Content> {
     let (mut entries, mut is_gd, mut session, mut opens_session) = (Vec::new(), false, Vec::new(), false);
     for Record { tag, offset, len } in records(file)? {
-        let bytes = file.read_vec(offset, len.min(TEXT_LIMIT))?;
+        let bytes = file.read_vec(offset, len.min(MAX_TEXT_BYTES))?;
         match &tag {
             b"DVD " => return Ok(Content::Dvd),
             b"CHCD" => return binary_entries(Cursor::new(file.path(), &bytes, offset)).map(Content::Cd),
@@ -109,7 +110,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Content> {
 }
 
 impl Entry {
-    fn new(number: u8, shape: Shape, frames: u32, audio: Coding) -> Self {
+    fn new(number: u8, shape: SectorStorage, frames: u32, audio: Coding) -> Self {
         Self {
             number,
             opens_session: false,
@@ -130,8 +131,11 @@ fn text_entry(line: &str, audio: Coding) -> Option<Entry> {
     let value = |key: &str| line.split_whitespace().find_map(|field| field.strip_prefix(key)?.strip_prefix(':'));
     let count = |key| value(key).map_or(Some(0), |digits| digits.parse().ok());
     let name = value("TYPE")?;
-    let shape =
-        MODES.iter().find(|(known, _)| *known == name).map(|(_, shape)| *shape).or_else(|| Shape::of_cue_mode(name))?;
+    let shape = MODES
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|(_, shape)| *shape)
+        .or_else(|| SectorStorage::of_cue_mode(name))?;
     Some(Entry {
         has_subchannel: value("SUBTYPE")? != "NONE",
         filler: count("PAD")?,

@@ -7,12 +7,15 @@ use metadata::{Content, Entry};
 
 use super::gd_rom::{self, FIRST_HIGH_DENSITY_TRACK, Pregaps};
 use super::layout::{HIGH_DENSITY_START, Layout};
-use super::probe::{self, Shape};
+use super::probe::{self, SectorStorage};
 use super::volume;
-use crate::optical::{BLOCK_SIZE, Disc, Fragment, Lba, Medium, RAW_SIZE, SUBCHANNEL_SIZE, Stream};
-use crate::optical::{QContent, QFrame, SubchannelForm, Track, TrackMode};
+use crate::optical::{
+    BLOCK_SIZE, Disc, Fragment, Lba, Medium, QContent, QFrame, RAW_SIZE, SUBCHANNEL_SIZE, Stream, SubchannelForm,
+    Track, TrackMode,
+};
+use crate::present::text;
 use crate::source::{Opening, Source};
-use crate::{Place, Result, text};
+use crate::{Place, Result};
 
 const MAGIC: &[u8] = b"MComprHD";
 const FRAME_SIZE: u32 = (RAW_SIZE + SUBCHANNEL_SIZE) as u32;
@@ -32,7 +35,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
         Content::Gd(entries) => frames(&entries, Medium::Gd, &data, opening)?,
         Content::Dvd => blocks(&data, Medium::Dvd, opening)?,
         // Before `createdvd` existed, DVDs were packed as hard disks.
-        Content::Other if probe::shape(&data) == Some(Shape::BLOCKS) => blocks(&data, Medium::Cd, opening)?,
+        Content::Other if probe::shape(&data) == Some(SectorStorage::BLOCKS) => blocks(&data, Medium::Cd, opening)?,
         Content::Other => {
             return Err(file.malformed(Place::File, "holds a hard disk or a LaserDisc, and no CD, GD-ROM or DVD"));
         }
@@ -47,14 +50,14 @@ fn blocks(data: &Source, least: Medium, opening: &Opening) -> Result<Disc> {
     let mut layout = Layout::new(medium, data, opening);
     layout.append(
         1,
-        Track { fragments: vec![Shape::BLOCKS.fragment(data, 0, length)], ..Track::new(TrackMode::Mode1) },
+        Track { fragments: vec![SectorStorage::BLOCKS.fragment(data, 0, length)], ..Track::new(TrackMode::Mode1) },
     )?;
     layout.finish()
 }
 
 fn frames(entries: &[Entry], medium: Medium, data: &Source, opening: &Opening) -> Result<Disc> {
     let medium = match entries {
-        [only] if only.shape == Shape::BLOCKS => volume::medium_for(only.frames),
+        [only] if only.shape == SectorStorage::BLOCKS => volume::medium_for(only.frames),
         _ => medium,
     };
     let (mut layout, mut frame, mut address) = (Layout::new(medium, data, opening), 0, Lba(0));

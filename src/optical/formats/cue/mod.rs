@@ -12,7 +12,7 @@ use syntax::{Entry, Index, Sheet};
 use super::data_file::DataFile;
 use super::layout::{self, Layout};
 use super::locate::Locator;
-use super::probe::{self, Shape};
+use super::probe::{self, SectorStorage};
 use super::{side_files, volume};
 use crate::optical::{Coding, Disc, Fragment, Medium, Track, TrackMode};
 use crate::source::{Opening, SheetText, Source};
@@ -57,7 +57,8 @@ pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf
 
 /// An audio ripper lists a disc's data track too, though its files hold only the audio.
 fn drop_unripped_tracks(sheet: &mut Sheet, reels: &[Reel], opening: &Opening) {
-    let audio = sheet.tracks.iter().filter(|entry| entry.shape == Shape::AUDIO).flat_map(|entry| &entry.indices);
+    let audio =
+        sheet.tracks.iter().filter(|entry| entry.shape == SectorStorage::AUDIO).flat_map(|entry| &entry.indices);
     let ripped: HashSet<_> = audio.map(|index| index.file).filter(|at| reels[*at].file.is_audio).collect();
     sheet.tracks.retain(|entry| {
         let lacks_data = |index: &Index| {
@@ -93,7 +94,7 @@ impl Reel {
         }
         let mut users: Vec<_> =
             sheet.tracks.iter_mut().filter(|entry| entry.indices.iter().any(|index| index.file == at)).collect();
-        if file.is_audio || (is_big_endian && users.iter().all(|entry| entry.shape == Shape::AUDIO)) {
+        if file.is_audio || (is_big_endian && users.iter().all(|entry| entry.shape == SectorStorage::AUDIO)) {
             file.pad(0, opening);
         } else if let [entry] = &mut users[..]
             && entry.shape.mode != TrackMode::Audio
@@ -107,7 +108,7 @@ impl Reel {
         Self { file, is_big_endian, position: 0, offset: 0 }
     }
 
-    fn peek(&self, shape: Shape, skipped: u32, length: u32) -> Fragment {
+    fn peek(&self, shape: SectorStorage, skipped: u32, length: u32) -> Fragment {
         let fragment = self.file.fragment(shape, self.offset + u64::from(skipped) * u64::from(shape.stride), length);
         if self.is_big_endian && shape.mode == TrackMode::Audio {
             fragment.with_coding(Coding::Swapped)
@@ -116,7 +117,7 @@ impl Reel {
         }
     }
 
-    fn take(&mut self, shape: Shape, length: u32) -> Fragment {
+    fn take(&mut self, shape: SectorStorage, length: u32) -> Fragment {
         let fragment = self.peek(shape, 0, length);
         self.position = self.position.saturating_add(length);
         self.offset += u64::from(length) * u64::from(shape.stride);
@@ -132,7 +133,7 @@ struct Reels<'a> {
 
 impl Reels<'_> {
     /// Gives `track` everything up to a position in a file.
-    fn deal(&mut self, track: &mut Track, shape: Shape, file: usize, position: u32) {
+    fn deal(&mut self, track: &mut Track, shape: SectorStorage, file: usize, position: u32) {
         while self.current < file {
             let reel = &mut self.reels[self.current];
             let length = reel.file.records_from(reel.offset, shape.stride, self.opening);
@@ -156,7 +157,7 @@ impl Reels<'_> {
     }
 
     /// An index past the end of its file would start nothing, so it is given one sector, which is missing.
-    fn check_reaches(&mut self, track: &mut Track, shape: Shape, index: Index, next: (usize, u32)) {
+    fn check_reaches(&mut self, track: &mut Track, shape: SectorStorage, index: Index, next: (usize, u32)) {
         let reel = &self.reels[index.file];
         if reel.offset >= reel.file.len {
             self.opening.warn(format!(
@@ -174,7 +175,7 @@ impl Reels<'_> {
 fn lay_out(sheet: &Sheet, mut reels: Reels, file: &Source) -> Result<Disc> {
     let opening = reels.opening;
     let medium = match &sheet.tracks[..] {
-        [only] if only.shape == Shape::BLOCKS => {
+        [only] if only.shape == SectorStorage::BLOCKS => {
             volume::medium_for((reels.reels[0].file.len / u64::from(only.shape.stride)).try_into().unwrap_or(u32::MAX))
         }
         tracks if tracks.iter().any(|entry| entry.before.opens_high_density_area) => Medium::Gd,

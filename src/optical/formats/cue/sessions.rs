@@ -2,9 +2,9 @@
 
 use super::Reel;
 use super::syntax::{Entry, Remarks};
-use crate::optical::address::FIRST_PREGAP;
 use crate::optical::formats::layout::{HIGH_DENSITY_START, Layout};
-use crate::optical::formats::probe::{self, Shape};
+use crate::optical::formats::probe::{self, SectorStorage};
+use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{Lba, Session, Track, TrackMode};
 use crate::source::Opening;
 
@@ -16,7 +16,7 @@ pub(super) struct InnerLead {
 }
 
 impl InnerLead {
-    pub fn skip(self, reel: &mut Reel, shape: Shape) {
+    pub fn skip(self, reel: &mut Reel, shape: SectorStorage) {
         if self.is_stored {
             reel.take(shape, self.counted);
         } else {

@@ -2,16 +2,16 @@
 
 use crate::optical::formats::layout;
 use crate::optical::formats::locate::Reference;
-use crate::optical::formats::probe::Shape;
-use crate::optical::text::set_field;
+use crate::optical::formats::probe::SectorStorage;
+use crate::optical::model::cd_text::set_field;
 use crate::optical::{Language, Session, SessionType, TextField, Track};
 use crate::source::{Opening, SheetText};
 use crate::{Place, Result};
 
 /// One for each of 99 tracks and its pregap, and some to spare.
-const FILE_LIMIT: usize = 300;
+const MAX_FILES: usize = 300;
 /// Above the length of a Blu-ray disc, which some programs do give a cue sheet.
-const MINUTE_LIMIT: u32 = 20_000;
+const MAX_MINUTES: u32 = 20_000;
 /// Exact Audio Copy's word for a data track that it has not looked at.
 const UNREAD_MODE: &str = "MODEX/2XXX";
 const FILE_TYPES: [&str; 8] = ["BINARY", "MOTOROLA", "WAVE", "AIFF", "MP3", "FLAC", "OGG", "APE"];
@@ -34,7 +34,7 @@ pub(super) struct File {
 pub(super) struct Entry {
     pub line: usize,
     pub number: u8,
-    pub shape: Shape,
+    pub shape: SectorStorage,
     /// Flags, ISRC and text.
     pub track: Track,
     pub session_type: Option<SessionType>,
@@ -153,8 +153,8 @@ impl Parser<'_> {
     }
 
     fn file(&mut self, rest: &str) -> Result<(), String> {
-        if self.sheet.files.len() == FILE_LIMIT {
-            return Err(format!("there are more than the limit of {FILE_LIMIT} files"));
+        if self.sheet.files.len() == MAX_FILES {
+            return Err(format!("there are more than the limit of {MAX_FILES} files"));
         }
         let is_type = |word: &str| FILE_TYPES.iter().any(|known| known.eq_ignore_ascii_case(word));
         let (name, kind) = match rest.strip_prefix('"').and_then(|inside| inside.rsplit_once('"')) {
@@ -175,7 +175,7 @@ impl Parser<'_> {
     fn track(&mut self, rest: &str) -> Result<(), String> {
         let (number, rest) = first_word(rest);
         let (number, mode) = (small_number(number, "a track")?, first_word(rest).0.to_ascii_uppercase());
-        let shape = Shape::of_cue_mode(if mode == UNREAD_MODE { "MODE1" } else { &mode }).ok_or_else(|| {
+        let shape = SectorStorage::of_cue_mode(if mode == UNREAD_MODE { "MODE1" } else { &mode }).ok_or_else(|| {
             format!("\"{mode:.40}\" is not a track mode, such as AUDIO, MODE1/2048, MODE1/2352 or MODE2/2352")
         })?;
         self.sheet.tracks.push(Entry {
@@ -247,7 +247,7 @@ fn small_number(word: &str, what: &str) -> Result<u8, String> {
 pub(in crate::optical::formats) fn frames(time: &str) -> Result<u32, String> {
     let fields: Option<Vec<u32>> = time.split(':').map(|field| field.parse().ok()).collect();
     match fields.as_deref() {
-        Some(&[minute @ ..MINUTE_LIMIT, second @ ..60, frame @ ..75]) => Ok((minute * 60 + second) * 75 + frame),
+        Some(&[minute @ ..MAX_MINUTES, second @ ..60, frame @ ..75]) => Ok((minute * 60 + second) * 75 + frame),
         _ => Err(format!("\"{time:.40}\" is not a time on a disc: minutes, seconds below 60 and frames below 75")),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::optical::formats::specimens::*;
-use crate::optical::sector::encode;
+use crate::optical::model::sector::encode;
 use crate::optical::{Medium, SectorType};
 use crate::source::specimens::wav;
 use crate::{Arrangement, Destination, Existing};

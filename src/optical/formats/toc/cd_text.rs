@@ -5,7 +5,7 @@ use encoding_rs::{EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, WINDOWS_1252};
 use super::keyword;
 use super::tokens::{Tokens, unescaped};
 use crate::Result;
-use crate::optical::text::{lead_in, set_field};
+use crate::optical::model::cd_text::{lead_in, set_field};
 use crate::optical::{Language, TextField};
 
 const JAPANESE: u8 = 0x69;

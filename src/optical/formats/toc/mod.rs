@@ -14,24 +14,24 @@ use super::cue::frames;
 use super::data_file::DataFile;
 use super::layout::{self, Layout};
 use super::locate::{Locator, Reference};
-use super::probe::Shape;
+use super::probe::SectorStorage;
 use super::volume;
 use crate::optical::{Disc, Medium, SUBCHANNEL_SIZE, Session, SessionType, Track, TrackFlags, TrackMode};
 use crate::source::{Opening, SheetText, Source};
 use crate::{Place, Result};
 
-const PIECE_LIMIT: usize = 2000;
+const MAX_PIECES: usize = 2000;
 const SAMPLE_SIZE: u64 = 4;
 /// In the order in which MAME, which took over the names, numbers them.
-pub(super) const MODES: [(&str, Shape); 8] = [
-    ("MODE1", Shape::BLOCKS),
-    ("MODE1_RAW", Shape::plain(TrackMode::Mode1, 2352)),
-    ("MODE2", Shape::plain(TrackMode::Mode2, 2336)),
-    ("MODE2_FORM1", Shape::plain(TrackMode::Mode2, 2048)),
-    ("MODE2_FORM2", Shape::plain(TrackMode::Mode2, 2324)),
-    ("MODE2_FORM_MIX", Shape::plain(TrackMode::Mode2, 2336)),
-    ("MODE2_RAW", Shape::plain(TrackMode::Mode2, 2352)),
-    ("AUDIO", Shape::AUDIO),
+pub(super) const MODES: [(&str, SectorStorage); 8] = [
+    ("MODE1", SectorStorage::BLOCKS),
+    ("MODE1_RAW", SectorStorage::plain(TrackMode::Mode1, 2352)),
+    ("MODE2", SectorStorage::plain(TrackMode::Mode2, 2336)),
+    ("MODE2_FORM1", SectorStorage::plain(TrackMode::Mode2, 2048)),
+    ("MODE2_FORM2", SectorStorage::plain(TrackMode::Mode2, 2324)),
+    ("MODE2_FORM_MIX", SectorStorage::plain(TrackMode::Mode2, 2336)),
+    ("MODE2_RAW", SectorStorage::plain(TrackMode::Mode2, 2352)),
+    ("AUDIO", SectorStorage::AUDIO),
 ];
 const SESSION_TYPES: [(&str, SessionType); 4] = [
     ("CD_DA", SessionType::CdDa),
@@ -53,7 +53,7 @@ struct Sheet {
 
 struct Entry {
     line: usize,
-    shape: Shape,
+    shape: SectorStorage,
     /// Flags, ISRC, text and indices.
     track: Track,
     pieces: Vec<Piece>,
@@ -131,9 +131,9 @@ fn parse(text: &SheetText, opening: &Opening) -> Result<Sheet> {
         } else {
             tokens.expect("TRACK")?;
             sheet.entries.push(track(&mut tokens, &mut languages, opening)?);
-            if sheet.entries.len() + sheet.entries.iter().map(|entry| entry.pieces.len()).sum::<usize>() > PIECE_LIMIT {
+            if sheet.entries.len() + sheet.entries.iter().map(|entry| entry.pieces.len()).sum::<usize>() > MAX_PIECES {
                 return Err(text
-                    .error(tokens.line, format!("there are more than the limit of {PIECE_LIMIT} statements of data")));
+                    .error(tokens.line, format!("there are more than the limit of {MAX_PIECES} statements of data")));
             }
         }
     }
@@ -141,10 +141,10 @@ fn parse(text: &SheetText, opening: &Opening) -> Result<Sheet> {
 }
 
 /// A mode, and the subchannel that may follow it.
-fn shape(tokens: &mut Tokens) -> Option<Shape> {
+fn shape(tokens: &mut Tokens) -> Option<SectorStorage> {
     let shape = keyword(tokens, &MODES);
     let subchannel = if tokens.accept("RW") || tokens.accept("RW_RAW") { SUBCHANNEL_SIZE as u32 } else { 0 };
-    shape.map(|shape| Shape { stride: shape.stride + subchannel, ..shape })
+    shape.map(|shape| SectorStorage { stride: shape.stride + subchannel, ..shape })
 }
 
 fn track(tokens: &mut Tokens, languages: &mut LanguageMap, opening: &Opening) -> Result<Entry> {
@@ -184,7 +184,7 @@ fn track(tokens: &mut Tokens, languages: &mut LanguageMap, opening: &Opening) ->
     }
 }
 
-fn piece(tokens: &mut Tokens, track: Shape) -> Result<Option<Piece>> {
+fn piece(tokens: &mut Tokens, track: SectorStorage) -> Result<Option<Piece>> {
     let zeros = |tokens: &mut Tokens, unit| {
         let len = bytes(tokens, track, unit)?.ok_or_else(|| tokens.expected("a length"))?;
         Ok(Some(Piece { content: None, len: Some(len) }))
@@ -216,7 +216,7 @@ fn time(tokens: &mut Tokens) -> Result<Option<u32>> {
 }
 
 /// A time in sectors, or a plain number of `unit` bytes.
-fn bytes(tokens: &mut Tokens, shape: Shape, unit: u64) -> Result<Option<u64>> {
+fn bytes(tokens: &mut Tokens, shape: SectorStorage, unit: u64) -> Result<Option<u64>> {
     let sectors = time(tokens)?.map(|sectors| u64::from(sectors) * u64::from(shape.stride));
     Ok(sectors.or_else(|| tokens.word(|word| word.parse::<u64>().ok()).map(|count| count.saturating_mul(unit))))
 }

@@ -6,7 +6,7 @@ use super::SAMPLE_SIZE;
 use crate::Result;
 use crate::optical::formats::data_file::DataFile;
 use crate::optical::formats::locate::Reference;
-use crate::optical::formats::probe::Shape;
+use crate::optical::formats::probe::SectorStorage;
 use crate::optical::{Coding, Fragment, RAW_SIZE, TrackMode};
 use crate::source::{Opening, Source};
 
@@ -47,7 +47,7 @@ impl Files {
     pub fn fragments(
         &mut self,
         pieces: &[Piece],
-        shape: Shape,
+        shape: SectorStorage,
         opening: &Opening,
     ) -> Result<(Vec<Fragment>, Vec<u32>)> {
         let mut cutter = Cutter { shape, fragments: Vec::new(), seam: Vec::new(), is_seam_lost: false };
@@ -76,7 +76,7 @@ struct Run<'a> {
 }
 
 impl Used {
-    fn run(&mut self, content: &Content, len: Option<u64>, shape: Shape, opening: &Opening) -> Run<'_> {
+    fn run(&mut self, content: &Content, len: Option<u64>, shape: SectorStorage, opening: &Opening) -> Run<'_> {
         // Some writers leave out the offsets in a file that tracks share, which cdrdao would read from its start again.
         let goes_on =
             content.base.is_none() && content.start.unwrap_or(0) == 0 && (1..self.data.len).contains(&self.data_end);
@@ -104,7 +104,7 @@ impl Used {
 }
 
 struct Cutter {
-    shape: Shape,
+    shape: SectorStorage,
     fragments: Vec<Fragment>,
     /// The start of a sector that several pieces share.
     seam: Vec<u8>,

@@ -1,0 +1,10 @@
+//! What every layer needs: errors, progress, classes, notes and the writer of files.
+
+pub(crate) mod class;
+pub(crate) mod error;
+pub(crate) mod notes;
+pub(crate) mod output;
+pub(crate) mod paths;
+pub(crate) mod progress;
+pub(crate) mod saving;
+pub(crate) mod search_term;

@@ -1,0 +1,7 @@
+//! What serves the fuzzers and the benchmarks. It is no part of the promised API.
+
+#[doc(hidden)]
+pub mod benchmarking;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;

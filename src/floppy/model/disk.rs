@@ -1,0 +1,288 @@
+//! The one model that every floppy container fills.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::survey::Survey;
+use crate::base::notes::Annex;
+use crate::floppy::decode::{Decoded, Hints};
+use crate::floppy::{AppleMarks, Capture, Content, Track, TrackNumber};
+use crate::source::Provenance;
+use crate::{Error, Place, Progress, Result};
+
+/// Quarter steps: 256 cylinders.
+pub(crate) const MAX_QUARTER: u16 = 1023;
+/// Ten times what a revolution of an extra-high-density disk holds.
+pub(crate) const MAX_TRACK_CELLS: usize = 4_000_000;
+pub(crate) const MAX_TRACK_TRANSITIONS: usize = 16_000_000;
+pub(crate) const MAX_TRACK_CAPTURES: usize = 64;
+pub(crate) const MAX_TRACK_SECTORS: usize = 255;
+pub(crate) const MAX_SECTOR_BYTES: usize = 32_768;
+pub(crate) const MAX_TRACK_BYTES: usize = MAX_TRACK_CELLS / 16;
+const TICK_NS: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
+/// Over 300 revolutions.
+const MAX_TRACK_NS: f64 = 64e9;
+/// Three times an extra-high-density disk. A few bytes of a container can stand for a whole track.
+const MAX_DISK_CELLS: usize = 200_000_000;
+/// An hour: a hundred revolutions of every track. Flux with few transitions is small in a file and large as cells.
+const MAX_DISK_NS: f64 = 3600e9;
+const CELL_NS: std::ops::RangeInclusive<f64> = 100.0..=100_000.0;
+
+/// An opened floppy image. It never changes, and clones share it.
+#[derive(Clone, Debug)]
+pub struct Disk(Arc<Inner>);
+
+#[derive(Debug)]
+struct Inner {
+    provenance: Provenance,
+    parts: DiskParts,
+    marks: Option<AppleMarks>,
+    survey: OnceLock<Survey>,
+    decoded: Vec<OnceLock<Arc<Decoded>>>,
+}
+
+/// What a reader hands over.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct DiskParts {
+    pub tracks: Vec<Track>,
+    /// Labelled text from the container: creator, title, comment.
+    pub metadata: Vec<(String, String)>,
+    /// Why not all of the file could be read. Such an image is never sound.
+    pub loss: Option<String>,
+    /// Notes and unknown markup from an archive.
+    pub annex: Annex,
+}
+
+impl DiskParts {
+    /// Adds a piece of metadata, unless it is blank.
+    pub fn note(&mut self, label: &str, text: &[u8]) {
+        let text = String::from_utf8_lossy(text);
+        let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0');
+        if !text.is_empty() {
+            self.metadata.push((label.to_owned(), text.to_owned()));
+        }
+    }
+}
+
+impl Disk {
+    /// Sorts the tracks, and refuses what no floppy could hold. Of two tracks in one place the first stays.
+    pub(crate) fn new(provenance: Provenance, mut parts: DiskParts) -> Result<Self> {
+        let refuse = |cause: String| Err(Error::malformed(&provenance.path, Place::File, cause));
+        parts.tracks.sort_by_key(|track| track.position);
+        parts.tracks.dedup_by_key(|track| track.position);
+        if parts.tracks.is_empty() {
+            return refuse(parts.loss.unwrap_or_else(|| "holds no tracks".to_owned()));
+        }
+        if let Some((track, cause)) = parts.tracks.iter().find_map(|track| Some((track, flaw(track)?))) {
+            let (step, head) = (f64::from(track.position.quarter) / 4.0, track.position.head);
+            return refuse(format!("the track at step {step}, head {head} {cause}"));
+        }
+        if is_oversized(&parts.tracks) {
+            return refuse("its tracks together hold far more than any floppy does".to_owned());
+        }
+        Ok(Self::assemble(provenance, parts, None))
+    }
+
+    /// For parts that are sorted and known to be within the limits.
+    pub(crate) fn assemble(provenance: Provenance, parts: DiskParts, marks: Option<AppleMarks>) -> Self {
+        let decoded = vec![OnceLock::new(); parts.tracks.len()];
+        Self(Arc::new(Inner { provenance, parts, marks, survey: OnceLock::new(), decoded }))
+    }
+
+    /// The same image, in which Apple II sectors are also sought under `marks`.
+    pub fn with_apple_marks(&self, marks: Option<AppleMarks>) -> Self {
+        Self::assemble(self.0.provenance.clone(), self.0.parts.clone(), marks)
+    }
+
+    /// The same image with other notes. What has been decoded stays so.
+    pub(crate) fn with_annex(&self, annex: Annex) -> Self {
+        let Inner { provenance, parts, marks, survey, decoded } = &*self.0;
+        let (provenance, parts) = (provenance.clone(), DiskParts { annex, ..parts.clone() });
+        Self(Arc::new(Inner { provenance, parts, marks: *marks, survey: survey.clone(), decoded: decoded.clone() }))
+    }
+
+    /// The marks given to [`with_apple_marks`](Self::with_apple_marks).
+    pub fn apple_marks(&self) -> Option<AppleMarks> {
+        self.0.marks
+    }
+
+    /// A track's sectors and revolutions. The first call decodes it, in about a millisecond unless it is worn.
+    pub(crate) fn decoded(&self, track: usize) -> &Arc<Decoded> {
+        self.0.decoded[track].get_or_init(|| Arc::new(Decoded::of(&self.tracks()[track].content, self.hints(track))))
+    }
+
+    /// As [`decoded`](Self::decoded), for a caller that cannot wait.
+    pub(crate) fn decoded_if_ready(&self, track: usize) -> Option<&Arc<Decoded>> {
+        self.0.decoded[track].get()
+    }
+
+    /// Decodes `tracks` on all cores.
+    pub(crate) fn decode(&self, tracks: &[usize], progress: &Progress) -> Result<()> {
+        progress.begin("Decoding", tracks.len() as u64);
+        tracks.par_iter().with_max_len(1).try_for_each(|&track| {
+            self.decoded(track);
+            progress.advance(1)
+        })
+    }
+
+    pub(crate) fn decode_all(&self, progress: &Progress) -> Result<()> {
+        self.decode(&(0..self.tracks().len()).collect::<Vec<_>>(), progress)
+    }
+
+    fn hints(&self, track: usize) -> Hints {
+        let (survey, position) = (self.survey(), self.tracks()[track].position);
+        let (encoding, cylinder) = (survey.encoding, survey.cylinder(position));
+        Hints { encoding, cell_ns: survey.cell_ns_near(position), cylinder, marks: self.0.marks }
+    }
+
+    /// The file, folder or zip file that was opened.
+    pub fn path(&self) -> &Path {
+        &self.0.provenance.path
+    }
+
+    /// The container's short name, such as `scp`.
+    pub fn format(&self) -> &'static str {
+        self.0.provenance.format
+    }
+
+    /// Each guess made while opening that the user should know of.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.provenance.warnings
+    }
+
+    pub(crate) fn provenance(&self) -> &Provenance {
+        &self.0.provenance
+    }
+
+    pub(crate) fn parts(&self) -> &DiskParts {
+        &self.0.parts
+    }
+
+    /// By head, then from the outer edge inward. Everything else names a track by its index here.
+    pub(crate) fn tracks(&self) -> &[Track] {
+        &self.0.parts.tracks
+    }
+
+    /// The sides that have a track.
+    pub(crate) fn heads(&self) -> Vec<u8> {
+        (0..2).filter(|&head| self.tracks().iter().any(|track| track.position.head == head)).collect()
+    }
+
+    /// The indices of one side's tracks, from the outer edge inward.
+    pub(crate) fn on_side(&self, head: u8) -> std::ops::Range<usize> {
+        let [start, end] =
+            [head, head + 1].map(|head| self.tracks().partition_point(|track| track.position.head < head));
+        start..end
+    }
+
+    /// Encoding and stepping, from a few tracks. The first call takes some milliseconds.
+    pub(crate) fn survey(&self) -> &Survey {
+        self.0.survey.get_or_init(|| Survey::of(self.tracks(), self.0.marks))
+    }
+
+    /// What the machine calls the track at this index.
+    pub(crate) fn number(&self, track: usize) -> TrackNumber {
+        self.survey().number(self.tracks()[track].position)
+    }
+
+    /// Such as `track 17.5`, with the side where there are two.
+    pub(crate) fn track_name(&self, track: usize) -> String {
+        self.place_name(self.number(track), self.tracks()[track].position.head)
+    }
+
+    pub(crate) fn place_name(&self, number: TrackNumber, head: u8) -> String {
+        let has_back = self.tracks().last().is_some_and(|track| track.position.head == 1);
+        if has_back { format!("track {number} side {head}") } else { format!("track {number}") }
+    }
+
+    /// The index of the track with this number. Without a head, the first side that has it.
+    pub(crate) fn find_track(&self, number: TrackNumber, head: Option<u8>) -> Result<usize> {
+        let on_side = |&index: &usize| head.is_none_or(|head| self.tracks()[index].position.head == head);
+        let numbers = || (0..self.tracks().len()).filter(on_side).map(|index| (self.number(index), index));
+        numbers().find(|&(found, _)| found == number).map(|(_, index)| index).ok_or_else(|| {
+            let cause = match numbers().min().zip(numbers().max()) {
+                Some(((first, _), (last, _))) => {
+                    format!("holds no track {number}; its tracks run from {first} to {last}")
+                }
+                None => "holds no track on that side".to_owned(),
+            };
+            Error::refused(self.path(), cause)
+        })
+    }
+}
+
+impl Disk {
+    /// The indices of a track and of its sector, from `TRACK/SECTOR` or `TRACK/SIDE/SECTOR`.
+    pub(crate) fn locate(&self, place: &str) -> Result<(usize, usize)> {
+        let refuse = |cause: String| Error::refused(self.path(), cause);
+        let usage = || refuse(format!("`{place}` is no sector of a floppy; write TRACK/SECTOR or TRACK/SIDE/SECTOR"));
+        let (number, head, sector) = match place.split(['/', ':', ',']).map(str::trim).collect::<Vec<_>>()[..] {
+            [number, sector] => (number, None, sector),
+            [number, head, sector] => (number, Some(head.parse().map_err(|_| usage())?), sector),
+            _ => return Err(usage()),
+        };
+        let (track, sector) =
+            (self.find_track(number.parse().map_err(refuse)?, head)?, sector.parse().map_err(|_| usage())?);
+        let decoded = self.decoded(track);
+        decoded.sector_numbered(sector).map(|index| (track, index)).ok_or_else(|| {
+            let found = crate::present::text::listed(decoded.sectors.iter().map(|sector| sector.stored.id.number), 40);
+            let found = if found.is_empty() { "none" } else { &found };
+            refuse(format!("sector {sector} was not found on {}, which has {found}", self.track_name(track)))
+        })
+    }
+}
+
+fn is_oversized(tracks: &[Track]) -> bool {
+    let (mut cells, mut ns) = (0, 0.0);
+    for track in tracks {
+        match &track.content {
+            Content::Flux(captures) => ns += captures.iter().map(Capture::duration_ns).sum::<f64>(),
+            // A change of speed takes as much memory as 128 cells.
+            Content::Cells(stored) => cells = (stored.bits.len() + 128 * stored.speeds.len()).saturating_add(cells),
+            Content::Sectors(stored) => {
+                let needed = stored.sectors.iter().map(|sector| 16 * sector.data.len()).sum();
+                cells = stored.cells.max(needed).saturating_add(cells);
+            }
+        }
+    }
+    cells > MAX_DISK_CELLS || ns > MAX_DISK_NS
+}
+
+/// Everything after this check may rely on it.
+pub(crate) fn flaw(track: &Track) -> Option<&'static str> {
+    let Track { position, reach, content } = track;
+    if position.head > 1 || *reach.end() > MAX_QUARTER || !reach.contains(&position.quarter) {
+        return Some("lies outside two sides of 256 cylinders");
+    }
+    let (in_limits, possible) = match content {
+        Content::Flux(captures) => (
+            captures.len() <= MAX_TRACK_CAPTURES
+                && captures.iter().map(|capture| capture.intervals.len()).sum::<usize>() <= MAX_TRACK_TRANSITIONS
+                && captures.iter().map(Capture::duration_ns).sum::<f64>() <= MAX_TRACK_NS,
+            !captures.is_empty()
+                && captures.iter().all(|capture| TICK_NS.contains(&capture.tick_ns) && capture.indexes.is_sorted()),
+        ),
+        Content::Cells(cells) => (
+            cells.bits.len() <= MAX_TRACK_CELLS,
+            !cells.bits.is_empty()
+                && CELL_NS.contains(&cells.cell_ns)
+                && cells.speeds.is_sorted_by_key(|&(cell, _)| cell)
+                && cells.speeds.iter().all(|(cell, ns)| *cell <= cells.bits.len() && CELL_NS.contains(ns))
+                && cells.weak.iter().all(|weak| weak.start <= weak.end && weak.end <= cells.bits.len()),
+        ),
+        Content::Sectors(stored) => (
+            stored.cells <= MAX_TRACK_CELLS
+                && stored.sectors.len() <= MAX_TRACK_SECTORS
+                && stored.sectors.iter().all(|sector| sector.data.len() <= MAX_SECTOR_BYTES)
+                && stored.sectors.iter().map(|sector| sector.data.len()).sum::<usize>() <= MAX_TRACK_BYTES,
+            stored.cells > 0 && CELL_NS.contains(&stored.cell_ns),
+        ),
+    };
+    match (in_limits, possible) {
+        (false, _) => Some("is far larger than any floppy track"),
+        (_, false) => Some("has impossible timing"),
+        _ => None,
+    }
+}

@@ -1,0 +1,114 @@
+//! The standard layouts: how many sectors a track has, and how fast it is written.
+
+use crate::floppy::Encoding;
+
+/// What a track holds in its machine's own format.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Zone {
+    pub sectors: u8,
+    pub cell_ns: f64,
+    /// In one revolution.
+    pub cells: usize,
+}
+
+/// One revolution at 300 rpm.
+pub(crate) const TURN_NS: f64 = 200e6;
+/// The tracks on one side of a Commodore disk. A 1571 numbers the back on from there.
+pub(crate) const COMMODORE_TRACKS: u8 = 35;
+/// The cell of each of the 1541's speed zones, by the zone's number.
+pub(crate) const COMMODORE_CELL_NS: [f64; 4] = [4000.0, 3750.0, 3500.0, 3250.0];
+
+const fn zone(sectors: u8, cell_ns: f64, cells: usize) -> Zone {
+    Zone { sectors, cell_ns, cells }
+}
+
+/// Each encoding's zones, by their first cylinder counted from 0. IBM tracks have no fixed layout.
+const ZONES: &[(Encoding, u8, Zone)] = &[
+    (Encoding::Apple6And2, 0, zone(16, 3910.0, 51_150)),
+    (Encoding::Apple5And3, 0, zone(13, 3910.0, 51_150)),
+    (Encoding::MacGcr, 0, zone(12, 2000.0, 76_140)),
+    (Encoding::MacGcr, 16, zone(11, 2000.0, 69_930)),
+    (Encoding::MacGcr, 32, zone(10, 2000.0, 63_560)),
+    (Encoding::MacGcr, 48, zone(9, 2000.0, 57_140)),
+    (Encoding::MacGcr, 64, zone(8, 2000.0, 50_850)),
+    (Encoding::CommodoreGcr, 0, zone(21, COMMODORE_CELL_NS[3], 7692 * 8)),
+    (Encoding::CommodoreGcr, 17, zone(19, COMMODORE_CELL_NS[2], 7142 * 8)),
+    (Encoding::CommodoreGcr, 24, zone(18, COMMODORE_CELL_NS[1], 6666 * 8)),
+    (Encoding::CommodoreGcr, 30, zone(17, COMMODORE_CELL_NS[0], 6250 * 8)),
+    (Encoding::AmigaMfm, 0, zone(11, 2000.0, 100_000)),
+];
+
+/// The Amiga's high-density track.
+pub(crate) const AMIGA_HIGH: Zone = zone(22, 1000.0, 200_000);
+
+/// IBM tracks, shortest first: FM and MFM at 125 to 1,000 kbit/s, on 300 and 360 rpm drives. Each has room for at
+/// most this many sectors of 512 bytes.
+pub(crate) const IBM_TRACKS: [Zone; 6] = [
+    zone(5, 4000.0, 50_000),
+    zone(8, 2000.0, 83_328),
+    zone(11, 2000.0, 100_000),
+    zone(17, 1000.0, 166_656),
+    zone(21, 1000.0, 200_000),
+    zone(42, 500.0, 400_000),
+];
+
+impl Encoding {
+    /// The zone of a cylinder counted from 0.
+    pub(crate) fn zone(self, cylinder: u8) -> Option<Zone> {
+        ZONES.iter().rfind(|&&(encoding, first, _)| encoding == self && first <= cylinder).map(|&(.., zone)| zone)
+    }
+
+    /// The standard track that one of `cells` comes nearest to.
+    pub(crate) fn nearest_zone(self, cylinder: u8, cells: usize) -> Zone {
+        let distance = |zone: &Zone| (zone.cells as f64 / cells.max(1) as f64).ln().abs();
+        let nearer = |best: Zone, next: Zone| if distance(&next) < distance(&best) { next } else { best };
+        match self.zone(cylinder) {
+            Some(zone) if self == Self::AmigaMfm => nearer(zone, AMIGA_HIGH),
+            Some(zone) => zone,
+            None => IBM_TRACKS.into_iter().fold(IBM_TRACKS[0], nearer),
+        }
+    }
+
+    /// The number that the machine gives its outermost track.
+    pub(crate) fn first_track(self) -> u8 {
+        u8::from(self == Self::CommodoreGcr)
+    }
+
+    /// How many cylinders the machine's usual formats have, rising.
+    pub(crate) fn cylinder_counts(self) -> &'static [u8] {
+        match self {
+            Self::Apple6And2 | Self::Apple5And3 | Self::CommodoreGcr => &[35],
+            Self::MacGcr | Self::AmigaMfm => &[80],
+            Self::IbmMfm | Self::IbmFm => &[40, 80],
+        }
+    }
+}
+
+/// Sector numbers from 0 in their order on a track, each `step` places after the one before.
+pub(crate) fn interleaved(count: u8, step: usize) -> Vec<u8> {
+    let mut places = vec![None; count.into()];
+    let mut at = 0;
+    for number in 0..count {
+        while places[at].is_some() {
+            at = (at + 1) % places.len();
+        }
+        places[at] = Some(number);
+        at = (at + step) % places.len();
+    }
+    places.into_iter().flatten().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zones_add_up_to_the_known_capacities() {
+        let total = |encoding: Encoding, cylinders| -> u32 {
+            (0..cylinders).map(|cylinder| u32::from(encoding.zone(cylinder).unwrap().sectors)).sum()
+        };
+        assert_eq!([35, 40, 42].map(|tracks| total(Encoding::CommodoreGcr, tracks)), [683, 768, 802]);
+        assert_eq!(total(Encoding::MacGcr, 80), 800);
+        assert_eq!(interleaved(8, 2), [0, 4, 1, 5, 2, 6, 3, 7]);
+    }
+}

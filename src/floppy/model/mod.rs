@@ -1,0 +1,10 @@
+//! The model that every floppy container fills: disk, track and sector, and the format that they add up to.
+
+pub(crate) mod bits;
+pub(crate) mod disk;
+pub(crate) mod geometry;
+pub(crate) mod layout;
+pub(crate) mod place;
+pub(crate) mod sector;
+pub(crate) mod survey;
+pub(crate) mod track;

@@ -1,0 +1,153 @@
+//! One track as a file: flux timings, bit cells, nibbles or sector data.
+
+use std::fmt::Write as _;
+
+use crate::floppy::decode::view::TrackView;
+use crate::floppy::{Disk, Status, TrackNumber};
+use crate::{Destination, Error, Progress, Result};
+
+/// What to write of a track.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TrackForm {
+    /// CSV with a row for each transition: its revolution, its time from the index and its interval.
+    Flux,
+    /// Text: a 0 or 1 for each cell of a revolution.
+    Bits,
+    /// Text: a line for each field of a revolution, with its GCR nibbles or MFM words in hex.
+    Nibbles,
+    /// The best copy of each sector by number, with zeros for one that is missing.
+    Sectors,
+}
+
+impl TrackForm {
+    /// Every form.
+    pub const ALL: [Self; 4] = [Self::Flux, Self::Bits, Self::Nibbles, Self::Sectors];
+
+    /// The name for people.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Flux => "flux timings",
+            Self::Bits => "bit cells",
+            Self::Nibbles => "nibbles",
+            Self::Sectors => "sector data",
+        }
+    }
+
+    /// The extension that suits it.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Flux => "csv",
+            Self::Bits | Self::Nibbles => "txt",
+            Self::Sectors => "bin",
+        }
+    }
+}
+
+const CELLS_IN_A_LINE: usize = 80;
+
+impl Disk {
+    /// Writes a track, and returns its sectors that are not sound. Without a head, it is that of the first side that
+    /// has one. Without a revolution, counted from 0, flux is of all and cells are of the best.
+    pub fn export_track(
+        &self,
+        (number, head): (TrackNumber, Option<u8>),
+        revolution: Option<usize>,
+        form: TrackForm,
+        destination: &Destination,
+    ) -> Result<Vec<(u8, Status)>> {
+        self.write_track(self.find_track(number, head)?, revolution, None, form, destination)
+    }
+
+    /// As [`export_track`](Self::export_track). With `cell_ns`, cells are read at that cell time.
+    pub(crate) fn write_track(
+        &self,
+        track: usize,
+        revolution: Option<usize>,
+        cell_ns: Option<f64>,
+        form: TrackForm,
+        destination: &Destination,
+    ) -> Result<Vec<(u8, Status)>> {
+        let decoded = self.decoded(track);
+        let refuse = |cause: String| Err(Error::refused(self.path(), format!("{} {cause}", self.track_name(track))));
+        if revolution.is_some_and(|revolution| revolution >= decoded.revolutions.len()) {
+            return refuse(format!(
+                "has only {}",
+                crate::present::text::counted(decoded.revolutions.len(), "revolution")
+            ));
+        }
+        if decoded.encoding.is_none() && matches!(form, TrackForm::Nibbles | TrackForm::Sectors) {
+            return refuse("is in no known encoding; export its flux or its bit cells".to_owned());
+        }
+        let view = |revolution: Option<usize>| {
+            self.view(track, revolution.unwrap_or_else(|| decoded.best_revolution()), cell_ns)
+        };
+        let sectors = self.track_sectors(track)?;
+        destination.write(&self.provenance().files, |file| match form {
+            TrackForm::Flux => {
+                file.put(b"revolution,time_ns,interval_ns\n")?;
+                let mut wanted = revolution.map_or(0..decoded.revolutions.len(), |only| only..only + 1);
+                wanted.try_for_each(|revolution| file.put(flux_rows(&view(Some(revolution))).as_bytes()))
+            }
+            TrackForm::Bits => file.put(&cell_lines(&view(revolution))),
+            TrackForm::Nibbles => file.put(field_lines(&view(revolution)).as_bytes()),
+            TrackForm::Sectors => sectors.iter().try_for_each(|(_, _, data)| file.put(data)),
+        })?;
+        Ok(sectors
+            .into_iter()
+            .map(|(number, status, _)| (number, status))
+            .filter(|(_, status)| !status.is_sound())
+            .collect())
+    }
+
+    /// By number: those that the format has there, or else those that were found.
+    fn track_sectors(&self, track: usize) -> Result<Vec<(u8, Status, Vec<u8>)>> {
+        if let Some(row) = self.layout(&Progress::new())?.row_of(track).filter(|row| row.echo_of.is_none()) {
+            let data = |slot| self.sector_of(slot).map(|sector| &sector.stored.data[..]).unwrap_or_default();
+            return Ok(row
+                .slots
+                .iter()
+                .map(|slot| (slot.number, slot.status, crate::floppy::model::sector::padded(data(slot), slot.size)))
+                .collect());
+        }
+        let decoded = self.decoded(track);
+        let best =
+            (0..=u8::MAX).filter_map(|number| decoded.sector_numbered(number)).map(|index| &decoded.sectors[index]);
+        Ok(best
+            .map(|sector| {
+                (
+                    sector.stored.id.number,
+                    sector.status(),
+                    sector.stored.sized((sector.encoding.codec().size)(sector.stored.id)),
+                )
+            })
+            .collect())
+    }
+}
+
+fn flux_rows(view: &TrackView) -> String {
+    let mut rows = String::new();
+    for at in view.transitions_during(1.0..view.duration_ns + 1.0) {
+        let (ns, before) = (view.transitions[at], at.checked_sub(1).map_or(0.0, |before| view.transitions[before]));
+        let _ = writeln!(rows, "{},{ns:.0},{:.0}", view.revolution + 1, ns - before);
+    }
+    rows
+}
+
+fn cell_lines(view: &TrackView) -> Vec<u8> {
+    let digits: Vec<_> =
+        view.cells_during(1.0..view.duration_ns - 1.0).map(|cell| b'0' + u8::from(view.bits.get(cell))).collect();
+    digits.chunks(CELLS_IN_A_LINE).flat_map(|line| line.iter().chain(b"\n")).copied().collect()
+}
+
+fn field_lines(view: &TrackView) -> String {
+    let mut lines = String::new();
+    for field in &view.fields {
+        let _ = write!(lines, "{:>10.1} us  {:16}", view.edges[field.cells.start] / 1000.0, field.kind.name());
+        for symbol in &view.symbols[field.symbols.clone()] {
+            let _ = write!(lines, " {}{}", symbol.spelled(), if symbol.valid { "" } else { "?" });
+        }
+        lines.push('\n');
+    }
+    lines
+}

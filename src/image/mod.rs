@@ -1,0 +1,217 @@
+//! All that switches between the media: opening, verifying, saving and collections.
+
+pub(crate) mod collection;
+pub(crate) mod report;
+pub(crate) mod saving;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::base::notes::{Annex, Note, PartKey};
+use crate::base::paths::extension_of;
+use crate::dat::Identity;
+use crate::floppy::{self, Disk};
+use crate::optical::{self, Disc};
+use crate::present::text;
+use crate::source::{Opening, Provenance};
+use crate::ssx::{self, Archived, WordMedium};
+use crate::{Dat, Error, Progress, Report, Result};
+
+/// An opened image. It never changes, and clones share the stored bytes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Image {
+    /// A CD, GD-ROM, DVD or Blu-ray disc.
+    Disc(Disc),
+    /// Any other medium in an archive, such as one of 9- or 12-bit words.
+    Words(WordMedium),
+    /// A floppy disk.
+    Floppy(Disk),
+}
+
+/// Opens a file, or the one image in a folder or zip file. The format is told from the content.
+pub fn open(path: impl AsRef<Path>, progress: &Progress) -> Result<Image> {
+    let path = path.as_ref();
+    progress.begin("Opening", 0);
+    let (opening, candidates) = Opening::start(path, progress)?;
+    if let [only] = &candidates[..]
+        && only == path
+    {
+        return open_file(&opening, path)?.ok_or_else(|| Error::Unrecognised(path.to_owned()));
+    }
+    let inside = |file: &PathBuf| file.strip_prefix(path).unwrap_or(file).display().to_string();
+    let choices = collection::choices(&candidates, &opening);
+    let cause = match &choices[..] {
+        [first, _, ..] => {
+            let (count, names) = (choices.len(), text::listed(choices.iter().map(inside), 5));
+            format!("holds {count} images: {names}; name one, as in {}", first.display())
+        }
+        [only] if extension_of(only) == "zip" && only.is_file() => return open(only, progress),
+        [only] => return open_file(&opening, only)?.ok_or_else(|| Error::Unrecognised(only.clone())),
+        [] if candidates.is_empty() => "holds no files".to_owned(),
+        [] => match &candidates[..] {
+            [only] if let Some(image) = open_file(&opening, only)? => return Ok(image),
+            _ => format!("holds no disc or floppy image, only {}", text::listed(candidates.iter().map(inside), 5)),
+        },
+    };
+    Err(Error::refused(path, cause))
+}
+
+/// Gives `None` for a file that no reader knows.
+pub(crate) fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
+    if let Some(archived) = ssx::open(opening, path)? {
+        return Ok(Some(archived.into()));
+    }
+    let source = opening.open(path)?;
+    if let Some(disk) = floppy::formats::open_by_content(opening, &source)? {
+        return Ok(Some(Image::Floppy(disk)));
+    }
+    if let Some(disc) = optical::formats::open(opening, path)? {
+        return Ok(Some(Image::Disc(disc)));
+    }
+    Ok(floppy::formats::open_by_size(opening, &source)?.map(Image::Floppy))
+}
+
+impl From<Archived> for Image {
+    fn from(archived: Archived) -> Self {
+        match archived {
+            Archived::Disc(disc) => Self::Disc(disc),
+            Archived::Words(medium) => Self::Words(medium),
+            Archived::Floppy(disk) => Self::Floppy(disk),
+        }
+    }
+}
+
+impl Image {
+    /// The path that was opened; empty for an image built in memory.
+    pub fn path(&self) -> &Path {
+        &self.provenance().path
+    }
+
+    /// Every file that the image is read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.provenance().files
+    }
+
+    /// The container's short name, such as `cue`.
+    pub fn format(&self) -> &str {
+        self.provenance().format
+    }
+
+    /// Each guess that was made to open the image.
+    pub fn warnings(&self) -> &[String] {
+        &self.provenance().warnings
+    }
+
+    /// What the reader saw and decided, in order.
+    pub fn log(&self) -> &[String] {
+        &self.provenance().log
+    }
+
+    /// Runs every check that the stored bytes allow, on all cores.
+    pub fn verify(&self, progress: &Progress) -> Result<Report> {
+        match self {
+            Self::Disc(disc) => disc.verify(progress).map(Report::Disc),
+            Self::Words(medium) => Ok(Report::Words(medium.verify())),
+            Self::Floppy(disk) => disk.verify(progress).map(Report::Floppy),
+        }
+    }
+
+    /// The image's checksums, and what `dat` says of them.
+    pub(crate) fn identify(&self, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
+        match self {
+            Self::Disc(disc) => disc.identity_from(disc.checksums(progress)?, dat, progress),
+            _ => Identity::of_files(self.files(), dat, progress),
+        }
+    }
+
+    /// The disc, or a refusal that names what it was needed for.
+    pub(crate) fn disc_for(&self, purpose: &str) -> Result<&Disc> {
+        match self {
+            Self::Disc(disc) => Ok(disc),
+            _ => Err(Error::refused(self.path(), format!("is not the image of a disc, which {purpose} takes"))),
+        }
+    }
+
+    /// The floppy, or a refusal that names what it was needed for.
+    pub(crate) fn floppy_for(&self, purpose: &str) -> Result<&Disk> {
+        match self {
+            Self::Floppy(disk) => Ok(disk),
+            _ => Err(Error::refused(self.path(), format!("is no floppy image, and {purpose} takes one"))),
+        }
+    }
+
+    /// Such as `CD, 1 session, 3 tracks`.
+    pub(crate) fn headline(&self) -> String {
+        match self {
+            Self::Disc(disc) => disc.headline(),
+            Self::Words(medium) => medium.headline(),
+            Self::Floppy(disk) => disk.headline(),
+        }
+    }
+
+    /// The fields that every JSON line about this image starts with, then those of `rest`.
+    pub(crate) fn json_with(&self, rest: Value) -> Value {
+        let mut all =
+            json!({ "image": self.path().to_string_lossy(), "format": self.format(), "warnings": self.warnings() });
+        if let (Value::Object(all), Value::Object(rest)) = (&mut all, rest) {
+            all.extend(rest);
+        }
+        all
+    }
+
+    pub(crate) fn provenance(&self) -> &Provenance {
+        match self {
+            Self::Disc(disc) => &disc.provenance,
+            Self::Words(medium) => &medium.provenance,
+            Self::Floppy(disk) => disk.provenance(),
+        }
+    }
+
+    /// The notes on the medium as a whole, which only an archive can hold.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes_at(&[])
+    }
+
+    /// The image with these notes in place of those on the medium as a whole.
+    pub fn with_notes(&self, notes: &[Note]) -> Self {
+        self.with_notes_at(&[], notes)
+    }
+
+    /// The notes on a part. On a disc, the path starts with the number of a `session` or a `track`.
+    pub(crate) fn notes_at(&self, path: &[PartKey]) -> Vec<Note> {
+        let annex = match (self, path) {
+            (Self::Disc(disc), [first, rest @ ..]) => disc.annex_of(*first).and_then(|annex| annex.part(rest)),
+            _ => self.annex().part(path),
+        };
+        annex.map(Annex::notes).unwrap_or_default()
+    }
+
+    pub(crate) fn with_notes_at(&self, path: &[PartKey], notes: &[Note]) -> Self {
+        let changed = |annex: &Annex, path| {
+            let mut annex = annex.clone();
+            annex.part_mut(path).set_notes(notes);
+            annex
+        };
+        match (self, path) {
+            (Self::Disc(disc), []) => Self::Disc(disc.with_notes(notes)),
+            (Self::Disc(disc), [first, rest @ ..]) => {
+                Self::Disc(disc.with_annex_of(*first, |annex| changed(annex, rest)))
+            }
+            (Self::Floppy(disk), _) => Self::Floppy(disk.with_annex(changed(self.annex(), path))),
+            (Self::Words(medium), _) => {
+                Self::Words(WordMedium { annex: changed(self.annex(), path), ..medium.clone() })
+            }
+        }
+    }
+
+    /// The notes and unknown markup of the medium as a whole.
+    pub(crate) fn annex(&self) -> &Annex {
+        match self {
+            Self::Disc(disc) => &disc.annex,
+            Self::Words(medium) => &medium.annex,
+            Self::Floppy(disk) => &disk.parts().annex,
+        }
+    }
+}

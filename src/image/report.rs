@@ -1,0 +1,140 @@
+//! The verifier's report on any medium, and the files that it is saved as.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::present::text::printable;
+use crate::{Destination, Image, Result, floppy, optical};
+
+/// The outcome of verifying an image.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Report {
+    /// Of an optical disc.
+    Disc(optical::Report),
+    /// Of a medium that only an archive describes.
+    Words(crate::WordReport),
+    /// Of a floppy.
+    Floppy(floppy::Report),
+}
+
+/// The kinds of file that a report is saved as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReportForm {
+    /// For people.
+    Text,
+    /// One line, as `verify --json` prints it.
+    Json,
+    /// A row for each finding.
+    Csv,
+}
+
+impl ReportForm {
+    /// The form that a file's extension asks for; text unless it is `json` or `csv`.
+    pub fn of(path: &Path) -> Self {
+        let extension = crate::base::paths::extension_of(path);
+        [Self::Json, Self::Csv].into_iter().find(|form| form.extension() == extension).unwrap_or(Self::Text)
+    }
+
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::Text => "txt",
+            Self::Json => "json",
+            Self::Csv => "csv",
+        }
+    }
+}
+
+/// A report as one JSON object, behind the name of its image.
+#[derive(Serialize)]
+pub(crate) struct Named<'a> {
+    #[serde(flatten)]
+    pub image: serde_json::Value,
+    #[serde(flatten)]
+    pub report: &'a Report,
+}
+
+impl Report {
+    /// The answer to "is it sound?" in one sentence.
+    pub fn verdict(&self) -> String {
+        match self {
+            Self::Disc(report) => report.verdict(),
+            Self::Words(report) => report.verdict(),
+            Self::Floppy(report) => report.verdict(),
+        }
+    }
+
+    /// Whether any finding is damage.
+    pub fn has_damage(&self) -> bool {
+        match self {
+            Self::Disc(report) => report.has_damage(),
+            Self::Words(report) => report.has_damage(),
+            Self::Floppy(report) => report.has_damage(),
+        }
+    }
+
+    /// Whether any check failed, even on purpose or in an ordinary way.
+    pub fn has_failures(&self) -> bool {
+        match self {
+            Self::Disc(report) => report.has_failures(),
+            Self::Words(report) => report.has_damage(),
+            Self::Floppy(report) => report.has_failures(),
+        }
+    }
+
+    /// The worst class of any finding.
+    pub fn worst(&self) -> Option<crate::Class> {
+        match self {
+            Self::Disc(report) => report.findings().iter().map(|finding| finding.class).max(),
+            Self::Words(report) => report.has_damage().then_some(crate::Class::Damage),
+            Self::Floppy(report) => report.findings().iter().map(|finding| finding.class).max(),
+        }
+    }
+
+    /// Writes this report on `image` to a file.
+    pub fn save(&self, image: &Image, form: ReportForm, destination: &Destination) -> Result<()> {
+        destination.write(image.files(), |file| self.write(image, form, file).map_err(|cause| file.failure(cause)))
+    }
+
+    fn write(&self, image: &Image, form: ReportForm, out: &mut impl Write) -> io::Result<()> {
+        match form {
+            ReportForm::Text => {
+                out.write_all(self.text(image, usize::MAX).as_bytes())?;
+                image.warnings().iter().try_for_each(|warning| writeln!(out, "  Warning: {}", printable(warning)))
+            }
+            ReportForm::Json => {
+                serde_json::to_writer(&mut *out, &self.named(image))?;
+                writeln!(out)
+            }
+            ReportForm::Csv => {
+                let mut table = csv::Writer::from_writer(out);
+                match self {
+                    Self::Disc(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+                    Self::Words(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+                    Self::Floppy(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+                }
+                table.flush()
+            }
+        }
+    }
+
+    pub(crate) fn named(&self, image: &Image) -> Named<'_> {
+        Named { image: image.json_with(serde_json::Value::Null), report: self }
+    }
+
+    /// The image's name and the verdict, then at most `most` lines of findings.
+    pub(crate) fn text(&self, image: &Image, most: usize) -> String {
+        let mut text = format!("{}: ", printable(&image.path().to_string_lossy()));
+        // Writing to a string cannot fail.
+        let _ = match self {
+            Self::Disc(report) => report.write_text(&mut text, most),
+            Self::Words(report) => report.write_text(&mut text, most),
+            Self::Floppy(report) => report.write_text(&mut text, most),
+        };
+        text
+    }
+}

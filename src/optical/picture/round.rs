@@ -1,0 +1,165 @@
+//! The disc drawn round.
+//!
+//! A sector's radius follows from its address. Its angle does not: thousands of turns fall on one pixel. So the map is
+//! a coarse spiral of rings a few pixels wide, each of which spreads its sectors once round, clockwise from the top.
+
+use std::collections::HashSet;
+use std::f64::consts::TAU;
+
+use image::{Rgba, RgbaImage};
+
+use super::Shading;
+use crate::optical::{Disc, Lba, Medium, Span};
+use crate::present::legend::{Shape, stamp};
+use crate::present::palette::{Ink, mix};
+
+const DISC_RADIUS: f64 = 60.0;
+const HOLE_RADIUS: f64 = 7.5;
+const HUB_RADIUS: f64 = 17.0;
+const OUTER_RADIUS: f64 = 58.0;
+
+/// How far out the sectors are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Radius {
+    /// Where they lie on a real disc.
+    True,
+    /// Spread over the whole face, which suits a short disc.
+    Filled,
+}
+
+impl Radius {
+    /// True, unless that would leave only a thin band.
+    pub fn suited_to(disc: &Disc) -> Self {
+        if disc.span().len() < layer_of(disc.medium()).1 / 8 { Self::Filled } else { Self::True }
+    }
+}
+
+/// The radius in millimetres where data starts, and the sectors from there to the rim. A disc that holds more, on a
+/// tighter track or on further layers, is scaled to fit.
+fn layer_of(medium: Medium) -> (f64, u32) {
+    match medium {
+        Medium::Cd | Medium::Gd => (25.0, 333_150),
+        Medium::Dvd => (24.0, 2_295_104),
+        Medium::Bd => (24.0, 12_219_392),
+    }
+}
+
+/// The geometry of a round map. Lengths are in pixels from the picture's top left corner.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct RoundMap {
+    side: u32,
+    span: Span,
+    inner: f64,
+    ring_width: f64,
+    /// Sectors for each unit of the squared radius.
+    density: f64,
+}
+
+impl RoundMap {
+    pub fn new(disc: &Disc, radius: Radius, side: u32) -> Self {
+        let (span, (inner, layer)) = (disc.span(), layer_of(disc.medium()));
+        let scale = f64::from(side) / 2.0 / DISC_RADIUS;
+        let (inner, outer) = (inner * scale, OUTER_RADIUS * scale);
+        let capacity = f64::from(if radius == Radius::True { span.len().max(layer) } else { span.len().max(1) });
+        // Few sectors get wide rings, so that each is about as long as it is wide.
+        let rings = ((outer - inner) / 2.0).min((capacity / 8.0).sqrt()).floor().max(1.0);
+        Self {
+            side,
+            span,
+            inner,
+            ring_width: (outer - inner) / rings,
+            density: capacity / (outer * outer - inner * inner),
+        }
+    }
+
+    pub fn side(&self) -> u32 {
+        self.side
+    }
+
+    /// The radius of a mark.
+    pub fn mark_size(&self) -> f64 {
+        (f64::from(self.side) / 150.0).max(3.5)
+    }
+
+    fn centre(&self) -> f64 {
+        f64::from(self.side) / 2.0
+    }
+
+    /// The sectors from the start of the disc to the start of a ring, and to its end.
+    fn ring(&self, ring: f64) -> (f64, f64) {
+        let before =
+            |ring: f64| (((self.inner + ring * self.ring_width).powi(2) - self.inner.powi(2)) * self.density).round();
+        (before(ring), before(ring + 1.0))
+    }
+
+    /// The radius at which `lba` lies.
+    pub fn radius_of(&self, lba: Lba) -> f64 {
+        (self.inner.powi(2) + (f64::from(lba - self.span.start) + 0.5) / self.density).sqrt()
+    }
+
+    /// The middle of a sector.
+    pub fn point_of(&self, lba: Lba) -> [f64; 2] {
+        let ring = ((self.radius_of(lba) - self.inner) / self.ring_width).floor();
+        let (from, to) = self.ring(ring);
+        let angle = TAU * (f64::from(lba - self.span.start) + 0.5 - from) / (to - from).max(1.0);
+        let radius = self.inner + (ring + 0.5) * self.ring_width;
+        [self.centre() + radius * angle.sin(), self.centre() - radius * angle.cos()]
+    }
+
+    /// The sectors under the pixel around `point`.
+    pub fn span_at(&self, [x, y]: [f64; 2]) -> Option<Span> {
+        let (right, up) = (x - self.centre(), self.centre() - y);
+        let radius = (right * right + up * up).sqrt();
+        if radius < self.inner {
+            return None;
+        }
+        let (from, to) = self.ring(((radius - self.inner) / self.ring_width).floor());
+        let (turn, half_pixel) = ((right.atan2(up) / TAU).rem_euclid(1.0), 0.5 / (TAU * radius));
+        let at = |turn: f64| self.span.start + (from + turn.clamp(0.0, 1.0 - 1e-9) * (to - from)) as u32;
+        Span::inclusive(at(turn - half_pixel), at(turn + half_pixel)).overlap(self.span)
+    }
+
+    /// The nearest of the worst marks within reach of `point`, or else the sector under it.
+    pub fn pick(&self, shading: &Shading, [x, y]: [f64; 2]) -> Option<Lba> {
+        let reach = self.mark_size() as i32 + 3;
+        let around = (-reach..=reach).flat_map(|across| (-reach..=reach).map(move |down| (across, down)));
+        let marked = around.filter_map(|(across, down)| {
+            let (lba, key) = shading.mark_in(self.span_at([x + f64::from(across), y + f64::from(down)])?)?;
+            let rank = shading.legend().position(|found| found == key);
+            Some((rank, across * across + down * down, lba))
+        });
+        marked.min().map(|(.., lba)| lba).or_else(|| self.span_at([x, y]).map(|span| span.start + span.len() / 2))
+    }
+
+    /// The picture, which is transparent around the disc.
+    pub fn paint(&self, shading: &Shading) -> RgbaImage {
+        let mut picture = RgbaImage::from_fn(self.side, self.side, |x, y| {
+            self.pixel(shading, [f64::from(x) + 0.5, f64::from(y) + 0.5])
+        });
+        for (key, set) in shading.marks.iter().rev() {
+            let Some(shape) = key.shape else { continue };
+            let size = self.mark_size() * if shape == Shape::Square { 0.55 } else { 1.0 };
+            // Marks closer than this would only cover each other.
+            let mut taken = HashSet::new();
+            let points = set.spans().iter().map(|span| self.point_of(span.start + span.len() / 2));
+            let points: Vec<_> = points.filter(|point| taken.insert(point.map(|at| (at / size) as u32))).collect();
+            points.iter().for_each(|point| stamp(&mut picture, *point, shape, size + 1.2, shading.paper()));
+            points.iter().for_each(|point| stamp(&mut picture, *point, shape, size, key.color));
+        }
+        picture
+    }
+
+    fn pixel(&self, shading: &Shading, point: [f64; 2]) -> Rgba<u8> {
+        let radius = (point[0] - self.centre()).hypot(point[1] - self.centre());
+        let millimetre = self.centre() / DISC_RADIUS;
+        let inside = |edge: f64| (edge * millimetre - radius).clamp(0.0, 1.0) as f32;
+        let blank = mix(shading.paper(), shading.absent(), 0.6 - 0.35 * inside(HUB_RADIUS));
+        let line = |at: f64| (1.0 - (radius - at * millimetre).abs()).clamp(0.0, 1.0) as f32;
+        let outline = line(DISC_RADIUS - 0.2).max(line(HOLE_RADIUS + 0.2)).max(line(HUB_RADIUS) / 2.0);
+        let blank = mix(blank, Ink::Filler.rgb(shading.theme), 0.7 * outline);
+        let recorded = self.span_at(point).map(|span| shading.band_in(span).unwrap_or_else(|| shading.ground_of(span)));
+        let cover = (radius - self.inner).clamp(0.0, 1.0) as f32 * inside(OUTER_RADIUS);
+        let [red, green, blue] = recorded.map_or(blank, |color| mix(blank, color, cover));
+        Rgba([red, green, blue, (255.0 * (inside(DISC_RADIUS) - inside(HOLE_RADIUS))) as u8])
+    }
+}

@@ -1,0 +1,7 @@
+//! Wording, tables and colours that the window, pictures and the terminal share.
+
+pub(crate) mod details;
+pub(crate) mod legend;
+mod notes;
+pub(crate) mod palette;
+pub(crate) mod text;

@@ -1,0 +1,162 @@
+//! A medium of words in reports.
+
+use std::fmt;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{WordField, WordMedium, WordPlace};
+use crate::present::details::{Section, Tone};
+use crate::present::text::{counted, csv_cell, grouped, listed, printable};
+use crate::ssx::payload::octal;
+use crate::{Class, Error};
+
+/// Octal digits in a row of a dump, about.
+const ROW_DIGITS: u32 = 48;
+
+/// What the archive's own checksums say of a [`WordMedium`]. Those of the medium itself are not known.
+#[derive(Clone, Debug, Serialize)]
+pub struct WordReport {
+    verdict: String,
+    findings: Vec<Finding>,
+    not_checked: [&'static str; 1],
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Finding {
+    kind: &'static str,
+    class: Class,
+    reason: String,
+}
+
+impl WordReport {
+    /// The answer to "is it sound?" in one sentence.
+    pub fn verdict(&self) -> String {
+        self.verdict.clone()
+    }
+
+    /// Whether anything is lost.
+    pub fn has_damage(&self) -> bool {
+        !self.findings.is_empty()
+    }
+
+    /// What is lost, place by place.
+    pub fn reasons(&self) -> impl Iterator<Item = &str> {
+        self.findings.iter().map(|found| found.reason.as_str())
+    }
+
+    pub(crate) fn write_text(&self, f: &mut impl fmt::Write, most: usize) -> fmt::Result {
+        writeln!(f, "{}", self.verdict)?;
+        self.reasons().take(most).try_for_each(|reason| writeln!(f, "  damage  {}", printable(reason)))
+    }
+
+    pub(crate) fn csv_rows(&self) -> impl Iterator<Item = [String; 3]> {
+        let row = |found: &Finding| [found.kind.into(), found.class.name().into(), csv_cell(&found.reason)];
+        std::iter::once(["kind", "class", "reason"].map(String::from)).chain(self.findings.iter().map(row))
+    }
+}
+
+impl WordMedium {
+    /// Lists what the archive has lost.
+    pub fn verify(&self) -> WordReport {
+        let lost = self.sectors().filter(|(.., sector)| !sector.lost.is_empty()).map(|(side, track, sector)| {
+            format!("sector {}/{}/{} has lost its {}", side.number, track.number, sector.number, sector.lost.join(", "))
+        });
+        let finding = |reason| Finding { kind: "missing", class: Class::Damage, reason };
+        let findings: Vec<_> = self.harm.iter().cloned().chain(lost).map(finding).collect();
+        let sectors = format!("{} of {}-bit words", counted(self.sectors().count(), "sector"), self.word_bits);
+        let verdict = match findings.len() {
+            0 => format!("Sound: the archive's checksums hold for all {sectors}."),
+            _ => format!("Damaged: the archive has lost some of its {sectors}."),
+        };
+        WordReport { verdict, findings, not_checked: ["checksum"] }
+    }
+
+    pub(crate) fn headline(&self) -> String {
+        let (kind, sectors) = (printable(&self.kind), counted(self.sectors().count(), "sector"));
+        format!("{}, {}-bit words, {sectors}", if kind.is_empty() { "Medium" } else { &kind }, self.word_bits)
+    }
+
+    pub(crate) fn describe(&self) -> Vec<Section> {
+        let lengths = || self.sectors().filter_map(|(.., sector)| sector.data()).map(|data| data.words.len() as u64);
+        let sizes: std::collections::BTreeSet<_> = lengths().collect();
+        let whole = Section::new("Medium")
+            .row("Kind", &self.kind)
+            .row("Word", format!("{} bits", self.word_bits))
+            .row("Sides", self.sides.len())
+            .row("Tracks", self.sides.iter().map(|side| side.tracks.len()).sum::<usize>())
+            .row("Sectors", grouped(self.sectors().count() as u64))
+            .row("Sector size", format!("{} words", listed(sizes, 8)))
+            .row("Words", grouped(lengths().sum::<u64>()));
+        std::iter::once(whole).chain(self.annex.describe()).collect()
+    }
+
+    pub(crate) fn describe_sector(&self, place: WordPlace) -> Vec<Section> {
+        let side = &self.sides[place[0]];
+        let (track, sector) = (&side.tracks[place[1]], self.sector(place));
+        let head =
+            Section::new(format!("Sector {}", sector.number)).row("Side", side.number).row("Track", track.number);
+        let sized = |field: &WordField| format!("{} of {} bits", counted(field.words.len(), "word"), field.bits);
+        let stored = sector.fields.iter().fold(head, |section, field| section.row(field.tag, sized(field)));
+        let all =
+            sector.lost.iter().fold(stored, |section, tag| section.toned(tag, "lost", Tone::Failed(Class::Damage)));
+        let notes = self.annex.part(&Self::annex_path(place)).map(|annex| annex.describe());
+        std::iter::once(all).chain(notes.into_iter().flatten()).collect()
+    }
+
+    pub(crate) fn to_json(&self) -> Value {
+        let sides = self.sides.iter().map(|side| {
+            let tracks =
+                side.tracks.iter().map(|track| json!({ "number": track.number, "sectors": track.sectors.len() }));
+            json!({ "number": side.number, "tracks": tracks.collect::<Value>() })
+        });
+        let notes = self.annex.notes();
+        json!({ "medium": self.kind, "word_bits": self.word_bits, "notes": notes, "sides": sides.collect::<Value>() })
+    }
+
+    /// Finds a sector by `SIDE/TRACK/SECTOR`, or by `TRACK/SECTOR` on the first side.
+    pub(crate) fn locate(&self, text: &str) -> Result<WordPlace, Error> {
+        let find = || {
+            let numbers: Vec<i64> = text.split('/').map(|number| number.trim().parse().ok()).collect::<Option<_>>()?;
+            let (side, track, sector) = match numbers[..] {
+                [track, sector] => (0, track, sector),
+                [side, track, sector] => (self.sides.iter().position(|found| found.number == side)?, track, sector),
+                _ => return None,
+            };
+            let tracks = &self.sides[side].tracks;
+            let track = tracks.iter().position(|found| found.number == track)?;
+            Some([side, track, tracks[track].sectors.iter().position(|found| found.number == sector)?])
+        };
+        find().ok_or_else(|| {
+            Error::refused(&self.provenance.path, format!("has no sector {text}; write SIDE/TRACK/SECTOR"))
+        })
+    }
+
+    /// The error for a command that needs a disc or a floppy.
+    pub(crate) fn refusal(&self) -> Error {
+        let cause = format!("holds {}-bit words, for which there are info, sector, verify and convert", self.word_bits);
+        Error::refused(&self.provenance.path, cause)
+    }
+}
+
+impl WordField {
+    /// The words in one row of a dump: a power of two, so that octal offsets come out round.
+    pub fn row_len(&self) -> usize {
+        1 << (ROW_DIGITS / self.bits.div_ceil(3)).clamp(1, 16).ilog2()
+    }
+
+    /// Each row's offset and words, in octal.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = (String, String)> {
+        self.words.chunks(self.row_len()).enumerate().map(|(row, words)| {
+            let words: Vec<_> = words.iter().map(|&word| octal(word, self.bits)).collect();
+            (format!("{:05o}", row * self.row_len()), words.join(" "))
+        })
+    }
+}
+
+impl fmt::Display for WordField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}, in octal", self.tag)?;
+        self.rows().try_for_each(|(offset, words)| writeln!(f, "{offset}  {words}"))
+    }
+}
