@@ -31,7 +31,7 @@ pub use encodings::{AppleMarks, Encoding};
 pub(crate) use model::bits::Bits;
 pub use model::disk::Disk;
 pub(crate) use model::disk::{DiskParts, flaw};
-pub(crate) use model::place::Position;
+pub(crate) use model::place::{Position, SectorRef};
 pub use model::place::{Span, TrackNumber};
 pub use model::sector::Status;
 pub(crate) use model::sector::{DataMark, SectorId, StoredSector};

@@ -98,6 +98,11 @@ impl Sector {
         self.status() == Status::Good
     }
 
+    /// Whether the first attempt at this revolution read it.
+    pub fn is_good_in(&self, revolution: usize) -> bool {
+        self.reads.contains(&(revolution, Status::Good))
+    }
+
     /// Whether its address can be believed.
     pub fn has_address(&self) -> bool {
         !matches!(self.status(), Status::BadHeader | Status::Missing)

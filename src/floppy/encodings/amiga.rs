@@ -14,8 +14,8 @@ pub(super) static CODEC: Codec = Codec {
     checksum_bits: 8,
     size: |_| 512,
     find: |bits, starts, _| bits.find(0x4489_4489, 32, starts),
-    read: |head, _| read(head),
-    read_gap: |head| Clock::Mfm.read_gap(head),
+    read: |cursor, _| read(cursor),
+    read_gap: |cursor| Clock::Mfm.read_gap(cursor),
     gap_cells: Some(16),
     symbols_of_byte: |byte| vec![byte / 2, 256 + byte / 2],
     write,
@@ -24,8 +24,8 @@ pub(super) static CODEC: Codec = Codec {
 
 const FORMAT: u8 = 0xFF;
 
-fn read_block(head: &mut CellCursor, len: usize) -> Vec<u8> {
-    let halves: Vec<_> = (0..len).map(|_| Clock::Mfm.read(head)).collect();
+fn read_block(cursor: &mut CellCursor, len: usize) -> Vec<u8> {
+    let halves: Vec<_> = (0..len).map(|_| Clock::Mfm.read(cursor)).collect();
     let (odd, even) = halves.split_at(len / 2);
     odd.iter().zip(even).flat_map(|(&odd, &even)| (mfm::spread(odd) << 1 | mfm::spread(even)).to_be_bytes()).collect()
 }
@@ -46,20 +46,20 @@ fn checksum(bytes: &[u8]) -> u32 {
     (sum ^ sum >> 1) & 0x5555_5555
 }
 
-fn read(head: &mut CellCursor) -> Option<Reading> {
-    let start = head.at;
-    head.field(FieldKind::AddressMark, |head| [(); 2].map(|()| mfm::read_mark(head)));
-    let (info, tags) = head.field(FieldKind::Address, |head| (read_block(head, 4), read_block(head, 16)));
-    let stored = head.field(FieldKind::AddressChecksum, |head| xor_of_longs(&read_block(head, 4)));
-    let (address_sum, address) = (head.checksum(stored, checksum(&info) ^ checksum(&tags)), start..head.at);
+fn read(cursor: &mut CellCursor) -> Option<Reading> {
+    let start = cursor.at;
+    cursor.field(FieldKind::AddressMark, |cursor| [(); 2].map(|()| mfm::read_mark(cursor)));
+    let (info, tags) = cursor.field(FieldKind::Address, |cursor| (read_block(cursor, 4), read_block(cursor, 16)));
+    let stored = cursor.field(FieldKind::AddressChecksum, |cursor| xor_of_longs(&read_block(cursor, 4)));
+    let (address_sum, address) = (cursor.checksum(stored, checksum(&info) ^ checksum(&tags)), start..cursor.at);
     // IBM's marks and many custom formats begin with the same sync.
     if info[0] != FORMAT && (!address_sum.holds() || stored == 0) || !address_sum.holds() && info[2] >= 22 {
         return None;
     }
-    let stored = head.field(FieldKind::DataChecksum, |head| xor_of_longs(&read_block(head, 4)));
-    let bytes = head.field(FieldKind::Data, |head| read_block(head, 512));
-    let sum = head.checksum(stored, checksum(&bytes));
-    let data = Some(DataField { cells: address.end..head.at, mark: DataMark::Normal, bytes, tags, sum });
+    let stored = cursor.field(FieldKind::DataChecksum, |cursor| xor_of_longs(&read_block(cursor, 4)));
+    let bytes = cursor.field(FieldKind::Data, |cursor| read_block(cursor, 512));
+    let sum = cursor.checksum(stored, checksum(&bytes));
+    let data = Some(DataField { cells: address.end..cursor.at, mark: DataMark::Normal, bytes, tags, sum });
     let id = SectorId { cylinder: info[1] / 2, head: info[1] % 2, number: info[2], detail: info[0].into() };
     Some(Reading { encoding: Encoding::AmigaMfm, id, address, address_sum, data, marks: None })
 }

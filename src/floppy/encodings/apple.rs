@@ -8,7 +8,7 @@ pub(super) static SIX_AND_TWO: Codec = Codec {
     name: "apple-6and2",
     title: "Apple 6-and-2 GCR",
     checksum_bits: 6,
-    read: |head, marks| read(head, marks, &SIXES),
+    read: |cursor, marks| read(cursor, marks, &SIXES),
     symbols_of_byte: |byte| vec![TWOS + byte, byte % TWOS],
     write: |bits, sector| write(bits, sector, &SIXES),
     ..COMMON
@@ -24,7 +24,7 @@ const COMMON: Codec = Codec {
     checksum_bits: 5,
     size: |_| 256,
     find: |bits, starts, marks| nibbles::find(bits, starts, marks.address),
-    read: |head, marks| read(head, marks, &FIVES),
+    read: |cursor, marks| read(cursor, marks, &FIVES),
     read_gap: nibbles::read_gap,
     gap_cells: None,
     symbols_of_byte: |byte| {
@@ -134,34 +134,34 @@ fn five_and_three_places(byte: usize) -> (usize, [(usize, usize); 3]) {
     (THREES + member * 51 + column, [0, 1, 2].map(low))
 }
 
-fn four_and_four(head: &mut CellCursor) -> u8 {
-    nibbles::value(head, &FOUR_BIT_VALUES) << 1 | nibbles::value(head, &FOUR_BIT_VALUES)
+fn four_and_four(cursor: &mut CellCursor) -> u8 {
+    nibbles::value(cursor, &FOUR_BIT_VALUES) << 1 | nibbles::value(cursor, &FOUR_BIT_VALUES)
 }
 
-fn read(head: &mut CellCursor, wanted: AppleMarks, packing: &Packing) -> Option<Reading> {
-    let (start, mut marks) = (head.at, wanted);
-    nibbles::mark::<3>(head, FieldKind::AddressMark);
-    let [volume, cylinder, number] = head.field(FieldKind::Address, |head| [(); 3].map(|()| four_and_four(head)));
-    let stored = head.field(FieldKind::AddressChecksum, four_and_four);
-    let (address_sum, address) = (head.checksum(stored, volume ^ cylinder ^ number), start..head.at);
+fn read(cursor: &mut CellCursor, wanted: AppleMarks, packing: &Packing) -> Option<Reading> {
+    let (start, mut marks) = (cursor.at, wanted);
+    nibbles::mark::<3>(cursor, FieldKind::AddressMark);
+    let [volume, cylinder, number] = cursor.field(FieldKind::Address, |cursor| [(); 3].map(|()| four_and_four(cursor)));
+    let stored = cursor.field(FieldKind::AddressChecksum, four_and_four);
+    let (address_sum, address) = (cursor.checksum(stored, volume ^ cylinder ^ number), start..cursor.at);
     if address_sum.invalid_codes > 2 {
         return None;
     }
-    marks.address_end = nibbles::mark(head, FieldKind::EndMark);
-    let data = nibbles::seek_data(head, wanted.address, wanted.data).map(|start| {
-        nibbles::mark::<3>(head, FieldKind::DataMark);
+    marks.address_end = nibbles::mark(cursor, FieldKind::EndMark);
+    let data = nibbles::seek_data(cursor, wanted.address, wanted.data).map(|start| {
+        nibbles::mark::<3>(cursor, FieldKind::DataMark);
         // Each nibble is the XOR of a value and the one before, so the last value doubles as the checksum.
         let mut running = 0;
-        let values: Vec<_> = head.field(FieldKind::Data, |head| {
+        let values: Vec<_> = cursor.field(FieldKind::Data, |cursor| {
             let next = |_| {
-                running ^= nibbles::value(head, packing.values);
+                running ^= nibbles::value(cursor, packing.values);
                 running
             };
             (0..packing.len).map(next).collect()
         });
-        let stored = head.field(FieldKind::DataChecksum, |head| nibbles::value(head, packing.values));
-        let (sum, cells) = (head.checksum(stored, running), start..head.at);
-        marks.data_end = nibbles::mark(head, FieldKind::EndMark);
+        let stored = cursor.field(FieldKind::DataChecksum, |cursor| nibbles::value(cursor, packing.values));
+        let (sum, cells) = (cursor.checksum(stored, running), start..cursor.at);
+        marks.data_end = nibbles::mark(cursor, FieldKind::EndMark);
         DataField { cells, mark: DataMark::Normal, bytes: (packing.unpack)(&values), tags: Vec::new(), sum }
     });
     let id = SectorId { cylinder, head: 0, number, detail: volume.into() };

@@ -79,9 +79,9 @@ const BARE_ADDRESSES: usize = 6;
 /// The marks that `cells` use, found from the fields between them. Checksums this short pass by chance, and blank
 /// 5-and-3 data looks like addresses, so a field must follow sync and a prologue must be shared by several sectors.
 pub(crate) fn discover(bits: &Bits, cells: Range<usize>) -> Vec<(Encoding, AppleMarks)> {
-    let mut head = CellCursor::new(bits, cells.start);
+    let mut cursor = CellCursor::new(bits, cells.start);
     let stream: Vec<u8> =
-        std::iter::from_fn(|| (head.at < cells.end).then(|| nibbles::plain::<1>(&mut head)[0])).collect();
+        std::iter::from_fn(|| (cursor.at < cells.end).then(|| nibbles::plain::<1>(&mut cursor)[0])).collect();
     let (mut by_address, mut by_data) = (BTreeMap::<_, BTreeSet<u8>>::new(), BTreeMap::<_, Vec<_>>::new());
     for (at, window) in stream.windows(15).enumerate() {
         let &[0xFF, 0xFF, first @ ..=0xFE, second, third, ref field @ ..] = window else { continue };

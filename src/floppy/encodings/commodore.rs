@@ -13,10 +13,10 @@ pub(super) static CODEC: Codec = Codec {
     checksum_bits: 8,
     size: |_| 256,
     find: |bits, starts, _| after_sync(bits, starts),
-    read: |head, _| read(head),
-    read_gap: |head| {
-        let code = head.bits.peek(head.at, 8) as u16;
-        head.pass_plain(code, 8);
+    read: |cursor, _| read(cursor),
+    read_gap: |cursor| {
+        let code = cursor.bits.peek(cursor.at, 8) as u16;
+        cursor.pass_plain(code, 8);
         if code == 0xFF { FieldKind::Sync } else { FieldKind::Gap }
     },
     gap_cells: Some(8),
@@ -47,30 +47,30 @@ fn decode(bits: &Bits, at: usize) -> (u16, Option<u8>) {
 }
 
 #[inline]
-fn byte(head: &mut CellCursor) -> u8 {
-    let (code, value) = decode(head.bits, head.at);
-    head.pass_code(code, 10, value)
+fn byte(cursor: &mut CellCursor) -> u8 {
+    let (code, value) = decode(cursor.bits, cursor.at);
+    cursor.pass_code(code, 10, value)
 }
 
-fn read(head: &mut CellCursor) -> Option<Reading> {
-    let start = head.at;
-    if head.field(FieldKind::AddressMark, byte) != HEADER_BLOCK {
+fn read(cursor: &mut CellCursor) -> Option<Reading> {
+    let start = cursor.at;
+    if cursor.field(FieldKind::AddressMark, byte) != HEADER_BLOCK {
         return None;
     }
-    let stored = head.field(FieldKind::AddressChecksum, byte);
-    let fields = head.field(FieldKind::Address, |head| [(); 4].map(|()| byte(head)));
-    let (address_sum, address) = (head.checksum(stored, xor(&fields)), start..head.at);
+    let stored = cursor.field(FieldKind::AddressChecksum, byte);
+    let fields = cursor.field(FieldKind::Address, |cursor| [(); 4].map(|()| byte(cursor)));
+    let (address_sum, address) = (cursor.checksum(stored, xor(&fields)), start..cursor.at);
     if address_sum.invalid_codes > 2 {
         return None;
     }
-    let block = after_sync(head.bits, head.at + SYNC_CELLS..head.at + DATA_REACH);
-    let data = block.filter(|&start| decode(head.bits, start).1 == Some(DATA_BLOCK)).map(|start| {
-        head.at = start;
-        head.field(FieldKind::DataMark, byte);
-        let bytes: Vec<_> = head.field(FieldKind::Data, |head| (0..256).map(|_| byte(head)).collect());
-        let stored = head.field(FieldKind::DataChecksum, byte);
-        let sum = head.checksum(stored, xor(&bytes));
-        DataField { cells: start..head.at, mark: DataMark::Normal, bytes, tags: Vec::new(), sum }
+    let block = after_sync(cursor.bits, cursor.at + SYNC_CELLS..cursor.at + DATA_REACH);
+    let data = block.filter(|&start| decode(cursor.bits, start).1 == Some(DATA_BLOCK)).map(|start| {
+        cursor.at = start;
+        cursor.field(FieldKind::DataMark, byte);
+        let bytes: Vec<_> = cursor.field(FieldKind::Data, |cursor| (0..256).map(|_| byte(cursor)).collect());
+        let stored = cursor.field(FieldKind::DataChecksum, byte);
+        let sum = cursor.checksum(stored, xor(&bytes));
+        DataField { cells: start..cursor.at, mark: DataMark::Normal, bytes, tags: Vec::new(), sum }
     });
     let [number, cylinder, second, first] = fields;
     let id = SectorId { cylinder, head: 0, number, detail: u16::from_be_bytes([first, second]) };

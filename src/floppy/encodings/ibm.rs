@@ -15,8 +15,8 @@ pub(super) static FM: Codec = Codec {
     title: "IBM FM",
     runs: 1..=2,
     find: |bits, starts, _| find_mark(bits, starts, Clock::Fm),
-    read: |head, _| read(head, Clock::Fm),
-    read_gap: |head| Clock::Fm.read_gap(head),
+    read: |cursor, _| read(cursor, Clock::Fm),
+    read_gap: |cursor| Clock::Fm.read_gap(cursor),
     write: |bits, sector| write(bits, sector, Clock::Fm),
     write_gap: |bits| Clock::Fm.write(bits, &[0xFF]),
     ..COMMON
@@ -30,8 +30,8 @@ const COMMON: Codec = Codec {
     checksum_bits: 16,
     size: |id| size_of_code(id.detail as u8),
     find: |bits, starts, _| find_mark(bits, starts, Clock::Mfm),
-    read: |head, _| read(head, Clock::Mfm),
-    read_gap: |head| Clock::Mfm.read_gap(head),
+    read: |cursor, _| read(cursor, Clock::Mfm),
+    read_gap: |cursor| Clock::Mfm.read_gap(cursor),
     gap_cells: Some(16),
     symbols_of_byte: |byte| vec![byte],
     write: |bits, sector| write(bits, sector, Clock::Mfm),
@@ -65,12 +65,12 @@ fn find_mark(bits: &Bits, starts: Range<usize>, clock: Clock) -> Option<usize> {
 }
 
 /// Reads the syncs, if any, and returns the byte that says which field follows.
-fn read_mark(head: &mut CellCursor, clock: Clock) -> u8 {
-    let first = mfm::read_mark(head);
+fn read_mark(cursor: &mut CellCursor, clock: Clock) -> u8 {
+    let first = mfm::read_mark(cursor);
     if clock == Clock::Fm {
         return first;
     }
-    (0..4).map(|_| mfm::read_mark(head)).find(|&byte| byte != first).unwrap_or(first)
+    (0..4).map(|_| mfm::read_mark(cursor)).find(|&byte| byte != first).unwrap_or(first)
 }
 
 fn crc(clock: Clock, mark: u8, bytes: &[u8]) -> u16 {
@@ -83,33 +83,34 @@ fn crc(clock: Clock, mark: u8, bytes: &[u8]) -> u16 {
     digest.finalize()
 }
 
-fn read_crc(head: &mut CellCursor, clock: Clock) -> u16 {
-    u16::from_be_bytes([clock.read(head), clock.read(head)])
+fn read_crc(cursor: &mut CellCursor, clock: Clock) -> u16 {
+    u16::from_be_bytes([clock.read(cursor), clock.read(cursor)])
 }
 
-fn read(head: &mut CellCursor, clock: Clock) -> Option<Reading> {
-    let start = head.at;
-    if head.field(FieldKind::AddressMark, |head| read_mark(head, clock)) != ADDRESS {
+fn read(cursor: &mut CellCursor, clock: Clock) -> Option<Reading> {
+    let start = cursor.at;
+    if cursor.field(FieldKind::AddressMark, |cursor| read_mark(cursor, clock)) != ADDRESS {
         return None;
     }
-    let fields = head.field(FieldKind::Address, |head| [(); 4].map(|()| clock.read(head)));
-    let stored = head.field(FieldKind::AddressChecksum, |head| read_crc(head, clock));
-    let (address_sum, address) = (head.checksum(stored, crc(clock, ADDRESS, &fields)), start..head.at);
+    let fields = cursor.field(FieldKind::Address, |cursor| [(); 4].map(|()| clock.read(cursor)));
+    let stored = cursor.field(FieldKind::AddressChecksum, |cursor| read_crc(cursor, clock));
+    let (address_sum, address) = (cursor.checksum(stored, crc(clock, ADDRESS, &fields)), start..cursor.at);
     if !address_sum.holds() && address_sum.wrong_clocks > 3 {
         return None;
     }
     let [cylinder, side, number, size_code] = fields;
-    let next = find_mark(head.bits, head.at..head.at + DATA_REACH, clock);
-    let is_data = |&start: &usize| (DELETED..=DATA).contains(&read_mark(&mut CellCursor::new(head.bits, start), clock));
+    let next = find_mark(cursor.bits, cursor.at..cursor.at + DATA_REACH, clock);
+    let is_data =
+        |&start: &usize| (DELETED..=DATA).contains(&read_mark(&mut CellCursor::new(cursor.bits, start), clock));
     let data = next.filter(is_data).map(|start| {
-        head.at = start;
-        let mark = head.field(FieldKind::DataMark, |head| read_mark(head, clock));
+        cursor.at = start;
+        let mark = cursor.field(FieldKind::DataMark, |cursor| read_mark(cursor, clock));
         let size = size_of_code(size_code);
-        let bytes: Vec<_> = head.field(FieldKind::Data, |head| (0..size).map(|_| clock.read(head)).collect());
-        let stored = head.field(FieldKind::DataChecksum, |head| read_crc(head, clock));
-        let sum = head.checksum(stored, crc(clock, mark, &bytes));
+        let bytes: Vec<_> = cursor.field(FieldKind::Data, |cursor| (0..size).map(|_| clock.read(cursor)).collect());
+        let stored = cursor.field(FieldKind::DataChecksum, |cursor| read_crc(cursor, clock));
+        let sum = cursor.checksum(stored, crc(clock, mark, &bytes));
         let mark = if mark <= DELETED + 1 { DataMark::Deleted } else { DataMark::Normal };
-        DataField { cells: start..head.at, mark, bytes, tags: Vec::new(), sum }
+        DataField { cells: start..cursor.at, mark, bytes, tags: Vec::new(), sum }
     });
     let encoding = if clock == Clock::Fm { Encoding::IbmFm } else { Encoding::IbmMfm };
     let id = SectorId { cylinder, head: side, number, detail: size_code.into() };

@@ -13,7 +13,7 @@ pub(super) static CODEC: Codec = Codec {
     checksum_bits: 24,
     size: |_| 512,
     find: |bits, starts, _| nibbles::find(bits, starts, AppleMarks::standard(Encoding::MacGcr).address),
-    read: |head, _| read(head),
+    read: |cursor, _| read(cursor),
     read_gap: nibbles::read_gap,
     gap_cells: None,
     symbols_of_byte: |byte| {
@@ -51,15 +51,15 @@ impl Sums {
     }
 }
 
-fn six_bits(head: &mut CellCursor) -> u8 {
-    nibbles::value(head, &SIX_BIT_VALUES)
+fn six_bits(cursor: &mut CellCursor) -> u8 {
+    nibbles::value(cursor, &SIX_BIT_VALUES)
 }
 
 /// Up to three bytes: one nibble with the top two bits of each, then one for the rest of each.
-fn read_group(head: &mut CellCursor, group: &mut [u8]) {
-    let tops = six_bits(head);
+fn read_group(cursor: &mut CellCursor, group: &mut [u8]) {
+    let tops = six_bits(cursor);
     for (member, byte) in group.iter_mut().enumerate() {
-        *byte = tops << (2 + 2 * member) & 0xC0 | six_bits(head);
+        *byte = tops << (2 + 2 * member) & 0xC0 | six_bits(cursor);
     }
 }
 
@@ -73,26 +73,26 @@ fn write_values(bits: &mut Bits, values: &[u8]) {
     values.iter().for_each(|value| bits.push_bytes(&[SIX_BIT[usize::from(value & 0x3F)]]));
 }
 
-fn read(head: &mut CellCursor) -> Option<Reading> {
-    let (start, marks) = (head.at, AppleMarks::standard(Encoding::MacGcr));
-    nibbles::mark::<3>(head, FieldKind::AddressMark);
-    let fields = head.field(FieldKind::Address, |head| [(); 4].map(|()| six_bits(head)));
-    let stored = head.field(FieldKind::AddressChecksum, six_bits);
-    let (address_sum, address) = (head.checksum(stored, xor(&fields)), start..head.at);
-    let is_closed = nibbles::mark(head, FieldKind::EndMark) == marks.address_end;
-    let data = nibbles::seek_data(head, marks.address, marks.data).map(|start| {
+fn read(cursor: &mut CellCursor) -> Option<Reading> {
+    let (start, marks) = (cursor.at, AppleMarks::standard(Encoding::MacGcr));
+    nibbles::mark::<3>(cursor, FieldKind::AddressMark);
+    let fields = cursor.field(FieldKind::Address, |cursor| [(); 4].map(|()| six_bits(cursor)));
+    let stored = cursor.field(FieldKind::AddressChecksum, six_bits);
+    let (address_sum, address) = (cursor.checksum(stored, xor(&fields)), start..cursor.at);
+    let is_closed = nibbles::mark(cursor, FieldKind::EndMark) == marks.address_end;
+    let data = nibbles::seek_data(cursor, marks.address, marks.data).map(|start| {
         // The sector's number is repeated after the prologue.
-        nibbles::mark::<4>(head, FieldKind::DataMark);
+        nibbles::mark::<4>(cursor, FieldKind::DataMark);
         let (mut tags, mut stored, mut sums) = (vec![0; BYTES], [0; 3], Sums::default());
-        head.field(FieldKind::Data, |head| tags.chunks_mut(3).for_each(|group| read_group(head, group)));
+        cursor.field(FieldKind::Data, |cursor| tags.chunks_mut(3).for_each(|group| read_group(cursor, group)));
         for byte in &mut tags {
             *byte ^= sums.key();
             sums.add(*byte);
         }
-        head.field(FieldKind::DataChecksum, |head| read_group(head, &mut stored));
+        cursor.field(FieldKind::DataChecksum, |cursor| read_group(cursor, &mut stored));
         let number = |[a, b, c]: [u8; 3]| u32::from_be_bytes([0, a, b, c]);
-        let (sum, cells) = (head.checksum(number(stored), number(sums.sums)), start..head.at);
-        nibbles::mark::<2>(head, FieldKind::EndMark);
+        let (sum, cells) = (cursor.checksum(number(stored), number(sums.sums)), start..cursor.at);
+        nibbles::mark::<2>(cursor, FieldKind::EndMark);
         DataField { cells, mark: DataMark::Normal, bytes: tags.split_off(TAGS), tags, sum }
     });
     let [track, number, side, format] = fields;

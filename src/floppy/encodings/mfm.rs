@@ -26,14 +26,14 @@ impl Clock {
     }
 
     #[inline]
-    pub fn read(self, head: &mut CellCursor) -> u8 {
-        let cells = if head.at == 0 { head.bits.peek(0, 16) } else { head.bits.peek(head.at - 1, 17) };
+    pub fn read(self, cursor: &mut CellCursor) -> u8 {
+        let cells = if cursor.at == 0 { cursor.bits.peek(0, 16) } else { cursor.bits.peek(cursor.at - 1, 17) };
         let word = cells as u16;
-        head.pass_word(word, data_of(word), word ^ self.word(word & 0x5555, (cells >> 16) as u16))
+        cursor.pass_word(word, data_of(word), word ^ self.word(word & 0x5555, (cells >> 16) as u16))
     }
 
-    pub fn read_gap(self, head: &mut CellCursor) -> FieldKind {
-        if self.read(head) == 0 { FieldKind::Sync } else { FieldKind::Gap }
+    pub fn read_gap(self, cursor: &mut CellCursor) -> FieldKind {
+        if self.read(cursor) == 0 { FieldKind::Sync } else { FieldKind::Gap }
     }
 
     pub fn write(self, bits: &mut Bits, bytes: &[u8]) {
@@ -49,9 +49,9 @@ pub(crate) fn bytes(bits: &Bits, at: usize) -> impl Iterator<Item = u8> {
 }
 
 /// Reads a word whose clock cells break the rule on purpose.
-pub(super) fn read_mark(head: &mut CellCursor) -> u8 {
-    let word = head.bits.peek(head.at, 16) as u16;
-    head.pass_word(word, data_of(word), 0)
+pub(super) fn read_mark(cursor: &mut CellCursor) -> u8 {
+    let word = cursor.bits.peek(cursor.at, 16) as u16;
+    cursor.pass_word(word, data_of(word), 0)
 }
 
 #[inline]

@@ -4,8 +4,8 @@ mod amiga;
 mod apple;
 mod apple_marks;
 mod commodore;
+mod cursor;
 pub(super) mod generate;
-mod head;
 mod ibm;
 mod mac;
 mod mfm;
@@ -15,7 +15,7 @@ use std::ops::{Range, RangeInclusive};
 
 pub use apple_marks::AppleMarks;
 pub(crate) use apple_marks::discover as discover_apple_marks;
-pub(crate) use head::{CellCursor, FieldKind, Symbol};
+pub(crate) use cursor::{CellCursor, FieldKind, Symbol};
 pub(crate) use ibm::size_of_code;
 pub(crate) use mfm::bytes as mfm_bytes;
 pub(crate) use nibbles::is_blank_after;

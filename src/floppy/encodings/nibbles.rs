@@ -22,37 +22,37 @@ const DATA_MARK_REACH: usize = 900;
 
 /// Moves to the next transition, and returns the nibble that begins there.
 #[inline]
-fn latch(head: &mut CellCursor) -> u8 {
-    let window = head.bits.window(head.at);
+fn latch(cursor: &mut CellCursor) -> u8 {
+    let window = cursor.bits.window(cursor.at);
     let zeros = window.leading_zeros().min(48);
-    head.at += zeros as usize;
+    cursor.at += zeros as usize;
     (window << zeros >> 56) as u8
 }
 
 #[inline]
-pub(super) fn value(head: &mut CellCursor, values: &Values) -> u8 {
-    let nibble = latch(head);
-    head.pass_code(nibble.into(), 8, values[usize::from(nibble)])
+pub(super) fn value(cursor: &mut CellCursor, values: &Values) -> u8 {
+    let nibble = latch(cursor);
+    cursor.pass_code(nibble.into(), 8, values[usize::from(nibble)])
 }
 
-pub(super) fn plain<const N: usize>(head: &mut CellCursor) -> [u8; N] {
+pub(super) fn plain<const N: usize>(cursor: &mut CellCursor) -> [u8; N] {
     std::array::from_fn(|_| {
-        let nibble = latch(head);
-        head.pass_plain(nibble.into(), 8);
+        let nibble = latch(cursor);
+        cursor.pass_plain(nibble.into(), 8);
         nibble
     })
 }
 
-pub(super) fn mark<const N: usize>(head: &mut CellCursor, kind: FieldKind) -> [u8; N] {
-    head.field(kind, plain)
+pub(super) fn mark<const N: usize>(cursor: &mut CellCursor, kind: FieldKind) -> [u8; N] {
+    cursor.field(kind, plain)
 }
 
 /// The first place in `starts` where these three nibbles follow one another.
 pub(super) fn find(bits: &Bits, mut starts: Range<usize>, prologue: [u8; 3]) -> Option<usize> {
     loop {
         let start = bits.find(prologue[0].into(), 8, starts.clone())?;
-        let mut head = CellCursor::new(bits, start + 8);
-        if plain(&mut head) == [prologue[1]] && plain(&mut head) == [prologue[2]] {
+        let mut cursor = CellCursor::new(bits, start + 8);
+        if plain(&mut cursor) == [prologue[1]] && plain(&mut cursor) == [prologue[2]] {
             return Some(start);
         }
         starts.start = start + 1;
@@ -60,22 +60,22 @@ pub(super) fn find(bits: &Bits, mut starts: Range<usize>, prologue: [u8; 3]) -> 
 }
 
 /// Moves to the data mark that belongs to the address field just read.
-pub(super) fn seek_data(head: &mut CellCursor, address: [u8; 3], data: [u8; 3]) -> Option<usize> {
-    let start = find(head.bits, head.at..head.at + DATA_MARK_REACH, data)?;
-    find(head.bits, head.at..start, address).is_none().then(|| {
-        head.at = start;
+pub(super) fn seek_data(cursor: &mut CellCursor, address: [u8; 3], data: [u8; 3]) -> Option<usize> {
+    let start = find(cursor.bits, cursor.at..cursor.at + DATA_MARK_REACH, data)?;
+    find(cursor.bits, cursor.at..start, address).is_none().then(|| {
+        cursor.at = start;
         start
     })
 }
 
-pub(super) fn read_gap(head: &mut CellCursor) -> FieldKind {
-    if plain(head) == [0xFF] { FieldKind::Sync } else { FieldKind::Gap }
+pub(super) fn read_gap(cursor: &mut CellCursor) -> FieldKind {
+    if plain(cursor) == [0xFF] { FieldKind::Sync } else { FieldKind::Gap }
 }
 
 /// Whether sync lies where the data field of the address that ends at `at` would be.
 pub(crate) fn is_blank_after(bits: &Bits, at: usize) -> bool {
-    let mut head = CellCursor::new(bits, at);
-    (0..300).filter(|_| read_gap(&mut head) == FieldKind::Sync).count() > 240
+    let mut cursor = CellCursor::new(bits, at);
+    (0..300).filter(|_| read_gap(&mut cursor) == FieldKind::Sync).count() > 240
 }
 
 /// A self-sync byte: FF and two zeros.

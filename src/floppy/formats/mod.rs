@@ -93,8 +93,8 @@ pub(crate) enum Holds {
 #[derive(Default)]
 pub(super) struct Written {
     pub bytes: Vec<u8>,
-    /// Where a plain image has each sector, by the positions of its track and of it in that track.
-    pub offsets: std::collections::BTreeMap<(usize, usize), usize>,
+    /// Where a plain image has each sector.
+    pub offsets: std::collections::BTreeMap<super::SectorRef, usize>,
     pub losses: Vec<String>,
 }
 

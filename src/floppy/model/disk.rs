@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::survey::Survey;
 use crate::base::notes::Annex;
-use crate::floppy::decode::{Decoded, Hints};
-use crate::floppy::{AppleMarks, Capture, Content, Track, TrackNumber};
+use crate::floppy::decode::{Decoded, Hints, Sector};
+use crate::floppy::{AppleMarks, Capture, Content, SectorRef, Track, TrackNumber};
 use crate::source::Provenance;
 use crate::{Error, Place, Progress, Result};
 
@@ -116,6 +116,10 @@ impl Disk {
     /// As [`decoded`](Self::decoded), for a caller that cannot wait.
     pub(crate) fn decoded_if_ready(&self, track: usize) -> Option<&Arc<Decoded>> {
         self.0.decoded[track].get()
+    }
+
+    pub(crate) fn sector(&self, place: SectorRef) -> &Sector {
+        &self.decoded(place.track).sectors[place.sector]
     }
 
     /// Decodes `tracks` on all cores.

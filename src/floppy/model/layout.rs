@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::geometry::AMIGA_HIGH;
 use super::survey::commonest;
 use crate::floppy::decode::{Decoded, Sector};
-use crate::floppy::{Disk, Encoding, SectorId, Status, TrackNumber};
+use crate::floppy::{Disk, Encoding, SectorId, SectorRef, Status, TrackNumber};
 use crate::{Progress, Result};
 
 /// Cylinder counts that IBM formats have beside the usual ones.
@@ -44,8 +44,8 @@ pub(crate) struct Slot {
     pub number: u8,
     pub size: usize,
     pub status: Status,
-    /// The best copy: a track's index, and the index among its sectors.
-    pub source: Option<(usize, usize)>,
+    /// The best copy.
+    pub source: Option<SectorRef>,
 }
 
 /// The number and size of each sector of a track, rising.
@@ -105,7 +105,7 @@ impl Disk {
 
     /// The copy of a sector that a slot names.
     pub(crate) fn sector_of(&self, slot: &Slot) -> Option<&Sector> {
-        slot.source.map(|(track, sector)| &self.decoded(track).sectors[sector])
+        slot.source.map(|source| self.sector(source))
     }
 
     /// Up to the last track that is formatted like the rest, and at least as many as the machine's formats have.
@@ -153,7 +153,7 @@ impl Disk {
                 ))
             });
             let status = found.map_or(Status::Missing, |(track, sector)| self.decoded(track).sectors[sector].status());
-            Slot { number, size, status, source: found }
+            Slot { number, size, status, source: found.map(|(track, sector)| SectorRef { track, sector }) }
         };
         row.slots =
             patterns.expected((cylinder, head), own.map(|(_, decoded)| decoded)).into_iter().map(slot).collect();
@@ -198,7 +198,7 @@ impl Disk {
                     && TrackNumber::new(id.cylinder) == row.number;
                 let wants = |slot: &&mut Slot| (slot.number, slot.size) == (id.number, sector.stored.data.len());
                 if let Some(slot) = row.slots.iter_mut().find(wants).filter(|slot| is_ours && !slot.status.is_sound()) {
-                    (slot.status, slot.source) = (Status::Good, Some((track, index)));
+                    (slot.status, slot.source) = (Status::Good, Some(SectorRef { track, sector: index }));
                 }
             }
         }

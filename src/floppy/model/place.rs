@@ -26,6 +26,15 @@ impl Position {
     }
 }
 
+/// One decoded sector of a disk. Both fields are indices, not the numbers that its address gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SectorRef {
+    /// Among the disk's tracks.
+    pub track: usize,
+    /// Among that track's decoded sectors.
+    pub sector: usize,
+}
+
 /// A track as its machine counts it, in quarters: Commodore starts at 1, and Apple has tracks such as 17.25.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TrackNumber(pub(crate) i32);

@@ -14,6 +14,19 @@ use crate::present::palette::{Ink, Rgb, Theme, mix};
 /// The longest interval that is drawn to scale, in cells. Longer ones lie on the top edge.
 const TALLEST: f64 = 5.0;
 
+impl FieldKind {
+    pub fn ink(self) -> Ink {
+        match self {
+            Self::Gap => Ink::Filler,
+            Self::Sync => Ink::Sync,
+            Self::AddressMark | Self::DataMark | Self::EndMark => Ink::Subheader,
+            Self::Address => Ink::Header,
+            Self::Data => Ink::Data,
+            Self::AddressChecksum | Self::DataChecksum => Ink::Checksum,
+        }
+    }
+}
+
 impl TrackView {
     /// The ink of a field, in which a sector's data shows whether this revolution read it.
     pub fn ink_of(&self, field: &crate::floppy::decode::view::Field) -> Ink {

@@ -7,7 +7,7 @@ use crate::Class;
 use crate::floppy::decode::{Decoded, Sector};
 use crate::floppy::model::layout::{Layout, Row, Slot};
 use crate::floppy::writers::circle::NOISE_FIT;
-use crate::floppy::{Content, Disk, Span, Status};
+use crate::floppy::{Content, Disk, SectorRef, Span, Status};
 use crate::present::text::counted;
 
 pub(super) fn findings(disk: &Disk, layout: &Layout, has_data: &[bool]) -> Vec<Finding> {
@@ -70,7 +70,7 @@ fn of_row(disk: &Disk, row: &Row, has_data: &[bool]) -> Vec<Finding> {
         }];
     }
     let of_slot = |slot: &Slot| match slot.source {
-        Some((track, index)) if Some(track) != row.track => {
+        Some(SectorRef { track, sector: index }) if Some(track) != row.track => {
             let reason =
                 format!("not readable here; a good sector with its address lies on {}", disk.track_name(track));
             let own = row.track.and_then(|own| Some((own, disk.decoded(own).sector_numbered(slot.number)?)));
@@ -80,7 +80,7 @@ fn of_row(disk: &Disk, row: &Row, has_data: &[bool]) -> Vec<Finding> {
                 None => Finding { sector_index: None, ..finding.on_sector(disk, track, index) },
             }))
         }
-        Some((track, index)) => {
+        Some(SectorRef { track, sector: index }) => {
             let (kind, reason) = fault(&disk.decoded(track).sectors[index], &disk.tracks()[track].content)?;
             Some(Finding::new(kind, Class::Damage, reason).on_sector(disk, track, index))
         }

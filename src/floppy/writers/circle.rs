@@ -50,7 +50,7 @@ impl Disk {
             .row_of(track)
             .into_iter()
             .flat_map(|row| &row.slots)
-            .filter(|slot| slot.source.is_some_and(|(from, _)| from != track));
+            .filter(|slot| slot.source.is_some_and(|source| source.track != track));
         borrowed.filter_map(|slot| self.sector_of(slot)).for_each(|sector| replace(&mut sectors, sector));
         sectors
     }

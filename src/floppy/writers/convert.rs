@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::base::paths::extension_of;
 use crate::floppy::formats::{self, Holds};
 use crate::floppy::model::layout::{Layout, Row, Slot};
-use crate::floppy::{Content, Disk, Kind, Report, Status};
+use crate::floppy::{Content, Disk, Kind, Report, SectorRef, Status};
 use crate::present::text::{counted, listed};
 use crate::{Destination, Error, Progress, Result, Saved};
 
@@ -13,8 +13,8 @@ use crate::{Destination, Error, Progress, Result, Saved};
 #[derive(Clone, Debug)]
 pub(crate) struct Conversion {
     pub bytes: Vec<u8>,
-    /// Where a plain image has each sector, by the positions of its track and of it in that track.
-    pub offsets: std::collections::BTreeMap<(usize, usize), usize>,
+    /// Where a plain image has each sector.
+    pub offsets: std::collections::BTreeMap<SectorRef, usize>,
     /// What the disk has and the new image cannot hold.
     pub losses: Vec<String>,
     /// Names the sectors that are bad or missing in it, a line for each track.

@@ -62,7 +62,7 @@ impl Differing {
         let pairs = ours.into_iter().flatten().zip(theirs.into_iter().flatten()).enumerate();
         let bytes: Vec<_> =
             pairs.filter(|(_, (ours, theirs))| ours != theirs).map(|(at, (_, theirs))| (at, *theirs)).collect();
-        let source = slots[0].and_then(|slot| slot.source);
+        let source = slots[0].and_then(|slot| slot.source).map(|source| (source.track, source.sector));
         let place = match (source, bytes.first()) {
             (Some((track, sector)), Some((at, _))) => Some((track, Part::Bytes(ByteRange::at(byte_at(sector, *at))))),
             (Some((track, sector)), None) => Some((track, Part::Sector(sector))),

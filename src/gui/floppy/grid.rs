@@ -219,7 +219,7 @@ fn lines_of(scene: &Scene) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
         scene.report.iter().flat_map(|report| report.layout().rows.iter().map(move |row| (report, row)))
     {
         let cells = row.slots.iter().map(|slot| match (slot.source, report.class_of_slot(row, slot)) {
-            (Some(source), class) => found(slot.number, source, class),
+            (Some(source), class) => found(slot.number, (source.track, source.sector), class),
             (None, class) => {
                 let is_it = |finding: &&Finding| finding.sector == Some(slot.number) && slot.status == Status::Missing;
                 let place = row.track.map(|track| {

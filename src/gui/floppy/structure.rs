@@ -44,7 +44,7 @@ impl Node {
 
 /// Such as `20 of 21 good`, with how much of the turn was captured if that is not all.
 pub fn yield_of(decoded: &Decoded, revolution: usize) -> String {
-    let good = decoded.sectors.iter().filter(|sector| sector.reads.contains(&(revolution, Status::Good))).count();
+    let good = decoded.sectors.iter().filter(|sector| sector.is_good_in(revolution)).count();
     let turn = &decoded.revolutions[revolution];
     let words = [
         (!decoded.sectors.is_empty()).then(|| format!("{good} of {} good", decoded.sectors.len())),

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::floppy::formats::{self, Holds};
-use crate::floppy::{Conversion, Disk, Encoding};
+use crate::floppy::{Conversion, Disk, Encoding, SectorRef};
 use crate::{Error, Progress, Result};
 
 pub(super) struct Sidecar {
@@ -31,7 +31,7 @@ impl Sidecar {
 
     /// Where the image has `data` as a sector of a track, both by their positions.
     pub fn offset(&self, track: usize, sector: usize, data: &[u8]) -> Option<u64> {
-        let offset = *self.image.offsets.get(&(track, sector))?;
+        let offset = *self.image.offsets.get(&SectorRef { track, sector })?;
         self.image.bytes[offset..].starts_with(data).then_some(offset as u64)
     }
 }

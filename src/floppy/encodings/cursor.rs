@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::Checksum;
 use crate::floppy::Bits;
-use crate::present::palette::Ink;
 
 /// A GCR nibble or group, or an FM or MFM word.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,17 +58,6 @@ impl FieldKind {
     /// Whether it is a checksum or lies under one.
     pub fn is_checked(self) -> bool {
         matches!(self, Self::Address | Self::AddressChecksum | Self::Data | Self::DataChecksum)
-    }
-
-    pub fn ink(self) -> Ink {
-        match self {
-            Self::Gap => Ink::Filler,
-            Self::Sync => Ink::Sync,
-            Self::AddressMark | Self::DataMark | Self::EndMark => Ink::Subheader,
-            Self::Address => Ink::Header,
-            Self::Data => Ink::Data,
-            Self::AddressChecksum | Self::DataChecksum => Ink::Checksum,
-        }
     }
 }
 
