@@ -2,15 +2,15 @@
 
 use egui::{Context, Label, RichText, ScrollArea, Ui};
 
-use super::action::Actions;
-use super::commands::Command;
-use super::document::{Document, Offer};
-use super::editing::{self, Editor, NotePlace};
-use super::style::{Palette, mono_font};
-use super::verification::Verification;
+use super::app::action::Actions;
+use super::app::commands::Command;
+use super::app::document::{Document, Offer};
 use super::widgets::layout::{self, Region};
+use super::widgets::style::{Palette, mono_font};
 use super::widgets::tree::{Item, Tree, TreeModel};
 use super::widgets::{details, dialog};
+use super::workbench::editor::{self, Editor, NotePlace};
+use super::workbench::verification::Verification;
 use crate::present::details::Section;
 use crate::present::palette::Ink;
 use crate::present::text::{counted, printable};
@@ -75,7 +75,7 @@ impl TreeModel for WordMedium {
             SECTOR_DEPTH => u32::from(!self.sector(place).lost.is_empty()),
             _ => 0,
         };
-        Item { label, detail, failures: [lost, 0, 0] }
+        Item { label, detail, findings: [lost, 0, 0] }
     }
 }
 
@@ -209,7 +209,7 @@ impl Document for WordsDocument {
                 self.selected = chosen.unwrap_or(self.selected);
             }
             Region::Details => {
-                let chosen = details::pane(ui, &self.details(), |ui| editing::show_buttons(ui, &[Command::Notes]));
+                let chosen = details::pane(ui, &self.details(), |ui| editor::show_buttons(ui, &[Command::Notes]));
                 chosen.into_iter().for_each(|command| actions.push(command));
             }
             Region::View => self.show_words(ui),

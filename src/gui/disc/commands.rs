@@ -3,12 +3,12 @@
 use egui::Context;
 
 use super::scene::{Numbering, Selection};
-use super::structure::Node;
+use super::tree::Node;
 use super::{DiscDocument, exports, start_verifying};
-use crate::gui::action::Actions;
-use crate::gui::commands::{Command, Direction, Pane};
-use crate::gui::document::Offer;
-use crate::gui::saving::Save;
+use crate::gui::app::action::Actions;
+use crate::gui::app::commands::{Command, Direction, Pane};
+use crate::gui::app::document::Offer;
+use crate::gui::app::saving::Save;
 use crate::gui::widgets::hex::Spelling;
 use crate::optical::Disc;
 use crate::optical::search::Position;
@@ -28,7 +28,7 @@ impl DiscDocument {
             Show(pane) if super::PANES.contains(&pane) => Offer::Checked(pane == self.pane),
             Scrambled | SplitSubchannel | AsRepaired => self.sectors.offer(command, &self.scene),
             Evidence => self.verification.offer_when_done(),
-            Failure(_) => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
+            Finding(_) => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
             ExportTrack(form) => match self.scene.track() {
@@ -64,7 +64,7 @@ impl DiscDocument {
                 self.strip.fit();
                 self.density.needs_fitting = true;
             }
-            Command::Failure(direction) => self.step_to_finding(direction),
+            Command::Finding(direction) => self.step_to_finding(direction),
             Command::Evidence => self.show_evidence(),
             Command::Sector(direction) => {
                 let numbering = Numbering(&disc);

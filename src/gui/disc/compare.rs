@@ -6,8 +6,8 @@ use egui::{Context, Ui};
 
 use super::Request;
 use super::scene::{Scene, Selection};
-use crate::gui::commands::Command;
-use crate::gui::inquiry::{self, Inquiry};
+use crate::gui::app::commands::Command;
+use crate::gui::widgets::file_job::{self, FileJob};
 use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Rows};
 use crate::optical::search::Position;
@@ -45,20 +45,20 @@ impl Compared {
 
 #[derive(Default)]
 pub struct ComparePane {
-    inquiry: Inquiry<Compared>,
+    job: FileJob<Compared>,
     rows: Rows,
 }
 
 impl ComparePane {
     pub fn ask(&mut self, ctx: &Context, disc: &Disc) {
-        self.inquiry.ask(ctx, "Compare with another dump", disc.path());
+        self.job.ask(ctx, "Compare with another dump", disc.path());
     }
 
     /// True when the comparison starts.
     pub fn show_question(&mut self, ctx: &Context, scene: &Scene) -> bool {
-        let Some(paths) = self.inquiry.answer(ctx) else { return false };
+        let Some(paths) = self.job.answer(ctx) else { return false };
         let disc = scene.disc.clone();
-        self.inquiry.start(ctx, move |progress| {
+        self.job.start(ctx, move |progress| {
             let other = crate::open(&paths[0], progress)?.disc_for("comparing with a disc")?.clone();
             Ok(Compared { comparison: disc.compare(&other, progress)?, other })
         });
@@ -66,7 +66,7 @@ impl ComparePane {
     }
 
     pub fn poll(&mut self, scene: &mut Scene) {
-        if let Some(compared) = self.inquiry.poll() {
+        if let Some(compared) = self.job.poll() {
             scene.set_compared(Some(Arc::new(compared)));
         }
     }
@@ -74,7 +74,7 @@ impl ComparePane {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
         let Some(compared) = &scene.compared else {
             let invitation = "Choose another dump of this disc, in any container, to see where the two differ.";
-            let is_asked = self.inquiry.show_wait(ui, "Compare two dumps", invitation, "Choose a dump…");
+            let is_asked = self.job.show_wait(ui, "Compare two dumps", invitation, "Choose a dump…");
             return is_asked.then_some(Request::Command(Command::Compare));
         };
         let (comparison, lba) = (&compared.comparison, scene.selection.lba());
@@ -100,7 +100,7 @@ impl ComparePane {
 
 fn show_summary(ui: &mut Ui, compared: &Compared) -> Option<Command> {
     let comparison = &compared.comparison;
-    let command = inquiry::show_comparison(ui, comparison, compared.other.path());
+    let command = file_job::show_comparison(ui, comparison, compared.other.path());
     if let Some((first, others)) = comparison.layout.split_first() {
         let more =
             if others.is_empty() { String::new() } else { format!(", and {}", counted(others.len(), "more track")) };

@@ -5,7 +5,7 @@ use egui_plot::{Line, Plot, PlotPoint, PlotPoints, VLine};
 
 use super::Request;
 use super::scene::{Scene, Selection};
-use crate::gui::style::Palette;
+use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{details, focus, layout, rows};
 use crate::optical::{Dpm, Lba};
 use crate::present::palette::Ink;

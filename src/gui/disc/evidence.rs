@@ -4,7 +4,7 @@ use egui::{Frame, Id, Key, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 
 use super::Request;
 use super::scene::Scene;
-use crate::gui::style::{Palette, RADIUS};
+use crate::gui::widgets::style::{Palette, RADIUS};
 use crate::gui::widgets::{details, focus, layout, rows};
 use crate::optical::verify::Statement;
 use crate::present::palette::Ink;

@@ -6,9 +6,9 @@ use std::task::Poll;
 use egui::{Context, Grid, TextEdit, Ui};
 
 use super::scene::Scene;
-use super::structure::Node;
-use crate::gui::notices::Notice;
-use crate::gui::saving::{Save, beside, wrote};
+use super::tree::Node;
+use crate::gui::app::notices::Notice;
+use crate::gui::app::saving::{Save, beside, wrote};
 use crate::gui::widgets::{dialog, focus};
 use crate::optical::picture::{self, Radius, Shading};
 use crate::optical::{Disc, ExportForm, Span};

@@ -1,7 +1,7 @@
 //! A disc's report as rows of the findings table.
 
 use crate::Class;
-use crate::gui::widgets::findings::Findings;
+use crate::gui::panes::findings::Findings;
 use crate::optical::{Report, Span};
 use crate::present::text::grouped;
 

@@ -7,56 +7,56 @@ use egui::{Context, RichText, ScrollArea, Ui, vec2};
 use super::Request;
 use super::scene::Scene;
 use crate::dat::Identity;
-use crate::gui::commands::{Command, Pane};
-use crate::gui::inquiry::Inquiry;
-use crate::gui::style::Palette;
+use crate::gui::app::commands::{Command, Pane};
+use crate::gui::widgets::file_job::FileJob;
+use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{details, layout, marks};
 use crate::present::details::{Section, Tone};
 use crate::{Class, Dat};
 
 #[derive(Default)]
 pub struct HashesPane {
-    inquiry: Inquiry<Identity>,
+    job: FileJob<Identity>,
     result: Option<(Identity, Vec<Section>)>,
 }
 
 impl HashesPane {
     /// Sums up the tracks, unless that is done or under way.
     pub fn sum_up(&mut self, ctx: &Context, scene: &Scene) {
-        if self.result.is_none() && !self.inquiry.is_running() {
+        if self.result.is_none() && !self.job.is_running() {
             self.start(ctx, scene, None);
         }
     }
 
     pub fn ask_for_dat(&mut self, ctx: &Context, scene: &Scene) {
-        self.inquiry.ask(ctx, "Match against a DAT file", scene.disc.path());
+        self.job.ask(ctx, "Match against a DAT file", scene.disc.path());
     }
 
     /// True when the matching starts.
     pub fn show_question(&mut self, ctx: &Context, scene: &Scene) -> bool {
-        self.inquiry.answer(ctx).map(|paths| self.start(ctx, scene, paths.into_iter().next())).is_some()
+        self.job.answer(ctx).map(|paths| self.start(ctx, scene, paths.into_iter().next())).is_some()
     }
 
     fn start(&mut self, ctx: &Context, scene: &Scene, dat: Option<PathBuf>) {
         let (disc, known) = (scene.disc.clone(), self.result.as_ref().map(|(identity, _)| identity.hashes.clone()));
-        self.inquiry.start(ctx, move |progress| {
+        self.job.start(ctx, move |progress| {
             let dat = dat.map(Dat::open).transpose()?;
             disc.identity_from(known.map_or_else(|| disc.checksums(progress), Ok)?, dat.as_ref(), progress)
         });
     }
 
     pub fn poll(&mut self) {
-        if let Some(identity) = self.inquiry.poll() {
+        if let Some(identity) = self.job.poll() {
             self.result = Some((identity.clone(), identity.sections()));
         }
     }
 
     pub fn show(&mut self, ui: &mut Ui) -> Option<Request> {
-        let Some((identity, sections)) = self.result.as_ref().filter(|_| !self.inquiry.is_running()) else {
+        let Some((identity, sections)) = self.result.as_ref().filter(|_| !self.job.is_running()) else {
             let invitation = "CRC-32, MD5 and SHA-1 of each track, cut as Redump cuts them.";
             return self
-                .inquiry
-                .show_wait(ui, "Hashes", invitation, "Sum up")
+                .job
+                .show_wait(ui, "Hashes", invitation, "Hash")
                 .then_some(Request::Command(Command::Show(Pane::Hashes)));
         };
         let buttons = |ui: &mut Ui| {
@@ -79,7 +79,7 @@ impl HashesPane {
     }
 
     fn show_match(&self, ui: &mut Ui, identity: &Identity) {
-        let (text, tone) = match (&self.inquiry.failure, &identity.dat) {
+        let (text, tone) = match (&self.job.failure, &identity.dat) {
             (Some(failure), _) => (crate::present::text::printable(failure).into_owned(), Tone::Failed(Class::Damage)),
             (None, Some(found)) if identity.is_unknown() => (found.to_string(), Tone::Failed(Class::Note)),
             (None, Some(found)) => (found.to_string(), Tone::Passed),

@@ -6,8 +6,8 @@ use egui::{CursorIcon, Panel, Rect, Role, ScrollArea, Sense, Ui, Vec2, WidgetInf
 
 use super::Request;
 use super::scene::Scene;
-use crate::gui::style::Palette;
 use crate::gui::widgets::picture::Picture;
+use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{details, layout, marks};
 use crate::optical::picture::{Radius, RoundMap, Shading};
 use crate::optical::{Disc, Lba};

@@ -4,51 +4,51 @@ mod annotations;
 mod commands;
 mod compare;
 mod density;
-mod edits;
+pub(super) mod editing;
 mod evidence;
 mod exports;
 mod files;
 mod findings;
 mod hashes;
+mod lead_in;
 mod map;
 mod repair;
 mod scene;
 mod sectors;
 mod strip;
-mod structure;
-mod structures;
 mod subchannel;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod tool_tests;
 mod tools;
+mod tree;
 mod verifying;
 
 use std::task::Poll;
 
 use egui::{Context, Ui};
 
-use super::action::Actions;
-use super::commands::{Command, Pane};
-use super::document::{Document, Offer};
-use super::editing::Editor;
-use super::editing::disc::Typing;
-use super::style::Palette;
-use super::verification::Verification;
+use super::app::action::Actions;
+use super::app::commands::{Command, Pane};
+use super::app::document::{Document, Offer};
+use super::disc::editing::Typing;
+use super::panes::find::FindBar;
+use super::panes::findings::{FindingsTable, TableEvent};
+use super::panes::log::LogPane;
 use super::widgets::details;
-use super::widgets::find::FindBar;
-use super::widgets::findings::{FindingsTable, TableEvent};
 use super::widgets::layout::{self, Region};
-use super::widgets::log::LogPane;
+use super::widgets::style::Palette;
 use super::widgets::tree::Tree;
+use super::workbench::editor::Editor;
+use super::workbench::verification::Verification;
 use crate::Class;
 use crate::optical::search::Position;
 use crate::optical::{Checks, Disc, Lba};
 use crate::present::details::{Section, Tone};
 use crate::present::text::counted;
 use scene::{Scene, Selection};
-use structure::Node;
+use tree::Node;
 use verifying::{Verified, start_verifying};
 
 const PANES: [Pane; 10] = [
@@ -91,7 +91,7 @@ pub(super) struct DiscDocument {
     map: map::MapPane,
     subchannel: subchannel::SubchannelPane,
     density: density::DensityPane,
-    structures: structures::StructuresPane,
+    structures: lead_in::LeadInPane,
     log: LogPane,
     tools: tools::Tools,
     range_dialog: Option<exports::RangeDialog>,
@@ -114,7 +114,7 @@ impl DiscDocument {
             map: map::MapPane::new(&scene.disc),
             subchannel: subchannel::SubchannelPane::default(),
             density: density::DensityPane::default(),
-            structures: structures::StructuresPane::default(),
+            structures: lead_in::LeadInPane::default(),
             log: LogPane::default(),
             tools: tools::Tools::new(ctx, &scene),
             range_dialog: None,
@@ -179,7 +179,7 @@ impl DiscDocument {
         asked.or(match event {
             Some(TableEvent::Chosen(finding)) => self.finding_selection(finding).map(Request::Select),
             Some(TableEvent::Opened(finding)) => self.finding_selection(finding).map(Request::ShowBytes),
-            Some(TableEvent::Step(direction)) => Some(Request::Command(Command::Failure(direction))),
+            Some(TableEvent::Step(direction)) => Some(Request::Command(Command::Finding(direction))),
             None => None,
         })
     }

@@ -1,6 +1,6 @@
 //! What the Repair dialog does with a disc.
 
-use crate::gui::repair::Outcome;
+use crate::gui::workbench::repair::Outcome;
 use crate::{Image, Progress, Result};
 
 pub fn mend(image: &Image, others: &[Image], progress: &Progress) -> Result<Outcome> {

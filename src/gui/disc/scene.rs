@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::compare::Compared;
-use super::structure::Node;
+use super::tree::Node;
 use crate::optical::describe::SectorFacts;
 use crate::optical::search::Position;
 use crate::optical::verify::Statement;
@@ -27,7 +27,7 @@ pub struct Scene {
     pub files: Option<Arc<FileSystem>>,
     pub compared: Option<Arc<Compared>>,
     pub selection: Selection,
-    pub originals: crate::gui::editing::disc::Originals,
+    pub originals: crate::gui::disc::editing::Originals,
     /// Counts changes of disc and report, so that views know when to renew what they keep.
     pub revision: u64,
     read: RefCell<VecDeque<(Lba, Reading)>>,

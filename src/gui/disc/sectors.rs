@@ -7,9 +7,9 @@ use egui::Ui;
 
 use super::scene::{Numbering, Scene, Selection};
 use super::{Request, annotations};
-use crate::gui::commands::Command;
-use crate::gui::document::Offer;
-use crate::gui::menus;
+use crate::gui::app::commands::Command;
+use crate::gui::app::document::Offer;
+use crate::gui::app::menus;
 use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
 use crate::gui::widgets::{details, layout, marks};
 use crate::optical::describe::SectorFacts;
@@ -141,7 +141,7 @@ impl SectorPane {
         let title = scene.disc.place_name(lba);
         let block = Rc::new(match &*scene.sector(lba) {
             Ok(facts) => Block { title, ..self.presentation.block(scene, facts) },
-            Err(cause) => Block { title, failure: Some((crate::Class::Damage, cause.clone())), ..Block::default() },
+            Err(cause) => Block { title, finding: Some((crate::Class::Damage, cause.clone())), ..Block::default() },
         });
         self.kept.truncate(BLOCKS_KEPT - 1);
         self.kept.push_front((lba, block.clone()));
@@ -180,7 +180,7 @@ impl Presentation {
         }
         for (found, class) in facts.failures() {
             for byte in found.bytes.iter().cloned().flatten() {
-                cells[byte].failure = cells[byte].failure.max(Some(class));
+                cells[byte].finding = cells[byte].finding.max(Some(class));
             }
         }
         if let Some(subchannel) = sector.subchannel() {
@@ -199,9 +199,9 @@ impl Presentation {
             }
         }
         let failed: Checks = facts.failures().map(|(found, _)| found.check).collect();
-        let failure = facts.failures().map(|(_, class)| class).max();
-        let failure = failure.map(|class| (class, format!("{}: {}", class.title(), failed.names())));
-        let mut block = Block { title: String::new(), detail: self.detail(scene, facts), failure, cells, labels };
+        let finding = facts.failures().map(|(_, class)| class).max();
+        let finding = finding.map(|class| (class, format!("{}: {}", class.title(), failed.names())));
+        let mut block = Block { title: String::new(), detail: self.detail(scene, facts), finding, cells, labels };
         if !self.is_scrambled {
             let annotate = if self.is_repaired { annotations::show_as_repaired } else { annotations::add_right_values };
             annotate(&mut block, facts);

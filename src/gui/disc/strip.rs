@@ -4,7 +4,7 @@ use egui::{Align2, CursorIcon, Mesh, Rect, Role, Sense, Shape, Ui, WidgetInfo, p
 
 use super::Request;
 use super::scene::Scene;
-use crate::gui::style::{Palette, color, small_font};
+use crate::gui::widgets::style::{Palette, color, small_font};
 use crate::gui::widgets::{details, marks};
 use crate::optical::picture::{Shading, strip_span};
 use crate::optical::{Lba, Span};

@@ -5,7 +5,7 @@ use std::fs;
 use egui::{Event, Key, Modifiers, PointerButton, vec2};
 
 use super::*;
-use crate::gui::commands::Direction;
+use crate::gui::app::commands::Direction;
 use crate::gui::testing::Window;
 use crate::gui::widgets::hex::ByteAt;
 use crate::optical::picture::{Radius, RoundMap};
@@ -121,7 +121,7 @@ fn a_range_the_map_and_the_report_are_exported() {
 fn keys_step_through_the_findings_worst_first_and_heed_the_filter() {
     let mut window = Window::new().with_sample_disc();
     let step = |window: &mut Window, direction| {
-        window.press_shortcut(Command::Failure(direction));
+        window.press_shortcut(Command::Finding(direction));
         selection(window).lba().0
     };
     assert_eq!([Direction::Next; 2].map(|next| step(&mut window, next)), [1500, 2050]);

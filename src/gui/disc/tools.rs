@@ -11,10 +11,10 @@ use super::hashes::HashesPane;
 use super::map::Layer;
 use super::scene::Scene;
 use super::{DiscDocument, Request};
-use crate::gui::action::Actions;
-use crate::gui::commands::{Command, Pane};
-use crate::gui::document::Offer;
-use crate::gui::repair::RepairDialog;
+use crate::gui::app::action::Actions;
+use crate::gui::app::commands::{Command, Pane};
+use crate::gui::app::document::Offer;
+use crate::gui::workbench::repair::RepairDialog;
 use crate::optical::{Checks, FileSystem};
 use crate::present::details::Section;
 

@@ -3,8 +3,8 @@
 use egui::Context;
 
 use super::scene::Scene;
-use crate::gui::verification::Verification;
-use crate::gui::widgets::findings::Listing;
+use crate::gui::panes::findings::Listing;
+use crate::gui::workbench::verification::Verification;
 use crate::optical::Report;
 use crate::optical::verify::Statement;
 

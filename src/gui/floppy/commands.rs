@@ -4,18 +4,18 @@ use egui::Context;
 
 use super::apple_marks::MarksDialog;
 use super::scene::{Part, Scene, Selection, byte_at};
-use super::structure::Node;
 use super::track::Aim;
+use super::tree::Node;
 use super::{FloppyDocument, exports, search, sectors, start_verifying};
 use crate::floppy::picture::Layer;
 use crate::floppy::{Content, Finding, TrackForm};
-use crate::gui::action::Actions;
-use crate::gui::commands::{Command, Direction, Pane};
-use crate::gui::document::Offer;
-use crate::gui::notices::Notice;
-use crate::gui::repair::RepairDialog;
-use crate::gui::saving::Save;
+use crate::gui::app::action::Actions;
+use crate::gui::app::commands::{Command, Direction, Pane};
+use crate::gui::app::document::Offer;
+use crate::gui::app::notices::Notice;
+use crate::gui::app::saving::Save;
 use crate::gui::widgets::hex::{ByteRange, Spelling};
+use crate::gui::workbench::repair::RepairDialog;
 use crate::present::palette;
 use crate::{Image, Report};
 
@@ -41,7 +41,7 @@ impl FloppyDocument {
             FluxDensity => Offer::Checked(self.surface.layer == Layer::Density),
             Overlay | Revolution(_) if has_one_revolution => Offer::Disabled("This track has one revolution".into()),
             Overlay => Offer::Checked(self.track.is_overlaid),
-            Failure(_) | Evidence => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
+            Finding(_) | Evidence => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
             AppleMarks => Offer::unless(self.obstacle_to_marks()),
@@ -90,7 +90,7 @@ impl FloppyDocument {
             ZoomOut => self.track.zoom(1.0 / ZOOM_STEP),
             ZoomToFit => self.track.aim_at(Aim::Revolution),
             ZoomToSelection => self.track.aim_at(Aim::Selection),
-            Failure(direction) => self.step_to_finding(direction, |found| {
+            Finding(direction) => self.step_to_finding(direction, |found| {
                 let last_passed = Some(selection.track).filter(|_| selection.part != Part::Disk);
                 found.track_index > last_passed || found.track_index == last_passed && selection.part == Part::Track
             }),
@@ -114,7 +114,7 @@ impl FloppyDocument {
             AppleMarks => self.marks_dialog = Some(MarksDialog::new(&self.scene)),
             ExportFloppyTrack(form) => actions.push(exports::track(&self.scene, form)),
             ExportTrackPicture => {
-                let ns = self.scene.selected_laid().map(|_| self.track.axis.ns());
+                let ns = self.scene.selected_timeline().map(|_| self.track.axis.ns());
                 actions.push(exports::track_picture(&self.scene, ns, theme));
             }
             ExportSurface => actions.push(exports::surface_picture(&self.scene, self.surface.layer, theme)),
@@ -161,7 +161,8 @@ impl FloppyDocument {
     /// A checksum can fail on valid codes alone, and then the selection's flux is all there is to show.
     pub(super) fn step_to_invalid_code(&mut self, direction: Direction, actions: &mut Actions) {
         let selection = self.scene.selection;
-        match self.scene.selected_laid().and_then(|laid| laid.invalid_code_from(selection.part, direction)) {
+        match self.scene.selected_timeline().and_then(|timeline| timeline.invalid_code_from(selection.part, direction))
+        {
             Some(part) => self.open(Selection { part, ..selection }, Aim::Cursor),
             None => {
                 self.open(selection, Aim::Selection);

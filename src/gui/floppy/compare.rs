@@ -10,8 +10,8 @@ use super::scene::{Part, Scene, Selection, byte_at};
 use super::track::Aim;
 use crate::floppy::model::layout::Layout;
 use crate::floppy::{Comparison, Difference, DifferenceKind, Disk};
-use crate::gui::commands::Command;
-use crate::gui::inquiry::{self, Inquiry};
+use crate::gui::app::commands::Command;
+use crate::gui::widgets::file_job::{self, FileJob};
 use crate::gui::widgets::hex::ByteRange;
 use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Rows};
@@ -83,21 +83,21 @@ impl Scene {
 
 #[derive(Default)]
 pub struct ComparePane {
-    inquiry: Inquiry<Compared>,
+    job: FileJob<Compared>,
     rows: Rows,
     current: Option<u64>,
 }
 
 impl ComparePane {
     pub fn ask(&mut self, ctx: &Context, disk: &Disk) {
-        self.inquiry.ask(ctx, "Compare with another dump", disk.path());
+        self.job.ask(ctx, "Compare with another dump", disk.path());
     }
 
     /// True when the comparison starts.
     pub fn show_question(&mut self, ctx: &Context, scene: &mut Scene) -> bool {
-        let Some(paths) = self.inquiry.answer(ctx) else { return false };
+        let Some(paths) = self.job.answer(ctx) else { return false };
         let disk = scene.disk.clone();
-        self.inquiry.start(ctx, move |progress| {
+        self.job.start(ctx, move |progress| {
             let other = crate::open(&paths[0], progress)?.floppy_for("comparing with a floppy")?.clone();
             Compared::new(&disk, other.with_apple_marks(disk.apple_marks()), progress)
         });
@@ -106,7 +106,7 @@ impl ComparePane {
     }
 
     pub fn poll(&mut self, scene: &mut Scene) {
-        if let Some(compared) = self.inquiry.poll() {
+        if let Some(compared) = self.job.poll() {
             scene.set_compared(Some(Arc::new(compared)));
             self.current = None;
         }
@@ -115,10 +115,10 @@ impl ComparePane {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
         let Some(compared) = &scene.compared else {
             let invitation = "Choose another dump of this floppy, in any container, to see where the two differ.";
-            let is_asked = self.inquiry.show_wait(ui, "Compare two dumps", invitation, "Choose a dump…");
+            let is_asked = self.job.show_wait(ui, "Compare two dumps", invitation, "Choose a dump…");
             return is_asked.then_some(Request::Command(Command::Compare));
         };
-        let summary = |ui: &mut Ui| inquiry::show_comparison(ui, &compared.comparison, compared.other.path());
+        let summary = |ui: &mut Ui| file_job::show_comparison(ui, &compared.comparison, compared.other.path());
         let (command, sectors) = (layout::padded(ui, summary).map(Request::Command), &compared.sectors);
         if sectors.is_empty() {
             return command;

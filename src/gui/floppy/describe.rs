@@ -1,7 +1,7 @@
 //! What the details pane and the tooltips say of each part of a floppy.
 
 use super::scene::{Part, Scene, Selection};
-use super::structure::yield_of;
+use super::tree::yield_of;
 use crate::Class;
 use crate::floppy::decode::Decoded;
 use crate::floppy::{Finding, Kind};
@@ -26,7 +26,7 @@ impl Scene {
     /// From the smallest selected part to its track.
     pub fn details(&self) -> Vec<Section> {
         let Selection { track, part } = self.selection;
-        let (disk, laid) = (&self.disk, self.selected_laid());
+        let (disk, timeline) = (&self.disk, self.selected_timeline());
         let decoded = match (part, self.decoded()) {
             (Part::Disk, _) => return [disk.describe(), self.describe_sectors().into_iter().collect()].concat(),
             (Part::Side, _) => return vec![self.describe_side(self.head_of(track))],
@@ -40,8 +40,8 @@ impl Scene {
         let mut sections = Vec::from_iter(match part {
             Part::Revolutions => Some(describe_revolutions(decoded)),
             Part::Revolution(revolution) => Some(describe_revolution(decoded, revolution)),
-            Part::Bytes(bytes) => laid.map(|laid| self.describe_byte(laid, bytes.cursor)),
-            Part::Moment(ns) => laid.map(|laid| laid.describe_moment(ns)),
+            Part::Bytes(bytes) => timeline.map(|timeline| self.describe_byte(timeline, bytes.cursor)),
+            Part::Moment(ns) => timeline.map(|timeline| timeline.describe_moment(ns)),
             Part::Stretch(_) => Some(self.summary(self.selection)),
             _ => None,
         });

@@ -2,7 +2,7 @@
 
 use crate::Class;
 use crate::floppy::{Finding, Report};
-use crate::gui::widgets::findings::Findings;
+use crate::gui::panes::findings::Findings;
 use crate::present::text::capitalised;
 
 impl Findings for Report {

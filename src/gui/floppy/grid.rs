@@ -10,7 +10,7 @@ use super::scene::{Part, Scene, Selection};
 use super::track::Aim;
 use crate::Class;
 use crate::floppy::{Finding, Kind, Status, TrackNumber};
-use crate::gui::style::{Palette, small_font};
+use crate::gui::widgets::style::{Palette, small_font};
 use crate::gui::widgets::{details, focus, marks, rows};
 use crate::present::details::Section;
 use crate::present::palette::Ink;

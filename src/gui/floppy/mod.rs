@@ -12,38 +12,38 @@ mod repair;
 mod scene;
 mod search;
 mod sectors;
-mod structure;
 mod surface;
 #[cfg(test)]
 mod tests;
 mod track;
+mod tree;
 
 use std::sync::Arc;
 use std::task::Poll;
 
 use egui::{Context, Ui};
 
-use super::action::Actions;
-use super::commands::{Command, Direction, Pane};
-use super::document::{Document, Offer};
-use super::editing::{self, Editor};
+use super::app::action::Actions;
+use super::app::commands::{Command, Direction, Pane};
+use super::app::document::{Document, Offer};
+use super::app::menus;
+use super::app::notices::Notice;
 use super::jobs::{Job, Latest};
-use super::menus;
-use super::notices::Notice;
-use super::repair::RepairDialog;
-use super::verification::Verification;
+use super::panes::find::FindBar;
+use super::panes::findings::{FindingsTable, TableEvent};
+use super::panes::log::LogPane;
 use super::widgets::details;
-use super::widgets::find::FindBar;
-use super::widgets::findings::{FindingsTable, TableEvent};
 use super::widgets::layout::{self, Region};
-use super::widgets::log::LogPane;
 use super::widgets::tree::Tree;
+use super::workbench::editor::{self, Editor};
+use super::workbench::repair::RepairDialog;
+use super::workbench::verification::Verification;
 use crate::floppy::{Disk, Kind, Report};
 use crate::present::text::{counted, listed};
 use crate::{Class, Image};
 use scene::{Part, Scene, Selection};
-use structure::Node;
-use track::{Aim, Laid, Wanted};
+use track::{Aim, Timeline, Wanted};
+use tree::Node;
 
 const PANES: [Pane; 4] = [Pane::Surface, Pane::Track, Pane::Differences, Pane::Log];
 
@@ -62,7 +62,7 @@ pub(super) struct FloppyDocument {
     scene: Scene,
     verification: Verification<Report>,
     verdict: Option<String>,
-    laying: Latest<Wanted, Arc<Laid>>,
+    timelines: Latest<Wanted, Arc<Timeline>>,
     /// A step to an invalid code, which waits for the track to be laid out.
     awaited_step: Option<Direction>,
     /// Prepares the disk under other marks.
@@ -85,7 +85,7 @@ impl FloppyDocument {
         Self {
             verification: start_verifying(ctx, &disk),
             verdict: None,
-            laying: Latest::default(),
+            timelines: Latest::default(),
             awaited_step: None,
             reopening: None,
             pane: if disk.tracks().len() == 1 { Pane::Track } else { Pane::Surface },
@@ -123,7 +123,7 @@ impl FloppyDocument {
         self.verification = start_verifying(ctx, &disk);
         self.editor.reinterpret(|image| Image::Floppy(disk.with_annex(image.annex().clone())));
         self.scene = Scene { selection, revision: self.scene.revision, ..Scene::new(disk) };
-        (self.laying, self.tree, self.find, self.compare) = Default::default();
+        (self.timelines, self.tree, self.find, self.compare) = Default::default();
         self.set_report(None);
     }
 
@@ -172,18 +172,18 @@ impl FloppyDocument {
         let (wanted, scene) = (Wanted::by(&self.scene), &mut self.scene);
         let work = || {
             let disk = scene.disk.clone();
-            move || Arc::new(Laid::new(&disk, wanted))
+            move || Arc::new(Timeline::new(&disk, wanted))
         };
-        if self.laying.update(ctx, wanted, work) {
-            let before = std::mem::replace(&mut scene.laid, self.laying.value().cloned());
-            if let Some(laid) = &scene.laid {
-                let moved = self.track.adopt(laid, before.as_deref());
+        if self.timelines.update(ctx, wanted, work) {
+            let before = std::mem::replace(&mut scene.timeline, self.timelines.value().cloned());
+            if let Some(timeline) = &scene.timeline {
+                let moved = self.track.adopt(timeline, before.as_deref());
                 if let Part::Moment(ns) = &mut scene.selection.part {
                     *ns += moved;
                 }
             }
         }
-        if !self.laying.is_running() {
+        if !self.timelines.is_running() {
             if let Some(direction) = self.awaited_step.take() {
                 self.step_to_invalid_code(direction, actions);
             }
@@ -198,7 +198,7 @@ impl FloppyDocument {
         asked.or(event.and_then(|event| match event {
             TableEvent::Chosen(finding) => Some(Request::Select(self.finding_selection(finding)?, Aim::Selection)),
             TableEvent::Opened(finding) => self.finding_selection(finding).map(Request::Open),
-            TableEvent::Step(direction) => Some(Request::Command(Command::Failure(direction))),
+            TableEvent::Step(direction) => Some(Request::Command(Command::Finding(direction))),
         }))
     }
 
@@ -227,7 +227,7 @@ impl FloppyDocument {
             command = Some(Command::FindNext);
         }
         let in_pane = match self.pane {
-            Pane::Track if self.scene.laid.is_none() && !self.laying.is_running() => {
+            Pane::Track if self.scene.timeline.is_none() && !self.timelines.is_running() => {
                 layout::message(ui, "Sectorscope failed to lay out this track", "", |_| {});
                 None
             }
@@ -298,9 +298,7 @@ impl Document for FloppyDocument {
                 Region::Structure => self.show_tree(ui, actions),
                 Region::Details => {
                     let sections = [self.scene.describe_notes(), self.scene.details()].concat();
-                    details::pane(ui, &sections, |ui| {
-                        editing::show_buttons(ui, &[Command::Notes]).map(Request::Command)
-                    })
+                    details::pane(ui, &sections, |ui| editor::show_buttons(ui, &[Command::Notes]).map(Request::Command))
                 }
                 Region::View => self.show_view(ui),
             });

@@ -1,7 +1,7 @@
 //! The notes on the parts of a floppy.
 
 use super::scene::{Part, Scene};
-use crate::gui::editing::NotePlace;
+use crate::gui::workbench::editor::NotePlace;
 use crate::present::details::Section;
 use crate::ssx::floppy::{sector_key, track_path};
 

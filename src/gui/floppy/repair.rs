@@ -1,7 +1,7 @@
 //! What the Repair dialog does with a floppy.
 
 use crate::floppy::Disk;
-use crate::gui::repair::Outcome;
+use crate::gui::workbench::repair::Outcome;
 use crate::present::details::{Section, Tone};
 use crate::present::text::counted;
 use crate::{Class, Image, Progress, Result};

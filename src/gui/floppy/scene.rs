@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::compare::Compared;
-use super::track::Laid;
+use super::track::Timeline;
 use crate::floppy::decode::Decoded;
 use crate::floppy::{Disk, Finding, Report, Span};
 use crate::gui::widgets::hex::{ByteAt, ByteRange};
@@ -73,13 +73,22 @@ pub struct Scene {
     /// The cell time that the user set.
     pub cell_ns: Option<f64>,
     /// The last track that was laid out, which stays in view until the selected one is ready.
-    pub laid: Option<Arc<Laid>>,
+    pub timeline: Option<Arc<Timeline>>,
 }
 
 impl Scene {
     pub fn new(disk: Disk) -> Self {
         let selection = Selection::new(0, Part::Disk);
-        Self { disk, report: None, compared: None, revision: 0, selection, revolution: None, cell_ns: None, laid: None }
+        Self {
+            disk,
+            report: None,
+            compared: None,
+            revision: 0,
+            selection,
+            revolution: None,
+            cell_ns: None,
+            timeline: None,
+        }
     }
 
     pub fn set_compared(&mut self, compared: Option<Arc<Compared>>) {
@@ -103,8 +112,8 @@ impl Scene {
     }
 
     /// The selected track, once it is laid out.
-    pub fn selected_laid(&self) -> Option<&Laid> {
-        self.laid.as_deref().filter(|laid| laid.track == self.selection.track)
+    pub fn selected_timeline(&self) -> Option<&Timeline> {
+        self.timeline.as_deref().filter(|timeline| timeline.track == self.selection.track)
     }
 
     pub fn head_of(&self, track: usize) -> u8 {
@@ -124,7 +133,7 @@ impl Scene {
         match self.selection.part {
             Part::Stretch(span) => Some(span),
             Part::Moment(ns) => {
-                let angle = ns / self.selected_laid()?.view.duration_ns;
+                let angle = ns / self.selected_timeline()?.view.duration_ns;
                 Some(Span::between(angle, angle))
             }
             _ => Some(self.decoded()?.sectors.get(self.selection.sector()?)?.span),

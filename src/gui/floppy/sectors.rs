@@ -7,12 +7,12 @@ use egui::Ui;
 
 use super::Request;
 use super::scene::{Part, Scene, Selection, byte_at};
-use super::track::{Aim, Doubt, Laid};
+use super::track::{Aim, Doubt, Timeline};
 use crate::Class;
 use crate::floppy::Status;
-use crate::gui::commands::Command;
-use crate::gui::document::Offer;
-use crate::gui::menus;
+use crate::gui::app::commands::Command;
+use crate::gui::app::document::Offer;
+use crate::gui::app::menus;
 use crate::gui::widgets::details;
 use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
 use crate::present::details::Section;
@@ -23,34 +23,37 @@ use crate::present::text::{byte_glyph, capitalised, counted};
 pub struct SectorBytes {
     view: HexView,
     /// With the track and the scene's revision that they were made for.
-    blocks: Option<(Arc<Laid>, u64, Vec<Rc<Block>>)>,
+    blocks: Option<(Arc<Timeline>, u64, Vec<Rc<Block>>)>,
     /// Stays where it was while the selection is not in a sector.
     range: ByteRange,
 }
 
 impl SectorBytes {
-    pub fn show(&mut self, ui: &mut Ui, scene: &Scene, laid: &Arc<Laid>) -> Option<Request> {
-        if self.blocks.as_ref().is_some_and(|(known, ..)| !Arc::ptr_eq(&known.decoded, &laid.decoded)) {
+    pub fn show(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Arc<Timeline>) -> Option<Request> {
+        if self.blocks.as_ref().is_some_and(|(known, ..)| !Arc::ptr_eq(&known.decoded, &timeline.decoded)) {
             (self.view, self.range) = Default::default();
         }
-        self.blocks.take_if(|(known, revision, _)| !Arc::ptr_eq(known, laid) || *revision != scene.revision);
-        let make = || (0..laid.decoded.sectors.len()).map(|sector| Rc::new(block(scene, laid, sector))).collect();
-        let (.., blocks) = self.blocks.get_or_insert_with(|| (laid.clone(), scene.revision, make()));
+        self.blocks.take_if(|(known, revision, _)| !Arc::ptr_eq(known, timeline) || *revision != scene.revision);
+        let make =
+            || (0..timeline.decoded.sectors.len()).map(|sector| Rc::new(block(scene, timeline, sector))).collect();
+        let (.., blocks) = self.blocks.get_or_insert_with(|| (timeline.clone(), scene.revision, make()));
         let extents = Blocks::Listed(blocks.iter().map(|block| Extent::plain(block.cells.len())).collect());
         match scene.selection.part {
-            _ if scene.selection.track != laid.track => {}
+            _ if scene.selection.track != timeline.track => {}
             Part::Bytes(range) => self.range = range,
-            Part::Sector(sector) => self.range = ByteRange::at(byte_at(sector, laid.first_doubt(sector).unwrap_or(0))),
+            Part::Sector(sector) => {
+                self.range = ByteRange::at(byte_at(sector, timeline.first_doubt(sector).unwrap_or(0)))
+            }
             _ => {}
         }
         let shown = self.view.show(ui, &extents, self.range, |index| blocks[index as usize].clone());
         if let Some(place) = shown.hovered {
-            details::tooltip(&shown.response, || vec![scene.describe_byte(laid, place)]);
+            details::tooltip(&shown.response, || vec![scene.describe_byte(timeline, place)]);
         }
         // The hex view reports only changes, but a click on its resting cursor selects that byte too.
         let selected = shown.selected.or(shown.hovered.filter(|_| shown.response.clicked()).map(|_| self.range));
         let mut request =
-            selected.map(|range| Request::Select(Selection::new(laid.track, Part::Bytes(range)), Aim::Cursor));
+            selected.map(|range| Request::Select(Selection::new(timeline.track, Part::Bytes(range)), Aim::Cursor));
         shown.response.context_menu(|ui| {
             let offer = Offer::unless(scene.selection.sector().is_none().then_some("No sector is selected"));
             for command in [Command::CopyHex, Command::CopyText, Command::SelectSector, Command::ZoomToSelection] {
@@ -72,30 +75,34 @@ pub fn selected_bytes(scene: &Scene) -> Option<Vec<u8>> {
     range.bytes(|index| Rc::new(Block { cells: cells(index), ..Block::default() }))
 }
 
-fn block(scene: &Scene, laid: &Laid, index: usize) -> Block {
-    let stored = &laid.decoded.sectors[index].stored;
-    let class = scene.report.as_ref().and_then(|report| report.class_of_sector(laid.track, index));
+fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
+    let stored = &timeline.decoded.sectors[index].stored;
+    let class = scene.report.as_ref().and_then(|report| report.class_of_sector(timeline.track, index));
     let fault = (!stored.status.is_sound()).then(|| class.unwrap_or(Class::Note));
     let cell = |(value, doubt): (&u8, &Option<Doubt>)| Cell {
-        failure: fault.filter(|_| *doubt == Some(Doubt::InvalidCode)),
+        finding: fault.filter(|_| *doubt == Some(Doubt::InvalidCode)),
         ..Cell::new(*value, doubt.map_or(Ink::Data, |_| Ink::Finding(Class::Note)))
     };
-    let here =
-        laid.view.find_sector(index).map_or(Status::Missing, |sector| laid.view.sectors[sector].reading.status());
+    let here = timeline
+        .view
+        .find_sector(index)
+        .map_or(Status::Missing, |sector| timeline.view.sectors[sector].reading.status());
     let detail = match stored.status {
         Status::Unwritten => stored.status.name().into(),
         Status::Good if here != Status::Good => format!("best copy; in this revolution: {}", here.name()),
-        _ if laid.doubts[index].contains(&Some(Doubt::Varies)) => "best copy; amber bytes vary between reads".into(),
+        _ if timeline.doubts[index].contains(&Some(Doubt::Varies)) => {
+            "best copy; amber bytes vary between reads".into()
+        }
         _ => counted(stored.data.len(), "byte"),
     };
     let mut block = Block {
         title: format!("Sector {}", stored.id.number),
         detail,
-        failure: fault.map(|class| (class, capitalised(stored.status.name()))),
-        cells: stored.data.iter().zip(&laid.doubts[index]).map(cell).collect(),
+        finding: fault.map(|class| (class, capitalised(stored.status.name()))),
+        cells: stored.data.iter().zip(&timeline.doubts[index]).map(cell).collect(),
         ..Block::default()
     };
-    if let Some(differing) = scene.difference(laid.track, index) {
+    if let Some(differing) = scene.difference(timeline.track, index) {
         block.detail += &format!(" · against the other dump: {}", differing.kind.name());
         differing.bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(Ink::DIFFERENCE));
     }
@@ -103,21 +110,21 @@ fn block(scene: &Scene, laid: &Laid, index: usize) -> Block {
 }
 
 impl Scene {
-    pub fn describe_byte(&self, laid: &Laid, place: ByteAt) -> Section {
+    pub fn describe_byte(&self, timeline: &Timeline, place: ByteAt) -> Section {
         let (sector, byte) = (place.block as usize, place.byte);
-        let stored = &laid.decoded.sectors[sector].stored;
+        let stored = &timeline.decoded.sectors[sector].stored;
         let section = Section::new(format!("Byte 0x{byte:02X} of sector {}", stored.id.number));
         let Some(&value) = stored.data.get(byte) else { return section.row("Value", "none was read") };
-        let other = self.difference(laid.track, sector).and_then(|it| it.bytes.iter().find(|(at, _)| *at == byte));
+        let other = self.difference(timeline.track, sector).and_then(|it| it.bytes.iter().find(|(at, _)| *at == byte));
         let section = section
             .row("Value", format!("{value:02X} (decimal {value})"))
             .optional("As text", value.is_ascii_graphic().then(|| byte_glyph(value)))
             .optional(
                 "Read here",
-                laid.value_of(sector, byte).filter(|read| *read != value).map(|read| format!("{read:02X}")),
+                timeline.value_of(sector, byte).filter(|read| *read != value).map(|read| format!("{read:02X}")),
             )
             .optional("Other dump", other.map(|(_, value)| format!("{value:02X}")))
-            .optional("Revolutions", (laid.doubts[sector][byte] == Some(Doubt::Varies)).then_some("differ on it"));
-        laid.describe_symbols(section, &laid.symbols_of(sector, byte))
+            .optional("Revolutions", (timeline.doubts[sector][byte] == Some(Doubt::Varies)).then_some("differ on it"));
+        timeline.describe_symbols(section, &timeline.symbols_of(sector, byte))
     }
 }

@@ -12,8 +12,8 @@ use crate::Class;
 use crate::floppy::picture::{Layer, Surface};
 use crate::floppy::{Finding, Kind, Span};
 use crate::gui::jobs::Latest;
-use crate::gui::style::{Palette, body_font, small_font};
 use crate::gui::widgets::picture::Picture;
+use crate::gui::widgets::style::{Palette, body_font, small_font};
 use crate::gui::widgets::{details, layout, marks};
 use crate::present::palette::{Ink, Theme};
 

@@ -11,7 +11,7 @@ use crate::floppy::{
     Bits, Capture, Cells, Content, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track,
     TrackForm,
 };
-use crate::gui::commands::Direction::Next;
+use crate::gui::app::commands::Direction::Next;
 use crate::gui::testing::{Window, wheel};
 use crate::gui::widgets::hex::ByteRange;
 use crate::present::palette::Theme;
@@ -28,8 +28,8 @@ fn floppy(window: &Window) -> &FloppyDocument {
     window.document()
 }
 
-fn laid(window: &Window) -> &Laid {
-    floppy(window).scene.selected_laid().unwrap()
+fn timeline(window: &Window) -> &Timeline {
+    floppy(window).scene.selected_timeline().unwrap()
 }
 
 fn disk_of(content: impl Into<Content>) -> Disk {
@@ -64,7 +64,7 @@ fn the_tree_picks_a_track_and_zooms_to_a_sector() {
     window.expect("Track 10, 21 sectors, 1 damage");
     window.click("Track 3,");
     window.press_shortcut(Command::Show(Pane::Track));
-    assert!(laid(&window).track == 2 && floppy(&window).track.axis.is_whole());
+    assert!(timeline(&window).track == 2 && floppy(&window).track.axis.is_whole());
     for key in [Key::ArrowRight, Key::ArrowDown, Key::ArrowDown, Key::ArrowDown] {
         window.press(Modifiers::NONE, key);
     }
@@ -83,8 +83,8 @@ fn a_byte_lights_its_transitions_and_a_transition_selects_its_byte() {
     window.expect("Byte 0x00 of sector 0");
     window.expect("0111110011");
     let [lit] = floppy(&window).track.lit() else { panic!("one stretch is lit") };
-    let (lit, cell_ns) = (lit.clone(), laid(&window).view.cell_ns);
-    assert_eq!(laid(&window).view.transitions_during(lit.clone()).len(), 7);
+    let (lit, cell_ns) = (lit.clone(), timeline(&window).view.cell_ns);
+    assert_eq!(timeline(&window).view.transitions_during(lit.clone()).len(), 7);
     assert!(floppy(&window).track.axis.len() < 100.0 * cell_ns);
     click_lanes_at(&mut window, lit.end + 15.0 * cell_ns);
     assert_eq!(floppy(&window).scene.selection.part, Part::Bytes(ByteRange::at(byte_at(0, 2))));
@@ -106,11 +106,11 @@ fn an_apple_byte_lights_both_of_its_nibbles() {
 #[test]
 fn the_keys_alone_follow_a_bad_sector_down_to_its_flux() {
     let mut window = sample();
-    window.press_shortcut(Command::Failure(Next));
+    window.press_shortcut(Command::Finding(Next));
     window.expect("Sector 6 of track 10");
     window.press_shortcut(Command::InvalidCode(Next));
     window.expect(", invalid");
-    let (shown, turn) = (floppy(&window).track.axis.ns(), laid(&window).view.duration_ns);
+    let (shown, turn) = (floppy(&window).track.axis.ns(), timeline(&window).view.duration_ns);
     assert!((0.298..0.307).contains(&(shown.start / turn)) && shown.end - shown.start < 300e3, "{shown:?}");
     let lit = floppy(&window).track.lit()[0].clone();
     (0..2).for_each(|_| window.press_shortcut(Command::Focus(Next)));
@@ -155,10 +155,10 @@ fn the_wheel_zooms_at_the_pointer_and_another_revolution_keeps_the_place() {
         window.settle();
     }
     assert!(floppy(&window).track.axis.len() < 1e6 && floppy(&window).track.axis.ns().contains(&70e6));
-    let middle = |window: &Window| laid(window).part_at(floppy(window).track.axis.middle());
+    let middle = |window: &Window| timeline(window).part_at(floppy(window).track.axis.middle());
     let before = middle(&window);
     window.press_shortcut(Command::Revolution(Next));
-    assert_eq!((laid(&window).view.revolution, middle(&window)), (1, before));
+    assert_eq!((timeline(&window).view.revolution, middle(&window)), (1, before));
 }
 
 #[test]
@@ -245,14 +245,14 @@ fn an_unknown_encoding_is_read_at_the_cell_time_that_is_set() {
     let intervals: Vec<_> = (0..25_000).map(|_| 160 * random.u32(1..=3)).collect();
     let mut window = one_track(Capture::of_revolutions(25.0, &[intervals]));
     window.expect("No sector in a known encoding");
-    let cells = laid(&window).view.bits.len();
+    let cells = timeline(&window).view.bits.len();
     window.press_shortcut(Command::CellTime);
     window.enter("2");
-    assert!(laid(&window).view.bits.len().abs_diff(2 * cells) < 20);
+    assert!(timeline(&window).view.bits.len().abs_diff(2 * cells) < 20);
     window.press_shortcut(Command::ExportFloppyTrack(TrackForm::Bits));
     assert!(!fs::read_to_string(window.answer_path("bits.txt")).unwrap().contains("11"));
     window.click("Use the detected cell time");
-    assert_eq!(laid(&window).view.bits.len(), cells);
+    assert_eq!(timeline(&window).view.bits.len(), cells);
 }
 
 #[test]
@@ -262,16 +262,17 @@ fn every_command_has_its_own_shortcut_and_survives_an_empty_track_in_a_tiny_wind
         DiskParts { tracks: vec![Track::new(Position::new(0, 0), apple_track()), empty], ..DiskParts::default() };
     let disk = Disk::new(Provenance::default(), parts).unwrap();
     let mut window = Window::sized([480.0, 320.0], ThemePreference::Light).with_image(Image::Floppy(disk));
-    let offered: Vec<_> =
-        crate::gui::commands::entries().filter(|entry| floppy(&window).offer(entry.command) != Offer::Hidden).collect();
+    let offered: Vec<_> = crate::gui::app::commands::entries()
+        .filter(|entry| floppy(&window).offer(entry.command) != Offer::Hidden)
+        .collect();
     for entry in offered.iter().chain(&offered) {
         assert_eq!(offered.iter().filter(|other| other.shortcut == entry.shortcut).count(), 1, "{}", entry.label);
-        if entry.command != Command::Track(crate::gui::commands::Direction::Previous) {
+        if entry.command != Command::Track(crate::gui::app::commands::Direction::Previous) {
             window.press_shortcut(entry.command);
             window.press(Modifiers::NONE, Key::Escape);
         }
     }
-    assert!(!window.words().contains("fault of its own") && floppy(&window).scene.laid.is_some());
+    assert!(!window.words().contains("fault of its own") && floppy(&window).scene.timeline.is_some());
 }
 
 /// The track of [`apple_track`] with a change to its sectors.

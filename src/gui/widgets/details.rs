@@ -3,7 +3,7 @@
 use egui::{Align, Label, Layout, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 
 use super::{dialog, focus, layout, marks};
-use crate::gui::style::{Palette, body_font};
+use crate::gui::widgets::style::{Palette, body_font};
 use crate::present::details::{Row, Section, Tone};
 use crate::present::text::printable;
 

@@ -4,7 +4,7 @@ use std::task::Poll;
 
 use egui::{Align, Button, Context, Frame, Id, Key, Layout, Modal, Ui, vec2};
 
-use crate::gui::style::{Palette, ROW_HEIGHT};
+use crate::gui::widgets::style::{Palette, ROW_HEIGHT};
 use crate::present::palette::Ink;
 
 pub fn show<T>(ctx: &Context, title: &str, contents: impl FnOnce(&mut Ui) -> Poll<Option<T>>) -> Poll<Option<T>> {

@@ -2,8 +2,8 @@
 
 use egui::{Context, EventFilter, Id, Response, StrokeKind, Ui};
 
-use crate::gui::commands::Direction;
-use crate::gui::style::Palette;
+use crate::gui::app::commands::Direction;
+use crate::gui::widgets::style::Palette;
 use crate::present::palette::Ink;
 
 /// The panes drawn in this frame, with the left edge and top of each.

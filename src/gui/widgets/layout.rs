@@ -3,8 +3,8 @@
 use egui::{CentralPanel, Frame, Label, Margin, Panel, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::Class;
-use crate::gui::commands::{Command, Pane};
-use crate::gui::style::{Palette, ROW_HEIGHT, body_font};
+use crate::gui::app::commands::{Command, Pane};
+use crate::gui::widgets::style::{Palette, ROW_HEIGHT, body_font};
 use crate::present::palette::Ink;
 use crate::present::text::{counted, printable};
 

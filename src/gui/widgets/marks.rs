@@ -4,7 +4,7 @@ use egui::{Color32, ColorImage, Id, Painter, Pos2, Rect, Response, Role, Sense, 
 use egui::{Ui, WidgetInfo, vec2};
 
 use crate::Class;
-use crate::gui::style::{Palette, color, small_font};
+use crate::gui::widgets::style::{Palette, color, small_font};
 use crate::present::legend::{Key, Shape};
 use crate::present::palette::Ink;
 
@@ -89,7 +89,7 @@ pub fn key(ui: &mut Ui, key: &Key) {
 fn key_with(ui: &mut Ui, label: &str, paint_swatch: impl FnOnce(&Ui, Rect)) {
     let (font, ink) = match ui.layout().is_horizontal() {
         true => (small_font(), ui.faint()),
-        false => (crate::gui::style::body_font(), ui.ink(Ink::Text)),
+        false => (crate::gui::widgets::style::body_font(), ui.ink(Ink::Text)),
     };
     let text = ui.painter().layout_no_wrap(label.into(), font, ink);
     let (rect, response) = ui.allocate_exact_size(text.size() + vec2(17.0, 2.0), Sense::hover());

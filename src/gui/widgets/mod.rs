@@ -2,16 +2,16 @@
 
 pub(super) mod details;
 pub(super) mod dialog;
-pub(super) mod find;
-pub(super) mod findings;
+pub(super) mod file_job;
 pub(super) mod focus;
 pub(super) mod hex;
 pub(super) mod layout;
-pub(super) mod log;
 pub(super) mod logo;
 pub(super) mod marks;
+pub(super) mod picker;
 pub(super) mod picture;
 pub(super) mod progress;
 pub(super) mod rows;
 mod scroller;
+pub(super) mod style;
 pub(super) mod tree;

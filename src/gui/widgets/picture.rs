@@ -30,7 +30,7 @@ impl<K: PartialEq> Picture<K> {
                 ui.painter().image(texture.id(), rect, whole, Color32::WHITE);
             }
             None if !self.0.is_running() => {
-                let (text, font) = ("Sectorscope failed to draw this picture", crate::gui::style::body_font());
+                let (text, font) = ("Sectorscope failed to draw this picture", crate::gui::widgets::style::body_font());
                 ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, text, font, ui.visuals().error_fg_color);
             }
             None => {}

@@ -3,7 +3,7 @@
 use egui::{Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::Progress;
-use crate::gui::style::Palette;
+use crate::gui::widgets::style::Palette;
 use crate::present::palette::Ink;
 use crate::present::text::printable;
 

@@ -6,7 +6,7 @@ use egui::{Color32, FontId, Id, Key, Modifiers, Painter, Rect, Response, Role, S
 use super::scroller::Scroller;
 use super::{focus, marks};
 use crate::Class;
-use crate::gui::style::{Palette, ROW_HEIGHT, body_font, mono_font, small_font};
+use crate::gui::widgets::style::{Palette, ROW_HEIGHT, body_font, mono_font, small_font};
 use crate::present::palette::Ink;
 use crate::present::text::printable;
 

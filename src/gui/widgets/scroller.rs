@@ -5,7 +5,7 @@ use std::ops::Range;
 use egui::emath::GuiRounding;
 use egui::{Id, Rect, Sense, Ui, pos2, vec2};
 
-use crate::gui::style::Palette;
+use crate::gui::widgets::style::Palette;
 use crate::present::palette::Ink;
 
 const BAR_WIDTH: f32 = 11.0;

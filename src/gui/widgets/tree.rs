@@ -1,4 +1,4 @@
-//! The structure of an image as a tree, with the failures under each node.
+//! The structure of an image as a tree, with the findings under each node.
 
 use std::collections::HashSet;
 use std::hash::Hash;
@@ -7,7 +7,7 @@ use egui::{Key, Response, Shape, Ui, vec2};
 
 use super::rows::{Row, Rows};
 use crate::Class;
-use crate::gui::style::{Palette, body_font, small_font};
+use crate::gui::widgets::style::{Palette, body_font, small_font};
 use crate::present::palette::Ink;
 use crate::present::text::grouped;
 
@@ -25,8 +25,8 @@ pub trait TreeModel {
 pub struct Item {
     pub label: String,
     pub detail: String,
-    /// The failures of each class, worst first.
-    pub failures: [u32; 3],
+    /// The findings of each class, worst first.
+    pub findings: [u32; 3],
 }
 
 pub struct Tree<N> {
@@ -106,13 +106,13 @@ impl<N: Copy + Eq + Hash> Tree<N> {
 }
 
 fn show_item(row: &mut Row, item: &Item) {
-    let failures = Class::ALL.into_iter().zip(item.failures).filter(|(_, count)| *count > 0);
+    let findings = Class::ALL.into_iter().zip(item.findings).filter(|(_, count)| *count > 0);
     // Notes would crowd out the name, so they are counted only where there is nothing worse.
-    let has_worse = item.failures[..2] != [0, 0];
-    for (class, count) in failures.clone().rev().filter(|(class, _)| !has_worse || *class > Class::Note) {
+    let has_worse = item.findings[..2] != [0, 0];
+    for (class, count) in findings.clone().rev().filter(|(class, _)| !has_worse || *class > Class::Note) {
         row.count_at_end(class, &grouped(count));
     }
     row.fitted(&item.label, body_font(), row.ui.ink(Ink::Text));
     row.fitted(&item.detail, small_font(), row.ui.faint());
-    failures.for_each(|(class, count)| row.say(format!("{count} {}", class.name())));
+    findings.for_each(|(class, count)| row.say(format!("{count} {}", class.name())));
 }

@@ -6,12 +6,12 @@ use egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Ui, pos2, vec2}
 
 use super::axis::Scale;
 use super::cloud::Cloud;
-use super::laid::Laid;
+use super::timeline::Timeline;
 use crate::Class;
 use crate::floppy::{Finding, Kind};
 use crate::gui::floppy::scene::Scene;
-use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::marks;
+use crate::gui::widgets::style::{Palette, small_font};
 use crate::present::palette::Ink;
 
 /// The least room from one label of the ruler to the next.
@@ -22,7 +22,7 @@ pub struct Canvas<'a> {
     /// Cut off at the ends of the axis.
     pub painter: Painter,
     pub scene: &'a Scene,
-    pub laid: &'a Laid,
+    pub timeline: &'a Timeline,
     /// The other revolutions, while they are overlaid.
     pub others: Option<&'a Cloud>,
     pub scale: Scale,
@@ -36,7 +36,7 @@ impl Canvas<'_> {
     }
 
     pub fn cell_width(&self) -> f32 {
-        self.scale.width_of(self.laid.view.cell_ns)
+        self.scale.width_of(self.timeline.view.cell_ns)
     }
 
     pub fn name(&self, lane: Rangef, name: &str) {
@@ -87,13 +87,13 @@ impl Canvas<'_> {
 
     /// Each finding that has a place, with its times, the worst last. One across the index comes twice.
     pub fn findings(&self) -> Vec<(&Finding, Range<f64>)> {
-        let (view, mut placed) = (&self.laid.view, Vec::new());
+        let (view, mut placed) = (&self.timeline.view, Vec::new());
         for finding in
-            self.scene.findings_on(self.laid.track).filter(|it| it.class > Class::Note || it.kind != Kind::Missing)
+            self.scene.findings_on(self.timeline.track).filter(|it| it.class > Class::Note || it.kind != Kind::Missing)
         {
             let part = crate::gui::floppy::scene::Selection::of_finding(finding).map(|selection| selection.part);
             let ns = part
-                .and_then(|part| self.laid.time_of_cursor(part))
+                .and_then(|part| self.timeline.time_of_cursor(part))
                 .or(finding.span.map(|span| view.time_of_span(span)));
             let Some(ns) = ns else { continue };
             if ns.end > view.duration_ns + 1.0 {
@@ -155,7 +155,7 @@ impl Canvas<'_> {
 
     /// The whole revolution in small: its sectors and findings, and a frame around what is in view.
     pub fn paint_overview(&self, lane: Rangef, whole: &Scale) {
-        let (ui, view) = (self.ui, &self.laid.view);
+        let (ui, view) = (self.ui, &self.timeline.view);
         let band = lane.shrink(2.0);
         self.painter.rect_filled(self.rect(whole.across, band), 0, ui.ink(Ink::Absent));
         let sectors =

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::laid::Laid;
+use super::timeline::Timeline;
 use crate::Class;
 use crate::floppy::Encoding;
 use crate::present::details::{Section, Tone};
@@ -22,7 +22,7 @@ pub fn code_name(encoding: Option<Encoding>) -> &'static str {
     }
 }
 
-impl Laid {
+impl Timeline {
     pub fn describe_moment(&self, ns: f64) -> Section {
         let (view, cells) = (&self.view, self.view.cells_during(ns..ns));
         let Some((symbol, field)) = self.symbol_at(ns).zip(view.fields_in(cells.clone()).next()) else {

@@ -7,8 +7,8 @@ use egui::{Align2, Color32, ColorImage, Mesh, Rangef, Rect, TextureHandle, Textu
 use super::canvas::Canvas;
 use super::cloud::{Cloud, LEVELS, Point};
 use crate::floppy::decode::histogram::Histogram;
-use crate::gui::style::{Palette, small_font};
 use crate::gui::widgets::marks;
+use crate::gui::widgets::style::{Palette, small_font};
 use crate::present::palette::Ink;
 
 pub const OWN_INK: Ink = Ink::Header;
@@ -29,15 +29,15 @@ pub struct FluxLane {
 
 impl Canvas<'_> {
     fn y_of(&self, lane: Rangef, interval_ns: f64) -> f32 {
-        lane.max - lane.span() * (interval_ns / self.laid.tallest_ns).min(0.99) as f32
+        lane.max - lane.span() * (interval_ns / self.timeline.tallest_ns).min(0.99) as f32
     }
 
     /// A band for each length that an interval may have, through the lane and the histogram.
     pub fn paint_windows(&self, lane: Rangef) {
-        let (ui, cell_ns) = (self.ui, self.laid.view.cell_ns);
+        let (ui, cell_ns) = (self.ui, self.timeline.view.cell_ns);
         let across = Rangef::new(self.gutter.min + LABEL_WIDTH, self.scale.across.max);
         ui.painter().rect_filled(Rect::from_x_y_ranges(across, lane), 0, ui.tint(Ink::Text, 0.025));
-        for run in self.laid.runs.clone() {
+        for run in self.timeline.runs.clone() {
             let [top, middle, bottom] = [0.5, 0.0, -0.5].map(|edge| self.y_of(lane, (run as f64 + edge) * cell_ns));
             ui.painter().rect_filled(Rect::from_x_y_ranges(across, top + 1.0..=bottom), 0, ui.tint(Ink::Text, 0.075));
             let label = format!("{:.2} µs", run as f64 * cell_ns / 1000.0);
@@ -48,7 +48,7 @@ impl Canvas<'_> {
 
     /// Of the whole revolution. Its bars go by the square root, so that rare intervals show.
     pub fn paint_histogram(&self, lane: Rangef) {
-        let (counts, mut mesh) = (&self.laid.view.histogram.counts, Mesh::default());
+        let (counts, mut mesh) = (&self.timeline.view.histogram.counts, Mesh::default());
         let (right, most) = (self.scale.across.min - 2.0, counts.iter().copied().max().unwrap_or(0).max(1) as f32);
         let room = right - self.gutter.min - LABEL_WIDTH - 3.0;
         for (bin, count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
@@ -65,7 +65,7 @@ impl Canvas<'_> {
 
     /// Says what is not from the disk, or else which colour is which revolution.
     pub fn paint_flux_caption(&self, lane: Rangef) {
-        let (ui, view) = (self.ui, &self.laid.view);
+        let (ui, view) = (self.ui, &self.timeline.view);
         let captions = match (view.are_cells_generated, view.is_flux_generated) {
             (true, _) => vec![("Generated: the image stores only sectors".into(), ui.faint())],
             (_, true) => vec![("Generated: the image stores bit cells, not flux".into(), ui.faint())],
@@ -118,7 +118,7 @@ impl Canvas<'_> {
 
 impl FluxLane {
     pub fn paint(&mut self, canvas: &Canvas, lane: Rangef, lit: &[Range<f64>]) {
-        let (ui, ns, own) = (canvas.ui, &canvas.scale.ns, &canvas.laid.own);
+        let (ui, ns, own) = (canvas.ui, &canvas.scale.ns, &canvas.timeline.own);
         let (points, others) = (own.during(ns), canvas.others.map(|others| others.during(ns)).unwrap_or_default());
         let most = (canvas.scale.across.span() * DOTS_PER_POINT) as usize;
         if points.len() > most || others.len() > 2 * most {
@@ -154,7 +154,7 @@ impl FluxLane {
         // Each column is a row of the picture, so that it is written in order; the mesh turns it.
         let mut pixels = Vec::with_capacity(columns.len() * LEVELS);
         let none = Cloud::default();
-        let counts = canvas.laid.own.count_each(&columns).zip(canvas.others.unwrap_or(&none).count_each(&columns));
+        let counts = canvas.timeline.own.count_each(&columns).zip(canvas.others.unwrap_or(&none).count_each(&columns));
         for (own, others) in counts {
             let (own, others) = (steps(own), steps(others));
             let levels = own[..LEVELS / merged].iter().zip(&others);

@@ -4,14 +4,14 @@ use egui::{CursorIcon, Event, Key, PointerButton, Pos2, Rangef, Response, Ui};
 
 use super::axis::Scale;
 use super::canvas::Canvas;
-use super::laid::Laid;
+use super::timeline::Timeline;
 use super::{Aim, Lanes, TrackPane};
-use crate::gui::commands::{Command, Direction};
+use crate::gui::app::commands::{Command, Direction};
 use crate::gui::floppy::Request;
 use crate::gui::floppy::describe::with_findings;
 use crate::gui::floppy::scene::{Part, Scene, Selection};
-use crate::gui::style::Palette;
 use crate::gui::widgets::hex::ByteRange;
+use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{details, focus};
 use crate::present::palette::Ink;
 
@@ -31,8 +31,8 @@ impl TrackPane {
         whole: &Scale,
     ) -> Option<Request> {
         let has_focus = focus::pane(ui, response);
-        let (laid, scale) = (scene.selected_laid()?, self.axis.on(whole.across));
-        let by_keys = has_focus.then(|| self.follow_keys(ui, laid, scene.selection.part)).flatten();
+        let (timeline, scale) = (scene.selected_timeline()?, self.axis.on(whole.across));
+        let by_keys = has_focus.then(|| self.follow_keys(ui, timeline, scene.selection.part)).flatten();
         let pressed = ui.input(|input| input.pointer.press_origin()).or(response.interact_pointer_pos());
         match response.interact_pointer_pos() {
             Some(pointer) if pressed.is_some_and(|origin| origin.y <= lanes.overview.max) => {
@@ -52,23 +52,23 @@ impl TrackPane {
         if !response.clicked_by(PointerButton::Primary) || !scale.across.contains(pointer.x) {
             return by_keys;
         }
-        let part = match (part_under(scene, laid, &scale, pointer), scene.selection.part) {
+        let part = match (part_under(scene, timeline, &scale, pointer), scene.selection.part) {
             (Part::Bytes(new), Part::Bytes(old)) if is_extending => {
                 Part::Bytes(ByteRange { anchor: old.anchor, ..new })
             }
             (part, _) => part,
         };
         let aim = if response.double_clicked() { Aim::Selection } else { Aim::Stay };
-        Some(Request::Select(Selection::new(laid.track, part), aim))
+        Some(Request::Select(Selection::new(timeline.track, part), aim))
     }
 
-    fn follow_keys(&mut self, ui: &Ui, laid: &Laid, part: Part) -> Option<Request> {
+    fn follow_keys(&mut self, ui: &Ui, timeline: &Timeline, part: Part) -> Option<Request> {
         let mut request = None;
         for event in ui.input(|input| input.events.clone()) {
             let Event::Key { key, modifiers, pressed: true, .. } = event else { continue };
             match key {
-                Key::ArrowLeft if modifiers.shift => request = self.step(laid, part, Direction::Previous),
-                Key::ArrowRight if modifiers.shift => request = self.step(laid, part, Direction::Next),
+                Key::ArrowLeft if modifiers.shift => request = self.step(timeline, part, Direction::Previous),
+                Key::ArrowRight if modifiers.shift => request = self.step(timeline, part, Direction::Next),
                 Key::ArrowLeft => self.axis.pan(-KEY_PAN),
                 Key::ArrowRight => self.axis.pan(KEY_PAN),
                 Key::PageUp => self.axis.pan(-1.0),
@@ -85,9 +85,9 @@ impl TrackPane {
     }
 
     /// Selects the neighbouring code or cell; or the one in the middle, if none in view is selected.
-    fn step(&self, laid: &Laid, part: Part, direction: Direction) -> Option<Request> {
-        let (view, shown) = (&laid.view, self.axis.ns());
-        let cursor = laid.time_of_cursor(part).filter(|ns| shown.contains(&ns.start));
+    fn step(&self, timeline: &Timeline, part: Part, direction: Direction) -> Option<Request> {
+        let (view, shown) = (&timeline.view, self.axis.ns());
+        let cursor = timeline.time_of_cursor(part).filter(|ns| shown.contains(&ns.start));
         let ns = match (cursor.filter(|_| matches!(part, Part::Bytes(_) | Part::Moment(_))), direction) {
             (None, _) => self.axis.middle(),
             (Some(ns), Direction::Next) => ns.end + view.cell_ns / 2.0,
@@ -99,28 +99,28 @@ impl TrackPane {
             Direction::Next => view.symbols_in(cell..usize::MAX).next(),
             Direction::Previous => view.symbols_in(0..cell + 1).next_back(),
         };
-        let part = symbol.map_or(Part::Moment(ns), |symbol| laid.part_of_symbol(symbol));
-        Some(Request::Select(Selection::new(laid.track, part), Aim::Cursor))
+        let part = symbol.map_or(Part::Moment(ns), |symbol| timeline.part_of_symbol(symbol));
+        Some(Request::Select(Selection::new(timeline.track, part), Aim::Cursor))
     }
 }
 
 /// From near, a byte or a code. From far, a sector or the place of a finding.
-fn part_under(scene: &Scene, laid: &Laid, scale: &Scale, pointer: Pos2) -> Part {
-    let (view, ns) = (&laid.view, scale.ns_at(pointer.x));
+fn part_under(scene: &Scene, timeline: &Timeline, scale: &Scale, pointer: Pos2) -> Part {
+    let (view, ns) = (&timeline.view, scale.ns_at(pointer.x));
     if scale.width_of(view.cell_ns) >= MIN_PICKED_CELL {
-        return laid.part_at(ns);
+        return timeline.part_at(ns);
     }
     let sector = view.sectors.iter().rfind(|sector| view.time_of(sector.reading.cells()).contains(&ns));
     let angle = (ns / view.duration_ns) as f32;
     let stretch =
-        || scene.findings_on(laid.track).filter_map(|it| it.span).find(|it| it.length < 1.0 && it.contains(angle));
+        || scene.findings_on(timeline.track).filter_map(|it| it.span).find(|it| it.length < 1.0 && it.contains(angle));
     let part = sector.and_then(|sector| sector.sector).map(Part::Sector).or_else(|| stretch().map(Part::Stretch));
     part.unwrap_or(Part::Moment(ns))
 }
 
 /// A line through the lanes at the pointer, and what lies there.
 pub(super) fn show_hover(canvas: &Canvas, response: &Response, lanes: &Lanes) {
-    let (Canvas { ui, scene, laid, scale, .. }, pointer) = (canvas, response.hover_pos());
+    let (Canvas { ui, scene, timeline, scale, .. }, pointer) = (canvas, response.hover_pos());
     if response.dragged() {
         return ui.set_cursor_icon(CursorIcon::Grabbing);
     }
@@ -133,13 +133,13 @@ pub(super) fn show_hover(canvas: &Canvas, response: &Response, lanes: &Lanes) {
     // Over the flux, words would hide what is being looked at.
     if pointer.y > lanes.flux.max {
         details::tooltip(response, || {
-            vec![match part_under(scene, laid, scale, pointer) {
-                Part::Bytes(range) => scene.describe_byte(laid, range.cursor),
+            vec![match part_under(scene, timeline, scale, pointer) {
+                Part::Bytes(range) => scene.describe_byte(timeline, range.cursor),
                 Part::Moment(ns) => {
                     let findings = canvas.findings().into_iter().filter(|(_, times)| times.contains(&ns));
-                    with_findings(laid.describe_moment(ns), findings.map(|(finding, _)| finding))
+                    with_findings(timeline.describe_moment(ns), findings.map(|(finding, _)| finding))
                 }
-                part => scene.summary(Selection::new(laid.track, part)),
+                part => scene.summary(Selection::new(timeline.track, part)),
             }]
         });
     }

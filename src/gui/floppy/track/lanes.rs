@@ -8,7 +8,7 @@ use super::canvas::Canvas;
 use crate::Class;
 use crate::floppy::decode::view::{Field, ViewSector};
 use crate::floppy::encodings::FieldKind;
-use crate::gui::style::{Palette, small_font};
+use crate::gui::widgets::style::{Palette, small_font};
 use crate::present::palette::Ink;
 use crate::present::text::byte_glyph;
 
@@ -53,11 +53,11 @@ fn digits_font(lane: Rangef) -> FontId {
 impl Canvas<'_> {
     /// From far away, how close together the transitions are.
     pub fn paint_cells(&self, lane: Rangef) {
-        let (ui, view, mut boxes) = (self.ui, &self.laid.view, Boxes::default());
+        let (ui, view, mut boxes) = (self.ui, &self.timeline.view, Boxes::default());
         if self.cell_width() < 1.5 {
-            let (sparse, dense) = (0.7 / *self.laid.runs.end() as f32, 1.0 / *self.laid.runs.start() as f32);
+            let (sparse, dense) = (0.7 / *self.timeline.runs.end() as f32, 1.0 / *self.timeline.runs.start() as f32);
             let columns: Vec<_> = self.scale.columns(COLUMN).collect();
-            for (ns, points) in columns.iter().zip(self.laid.own.indices_in_each(&columns)) {
+            for (ns, points) in columns.iter().zip(self.timeline.own.indices_in_each(&columns)) {
                 let ones = points.len() as f32 * self.cell_width() / COLUMN;
                 let share = ((ones - sparse) / (dense - sparse)).clamp(0.0, 1.0);
                 boxes.add(self, ns, lane, ui.tint(Ink::Sync, 0.1 + 0.6 * share));
@@ -77,28 +77,29 @@ impl Canvas<'_> {
 
     /// Each code over its value. Invalid ones show from any distance.
     pub fn paint_codes(&self, [codes, values]: [Rangef; 2]) {
-        let (ui, laid, mut boxes) = (self.ui, self.laid, Boxes::default());
-        let (both, cells) = (Rangef::new(codes.min, values.max), laid.view.cells_during(self.scale.ns.clone()));
+        let (ui, timeline, mut boxes) = (self.ui, self.timeline, Boxes::default());
+        let (both, cells) = (Rangef::new(codes.min, values.max), timeline.view.cells_during(self.scale.ns.clone()));
         if self.cell_width() * 8.0 < MIN_BOX {
-            let rect = boxes.add(self, &laid.view.time_of(cells.clone()), both, ui.tint(Ink::Text, 0.075));
-            let shown = laid.view.symbols_in(cells);
+            let rect = boxes.add(self, &timeline.view.time_of(cells.clone()), both, ui.tint(Ink::Text, 0.075));
+            let shown = timeline.view.symbols_in(cells);
             let [first, end] =
-                [shown.start, shown.end].map(|limit| laid.invalid.partition_point(|symbol| *symbol < limit));
+                [shown.start, shown.end].map(|limit| timeline.invalid.partition_point(|symbol| *symbol < limit));
             let hint = ["Turn the wheel to zoom in, drag to pan, double-click to frame", "Zoom in to read these"];
             boxes.label(rect.filter(|_| first == end), ui.faint(), || hint.map(String::from));
             self.add_invalid_marks(&mut boxes, both);
             return boxes.paint(self, &small_font());
         }
-        let shown = laid.view.symbols_in(cells.clone());
-        for field in &laid.view.fields[laid.view.fields_in(cells)] {
+        let shown = timeline.view.symbols_in(cells.clone());
+        for field in &timeline.view.fields[timeline.view.fields_in(cells)] {
             for index in field.symbols.start.max(shown.start)..field.symbols.end.min(shown.end) {
-                let (symbol, ink) = (&laid.view.symbols[index], field.kind.ink());
+                let (symbol, ink) = (&timeline.view.symbols[index], field.kind.ink());
                 let (fill, color) = match symbol.valid {
                     true if ink == Ink::Data => (ui.tint(ink, 0.11), ui.ink(ink)),
                     true => (ui.tint(ink, 0.2), if ink == Ink::Filler { ui.faint() } else { ui.ink(ink) }),
-                    false => (ui.ink(Ink::Finding(laid.class_of_invalid(index))), ui.ink(Ink::Ground)),
+                    false => (ui.ink(Ink::Finding(timeline.class_of_invalid(index))), ui.ink(Ink::Ground)),
                 };
-                let rect = boxes.add(self, &laid.time_of_symbol(index), both, fill).filter(|rect| rect.width() >= 14.0);
+                let rect =
+                    boxes.add(self, &timeline.time_of_symbol(index), both, fill).filter(|rect| rect.width() >= 14.0);
                 let row = |lane| rect.map(|rect| self.rect(rect.x_range(), lane));
                 boxes.label(row(codes), color, || [symbol.spelled()]);
                 match symbol.value {
@@ -113,12 +114,15 @@ impl Canvas<'_> {
 
     /// A mark in each column that has an invalid code.
     fn add_invalid_marks(&self, boxes: &mut Boxes, lane: Rangef) {
-        let laid = self.laid;
-        let first_after = |ns: f64| laid.invalid.partition_point(|symbol| laid.time_of_symbol(*symbol).start < ns);
+        let timeline = self.timeline;
+        let first_after =
+            |ns: f64| timeline.invalid.partition_point(|symbol| timeline.time_of_symbol(*symbol).start < ns);
         for ns in self.scale.columns(COLUMN) {
-            let symbol =
-                laid.invalid.get(first_after(ns.start)).filter(|symbol| laid.time_of_symbol(**symbol).start < ns.end);
-            if let Some(class) = symbol.map(|symbol| laid.class_of_invalid(*symbol)) {
+            let symbol = timeline
+                .invalid
+                .get(first_after(ns.start))
+                .filter(|symbol| timeline.time_of_symbol(**symbol).start < ns.end);
+            if let Some(class) = symbol.map(|symbol| timeline.class_of_invalid(*symbol)) {
                 // Ordinary ones are shorter, so that the two differ by more than colour.
                 let lane = if class == Class::Note { lane.shrink(lane.span() * 0.3) } else { lane };
                 boxes.add(self, &ns, lane, self.ui.ink(Ink::Finding(class)));
@@ -127,7 +131,7 @@ impl Canvas<'_> {
     }
 
     pub fn paint_fields(&self, lane: Rangef) {
-        let (ui, view, mut boxes) = (self.ui, &self.laid.view, Boxes::default());
+        let (ui, view, mut boxes) = (self.ui, &self.timeline.view, Boxes::default());
         let cells = view.cells_during(self.scale.ns.clone());
         let fields = &view.fields[view.fields_in(cells)];
         let is_filler = |field: &&Field| matches!(field.kind, FieldKind::Gap | FieldKind::Sync);
@@ -150,7 +154,8 @@ impl Canvas<'_> {
     }
 
     fn names_of(&self, field: &Field) -> [String; 3] {
-        let (name, reading) = (field.kind.name(), field.sector.map(|sector| &self.laid.view.sectors[sector].reading));
+        let (name, reading) =
+            (field.kind.name(), field.sector.map(|sector| &self.timeline.view.sectors[sector].reading));
         let sum = |holds: bool| format!("{name}: {}", if holds { "passed" } else { "failed" });
         let full = reading.and_then(|reading| match field.kind {
             FieldKind::Address => Some(format!("address: track {}, sector {}", reading.id.cylinder, reading.id.number)),
@@ -165,8 +170,9 @@ impl Canvas<'_> {
 
     /// How this revolution read a sector. A fault takes the class of its finding, and is a note if another read is good.
     pub fn ink_of_sector(&self, sector: &ViewSector) -> Ink {
-        let best = sector.sector.map(|index| &self.laid.decoded.sectors[index]).filter(|best| best.status().is_sound());
-        let class = || self.scene.report.as_ref()?.class_of_sector(self.laid.track, sector.sector?);
+        let best =
+            sector.sector.map(|index| &self.timeline.decoded.sectors[index]).filter(|best| best.status().is_sound());
+        let class = || self.scene.report.as_ref()?.class_of_sector(self.timeline.track, sector.sector?);
         match best {
             Some(best) if !best.is_good() || sector.reading.status().is_sound() => best.ink(),
             _ => Ink::Finding(class().unwrap_or(Class::Note)),
@@ -175,8 +181,8 @@ impl Canvas<'_> {
 
     /// The sectors, until their bytes have room.
     pub fn paint_bytes(&self, lane: Rangef) {
-        let (ui, view, mut boxes) = (self.ui, &self.laid.view, Boxes::default());
-        let width = self.laid.bytes.first().map_or(0.0, |byte| self.scale.width_of(byte.ns.end - byte.ns.start));
+        let (ui, view, mut boxes) = (self.ui, &self.timeline.view, Boxes::default());
+        let width = self.timeline.bytes.first().map_or(0.0, |byte| self.scale.width_of(byte.ns.end - byte.ns.start));
         let has_room = width >= 15.0;
         for sector in &view.sectors {
             let (ink, reading) = (self.ink_of_sector(sector), &sector.reading);
@@ -188,7 +194,7 @@ impl Canvas<'_> {
             boxes.label(rect.filter(|_| !has_room), ui.ink(if is_fault { Ink::Ground } else { Ink::Text }), texts);
         }
         std::mem::take(&mut boxes).paint(self, &small_font());
-        for byte in self.laid.bytes_during(&self.scale.ns).iter().take_while(|_| has_room) {
+        for byte in self.timeline.bytes_during(&self.scale.ns).iter().take_while(|_| has_room) {
             let (rect, value) = (boxes.add(self, &byte.ns, lane, ui.tint(Ink::Data, 0.16)), byte.value);
             let glyph = if value.is_ascii_graphic() && width > 44.0 {
                 format!(" {}", byte_glyph(value))

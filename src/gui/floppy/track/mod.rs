@@ -6,8 +6,8 @@ mod cloud;
 mod describe;
 mod flux;
 mod input;
-mod laid;
 mod lanes;
+mod timeline;
 mod toolbar;
 mod warp;
 
@@ -21,7 +21,7 @@ use super::sectors::SectorBytes;
 use crate::gui::widgets::{focus, layout};
 use axis::{Axis, Scale};
 use canvas::Canvas;
-pub use laid::{Doubt, Laid, Wanted};
+pub use timeline::{Doubt, Timeline, Wanted};
 
 /// The width of a cell when the lanes go to a byte, in points.
 const CLOSE_CELL_WIDTH: f64 = 10.0;
@@ -68,13 +68,13 @@ struct Lanes {
 
 impl Lanes {
     /// The flux takes what the others leave. Without an encoding there are only cells under it.
-    fn within(room: Rangef, laid: &Laid) -> Self {
+    fn within(room: Rangef, timeline: &Timeline) -> Self {
         let (row, mut bottom) = ((room.span() / 19.0).clamp(15.0, 24.0).round(), room.max.round());
         let mut take = |height: f32, gap: f32| {
             bottom -= height + gap;
             Rangef::new(bottom + gap, bottom + gap + height)
         };
-        let (decoded, gap) = if laid.view.encoding.is_some() { (row, 2.0) } else { (0.0, 0.0) };
+        let (decoded, gap) = if timeline.view.encoding.is_some() { (row, 2.0) } else { (0.0, 0.0) };
         let [bytes, fields, values, codes] = [gap, gap, 0.0, gap].map(|gap| take(decoded, gap));
         let (cells, top) = (take(row, 2.0), room.min.round());
         let (overview, ruler) = (Rangef::new(top, top + row - 3.0), Rangef::new(top + row - 2.0, top + row + 15.0));
@@ -92,23 +92,23 @@ impl TrackPane {
         self.needs_cell_focus = true;
     }
 
-    /// Goes on to `laid` at the place that was in view. Gives how much later that place lies in it.
-    pub fn adopt(&mut self, laid: &Laid, before: Option<&Laid>) -> f64 {
+    /// Goes on to `timeline` at the place that was in view. Gives how much later that place lies in it.
+    pub fn adopt(&mut self, timeline: &Timeline, before: Option<&Timeline>) -> f64 {
         let middle = self.axis.middle();
-        let shift = before.map_or(0.0, |before| laid.time_from(before, middle) - middle);
-        self.axis.adopt(&laid.view, shift);
+        let shift = before.map_or(0.0, |before| timeline.time_from(before, middle) - middle);
+        self.axis.adopt(&timeline.view, shift);
         self.lit = None;
         shift
     }
 
     pub fn take_aim(&mut self, scene: &Scene) {
-        let (Some(laid), part) = (scene.selected_laid(), scene.selection.part) else { return };
-        let cells = |cell_width: f64| f64::from(self.width.max(560.0)) / cell_width * laid.view.cell_ns;
-        match (std::mem::take(&mut self.aim), laid.time_of_cursor(part)) {
+        let (Some(timeline), part) = (scene.selected_timeline(), scene.selection.part) else { return };
+        let cells = |cell_width: f64| f64::from(self.width.max(560.0)) / cell_width * timeline.view.cell_ns;
+        match (std::mem::take(&mut self.aim), timeline.time_of_cursor(part)) {
             (Aim::Stay, _) => {}
             (Aim::Revolution, _) | (_, None) => self.axis.fit(),
             (Aim::Selection, Some(cursor)) => {
-                let times = laid.times_of(part);
+                let times = timeline.times_of(part);
                 let is_one_byte = matches!(part, Part::Bytes(range) if range.anchor == range.cursor);
                 let all = times.first().zip(times.last()).filter(|_| !is_one_byte);
                 let ns = all.map_or(cursor, |(first, last)| first.start..last.end);
@@ -134,12 +134,12 @@ impl TrackPane {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
-        let Some(laid) = &scene.laid else {
+        let Some(timeline) = &scene.timeline else {
             layout::message(ui, "Decoding the track…", "", |_| {});
             return None;
         };
-        let mut request = layout::padded(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui, scene, laid)).inner);
-        if laid.decoded.sectors.is_empty() {
+        let mut request = layout::padded(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui, scene, timeline)).inner);
+        if timeline.decoded.sectors.is_empty() {
             let advice =
                 "No sector in a known encoding. Set the cell time so that each peak of the histogram lies in a band.";
             layout::footer(ui, "no sectors", |ui| ui.weak(advice));
@@ -149,32 +149,32 @@ impl TrackPane {
             let name = ("sector bytes", (ui.content_rect().height() / 300.0) as u32);
             let panel = Panel::bottom(name).frame(layout::ground(ui)).resizable(true);
             let panel = panel.default_size(room * 0.36).size_range(40.0..=(room - 170.0).max(41.0));
-            request = request.or(panel.show(ui, |ui| self.bytes.show(ui, scene, laid)).inner);
+            request = request.or(panel.show(ui, |ui| self.bytes.show(ui, scene, timeline)).inner);
         }
-        self.show_lanes(ui, scene, laid).or(request)
+        self.show_lanes(ui, scene, timeline).or(request)
     }
 
-    fn show_lanes(&mut self, ui: &mut Ui, scene: &Scene, laid: &Laid) -> Option<Request> {
+    fn show_lanes(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
         let room = ui.allocate_space(ui.available_size()).1;
         let edge = (room.left() + (room.width() * 0.13).clamp(104.0, 190.0)).round();
         let (gutter, across) =
             (Rangef::new(room.left(), edge), Rangef::new(edge, (room.right() - 12.0).max(edge + 1.0)));
-        let lanes = Lanes::within(Rangef::new(room.top() + 2.0, room.bottom() - 6.0), laid);
+        let lanes = Lanes::within(Rangef::new(room.top() + 2.0, room.bottom() - 6.0), timeline);
         let response = ui.interact(room, Id::unique("lanes"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Lanes of the track"));
         self.width = across.span();
-        let whole = Scale::new(0.0..laid.view.duration_ns.max(1.0), across);
+        let whole = Scale::new(0.0..timeline.view.duration_ns.max(1.0), across);
         let request = self.follow_input(ui, &response, scene, &lanes, &whole);
-        let part = if scene.selection.track == laid.track { scene.selection.part } else { Part::Track };
+        let part = if scene.selection.track == timeline.track { scene.selection.part } else { Part::Track };
         self.lit.take_if(|(known, _)| *known != part);
-        let (_, lit) = self.lit.get_or_insert_with(|| (part, laid.times_of(part)));
+        let (_, lit) = self.lit.get_or_insert_with(|| (part, timeline.times_of(part)));
         let canvas = Canvas {
             painter: ui.painter_at(Rect::from_x_y_ranges(across, room.y_range())),
-            others: (self.is_overlaid && laid.decoded.revolutions.len() > 1).then_some(&laid.others),
+            others: (self.is_overlaid && timeline.decoded.revolutions.len() > 1).then_some(&timeline.others),
             scale: self.axis.on(across),
             ui,
             scene,
-            laid,
+            timeline,
             gutter,
         };
         let is_signal = matches!(part, Part::Bytes(_) | Part::Moment(_));
@@ -209,14 +209,14 @@ fn paint_behind_flux(canvas: &Canvas, lanes: &Lanes, whole: &Scale) {
     canvas.name(lanes.ruler, "Flux intervals");
     canvas.paint_windows(lanes.flux);
     canvas.paint_histogram(lanes.flux);
-    if canvas.laid.view.is_flux_generated {
+    if canvas.timeline.view.is_flux_generated {
         canvas.hatch(lanes.flux);
     }
     canvas.paint_finding_bands(lanes.flux);
 }
 
 fn paint_under_flux(canvas: &Canvas, lanes: &Lanes) {
-    let view = &canvas.laid.view;
+    let view = &canvas.timeline.view;
     canvas.name(lanes.cells, "Bit cells");
     canvas.paint_cells(lanes.cells);
     if view.encoding.is_none() {

@@ -3,25 +3,25 @@
 use egui::{Align, Button, Checkbox, DragValue, Layout, RichText, Ui};
 
 use super::TrackPane;
-use super::laid::Laid;
+use super::timeline::Timeline;
 use crate::floppy::decode::view::CELL_NS;
-use crate::gui::commands::Command;
+use crate::gui::app::commands::Command;
 use crate::gui::floppy::Request;
 use crate::gui::floppy::scene::Scene;
-use crate::gui::floppy::structure::yield_of;
+use crate::gui::floppy::tree::yield_of;
 use crate::present::text::capitalised;
 
 /// The revolutions that have a button at one time.
 const MAX_BUTTONS: usize = 6;
 
 impl TrackPane {
-    pub(super) fn show_toolbar(&mut self, ui: &mut Ui, scene: &Scene, laid: &Laid) -> Option<Request> {
+    pub(super) fn show_toolbar(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
         ui.spacing_mut().item_spacing.x = 4.0;
         ui.spacing_mut().button_padding.x = 7.0;
-        ui.label(RichText::new(capitalised(&scene.disk.track_name(laid.track))).size(14.5));
+        ui.label(RichText::new(capitalised(&scene.disk.track_name(timeline.track))).size(14.5));
         ui.add_space(8.0);
-        let revolution = self.show_revolutions(ui, laid);
-        let cell_time = self.show_cell_time(ui, scene, laid);
+        let revolution = self.show_revolutions(ui, timeline);
+        let cell_time = self.show_cell_time(ui, scene, timeline);
         let zooms = [(Command::ZoomToFit, "Fit"), (Command::ZoomIn, "+"), (Command::ZoomOut, "−")];
         let buttons = |ui: &mut Ui| {
             let mut is_clicked = |(command, text): &(Command, &str)| {
@@ -35,8 +35,8 @@ impl TrackPane {
         revolution.or(cell_time).or(zoom.map(|(command, _)| Request::Command(command)))
     }
 
-    fn show_revolutions(&mut self, ui: &mut Ui, laid: &Laid) -> Option<Request> {
-        let (count, shown, mut chosen) = (laid.decoded.revolutions.len(), laid.view.revolution, None);
+    fn show_revolutions(&mut self, ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
+        let (count, shown, mut chosen) = (timeline.decoded.revolutions.len(), timeline.view.revolution, None);
         if count < 2 {
             return None;
         }
@@ -48,7 +48,7 @@ impl TrackPane {
             let button =
                 ui.add(Button::selectable(revolution == shown, (revolution + 1).to_string())).accessible_name(&name);
             let button =
-                button.on_hover_ui(|ui| _ = ui.label(format!("{name}   {}", yield_of(&laid.decoded, revolution))));
+                button.on_hover_ui(|ui| _ = ui.label(format!("{name}   {}", yield_of(&timeline.decoded, revolution))));
             chosen = chosen.or(button.clicked().then_some(revolution));
         }
         ui.spacing_mut().item_spacing.x = 4.0;
@@ -59,8 +59,8 @@ impl TrackPane {
         chosen.map(Request::Revolution)
     }
 
-    fn show_cell_time(&mut self, ui: &mut Ui, scene: &Scene, laid: &Laid) -> Option<Request> {
-        let mut micros = scene.cell_ns.unwrap_or(laid.view.cell_ns) / 1000.0;
+    fn show_cell_time(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
+        let mut micros = scene.cell_ns.unwrap_or(timeline.view.cell_ns) / 1000.0;
         let range = CELL_NS.start() / 1000.0..=CELL_NS.end() / 1000.0;
         let value = DragValue::new(&mut micros).range(range).clamp_existing_to_range(false).update_while_editing(false);
         ui.weak("Cell");
@@ -69,7 +69,7 @@ impl TrackPane {
             field.request_focus();
         }
         // Leaving the field gives back what it showed, which is rounded.
-        let is_set = field.changed() && (micros * 1000.0 - laid.view.cell_ns).abs() > 0.5;
+        let is_set = field.changed() && (micros * 1000.0 - timeline.view.cell_ns).abs() > 0.5;
         field.on_hover_text("The time of one bit cell. Drag or type to read the flux at another.");
         let is_reset =
             scene.cell_ns.is_some() && ui.button("Reset").accessible_name("Use the detected cell time").clicked();

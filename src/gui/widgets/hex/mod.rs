@@ -10,7 +10,7 @@ use egui::{Event, Id, Key, Response, Role, Sense, Ui, WidgetInfo};
 use super::focus;
 use super::scroller::{Scroller, Visible};
 use crate::Class;
-use crate::gui::notices::Notice;
+use crate::gui::app::notices::Notice;
 use crate::present::palette::Ink;
 use crate::present::text::{byte_glyph, counted, hex};
 use paint::Columns;
@@ -26,7 +26,7 @@ pub struct Block {
     pub title: String,
     pub detail: String,
     /// What it fails, in words.
-    pub failure: Option<(Class, String)>,
+    pub finding: Option<(Class, String)>,
     pub cells: Vec<Cell>,
     /// Words for the margin, each beside the row of a byte.
     pub labels: Vec<(usize, String, Ink)>,
@@ -37,15 +37,15 @@ pub struct Cell {
     pub value: u8,
     pub ink: Ink,
     pub is_generated: bool,
-    /// The class of a failure that points at this byte.
-    pub failure: Option<Class>,
+    /// The class of a finding that points at this byte.
+    pub finding: Option<Class>,
     /// A box around a byte that stands out for another reason.
     pub outline: Option<Ink>,
 }
 
 impl Cell {
     pub fn new(value: u8, ink: Ink) -> Self {
-        Self { value, ink, is_generated: false, failure: None, outline: None }
+        Self { value, ink, is_generated: false, finding: None, outline: None }
     }
 
     /// In hex, decimal and binary.

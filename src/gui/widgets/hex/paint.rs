@@ -7,8 +7,8 @@ use egui::text::LayoutJob;
 use egui::{Align2, Color32, Painter, Rect, StrokeKind, TextFormat, Ui, pos2, vec2};
 
 use super::{Block, ByteAt, ByteRange, Cell};
-use crate::gui::style::{Palette, mono_font, small_font};
 use crate::gui::widgets::marks;
+use crate::gui::widgets::style::{Palette, mono_font, small_font};
 use crate::present::palette::Ink;
 use crate::present::text::{byte_glyph, printable};
 
@@ -83,8 +83,8 @@ impl Line<'_> {
         }
         let selection_fill = ui.ink(Ink::Accent).gamma_multiply(0.3);
         selected.clone().into_iter().flat_map(areas).for_each(|area| _ = painter.rect_filled(area, 0, selection_fill));
-        // A failure keeps its colour under the selection, which then shows as a bar below it.
-        for (run, class) in runs(cells, |cell| cell.failure).filter_map(|(run, cell)| Some((run, cell.failure?))) {
+        // A finding keeps its colour under the selection, which then shows as a bar below it.
+        for (run, class) in runs(cells, |cell| cell.finding).filter_map(|(run, cell)| Some((run, cell.finding?))) {
             areas(run.clone()).for_each(|area| _ = painter.rect_filled(area, 0, ui.ink(Ink::Finding(class))));
             for area in run.filter(|column| is_selected(*column)).flat_map(|column| areas(column..column + 1)) {
                 painter.rect_filled(area.with_min_y(area.bottom() - 2.5), 0, ui.ink(Ink::Accent));
@@ -106,14 +106,14 @@ impl Line<'_> {
 
     fn text(&self, ui: &Ui, cells: &[Cell], width: usize) -> LayoutJob {
         let format = |color, italics| TextFormat { italics, ..TextFormat::simple(mono_font(), color) };
-        let format_of = |cell: &Cell| match cell.failure {
+        let format_of = |cell: &Cell| match cell.finding {
             Some(_) => format(ui.ink(Ink::Ground), false),
             None if cell.is_generated => format(ui.tint(cell.ink, 0.72), true),
             // Zeros step back, so that the shape of the data shows.
             None if cell.value == 0 && cell.ink == Ink::Data => format(ui.tint(cell.ink, 0.45), false),
             None => format(ui.ink(cell.ink), false),
         };
-        let look = |cell: &Cell| (cell.ink, cell.is_generated, cell.failure, cell.value == 0);
+        let look = |cell: &Cell| (cell.ink, cell.is_generated, cell.finding, cell.value == 0);
         let (mut job, mut piece) = (LayoutJob::default(), String::new());
         job.append(&format!("{:04X}  ", self.bytes.start), 0.0, format(ui.tint(Ink::Text, 0.55), false));
         for (run, cell) in runs(cells, look) {
@@ -154,7 +154,7 @@ pub fn heading(ui: &Ui, painter: &Painter, rect: Rect, block: &Block) {
     };
     let left = write(rect.left() + INSET, &block.title, ui.ink(Ink::Text));
     let left = write(left, &block.detail, ui.faint());
-    if let Some((class, words)) = &block.failure {
+    if let Some((class, words)) = &block.finding {
         let color = ui.ink(Ink::Finding(*class));
         marks::paint(painter, pos2(left, rect.center().y) + vec2(4.0, 0.0), 3.5, class.shape(), color);
         write(left + 13.0, words, color);

@@ -1,0 +1,66 @@
+//! What the window needs from whatever a tab shows.
+
+use std::any::Any;
+
+use egui::{Context, Ui};
+
+use super::action::Actions;
+use super::commands::Command;
+use crate::Class;
+
+/// Whether a command can be used now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Offer {
+    /// It has no meaning for this kind of document.
+    Hidden,
+    /// Not now, for this reason.
+    Disabled(String),
+    Enabled,
+    /// A switch or a choice, and whether it is on.
+    Checked(bool),
+}
+
+impl Offer {
+    pub fn unless(obstacle: Option<impl Into<String>>) -> Self {
+        obstacle.map_or(Self::Enabled, |reason| Self::Disabled(reason.into()))
+    }
+
+    pub fn is_usable(&self) -> bool {
+        matches!(self, Self::Enabled | Self::Checked(_))
+    }
+}
+
+/// An open disc, floppy or folder, with the state of its views.
+pub(crate) trait Document: Any {
+    /// Collects what its jobs have finished. Called every frame, also while another tab is in front.
+    fn poll(&mut self, ctx: &Context, actions: &mut Actions);
+
+    /// Fills the window below the tabs.
+    fn show(&mut self, ui: &mut Ui, actions: &mut Actions);
+
+    fn offer(&self, command: Command) -> Offer;
+
+    /// Carries out a command that it offers.
+    fn run(&mut self, command: Command, ctx: &Context, actions: &mut Actions);
+
+    /// What can be typed into the go-to box; `None` if it has no use here.
+    fn go_to_hint(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Moves the selection, or says why not.
+    fn go_to(&mut self, _place: &str) -> Result<(), String> {
+        Err("There are no places to go to here".into())
+    }
+
+    /// A line for the status bar.
+    fn status(&self) -> String;
+
+    /// The worst finding so far, which marks its tab.
+    fn worst(&self) -> Option<Class>;
+
+    /// Whether closing it would drop edits. If so, it offers Save as.
+    fn has_unsaved_work(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,289 @@
+//! The window's state, and the order of a frame.
+
+pub(super) mod action;
+pub(super) mod commands;
+pub(super) mod document;
+mod go_to;
+pub(super) mod headless;
+mod help;
+pub(super) mod launch;
+pub(super) mod menus;
+pub(super) mod notices;
+pub(super) mod saving;
+pub(super) mod settings;
+pub(super) mod tabs;
+#[cfg(test)]
+mod tests;
+mod unsaved;
+mod welcome;
+
+use std::task::Poll;
+use std::time::Duration;
+
+use egui::{Align2, Context, Frame, Id, Label, LayerId, Order, Panel, RichText, Ui, ViewportCommand, vec2};
+
+use self::action::{Action, Actions};
+use self::commands::Command;
+use self::document::{Document, Offer};
+use self::go_to::GoTo;
+use self::help::Page;
+use self::menus::Menus;
+use self::notices::Notices;
+use self::saving::Saving;
+use self::settings::Settings;
+use self::tabs::{Origin, Tab};
+use self::unsaved::{Answer, Closing};
+use super::jobs;
+use super::widgets::focus;
+use super::widgets::picker::{Picker, Wanted};
+use super::widgets::style::{self, Palette};
+use crate::present::palette::Ink;
+
+/// How often progress bars move while a job runs.
+const PROGRESS_REFRESH: Duration = Duration::from_millis(100);
+
+#[derive(Default)]
+pub(super) struct App {
+    settings: Settings,
+    tabs: Vec<Tab>,
+    active: usize,
+    menus: Menus,
+    go_to: GoTo,
+    opening: Option<Picker>,
+    saving: Saving,
+    notices: Notices,
+    help: Option<Page>,
+    pub actions: Actions,
+    title: String,
+    /// The window closes as soon as its cancelled writes have cleaned up.
+    is_closing: bool,
+    /// What waits for an answer about the unsaved edits of the tab in front.
+    unanswered: Option<Closing>,
+}
+
+impl App {
+    pub fn new(ctx: &Context, settings: Settings, origins: Vec<Origin>) -> Self {
+        rayon::spawn_broadcast(|_| jobs::give_way_to_the_window());
+        style::install(ctx);
+        ctx.set_theme(settings.theme);
+        let tabs = origins.into_iter().map(|origin| Tab::open(ctx, origin)).collect();
+        Self { settings, tabs, ..Self::default() }
+    }
+
+    pub fn add(&mut self, tab: Tab) {
+        self.active = self.tabs.len();
+        self.tabs.push(tab);
+    }
+
+    pub fn document(&self) -> Option<&dyn Document> {
+        self.tabs.get(self.active)?.document()
+    }
+
+    /// Collects what the jobs have finished. It also runs while the window is hidden.
+    pub fn poll(&mut self, ctx: &Context) {
+        for tab in &mut self.tabs {
+            if let (true, Origin::Path(path)) = (tab.poll(ctx, &mut self.actions), &tab.origin) {
+                self.settings.remember(path);
+            }
+        }
+        self.saving.poll(&mut self.actions);
+        let is_asked_to_close = ctx.input(|input| input.viewport().close_requested());
+        if is_asked_to_close && let Some(position) = self.tabs.iter().position(Tab::has_unsaved_work) {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            (self.active, self.unanswered) = (position, Some(Closing::Window));
+        } else if is_asked_to_close && self.saving.is_writing() {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.saving.cancel();
+            self.is_closing = true;
+        }
+        if self.is_closing && !self.saving.is_writing() {
+            ctx.send_viewport_cmd(ViewportCommand::Close);
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        let ctx = &ui.ctx().clone();
+        commands::pressed(ctx, |command| self.offer(command).is_usable())
+            .into_iter()
+            .for_each(|command| self.actions.push(command));
+        self.apply_actions(ctx);
+        focus::begin_frame(ctx);
+        let bar = Frame::new().fill(ui.visuals().panel_fill).inner_margin(vec2(8.0, 4.0));
+        Panel::top("menus").frame(bar).show(ui, |ui| self.show_top(ui));
+        Panel::bottom("status").frame(bar.inner_margin(vec2(12.0, 2.0))).show(ui, |ui| self.show_status(ui));
+        match self.tabs.get_mut(self.active) {
+            Some(tab) => tab.show(ui, &mut self.actions),
+            None => welcome::show(ui, &self.settings.recent, &mut self.actions),
+        }
+        self.show_dialogs(ctx);
+        self.take_dropped_files(ui);
+        self.apply_actions(ctx);
+        self.update_title(ctx);
+        if jobs::any_running(ctx) {
+            ctx.request_repaint_after(PROGRESS_REFRESH);
+        }
+    }
+
+    fn show_top(&mut self, ui: &mut Ui) {
+        egui::MenuBar::new().ui(ui, |ui| {
+            let (mut menus, mut actions) = (std::mem::take(&mut self.menus), std::mem::take(&mut self.actions));
+            menus.show(ui, &|command| self.offer(command), &self.settings.recent, &mut actions);
+            (self.menus, self.actions) = (menus, actions);
+            if let Some(document) = self.tabs.get_mut(self.active).and_then(Tab::document_mut) {
+                self.go_to.show(ui, document);
+            }
+        });
+        if !self.tabs.is_empty() {
+            tabs::show_row(ui, &self.tabs, self.active, &mut self.actions);
+        }
+    }
+
+    fn show_status(&self, ui: &mut Ui) {
+        let status = RichText::new(self.document().map(Document::status).unwrap_or_default()).size(12.5).weak();
+        let sides = egui::Sides::new().shrink_left().truncate();
+        sides.show(ui, |ui| ui.add(Label::new(status)), |ui| self.saving.show_progress(ui));
+    }
+
+    fn show_dialogs(&mut self, ctx: &Context) {
+        if let Some(Poll::Ready(paths)) = self.opening.as_mut().map(|picker| picker.show(ctx)) {
+            self.opening = None;
+            paths.into_iter().for_each(|path| self.actions.push(Action::Open(Origin::Path(path))));
+        }
+        self.saving.show_dialogs(ctx);
+        self.ask_about_unsaved_work(ctx);
+        self.help.take_if(|page| page.show(ctx).is_ready());
+        self.notices.show(ctx);
+    }
+
+    fn ask_about_unsaved_work(&mut self, ctx: &Context) {
+        let Some((closing, tab)) = self.unanswered.take().zip(self.tabs.get(self.active)) else { return };
+        match unsaved::ask(ctx, &tab.name()) {
+            Poll::Pending => self.unanswered = Some(closing),
+            Poll::Ready(None) => {}
+            Poll::Ready(Some(Answer::Save)) => self.actions.push(Command::SaveAs),
+            Poll::Ready(Some(Answer::Discard)) => {
+                self.remove(self.active);
+                if closing == Closing::Window {
+                    self.actions.push(Command::Quit);
+                }
+            }
+        }
+    }
+
+    fn take_dropped_files(&mut self, ui: &Ui) {
+        let dropped: Vec<_> = ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect());
+        dropped.into_iter().for_each(|path| self.actions.push(Action::Open(Origin::Path(path))));
+        if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+            let (painter, area) =
+                (ui.layer_painter(LayerId::new(Order::Tooltip, Id::unique("drop"))), ui.content_rect());
+            painter.rect_filled(area, 0, ui.tint(Ink::Accent, 0.2).gamma_multiply(0.9));
+            let font = egui::FontId::proportional(24.0);
+            painter.text(area.center(), Align2::CENTER_CENTER, "Drop to open", font, ui.ink(Ink::Text));
+        }
+    }
+
+    fn update_title(&mut self, ctx: &Context) {
+        let title = self.tabs.get(self.active).map_or("Sectorscope".into(), |tab| tab.title() + " – Sectorscope");
+        if title != self.title {
+            ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    pub fn offer(&self, command: Command) -> Offer {
+        use Command::*;
+        match command {
+            Open | OpenFolder | OpenTypedPath | SampleDisc | SampleFloppy | Quit | Help | About => Offer::Enabled,
+            Theme(theme) => Offer::Checked(theme == self.settings.theme),
+            CloseTab => Offer::unless(self.tabs.is_empty().then_some("No image is open")),
+            _ if self.tabs.is_empty() => Offer::Hidden,
+            Tab(_) => Offer::unless((self.tabs.len() < 2).then_some("There is no other tab")),
+            Focus(_) => Offer::Enabled,
+            GoTo => self.document().and_then(Document::go_to_hint).map_or(Offer::Hidden, |_| Offer::Enabled),
+            _ => self.document().map_or(Offer::Hidden, |document| document.offer(command)),
+        }
+    }
+
+    fn apply_actions(&mut self, ctx: &Context) {
+        for action in self.actions.take() {
+            ctx.request_repaint();
+            match action {
+                Action::Command(command) => self.run(command, ctx),
+                Action::Open(origin) => self.open(ctx, origin),
+                Action::Activate(position) => self.active = position,
+                Action::Close(position) => self.close(position),
+                Action::Save(save) => self.saving.ask(ctx, save),
+                Action::Notify(notice) => self.notices.add(ctx, notice),
+            }
+        }
+    }
+
+    fn run(&mut self, command: Command, ctx: &Context) {
+        let folder = || self.settings.last_folder();
+        match command {
+            Command::Open => self.opening = Some(Picker::new(ctx, Wanted::Files, "Open an image", folder())),
+            Command::OpenFolder => self.opening = Some(Picker::new(ctx, Wanted::Folder, "Open a folder", folder())),
+            Command::OpenTypedPath => self.opening = Some(Picker::typed(Wanted::Files, "Open an image", folder())),
+            Command::SampleDisc => self.open(ctx, Origin::SampleDisc),
+            Command::SampleFloppy => self.open(ctx, Origin::SampleFloppy),
+            Command::CloseTab => self.close(self.active),
+            Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
+            Command::Theme(theme) => {
+                self.settings.theme = theme;
+                ctx.set_theme(theme);
+            }
+            Command::GoTo => ctx.memory_mut(|memory| memory.request_focus(GoTo::id())),
+            Command::Tab(direction) => self.active = direction.step(self.active, self.tabs.len()),
+            Command::Focus(direction) => focus::move_to_pane(ctx, direction),
+            Command::Help => self.help = Some(Page::Guide),
+            Command::About => self.help = Some(Page::About),
+            _ => {
+                let document = self.tabs.get_mut(self.active).and_then(Tab::document_mut);
+                if let Some(document) = document.filter(|document| document.offer(command).is_usable()) {
+                    document.run(command, ctx, &mut self.actions);
+                }
+            }
+        }
+    }
+
+    fn open(&mut self, ctx: &Context, origin: Origin) {
+        match self.tabs.iter().position(|tab| tab.origin == origin) {
+            Some(position) => {
+                self.active = position;
+                if self.tabs[position].has_failed() {
+                    self.tabs[position] = Tab::open(ctx, origin);
+                }
+            }
+            None => self.add(Tab::open(ctx, origin)),
+        }
+    }
+
+    fn close(&mut self, position: usize) {
+        if self.tabs.get(position).is_some_and(Tab::has_unsaved_work) {
+            (self.active, self.unanswered) = (position, Some(Closing::Tab));
+        } else {
+            self.remove(position);
+        }
+    }
+
+    fn remove(&mut self, position: usize) {
+        if position < self.tabs.len() {
+            self.tabs.remove(position);
+            self.active = (self.active - usize::from(position < self.active)).min(self.tabs.len().saturating_sub(1));
+        }
+    }
+}
+
+impl eframe::App for App {
+    fn logic(&mut self, ctx: &Context, _: &mut eframe::Frame) {
+        self.poll(ctx);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+
+    fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        self.settings.store(storage);
+    }
+}

@@ -1,0 +1,237 @@
+//! The open images, and the row of tabs that switches between them.
+
+use std::path::PathBuf;
+
+use egui::{Context, Frame, Label, Margin, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2};
+
+use super::action::{Action, Actions};
+use super::commands::Command;
+use super::document::Document;
+use super::notices::Notice;
+use crate::base::paths::name_of;
+use crate::gui::disc::DiscDocument;
+use crate::gui::floppy::FloppyDocument;
+use crate::gui::jobs::Job;
+use crate::gui::panes::collection::Collection;
+use crate::gui::widgets::style::{Palette, RADIUS};
+use crate::gui::widgets::{layout, marks, progress};
+use crate::present::palette::Ink;
+use crate::present::text::printable;
+use crate::{Class, Image, Progress, Result, floppy, optical};
+
+const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
+                            For Japanese on Debian and Ubuntu, install the package fonts-noto-cjk or fonts-vlgothic.";
+
+/// What a tab is opened from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Path(PathBuf),
+    SampleDisc,
+    SampleFloppy,
+}
+
+pub(crate) struct Tab {
+    pub origin: Origin,
+    content: Content,
+    /// Letters of the image's names and titles, until the fonts have been asked for them.
+    unusual_letters: String,
+}
+
+enum Content {
+    Opening(Job<Opened>),
+    Failed(String),
+    Open(Box<dyn Document>),
+}
+
+enum Opened {
+    Image(Box<Image>),
+    /// A folder or zip file, and its several images.
+    Collection(PathBuf, Vec<PathBuf>),
+}
+
+impl Origin {
+    fn open(self, progress: &Progress) -> Result<Opened> {
+        let image = match self {
+            Self::Path(path) => match crate::image::collection::images_at(&path)?.as_slice() {
+                [only] => crate::open(only, progress)?,
+                several => return Ok(Opened::Collection(path, several.to_vec())),
+            },
+            Self::SampleDisc => Image::Disc(optical::sample::disc()),
+            Self::SampleFloppy => Image::Floppy(floppy::sample::disk()),
+        };
+        if let Image::Floppy(disk) = &image {
+            // The views would otherwise wait for this first look at the tracks.
+            disk.survey();
+        }
+        Ok(Opened::Image(image.into()))
+    }
+}
+
+impl Tab {
+    pub fn open(ctx: &Context, origin: Origin) -> Self {
+        let wanted = origin.clone();
+        let job = Job::start(ctx, move |progress| wanted.open(progress));
+        Self { origin, content: Content::Opening(job), unusual_letters: String::new() }
+    }
+
+    /// A tab on an image that is open already.
+    pub fn of(ctx: &Context, image: Image) -> Self {
+        let (origin, unusual_letters) = (Origin::Path(image.path().to_owned()), unusual_letters(&image));
+        Self { origin, content: content_for(ctx, image), unusual_letters }
+    }
+
+    pub fn title(&self) -> String {
+        self.name() + if self.has_unsaved_work() { " (edited)" } else { "" }
+    }
+
+    pub fn has_unsaved_work(&self) -> bool {
+        self.document().is_some_and(Document::has_unsaved_work)
+    }
+
+    pub fn name(&self) -> String {
+        match &self.origin {
+            Origin::Path(path) => printable(&name_of(path)).into_owned(),
+            Origin::SampleDisc => "Sample disc".into(),
+            Origin::SampleFloppy => "Sample floppy".into(),
+        }
+    }
+
+    pub fn document(&self) -> Option<&dyn Document> {
+        if let Content::Open(document) = &self.content { Some(&**document) } else { None }
+    }
+
+    pub fn document_mut(&mut self) -> Option<&mut dyn Document> {
+        if let Content::Open(document) = &mut self.content { Some(&mut **document) } else { None }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        matches!(self.content, Content::Failed(_))
+    }
+
+    /// True on the frame when the image has opened.
+    pub fn poll(&mut self, ctx: &Context, actions: &mut Actions) -> bool {
+        match &mut self.content {
+            Content::Opening(job) => {
+                self.content = match job.poll() {
+                    None => return false,
+                    Some(Ok(Opened::Image(image))) => {
+                        self.unusual_letters = unusual_letters(&image);
+                        content_for(ctx, *image)
+                    }
+                    Some(Ok(Opened::Collection(folder, images))) => {
+                        Content::Open(Box::new(Collection::new(ctx, folder, images)))
+                    }
+                    Some(Err(failure)) => Content::Failed(failure.to_string()),
+                };
+                return !self.has_failed();
+            }
+            Content::Open(document) => document.poll(ctx, actions),
+            Content::Failed(_) => {}
+        }
+        false
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
+        let (title, letters) = (self.title(), std::mem::take(&mut self.unusual_letters));
+        if !ui.fonts_mut(|fonts| fonts.has_glyphs(&crate::gui::widgets::style::body_font(), &letters)) {
+            actions.push(Notice::warning(MISSING_FONT));
+        }
+        match &mut self.content {
+            Content::Open(document) => document.show(ui, actions),
+            Content::Opening(job) => layout::message(ui, &format!("Opening {title}"), "", |ui| {
+                let size = vec2(300.0, 24.0);
+                let bar = |ui: &mut Ui| progress::show(ui, job.progress());
+                if ui.allocate_ui_with_layout(size, egui::Layout::right_to_left(egui::Align::Center), bar).inner {
+                    actions.push(Command::CloseTab);
+                }
+            }),
+            Content::Failed(cause) => layout::message(ui, &format!("{title} could not be opened"), cause, |ui| {
+                if ui.button("Try again").clicked() {
+                    actions.push(Action::Open(self.origin.clone()));
+                }
+                if ui.button("Open another image…").clicked() {
+                    actions.push(Command::Open);
+                }
+            }),
+        }
+    }
+
+    fn worst(&self) -> Option<Class> {
+        let worst = if self.has_failed() { Some(Class::Damage) } else { self.document()?.worst() };
+        worst.filter(|class| *class > Class::Note)
+    }
+}
+
+fn unusual_letters(image: &Image) -> String {
+    let mut texts = vec![name_of(image.path())];
+    if let Image::Disc(disc) = image {
+        let of_sessions = disc.sessions().iter().flat_map(|session| session.languages());
+        let languages = of_sessions.chain(disc.tracks().flat_map(|track| track.languages()));
+        texts.extend(languages.flat_map(|language| language.fields.values()).map(Into::into));
+    }
+    texts.concat().chars().filter(|letter| letter.is_alphabetic() && !letter.is_ascii()).collect()
+}
+
+fn content_for(ctx: &Context, image: Image) -> Content {
+    match image {
+        Image::Disc(disc) => Content::Open(Box::new(DiscDocument::new(ctx, disc))),
+        Image::Floppy(disk) => Content::Open(Box::new(FloppyDocument::new(ctx, disk))),
+        Image::Words(medium) => Content::Open(Box::new(crate::gui::words::WordsDocument::new(ctx, medium))),
+    }
+}
+
+pub(crate) fn show_row(ui: &mut Ui, tabs: &[Tab], active: usize, actions: &mut Actions) {
+    let row = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (position, tab) in tabs.iter().enumerate() {
+            let builder = UiBuilder::new().id_salt(position).sense(Sense::click());
+            let shown = ui.scope_builder(builder, |ui| show_tab(ui, tab, position == active));
+            shown.response.widget_info(|| WidgetInfo::selected(Role::Tab, true, position == active, tab.title()));
+            if shown.inner || shown.response.middle_clicked() {
+                actions.push(Action::Close(position));
+            } else if shown.response.clicked() {
+                actions.push(Action::Activate(position));
+            }
+            if let Origin::Path(path) = &tab.origin {
+                shown.response.on_hover_text(printable(&path.to_string_lossy()));
+            }
+        }
+    };
+    ScrollArea::horizontal().stick_to_right(true).show(ui, |ui| ui.horizontal(row));
+}
+
+/// True when its close button is clicked.
+fn show_tab(ui: &mut Ui, tab: &Tab, is_active: bool) -> bool {
+    let response = ui.response();
+    let fill = match (is_active, response.hovered() || response.has_focus()) {
+        (true, _) => ui.tint(Ink::Text, 0.13),
+        (false, true) => ui.tint(Ink::Text, 0.09),
+        (false, false) => egui::Color32::TRANSPARENT,
+    };
+    let frame =
+        Frame::new().fill(fill).corner_radius(RADIUS).inner_margin(Margin { left: 10, right: 4, top: 1, bottom: 1 });
+    let contents = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 6.0;
+        ui.set_max_width(280.0);
+        if let Some(class) = tab.worst() {
+            let badge = ui.allocate_exact_size(vec2(9.0, 9.0), Sense::hover()).0;
+            marks::paint_class(ui, badge.center(), 4.0, class);
+        }
+        let color = if is_active { ui.ink(Ink::Text) } else { ui.faint() };
+        let title =
+            ui.painter().layout_no_wrap(shortened(&tab.title()), crate::gui::widgets::style::body_font(), color);
+        ui.add(Label::new(title).selectable(false));
+        marks::close_button(ui, &format!("Close {}", tab.title())).clicked()
+    };
+    frame.show(ui, contents).inner
+}
+
+/// Keeps both ends of a long name, where discs of a set differ.
+fn shortened(title: &str) -> String {
+    const KEPT: usize = 17;
+    let letters: Vec<char> = title.chars().collect();
+    match letters.len().checked_sub(KEPT).filter(|tail| *tail > KEPT + 1) {
+        Some(tail) => letters[..KEPT].iter().chain(&['…']).chain(&letters[tail..]).collect(),
+        None => title.to_owned(),
+    }
+}

@@ -1,0 +1,141 @@
+//! The window as a whole: tabs, menus, dialogs and jobs.
+
+use std::fs;
+
+use egui::{Key, Modifiers};
+
+use super::action::Action;
+use super::commands::{self, Command, Direction};
+use super::notices::Notice;
+use super::saving::Save;
+use crate::ReportForm;
+use crate::gui::testing::Window;
+
+#[test]
+fn the_welcome_screen_opens_the_sample_which_verifies_itself() {
+    let mut window = Window::new();
+    window.settle();
+    window.click("Open the sample disc");
+    window.expect("SafeDisc");
+    window.expect("damaged sectors");
+    window.click("Close Sample disc");
+    window.expect("Or drop an image");
+}
+
+#[test]
+fn images_open_in_tabs_and_are_remembered() {
+    let mut window = Window::new().with_sample_disc();
+    fs::write(window.folder.path().join("song.bin"), vec![1; 10 * 2352]).unwrap();
+    let sheet = "FILE \"SONG.BIN\" BINARY\nTRACK 01 AUDIO\nINDEX 01 00:00:00\n";
+    fs::write(window.folder.path().join("song.cue"), sheet).unwrap();
+    window.choose(Command::Open);
+    window.answer_path("song.cue");
+    window.expect("CD, 1 session, 1 track");
+    window.press_shortcut(Command::Tab(Direction::Next));
+    window.expect("CD, 1 session, 3 tracks");
+    (0..2).for_each(|_| window.press_shortcut(Command::CloseTab));
+    window.click("song.cue");
+    window.expect("CD, 1 session, 1 track");
+}
+
+#[test]
+fn a_dropped_file_that_is_no_image_is_named_with_the_cause() {
+    #[derive(Debug)]
+    struct Dropped(std::path::PathBuf);
+    impl egui::DroppedFile for Dropped {
+        fn path(&self) -> &std::path::Path {
+            &self.0
+        }
+
+        fn bytes(&self) -> Result<Vec<u8>, String> {
+            fs::read(&self.0).map_err(|cause| cause.to_string())
+        }
+    }
+    let mut window = Window::new();
+    let path = window.folder.path().join("bad.cue");
+    fs::write(&path, "FILE \"bad.cue\" BINARY\nTRACK 01 MODE7/1\n").unwrap();
+    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path)));
+    window.settle();
+    window.expect("bad.cue could not be opened");
+    window.expect("line 2");
+}
+
+#[test]
+fn a_file_is_replaced_only_after_asking() {
+    let mut window = Window::new().with_sample_disc();
+    fs::write(window.folder.path().join("report.csv"), "old").unwrap();
+    for (answer, start) in [("Cancel", "old"), ("Replace", "first,last,kind")] {
+        window.choose(Command::ExportReport(ReportForm::Csv));
+        let path = window.answer_path("report.csv");
+        window.click(answer);
+        assert!(fs::read_to_string(path).unwrap().starts_with(start));
+    }
+}
+
+#[test]
+fn a_panic_in_a_job_is_shown_and_the_window_lives_on() {
+    let mut window = Window::new().with_sample_disc();
+    let save = Save::file("Break", "x".into(), |_, _| -> crate::Result<Notice> { panic!("planted") });
+    window.harness.state_mut().actions.push(Action::Save(save));
+    window.settle();
+    window.answer_path("x");
+    window.expect("stopped this job: planted");
+    window.go_to("16");
+    window.expect("LBA 16 · 00:02:16");
+}
+
+#[test]
+fn an_idle_window_asks_for_no_frames() {
+    let mut window = Window::new().with_sample_disc();
+    window.press_shortcut(Command::GoTo);
+    assert!(!window.wants_frame_within(3600.0), "{:?}", window.harness.ctx.repaint_causes());
+}
+
+#[test]
+fn help_lists_every_command_and_the_colours() {
+    let mut window = Window::new();
+    window.press(Modifiers::NONE, Key::F1);
+    commands::entries().for_each(|entry| window.expect(entry.label.trim_end_matches('…')));
+    window.expect("Protection: put there on purpose");
+    window.press(Modifiers::NONE, Key::Escape);
+    assert!(!window.words().contains("Protection: put there on purpose"));
+}
+
+#[test]
+fn no_two_commands_of_one_document_share_a_shortcut() {
+    let window = Window::new().with_sample_disc();
+    let is_offered =
+        |entry: &&commands::Entry| window.harness.state().offer(entry.command) != super::document::Offer::Hidden;
+    let offered: Vec<_> = commands::entries().filter(is_offered).collect();
+    for (position, entry) in offered.iter().enumerate() {
+        let twin = offered[..position].iter().find(|other| other.shortcut == entry.shortcut);
+        assert_eq!(twin.map(|twin| twin.label), None, "{}", entry.label);
+    }
+}
+
+#[test]
+fn a_folder_gives_a_table_of_verdicts_that_opens_each_image() {
+    let mut window = Window::new();
+    let folder = window.folder.path().join("shelf");
+    fs::create_dir(&folder).unwrap();
+    let destination = crate::Destination::new(folder.join("game.ccd"), crate::Existing::Keep);
+    crate::optical::sample::disc().save(&destination, crate::Arrangement::Together, &crate::Progress::new()).unwrap();
+    fs::write(folder.join("blank.adf"), vec![0; 901_120]).unwrap();
+    fs::write(folder.join("cut.nrg"), "x").unwrap();
+    window.press_shortcut(Command::OpenFolder);
+    window.answer_path("shelf");
+    window.expect("3 images: 1 sound, 1 damaged, 1 unreadable");
+    window.click("Hide the sound ones");
+    assert!(!window.words().contains("blank.adf"));
+    window.click("game.ccd");
+    window.expect("Verified 3,375 sectors");
+}
+
+#[test]
+fn the_menus_work_by_keys_alone() {
+    let mut window = Window::new();
+    for key in [Key::F10, Key::ArrowLeft, Key::ArrowUp, Key::Enter] {
+        window.press(Modifiers::NONE, key);
+    }
+    window.expect("Licence: MIT OR Apache-2.0");
+}

@@ -1,0 +1,47 @@
+//! The question before edits are dropped.
+
+use std::task::Poll;
+
+use egui::{Button, Context};
+
+use crate::gui::widgets::dialog;
+use crate::gui::widgets::style::Palette;
+use crate::present::palette::Ink;
+
+/// What the user asked to close.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Closing {
+    /// The one in front.
+    Tab,
+    Window,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Answer {
+    Save,
+    Discard,
+}
+
+/// `name` is that of the image with unsaved edits.
+pub fn ask(ctx: &Context, name: &str) -> Poll<Option<Answer>> {
+    dialog::show(ctx, "Save the changes?", |ui| {
+        ui.label(format!(
+            "The changes to {name} have not been saved. Saving writes a new image, and leaves the original as it is."
+        ));
+        dialog::button_row(ui, |ui| {
+            let save = ui.add(Button::new("Save as…").fill(ui.tint(Ink::Accent, 0.35)));
+            if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
+                save.request_focus();
+            }
+            let buttons = [
+                (save, Some(Answer::Save)),
+                (ui.button("Cancel"), None),
+                (ui.button("Discard changes"), Some(Answer::Discard)),
+            ];
+            buttons
+                .into_iter()
+                .find(|(button, _)| button.clicked())
+                .map_or(Poll::Pending, |(_, answer)| Poll::Ready(answer))
+        })
+    })
+}

@@ -1,0 +1,231 @@
+//! Editing, undoing and saving, worked by mouse and keys.
+
+use egui::{Event, ViewportCommand};
+
+use crate::gui::app::commands::{Checksum, Command};
+use crate::gui::disc::editing::NewPart;
+use crate::gui::testing::Window;
+use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
+use crate::optical::{Disc, Lba, SectorType, Span, TextField, TrackFlags, TrackMode};
+use crate::{Image, Progress};
+
+const EDITED: &str = "(edited)";
+
+fn sound_disc() -> Disc {
+    one_track_disc(TrackMode::Mode1, raw_fragment(&noise_sectors(SectorType::Mode1, Span::new(Lba(0), 20), 1)))
+}
+
+fn window() -> Window {
+    Window::new().with_image(Image::Disc(sound_disc()))
+}
+
+impl Window {
+    pub(in crate::gui) fn fill(&mut self, field: &str, text: &str) {
+        self.click(field);
+        self.type_text(text);
+    }
+
+    fn send(&mut self, event: Event) {
+        self.harness.event(event);
+        self.settle();
+    }
+
+    /// Saves as an archive, and opens that.
+    fn saved(&mut self, name: &str) -> Image {
+        self.press_shortcut(Command::SaveAs);
+        self.expect("Nothing is lost.");
+        self.click("Save…");
+        crate::open(self.answer_path(name), &Progress::new()).unwrap()
+    }
+
+    fn saved_disc(&mut self, name: &str) -> Disc {
+        self.saved(name).disc_for("this test").unwrap().clone()
+    }
+
+    fn says(&self, text: &str) -> bool {
+        self.words().contains(text)
+    }
+}
+
+#[test]
+fn findings_follow_typed_bytes_recomputing_undo_and_redo() {
+    let mut window = window();
+    window.go_to("0x1300");
+    window.choose(Command::EditBytes);
+    window.send(Event::Text("c0f".into()));
+    window.send(Event::Text("fee".into()));
+    assert!(["1 damaged sector", "Changed", EDITED].iter().all(|text| window.says(text)), "{}", window.words());
+    window.choose(Command::Recompute(Checksum::EdcAndEcc));
+    assert!(!window.says("damaged sector"));
+    window.press_shortcut(Command::Undo);
+    window.expect("1 damaged sector");
+    (0..3).for_each(|_| window.press_shortcut(Command::Undo));
+    assert!(!window.says("damaged sector") && !window.says(EDITED));
+    (0..4).for_each(|_| window.press_shortcut(Command::Redo));
+    let sector = window.saved_disc("a.ssx").sector(Lba(2)).unwrap();
+    let mut expected = sound_disc().sector(Lba(2)).unwrap().data().to_vec();
+    expected[0x1300 - 2 * 2352 - 16..][..3].copy_from_slice(&[0xC0, 0xFF, 0xEE]);
+    assert!(sector.data() == expected && sector.failures().is_empty() && !window.says(EDITED));
+}
+
+#[test]
+fn pasted_bytes_run_on_into_the_next_sector_and_other_text_is_refused() {
+    let mut window = window();
+    window.go_to("0x92F");
+    window.press_shortcut(Command::EditBytes);
+    window.send(Event::Paste("no hex".into()));
+    assert!(window.says("only pairs of hex digits") && !window.says(EDITED));
+    window.send(Event::Paste("AB\nCD".into()));
+    let disc = window.saved_disc("a.ssx");
+    assert_eq!([(0, 2351), (1, 0)].map(|(lba, at)| disc.sector(Lba(lba)).unwrap().main()[at]), [0xAB, 0xCD]);
+}
+
+#[test]
+fn a_track_takes_only_possible_properties() {
+    let mut window = window();
+    window.click("Track 1");
+    window.press_shortcut(Command::EditProperties);
+    window.fill("ISRC", "nonsense");
+    window.expect("An ISRC has five capital letters");
+    window.type_text("zzabc2600001");
+    window.click("Copy permitted");
+    window.fill("More indices", "5, 9");
+    window.click("Add a language");
+    window.fill("Title", "First");
+    window.click("Apply");
+    window.expect("Mode 1 · First");
+    let disc = window.saved_disc("a.ssx");
+    let track = disc.track(1).unwrap();
+    assert_eq!((track.isrc(), track.flags()), (Some("ZZABC2600001"), TrackFlags::DATA | TrackFlags::COPY_PERMITTED));
+    assert_eq!((&track.indices[..], track.languages()[0].fields[&TextField::Title].as_str()), (&[5, 9][..], "First"));
+}
+
+#[test]
+fn the_disc_and_a_session_are_edited() {
+    let mut window = window();
+    window.press_shortcut(Command::EditProperties);
+    window.fill("First track", "4");
+    window.click("The disc has a data position measurement");
+    window.fill("Angles", "100 201");
+    window.click("Apply");
+    window.click("Session 1");
+    window.click("Edit properties…");
+    window.fill("Catalogue", "0123456789012");
+    window.click("Apply");
+    let disc = window.saved_disc("a.ssx");
+    assert_eq!((disc.first_track, disc.sessions()[0].catalog()), (4, Some("0123456789012")));
+    assert_eq!(disc.dpm().unwrap().angles, [100, 201]);
+}
+
+#[test]
+fn parts_are_added_and_removed() {
+    let mut window = window();
+    std::fs::write(window.folder.path().join("song.bin"), [7; 3 * 2352]).unwrap();
+    window.choose(Command::Add(NewPart::Track));
+    ["Audio", "From a file", "Choose…"].into_iter().for_each(|name| window.click(name));
+    window.answer_path("song.bin");
+    window.click("Apply");
+    window.choose(Command::Add(NewPart::Session));
+    window.click("Apply");
+    window.go_to("10");
+    for command in [Command::AddIndex, Command::AppendSector, Command::Add(NewPart::Fragment)] {
+        window.press_shortcut(command);
+    }
+    window.click("Apply");
+    let layout = |disc: Disc| disc.tracks().map(|track| (track.start().0, track.body().len())).collect::<Vec<_>>();
+    assert_eq!(layout(window.saved_disc("a.ssx")), [(0, 321), (471, 3), (11_874, 300)]);
+    window.click("Track 1");
+    window.choose(Command::Remove);
+    assert_eq!(layout(window.saved_disc("b.ssx")), [(0, 3), (11_403, 300)]);
+}
+
+#[test]
+fn an_audio_file_becomes_an_audio_track_without_its_header() {
+    let (mut window, samples) = (window(), [1, 2, 3, 4].repeat(1000));
+    std::fs::write(window.folder.path().join("song.flac"), crate::source::specimens::flac(&samples)).unwrap();
+    window.choose(Command::Add(NewPart::Track));
+    ["From a file", "Choose…"].into_iter().for_each(|name| window.click(name));
+    window.answer_path("song.flac");
+    window.expect("2 sectors of audio");
+    window.click("Apply");
+    let disc = window.saved_disc("a.ssx");
+    let track = disc.track(2).unwrap();
+    let stored: Vec<_> = disc.sectors(track.body()).flat_map(|sector| sector.unwrap().main().to_vec()).collect();
+    assert!(track.mode() == crate::optical::TrackMode::Audio && stored == [samples, vec![0; 704]].concat());
+}
+
+#[test]
+fn notes_go_on_any_level_and_their_loss_is_shown_before_saving() {
+    let mut window = window();
+    window.go_to("7");
+    window.choose(Command::Notes);
+    window.fill("Remarks", "A scratch");
+    window.click("Session 1");
+    window.fill("Author", "A. Curator");
+    window.click("Apply");
+    window.expect("A scratch");
+    let disc = window.saved_disc("a.ssx");
+    assert_eq!(
+        (&*disc.sector_notes(Lba(7))[0].text, &*disc.sessions()[0].notes()[0].author),
+        ("A scratch", "A. Curator")
+    );
+    window.choose(Command::SaveAs);
+    window.click("CUE/BIN");
+    window.expect("Notes, and anything else");
+}
+
+#[test]
+fn a_disc_is_saved_split_and_only_in_the_format_that_was_shown() {
+    let mut window = Window::new().with_sample_disc();
+    for name in ["a.iso", "a.cue"] {
+        window.choose(Command::SaveAs);
+        window.click("CUE/BIN");
+        window.expect("The subchannel");
+        window.click("One data file for each track");
+        window.click("Save…");
+        window.answer_path(name);
+    }
+    window.expect("must end in .cue");
+    assert_eq!(["a.iso", "a (Track 3).bin"].map(|name| window.folder.path().join(name).exists()), [false, true]);
+}
+
+#[test]
+fn unsaved_work_is_not_dropped_without_a_question() {
+    let mut window = window();
+    window.press_shortcut(Command::AppendSector);
+    window.press_shortcut(Command::CloseTab);
+    window.click("Cancel");
+    window.expect(EDITED);
+    window
+        .harness
+        .input_mut()
+        .viewports
+        .entry(egui::ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(egui::ViewportEvent::Close);
+    window.harness.step();
+    let mut commands = window.harness.output().viewport_output.values().flat_map(|output| &output.commands);
+    assert!(commands.any(|command| *command == ViewportCommand::CancelClose));
+    window.settle();
+    window.click("Save as…");
+    window.expect("Save as a new image");
+    window.click("Cancel");
+    window.press_shortcut(Command::CloseTab);
+    window.click("Discard changes");
+    assert!(window.harness.state().document().is_none());
+}
+
+#[test]
+fn nine_bit_words_show_in_octal_and_take_notes() {
+    let mut window =
+        Window::new().with_file(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/archives/version-1-words.ssx").into());
+    window.expect("9-bit words");
+    window.go_to("0/7/1");
+    window.expect("777 400 001");
+    window.choose(Command::Notes);
+    window.click("Medium");
+    window.fill("Label", "Pack 4");
+    window.click("Apply");
+    assert_eq!(window.saved("a.ssx").notes()[0].label, "Pack 4");
+}

@@ -1,0 +1,210 @@
+//! A folder of images: a table of their verdicts, from which each can be opened.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, channel};
+
+use egui::{Align, CentralPanel, Context, Id, Key, Label, Layout, RichText, Role, Sense, Ui, WidgetInfo, vec2};
+use egui_extras::{Column, TableBuilder, TableRow};
+
+use crate::base::paths::name_of;
+use crate::gui::app::action::{Action, Actions};
+use crate::gui::app::commands::Command;
+use crate::gui::app::document::{Document, Offer};
+use crate::gui::app::tabs::Origin;
+use crate::gui::jobs::{self, Job};
+use crate::gui::widgets::style::Palette;
+use crate::gui::widgets::{focus, layout, marks, progress, rows};
+use crate::present::palette::Ink;
+use crate::present::text::{counted, grouped, printable};
+use crate::{Class, Progress, Result};
+
+const ROW_HEIGHT: f32 = 26.0;
+
+pub(crate) struct Collection {
+    folder: PathBuf,
+    images: Vec<PathBuf>,
+    /// Of the first images; the job works on the next.
+    outcomes: Vec<Result<Verified, String>>,
+    job: Option<Job<()>>,
+    arriving: Option<Receiver<Result<Verified, String>>>,
+    hides_sound: bool,
+    /// The row that the keys move from.
+    current: usize,
+}
+
+struct Verified {
+    medium: String,
+    verdict: String,
+    worst: Option<Class>,
+}
+
+fn verify(path: &Path, progress: &Progress) -> Result<Verified> {
+    let image = crate::open(path, progress)?;
+    let report = image.verify(progress)?;
+    Ok(Verified { medium: image.headline(), verdict: report.verdict(), worst: report.worst() })
+}
+
+impl Collection {
+    pub fn new(ctx: &Context, folder: PathBuf, images: Vec<PathBuf>) -> Self {
+        let mut collection =
+            Self { folder, images, outcomes: Vec::new(), job: None, arriving: None, hides_sound: false, current: 0 };
+        collection.verify_the_rest(ctx);
+        collection
+    }
+
+    /// One image at a time, which keeps a slow drive reading in order.
+    fn verify_the_rest(&mut self, ctx: &Context) {
+        let (rest, (sender, arriving)) = (self.images[self.outcomes.len()..].to_vec(), channel());
+        let work = move |progress: &Progress| {
+            for path in rest {
+                let outcome = jobs::caught(|| verify(&path, progress)).map_err(|failure| failure.to_string());
+                progress.advance(0)?;
+                // Nobody listens once the job is dropped, which also cancels it.
+                let _ = sender.send(outcome);
+            }
+            Ok(())
+        };
+        (self.job, self.arriving) = (Some(Job::start(ctx, work)), Some(arriving));
+    }
+
+    fn is_sound(&self, image: usize) -> bool {
+        matches!(self.outcomes.get(image), Some(Ok(verified)) if verified.worst < Some(Class::Damage))
+    }
+
+    fn summary(&self) -> String {
+        let sound = (0..self.outcomes.len()).filter(|image| self.is_sound(*image)).count();
+        let unreadable = self.outcomes.iter().filter(|outcome| outcome.is_err()).count();
+        let (damaged, waiting) = (self.outcomes.len() - sound - unreadable, self.images.len() - self.outcomes.len());
+        let counts =
+            [(sound, "sound"), (damaged, "damaged"), (unreadable, "unreadable"), (waiting, "not verified yet")];
+        let counts = counts.iter().filter(|(count, _)| *count > 0);
+        let counts: Vec<_> = counts.map(|(count, state)| format!("{} {state}", grouped(*count as u64))).collect();
+        format!("{}: {}", counted(self.images.len(), "image"), counts.join(", "))
+    }
+
+    fn show_heading(&mut self, ui: &mut Ui, actions: &mut Actions) {
+        let summary = self.summary();
+        let controls = |ui: &mut Ui| {
+            ui.checkbox(&mut self.hides_sound, "Hide the sound ones");
+            if self.job.as_ref().is_some_and(|job| progress::show(ui, job.progress())) {
+                actions.push(Command::StopVerifying);
+            }
+            if self.job.is_none() && self.outcomes.len() < self.images.len() && ui.button("Go on").clicked() {
+                actions.push(Command::Verify);
+            }
+        };
+        egui::Sides::new().height(34.0).shrink_left().truncate().show(ui, |ui| ui.heading(summary), controls);
+    }
+
+    /// The image that is to be opened.
+    fn show_table(&mut self, ui: &mut Ui) -> Option<usize> {
+        let shown: Vec<_> =
+            (0..self.images.len()).filter(|image| !(self.hides_sound && self.is_sound(*image))).collect();
+        let whole = ui.interact(ui.available_rect_before_wrap(), Id::unique("collection"), Sense::FOCUSABLE);
+        whole.widget_info(|| WidgetInfo::labeled(Role::Table, true, "Images"));
+        let has_focus = focus::pane(ui, &whole);
+        let steps = has_focus.then(|| rows::key_steps(ui, 15)).flatten();
+        let moved = (self.current as u64).saturating_add_signed(steps.unwrap_or(0));
+        self.current = moved.min(shown.len().saturating_sub(1) as u64) as usize;
+        let mut opened = (has_focus && ui.input(|input| input.key_pressed(Key::Enter))).then_some(self.current);
+        ui.style_mut().interaction.selectable_labels = false;
+        let width = ui.available_width();
+        let mut table = TableBuilder::new(ui).striped(true).sense(Sense::CLICK).auto_shrink(false);
+        for column in [Column::initial(width * 0.3), Column::initial(width * 0.22)] {
+            table = table.column(column.at_least(80.0).resizable(true).clip(true));
+        }
+        table = table.column(Column::remainder().clip(true)).cell_layout(Layout::left_to_right(Align::Center));
+        if steps.is_some() {
+            table = table.scroll_to_row(self.current, None);
+        }
+        let titles = |mut row: TableRow| {
+            ["Image", "Medium", "Verdict"].iter().for_each(|title| _ = row.col(|ui| layout::caption(ui, title)));
+        };
+        table.header(ROW_HEIGHT, titles).body(|body| {
+            body.rows(ROW_HEIGHT, shown.len(), |mut row| {
+                let position = row.index();
+                row.set_selected(has_focus && position == self.current);
+                self.show_row(&mut row, shown[position]);
+                if row.response().on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
+                    opened = Some(position);
+                }
+            });
+        });
+        self.current = opened.unwrap_or(self.current);
+        shown.get(opened?).copied()
+    }
+
+    fn show_row(&self, row: &mut TableRow, image: usize) {
+        let (path, outcome) = (&self.images[image], self.outcomes.get(image));
+        let write = |ui: &mut Ui, text: &str, color| {
+            ui.add(Label::new(RichText::new(printable(text)).color(color)).truncate());
+        };
+        let name = path.strip_prefix(&self.folder).map_or(name_of(path), Path::to_string_lossy);
+        row.col(|ui| write(ui, &name, ui.ink(Ink::Text)));
+        row.col(|ui| {
+            write(ui, outcome.and_then(|outcome| outcome.as_ref().ok()).map_or("", |ok| &ok.medium), ui.faint())
+        });
+        row.col(|ui| {
+            let badge = ui.allocate_exact_size(vec2(12.0, 12.0), Sense::hover()).0.center();
+            match outcome {
+                Some(Ok(Verified { verdict, worst, .. })) => {
+                    match worst.filter(|class| *class > Class::Note) {
+                        Some(class) => marks::paint_class(ui, badge, 4.5, class),
+                        None => marks::paint_tick(ui, badge, 4.5),
+                    }
+                    write(ui, verdict, ui.ink(Ink::Text));
+                }
+                Some(Err(cause)) => {
+                    marks::paint_class(ui, badge, 4.5, Class::Damage);
+                    let cause = cause.strip_prefix(&format!("{}: ", path.display())).unwrap_or(cause);
+                    write(ui, &format!("Unreadable: {cause}"), ui.ink(Ink::Finding(Class::Damage)));
+                }
+                None if image == self.outcomes.len() && self.job.is_some() => write(ui, "Verifying…", ui.faint()),
+                None => write(ui, "Not verified yet", ui.faint()),
+            }
+        });
+    }
+}
+
+impl Document for Collection {
+    fn poll(&mut self, _: &Context, _: &mut Actions) {
+        Job::take(&mut self.job);
+        self.outcomes.extend(self.arriving.iter().flat_map(Receiver::try_iter));
+    }
+
+    fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
+        CentralPanel::no_frame().frame(layout::ground(ui).inner_margin(vec2(16.0, 8.0))).show(ui, |ui| {
+            self.show_heading(ui, actions);
+            if let Some(image) = self.show_table(ui) {
+                actions.push(Action::Open(Origin::Path(self.images[image].clone())));
+            }
+        });
+    }
+
+    fn offer(&self, command: Command) -> Offer {
+        match command {
+            Command::Verify => Offer::unless(self.job.is_some().then_some("The verifier is running")),
+            Command::StopVerifying => Offer::unless(self.job.is_none().then_some("The verifier is not running")),
+            _ => Offer::Hidden,
+        }
+    }
+
+    fn run(&mut self, command: Command, ctx: &Context, _: &mut Actions) {
+        if command == Command::StopVerifying {
+            (self.job, self.arriving) = (None, None);
+            return;
+        }
+        if self.outcomes.len() == self.images.len() {
+            self.outcomes.clear();
+        }
+        self.verify_the_rest(ctx);
+    }
+
+    fn status(&self) -> String {
+        format!("{}   ·   Click an image to open it", printable(&self.folder.to_string_lossy()))
+    }
+
+    fn worst(&self) -> Option<Class> {
+        self.outcomes.iter().filter_map(|outcome| outcome.as_ref().map_or(Some(Class::Damage), |ok| ok.worst)).max()
+    }
+}

@@ -1,0 +1,103 @@
+//! Changing an image in the window: its history, the dialogs that change it, and saving it under a new name.
+
+pub(crate) mod fields;
+pub(crate) mod form;
+mod history;
+mod notes;
+mod save_as;
+
+use std::task::Poll;
+
+use egui::{Context, Ui};
+
+use crate::Image;
+use crate::gui::app::action::Actions;
+use crate::gui::app::commands::Command;
+use crate::gui::app::document::Offer;
+use crate::gui::app::notices::Notice;
+pub(crate) use form::{Form, Problem};
+pub(crate) use history::Change;
+use history::History;
+pub(crate) use notes::NotePlace;
+use save_as::SaveAs;
+
+/// What every kind of image has of editing: undo, notes and Save as.
+pub(crate) struct Editor {
+    history: History,
+    form: Option<Box<dyn Form>>,
+    save_as: Option<SaveAs>,
+}
+
+impl Editor {
+    pub fn new(image: Image) -> Self {
+        Self { history: History::new(image), form: None, save_as: None }
+    }
+
+    pub fn has_unsaved_work(&self) -> bool {
+        !self.history.is_saved()
+    }
+
+    /// Makes `image` the current one. `name` is what Undo calls the step.
+    pub fn record(&mut self, name: impl Into<String>, image: Image) {
+        self.history.push(name.into(), image, Change::Content);
+    }
+
+    /// As [`record`](Self::record), as the second half of the latest step.
+    pub fn amend(&mut self, image: Image) {
+        self.history.amend(image);
+    }
+
+    /// The current image, once after each change, with how far it differs from the one given before.
+    pub fn take_change(&mut self) -> Option<(Image, Change)> {
+        self.history.take_change()
+    }
+
+    /// Reads the image another way from now on, with nothing to undo or to save.
+    pub fn reinterpret(&mut self, change: impl Fn(&Image) -> Image) {
+        self.history.reinterpret(change);
+    }
+
+    pub fn ask(&mut self, form: impl Form + 'static) {
+        self.form = Some(Box::new(form));
+    }
+
+    pub fn offer(&self, command: Command) -> Offer {
+        match command {
+            Command::SaveAs | Command::Notes => Offer::Enabled,
+            Command::Undo => Offer::unless((!self.history.can_undo()).then_some("There is nothing to undo")),
+            Command::Redo => Offer::unless((!self.history.can_redo()).then_some("There is nothing to redo")),
+            _ => Offer::Hidden,
+        }
+    }
+
+    /// `places` are the parts around the selection that can have notes, from the medium inward.
+    pub fn run(&mut self, command: Command, places: Vec<NotePlace>, actions: &mut Actions) {
+        match command {
+            Command::SaveAs => self.save_as = Some(SaveAs::new(self.history.image())),
+            Command::Notes => self.ask(notes::Notes::new(self.history.image(), places)),
+            Command::Undo => actions.push(Notice::done(format!("Undone: {}", self.history.undo()))),
+            Command::Redo => actions.push(Notice::done(format!("Redone: {}", self.history.redo()))),
+            _ => {}
+        }
+    }
+
+    pub fn show_dialogs(&mut self, ctx: &Context, actions: &mut Actions) {
+        if let Some(mut asked) = self.form.take() {
+            match form::show(ctx, &mut *asked, self.history.image()) {
+                Poll::Pending => self.form = Some(asked),
+                Poll::Ready(Some(image)) => self.history.push(asked.title(), image, asked.change()),
+                Poll::Ready(None) => {}
+            }
+        }
+        if let Some(Poll::Ready(save)) = self.save_as.as_mut().map(|dialog| dialog.show(ctx, &self.history)) {
+            self.save_as = None;
+            save.into_iter().for_each(|save| actions.push(save));
+        }
+    }
+}
+
+/// A row of buttons for commands, below the details of what they change.
+pub(crate) fn show_buttons(ui: &mut Ui, commands: &[Command]) -> Option<Command> {
+    let button = |ui: &mut Ui, command: Command| ui.button(command.label()).on_hover_text(command.keys(ui)).clicked();
+    ui.horizontal_wrapped(|ui| commands.iter().copied().filter(|command| button(ui, *command)).last()).inner
+}

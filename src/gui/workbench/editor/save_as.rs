@@ -1,0 +1,152 @@
+//! Save as: choose a format, see what it cannot hold, and then name the file.
+
+use std::task::Poll;
+
+use egui::{Context, Label, ScrollArea, Sense, Ui, vec2};
+
+use super::form::show_problem;
+use super::history::History;
+use crate::base::saving::OutputFormat;
+use crate::gui::app::notices::Notice;
+use crate::gui::app::saving::{Save, beside, wrote};
+use crate::gui::jobs::{Failure, Job};
+use crate::gui::widgets::{dialog, layout, marks};
+use crate::present::text::{counted, printable};
+use crate::{Arrangement, Class, Destination, Error, Existing, Image};
+
+const WIDTH: f32 = 680.0;
+const LIST_WIDTH: f32 = 270.0;
+const HEIGHT: f32 = 250.0;
+
+pub(crate) struct SaveAs {
+    formats: Vec<OutputFormat>,
+    chosen: usize,
+    takes_option: bool,
+    /// For the chosen format: what it cannot hold, or why it cannot take the image.
+    losses: Option<Result<Vec<String>, String>>,
+    looking: Option<Job<Vec<String>>>,
+}
+
+impl SaveAs {
+    /// Starts on the archive, which loses nothing.
+    pub fn new(image: &Image) -> Self {
+        let mut formats = image.formats();
+        formats.rotate_right(1);
+        Self { formats, chosen: 0, takes_option: false, losses: None, looking: None }
+    }
+
+    pub fn show(&mut self, ctx: &Context, history: &History) -> Poll<Option<Save>> {
+        self.look(ctx, history.image());
+        let answer = dialog::show(ctx, "Save as a new image", |ui| {
+            ui.set_width(WIDTH);
+            ui.horizontal_top(|ui| {
+                column(ui, LIST_WIDTH, "Format", |ui| self.show_formats(ui));
+                ui.add_space(8.0);
+                column(ui, ui.available_width(), "What it cannot hold", |ui| self.show_losses(ui));
+            });
+            self.show_option(ui);
+            dialog::buttons(ui, "Save…", (!matches!(self.losses, Some(Ok(_)))).then_some(""))
+        });
+        answer.map(|answer| answer.map(|()| self.save(history)))
+    }
+
+    fn look(&mut self, ctx: &Context, image: &Image) {
+        if let Some(outcome) = Job::take(&mut self.looking) {
+            self.losses = Some(outcome.map_err(|failure| match failure {
+                // No file has been named yet.
+                Failure::Error(Error::Refused { cause, .. }) => cause,
+                other => other.to_string(),
+            }));
+        }
+        if self.losses.is_none() && self.looking.is_none() {
+            let (image, name) = (image.clone(), format!("new.{}", self.formats[self.chosen].extension));
+            let destination = Destination::new(name, Existing::Keep);
+            self.looking = Some(Job::start(ctx, move |progress| image.losses(&destination, progress)));
+        }
+    }
+
+    fn show_formats(&mut self, ui: &mut Ui) {
+        for (position, format) in self.formats.iter().enumerate() {
+            let name = format!("{} (.{})", format.name, format.extension);
+            let choice = ui.radio_value(&mut self.chosen, position, name);
+            if choice.gained_focus() {
+                choice.scroll_to_me(None);
+            }
+            if choice.changed() {
+                (self.losses, self.looking, self.takes_option) = (None, None, false);
+                ui.request_repaint();
+            }
+        }
+    }
+
+    fn show_losses(&self, ui: &mut Ui) {
+        match &self.losses {
+            None => _ = ui.weak("Looking…"),
+            Some(Err(cause)) => show_problem(ui, cause),
+            Some(Ok(losses)) if losses.is_empty() => marked(ui, None, "Nothing is lost."),
+            Some(Ok(losses)) => losses.iter().for_each(|loss| marked(ui, Some(Class::Note), loss)),
+        }
+    }
+
+    fn show_option(&mut self, ui: &mut Ui) {
+        ui.separator();
+        let label = match self.formats[self.chosen].option {
+            Some(Arrangement::Split) => "One data file for each track, as Redump keeps discs",
+            Some(_) => "Keep the user data in a plain image beside it (sidecar)",
+            None => {
+                ui.allocate_space(vec2(0.0, ui.spacing().interact_size.y));
+                return;
+            }
+        };
+        ui.checkbox(&mut self.takes_option, label);
+    }
+
+    fn save(&self, history: &History) -> Save {
+        let (format, image, receipt) = (self.formats[self.chosen], history.image().clone(), history.receipt());
+        let arrangement = format.option.filter(|_| self.takes_option).unwrap_or_default();
+        let addition = if format.is_supplement { "" } else { " copy" };
+        let suggestion = beside(image.path(), addition, format.extension);
+        Save::file(format!("Save as {}", format.name), suggestion, move |destination, progress| {
+            // Another extension would choose a format whose losses were never shown.
+            if destination.extension() != format.extension {
+                let cause = format!("was not written, as the name of this format must end in .{}", format.extension);
+                return Err(Error::refused(destination.path(), cause));
+            }
+            let saved = image.save(destination, arrangement, progress)?;
+            if !format.is_supplement {
+                receipt();
+            }
+            let done = match saved.files.len() {
+                0 | 1 => wrote(destination),
+                files => format!("{} and {} beside it", wrote(destination), counted(files - 1, "file")),
+            };
+            let remarks = [saved.damage, saved.warnings].concat();
+            Ok(if remarks.is_empty() {
+                Notice::done(done)
+            } else {
+                Notice::warning(format!("{done}. {}", crate::present::text::listed(remarks, 3)))
+            })
+        })
+    }
+}
+
+fn column(ui: &mut Ui, width: f32, caption: &str, contents: impl FnOnce(&mut Ui)) {
+    ui.vertical(|ui| {
+        ui.set_width(width);
+        layout::caption(ui, caption);
+        let area = ScrollArea::vertical().id_salt(caption).max_height(HEIGHT).min_scrolled_height(HEIGHT);
+        area.auto_shrink(false).show(ui, contents);
+    });
+}
+
+/// A line behind the mark of a class, or behind a tick.
+fn marked(ui: &mut Ui, class: Option<Class>, text: &str) {
+    ui.horizontal_top(|ui| {
+        let badge = ui.allocate_exact_size(vec2(10.0, 16.0), Sense::hover()).0.center();
+        match class {
+            Some(class) => marks::paint_class(ui, badge, 4.0, class),
+            None => marks::paint_tick(ui, badge, 5.0),
+        }
+        ui.add(Label::new(printable(text)).wrap());
+    });
+}
