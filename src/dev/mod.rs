@@ -5,3 +5,5 @@ pub mod benchmarking;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+#[cfg(test)]
+pub(crate) mod peers;

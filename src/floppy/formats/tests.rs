@@ -4,6 +4,7 @@ use std::process::Command;
 use fastrand::Rng;
 
 use super::open_bytes;
+use crate::dev::peers;
 use crate::floppy::Encoding::{AmigaMfm, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
 use crate::floppy::sample::specimens;
 use crate::floppy::testing::*;
@@ -283,7 +284,8 @@ fn floptool_reads_our_woz_and_g64_to_the_same_sectors() {
         let disk = disk_of(side(encoding).iter().map(|cells| capture(cells, STEADY, 1, &mut random)));
         let [input, output] = [ours, plain].map(|extension| folder.path().join(format!("a.{extension}")));
         std::fs::write(&input, converted(&disk, &format!("a.{ours}"))).unwrap();
-        let Ok(run) = Command::new("floptool").args(["flopconvert", ours, theirs]).args([&input, &output]).output()
+        let Some(run) =
+            peers::run(Command::new("floptool").args(["flopconvert", ours, theirs]).args([&input, &output]))
         else {
             return;
         };

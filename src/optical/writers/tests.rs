@@ -3,6 +3,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+use crate::dev::peers;
 use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
 use crate::optical::{
     Disc, Fragment, Language, Lba, Medium, Parts, RAW_SIZE, SectorType, Session, Span, Stream, TextField, Track,
@@ -54,7 +55,7 @@ fn losses(disc: &Disc, name: &str) -> String {
 /// What a peer prints, or `None` where it is not installed.
 fn peer(folder: &TempDir, command: &str) -> Option<String> {
     let mut words = command.split(' ');
-    let done = Command::new(words.next()?).args(words).current_dir(folder.path()).output().ok()?;
+    let done = peers::run(Command::new(words.next()?).args(words).current_dir(folder.path()))?;
     assert!(done.status.success(), "{command}: {}", String::from_utf8_lossy(&done.stderr));
     Some(String::from_utf8_lossy(&done.stdout).into_owned())
 }
