@@ -7,6 +7,7 @@ pub(crate) mod codes;
 mod compare;
 pub(crate) mod describe;
 pub(crate) mod edit;
+mod evidence;
 pub(crate) mod filesystem;
 pub(crate) mod formats;
 mod hashes;

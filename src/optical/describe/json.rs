@@ -2,7 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::optical::{Coding, Disc, Fragment, FragmentKind, Language, Sector, Session, Span, Stream, Track, TrackMode};
+use crate::optical::{
+    Coding, Disc, Fragment, FragmentKind, Language, Sector, SectorType, Session, SessionType, Span, Stream, Track,
+    TrackMode,
+};
 use crate::present::text::hex;
 
 impl Disc {
@@ -30,7 +33,7 @@ impl Disc {
             "msf": self.medium.has_cd_sectors().then(|| lba.msf().to_string()),
             "track": track.map(Track::number),
             "index": track.map(|track| track.index_at(lba)),
-            "type": sector.sector_type().name(),
+            "type": sector_type_id(sector.sector_type()),
             "stored": stored.collect::<Value>(),
             "checked": outcome.checked,
             "failed": outcome.failed,
@@ -43,10 +46,32 @@ impl Disc {
     }
 }
 
+/// These ids are promised, whereas the names for people may be reworded.
+fn sector_type_id(sector_type: SectorType) -> &'static str {
+    match sector_type {
+        SectorType::Audio => "Audio",
+        SectorType::Mode0 => "Mode 0",
+        SectorType::Mode1 => "Mode 1",
+        SectorType::Mode2Formless => "Mode 2 formless",
+        SectorType::Mode2Form1 => "Mode 2 Form 1",
+        SectorType::Mode2Form2 => "Mode 2 Form 2",
+        SectorType::Block => "Data block",
+    }
+}
+
+fn session_type_id(session_type: SessionType) -> &'static str {
+    match session_type {
+        SessionType::CdDa => "CD-DA",
+        SessionType::CdRom => "CD-ROM",
+        SessionType::CdI => "CD-i",
+        SessionType::CdRomXa => "CD-ROM XA",
+    }
+}
+
 fn session(session: &Session) -> Value {
     json!({
         "number": session.number(),
-        "type": session.session_type().name(),
+        "type": session_type_id(session.session_type()),
         "catalog": session.catalog(),
         "lead_out": session.lead_out(),
         "text": first_text(session.languages()),

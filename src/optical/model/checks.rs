@@ -39,30 +39,55 @@ pub enum Check {
 }
 
 impl Check {
-    /// Each check with its name in JSON and its name for people, in the order of the variants.
-    const NAMES: [(Self, &str, &str); 12] = [
-        (Self::Missing, "missing", "Missing"),
-        (Self::Fill, "fill", "Fill"),
-        (Self::Sync, "sync", "Sync"),
-        (Self::Address, "address", "Address"),
-        (Self::Mode, "mode", "Mode"),
-        (Self::Subheader, "subheader", "Subheader"),
-        (Self::Edc, "edc", "EDC"),
-        (Self::EccP, "ecc_p", "P parity"),
-        (Self::EccQ, "ecc_q", "Q parity"),
-        (Self::C2, "c2", "C2"),
-        (Self::QCrc, "q_crc", "Q CRC"),
-        (Self::QAddress, "q_address", "Q address"),
+    const ALL: [Self; 12] = [
+        Self::Missing,
+        Self::Fill,
+        Self::Sync,
+        Self::Address,
+        Self::Mode,
+        Self::Subheader,
+        Self::Edc,
+        Self::EccP,
+        Self::EccQ,
+        Self::C2,
+        Self::QCrc,
+        Self::QAddress,
     ];
 
     /// The name in JSON, such as `ecc_p`.
     pub fn id(self) -> &'static str {
-        Self::NAMES[self as usize].1
+        match self {
+            Self::Missing => "missing",
+            Self::Fill => "fill",
+            Self::Sync => "sync",
+            Self::Address => "address",
+            Self::Mode => "mode",
+            Self::Subheader => "subheader",
+            Self::Edc => "edc",
+            Self::EccP => "ecc_p",
+            Self::EccQ => "ecc_q",
+            Self::C2 => "c2",
+            Self::QCrc => "q_crc",
+            Self::QAddress => "q_address",
+        }
     }
 
     /// The name for people.
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize].2
+        match self {
+            Self::Missing => "Missing",
+            Self::Fill => "Fill",
+            Self::Sync => "Sync",
+            Self::Address => "Address",
+            Self::Mode => "Mode",
+            Self::Subheader => "Subheader",
+            Self::Edc => "EDC",
+            Self::EccP => "P parity",
+            Self::EccQ => "Q parity",
+            Self::C2 => "C2",
+            Self::QCrc => "Q CRC",
+            Self::QAddress => "Q address",
+        }
     }
 }
 
@@ -80,7 +105,7 @@ impl Checks {
     /// No check.
     pub const NONE: Self = Self(0);
     /// Every check.
-    pub const ALL: Self = Self((1 << Check::NAMES.len()) - 1);
+    pub const ALL: Self = Self::of(&Check::ALL);
     /// The checks on the subchannel.
     pub const SUBCHANNEL: Self = Self::of(&[Check::QCrc, Check::QAddress]);
 
@@ -119,7 +144,7 @@ impl Checks {
 
     /// The checks, in order.
     pub fn iter(self) -> impl Iterator<Item = Check> {
-        Check::NAMES.into_iter().map(|(check, ..)| check).filter(move |check| self.has(*check))
+        Check::ALL.into_iter().filter(move |check| self.has(*check))
     }
 }
 

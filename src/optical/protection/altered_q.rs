@@ -1,6 +1,6 @@
 //! The two ways in which LibCrypt and SecuROM spoil the CRC of a Q frame.
 
-use crate::optical::verify::evidence::Evidence;
+use crate::optical::evidence::Evidence;
 use crate::optical::{Lba, Sector};
 
 /// What the CRC of the altered bytes is XORed with in one form.

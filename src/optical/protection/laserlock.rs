@@ -2,8 +2,8 @@
 
 use super::{Protection, Scheme, no_trace, unreadable_in_file};
 use crate::Confidence;
+use crate::optical::evidence::{CONTENT, Evidence};
 use crate::optical::filesystem::primary_descriptor;
-use crate::optical::verify::evidence::{CONTENT, Evidence};
 use crate::present::text::counted;
 
 const FILE: &str = "LASERLOK.IN";

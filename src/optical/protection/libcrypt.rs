@@ -3,8 +3,8 @@
 use super::altered_q::is_deliberate;
 use super::{Protection, Scheme};
 use crate::Confidence;
+use crate::optical::evidence::Evidence;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::verify::evidence::Evidence;
 use crate::optical::{Check, Lba, Span};
 use crate::present::text::counted;
 

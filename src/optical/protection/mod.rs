@@ -15,8 +15,8 @@ use std::fmt;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use super::evidence::{Evidence, Ruling};
 use super::model::span_set::SpanSet;
-use super::verify::evidence::{Evidence, Ruling};
 use super::{Check, Checks, Entry, Span, TrackMode};
 use crate::{Class, Confidence};
 
@@ -47,23 +47,52 @@ enum Needs {
     RawSectors,
 }
 
-type Detector = fn(&Evidence) -> Option<Protection>;
-
-/// In the order of the variants.
-const SCHEMES: [(Scheme, &str, Needs, Detector); 7] = [
-    (Scheme::LibCrypt, "LibCrypt", Needs::Subchannel, libcrypt::detect),
-    (Scheme::SecuRom, "SecuROM", Needs::Subchannel, securom::detect),
-    (Scheme::SafeDisc, "SafeDisc", Needs::RawSectors, safedisc::detect),
-    (Scheme::LaserLock, "LaserLock", Needs::RawSectors, laserlock::detect),
-    (Scheme::RingProtech, "Ring PROTECH", Needs::RawSectors, ring_protech::detect),
-    (Scheme::ProtectCd, "ProtectCD", Needs::RawSectors, protectcd::detect),
-    (Scheme::SmartE, "SmartE", Needs::RawSectors, smarte::detect),
-];
+struct Definition {
+    /// The name in JSON, which never changes.
+    id: &'static str,
+    name: &'static str,
+    needs: Needs,
+    detect: fn(&Evidence) -> Option<Protection>,
+}
 
 impl Scheme {
-    /// The name for people. JSON has it in lower case.
+    /// The schemes that are looked for. Of two that are equally sure, the earlier explains a failure.
+    const ALL: [Self; 7] = [
+        Self::LibCrypt,
+        Self::SecuRom,
+        Self::SafeDisc,
+        Self::LaserLock,
+        Self::RingProtech,
+        Self::ProtectCd,
+        Self::SmartE,
+    ];
+
+    /// The name for people.
     pub fn name(self) -> &'static str {
-        SCHEMES[self as usize].1
+        self.definition().name
+    }
+
+    fn definition(self) -> Definition {
+        use Needs::{RawSectors, Subchannel};
+        match self {
+            Self::LibCrypt => {
+                Definition { id: "libcrypt", name: "LibCrypt", needs: Subchannel, detect: libcrypt::detect }
+            }
+            Self::SecuRom => Definition { id: "securom", name: "SecuROM", needs: Subchannel, detect: securom::detect },
+            Self::SafeDisc => {
+                Definition { id: "safedisc", name: "SafeDisc", needs: RawSectors, detect: safedisc::detect }
+            }
+            Self::LaserLock => {
+                Definition { id: "laserlock", name: "LaserLock", needs: RawSectors, detect: laserlock::detect }
+            }
+            Self::RingProtech => {
+                Definition { id: "ring protech", name: "Ring PROTECH", needs: RawSectors, detect: ring_protech::detect }
+            }
+            Self::ProtectCd => {
+                Definition { id: "protectcd", name: "ProtectCD", needs: RawSectors, detect: protectcd::detect }
+            }
+            Self::SmartE => Definition { id: "smarte", name: "SmartE", needs: RawSectors, detect: smarte::detect },
+        }
     }
 }
 
@@ -90,8 +119,16 @@ pub struct Protection {
 
 impl Protection {
     fn new(scheme: Scheme, confidence: Confidence, summary: impl Into<String>) -> Self {
-        let (name, summary, sectors) = (scheme.name(), summary.into(), SpanSet::default());
-        Self { scheme, name, confidence, summary, evidence: Vec::new(), key: None, sectors, rulings: Vec::new() }
+        Self {
+            scheme,
+            name: scheme.name(),
+            confidence,
+            summary: summary.into(),
+            evidence: Vec::new(),
+            key: None,
+            sectors: SpanSet::default(),
+            rulings: Vec::new(),
+        }
     }
 
     fn because(mut self, evidence: impl IntoIterator<Item = String>) -> Self {
@@ -117,7 +154,7 @@ impl Protection {
 impl Serialize for Protection {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("scheme", &self.scheme.name().to_lowercase())?;
+        map.serialize_entry("scheme", self.scheme.definition().id)?;
         map.serialize_entry("name", self.name)?;
         map.serialize_entry("confidence", &self.confidence)?;
         if let Some(key) = self.key {
@@ -145,7 +182,7 @@ impl fmt::Display for CannotTell {
 
 /// The schemes that left a trace, the surest first, and their rulings.
 pub(super) fn detect(evidence: &Evidence) -> (Vec<Protection>, Vec<Ruling>) {
-    let mut found: Vec<_> = SCHEMES.iter().filter_map(|(.., detect)| detect(evidence)).collect();
+    let mut found: Vec<_> = Scheme::ALL.iter().filter_map(|scheme| (scheme.definition().detect)(evidence)).collect();
     found.sort_by_key(|protection| std::cmp::Reverse(protection.confidence));
     let rulings = found.iter_mut().flat_map(|protection| std::mem::take(&mut protection.rulings)).collect();
     (found, rulings)
@@ -156,22 +193,30 @@ pub(super) fn cannot_tell(evidence: &Evidence, found: &[Protection]) -> Vec<Cann
     if disc.tracks().all(|track| track.mode() == TrackMode::Audio) {
         return Vec::new();
     }
-    let is_named = |scheme| found.iter().any(|it| it.scheme == scheme && it.confidence > Confidence::Possible);
-    let needing = |wanted| SCHEMES.iter().filter(move |(scheme, _, needs, _)| *needs == wanted && !is_named(*scheme));
-    let open = |wanted, reason| CannotTell { schemes: needing(wanted).map(|(_, name, ..)| *name).collect(), reason };
     let mut all = Vec::new();
     if disc.medium().has_cd_sectors() && !evidence.has_usable_q() {
-        all.push(open(Needs::Subchannel, "no usable subchannel"));
+        all.push(CannotTell { schemes: still_open(Needs::Subchannel, found), reason: "no usable subchannel" });
     }
     if !evidence.has_checked(Check::Sync) {
-        all.push(open(Needs::RawSectors, "no raw sectors"));
+        all.push(CannotTell { schemes: still_open(Needs::RawSectors, found), reason: "no raw sectors" });
     }
     if disc.dpm().is_none() {
-        let reason = "no DPM";
-        all.push(CannotTell { schemes: vec!["density schemes"], reason });
+        all.push(CannotTell { schemes: vec!["density schemes"], reason: "no DPM" });
     }
     all.retain(|open| !open.schemes.is_empty());
     all
+}
+
+/// The names of the schemes that need what the image lacks, and were not found all the same.
+fn still_open(lacking: Needs, found: &[Protection]) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    for scheme in Scheme::ALL {
+        let is_named = found.iter().any(|trace| trace.scheme == scheme && trace.confidence > Confidence::Possible);
+        if scheme.definition().needs == lacking && !is_named {
+            names.push(scheme.name());
+        }
+    }
+    names
 }
 
 /// Says why a scheme whose files are there shows no bad sectors.

@@ -3,8 +3,8 @@
 use super::{Protection, Scheme};
 use crate::Confidence;
 use crate::optical::Check;
+use crate::optical::evidence::{CONTENT, Evidence};
 use crate::optical::filesystem::primary_descriptor;
-use crate::optical::verify::evidence::{CONTENT, Evidence};
 use crate::present::text::counted;
 
 const FALSE_SYNC: [u8; 12] = [0, 255, 0, 255, 0, 255, 0, 255, 0, 255, 0, 255];

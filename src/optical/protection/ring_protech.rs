@@ -2,7 +2,7 @@
 
 use super::{Protection, Scheme, no_trace, unreadable_in_file};
 use crate::Confidence;
-use crate::optical::verify::evidence::{CONTENT, Evidence};
+use crate::optical::evidence::{CONTENT, Evidence};
 use crate::present::text::counted;
 
 const FILE: &str = "PROTECT.PRO";

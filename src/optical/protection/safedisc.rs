@@ -3,8 +3,8 @@
 use super::{Protection, Scheme, no_trace};
 use crate::Confidence;
 use crate::optical::Span;
+use crate::optical::evidence::{CONTENT, Evidence};
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::verify::evidence::{CONTENT, Evidence};
 use crate::present::text::{counted, grouped};
 
 /// Each variant's name, its marker file in the root, and how far after that its bad sectors reach.

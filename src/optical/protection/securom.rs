@@ -4,9 +4,9 @@ use super::altered_q::is_deliberate;
 use super::libcrypt::{SLOTS, TWIN};
 use super::{Protection, Scheme};
 use crate::Confidence;
+use crate::optical::evidence::{CONTENT, Evidence};
 use crate::optical::model::parts::MODE_BYTE;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::verify::evidence::{CONTENT, Evidence};
 use crate::optical::{Check, Checks, Lba, Sector, Span, TrackMode};
 use crate::present::text::counted;
 

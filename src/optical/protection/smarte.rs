@@ -2,7 +2,7 @@
 
 use super::{Protection, Scheme, no_trace, unreadable_in_file};
 use crate::Confidence;
-use crate::optical::verify::evidence::{CONTENT, Evidence, header_address};
+use crate::optical::evidence::{CONTENT, Evidence, header_address};
 use crate::optical::{Check, Span};
 use crate::present::text::counted;
 

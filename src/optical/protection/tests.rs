@@ -228,3 +228,9 @@ fn what_the_image_cannot_show_is_left_open() {
     assert_eq!(open(volume(40, &[], |_| ())), format!("\"LibCrypt\" {density}"));
     assert_eq!(open(verified(&crate::optical::sample::disc())), "");
 }
+
+#[test]
+fn each_scheme_keeps_its_released_name_in_json() {
+    let ids = Scheme::ALL.map(|scheme| serde_json::json!(Protection::new(scheme, Certain, ""))["scheme"].take());
+    assert_eq!(ids, ["libcrypt", "securom", "safedisc", "laserlock", "ring protech", "protectcd", "smarte"]);
+}

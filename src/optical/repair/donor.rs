@@ -2,10 +2,10 @@
 
 use super::mended;
 use crate::base::paths::name_of;
+use crate::optical::evidence::CONTENT;
 use crate::optical::model::checks::edc_values;
 use crate::optical::model::parts::DUMPER_FILL;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::verify::evidence::CONTENT;
 use crate::optical::{Check, Disc, Parts, RAW_SIZE, Sector, SectorType};
 use crate::{Error, Result};
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::evidence::{CONTENT, Evidence, Ruling, is_blank};
 use super::{Finding, Repairability, Report, Run, facts, oddities, redump};
+use crate::optical::evidence::{CONTENT, Evidence, Ruling, is_blank};
 use crate::optical::filesystem::Reach;
 use crate::optical::model::checks::Outcome;
 use crate::optical::model::span_set::SpanSet;

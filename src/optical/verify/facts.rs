@@ -1,7 +1,7 @@
 //! What is worth telling about a disc and fails no check. No brand is put to any of it.
 
 use super::density;
-use super::evidence::Evidence;
+use crate::optical::evidence::Evidence;
 use crate::optical::model::parts::SYNC;
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, QContent, SectorType, Session, SessionType, Span, Track, TrackFlags, TrackMode};

@@ -4,7 +4,6 @@ mod classify;
 #[cfg(test)]
 mod classify_tests;
 mod density;
-pub(super) mod evidence;
 mod facts;
 mod oddities;
 mod redump;
@@ -18,10 +17,10 @@ mod written;
 
 pub use facts::{Fact, Topic};
 pub use report::{Finding, Repairability, Report};
-pub(crate) use scan::Run;
 pub(crate) use statements::Statement;
 
 use super::Disc;
+pub(crate) use super::evidence::Run;
 use crate::{Progress, Result};
 
 impl Disc {

@@ -1,8 +1,8 @@
 //! Failed checks that mastering and recording leave on sound discs.
 
-use super::evidence::{CONTENT, Evidence, Ruling, header_address, is_blank};
 use crate::Class;
 use crate::optical::codes::{self, HeaderRule};
+use crate::optical::evidence::{CONTENT, Evidence, Ruling, header_address, is_blank};
 use crate::optical::model::checks::{Outcome, edc_holds};
 use crate::optical::model::parts::MODE_BYTE;
 use crate::optical::model::span_set::SpanSet;

@@ -1,6 +1,6 @@
 //! The error count of Redump's database, which takes each sector at its header's word and knows no protection.
 
-use super::evidence::Evidence;
+use crate::optical::evidence::Evidence;
 use crate::optical::model::checks::{edc_holds, header_rule, subheaders_agree};
 use crate::optical::model::parts::MODE_BYTE;
 use crate::optical::model::span_set::SpanSet;

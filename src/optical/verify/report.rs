@@ -56,8 +56,7 @@ pub struct Report {
     pub(super) findings: Vec<Finding>,
     pub(super) not_checked: Checks,
     pub(super) has_cd_sectors: bool,
-    /// The sectors under findings, by class.
-    pub(super) marked: [SpanSet; 3],
+    pub(super) marked: Marked,
     /// The sectors under findings, by kind and class.
     pub(super) by_kind: Vec<(Check, Class, SpanSet)>,
     pub(super) protection: Vec<Protection>,
@@ -70,6 +69,14 @@ pub struct Report {
     pub(super) is_complete: bool,
 }
 
+/// The sectors under the findings of each class.
+#[derive(Clone, Debug)]
+pub(super) struct Marked {
+    note: SpanSet,
+    protection: SpanSet,
+    damage: SpanSet,
+}
+
 impl Report {
     pub(super) fn new(disc: &Disc, runs: Vec<Run>, mut findings: Vec<Finding>) -> Self {
         // The findings come kind by kind, which makes these sets cheap before they are sorted.
@@ -77,13 +84,16 @@ impl Report {
         for same in findings.chunk_by(|one, next| one.kind == next.kind) {
             for class in Class::ALL {
                 let set: SpanSet = same.iter().filter(|found| found.class == class).map(|found| found.span).collect();
-                by_kind.extend((!set.is_empty()).then_some((same[0].kind, class, set)));
+                if !set.is_empty() {
+                    by_kind.push((same[0].kind, class, set));
+                }
             }
         }
-        let marked = [Class::Note, Class::Protection, Class::Damage].map(|wanted| {
-            let sets = by_kind.iter().filter(|(_, class, _)| *class == wanted);
-            sets.fold(SpanSet::default(), |all, (.., set)| all.union(set))
-        });
+        let marked = Marked {
+            note: sectors_of_class(&by_kind, Class::Note),
+            protection: sectors_of_class(&by_kind, Class::Protection),
+            damage: sectors_of_class(&by_kind, Class::Damage),
+        };
         findings.sort_unstable_by_key(|finding| (finding.span, finding.class, finding.kind));
         let checked = runs.iter().fold(Checks::NONE, |checked, run| checked.union(run.outcome.checked));
         Self {
@@ -170,7 +180,11 @@ impl Report {
     }
 
     pub(crate) fn marked(&self, class: Class) -> &SpanSet {
-        &self.marked[class as usize]
+        match class {
+            Class::Note => &self.marked.note,
+            Class::Protection => &self.marked.protection,
+            Class::Damage => &self.marked.damage,
+        }
     }
 
     /// The class of each check that fails at `lba`.
@@ -198,6 +212,11 @@ impl Report {
     pub(crate) fn sectors(&self) -> u32 {
         self.runs.iter().filter(|run| !run.outcome.checked.is_empty()).map(|run| run.span.len()).sum()
     }
+}
+
+fn sectors_of_class(by_kind: &[(Check, Class, SpanSet)], wanted: Class) -> SpanSet {
+    let sets = by_kind.iter().filter(|(_, class, _)| *class == wanted);
+    sets.fold(SpanSet::default(), |all, (.., set)| all.union(set))
 }
 
 /// The checks that this kind of disc has no part for, which are neither passed nor lacking.

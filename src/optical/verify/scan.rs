@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use crate::optical::evidence::Run;
 use crate::optical::model::checks::Outcome;
 use crate::optical::model::reading::{Batch, Buffers, Piece, unpack};
 use crate::optical::model::sector::write_lead;
@@ -19,13 +20,6 @@ const CHUNKS_IN_A_ROUND: usize = 16;
 /// The processor's own prefetcher stops at every page, so sectors are asked for this far ahead.
 const SECTORS_AHEAD: usize = 2;
 const MIN_TIME_BETWEEN_UPDATES: Duration = Duration::from_millis(60);
-
-/// Neighbouring sectors that fared alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Run {
-    pub span: Span,
-    pub outcome: Outcome,
-}
 
 /// Is given the runs found so far, now and then.
 type Watcher<'a> = &'a (dyn Fn(Vec<Run>) + Sync);

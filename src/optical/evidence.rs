@@ -1,8 +1,8 @@
 //! What a scan found, in the form that the rules which explain it ask for.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Run;
 use crate::Class;
 use crate::optical::model::checks::{Outcome, header_rule};
 use crate::optical::model::parts::HEADER;
@@ -20,6 +20,13 @@ pub(crate) const CONTENT: Checks = {
     use Check::*;
     Checks::of(&[Fill, Sync, Address, Mode, Subheader, Edc, EccP, EccQ, C2])
 };
+
+/// Neighbouring sectors that fared alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Run {
+    pub span: Span,
+    pub outcome: Outcome,
+}
 
 /// Gives failures of some kinds in some sectors their class and reason.
 #[derive(Clone, Debug)]
@@ -44,15 +51,17 @@ pub(crate) struct Evidence<'a> {
     pub files: Option<Arc<FileSystem>>,
     /// The stretches in which every Q frame is out of place by the same distance.
     pub q_offsets: Vec<(Span, i32)>,
-    /// By check.
-    failing: Vec<SpanSet>,
+    failing: BTreeMap<Check, SpanSet>,
 }
 
 impl<'a> Evidence<'a> {
     pub fn new(disc: &'a Disc, mut runs: Vec<Run>) -> Self {
         // A side file lists only the frames that are out of the ordinary, so nothing in it is steady.
         let q_offsets = if stores_q(disc) { forgive_steady_q_offsets(&mut runs) } else { Vec::new() };
-        let failing = Checks::ALL.iter().map(|check| select(&runs, |outcome| outcome.failed.has(check))).collect();
+        let mut failing = BTreeMap::new();
+        for check in Checks::ALL.iter() {
+            failing.insert(check, select(&runs, |outcome| outcome.failed.has(check)));
+        }
         Self { disc, runs, files: None, q_offsets, failing }
     }
 
@@ -62,7 +71,7 @@ impl<'a> Evidence<'a> {
     }
 
     pub fn failing(&self, check: Check) -> &SpanSet {
-        &self.failing[check as usize]
+        &self.failing[&check]
     }
 
     /// The sectors whose outcome is `wanted`.
@@ -106,11 +115,13 @@ impl<'a> Evidence<'a> {
     ///
     /// It works from the end, where most oddities lie. A run is left after a chunk with no hit, but for its start.
     pub fn probe(&self, candidates: &SpanSet, wanted: impl Fn(&Sector) -> bool) -> SpanSet {
-        let (mut found, mut misses) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut misses = 0;
         for span in candidates.spans().iter().rev() {
             let mut end = span.end;
             while end > span.start && misses < MAX_MISSES {
-                let (chunk, before) = (Span { start: span.start.max(end - PROBE_CHUNK), end }, found.len());
+                let chunk = Span { start: span.start.max(end - PROBE_CHUNK), end };
+                let before = found.len();
                 found.extend(self.disc.sectors(chunk).flatten().filter(&wanted).map(|sector| sector.lba()));
                 misses += chunk.len() - (found.len() - before) as u32;
                 end = if found.len() > before { chunk.start } else { chunk.start.min(span.start + PROBE_CHUNK) };
@@ -123,12 +134,14 @@ impl<'a> Evidence<'a> {
     pub fn unreadable_in(&self, span: Span) -> SpanSet {
         let replaced = self.select_in(span, |outcome| outcome.failed.has(Check::Fill) || is_blank(outcome));
         let wrong = self.select_in(span, |outcome| outcome.failed.has(Check::Edc)).without(&replaced);
-        let is_garbled = |sector: &Sector| {
-            let syndromes = header_rule(sector.sector_type).map(|header| codes::syndromes(&sector.raw, header));
-            syndromes.is_none_or(|found| found.p_failures() > found.p[0].len() / 2)
-        };
         replaced.union(&self.probe(&wrong, is_garbled))
     }
+}
+
+/// Whether more than half of the P parity fails, or the sector's type has none.
+fn is_garbled(sector: &Sector) -> bool {
+    let syndromes = header_rule(sector.sector_type).map(|header| codes::syndromes(&sector.raw, header));
+    syndromes.is_none_or(|found| found.p_failures() > found.p[0].len() / 2)
 }
 
 /// Zeros where even a Mode 0 sector would have sync and header.
@@ -149,7 +162,9 @@ fn stores_q(disc: &Disc) -> bool {
 
 fn select(runs: &[Run], wanted: impl Fn(&Outcome) -> bool) -> SpanSet {
     let mut spans = Vec::new();
-    runs.iter().filter(|run| wanted(&run.outcome)).for_each(|run| run.span.append_to(&mut spans));
+    for run in runs.iter().filter(|run| wanted(&run.outcome)) {
+        run.span.append_to(&mut spans);
+    }
     spans.into_iter().collect()
 }
 
