@@ -3,21 +3,44 @@
 use std::ops::Range;
 
 use super::Hints;
-use crate::floppy::decode::histogram::{CellGuess, Histogram};
-use crate::floppy::decode::pll::{Stream, Tuning};
+use super::histogram::{CellGuess, Histogram};
+use super::pll::{Flux, Stream, Tuning};
 use crate::floppy::encodings::{Reading, discover_apple_marks};
-use crate::floppy::{AppleMarks, Bits, Capture, Content, Encoding, SectorId, Status};
+use crate::floppy::{AppleMarks, Bits, Capture, Cells, Content, Encoding, SectorId, SectorTrack, Status};
 
 /// Transitions that span three sectors or more.
-const SAMPLE: usize = 12_000;
+const SAMPLE_TRANSITIONS: usize = 12_000;
+/// Cells that span as many.
+const SAMPLE_CELLS: usize = 48_000;
+/// As many sectors of a track that is stored as sectors.
+const SAMPLE_SECTORS: usize = 4;
 /// Transitions that span a revolution.
-const WIDE_SAMPLE: usize = 100_000;
-/// A score that chance does not reach: see [`score`].
-const CLEAR: usize = 4;
+const TURN_TRANSITIONS: usize = 100_000;
+/// Cells that span a revolution of a high-density disk.
+const TURN_CELLS: usize = 200_000;
 /// Cells that span a revolution of an Apple II disk.
-const APPLE_CELLS: usize = 58_000;
-/// From a sector's address to its data mark, at most.
-const DATA_REACH: usize = 1700;
+const APPLE_TURN_CELLS: usize = 58_000;
+/// An Apple II sector with its gaps.
+const APPLE_SECTOR_CELLS: usize = 3000;
+const APPLE_SECTORS: usize = 16;
+/// A track whose sectors fill less than one part in this many may have others in another encoding.
+const SPARSE_PARTS: usize = 3;
+/// From a sector's address to its data mark.
+const MAX_DATA_MARK_CELLS: usize = 1700;
+/// The largest IBM sector that fits on a double-density track.
+const MAX_FITTING_BYTES: usize = 4096;
+
+const ADDRESS_POINTS: usize = 1;
+const DATA_POINTS: usize = 2;
+/// A score that chance does not reach.
+const CLEAR_SCORE: usize = 4;
+/// A score that makes a wider sample needless.
+const FAIR_SCORE: usize = 2;
+
+/// Two cell times are alike if the logarithm of their ratio is less than this.
+const ALIKE_CELL_TIMES: f64 = 0.13;
+/// The neighbours' cell time is tried first unless it fits worse than the best by this much.
+const HINT_FIT_MARGIN: f32 = 0.1;
 
 /// An encoding, with the marks to look for if they are not its usual ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,104 +57,130 @@ impl From<Encoding> for Dialect {
 
 /// The sectors that begin in `starts` and that the end of `bits` does not cut off, in order.
 pub(crate) fn scan(dialects: &[Dialect], bits: &Bits, starts: Range<usize>) -> Vec<Reading> {
-    let is_whole = |reading: &Reading| match &reading.data {
-        // A sector that claims more bytes than a track holds is never whole, and must still be seen.
-        Some(data) => data.cells.end <= bits.len() || reading.encoding.is_ibm() && data.bytes.len() > 4096,
-        None => reading.address.end + DATA_REACH <= bits.len(),
-    };
-    scan_to_end(dialects, bits, starts).into_iter().filter(is_whole).collect()
+    let mut readings = scan_to_end(dialects, bits, starts);
+    readings.retain(|reading| !is_cut_off(reading, bits));
+    readings
+}
+
+fn is_cut_off(reading: &Reading, bits: &Bits) -> bool {
+    let Some(data) = &reading.data else { return reading.address.end + MAX_DATA_MARK_CELLS > bits.len() };
+    // A sector that claims more bytes than a track holds is never whole, and must still be seen.
+    let is_oversized = reading.encoding.is_ibm() && data.bytes.len() > MAX_FITTING_BYTES;
+    data.cells.end > bits.len() && !is_oversized
 }
 
 /// As [`scan`], with the last sector even if only its address is there.
 pub(crate) fn scan_to_end(dialects: &[Dialect], bits: &Bits, starts: Range<usize>) -> Vec<Reading> {
-    let each = dialects.iter().flat_map(|dialect| dialect.encoding.scan(bits, starts.clone(), dialect.marks));
-    let mut readings: Vec<_> = each.collect();
+    let mut readings = Vec::new();
+    for dialect in dialects {
+        readings.extend(dialect.encoding.scan(bits, starts.clone(), dialect.marks));
+    }
     // Of two dialects that share an address mark, the one that reads more counts.
-    readings.sort_by_key(|reading| (reading.address.start, reading.status()));
+    readings.sort_by_key(|reading| (reading.address.start, reading.status().severity()));
     readings.dedup_by_key(|reading| reading.address.start);
     readings
 }
 
-/// One for each sound address, and two more for each sound data field.
-fn score(readings: &[Reading]) -> usize {
-    let points = |reading: &Reading| match reading.status() {
-        Status::Good => 3,
+fn points(reading: &Reading) -> usize {
+    match reading.status() {
+        Status::Good => ADDRESS_POINTS + DATA_POINTS,
         Status::BadHeader => 0,
-        _ => 1,
-    };
-    readings.iter().map(points).sum()
+        _ => ADDRESS_POINTS,
+    }
 }
 
+fn has_good(readings: &[Reading]) -> bool {
+    readings.iter().any(|reading| reading.status() == Status::Good)
+}
+
+/// What some dialects read in a sample of cells.
 #[derive(Default)]
-struct Found {
+struct Trial {
     dialects: Vec<Dialect>,
     readings: Vec<Reading>,
     score: usize,
 }
 
-fn best_in(bits: &Bits, hints: Hints) -> Found {
-    let attempt = |dialects: Vec<Dialect>| {
+impl Trial {
+    fn of(dialects: Vec<Dialect>, bits: &Bits) -> Self {
         let readings = scan(&dialects, bits, 0..bits.len());
-        Found { score: score(&readings), dialects, readings }
-    };
-    let mut best = Found::default();
-    let others = Encoding::ALL.into_iter().filter(|&encoding| Some(encoding) != hints.encoding);
-    for encoding in hints.encoding.into_iter().chain(others) {
-        let mut dialects = vec![encoding.into()];
-        dialects.extend(
-            hints.marks.filter(|_| encoding.is_apple_ii()).map(|marks| Dialect { encoding, marks: Some(marks) }),
-        );
-        let found = attempt(dialects);
-        if found.score > best.score {
-            best = found;
+        Self { score: readings.iter().map(points).sum(), dialects, readings }
+    }
+
+    /// Tries each encoding, the hinted one first, and then altered Apple marks.
+    fn best_in(bits: &Bits, hints: Hints) -> Self {
+        let mut best = Self::default();
+        let others = Encoding::ALL.into_iter().filter(|&encoding| Some(encoding) != hints.encoding);
+        for encoding in hints.encoding.into_iter().chain(others) {
+            let mut dialects = vec![encoding.into()];
+            if encoding.is_apple_ii() && hints.marks.is_some() {
+                dialects.push(Dialect { encoding, marks: hints.marks });
+            }
+            best = best.or_better(Self::of(dialects, bits));
+            if best.score >= CLEAR_SCORE && has_good(&best.readings) {
+                return best;
+            }
         }
-        if best.score >= CLEAR && best.readings.iter().any(|reading| reading.status() == Status::Good) {
-            return best;
+        best.or_better(Self::of(apple_dialects(bits), bits))
+    }
+
+    fn or_better(self, other: Self) -> Self {
+        if other.score > self.score { other } else { self }
+    }
+
+    /// Where nothing was found, the rest of the track may still have sectors in the disk's encoding.
+    fn dialects_or_hinted(self, hints: Hints) -> Vec<Dialect> {
+        match hints.encoding {
+            Some(encoding) if self.dialects.is_empty() => vec![encoding.into()],
+            _ => self.dialects,
         }
     }
-    let altered = attempt(altered_apple(bits));
-    if altered.score > best.score { altered } else { best }
 }
 
-fn altered_apple(bits: &Bits) -> Vec<Dialect> {
-    let found = discover_apple_marks(bits, 0..bits.len().min(APPLE_CELLS)).into_iter();
-    let dialect = |(encoding, marks)| Dialect {
-        encoding,
-        marks: Some(marks).filter(|&marks| marks != AppleMarks::standard(encoding)),
-    };
-    found.map(dialect).collect()
+/// The Apple II dialects that the cells themselves show.
+fn apple_dialects(bits: &Bits) -> Vec<Dialect> {
+    let mut dialects = Vec::new();
+    for (encoding, marks) in discover_apple_marks(bits, 0..bits.len().min(APPLE_TURN_CELLS)) {
+        let is_altered = marks != AppleMarks::standard(encoding);
+        dialects.push(Dialect { encoding, marks: is_altered.then_some(marks) });
+    }
+    dialects
 }
 
 /// What to scan stored cells for.
 pub(super) fn dialects(bits: &Bits, hints: Hints) -> Vec<Dialect> {
-    or_hinted(best_in(bits, hints).dialects, hints)
+    Trial::best_in(bits, hints).dialects_or_hinted(hints)
 }
 
-fn or_hinted(dialects: Vec<Dialect>, hints: Hints) -> Vec<Dialect> {
-    if dialects.is_empty() { hints.encoding.map(Dialect::from).into_iter().collect() } else { dialects }
+/// The dialects beyond the `known` ones that read a good sector, where `readings` leave room for one.
+pub(super) fn other_dialects(known: &[Dialect], bits: &Bits, readings: &[Reading], hints: Hints) -> Vec<Dialect> {
+    let mut others = Vec::new();
+    for dialect in worth_trying(bits, readings, hints) {
+        let is_new = !known.contains(&dialect) && !others.contains(&dialect);
+        if is_new && has_good(&scan(&[dialect], bits, 0..TURN_CELLS)) {
+            others.push(dialect);
+        }
+    }
+    others
 }
 
-/// Where `readings` leave room for more sectors, adds the dialects of any that are there. Returns whether it did.
-pub(super) fn add_others(dialects: &mut Vec<Dialect>, bits: &Bits, readings: &[Reading], hints: Hints) -> bool {
-    let Some(first) = readings.first() else { return false };
-    let (mut candidates, known) = (Vec::<Dialect>::new(), dialects.len());
-    let read: Vec<_> = readings.iter().filter(|reading| reading.data.is_some()).map(Reading::cells).collect();
+fn worth_trying(bits: &Bits, readings: &[Reading], hints: Hints) -> Vec<Dialect> {
+    let mut dialects = Vec::new();
+    let Some(first) = readings.first() else { return dialects };
+    let filled: Vec<_> = readings.iter().filter(|reading| reading.data.is_some()).map(Reading::cells).collect();
     if first.encoding.is_apple_ii() {
-        let has_room = read.windows(2).any(|pair| pair[1].start > pair[0].end + 3000);
-        if has_room || read.len() < 16 {
-            candidates.extend([Encoding::Apple6And2, Encoding::Apple5And3].map(Dialect::from));
-            candidates.extend(altered_apple(bits));
+        let has_room = filled.array_windows().any(|[one, next]| next.start > one.end + APPLE_SECTOR_CELLS);
+        if has_room || filled.len() < APPLE_SECTORS {
+            dialects.extend([Encoding::Apple6And2, Encoding::Apple5And3].map(Dialect::from));
+            dialects.extend(apple_dialects(bits));
         }
-    } else if hints.cylinder.is_some() && read.iter().map(Range::len).sum::<usize>() < bits.len().min(200_000) / 3 {
-        candidates.extend(Encoding::ALL.map(Dialect::from));
-    }
-    for dialect in candidates {
-        let is_good = |reading: &Reading| reading.status() == Status::Good;
-        if !dialects.contains(&dialect) && scan(&[dialect], bits, 0..2 * WIDE_SAMPLE).iter().any(is_good) {
-            dialects.push(dialect);
+    } else if hints.cylinder.is_some() {
+        let filled_cells: usize = filled.iter().map(Range::len).sum();
+        if filled_cells < bits.len().min(TURN_CELLS) / SPARSE_PARTS {
+            dialects.extend(Encoding::ALL.map(Dialect::from));
         }
     }
-    dialects.len() > known
+    dialects
 }
 
 /// How to read a track of flux.
@@ -142,43 +191,59 @@ pub(super) struct Clocking {
 }
 
 pub(super) fn clocking(captures: &[Capture], hints: Hints) -> Clocking {
-    let samples: &[usize] = if hints.cylinder.is_some() { &[SAMPLE, WIDE_SAMPLE] } else { &[SAMPLE] };
+    let samples: &[usize] = match hints.cylinder {
+        Some(_) => &[SAMPLE_TRANSITIONS, TURN_TRANSITIONS],
+        None => &[SAMPLE_TRANSITIONS],
+    };
+    // Backward, so that the first of equals wins.
     let longest = captures.iter().rev().max_by_key(|capture| capture.intervals.len()).unwrap_or(&captures[0]);
-    let (guess, found) = try_cell_times(longest, samples, hints);
-    Clocking { cell_ns: guess.cell_ns, fit: guess.fit, dialects: or_hinted(found.dialects, hints) }
+    let ClockedTrial { guess, trial } = try_cell_times(longest, samples, hints);
+    Clocking { cell_ns: guess.cell_ns, fit: guess.fit, dialects: trial.dialects_or_hinted(hints) }
 }
 
-fn try_cell_times(capture: &Capture, samples: &[usize], hints: Hints) -> (CellGuess, Found) {
-    let mut guesses = Histogram::sampled(&capture.intervals, capture.tick_ns).guesses();
-    if let Some(cell_ns) = hints.cell_ns {
-        // A steady tone fits several cell times, and a mostly erased track none. The neighbours' is then the one.
-        match guesses.iter().position(|guess| (guess.cell_ns / cell_ns).ln().abs() < 0.13) {
-            Some(near) if guesses[near].fit > guesses[0].fit - 0.1 => guesses[..=near].rotate_right(1),
-            Some(_) => {}
-            None => guesses.push(CellGuess { cell_ns, fit: 0.0 }),
-        }
-    }
-    let mut best = (guesses[0], Found::default());
+/// A cell time, and what was read at it.
+struct ClockedTrial {
+    guess: CellGuess,
+    trial: Trial,
+}
+
+/// Tries each likely cell time on the start of `capture`. `samples` says how many transitions to take, rising.
+fn try_cell_times(capture: &Capture, samples: &[usize], hints: Hints) -> ClockedTrial {
+    let guesses = cell_guesses(capture, hints);
+    let mut best = ClockedTrial { guess: guesses[0], trial: Trial::default() };
     for &sample in samples {
-        let intervals = &capture.intervals[..sample.min(capture.intervals.len())];
+        let flux = Flux::new(&capture.intervals[..sample.min(capture.intervals.len())], capture.tick_ns);
         for &guess in &guesses {
-            let stream = Stream::recover(intervals, (0.0, capture.tick_ns), guess.cell_ns, Tuning::USUAL, drop);
-            let found = best_in(&stream.bits, hints);
-            if found.score > best.1.score {
-                best = (guess, found);
+            let stream = Stream::recover(flux, guess.cell_ns, Tuning::USUAL, drop);
+            let trial = Trial::best_in(&stream.bits, hints);
+            if trial.score > best.trial.score {
+                best = ClockedTrial { guess, trial };
             }
-            if best.1.score >= CLEAR {
+            if best.trial.score >= CLEAR_SCORE {
                 return best;
             }
         }
-        if best.1.score >= 2 {
+        if best.trial.score >= FAIR_SCORE {
             break;
         }
     }
     best
 }
 
-/// What a glance at a track shows.
+/// In the order in which to try them. Never empty.
+fn cell_guesses(capture: &Capture, hints: Hints) -> Vec<CellGuess> {
+    let mut guesses = Histogram::sampled(&capture.intervals, capture.tick_ns).guesses();
+    let Some(cell_ns) = hints.cell_ns else { return guesses };
+    // A steady tone fits several cell times, and a mostly erased track none. The neighbours' is then the one.
+    match guesses.iter().position(|guess| (guess.cell_ns / cell_ns).ln().abs() < ALIKE_CELL_TIMES) {
+        Some(alike) if guesses[alike].fit > guesses[0].fit - HINT_FIT_MARGIN => guesses[..=alike].rotate_right(1),
+        Some(_) => {}
+        None => guesses.push(CellGuess { cell_ns, fit: 0.0 }),
+    }
+    guesses
+}
+
+/// What the first few sectors of a track show.
 pub(crate) struct Probe {
     pub encoding: Encoding,
     pub cell_ns: f64,
@@ -188,21 +253,37 @@ pub(crate) struct Probe {
 
 /// Looks at a few sectors, which costs a small part of decoding the track.
 pub(crate) fn probe(content: &Content, hints: Hints) -> Option<Probe> {
-    let of_flux = |capture: &Capture| {
-        let (guess, found) = try_cell_times(capture, &[SAMPLE], hints);
-        (guess.cell_ns, found)
-    };
-    let (cell_ns, found) = match content {
-        Content::Sectors(track) => {
-            let ids: Vec<_> = track.sectors.iter().take(4).map(|sector| sector.id).collect();
-            return (!ids.is_empty()).then_some(Probe { encoding: track.encoding, cell_ns: track.cell_ns, ids });
+    match content {
+        Content::Flux(captures) => Probe::of_flux(&captures[0], hints),
+        Content::Cells(cells) => Probe::of_cells(cells, hints),
+        Content::Sectors(track) => Probe::of_sectors(track),
+    }
+}
+
+impl Probe {
+    fn of_flux(capture: &Capture, hints: Hints) -> Option<Self> {
+        let best = try_cell_times(capture, &[SAMPLE_TRANSITIONS], hints);
+        Self::of_readings(&best.trial.readings, best.guess.cell_ns)
+    }
+
+    fn of_cells(cells: &Cells, hints: Hints) -> Option<Self> {
+        let sample = cells.bits.slice(0..cells.bits.len().min(SAMPLE_CELLS));
+        let trial = Trial::best_in(&sample, hints);
+        if trial.score == 0 {
+            // The cells may be samples of slower flux.
+            return Self::of_flux(&cells.to_capture(), hints);
         }
-        Content::Flux(captures) => of_flux(&captures[0]),
-        Content::Cells(cells) => match best_in(&cells.bits.slice(0..cells.bits.len().min(4 * SAMPLE)), hints) {
-            Found { score: 0, .. } => of_flux(&cells.to_capture()),
-            found => (cells.cell_ns, found),
-        },
-    };
-    let sound: Vec<_> = found.readings.iter().filter(|reading| reading.address_sum.holds()).collect();
-    Some(Probe { encoding: sound.first()?.encoding, cell_ns, ids: sound.iter().map(|reading| reading.id).collect() })
+        Self::of_readings(&trial.readings, cells.cell_ns)
+    }
+
+    fn of_sectors(track: &SectorTrack) -> Option<Self> {
+        let ids: Vec<_> = track.sectors.iter().take(SAMPLE_SECTORS).map(|sector| sector.id).collect();
+        (!ids.is_empty()).then_some(Self { encoding: track.encoding, cell_ns: track.cell_ns, ids })
+    }
+
+    fn of_readings(readings: &[Reading], cell_ns: f64) -> Option<Self> {
+        let sound: Vec<_> = readings.iter().filter(|reading| reading.address_sum.holds()).collect();
+        let ids = sound.iter().map(|reading| reading.id).collect();
+        Some(Self { encoding: sound.first()?.encoding, cell_ns, ids })
+    }
 }

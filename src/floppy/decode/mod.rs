@@ -1,26 +1,35 @@
 //! From flux or bit cells to sectors: detection, clock recovery, every revolution, then retries on what is left.
 
-mod believe;
 mod detect;
 pub(crate) mod histogram;
 mod merge;
 mod pass;
 pub(super) mod pll;
+mod readings;
 mod retry;
 mod rotation;
+mod sector;
 #[cfg(test)]
 mod tests;
 pub(crate) mod view;
+mod vote;
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use detect::{Dialect, probe, scan, scan_to_end};
-use merge::Seen;
-pub(crate) use pass::Pass;
+pub(crate) use pass::{Pass, Revolution};
+use readings::PlacedReading;
+pub(crate) use sector::Sector;
 
-use super::encodings::Checksum;
-use super::{AppleMarks, Capture, Cells, Content, Encoding, Framing, SectorTrack, Span, Status, StoredSector};
+use super::encodings::Reading;
+use super::model::survey::commonest;
+use super::{AppleMarks, Capture, Cells, Content, Encoding, Framing, SectorTrack, Span};
+
+/// Where no address passes its checksum, fewer flawless ones than this are noise that imitates a mark.
+const MIN_FLAWLESS_ADDRESSES: usize = 3;
+/// Revolutions are equally whole if their shares of a turn round to the same one of this many steps.
+const WHOLENESS_STEPS: f64 = 20.0;
+const MINUTE_NS: f64 = 60e9;
 
 /// What the rest of the disk suggests about a track. The track's own data overrules it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,72 +65,8 @@ pub(crate) struct Decoded {
     pub revolutions: Vec<Revolution>,
     /// In their order from the index.
     pub sectors: Vec<Sector>,
-}
-
-/// One turn of the disk under the head, or the part of it that was captured.
-#[derive(Clone, Debug)]
-pub(crate) struct Revolution {
-    pub pass: usize,
-    /// From index to index, in the capture's time.
-    pub ns: Range<f64>,
-    /// The part of that which the capture holds.
-    pub captured: Range<f64>,
-}
-
-/// The best that all revolutions give of one sector.
-#[derive(Clone, Debug)]
-pub(crate) struct Sector {
-    pub encoding: Encoding,
-    pub stored: StoredSector,
-    /// From the address mark to the last checksum.
-    pub span: Span,
-    pub data_span: Option<Span>,
-    /// `None` where the container stores no checksums.
-    pub address_sum: Option<Checksum>,
-    pub data_sum: Option<Checksum>,
-    pub marks: Option<AppleMarks>,
-    /// Each revolution in which the first attempt found it, and what that gave.
-    pub reads: Vec<(usize, Status)>,
-    /// Whether it is good only thanks to a retry, or to several revolutions together.
-    pub is_recovered: bool,
-    /// Whether two or more revolutions gave the same bytes from flawless cells, and none gave others. Copies of one
-    /// revolution prove nothing about a fault.
-    pub is_steady: bool,
-}
-
-impl Sector {
-    pub fn status(&self) -> Status {
-        self.stored.status
-    }
-
-    pub fn is_good(&self) -> bool {
-        self.status() == Status::Good
-    }
-
-    /// Whether the first attempt at this revolution read it.
-    pub fn is_good_in(&self, revolution: usize) -> bool {
-        self.reads.contains(&(revolution, Status::Good))
-    }
-
-    /// Whether its address can be believed.
-    pub fn has_address(&self) -> bool {
-        !matches!(self.status(), Status::BadHeader | Status::Missing)
-    }
-}
-
-impl Revolution {
-    pub fn duration_ns(&self) -> f64 {
-        self.ns.end - self.ns.start
-    }
-
-    /// The share of the turn that was captured.
-    pub fn share(&self) -> f64 {
-        (self.captured.end - self.captured.start) / self.duration_ns()
-    }
-
-    pub fn is_whole(&self) -> bool {
-        self.share() > 0.995
-    }
+    /// Found on demand, since it takes another pass over the flux.
+    has_copied_revolutions: OnceLock<bool>,
 }
 
 impl Decoded {
@@ -144,10 +89,11 @@ impl Decoded {
     fn of_flux(captures: Arc<[Capture]>, hints: Hints) -> Self {
         let clocking = detect::clocking(&captures, hints);
         let passes = captures.iter().map(|capture| Pass::of_flux(capture, clocking.cell_ns)).collect();
-        let (mut decoded, mut seen) = Self::read(Signal::Flux(captures.clone()), passes, clocking.dialects, hints);
-        (decoded.cell_ns, decoded.fit) = (clocking.cell_ns, clocking.fit);
+        let (mut decoded, mut readings) = Self::read(Signal::Flux(captures.clone()), passes, clocking.dialects, hints);
+        decoded.cell_ns = clocking.cell_ns;
+        decoded.fit = clocking.fit;
         if let Some(cylinder) = hints.cylinder {
-            retry::retry(&mut decoded, &captures, &mut seen, cylinder);
+            retry::retry(&mut decoded, &captures, &mut readings, cylinder);
         }
         decoded
     }
@@ -156,25 +102,19 @@ impl Decoded {
         let pass = Pass::of_cells(&cells);
         let dialects = detect::dialects(&pass.stream.bits, hints);
         let cell_ns = cells.turn_ns() / cells.bits.len() as f64;
-        Self { cell_ns, ..Self::read(Signal::Cells(cells), vec![pass], dialects, hints).0 }
+        let (decoded, _) = Self::read(Signal::Cells(cells), vec![pass], dialects, hints);
+        Self { cell_ns, ..decoded }
     }
 
     fn of_sectors(track: &SectorTrack) -> Self {
         let (cells, places) = track.to_cells();
         let turns = |cell: usize| cell as f64 / cells.bits.len() as f64;
-        let sector = |(stored, place): (&StoredSector, Range<usize>)| Sector {
-            encoding: track.encoding,
-            stored: stored.clone(),
-            span: Span::between(turns(place.start), turns(place.end)),
-            data_span: None,
-            address_sum: None,
-            data_sum: None,
-            marks: None,
-            reads: Vec::new(),
-            is_recovered: false,
-            is_steady: false,
-        };
-        let (sectors, passes) = (track.sectors.iter().zip(places).map(sector).collect(), vec![Pass::of_cells(&cells)]);
+        let mut sectors = Vec::with_capacity(track.sectors.len());
+        for (stored, place) in track.sectors.iter().zip(places) {
+            let span = Span::between(turns(place.start), turns(place.end));
+            sectors.push(Sector::of_stored(track.encoding, stored.clone(), span));
+        }
+        let passes = vec![Pass::of_cells(&cells)];
         let mut decoded = Self::new(Signal::Cells(cells.into()), passes, vec![track.encoding.into()]);
         decoded.cell_ns = track.cell_ns;
         decoded.set_sectors(sectors);
@@ -183,41 +123,65 @@ impl Decoded {
 
     fn new(signal: Signal, passes: Vec<Pass>, dialects: Vec<Dialect>) -> Self {
         let revolutions = passes.iter().enumerate().flat_map(|(index, pass)| pass.revolutions(index)).collect();
-        Self { signal, encoding: None, dialects, cell_ns: 0.0, fit: 1.0, passes, revolutions, sectors: Vec::new() }
+        Self {
+            signal,
+            encoding: None,
+            dialects,
+            cell_ns: 0.0,
+            fit: 1.0,
+            passes,
+            revolutions,
+            sectors: Vec::new(),
+            has_copied_revolutions: OnceLock::new(),
+        }
     }
 
     /// The first attempt at every sector of every pass.
-    fn read(signal: Signal, mut passes: Vec<Pass>, mut dialects: Vec<Dialect>, hints: Hints) -> (Self, Vec<Seen>) {
-        let scan = |dialects: &[Dialect]| passes.iter().map(|pass| pass.scan(dialects)).collect::<Vec<_>>();
-        let mut readings = scan(&dialects);
-        if detect::add_others(&mut dialects, &passes[0].stream.bits, &readings[0], hints) {
-            readings = scan(&dialects);
+    fn read(
+        signal: Signal,
+        mut passes: Vec<Pass>,
+        mut dialects: Vec<Dialect>,
+        hints: Hints,
+    ) -> (Self, Vec<PlacedReading>) {
+        let mut by_pass = scan_each(&passes, &dialects);
+        let others = detect::other_dialects(&dialects, &passes[0].stream.bits, &by_pass[0], hints);
+        if !others.is_empty() {
+            dialects.extend(others);
+            by_pass = scan_each(&passes, &dialects);
         }
         if let Signal::Flux(captures) = &signal {
-            rotation::measure(&mut passes, captures, &readings, hints);
+            rotation::measure(&mut passes, captures, &by_pass, hints);
         }
         let mut decoded = Self::new(signal, passes, dialects);
-        let mut seen = Vec::new();
-        for (pass, readings) in readings.into_iter().enumerate() {
+        let mut placed = Vec::with_capacity(by_pass.iter().map(Vec::len).sum());
+        for (pass, readings) in by_pass.into_iter().enumerate() {
             let stream = &decoded.passes[pass].stream;
-            seen.extend(readings.into_iter().map(|reading| Seen::new(&decoded, pass, stream, reading, 0)));
+            for reading in readings {
+                placed.push(PlacedReading::new(&decoded, pass, stream, reading, readings::FIRST_ATTEMPT));
+            }
         }
-        decoded.set_sectors(merge::merge(&seen, decoded.framing()));
-        (decoded, seen)
+        decoded.set_sectors(merge::merge(&placed, decoded.framing()));
+        (decoded, placed)
     }
 
     fn set_sectors(&mut self, mut sectors: Vec<Sector>) {
-        // Noise imitates a mark now and then, but hardly a whole address.
-        let is_flawless = |sector: &Sector| sector.address_sum.is_none_or(|sum| sum.flaws() == 0);
-        if !sectors.iter().any(Sector::has_address) && sectors.iter().filter(|sector| is_flawless(sector)).count() < 3 {
+        if are_noise(&sectors) {
+            // What the container stores as a sector was not read from noise.
             sectors.retain(|sector| sector.address_sum.is_none());
         }
-        let is_copied = || matches!(&self.signal, Signal::Flux(all) if all.iter().any(Capture::repeats_itself));
-        if sectors.iter().any(|sector| sector.is_steady && !sector.is_good()) && is_copied() {
-            sectors.iter_mut().for_each(|sector| sector.is_steady = false);
-        }
-        self.encoding = super::model::survey::commonest(sectors.iter().map(|sector| sector.encoding));
+        self.encoding = commonest(sectors.iter().map(|sector| sector.encoding));
         self.sectors = sectors;
+    }
+
+    /// Whether one of this track's bad sectors reads the same in every revolution, from flawless cells. Copies of one
+    /// revolution prove nothing about a fault.
+    pub fn is_steady(&self, sector: &Sector) -> bool {
+        sector.readings.as_ref().is_some_and(|readings| readings.agree()) && !self.has_copied_revolutions()
+    }
+
+    fn has_copied_revolutions(&self) -> bool {
+        let Signal::Flux(captures) = &self.signal else { return false };
+        *self.has_copied_revolutions.get_or_init(|| captures.iter().any(Capture::repeats_itself))
     }
 
     pub fn framing(&self) -> Framing {
@@ -232,21 +196,26 @@ impl Decoded {
     }
 
     pub fn rpm(&self) -> f64 {
-        60e9 / self.turn_ns()
+        MINUTE_NS / self.turn_ns()
     }
 
     /// The cells in one revolution, where its length is known and not assumed.
     pub fn cells_per_turn(&self) -> Option<usize> {
-        let Pass { stream, rotation, duration_ns, .. } = &self.passes[0];
-        let is_known = rotation.is_measured && self.framing() == Framing::Exact && *duration_ns > 0.0;
-        is_known.then(|| (stream.cell_at(*duration_ns) as f64 * rotation.turn_ns / duration_ns).round() as usize)
+        let pass = &self.passes[0];
+        let is_known = pass.rotation.is_measured && self.framing() == Framing::Exact && pass.duration_ns > 0.0;
+        is_known.then(|| (pass.cells() as f64 * pass.rotation.turn_ns / pass.duration_ns).round() as usize)
+    }
+
+    pub fn good_sectors(&self) -> impl Iterator<Item = &Sector> {
+        self.sectors.iter().filter(|sector| sector.is_good())
     }
 
     /// The revolution to show first: as whole as any, and with the most good sectors.
     pub fn best_revolution(&self) -> usize {
-        let good = |index| self.sectors.iter().filter(|sector| sector.reads.contains(&(index, Status::Good))).count();
-        let rank = |&index: &usize| ((self.revolutions[index].share() * 20.0).round() as u32, good(index));
-        (0..self.revolutions.len()).rev().max_by_key(rank).unwrap_or(0)
+        let wholeness = |index: usize| (self.revolutions[index].share() * WHOLENESS_STEPS).round() as u32;
+        let good = |index: usize| self.sectors.iter().filter(|sector| sector.is_good_in(index)).count();
+        // Backward, so that the first of equals wins.
+        (0..self.revolutions.len()).rev().max_by_key(|&index| (wholeness(index), good(index))).unwrap_or(0)
     }
 
     /// The sector that lies at `angle`, in turns.
@@ -259,14 +228,28 @@ impl Decoded {
         self.best_sector(|sector| sector.stored.id.number == number)
     }
 
-    /// The best of the sectors that are `wanted`.
+    /// The best of the sectors that are `wanted`: one in the track's own encoding, and then the least damaged.
     pub fn best_sector(&self, wanted: impl Fn(&Sector) -> bool) -> Option<usize> {
-        let found = (0..self.sectors.len()).filter(|&index| wanted(&self.sectors[index]));
-        found.min_by_key(|&index| (Some(self.sectors[index].encoding) != self.encoding, self.sectors[index].status()))
+        let is_foreign = |sector: &Sector| Some(sector.encoding) != self.encoding;
+        let found = self.sectors.iter().enumerate().filter(|(_, sector)| wanted(sector));
+        let (index, _) = found.min_by_key(|(_, sector)| (is_foreign(sector), sector.status().severity()))?;
+        Some(index)
     }
 
+    /// The revolution of `pass` in which `ns` lies, or its first if `ns` comes before them all.
     fn revolution_at(&self, pass: usize, ns: f64) -> usize {
+        let first = self.revolutions.partition_point(|turn| turn.pass < pass);
         let begun = self.revolutions.partition_point(|turn| (turn.pass, turn.ns.start) <= (pass, ns));
-        begun.saturating_sub(1).max(self.revolutions.partition_point(|turn| turn.pass < pass))
+        begun.saturating_sub(1).max(first)
     }
+}
+
+fn scan_each(passes: &[Pass], dialects: &[Dialect]) -> Vec<Vec<Reading>> {
+    passes.iter().map(|pass| pass.scan(dialects)).collect()
+}
+
+/// Noise imitates a mark here and there, but hardly a whole address.
+fn are_noise(sectors: &[Sector]) -> bool {
+    let flawless = sectors.iter().filter(|sector| sector.address_sum.is_none_or(|sum| sum.flaws() == 0));
+    !sectors.iter().any(Sector::has_address) && flawless.count() < MIN_FLAWLESS_ADDRESSES
 }

@@ -11,6 +11,12 @@ use crate::floppy::model::survey::median;
 
 /// From 750 rpm down to 120.
 const POSSIBLE_TURN_NS: RangeInclusive<f64> = 80e6..=500e6;
+/// Two times of a turn that differ by less than this share are the same.
+const SPEED_TOLERANCE: f64 = 0.015;
+/// Addresses that must come again to overrule the index pulses.
+const MIN_REPEATS: usize = 2;
+/// How often a track may hold the same sectors.
+const MAX_COPIES_ON_A_TRACK: u32 = 4;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rotation {
@@ -42,64 +48,100 @@ impl Rotation {
     }
 }
 
-/// Gives each pass its rotation. Index pulses can be absent, faked or one to a sector, so the time after which the
-/// sectors repeat overrules them.
+/// Gives each pass its rotation. `readings` has those of each pass.
 pub(super) fn measure(passes: &mut [Pass], captures: &[Capture], readings: &[Vec<Reading>], hints: Hints) {
-    let pulses: Vec<Vec<f64>> = captures
-        .iter()
-        .map(|capture| capture.indexes.iter().map(|&at| at as f64 * capture.tick_ns).collect())
-        .collect();
-    let gaps = |pulses: &[f64]| pulses.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>();
-    let stated = captures.iter().filter_map(|capture| Some(capture.turn? as f64 * capture.tick_ns));
-    let possible = |times: Vec<f64>| median(times.into_iter().filter(|ns| POSSIBLE_TURN_NS.contains(ns)));
-    let indexed = possible(pulses.iter().flat_map(|pulses| gaps(pulses)).collect());
-    let repeats: Vec<_> = passes.iter().zip(readings).flat_map(|(pass, readings)| repeats(pass, readings)).collect();
-    let repeated = if repeats.len() >= 2 || indexed.is_none() { possible(repeats) } else { None };
-    let measured = match (indexed, repeated) {
-        // A track may hold the same sectors twice.
-        (Some(indexed), Some(repeated)) if (1..=4).any(|times| is_near(indexed, repeated * f64::from(times))) => {
-            Some(indexed)
-        }
-        _ => repeated.or(indexed).or_else(|| possible(stated.collect())),
-    };
+    let measured = measured_turn(passes, captures, readings);
     let turn_ns = measured.unwrap_or_else(|| usual_turn(&passes[0], &readings[0], hints));
-    for (index, mut pulses) in pulses.into_iter().enumerate() {
+    for (index, capture) in captures.iter().enumerate() {
+        let mut pulses = pulses_of(capture);
         if !gaps(&pulses).into_iter().all(|gap| is_near(gap, turn_ns)) {
             pulses.truncate(1);
             passes[index].is_circle = false;
         }
-        if pulses.first().is_none_or(|&first| first > passes[index].duration_ns) {
-            let first = (&passes[0], &readings[0][..]);
-            pulses =
-                vec![origin(first, (&passes[index], &readings[index]), turn_ns).filter(|_| index > 0).unwrap_or(0.0)];
+        let has_pulse = pulses.first().is_some_and(|&first| first <= passes[index].duration_ns);
+        if !has_pulse {
+            pulses = vec![aligned_origin(passes, readings, index, turn_ns).unwrap_or(0.0)];
         }
         passes[index].rotation = Rotation { pulses, turn_ns, is_measured: measured.is_some() };
     }
 }
 
+/// Index pulses can be absent, faked or one to a sector, so the time after which the sectors repeat overrules them.
+fn measured_turn(passes: &[Pass], captures: &[Capture], readings: &[Vec<Reading>]) -> Option<f64> {
+    let indexed = median_turn(captures.iter().flat_map(|capture| gaps(&pulses_of(capture))));
+    let repeats: Vec<_> = passes.iter().zip(readings).flat_map(|(pass, readings)| repeats(pass, readings)).collect();
+    let repeated = if repeats.len() >= MIN_REPEATS || indexed.is_none() { median_turn(repeats) } else { None };
+    match (indexed, repeated) {
+        (Some(indexed), Some(repeated)) if is_multiple(indexed, repeated) => Some(indexed),
+        (_, Some(repeated)) => Some(repeated),
+        (Some(indexed), None) => Some(indexed),
+        (None, None) => median_turn(captures.iter().filter_map(stated_turn)),
+    }
+}
+
+fn pulses_of(capture: &Capture) -> Vec<f64> {
+    capture.indexes.iter().map(|&ticks| ticks as f64 * capture.tick_ns).collect()
+}
+
+fn gaps(pulses: &[f64]) -> Vec<f64> {
+    pulses.array_windows().map(|[pulse, next]| next - pulse).collect()
+}
+
+fn stated_turn(capture: &Capture) -> Option<f64> {
+    Some(capture.turn? as f64 * capture.tick_ns)
+}
+
+/// The median of those `times` that a turn can take.
+fn median_turn(times: impl IntoIterator<Item = f64>) -> Option<f64> {
+    median(times.into_iter().filter(|ns| POSSIBLE_TURN_NS.contains(ns)))
+}
+
 fn is_near(a: f64, b: f64) -> bool {
-    (a / b - 1.0).abs() < 0.015
+    (a / b - 1.0).abs() < SPEED_TOLERANCE
+}
+
+fn is_multiple(turn_ns: f64, repeat_ns: f64) -> bool {
+    (1..=MAX_COPIES_ON_A_TRACK).any(|copies| is_near(turn_ns, repeat_ns * f64::from(copies)))
+}
+
+fn with_sound_address(readings: &[Reading]) -> impl Iterator<Item = &Reading> {
+    readings.iter().filter(|reading| reading.address_sum.holds())
 }
 
 /// The times after which an address comes again.
 fn repeats(pass: &Pass, readings: &[Reading]) -> Vec<f64> {
-    let mut last = BTreeMap::new();
-    let sound = readings.iter().filter(|reading| reading.address_sum.holds());
-    let times = sound.map(|reading| (reading.id, pass.stream.time_of(reading.address.start)));
-    times.filter_map(|(id, ns)| Some(ns - last.insert(id, ns)?)).filter(|ns| POSSIBLE_TURN_NS.contains(ns)).collect()
+    let mut last_times = BTreeMap::new();
+    let mut repeats = Vec::new();
+    for reading in with_sound_address(readings) {
+        let ns = pass.stream.time_of(reading.address.start);
+        if let Some(last) = last_times.insert(reading.id, ns)
+            && POSSIBLE_TURN_NS.contains(&(ns - last))
+        {
+            repeats.push(ns - last);
+        }
+    }
+    repeats
 }
 
+/// The time that the format's own track would take at this pass's cell time.
 fn usual_turn(pass: &Pass, readings: &[Reading], hints: Hints) -> f64 {
     let zone = readings.first().and_then(|reading| reading.encoding.zone(hints.cylinder?));
-    let cell_ns = pass.duration_ns / pass.stream.cell_at(pass.duration_ns).max(1) as f64;
-    zone.map(|zone| zone.cells as f64 * cell_ns).filter(|ns| POSSIBLE_TURN_NS.contains(ns)).unwrap_or(TURN_NS)
+    let cell_ns = pass.duration_ns / pass.cells().max(1) as f64;
+    let turn_ns = zone.map(|zone| zone.cells as f64 * cell_ns);
+    turn_ns.filter(|ns| POSSIBLE_TURN_NS.contains(ns)).unwrap_or(TURN_NS)
 }
 
-/// The start of a turn in a pass without index pulses, such that its sectors lie where they do in the first.
-fn origin(first: (&Pass, &[Reading]), other: (&Pass, &[Reading]), turn_ns: f64) -> Option<f64> {
-    other.1.iter().filter(|reading| reading.address_sum.holds()).find_map(|reading| {
-        let twin = first.1.iter().find(|twin| twin.id == reading.id && twin.address_sum.holds())?;
-        let angle = first.0.rotation.turns_at(first.0.stream.time_of(twin.address.start));
-        Some((other.0.stream.time_of(reading.address.start) - angle * turn_ns).rem_euclid(turn_ns))
-    })
+/// The start of a turn in a later pass without index pulses, such that its sectors lie where they do in the first.
+fn aligned_origin(passes: &[Pass], readings: &[Vec<Reading>], index: usize, turn_ns: f64) -> Option<f64> {
+    if index == 0 {
+        return None;
+    }
+    for reading in with_sound_address(&readings[index]) {
+        if let Some(twin) = with_sound_address(&readings[0]).find(|twin| twin.id == reading.id) {
+            let angle = passes[0].turns_of(twin.address.start);
+            let ns = passes[index].stream.time_of(reading.address.start);
+            return Some((ns - angle * turn_ns).rem_euclid(turn_ns));
+        }
+    }
+    None
 }

@@ -1,5 +1,6 @@
 use fastrand::Rng;
 
+use super::readings::Readings;
 use crate::floppy::encodings::Symbol;
 use crate::floppy::testing::*;
 use crate::floppy::{Bits, Capture, Cells, Disk, DiskParts, Encoding, Position, Status, Track, TrackNumber};
@@ -74,7 +75,7 @@ fn retries_and_votes_gain_sectors_under_heavy_jitter_and_hardly_a_wrong_one() {
             let cells = cells(encoding, cylinder);
             let disk = disk_of([capture(&cells, Drive { jitter_ns: 0.145 * cells.cell_ns, ..STEADY }, 3, &mut random)]);
             for sector in disk.decoded(0).sectors.iter().filter(|sector| sector.is_good()) {
-                recovered += usize::from(sector.is_recovered);
+                recovered += usize::from(sector.is_recovered());
                 wrong += usize::from(sector.stored.data != content(sector.stored.id, sector.stored.data.len()));
             }
         }
@@ -181,4 +182,59 @@ fn an_unknown_encoding_shows_cells_at_the_time_that_is_set() {
     let view = disk.view(0, 0, Some(2000.0));
     let start = view.bits.ones().nth(10).unwrap();
     assert!(view.encoding.is_none() && matches!(view.bits.peek(start, 12), 0b1010_0010_1000 | 0b1000_1010_0010));
+}
+
+const BAD_SECTOR: usize = 4;
+const WRONG_BYTE: usize = 7;
+
+/// An IBM track with one bad sector, in which each revolution reads one byte as the next of `values`.
+fn read_as(values: [u8; 3]) -> Disk {
+    let mut track = standard_track(Encoding::IbmMfm, 0, 0);
+    track.sectors[BAD_SECTOR].status = Status::BadData;
+    let mut random = Rng::with_seed(7);
+    let mut revolutions = Vec::new();
+    for value in values {
+        track.sectors[BAD_SECTOR].data[WRONG_BYTE] = value;
+        revolutions.push(STEADY.read(&track.to_cells().0, 0.0..0.0, &mut random));
+    }
+    disk_of([Capture::of_revolutions(25.0, &revolutions)])
+}
+
+#[test]
+fn a_bad_sector_keeps_each_reading_and_a_good_one_none() {
+    let disk = read_as([1, 2, 4]);
+    let decoded = disk.decoded(0);
+    assert_eq!(decoded.good_sectors().filter(|sector| sector.readings.is_none()).count(), 8);
+    let sector = &decoded.sectors[BAD_SECTOR];
+    let readings = sector.readings.as_ref().unwrap();
+    let mut found = Vec::new();
+    for placed in &readings.all {
+        let data = placed.reading.data.as_ref().unwrap();
+        assert!(placed.has_address() && !data.sum.holds());
+        assert!((placed.span().start - sector.span.start).abs() < 0.002);
+        found.push((placed.attempt, placed.revolution, data.bytes[WRONG_BYTE]));
+    }
+    let expected: Vec<_> = (0..=6).flat_map(|attempt| [(attempt, 0, 1), (attempt, 1, 2), (attempt, 2, 4)]).collect();
+    assert_eq!(found, expected);
+    assert_eq!(readings.chosen().reading.data.as_ref().unwrap().bytes, sector.stored.data);
+}
+
+#[test]
+fn a_sector_is_steady_only_if_every_revolution_agrees() {
+    for (values, is_steady) in [([1, 1, 1], true), ([1, 1, 2], false)] {
+        let disk = read_as(values);
+        let decoded = disk.decoded(0);
+        assert_eq!(decoded.is_steady(&decoded.sectors[BAD_SECTOR]), is_steady, "{values:?}");
+    }
+}
+
+#[test]
+fn without_room_retries_are_dropped_and_first_attempts_are_not() {
+    let disk = read_as([1, 1, 1]);
+    let readings = disk.decoded(0).sectors[BAD_SECTOR].readings.as_ref().unwrap();
+    let group: Vec<_> = readings.all.iter().collect();
+    let mut room = 2 * 512 + 100;
+    let kept = Readings::keep(&group, readings.chosen(), &mut room);
+    assert_eq!((kept.first_attempts().count(), kept.all.len(), room), (3, 5, 100));
+    assert!(kept.agree());
 }

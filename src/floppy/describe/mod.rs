@@ -139,7 +139,7 @@ impl Disk {
         };
         let status = match stored.status {
             Status::Good if sector.address_sum.is_none() => ("no fault recorded", Tone::Plain),
-            Status::Good if sector.is_recovered => ("good, though no single revolution was at first", Tone::Passed),
+            Status::Good if sector.is_recovered() => ("good, though no single revolution was at first", Tone::Passed),
             Status::Good => ("good", Tone::Passed),
             Status::Unwritten => (stored.status.name(), Tone::Faint),
             other => (other.name(), failed),
@@ -154,7 +154,7 @@ impl Disk {
             .row("Size", counted(stored.data.len(), "byte"))
             .row("From the index", format!("{:.1}°", sector.span.start * 360.0));
         let reads =
-            listed(sector.reads.iter().map(|(revolution, status)| format!("{}: {}", revolution + 1, status.name())), 8);
+            listed(sector.outcomes.iter().map(|read| format!("{}: {}", read.revolution + 1, read.status.name())), 8);
         sum(sum(section, "Address checksum", sector.address_sum), "Data checksum", sector.data_sum)
             .optional("Data mark", (stored.mark == DataMark::Deleted).then_some("deleted"))
             .optional("Tags", (!stored.tags.is_empty()).then(|| hex(&stored.tags)))

@@ -37,12 +37,43 @@ impl AppleMarks {
 
     /// Each mark with its name, in the order on the track.
     pub(crate) fn named(&self) -> [(&'static str, &[u8]); 4] {
-        [
-            ("address prologue", &self.address),
-            ("address epilogue", &self.address_end),
-            ("data prologue", &self.data),
-            ("data epilogue", &self.data_end),
-        ]
+        AppleMark::ALL.map(|mark| (mark.name(), self.nibbles_of(mark)))
+    }
+
+    pub(crate) fn nibbles_of(&self, mark: AppleMark) -> &[u8] {
+        match mark {
+            AppleMark::AddressPrologue => &self.address,
+            AppleMark::AddressEpilogue => &self.address_end,
+            AppleMark::DataPrologue => &self.data,
+            AppleMark::DataEpilogue => &self.data_end,
+        }
+    }
+}
+
+/// One of the four [`AppleMarks`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum AppleMark {
+    AddressPrologue,
+    AddressEpilogue,
+    DataPrologue,
+    DataEpilogue,
+}
+
+impl AppleMark {
+    /// In their order on the track.
+    pub const ALL: [Self; 4] = [Self::AddressPrologue, Self::AddressEpilogue, Self::DataPrologue, Self::DataEpilogue];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::AddressPrologue => "address prologue",
+            Self::AddressEpilogue => "address epilogue",
+            Self::DataPrologue => "data prologue",
+            Self::DataEpilogue => "data epilogue",
+        }
+    }
+
+    pub fn is_prologue(self) -> bool {
+        matches!(self, Self::AddressPrologue | Self::DataPrologue)
     }
 }
 

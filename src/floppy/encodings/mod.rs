@@ -14,8 +14,8 @@ mod nibbles;
 use std::ops::{Range, RangeInclusive};
 
 pub use apple_marks::AppleMarks;
-pub(crate) use apple_marks::discover as discover_apple_marks;
-pub(crate) use cursor::{CellCursor, FieldKind, Symbol};
+pub(crate) use apple_marks::{AppleMark, discover as discover_apple_marks};
+pub(crate) use cursor::{CellCursor, FieldKind, Symbol, Trace};
 pub(crate) use ibm::size_of_code;
 pub(crate) use mfm::bytes as mfm_bytes;
 pub(crate) use nibbles::is_blank_after;
@@ -44,7 +44,7 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// Every encoding.
+    /// Every encoding. A later version may have more, so do not rely on the length.
     pub const ALL: [Self; 7] = [
         Self::Apple6And2,
         Self::Apple5And3,
@@ -97,8 +97,10 @@ impl Encoding {
 
     /// Every sector whose address mark begins in `starts`. Apple II encodings look for `marks` if given.
     pub(crate) fn scan(self, bits: &Bits, mut starts: Range<usize>, marks: Option<AppleMarks>) -> Vec<Reading> {
-        let (codec, marks) = (self.codec(), marks.unwrap_or(AppleMarks::standard(self)));
-        let (mut readings, mut bytes) = (Vec::new(), 0);
+        let codec = self.codec();
+        let marks = marks.unwrap_or(AppleMarks::standard(self));
+        let mut readings = Vec::new();
+        let mut bytes = 0;
         while let Some(start) = (codec.find)(bits, starts.clone(), marks) {
             starts.start = start + 1;
             let Some(reading) = (codec.read)(&mut CellCursor::new(bits, start), marks) else { continue };

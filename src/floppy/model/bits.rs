@@ -114,7 +114,9 @@ impl Bits {
     }
 
     pub fn push_bytes(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.push(byte.into(), 8));
+        for &byte in bytes {
+            self.push(byte.into(), 8);
+        }
     }
 
     pub fn append(&mut self, other: &Self, cells: Range<usize>) {

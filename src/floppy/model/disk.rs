@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::place::QUARTERS;
 use super::survey::Survey;
 use crate::base::notes::Annex;
 use crate::floppy::decode::{Decoded, Hints, Sector};
-use crate::floppy::{AppleMarks, Capture, Content, SectorRef, Track, TrackNumber};
+use crate::floppy::{AppleMarks, Capture, Cells, Content, SectorRef, SectorTrack, Track, TrackNumber};
 use crate::source::Provenance;
 use crate::{Error, Place, Progress, Result};
 
@@ -20,7 +21,11 @@ pub(crate) const MAX_TRACK_TRANSITIONS: usize = 16_000_000;
 pub(crate) const MAX_TRACK_CAPTURES: usize = 64;
 pub(crate) const MAX_TRACK_SECTORS: usize = 255;
 pub(crate) const MAX_SECTOR_BYTES: usize = 32_768;
-pub(crate) const MAX_TRACK_BYTES: usize = MAX_TRACK_CELLS / 16;
+pub(crate) const MAX_TRACK_BYTES: usize = MAX_TRACK_CELLS / CELLS_PER_BYTE;
+/// In FM and MFM, which take the most.
+const CELLS_PER_BYTE: usize = 16;
+/// A change of speed takes as much memory as this many cells.
+const CELLS_PER_SPEED: usize = 128;
 const TICK_NS: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
 /// Over 300 revolutions.
 const MAX_TRACK_NS: f64 = 64e9;
@@ -75,9 +80,12 @@ impl Disk {
         if parts.tracks.is_empty() {
             return refuse(parts.loss.unwrap_or_else(|| "holds no tracks".to_owned()));
         }
-        if let Some((track, cause)) = parts.tracks.iter().find_map(|track| Some((track, flaw(track)?))) {
-            let (step, head) = (f64::from(track.position.quarter) / 4.0, track.position.head);
-            return refuse(format!("the track at step {step}, head {head} {cause}"));
+        for track in &parts.tracks {
+            if let Some(cause) = flaw(track) {
+                let step = f64::from(track.position.quarter) / f64::from(QUARTERS);
+                let head = track.position.head;
+                return refuse(format!("the track at step {step}, head {head} {cause}"));
+            }
         }
         if is_oversized(&parts.tracks) {
             return refuse("its tracks together hold far more than any floppy does".to_owned());
@@ -99,7 +107,8 @@ impl Disk {
     /// The same image with other notes. What has been decoded stays so.
     pub(crate) fn with_annex(&self, annex: Annex) -> Self {
         let Inner { provenance, parts, marks, survey, decoded } = &*self.0;
-        let (provenance, parts) = (provenance.clone(), DiskParts { annex, ..parts.clone() });
+        let provenance = provenance.clone();
+        let parts = DiskParts { annex, ..parts.clone() };
         Self(Arc::new(Inner { provenance, parts, marks: *marks, survey: survey.clone(), decoded: decoded.clone() }))
     }
 
@@ -136,9 +145,14 @@ impl Disk {
     }
 
     fn hints(&self, track: usize) -> Hints {
-        let (survey, position) = (self.survey(), self.tracks()[track].position);
-        let (encoding, cylinder) = (survey.encoding, survey.cylinder(position));
-        Hints { encoding, cell_ns: survey.cell_ns_near(position), cylinder, marks: self.0.marks }
+        let survey = self.survey();
+        let position = self.tracks()[track].position;
+        Hints {
+            encoding: survey.encoding,
+            cell_ns: survey.cell_ns_near(position),
+            cylinder: survey.cylinder(position),
+            marks: self.0.marks,
+        }
     }
 
     /// The file, folder or zip file that was opened.
@@ -176,8 +190,8 @@ impl Disk {
 
     /// The indices of one side's tracks, from the outer edge inward.
     pub(crate) fn on_side(&self, head: u8) -> std::ops::Range<usize> {
-        let [start, end] =
-            [head, head + 1].map(|head| self.tracks().partition_point(|track| track.position.head < head));
+        let start = self.tracks().partition_point(|track| track.position.head < head);
+        let end = self.tracks().partition_point(|track| track.position.head <= head);
         start..end
     }
 
@@ -189,6 +203,11 @@ impl Disk {
     /// What the machine calls the track at this index.
     pub(crate) fn number(&self, track: usize) -> TrackNumber {
         self.survey().number(self.tracks()[track].position)
+    }
+
+    /// Whether the track at this index lies on a cylinder, and not between two.
+    pub(crate) fn is_whole(&self, track: usize) -> bool {
+        self.number(track).whole().is_some()
     }
 
     /// Such as `track 17.5`, with the side where there are two.
@@ -203,17 +222,16 @@ impl Disk {
 
     /// The index of the track with this number. Without a head, the first side that has it.
     pub(crate) fn find_track(&self, number: TrackNumber, head: Option<u8>) -> Result<usize> {
-        let on_side = |&index: &usize| head.is_none_or(|head| self.tracks()[index].position.head == head);
-        let numbers = || (0..self.tracks().len()).filter(on_side).map(|index| (self.number(index), index));
-        numbers().find(|&(found, _)| found == number).map(|(_, index)| index).ok_or_else(|| {
-            let cause = match numbers().min().zip(numbers().max()) {
-                Some(((first, _), (last, _))) => {
-                    format!("holds no track {number}; its tracks run from {first} to {last}")
-                }
-                None => "holds no track on that side".to_owned(),
-            };
-            Error::refused(self.path(), cause)
-        })
+        let tracks = head.map_or(0..self.tracks().len(), |head| self.on_side(head));
+        if let Some(track) = tracks.clone().find(|&track| self.number(track) == number) {
+            return Ok(track);
+        }
+        let numbers = tracks.map(|track| self.number(track));
+        let cause = match (numbers.clone().min(), numbers.max()) {
+            (Some(first), Some(last)) => format!("holds no track {number}; its tracks run from {first} to {last}"),
+            _ => "holds no track on that side".to_owned(),
+        };
+        Err(Error::refused(self.path(), cause))
     }
 }
 
@@ -239,54 +257,80 @@ impl Disk {
 }
 
 fn is_oversized(tracks: &[Track]) -> bool {
-    let (mut cells, mut ns) = (0, 0.0);
+    let mut cells = 0usize;
+    let mut flux_ns = 0.0;
     for track in tracks {
         match &track.content {
-            Content::Flux(captures) => ns += captures.iter().map(Capture::duration_ns).sum::<f64>(),
-            // A change of speed takes as much memory as 128 cells.
-            Content::Cells(stored) => cells = (stored.bits.len() + 128 * stored.speeds.len()).saturating_add(cells),
+            Content::Flux(captures) => flux_ns += duration_ns(captures),
+            Content::Cells(stored) => {
+                cells = cells.saturating_add(stored.bits.len() + CELLS_PER_SPEED * stored.speeds.len());
+            }
             Content::Sectors(stored) => {
-                let needed = stored.sectors.iter().map(|sector| 16 * sector.data.len()).sum();
-                cells = stored.cells.max(needed).saturating_add(cells);
+                cells = cells.saturating_add(stored.cells.max(CELLS_PER_BYTE * stored_bytes(stored)));
             }
         }
     }
-    cells > MAX_DISK_CELLS || ns > MAX_DISK_NS
+    cells > MAX_DISK_CELLS || flux_ns > MAX_DISK_NS
 }
 
-/// Everything after this check may rely on it.
+fn duration_ns(captures: &[Capture]) -> f64 {
+    captures.iter().map(Capture::duration_ns).sum()
+}
+
+fn stored_bytes(track: &SectorTrack) -> usize {
+    track.sectors.iter().map(|sector| sector.data.len()).sum()
+}
+
+/// Why no floppy could have this track, as the end of a sentence about it. The decoder takes only tracks without
+/// a flaw, and does not check their sizes and times again.
 pub(crate) fn flaw(track: &Track) -> Option<&'static str> {
     let Track { position, reach, content } = track;
     if position.head > 1 || *reach.end() > MAX_QUARTER || !reach.contains(&position.quarter) {
-        return Some("lies outside two sides of 256 cylinders");
+        Some("lies outside two sides of 256 cylinders")
+    } else if !is_within_limits(content) {
+        Some("is far larger than any floppy track")
+    } else if !has_possible_timing(content) {
+        Some("has impossible timing")
+    } else {
+        None
     }
-    let (in_limits, possible) = match content {
-        Content::Flux(captures) => (
+}
+
+fn is_within_limits(content: &Content) -> bool {
+    match content {
+        Content::Flux(captures) => {
+            let transitions: usize = captures.iter().map(|capture| capture.intervals.len()).sum();
             captures.len() <= MAX_TRACK_CAPTURES
-                && captures.iter().map(|capture| capture.intervals.len()).sum::<usize>() <= MAX_TRACK_TRANSITIONS
-                && captures.iter().map(Capture::duration_ns).sum::<f64>() <= MAX_TRACK_NS,
-            !captures.is_empty()
-                && captures.iter().all(|capture| TICK_NS.contains(&capture.tick_ns) && capture.indexes.is_sorted()),
-        ),
-        Content::Cells(cells) => (
-            cells.bits.len() <= MAX_TRACK_CELLS,
-            !cells.bits.is_empty()
-                && CELL_NS.contains(&cells.cell_ns)
-                && cells.speeds.is_sorted_by_key(|&(cell, _)| cell)
-                && cells.speeds.iter().all(|(cell, ns)| *cell <= cells.bits.len() && CELL_NS.contains(ns))
-                && cells.weak.iter().all(|weak| weak.start <= weak.end && weak.end <= cells.bits.len()),
-        ),
-        Content::Sectors(stored) => (
+                && transitions <= MAX_TRACK_TRANSITIONS
+                && duration_ns(captures) <= MAX_TRACK_NS
+        }
+        Content::Cells(cells) => cells.bits.len() <= MAX_TRACK_CELLS,
+        Content::Sectors(stored) => {
             stored.cells <= MAX_TRACK_CELLS
                 && stored.sectors.len() <= MAX_TRACK_SECTORS
                 && stored.sectors.iter().all(|sector| sector.data.len() <= MAX_SECTOR_BYTES)
-                && stored.sectors.iter().map(|sector| sector.data.len()).sum::<usize>() <= MAX_TRACK_BYTES,
-            stored.cells > 0 && CELL_NS.contains(&stored.cell_ns),
-        ),
-    };
-    match (in_limits, possible) {
-        (false, _) => Some("is far larger than any floppy track"),
-        (_, false) => Some("has impossible timing"),
-        _ => None,
+                && stored_bytes(stored) <= MAX_TRACK_BYTES
+        }
     }
+}
+
+fn has_possible_timing(content: &Content) -> bool {
+    match content {
+        Content::Flux(captures) => !captures.is_empty() && captures.iter().all(is_possible_capture),
+        Content::Cells(cells) => are_possible_cells(cells),
+        Content::Sectors(stored) => stored.cells > 0 && CELL_NS.contains(&stored.cell_ns),
+    }
+}
+
+fn is_possible_capture(capture: &Capture) -> bool {
+    TICK_NS.contains(&capture.tick_ns) && capture.indexes.is_sorted()
+}
+
+fn are_possible_cells(cells: &Cells) -> bool {
+    let len = cells.bits.len();
+    len > 0
+        && CELL_NS.contains(&cells.cell_ns)
+        && cells.speeds.is_sorted_by_key(|&(cell, _)| cell)
+        && cells.speeds.iter().all(|(cell, ns)| *cell <= len && CELL_NS.contains(ns))
+        && cells.weak.iter().all(|weak| weak.start <= weak.end && weak.end <= len)
 }

@@ -15,6 +15,8 @@ pub(crate) struct Zone {
 pub(crate) const TURN_NS: f64 = 200e6;
 /// The tracks on one side of a Commodore disk. A 1571 numbers the back on from there.
 pub(crate) const COMMODORE_TRACKS: u8 = 35;
+/// The sectors of an Apple II track before DOS 3.3.
+pub(crate) const APPLE_EARLY_SECTORS: u8 = 13;
 /// The cell of each of the 1541's speed zones, by the zone's number.
 pub(crate) const COMMODORE_CELL_NS: [f64; 4] = [4000.0, 3750.0, 3500.0, 3250.0];
 

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::geometry::AMIGA_HIGH;
+use super::patterns::{ExpectedSector, Patterns};
+use super::place::{CylinderHead, QUARTERS};
 use super::survey::commonest;
 use crate::floppy::decode::{Decoded, Sector};
 use crate::floppy::{Disk, Encoding, SectorId, SectorRef, Status, TrackNumber};
@@ -11,9 +12,11 @@ use crate::{Progress, Result};
 /// Cylinder counts that IBM formats have beside the usual ones.
 const RARER_CYLINDERS: [usize; 3] = [35, 70, 77];
 /// How many cylinders a drive reaches past a format's last.
-const OVERRUN: usize = 4;
-/// Tracks that must share a shorter list of sectors for that to be their format, not their loss.
-const ZONE_TRACKS: usize = 4;
+const MAX_OVERRUN: usize = 4;
+/// A side belongs to the format if it has this share of the formatted tracks of the fuller side.
+const MIN_SIDE_PERCENT: usize = 25;
+/// A track echoes another if this share of its good sectors are the other's.
+const MIN_ECHO_PERCENT: usize = 90;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Layout {
@@ -48,12 +51,9 @@ pub(crate) struct Slot {
     pub source: Option<SectorRef>,
 }
 
-/// The number and size of each sector of a track, rising.
-type Pattern = Vec<(u8, usize)>;
-
 impl Layout {
     pub fn row(&self, cylinder: u8, head: u8) -> Option<&Row> {
-        self.rows.iter().find(|row| (row.cylinder, row.head) == (cylinder, head))
+        self.rows.iter().find(|row| row.cylinder == cylinder && row.head == head)
     }
 
     /// The row of the track at this index, unless that lies between or past the format's tracks.
@@ -69,37 +69,51 @@ impl Layout {
 impl Row {
     /// Whether an address names a neighbouring track.
     pub fn is_next_to(&self, id: SectorId) -> bool {
-        TrackNumber::new(id.cylinder).0.abs_diff(self.number.0) == 4
+        TrackNumber::new(id.cylinder).quarters_from(self.number) == QUARTERS
     }
 
     pub fn slot(&self, number: u8) -> Option<&Slot> {
         self.slots.iter().find(|slot| slot.number == number)
+    }
+
+    fn is_sound(&self) -> bool {
+        self.slots.iter().all(|slot| slot.status.is_sound())
+    }
+
+    /// Whether a drive that was off by a step read or wrote this sector of `decoded` here. No system takes it for ours.
+    fn is_stray(&self, decoded: &Decoded, sector: &Sector) -> bool {
+        let is_off = |sector: &Sector| self.is_next_to(sector.stored.id);
+        if !sector.has_address() || !is_off(sector) {
+            return false;
+        }
+        // On an IBM track, a few odd addresses among true ones are more likely protection.
+        !sector.encoding.is_ibm() || decoded.sectors.iter().all(is_off)
     }
 }
 
 impl Disk {
     /// Decodes the whole tracks, and those between them that may make up for a bad sector.
     pub(crate) fn layout(&self, progress: &Progress) -> Result<Layout> {
-        let place = |(index, track): (usize, &crate::floppy::Track)| {
-            Some(((self.survey().cylinder(track.position)?, track.position.head), index))
-        };
-        let whole: BTreeMap<(u8, u8), usize> = self.tracks().iter().enumerate().filter_map(place).collect();
+        let whole = whole_tracks(self);
         self.decode(&whole.values().copied().collect::<Vec<_>>(), progress)?;
         let Some(encoding) = commonest(whole.values().filter_map(|&track| self.decoded(track).encoding)) else {
             return Ok(Layout::default());
         };
-        let formatted = |head: u8| {
-            whole.iter().filter(move |&(place, &track)| place.1 == head && self.decoded(track).encoding.is_some())
-        };
-        let most = formatted(0).count().max(formatted(1).count());
-        let heads: Vec<u8> = (0..2).filter(|&head| formatted(head).count() * 4 >= most).collect();
         let patterns = Patterns::new(self, encoding, &whole);
-        let cylinders = self.cylinders(encoding, &whole, &patterns);
-        let places = (0..cylinders).flat_map(|cylinder| heads.iter().map(move |&head| (cylinder, head)));
-        let mut rows: Vec<_> = places.map(|place| self.row(place, &whole, &patterns)).collect();
-        let lacking = rows.iter().filter(|row| row.slots.iter().any(|slot| !slot.status.is_sound()));
-        self.decode(&lacking.flat_map(|row| self.beside(row)).collect::<Vec<_>>(), progress)?;
-        rows.iter_mut().for_each(|row| self.borrow_from_beside(row));
+        let builder = Builder { disk: self, encoding, whole, patterns };
+        let heads = builder.heads();
+        let cylinders = builder.cylinders();
+        let mut rows = Vec::new();
+        for cylinder in 0..cylinders {
+            for &head in &heads {
+                rows.push(builder.row(CylinderHead { cylinder, head }));
+            }
+        }
+        let lenders: Vec<_> = rows.iter().filter(|row| !row.is_sound()).flat_map(|row| builder.beside(row)).collect();
+        self.decode(&lenders, progress)?;
+        for row in rows.iter_mut().filter(|row| !row.is_sound()) {
+            builder.borrow_from_beside(row);
+        }
         Ok(Layout { encoding: Some(encoding), cylinders, heads, rows })
     }
 
@@ -107,176 +121,155 @@ impl Disk {
     pub(crate) fn sector_of(&self, slot: &Slot) -> Option<&Sector> {
         slot.source.map(|source| self.sector(source))
     }
+}
 
-    /// Up to the last track that is formatted like the rest, and at least as many as the machine's formats have.
-    fn cylinders(&self, encoding: Encoding, whole: &BTreeMap<(u8, u8), usize>, patterns: &Patterns) -> u8 {
-        let belongs = |&(&place, &track): &(&(u8, u8), &usize)| {
-            let (decoded, usual) = (self.decoded(track), patterns.usual(place));
-            let row = self.row(place, whole, patterns);
-            let is_usual = |slot: &&Slot| slot.status != Status::Missing && usual.contains(&(slot.number, slot.size));
-            let is_stored_blank = decoded.sectors.iter().any(|sector| sector.stored.error_code.is_some());
-            let is_named =
-                decoded.sectors.iter().any(|sector| TrackNumber::new(sector.stored.id.cylinder) == row.number);
-            decoded.encoding == Some(encoding)
-                && (is_stored_blank || is_named && row.slots.iter().filter(is_usual).count() * 2 > usual.len())
-        };
-        let used = whole.iter().rfind(belongs).map_or(1, |(place, _)| usize::from(place.0) + 1);
-        let held = whole.keys().next_back().map_or(0, |place| usize::from(place.0) + 1);
-        let usual =
-            encoding.cylinder_counts().iter().map(|&count| usize::from(count)).find(|count| used <= count + OVERRUN);
-        let usual = usual.unwrap_or(used).max(used);
-        // An IBM format may end anywhere, if blank tracks after it show that the image does not.
-        let ends_early = encoding.is_ibm()
-            && (RARER_CYLINDERS.contains(&used)
-                || held > used && used + OVERRUN < usual && {
-                    whole.range((used as u8, 0)..).all(|(_, &track)| self.decoded(track).encoding.is_none())
-                });
-        (if ends_early { used } else { usual }).min(255) as u8
+/// The index of each track that lies on a cylinder, and not between two.
+pub(super) type WholeTracks = BTreeMap<CylinderHead, usize>;
+
+fn whole_tracks(disk: &Disk) -> WholeTracks {
+    let mut whole = WholeTracks::new();
+    for (index, track) in disk.tracks().iter().enumerate() {
+        if let Some(cylinder) = disk.survey().cylinder(track.position) {
+            whole.insert(CylinderHead { cylinder, head: track.position.head }, index);
+        }
+    }
+    whole
+}
+
+/// What a layout is made from.
+struct Builder<'a> {
+    disk: &'a Disk,
+    /// That of most tracks.
+    encoding: Encoding,
+    whole: WholeTracks,
+    patterns: Patterns,
+}
+
+impl Builder<'_> {
+    fn is_formatted(&self, track: usize) -> bool {
+        self.disk.decoded(track).encoding.is_some()
     }
 
-    fn row(&self, (cylinder, head): (u8, u8), whole: &BTreeMap<(u8, u8), usize>, patterns: &Patterns) -> Row {
-        let (number, track) = (self.survey().number_of(cylinder, head), whole.get(&(cylinder, head)).copied());
-        let echo_of = track.and_then(|track| self.echoed_track(track, whole));
-        let own = track.filter(|_| echo_of.is_none()).map(|track| (track, &**self.decoded(track)));
+    fn heads(&self) -> Vec<u8> {
+        let mut formatted = [0usize; 2];
+        for (place, &track) in &self.whole {
+            formatted[usize::from(place.head)] += usize::from(self.is_formatted(track));
+        }
+        let fuller = formatted[0].max(formatted[1]);
+        (0..2).filter(|&head| formatted[usize::from(head)] * 100 >= fuller * MIN_SIDE_PERCENT).collect()
+    }
+
+    /// Up to the last track that is formatted like the rest, and at least as many as the machine's formats have.
+    fn cylinders(&self) -> u8 {
+        let last_used = self.whole.iter().rfind(|&(&place, &track)| self.is_like_the_rest(place, track));
+        let used = last_used.map_or(1, |(place, _)| usize::from(place.cylinder) + 1);
+        let mut usual_counts = self.encoding.cylinder_counts().iter().map(|&count| usize::from(count));
+        let usual = usual_counts.find(|count| used <= count + MAX_OVERRUN).unwrap_or(used);
+        let cylinders = if self.ends_early(used, usual) { used } else { usual.max(used) };
+        u8::try_from(cylinders).unwrap_or(u8::MAX)
+    }
+
+    /// Whether a track has the disk's encoding, its own number in an address, and most of the usual sectors.
+    fn is_like_the_rest(&self, place: CylinderHead, track: usize) -> bool {
+        let decoded = self.disk.decoded(track);
+        if decoded.encoding != Some(self.encoding) {
+            return false;
+        }
+        // An error table says that the format has the track, even if nothing on it could be read.
+        if decoded.sectors.iter().any(|sector| sector.stored.error_code.is_some()) {
+            return true;
+        }
+        let row = self.row(place);
+        let is_named = decoded.sectors.iter().any(|sector| TrackNumber::new(sector.stored.id.cylinder) == row.number);
+        let usual = self.patterns.usual(place);
+        let found = row.slots.iter().filter(|slot| slot.status != Status::Missing);
+        let found_usual = found.filter(|slot| usual.contains(&ExpectedSector { number: slot.number, size: slot.size }));
+        is_named && found_usual.count() * 2 > usual.len()
+    }
+
+    /// Whether the format has only the `used` cylinders, and not the `usual` ones.
+    fn ends_early(&self, used: usize, usual: usize) -> bool {
+        if !self.encoding.is_ibm() {
+            return false;
+        }
+        if RARER_CYLINDERS.contains(&used) {
+            return true;
+        }
+        // An IBM format may end anywhere, if blank tracks after it show that the image does not.
+        let later = || self.whole.iter().filter(|(place, _)| usize::from(place.cylinder) >= used);
+        let blank_tracks_follow = later().next().is_some() && later().all(|(_, &track)| !self.is_formatted(track));
+        blank_tracks_follow && used + MAX_OVERRUN < usual
+    }
+
+    fn row(&self, place: CylinderHead) -> Row {
+        let CylinderHead { cylinder, head } = place;
+        let number = self.disk.survey().number_of(cylinder, head);
+        let track = self.whole.get(&place).copied();
+        let echo_of = track.and_then(|track| self.echoed_track(track));
         let mut row = Row { cylinder, head, number, track, echo_of, slots: Vec::new() };
-        // A drive that was off by a step read or wrote a neighbour's sectors here, and no system takes them for ours.
-        // On an IBM track, a few odd addresses among true ones are more likely protection.
-        let is_stray = |decoded: &Decoded, sector: &Sector| {
-            let is_off = |sector: &Sector| row.is_next_to(sector.stored.id);
-            sector.has_address() && is_off(sector) && (!sector.encoding.is_ibm() || decoded.sectors.iter().all(is_off))
-        };
-        let slot = |(number, size)| {
-            let found = own.and_then(|(track, decoded)| {
-                Some((
-                    track,
-                    decoded.best_sector(|sector| sector.stored.id.number == number && !is_stray(decoded, sector))?,
-                ))
-            });
-            let status = found.map_or(Status::Missing, |(track, sector)| self.decoded(track).sectors[sector].status());
-            Slot { number, size, status, source: found.map(|(track, sector)| SectorRef { track, sector }) }
-        };
-        row.slots =
-            patterns.expected((cylinder, head), own.map(|(_, decoded)| decoded)).into_iter().map(slot).collect();
+        let own = track.filter(|_| echo_of.is_none());
+        let decoded = own.map(|track| self.disk.decoded(track).as_ref());
+        for ExpectedSector { number, size } in self.patterns.expected(place, decoded) {
+            let source = own.and_then(|track| self.best_copy(&row, track, number));
+            let status = source.map_or(Status::Missing, |source| self.disk.sector(source).status());
+            row.slots.push(Slot { number, size, status, source });
+        }
         row
     }
 
+    fn best_copy(&self, row: &Row, track: usize, number: u8) -> Option<SectorRef> {
+        let decoded = self.disk.decoded(track);
+        let sector = decoded.best_sector(|found| found.stored.id.number == number && !row.is_stray(decoded, found))?;
+        Some(SectorRef { track, sector })
+    }
+
     /// The track that this one's addresses name, if it has the same sectors: a fat track, or a drive that did not step.
-    fn echoed_track(&self, track: usize, whole: &BTreeMap<(u8, u8), usize>) -> Option<usize> {
-        let good = || self.decoded(track).sectors.iter().filter(|sector| sector.is_good());
-        let named = TrackNumber::new(commonest(good().map(|sector| sector.stored.id.cylinder))?);
-        if named == self.number(track) {
+    fn echoed_track(&self, track: usize) -> Option<usize> {
+        let disk = self.disk;
+        let decoded = disk.decoded(track);
+        let named = TrackNumber::new(commonest(decoded.good_sectors().map(|sector| sector.stored.id.cylinder))?);
+        if named == disk.number(track) {
             return None;
         }
-        let head = self.tracks()[track].position.head;
-        let (_, &other) = whole.iter().find(|&(place, &other)| place.1 == head && self.number(other) == named)?;
-        let is_there = |sector: &Sector| {
-            let mut twins = self.decoded(other).sectors.iter().filter(|twin| twin.stored.id == sector.stored.id);
-            twins.any(|twin| !twin.is_good() || twin.stored.data == sector.stored.data)
-        };
-        (good().filter(|sector| is_there(sector)).count() * 10 >= good().count() * 9).then_some(other)
+        let head = disk.tracks()[track].position.head;
+        let (_, &other) =
+            self.whole.iter().find(|&(place, &other)| place.head == head && disk.number(other) == named)?;
+        let echoed = decoded.good_sectors().filter(|sector| may_also_be_on(sector, disk.decoded(other))).count();
+        (echoed * 100 >= decoded.good_sectors().count() * MIN_ECHO_PERCENT).then_some(other)
     }
 
     /// The tracks less than a whole one away from a row, and its neighbours too if the image lacks its own.
     fn beside(&self, row: &Row) -> Vec<usize> {
-        let is_beside = |&track: &usize| {
-            let is_near = (self.number(track).0 - row.number.0).abs() < 4 + i32::from(row.track.is_none());
-            is_near && self.tracks()[track].position.head == row.head && row.track != Some(track)
-        };
-        (0..self.tracks().len()).filter(is_beside).collect()
+        let reach = if row.track.is_some() { QUARTERS - 1 } else { QUARTERS };
+        let others = self.disk.on_side(row.head).filter(|&track| row.track != Some(track));
+        others.filter(|&track| self.disk.number(track).quarters_from(row.number) <= reach).collect()
     }
 
+    /// Fills the row's unsound slots with good sectors from beside it that have its address.
     fn borrow_from_beside(&self, row: &mut Row) {
-        if row.slots.iter().all(|slot| slot.status.is_sound()) {
-            return;
-        }
-        let encoding = row.track.and_then(|track| self.decoded(track).encoding).or(self.survey().encoding);
+        let disk = self.disk;
+        let encoding = row.track.and_then(|track| disk.decoded(track).encoding).or(disk.survey().encoding);
         for track in self.beside(row) {
-            for (index, sector) in self.decoded(track).sectors.iter().enumerate() {
+            for (index, sector) in disk.decoded(track).sectors.iter().enumerate() {
                 let id = sector.stored.id;
-                let is_ours = sector.is_good()
-                    && Some(sector.encoding) == encoding
-                    && TrackNumber::new(id.cylinder) == row.number;
-                let wants = |slot: &&mut Slot| (slot.number, slot.size) == (id.number, sector.stored.data.len());
-                if let Some(slot) = row.slots.iter_mut().find(wants).filter(|slot| is_ours && !slot.status.is_sound()) {
-                    (slot.status, slot.source) = (Status::Good, Some(SectorRef { track, sector: index }));
+                let is_ours = Some(sector.encoding) == encoding && TrackNumber::new(id.cylinder) == row.number;
+                if !is_ours || !sector.is_good() {
+                    continue;
+                }
+                let size = sector.stored.data.len();
+                if let Some(slot) = row.slots.iter_mut().find(|slot| slot.number == id.number && slot.size == size)
+                    && !slot.status.is_sound()
+                {
+                    slot.status = Status::Good;
+                    slot.source = Some(SectorRef { track, sector: index });
                 }
             }
         }
     }
 }
 
-/// The sectors that tracks should have: from a table, or for IBM formats from what the other tracks have.
-struct Patterns {
-    encoding: Encoding,
-    /// The sectors of most tracks, where that is one of the machine's rarer counts.
-    rare_count: Option<u8>,
-    /// For each head, the lists of IBM sectors with the number of tracks that have them.
-    found: [BTreeMap<Pattern, usize>; 2],
-}
-
-impl Patterns {
-    fn new(disk: &Disk, encoding: Encoding, whole: &BTreeMap<(u8, u8), usize>) -> Self {
-        let mut found = [BTreeMap::new(), BTreeMap::new()];
-        for (place, &track) in
-            whole.iter().filter(|&(_, &track)| disk.decoded(track).encoding.is_some_and(Encoding::is_ibm))
-        {
-            *found[usize::from(place.1)].entry(own_pattern(disk.decoded(track))).or_default() += 1;
-        }
-        let count = |&track: &usize| {
-            disk.decoded(track)
-                .sectors
-                .iter()
-                .filter(|sector| sector.has_address())
-                .map(|sector| sector.stored.id.number)
-                .max()
-        };
-        let rare_count = match (encoding, commonest(whole.values().filter_map(count))) {
-            (Encoding::AmigaMfm, Some(14..)) => Some(AMIGA_HIGH.sectors),
-            (Encoding::Apple6And2, Some(12)) if whole.len() >= ZONE_TRACKS => Some(13),
-            _ => None,
-        };
-        Self { encoding, rare_count, found }
-    }
-
-    fn zoned(&self, encoding: Encoding, cylinder: u8) -> Option<Pattern> {
-        let sectors = self.rare_count.filter(|_| encoding == self.encoding).unwrap_or(encoding.zone(cylinder)?.sectors);
-        Some((0..sectors).map(|number| (number, (encoding.codec().size)(Default::default()))).collect())
-    }
-
-    fn usual(&self, (cylinder, head): (u8, u8)) -> Pattern {
-        self.zoned(self.encoding, cylinder).unwrap_or_else(|| {
-            let found = self.found[usize::from(head)].iter();
-            found
-                .max_by_key(|(pattern, count)| (**count, pattern.len()))
-                .map(|(pattern, _)| pattern.clone())
-                .unwrap_or_default()
-        })
-    }
-
-    fn expected(&self, place: (u8, u8), decoded: Option<&Decoded>) -> Pattern {
-        let Some((decoded, encoding)) = decoded.and_then(|decoded| Some((decoded, decoded.encoding?))) else {
-            return self.usual(place);
-        };
-        self.zoned(encoding, place.0).unwrap_or_else(|| {
-            let (own, usual) = (own_pattern(decoded), self.usual(place));
-            let is_zone = self.found[usize::from(place.1)].get(&own).is_some_and(|&tracks| tracks >= ZONE_TRACKS)
-                && usual.starts_with(&own);
-            if !is_zone && own.iter().all(|sector| usual.contains(sector)) { usual } else { own }
-        })
-    }
-}
-
-/// The sectors on an IBM track, with the numbers that a mostly unbroken run of them skips.
-fn own_pattern(decoded: &Decoded) -> Pattern {
-    let is_named = |sector: &&Sector| sector.has_address() || sector.address_sum.is_none();
-    let named = decoded.sectors.iter().filter(is_named).filter(|sector| Some(sector.encoding) == decoded.encoding);
-    let mut sizes: BTreeMap<_, _> =
-        named.map(|sector| (sector.stored.id.number, (sector.encoding.codec().size)(sector.stored.id))).collect();
-    if let (Some((&first, &size)), Some((&last, _))) = (sizes.first_key_value(), sizes.last_key_value()) {
-        let numbers = if first <= 3 { first.min(1) } else { first }..=last;
-        if sizes.len() * 2 > numbers.len() && sizes.values().all(|&other| other == size) {
-            sizes.extend(numbers.map(|number| (number, size)));
-        }
-    }
-    sizes.into_iter().collect()
+/// Whether `other` has a sector with this one's address, and no proof that its data differs.
+fn may_also_be_on(sector: &Sector, other: &Decoded) -> bool {
+    let mut twins = other.sectors.iter().filter(|twin| twin.stored.id == sector.stored.id);
+    twins.any(|twin| !twin.is_good() || twin.stored.data == sector.stored.data)
 }

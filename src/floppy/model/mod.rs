@@ -4,6 +4,7 @@ pub(crate) mod bits;
 pub(crate) mod disk;
 pub(crate) mod geometry;
 pub(crate) mod layout;
+mod patterns;
 pub(crate) mod place;
 pub(crate) mod sector;
 pub(crate) mod survey;

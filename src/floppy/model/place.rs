@@ -5,6 +5,9 @@ use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
+/// The parts of a track in which a [`TrackNumber`] counts.
+pub(crate) const QUARTERS: i32 = 4;
+
 /// Where the drive's head stood, as the container counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Position {
@@ -26,6 +29,14 @@ impl Position {
     }
 }
 
+/// The place of a track in the disk's format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct CylinderHead {
+    /// Counted from 0.
+    pub cylinder: u8,
+    pub head: u8,
+}
+
 /// One decoded sector of a disk. Both fields are indices, not the numbers that its address gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SectorRef {
@@ -42,17 +53,22 @@ pub struct TrackNumber(pub(crate) i32);
 impl TrackNumber {
     /// The whole track `number`.
     pub fn new(number: u8) -> Self {
-        Self(i32::from(number) * 4)
+        Self(i32::from(number) * QUARTERS)
     }
 
     /// The number, unless the track lies between two others.
     pub fn whole(self) -> Option<u8> {
-        u8::try_from(self.0 / 4).ok().filter(|_| self.0 % 4 == 0)
+        u8::try_from(self.0 / QUARTERS).ok().filter(|_| self.0 % QUARTERS == 0)
     }
 
     /// The number with its fraction.
     pub fn value(self) -> f64 {
-        f64::from(self.0) / 4.0
+        f64::from(self.0) / f64::from(QUARTERS)
+    }
+
+    /// The distance to another track, in either direction.
+    pub(crate) fn quarters_from(self, other: Self) -> i32 {
+        (self.0 - other.0).abs()
     }
 }
 
@@ -76,7 +92,11 @@ impl FromStr for TrackNumber {
 
 impl Serialize for TrackNumber {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0 % 4 == 0 { serializer.serialize_i32(self.0 / 4) } else { serializer.serialize_f64(self.value()) }
+        if self.0 % QUARTERS == 0 {
+            serializer.serialize_i32(self.0 / QUARTERS)
+        } else {
+            serializer.serialize_f64(self.value())
+        }
     }
 }
 

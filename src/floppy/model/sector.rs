@@ -47,7 +47,19 @@ impl Status {
 
     /// Whether nothing is lost.
     pub fn is_sound(self) -> bool {
-        self <= Self::Unwritten
+        matches!(self, Self::Good | Self::Unwritten)
+    }
+
+    /// Of two readings of a sector, the one with the lower severity is the better.
+    pub(crate) fn severity(self) -> u8 {
+        match self {
+            Self::Good => 0,
+            Self::Unwritten => 1,
+            Self::BadData => 2,
+            Self::BadHeader => 3,
+            Self::NoData => 4,
+            Self::Missing => 5,
+        }
     }
 }
 
@@ -76,8 +88,15 @@ pub(crate) struct StoredSector {
 impl StoredSector {
     /// A sound sector.
     pub fn new(id: SectorId, data: Vec<u8>) -> Self {
-        let (tags, other_reads) = Default::default();
-        Self { id, status: Status::Good, mark: DataMark::Normal, data, tags, other_reads, error_code: None }
+        Self {
+            id,
+            status: Status::Good,
+            mark: DataMark::Normal,
+            data,
+            tags: Vec::new(),
+            other_reads: Vec::new(),
+            error_code: None,
+        }
     }
 
     /// The data, cut or padded with zeros to `size` bytes.

@@ -1,13 +1,25 @@
-//! What a glance at a few tracks says about the whole disk: its encoding, and how steps of the drive map to tracks.
+//! What a few tracks say about the whole disk: its encoding, and how steps of the drive map to tracks.
 
 use std::collections::BTreeMap;
 
 use super::geometry::COMMODORE_TRACKS;
+use super::place::QUARTERS;
 use crate::floppy::decode::{Hints, probe};
 use crate::floppy::{AppleMarks, Encoding, Position, Track, TrackNumber};
 
-/// Places on the disk at which two neighbouring tracks are looked at.
+/// Places on the disk at which a pair of neighbouring tracks is looked at.
 const PLACES: usize = 5;
+const PAIR: usize = 2;
+/// With fewer tracks that show addresses, the others are looked at too.
+const MIN_SIGHTINGS: usize = 2;
+/// The last track that a 1541 reaches. A higher number on the back counts on from the front, as a 1571 does.
+const MAX_1541_TRACK: u8 = 42;
+/// Where the outermost track may lie, in quarter steps, the likeliest first.
+const ORIGINS: [i32; 9] = [0, 4, -4, 8, -8, 2, -2, 1, -1];
+const STRIDES: [i32; 3] = [1, 2, 4];
+/// A track is also heard beside its place, so addresses count this much more for no shift than for one.
+const UNSHIFTED_WEIGHT: usize = 3;
+const MIN_SHIFTED_TRACKS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Survey {
@@ -19,64 +31,84 @@ pub(crate) struct Survey {
     origin: i32,
     /// What the back's track numbers add to the front's.
     back: u8,
-    cell_times: Vec<(Position, f64)>,
+    /// Those in `encoding`.
+    sightings: Vec<Sighting>,
 }
 
 /// What the addresses on one track say.
+#[derive(Clone, Debug)]
 struct Sighting {
     position: Position,
     encoding: Encoding,
     cell_ns: f64,
+    /// That of most addresses.
     cylinder: u8,
     addresses: usize,
 }
 
+impl Sighting {
+    /// Leaves the track's encoding in `hints`, to be tried first on the next.
+    fn of(track: &Track, hints: &mut Hints) -> Option<Self> {
+        let found = probe(&track.content, *hints)?;
+        hints.encoding = Some(found.encoding);
+        Some(Self {
+            position: track.position,
+            encoding: found.encoding,
+            cell_ns: found.cell_ns,
+            cylinder: commonest(found.ids.iter().map(|id| id.cylinder))?,
+            addresses: found.ids.len(),
+        })
+    }
+
+    fn is_back_of_1571(&self) -> bool {
+        self.encoding == Encoding::CommodoreGcr && self.position.head == 1 && self.cylinder > MAX_1541_TRACK
+    }
+}
+
+fn sample(tracks: &[Track], marks: Option<AppleMarks>) -> Vec<Sighting> {
+    let mut hints = Hints { marks, ..Hints::default() };
+    let mut sightings = Vec::new();
+    for part in tracks.chunks(tracks.len().div_ceil(PLACES).max(PAIR)) {
+        let middle = part.len().saturating_sub(PAIR) / 2;
+        let pair = part.iter().skip(middle).take(PAIR);
+        sightings.extend(pair.filter_map(|track| Sighting::of(track, &mut hints)));
+    }
+    if sightings.len() >= MIN_SIGHTINGS {
+        return sightings;
+    }
+    tracks.iter().filter_map(|track| Sighting::of(track, &mut hints)).take(PAIR * PLACES).collect()
+}
+
 impl Survey {
     pub fn of(tracks: &[Track], marks: Option<AppleMarks>) -> Self {
-        let mut hints = Hints { marks, ..Hints::default() };
-        let mut look = |track: &Track| {
-            let found = probe(&track.content, hints)?;
-            hints.encoding = Some(found.encoding);
-            let cylinder = commonest(found.ids.iter().map(|id| id.cylinder))?;
-            let (encoding, cell_ns, addresses) = (found.encoding, found.cell_ns, found.ids.len());
-            Some(Sighting { position: track.position, encoding, cell_ns, cylinder, addresses })
-        };
-        let pairs = tracks.chunks(tracks.len().div_ceil(PLACES).max(2));
-        let mut seen: Vec<_> = pairs
-            .flat_map(|part| part.iter().skip(part.len().saturating_sub(2) / 2).take(2))
-            .filter_map(&mut look)
-            .collect();
-        if seen.len() < 2 {
-            seen = tracks.iter().filter_map(look).take(2 * PLACES).collect();
-        }
-        let encoding = commonest(seen.iter().map(|seen| seen.encoding));
-        seen.retain(|seen| Some(seen.encoding) == encoding);
-        let counts_on = |seen: &Sighting| seen.position.head == 1 && seen.cylinder > COMMODORE_TRACKS + 7;
-        let is_1571 = encoding == Some(Encoding::CommodoreGcr) && seen.iter().any(counts_on);
-        let cell_times = seen.iter().map(|seen| (seen.position, seen.cell_ns)).collect();
-        let mut survey =
-            Self { encoding, stride: 1, origin: 0, back: if is_1571 { COMMODORE_TRACKS } else { 0 }, cell_times };
-        let mut best = (0, 1, 0);
-        for origin in [0, 4, -4, 8, -8, 2, -2, 1, -1] {
-            for stride in [1, 2, 4] {
-                (survey.stride, survey.origin) = (stride, origin);
-                let agreeing =
-                    || seen.iter().filter(|seen| survey.number(seen.position) == TrackNumber::new(seen.cylinder));
-                let addresses: usize = agreeing().map(|seen| seen.addresses).sum();
-                // A track is also heard beside its place, so a shift needs much more support than none.
-                let weight = if origin == 0 {
-                    3 * addresses
-                } else if agreeing().count() > 2 {
-                    addresses
-                } else {
-                    0
-                };
-                if weight > best.0 {
-                    best = (weight, stride, origin);
+        let mut sightings = sample(tracks, marks);
+        let encoding = commonest(sightings.iter().map(|sighting| sighting.encoding));
+        sightings.retain(|sighting| Some(sighting.encoding) == encoding);
+        let back = if sightings.iter().any(Sighting::is_back_of_1571) { COMMODORE_TRACKS } else { 0 };
+        let mut best = Self { encoding, stride: 1, origin: 0, back, sightings };
+        for origin in ORIGINS {
+            for stride in STRIDES {
+                let candidate = Self { stride, origin, ..best.clone() };
+                if candidate.support() > best.support() {
+                    best = candidate;
                 }
             }
         }
-        Self { stride: best.1, origin: best.2, ..survey }
+        best
+    }
+
+    /// How much speaks for this stride and origin: the addresses that name the track on which they then lie.
+    fn support(&self) -> usize {
+        let agrees = |sighting: &&Sighting| self.number(sighting.position) == TrackNumber::new(sighting.cylinder);
+        let agreeing: Vec<_> = self.sightings.iter().filter(agrees).collect();
+        let addresses: usize = agreeing.iter().map(|sighting| sighting.addresses).sum();
+        if self.origin == 0 {
+            UNSHIFTED_WEIGHT * addresses
+        } else if agreeing.len() >= MIN_SHIFTED_TRACKS {
+            addresses
+        } else {
+            0
+        }
     }
 
     /// Quarter tracks from the outermost track.
@@ -92,7 +124,8 @@ impl Survey {
 
     /// Where the drive's head finds a cylinder.
     pub fn position(&self, cylinder: u8, head: u8) -> Position {
-        Position { head, quarter: (i32::from(cylinder) * 4 * self.stride + self.origin).max(0) as u16 }
+        let quarter = i32::from(cylinder) * QUARTERS * self.stride + self.origin;
+        Position { head, quarter: quarter.max(0) as u16 }
     }
 
     pub fn number(&self, position: Position) -> TrackNumber {
@@ -101,22 +134,26 @@ impl Survey {
 
     pub fn number_of(&self, cylinder: u8, head: u8) -> TrackNumber {
         let first = self.encoding.map_or(0, Encoding::first_track) + self.back * head;
-        TrackNumber((i32::from(cylinder) + i32::from(first)) * 4)
+        TrackNumber((i32::from(cylinder) + i32::from(first)) * QUARTERS)
     }
 
     /// The cell time of the nearest track that was looked at.
     pub fn cell_ns_near(&self, position: Position) -> Option<f64> {
-        self.cell_times.iter().min_by_key(|(at, _)| at.quarter.abs_diff(position.quarter)).map(|&(_, cell_ns)| cell_ns)
+        let distance = |sighting: &&Sighting| sighting.position.quarter.abs_diff(position.quarter);
+        Some(self.sightings.iter().min_by_key(distance)?.cell_ns)
     }
 }
 
 /// The item that occurs most often; of several, the least.
 pub(crate) fn commonest<T: Ord>(items: impl IntoIterator<Item = T>) -> Option<T> {
     let mut counts = BTreeMap::new();
-    items.into_iter().for_each(|item| *counts.entry(item).or_insert(0usize) += 1);
+    for item in items {
+        *counts.entry(item).or_insert(0usize) += 1;
+    }
     counts.into_iter().rev().max_by_key(|&(_, count)| count).map(|(item, _)| item)
 }
 
+/// Of two in the middle, the lower.
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<_> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);

@@ -9,6 +9,11 @@ use super::{Bits, Disk, Protection};
 use crate::Confidence;
 use crate::present::text::listed;
 
+/// A track of which standard sectors fill this share has no room for a scheme's own cells.
+const FILLED_SHARE: f32 = 0.5;
+/// The tracks that a scheme's evidence names before it counts the rest.
+const MAX_NAMED_TRACKS: usize = 2;
+
 struct Scheme {
     /// In JSON.
     id: &'static str,
@@ -31,18 +36,29 @@ const SCHEMES: [Scheme; 7] = [
 ];
 
 pub(super) fn identify(disk: &Disk) -> Vec<Protection> {
-    let found = |scheme: &Scheme| {
-        let tracks: Vec<_> = (0..disk.tracks().len()).filter(|&track| (scheme.is_on)(disk.decoded(track))).collect();
-        let evidence =
-            format!("{} on {}", scheme.signature, listed(tracks.iter().map(|&track| disk.track_name(track)), 2));
-        let Scheme { id, name, confidence, sector, .. } = *scheme;
-        (!tracks.is_empty()).then_some(Protection { scheme: id, name, confidence, evidence, tracks, sector })
-    };
-    SCHEMES.iter().filter_map(found).collect()
+    SCHEMES.iter().filter_map(|scheme| scheme.find_on(disk)).collect()
+}
+
+impl Scheme {
+    fn find_on(&self, disk: &Disk) -> Option<Protection> {
+        let tracks: Vec<_> = (0..disk.tracks().len()).filter(|&track| (self.is_on)(disk.decoded(track))).collect();
+        if tracks.is_empty() {
+            return None;
+        }
+        let names = listed(tracks.iter().map(|&track| disk.track_name(track)), MAX_NAMED_TRACKS);
+        Some(Protection {
+            scheme: self.id,
+            name: self.name,
+            confidence: self.confidence,
+            evidence: format!("{} on {names}", self.signature),
+            tracks,
+            sector: self.sector,
+        })
+    }
 }
 
 /// The cells of a track that standard sectors do not fill, and so may hold a scheme's own.
 fn custom_cells(decoded: &Decoded) -> Option<&Bits> {
-    let filled: f32 = decoded.sectors.iter().filter(|sector| sector.is_good()).map(|sector| sector.span.length).sum();
-    (filled < 0.5).then_some(&decoded.passes[0].stream.bits)
+    let filled: f32 = decoded.good_sectors().map(|sector| sector.span.length).sum();
+    (filled < FILLED_SHARE).then_some(&decoded.passes[0].stream.bits)
 }

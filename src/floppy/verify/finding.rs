@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
-use crate::floppy::{Disk, Span, TrackNumber};
+use super::observation::{Location, Observation};
+use super::plain::Ruling;
+use crate::floppy::{Span, TrackNumber};
 use crate::{Class, Confidence};
 
 /// What a finding is about.
@@ -39,7 +41,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Every kind.
+    /// Every kind. A later version may add more at the end, so do not rely on the length.
     pub const ALL: [Self; 13] = [
         Self::HeaderChecksum,
         Self::DataChecksum,
@@ -77,7 +79,27 @@ impl Kind {
 
     /// The name in JSON and CSV.
     pub fn id(self) -> String {
-        self.name().to_lowercase().replace(' ', "_")
+        let id = match self {
+            Self::HeaderChecksum => "header_checksum",
+            Self::DataChecksum => "data_checksum",
+            Self::Missing => "missing",
+            Self::WeakBits => "weak_bits",
+            Self::NoFlux => "no_flux",
+            Self::LongTrack => "long_track",
+            Self::ShortTrack => "short_track",
+            Self::HalfTrack => "half_track",
+            Self::FatTrack => "fat_track",
+            Self::KillerTrack => "killer_track",
+            Self::Density => "density",
+            Self::OddMarks => "odd_marks",
+            Self::OddId => "odd_id",
+        };
+        id.to_owned()
+    }
+
+    /// Whether it is a checksum that failed.
+    pub(crate) fn is_checksum(self) -> bool {
+        matches!(self, Self::HeaderChecksum | Self::DataChecksum)
     }
 }
 
@@ -108,24 +130,10 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// About the file as a whole.
-    pub(crate) fn new(kind: Kind, class: Class, reason: impl Into<String>) -> Self {
-        let (track, sector, span, track_index, sector_index) = Default::default();
-        Self { kind, class, track, head: 0, sector, span, reason: reason.into(), track_index, sector_index }
-    }
-
-    pub(crate) fn on_track(self, disk: &Disk, track: usize, span: Span) -> Self {
-        let head = disk.tracks()[track].position.head;
-        Self { track: Some(disk.number(track)), head, track_index: Some(track), span: Some(span), ..self }
-    }
-
-    pub(crate) fn on_sector(self, disk: &Disk, track: usize, index: usize) -> Self {
-        let sector = &disk.decoded(track).sectors[index];
-        Self {
-            sector: Some(sector.stored.id.number),
-            sector_index: Some(index),
-            ..self.on_track(disk, track, sector.span)
-        }
+    pub(super) fn new(observation: &Observation, ruling: Ruling) -> Self {
+        let Location { track, head, sector, span, track_index, sector_index } = observation.location;
+        let Ruling { class, reason } = ruling;
+        Self { kind: observation.sign.kind(), class, track, head, sector, span, reason, track_index, sector_index }
     }
 }
 

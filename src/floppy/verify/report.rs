@@ -5,8 +5,7 @@ use serde::Serialize;
 use super::{Finding, Kind, Protection};
 use crate::Class;
 use crate::floppy::model::layout::{Layout, Row, Slot};
-use crate::floppy::{Content, Disk, Encoding, Framing, Status};
-use crate::present::text::{capitalised, counted};
+use crate::floppy::{Content, Disk, Encoding, Framing, Status, TrackNumber};
 
 /// The sectors of the disk's format, each counted once. One that was never written is in none of the three.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -32,9 +31,22 @@ pub struct Report {
     pub(super) has_back: bool,
 }
 
+/// The order of findings: those about the file, then each side from its first track.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct TrackKey {
+    head: u8,
+    number: TrackNumber,
+}
+
+impl TrackKey {
+    fn of(finding: &Finding) -> Option<Self> {
+        Some(Self { head: finding.head, number: finding.track? })
+    }
+}
+
 impl Report {
     pub(super) fn new(disk: &Disk, layout: Layout, mut findings: Vec<Finding>, protection: Vec<Protection>) -> Self {
-        findings.sort_by_key(|found| (found.track.is_some(), found.head, found.track, found.sector, found.kind));
+        findings.sort_by_key(|found| (TrackKey::of(found), found.sector, found.kind));
         let mut encodings: Vec<_> = layout.rows.iter().filter_map(|row| disk.decoded(row.track?).encoding).collect();
         encodings.sort_by_key(|&encoding| (Some(encoding) != layout.encoding, encoding));
         encodings.dedup();
@@ -45,8 +57,14 @@ impl Report {
 
     /// Of a part of the disk, before its format is known.
     pub(super) fn provisional(disk: &Disk, findings: Vec<Finding>) -> Self {
-        let (protection, encodings, not_checked, layout) = Default::default();
-        Self { findings, protection, encodings, not_checked, layout, has_back: disk.heads().contains(&1) }
+        Self {
+            findings,
+            protection: Vec::new(),
+            encodings: Vec::new(),
+            not_checked: Vec::new(),
+            layout: Layout::default(),
+            has_back: disk.heads().contains(&1),
+        }
     }
 
     /// The findings, by side and track.
@@ -90,58 +108,8 @@ impl Report {
 
     /// Whether any check failed, whatever its class. Blank tracks and unwritten sectors fail none.
     pub fn has_failures(&self) -> bool {
-        let fails = |finding: &Finding| finding.class > Class::Note || finding.kind < Kind::Missing;
+        let fails = |finding: &Finding| finding.class != Class::Note || finding.kind.is_checksum();
         self.findings.iter().any(fails) || self.sectors().bad + self.sectors().missing > 0
-    }
-
-    /// The answer to "is it sound?" in one sentence.
-    pub fn verdict(&self) -> String {
-        let unsound = |class| {
-            let slots = self.layout.slots().filter(|(_, slot)| !slot.status.is_sound());
-            slots.filter(|(row, slot)| self.class_of_slot(row, slot) == Some(class)).count()
-        };
-        let mut clauses: Vec<_> =
-            self.protection.iter().map(|found| format!("{}: {}", found.name, found.evidence)).collect();
-        let absent: Vec<_> = self
-            .layout
-            .rows
-            .iter()
-            .filter(|row| row.track.is_none() && row.slots.iter().any(|slot| slot.source.is_none()))
-            .collect();
-        let absent_sectors = absent.iter().flat_map(|row| &row.slots).filter(|slot| slot.source.is_none()).count();
-        let (absent_tracks, damaged) = (absent.len(), unsound(Class::Damage).saturating_sub(absent_sectors));
-        if damaged > 0 {
-            clauses.push(counted(damaged, "damaged sector"));
-        }
-        if absent_tracks > 0 {
-            clauses.push(format!("{} not in the image", counted(absent_tracks, "track")));
-        }
-        if self.findings.iter().any(|finding| finding.track.is_none() && finding.class == Class::Damage) {
-            clauses.push(
-                if self.encodings.is_empty() { "nothing readable" } else { "the file is damaged or cut off" }
-                    .to_owned(),
-            );
-        } else if self.encodings.is_empty() {
-            clauses.push("no sector in a known encoding, so nothing was checked".to_owned());
-        } else if !self.has_damage() && self.not_checked.contains(&Kind::DataChecksum) {
-            clauses.push("no damage found, but the image stores no checksums for its data".to_owned());
-        } else if !self.has_damage() {
-            clauses.push("no damage".to_owned());
-        }
-        if let unread @ 1.. = unsound(Class::Note) {
-            clauses.push(format!("{} on tracks in an unknown encoding", counted(unread, "sector")));
-        }
-        let mut marks: Vec<_> =
-            self.findings.iter().filter(|found| found.class == Class::Protection).map(|found| found.kind).collect();
-        marks.sort_unstable();
-        marks.dedup();
-        if self.protection.is_empty() && !marks.is_empty() {
-            clauses.push(format!(
-                "signs of protection: {}",
-                crate::present::text::listed(marks.into_iter().map(Kind::name), 4)
-            ));
-        }
-        capitalised(&clauses.join("; "))
     }
 
     /// The grid of tracks and sectors.
@@ -161,18 +129,21 @@ impl Report {
 
     /// The worst finding on a cell of the grid. A finding on its whole track counts if the sector is missing.
     pub(crate) fn class_of_slot(&self, row: &Row, slot: &Slot) -> Option<Class> {
-        let place = |finding: &Finding| (finding.track.is_some(), finding.head, finding.track);
-        let first = self.findings.partition_point(|finding| place(finding) < (true, row.head, Some(row.number)));
-        let on_row =
-            self.findings[first..].iter().take_while(|finding| place(finding) == (true, row.head, Some(row.number)));
-        let applies = |finding: &&Finding| match finding.sector {
-            Some(number) => number == slot.number,
-            None => finding.kind == Kind::Missing && !slot.status.is_sound(),
-        };
-        on_row.filter(applies).map(|finding| finding.class).max()
+        let key = Some(TrackKey { head: row.head, number: row.number });
+        let first = self.findings.partition_point(|finding| TrackKey::of(finding) < key);
+        let on_row = self.findings[first..].iter().take_while(|finding| TrackKey::of(finding) == key);
+        on_row.filter(|finding| concerns(finding, slot)).map(|finding| finding.class).max()
     }
 }
 
+fn concerns(finding: &Finding, slot: &Slot) -> bool {
+    match finding.sector {
+        Some(number) => number == slot.number,
+        None => finding.kind == Kind::Missing && !slot.status.is_sound(),
+    }
+}
+
+/// Whether what the image stores of a track could show this kind of finding.
 fn can_check(disk: &Disk, track: usize, kind: Kind) -> bool {
     let content = &disk.tracks()[track].content;
     match kind {
@@ -180,7 +151,7 @@ fn can_check(disk: &Disk, track: usize, kind: Kind) -> bool {
             disk.decoded(track).sectors.iter().any(|sector| sector.address_sum.is_some())
         }
         Kind::Missing | Kind::OddId => true,
-        Kind::HalfTrack => disk.number(track).whole().is_none(),
+        Kind::HalfTrack => !disk.is_whole(track),
         Kind::FatTrack | Kind::KillerTrack | Kind::OddMarks => !matches!(content, Content::Sectors(_)),
         _ => match content {
             Content::Flux(_) => true,

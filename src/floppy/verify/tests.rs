@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+use super::evidence::Evidence;
+use super::observation::{Sign, Symptom, TrackLength};
 use super::{Kind, Report};
 use crate::Class::{self, Damage, Note, Protection};
 use crate::floppy::Encoding::{AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, IbmMfm};
@@ -77,7 +79,7 @@ fn the_sample_has_one_bad_sector_and_a_weak_area_and_names_no_scheme() {
     let places: Vec<_> = report
         .findings()
         .iter()
-        .filter(|found| found.class > Note)
+        .filter(|found| found.class != Note)
         .map(|found| (report.place_of(found), found.kind, found.class))
         .collect();
     assert_eq!(
@@ -411,4 +413,43 @@ fn pc_schemes_need_their_odd_sector_and_not_just_a_bad_one() {
         )
     };
     assert_eq!((crowded(96), crowded(40).0), ((vec!["interlock"], false), vec![]));
+}
+
+fn signs(disk: &Disk) -> Vec<Sign> {
+    let layout = disk.layout(&crate::Progress::new()).unwrap();
+    Evidence::gather(disk, layout).observations.into_iter().map(|observation| observation.sign).collect()
+}
+
+#[test]
+fn detectors_keep_their_measurements() {
+    let long = with(IbmMfm, edited(IbmMfm, |track| track.cells = 106_000));
+    let [Sign::OddLength(TrackLength { standard_cells: 100_000, ratio, is_like_most: false })] = signs(&long)[..]
+    else {
+        panic!("{:?}", signs(&long))
+    };
+    assert!((ratio - 1.06).abs() < 0.001, "{ratio}");
+
+    let bad = edited(IbmMfm, |track| track.sectors[1].status = Status::BadData);
+    let bad = with(IbmMfm, noisy(&bad, Default::default()));
+    let [Sign::Fault(fault)] = signs(&bad)[..] else { panic!("{:?}", signs(&bad)) };
+    assert!(fault.is_steady && fault.revolutions == 3, "{fault:?}");
+    assert!(matches!(fault.shown_by, Symptom::FailedChecksum(sum) if sum.stored ^ sum.computed == 0x15), "{fault:?}");
+}
+
+#[test]
+fn the_first_ruling_stands() {
+    // A scheme, an oversized address and steady readings would each explain this sector.
+    let mut track = standard_track(IbmMfm, AT, 0);
+    track.sectors[0].id.detail = 6;
+    let report = verify(&with(IbmMfm, noisy(&track.to_cells().0, Default::default())));
+    let reason = |kind| report.findings().iter().find(|finding| finding.kind == kind).unwrap().reason.as_str();
+    assert!(reason(Kind::DataChecksum).ends_with("revolutions; part of Softguard Superlok"), "{:?}", report.findings());
+    assert_eq!(reason(Kind::OddId), "its size code 6 claims more than the track has room for");
+}
+
+#[test]
+fn a_kind_has_the_same_id_in_csv_and_json() {
+    for kind in Kind::ALL {
+        assert_eq!(serde_json::json!(kind), kind.id());
+    }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::floppy::decode::pll::{Stream, Tuning};
+use crate::floppy::decode::pll::{Flux, Stream, Tuning};
 use crate::floppy::decode::{Decoded, Dialect, Revolution, Sector, Signal, scan, scan_to_end};
 use crate::floppy::encodings::Reading;
 use crate::floppy::model::geometry::TURN_NS;
@@ -203,7 +203,7 @@ impl Decoded {
     fn flux_loop(&self, captures: &[Capture]) -> Capture {
         let Loop { pass, cells, index } = self.best_loop();
         let (intervals, tick_ns, mut places) = (captures[pass].wrapped(), captures[pass].tick_ns, Vec::new());
-        Stream::recover(&intervals, (0.0, tick_ns), self.cell_ns, Tuning::USUAL, |cell| {
+        Stream::recover(Flux::new(&intervals, tick_ns), self.cell_ns, Tuning::USUAL, |cell| {
             places.push(cell.or(places.last().copied()).unwrap_or(0));
         });
         let [start, index, end] =
@@ -233,7 +233,7 @@ impl Cells {
         // An image may store fewer bytes of a sector than its address claims.
         let Some(written) = written.filter(|written| written.end <= fresh.len()) else { return };
         let is_remnant = |old: &Reading| old.id.number == sector.stored.id.number && old.data.is_some();
-        let remnant = self.readings(dialects).into_iter().filter(is_remnant).max_by_key(Reading::status);
+        let remnant = self.readings(dialects).into_iter().filter(is_remnant).max_by_key(|old| old.status().severity());
         let start = (f64::from(sector.span.start) * len as f64) as usize;
         // With its sync, which may be what was lost, and with its end mark.
         let (lead, tail) = (written.start.min(40), fresh.len() - written.end);

@@ -1,0 +1,74 @@
+//! A sector as decoding leaves it.
+
+use std::sync::Arc;
+
+use super::readings::Readings;
+use crate::floppy::encodings::Checksum;
+use crate::floppy::{AppleMarks, Encoding, Span, Status, StoredSector};
+
+/// The best that all revolutions give of one sector.
+#[derive(Clone, Debug)]
+pub(crate) struct Sector {
+    pub encoding: Encoding,
+    pub stored: StoredSector,
+    /// From the address mark to the last checksum.
+    pub span: Span,
+    pub data_span: Option<Span>,
+    /// `None` where the container stores no checksums.
+    pub address_sum: Option<Checksum>,
+    pub data_sum: Option<Checksum>,
+    pub marks: Option<AppleMarks>,
+    /// One for each revolution in which the first attempt found it, rising.
+    pub outcomes: Box<[Outcome]>,
+    /// What each revolution and retry read. `None` for a good sector, and where the container stores only sectors.
+    pub readings: Option<Arc<Readings>>,
+}
+
+/// What the first attempt at a sector gave in one revolution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Outcome {
+    /// The index among [`Decoded::revolutions`](super::Decoded::revolutions).
+    pub revolution: usize,
+    pub status: Status,
+}
+
+impl Sector {
+    /// One that the container stores as a sector, without cells or checksums.
+    pub(super) fn of_stored(encoding: Encoding, stored: StoredSector, span: Span) -> Self {
+        Self {
+            encoding,
+            stored,
+            span,
+            data_span: None,
+            address_sum: None,
+            data_sum: None,
+            marks: None,
+            outcomes: Box::default(),
+            readings: None,
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        self.stored.status
+    }
+
+    pub fn is_good(&self) -> bool {
+        self.status() == Status::Good
+    }
+
+    /// Whether the first attempt at this revolution read it.
+    pub fn is_good_in(&self, revolution: usize) -> bool {
+        self.outcomes.contains(&Outcome { revolution, status: Status::Good })
+    }
+
+    /// Whether it is good only thanks to a retry, or to several revolutions together.
+    pub fn is_recovered(&self) -> bool {
+        let was_decoded = self.address_sum.is_some();
+        was_decoded && self.is_good() && self.outcomes.iter().all(|outcome| outcome.status != Status::Good)
+    }
+
+    /// Whether its address field was found, and is sound.
+    pub fn has_address(&self) -> bool {
+        !matches!(self.status(), Status::BadHeader | Status::Missing)
+    }
+}

@@ -1,0 +1,93 @@
+//! The symbols and fields of a view, from the decoder's own trace.
+
+use std::ops::Range;
+
+use super::{Field, TrackView, ViewSector};
+use crate::floppy::decode::Decoded;
+use crate::floppy::encodings::{CellCursor, Codec, FieldKind, Reading, Symbol, Trace};
+use crate::floppy::model::place::angle_between;
+use crate::floppy::{AppleMarks, Bits};
+
+/// In turns: a reading this near a sector is that sector, whatever its address says.
+const SAME_SECTOR: f64 = 0.005;
+
+impl TrackView {
+    /// Reads the sectors again for their symbols, and what lies between them. The cells of `readings` are counted
+    /// from `skipped` cells before the view's first.
+    pub(super) fn trace(&mut self, decoded: &Decoded, readings: &[Reading], skipped: usize) {
+        let Some(encoding) = self.encoding else { return };
+        let bits = self.bits.clone();
+        let starts: Vec<_> = readings.iter().map(|reading| reading.address.start - skipped).collect();
+        for (index, found) in readings.iter().enumerate() {
+            let codec = found.encoding.codec();
+            let marks = found.marks.unwrap_or(AppleMarks::standard(found.encoding));
+            let mut cursor = CellCursor::tracing(&bits, starts[index]);
+            let Some(reading) = (codec.read)(&mut cursor, marks) else { continue };
+            let Some(trace) = cursor.trace else { continue };
+            // A sector that begins inside another takes over from it.
+            let end = starts.get(index + 1).copied().unwrap_or(bits.len());
+            let data_symbols = self.push_fields(codec, &bits, trace, end);
+            let sector = self.sector_for(decoded, &reading);
+            self.sectors.push(ViewSector { reading, sector, data_symbols });
+        }
+        self.fill_gap(encoding.codec(), &bits, bits.len(), None);
+    }
+
+    /// Adds the next sector's fields up to cell `end`, each with the gap before it. Returns the symbols of its data.
+    fn push_fields(&mut self, codec: &Codec, bits: &Bits, trace: Trace, end: usize) -> Range<usize> {
+        let owner = Some(self.sectors.len());
+        let mut data_symbols = 0..0;
+        for (kind, range) in trace.fields {
+            let all = &trace.symbols[range];
+            let symbols = &all[..all.partition_point(|symbol| symbol.cells.end <= end)];
+            let Some(first) = symbols.first() else { break };
+            let gap_owner = if kind == FieldKind::AddressMark { None } else { owner };
+            self.fill_gap(codec, bits, first.cells.start, gap_owner);
+            if kind == FieldKind::Data {
+                data_symbols = self.symbols.len()..self.symbols.len() + symbols.len();
+            }
+            for symbol in symbols {
+                self.push(symbol.clone(), kind, owner);
+            }
+        }
+        data_symbols
+    }
+
+    /// The nearest of the track's sectors that has the address of `reading` or lies in its place.
+    fn sector_for(&self, decoded: &Decoded, reading: &Reading) -> Option<usize> {
+        let angle = self.edges[reading.address.start] / self.duration_ns;
+        let distance = |index: usize| angle_between(decoded.sectors[index].span.start.into(), angle);
+        let matches = |&index: &usize| decoded.sectors[index].stored.id == reading.id || distance(index) < SAME_SECTOR;
+        (0..decoded.sectors.len()).filter(matches).min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// Adds gap and sync up to cell `end`.
+    fn fill_gap(&mut self, codec: &Codec, bits: &Bits, end: usize, sector: Option<usize>) {
+        let start = self.symbols.last().map_or(0, |symbol| symbol.cells.end);
+        // Symbols of fixed width line up with the field that follows them.
+        let slack = match codec.gap_cells {
+            Some(width) if end < bits.len() => end.saturating_sub(start) % width,
+            _ => 0,
+        };
+        let mut cursor = CellCursor::tracing(bits, start + slack);
+        loop {
+            let kind = (codec.read_gap)(&mut cursor);
+            match cursor.trace.as_mut().and_then(|trace| trace.symbols.pop()) {
+                Some(symbol) if symbol.cells.end <= end => self.push(symbol, kind, sector),
+                _ => return,
+            }
+        }
+    }
+
+    fn push(&mut self, symbol: Symbol, kind: FieldKind, sector: Option<usize>) {
+        let index = self.symbols.len();
+        match self.fields.last_mut() {
+            Some(field) if field.kind == kind && field.sector == sector => {
+                field.cells.end = symbol.cells.end;
+                field.symbols.end = index + 1;
+            }
+            _ => self.fields.push(Field { kind, cells: symbol.cells.clone(), symbols: index..index + 1, sector }),
+        }
+        self.symbols.push(symbol);
+    }
+}

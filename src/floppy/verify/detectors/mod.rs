@@ -1,0 +1,23 @@
+//! Detectors measure a disk and record what is out of the ordinary. They decide no class and write no sentence.
+
+mod addresses;
+mod sectors;
+mod signal;
+mod tracks;
+
+use rayon::prelude::*;
+pub(super) use sectors::fault;
+pub(super) use signal::holds_data;
+
+use super::evidence::Evidence;
+use super::observation::Observation;
+
+pub(super) fn observe(evidence: &Evidence) -> Vec<Observation> {
+    let mut observations = sectors::observe(evidence);
+    observations.extend(addresses::observe(evidence));
+    observations.extend(tracks::observe(evidence));
+    // Between tracks, two signals mix and nothing reads the same twice.
+    let tracks: Vec<_> = evidence.whole_tracks().filter(|&track| evidence.has_data[track]).collect();
+    observations.par_extend(tracks.into_par_iter().flat_map_iter(|track| signal::observe(evidence.disk, track)));
+    observations
+}

@@ -1,0 +1,82 @@
+//! A report in one sentence.
+
+use std::collections::BTreeSet;
+
+use super::{Kind, Report};
+use crate::Class;
+use crate::present::text::{capitalised, counted, listed};
+
+/// The kinds of protection that the verdict names before it counts the rest.
+const MAX_NAMED_KINDS: usize = 4;
+
+/// What the format has and the image lacks.
+#[derive(Default)]
+struct Absent {
+    tracks: usize,
+    sectors: usize,
+}
+
+impl Report {
+    /// The answer to "is it sound?" in one sentence.
+    pub fn verdict(&self) -> String {
+        let mut clauses = Vec::new();
+        for scheme in self.protection() {
+            clauses.push(format!("{}: {}", scheme.name, scheme.evidence));
+        }
+        let absent = self.absent();
+        let damaged = self.unsound_sectors(Class::Damage).saturating_sub(absent.sectors);
+        if damaged > 0 {
+            clauses.push(counted(damaged, "damaged sector"));
+        }
+        if absent.tracks > 0 {
+            clauses.push(format!("{} not in the image", counted(absent.tracks, "track")));
+        }
+        if let Some(clause) = self.clause_on_the_whole() {
+            clauses.push(clause.to_owned());
+        }
+        let unread = self.unsound_sectors(Class::Note);
+        if unread > 0 {
+            clauses.push(format!("{} on tracks in an unknown encoding", counted(unread, "sector")));
+        }
+        let deliberate = self.findings().iter().filter(|finding| finding.class == Class::Protection);
+        let marks: BTreeSet<_> = deliberate.map(|finding| finding.kind).collect();
+        if self.protection().is_empty() && !marks.is_empty() {
+            let names = listed(marks.into_iter().map(Kind::name), MAX_NAMED_KINDS);
+            clauses.push(format!("signs of protection: {names}"));
+        }
+        capitalised(&clauses.join("; "))
+    }
+
+    /// `None` where the counts of what is damaged say it all.
+    fn clause_on_the_whole(&self) -> Option<&'static str> {
+        let is_file_damaged = self.findings().iter().any(|found| found.track.is_none() && found.class == Class::Damage);
+        let has_sectors = !self.encodings().is_empty();
+        if is_file_damaged {
+            Some(if has_sectors { "the file is damaged or cut off" } else { "nothing readable" })
+        } else if !has_sectors {
+            Some("no sector in a known encoding, so nothing was checked")
+        } else if self.has_damage() {
+            None
+        } else if self.not_checked().contains(&Kind::DataChecksum) {
+            Some("no damage found, but the image stores no checksums for its data")
+        } else {
+            Some("no damage")
+        }
+    }
+
+    fn unsound_sectors(&self, class: Class) -> usize {
+        let unsound = self.layout().slots().filter(|(_, slot)| !slot.status.is_sound());
+        unsound.filter(|(row, slot)| self.class_of_slot(row, slot) == Some(class)).count()
+    }
+
+    /// A track whose sectors were all found beside it does not count.
+    fn absent(&self) -> Absent {
+        let mut absent = Absent::default();
+        for row in self.layout().rows.iter().filter(|row| row.track.is_none()) {
+            let sectors = row.slots.iter().filter(|slot| slot.source.is_none()).count();
+            absent.tracks += usize::from(sectors > 0);
+            absent.sectors += sectors;
+        }
+        absent
+    }
+}
