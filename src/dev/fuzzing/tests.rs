@@ -65,7 +65,7 @@ fn no_mutation_of_a_sheet_container_or_wrapper_panics() {
 #[test]
 fn no_mutation_of_a_volume_floppy_or_archive_panics() {
     for family in [Family::FileSystems, Family::Flux, Family::BitCells, Family::Archive] {
-        survives_mutation(family, 8);
+        survives_mutation(family, 40);
     }
 }
 
