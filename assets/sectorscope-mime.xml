@@ -13,6 +13,13 @@
     <comment>Nero disc image</comment>
     <glob pattern="*.nrg"/>
   </mime-type>
+  <mime-type type="application/x-disc-sectors">
+    <comment>Sectors of a disc</comment>
+    <glob pattern="*.cdda"/>
+    <glob pattern="*.scram"/>
+    <glob pattern="*.toast"/>
+    <glob pattern="*.zso"/>
+  </mime-type>
   <mime-type type="application/x-floppy-flux">
     <comment>Flux capture of a floppy disk</comment>
     <glob pattern="*.scp"/>
@@ -29,7 +36,15 @@
     <glob pattern="*.d71"/>
     <glob pattern="*.d81"/>
     <glob pattern="*.2mg"/>
+    <glob pattern="*.2img"/>
     <glob pattern="*.imd"/>
+    <glob pattern="*.d13"/>
+    <glob pattern="*.dc42"/>
+    <glob pattern="*.dsk"/>
+    <glob pattern="*.edsk"/>
+    <glob pattern="*.ima"/>
+    <glob pattern="*.nb2"/>
+    <glob pattern="*.vfd"/>
   </mime-type>
   <mime-type type="application/x-sectorscope-archive+xml">
     <comment>Sectorscope archive</comment>

@@ -1,8 +1,9 @@
 //! `convert`: a whole image in another format.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Console, Force, Status};
+use crate::image::saving::{PreparedSave, extensions_in_words};
 use crate::present::text::{printable, size};
 use crate::{Arrangement, Destination, Image, Result};
 
@@ -10,9 +11,7 @@ use crate::{Arrangement, Destination, Image, Result};
 pub(super) struct Arguments {
     /// The image
     image: PathBuf,
-    /// The image to write, in the format of its extension: ssx; for a disc cue, ccd, toc, chd, iso, sbi or lsd; for a floppy
-    /// scp, woz, g64, g71, hfe, img, st, adf, d64, d71, d81, do, po, dsk or d13
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", help = output_help())]
     output: PathBuf,
     /// Give a cue sheet one data file for each track, as Redump does
     #[arg(long, conflicts_with = "sidecar")]
@@ -27,6 +26,22 @@ pub(super) struct Arguments {
     force: Force,
 }
 
+impl Arguments {
+    fn arrangement(&self) -> Arrangement {
+        if self.split {
+            Arrangement::Split
+        } else if self.sidecar {
+            Arrangement::Sidecar
+        } else {
+            Arrangement::Together
+        }
+    }
+}
+
+fn output_help() -> String {
+    format!("The image to write, in the format of its extension: {}", extensions_in_words())
+}
+
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     let destination = arguments.force.destination(&arguments.output);
@@ -36,11 +51,10 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         console.print(if losses.is_empty() { "Nothing would be lost.\n" } else { &lines })?;
         return Ok(Status::Sound);
     }
-    let chosen = [(arguments.split, Arrangement::Split), (arguments.sidecar, Arrangement::Sidecar)];
-    let arrangement = chosen.into_iter().find_map(|(is_set, arrangement)| is_set.then_some(arrangement));
-    let status = save(&image, &destination, arrangement.unwrap_or_default(), console)?;
-    if matches!(image, Image::Floppy(_)) && destination.extension() != crate::ssx::FORMAT.extension {
-        // Saving has decoded it, and has named each bad sector.
+    let prepared = image.prepare_save(&destination, arguments.arrangement(), &console.progress)?;
+    let is_damage_reported = prepared.reports_damage();
+    let status = write(prepared, destination.path(), console)?;
+    if is_damage_reported {
         return Ok(status);
     }
     let report = image.verify(&console.progress)?;
@@ -57,15 +71,19 @@ pub(super) fn save(
     arrangement: Arrangement,
     console: &Console,
 ) -> Result<Status> {
-    let path = destination.path();
-    image
-        .losses(destination, &console.progress)?
-        .iter()
-        .for_each(|loss| console.warn(path, format_args!("not kept: {loss}")));
-    let saved = image.save(destination, arrangement, &console.progress)?;
+    write(image.prepare_save(destination, arrangement, &console.progress)?, destination.path(), console)
+}
+
+fn write(prepared: PreparedSave, path: &Path, console: &Console) -> Result<Status> {
+    for loss in &prepared.losses {
+        console.warn(path, format_args!("not kept: {loss}"));
+    }
+    let saved = prepared.write(&console.progress)?;
     for file in &saved.files {
         console.wrote(file, size(file.metadata().map_or(0, |written| written.len())))?;
     }
-    saved.damage.iter().chain(&saved.warnings).for_each(|warning| console.warn(path, warning));
+    for warning in saved.damage.iter().chain(&saved.warnings) {
+        console.warn(path, warning);
+    }
     Ok(Status::flawed_if(!saved.damage.is_empty()))
 }

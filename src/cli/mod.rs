@@ -114,7 +114,8 @@ impl CommandLine {
 
 /// Runs the program on the process's arguments.
 pub fn run() -> ExitCode {
-    let (command_line, console) = (CommandLine::parse(), Console::new());
+    let command_line = CommandLine::parse();
+    let console = Console::new();
     let status = command_line.run(&console).unwrap_or_else(|error| {
         console.fail(&error);
         Status::Failed

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::{Console, Force, Status};
-use crate::image::collection::images_at;
+use crate::image::batch::{Batch, Identification, Listener, Row, Strictness, Tally, Verified};
 use crate::image::report::Named;
 use crate::present::text::counted;
 use crate::{Dat, Error, Image, ReportForm, Result};
@@ -21,7 +21,7 @@ pub(super) struct Arguments {
     /// Exit with 1 on any failed check, not only on damage
     #[arg(long)]
     strict: bool,
-    /// Look each disc up in a Logiqx or clrmamepro DAT, or in a folder or zip file of them
+    /// Look each image up in a Logiqx or clrmamepro DAT, or in a folder or zip file of them
     #[arg(long, value_name = "FILE")]
     dat: Option<PathBuf>,
     /// Give each track's CRC-32, MD5 and SHA-1, cut as Redump cuts them
@@ -40,55 +40,75 @@ pub(super) struct Arguments {
     force: Force,
 }
 
+impl Arguments {
+    fn identification(&self, console: &Console) -> Result<Identification> {
+        Ok(match &self.dat {
+            Some(path) => Identification::Dat(Dat::load(path, &console.progress)?),
+            None if self.hashes => Identification::Hashes,
+            None => Identification::None,
+        })
+    }
+}
+
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
-    let paths = arguments.images.iter().map(|path| images_at(path)).collect::<Result<Vec<_>>>()?.concat();
-    if let Some(output) = arguments.output.as_ref().filter(|_| paths.len() > 1) {
+    let mut batch = Batch::default();
+    let mut images = Vec::new();
+    for path in &arguments.images {
+        images.append(&mut batch.images_at(path, &console.progress)?);
+    }
+    if let Some(output) = arguments.output.as_ref().filter(|_| images.len() > 1) {
         return Err(Error::refused(output, "holds the report of one image; for several, use --json"));
     }
-    let dat = arguments.dat.as_ref().map(Dat::open).transpose()?;
-    let statuses = paths
-        .iter()
-        .map(|path| verify_or_say_why(path, dat.as_ref(), &arguments, console))
-        .collect::<Result<Vec<_>>>()?;
-    if statuses.len() > 1 && !arguments.json {
-        let [sound, flawed, failed] = [Status::Sound, Status::Flawed, Status::Failed]
-            .map(|wanted| statuses.iter().filter(|status| **status == wanted).count());
+    batch.identification = arguments.identification(console)?;
+    let mut printer = Printer { arguments: &arguments, console, tally: Tally::default() };
+    batch.run(&images, &console.progress, &mut printer)?;
+    let tally = printer.tally;
+    if tally.total() > 1 && !arguments.json {
+        let Tally { sound, flawed, unreadable } = tally;
         let flaw = if arguments.strict { "with failed checks" } else { "flawed" };
-        let total = counted(statuses.len(), "image");
-        console.print(format_args!("\n{total}: {sound} sound, {flawed} {flaw}, {failed} unreadable\n"))?;
+        let total = counted(tally.total(), "image");
+        console.print(format_args!("\n{total}: {sound} sound, {flawed} {flaw}, {unreadable} unreadable\n"))?;
     }
-    Ok(statuses.into_iter().max().unwrap_or(Status::Sound))
+    Ok(if tally.unreadable > 0 { Status::Failed } else { Status::flawed_if(tally.flawed > 0) })
 }
 
-/// One unreadable image does not stop the others.
-fn verify_or_say_why(path: &Path, dat: Option<&Dat>, arguments: &Arguments, console: &Console) -> Result<Status> {
-    match console.open(path).and_then(|image| verify(&image, dat, arguments, console)) {
-        Err(error) if !matches!(error, Error::Cancelled) => {
-            console.fail(&error);
-            if arguments.json {
-                console.print_json(&json!({ "image": path.to_string_lossy(), "error": error.to_string() }))?;
-            }
-            Ok(Status::Failed)
+/// Prints each image's result as it comes.
+struct Printer<'a> {
+    arguments: &'a Arguments,
+    console: &'a Console,
+    tally: Tally,
+}
+
+impl Listener for Printer<'_> {
+    fn opened(&mut self, path: &Path, image: &Image) {
+        for warning in image.warnings() {
+            self.console.warn(path, warning);
         }
-        outcome => outcome,
     }
-}
 
-fn verify(image: &Image, dat: Option<&Dat>, arguments: &Arguments, console: &Console) -> Result<Status> {
-    let report = image.verify(&console.progress)?;
-    if let Some(output) = &arguments.output {
-        report.save(image, ReportForm::of(output), &arguments.force.destination(output))?;
+    fn verified(&mut self, Verified { image, report, identity }: &Verified) -> Result<()> {
+        if let Some(output) = &self.arguments.output {
+            report.save(image, ReportForm::of(output), &self.arguments.force.destination(output))?;
+        }
+        if self.arguments.json {
+            return self.console.print_json(&Named { image: image.json_with(json!(identity)), report });
+        }
+        self.console.print(report.text(image, if self.arguments.all { usize::MAX } else { USUAL_LINES }))?;
+        if let Some(identity) = identity {
+            self.console.print(identity)?;
+        }
+        Ok(())
     }
-    let identity = (dat.is_some() || arguments.hashes).then(|| image.identify(dat, &console.progress)).transpose()?;
-    if arguments.json {
-        let image = image.json_with(json!(identity));
-        console.print_json(&Named { image, report: &report })?;
-    } else {
-        console.print(report.text(image, if arguments.all { usize::MAX } else { USUAL_LINES }))?;
-        identity.as_ref().map_or(Ok(()), |identity| console.print(identity))?;
+
+    fn finished(&mut self, row: Row) -> Result<()> {
+        let strictness = if self.arguments.strict { Strictness::AnyFailedCheck } else { Strictness::Damage };
+        self.tally.add(row.standing(strictness));
+        if let Err(error) = &row.outcome {
+            self.console.fail(error);
+            if self.arguments.json {
+                self.console.print_json(&json!({ "image": row.path.to_string_lossy(), "error": error.to_string() }))?;
+            }
+        }
+        Ok(())
     }
-    if identity.is_some_and(|identity| identity.is_unknown()) {
-        return Ok(Status::Flawed);
-    }
-    Ok(Status::flawed_if(report.has_damage() || (arguments.strict && report.has_failures())))
 }

@@ -37,16 +37,16 @@ impl Serialize for Checksums {
     }
 }
 
-/// Sums up bytes as they come.
+/// Hashes bytes as they come.
 #[derive(Default)]
-pub(crate) struct Summer {
+pub(crate) struct Hasher {
     size: u64,
     crc32: crc32fast::Hasher,
     md5: Md5,
     sha1: Sha1,
 }
 
-impl Summer {
+impl Hasher {
     /// MD5 takes longer than the other two together, so it gets a thread of its own.
     pub fn add(&mut self, bytes: &[u8]) {
         self.size += bytes.len() as u64;
@@ -69,10 +69,10 @@ mod tests {
 
     #[test]
     fn sums_are_those_of_the_standards() {
-        let mut summer = Summer::default();
-        summer.add(b"a");
-        summer.add(b"bc");
+        let mut hasher = Hasher::default();
+        hasher.add(b"a");
+        hasher.add(b"bc");
         let expected = ["352441c2", "900150983cd24fb0d6963f7d28e17f72", "a9993e364706816aba3e25717850c26c9cd0d89d"];
-        assert_eq!(summer.finish().spelled().map(|(_, value)| value), expected);
+        assert_eq!(hasher.finish().spelled().map(|(_, value)| value), expected);
     }
 }

@@ -1,6 +1,8 @@
 //! clrmamepro's text form: `game ( name "…" rom ( name … size … crc … ) )`.
 
-use super::{Fault, Game, Rom};
+use super::{Fault, Game, Meter, Rom};
+
+const MAX_DEPTH: usize = 8;
 
 #[derive(Clone, Copy)]
 enum Token<'a> {
@@ -9,17 +11,22 @@ enum Token<'a> {
     Word(&'a str),
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Game>, Fault> {
-    let (mut rest, mut games) = (text, Vec::<Game>::new());
-    let (mut blocks, mut key) = (Vec::new(), None);
+pub(super) fn parse(text: &str, meter: &mut Meter) -> Result<Vec<Game>, Fault> {
+    let mut rest = text;
+    let mut games = Vec::<Game>::new();
+    let mut blocks = Vec::new();
+    let mut key = None;
     loop {
         rest = rest.trim_start();
         let at = text.len() - rest.len();
+        meter.reach(at)?;
         let fault = |cause: &str| Fault { at, cause: cause.to_owned() };
         match (next_token(&mut rest), key.take()) {
             (None, _) if blocks.is_empty() => return Ok(games),
             (None, _) => return Err(fault("ends inside a bracket; the file may be cut off")),
-            (Some(Token::Open), _) if blocks.len() > 8 => return Err(fault("brackets nest too deep for a DAT file")),
+            (Some(Token::Open), _) if blocks.len() > MAX_DEPTH => {
+                return Err(fault("brackets nest too deep for a DAT file"));
+            }
             (Some(Token::Open), name) => {
                 blocks.push(name.map_or("", |name| if matches!(name, "machine" | "set") { "game" } else { name }));
                 match (&blocks[..], games.last_mut()) {

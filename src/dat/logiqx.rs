@@ -3,13 +3,15 @@
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::{Fault, Game, Rom};
+use super::{Fault, Game, Meter, Rom};
 
-pub(super) fn parse(text: &str) -> Result<Vec<Game>, Fault> {
-    let (mut reader, mut games) = (Reader::from_str(text), Vec::new());
+pub(super) fn parse(text: &str, meter: &mut Meter) -> Result<Vec<Game>, Fault> {
+    let mut reader = Reader::from_str(text);
+    let mut games = Vec::new();
     let mut depth = 0_usize;
     loop {
         let at = reader.buffer_position() as usize;
+        meter.reach(at)?;
         let fault = |cause: String| Fault { at, cause };
         match reader.read_event().map_err(|cause| fault(cause.to_string()))? {
             Event::Start(element) => {

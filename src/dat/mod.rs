@@ -3,6 +3,7 @@
 mod checksums;
 mod clrmamepro;
 mod identity;
+mod index;
 mod logiqx;
 #[cfg(any(test, fuzzing))]
 mod specimens;
@@ -11,8 +12,9 @@ use std::fmt;
 use std::path::Path;
 
 pub use checksums::Checksums;
-pub(crate) use checksums::Summer;
+pub(crate) use checksums::Hasher;
 pub(crate) use identity::Identity;
+use index::Index;
 use serde::Serialize;
 #[cfg(any(test, fuzzing))]
 pub(crate) use specimens::specimens;
@@ -23,14 +25,22 @@ use crate::source::Opening;
 use crate::{Error, Place, Progress, Result, Source};
 
 const MAX_BYTES: u64 = 512 << 20;
-/// Files that describe a dump and are no part of its tracks.
-const SHEET_EXTENSIONS: [&str; 10] = ["cue", "gdi", "ccd", "toc", "mds", "sub", "sbi", "lsd", "m3u", "dvd"];
+/// Of the DAT files in a folder or zip file.
+const EXTENSIONS: [&str; 2] = ["dat", "xml"];
+/// Files that DATs list beside a dump, and that are no part of its tracks. Every sheet format is among them.
+pub(crate) const COMPANION_EXTENSIONS: [&str; 10] =
+    ["cue", "gdi", "ccd", "toc", "mds", "sub", "sbi", "lsd", "m3u", "dvd"];
 
 /// The games of a Logiqx or clrmamepro DAT file.
 #[derive(Clone, Debug)]
 pub struct Dat {
     games: Vec<Game>,
+    index: Index,
 }
+
+/// A game's position in its [`Dat`]. Names do not serve, since two games can have the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct GameId(usize);
 
 #[derive(Clone, Debug, Default)]
 struct Game {
@@ -52,6 +62,20 @@ struct Rom {
 struct Fault {
     at: usize,
     cause: String,
+}
+
+/// Reports how far a parser has come.
+struct Meter<'a> {
+    progress: &'a Progress,
+    reported: usize,
+}
+
+impl Meter<'_> {
+    /// Fails once the job is cancelled.
+    fn reach(&mut self, at: usize) -> Result<(), Fault> {
+        let step = at - std::mem::replace(&mut self.reported, at);
+        self.progress.advance(step as u64).map_err(|cause| Fault { at, cause: cause.to_string() })
+    }
 }
 
 /// A part of a dump that a DAT may list as one file.
@@ -80,77 +104,99 @@ pub struct DatMatch {
     pub expected: usize,
     /// The parts that were looked up.
     pub parts: Vec<Part>,
+    /// Which game [`game`](Self::game) is.
+    #[serde(skip)]
+    pub(crate) game_id: Option<GameId>,
 }
 
 impl Dat {
     /// Reads a DAT file in either form, or all of those in a folder or zip file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let (opening, mut files) = Opening::start(path, &Progress::new())?;
-        files.retain(|file| file == path || matches!(extension_of(file).as_str(), "dat" | "xml"));
+        Self::load(path.as_ref(), &Progress::new())
+    }
+
+    /// [`open`](Self::open), with progress and cancel.
+    pub(crate) fn load(path: &Path, progress: &Progress) -> Result<Self> {
+        let (opening, mut files) = Opening::start(path, progress)?;
+        files.retain(|file| file == path || EXTENSIONS.contains(&extension_of(file).as_str()));
         if files.is_empty() {
             return Err(Error::refused(path, "holds no .dat or .xml file"));
         }
         let mut games = Vec::new();
         for file in files {
-            games.append(&mut Self::read(&opening.open(&file)?)?.games);
+            games.append(&mut read_games(&opening.open_unrecorded(&file)?, progress)?);
         }
-        Ok(Self { games })
+        Ok(Self::of(games))
     }
 
+    #[cfg(any(test, fuzzing))]
     pub(crate) fn read(source: &Source) -> Result<Self> {
-        let mut scratch = Vec::new();
-        let bytes = source.read_all(MAX_BYTES, &mut scratch)?;
-        let (text, ..) = encoding_rs::UTF_8.decode(bytes);
-        let parsed = if text.trim_start().starts_with('<') { logiqx::parse(&text) } else { clrmamepro::parse(&text) };
-        source.check_intact()?;
-        let mut games = parsed.map_err(|Fault { at, cause }| {
-            let line = text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
-            source.malformed(Place::Line(line), printable(&cause))
-        })?;
-        if games.is_empty() {
-            let cause = "lists no games; a DAT file is Logiqx XML or clrmamepro text";
-            return Err(source.malformed(Place::File, cause));
-        }
-        for game in &mut games {
-            game.roms.retain(|rom| !SHEET_EXTENSIONS.contains(&extension_of(Path::new(&rom.name)).as_str()));
-        }
-        Ok(Self { games })
+        read_games(source, &Progress::new()).map(Self::of)
     }
 
-    /// Whether any file could be this long, so that summing up so many bytes is worth the time.
+    fn of(games: Vec<Game>) -> Self {
+        Self { index: Index::of(&games), games }
+    }
+
+    /// Whether any file could be this long, so that hashing so many bytes is worth the time.
     pub(crate) fn lists_size(&self, size: u64) -> bool {
-        self.games.iter().flat_map(|game| &game.roms).any(|rom| rom.size.is_none_or(|listed| listed == size))
+        self.index.lists_size(size)
     }
 
     /// Finds the game that consists of `parts`, or the one that comes closest.
     pub fn identify(&self, parts: &[Part]) -> DatMatch {
         let mut best = DatMatch { parts: parts.to_vec(), ..DatMatch::default() };
-        for game in self.games.iter().filter(|game| game.shares_any(parts)) {
-            let found = game.compared_with(parts);
-            if found.rank() > best.rank() {
+        for id in self.index.candidates(parts) {
+            let found = self.compare(id, parts);
+            if found.is_better_than(&best) {
                 best = found;
             }
         }
         best
     }
+
+    fn compare(&self, id: GameId, parts: &[Part]) -> DatMatch {
+        let game = &self.games[id.0];
+        let mut unused: Vec<_> = game.roms.iter().collect();
+        let mut found = DatMatch { expected: game.roms.len(), parts: parts.to_vec(), ..DatMatch::default() };
+        for part in &mut found.parts {
+            let position = unused.iter().position(|rom| rom.matches(&part.checksums));
+            part.rom = position.map(|at| unused.remove(at).name.clone());
+        }
+        if unused.is_empty() && found.shared_parts() == parts.len() {
+            found.game = Some(game.name.clone());
+            found.game_id = Some(id);
+        } else {
+            found.closest = Some(game.name.clone());
+        }
+        found
+    }
 }
 
-impl Game {
-    fn shares_any(&self, parts: &[Part]) -> bool {
-        self.roms.iter().any(|rom| parts.iter().any(|part| rom.matches(&part.checksums)))
+fn read_games(source: &Source, progress: &Progress) -> Result<Vec<Game>> {
+    let mut scratch = Vec::new();
+    let bytes = source.read_all(MAX_BYTES, &mut scratch)?;
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
+    progress.begin(format!("Reading {}", source.name()), text.len() as u64);
+    let parse = if text.trim_start().starts_with('<') { logiqx::parse } else { clrmamepro::parse };
+    let parsed = parse(&text, &mut Meter { progress, reported: 0 });
+    // Cancelling stops a parser with a fault, which is none of the file's.
+    progress.advance(0)?;
+    source.check_intact()?;
+    let mut games = parsed.map_err(|fault| fault.in_file(source, &text))?;
+    if games.is_empty() {
+        return Err(source.malformed(Place::File, "lists no games; a DAT file is Logiqx XML or clrmamepro text"));
     }
+    for game in &mut games {
+        game.roms.retain(|rom| !COMPANION_EXTENSIONS.contains(&extension_of(Path::new(&rom.name)).as_str()));
+    }
+    Ok(games)
+}
 
-    fn compared_with(&self, parts: &[Part]) -> DatMatch {
-        let (mut unused, mut parts) = (self.roms.iter().collect::<Vec<_>>(), parts.to_vec());
-        for part in &mut parts {
-            let found = unused.iter().position(|rom| rom.matches(&part.checksums));
-            part.rom = found.map(|at| unused.remove(at).name.clone());
-        }
-        let name = Some(self.name.clone());
-        let is_whole = unused.is_empty() && parts.iter().all(|part| part.rom.is_some());
-        let (game, closest) = if is_whole { (name, None) } else { (None, name) };
-        DatMatch { game, closest, expected: self.roms.len(), parts }
+impl Fault {
+    fn in_file(&self, source: &Source, text: &str) -> Error {
+        let line = text.bytes().take(self.at).filter(|&byte| byte == b'\n').count() + 1;
+        source.malformed(Place::Line(line), printable(&self.cause))
     }
 }
 
@@ -198,9 +244,16 @@ impl Part {
 }
 
 impl DatMatch {
-    /// Higher is better.
-    pub(crate) fn rank(&self) -> (bool, usize) {
-        (self.game.is_some(), self.parts.iter().filter(|part| part.rom.is_some()).count())
+    pub(crate) fn is_match(&self) -> bool {
+        self.game_id.is_some()
+    }
+
+    pub(crate) fn is_better_than(&self, other: &Self) -> bool {
+        (self.is_match(), self.shared_parts()) > (other.is_match(), other.shared_parts())
+    }
+
+    fn shared_parts(&self) -> usize {
+        self.parts.iter().filter(|part| part.rom.is_some()).count()
     }
 }
 
@@ -209,7 +262,8 @@ impl fmt::Display for DatMatch {
         match (&self.game, &self.closest) {
             (Some(game), _) => write!(f, "Matches \"{}\"", printable(game)),
             (None, Some(closest)) => {
-                let (shared, expected) = (self.rank().1, counted(self.expected, "file"));
+                let shared = self.shared_parts();
+                let expected = counted(self.expected, "file");
                 write!(f, "No match; closest is \"{}\", with {shared} of its {expected}", printable(closest))?;
                 let others: Vec<_> = self.parts.iter().filter(|part| part.rom.is_none()).map(|p| &p.name).collect();
                 if others.is_empty() {
@@ -234,9 +288,9 @@ mod tests {
 
     fn parts(contents: &[&str]) -> Vec<Part> {
         let part = |content: &&str| {
-            let mut summer = Summer::default();
-            summer.add(content.as_bytes());
-            Part::new(*content, summer.finish())
+            let mut hasher = Hasher::default();
+            hasher.add(content.as_bytes());
+            Part::new(*content, hasher.finish())
         };
         contents.iter().map(part).collect()
     }
@@ -252,6 +306,43 @@ mod tests {
             for other in [&["abc"][..], &["abc", "a", "a"], &["abd"]] {
                 assert_eq!(dat.identify(&parts(other)).game, None);
             }
+        }
+    }
+
+    #[test]
+    fn a_look_up_visits_only_the_games_that_share_a_file_and_knows_which_one_matches() {
+        let game = |number: u32| {
+            let content = number.to_string();
+            let crc = crc32fast::hash(content.as_bytes());
+            format!("game ( name Same rom ( name a.bin size {} crc {crc:x} ) )\n", content.len())
+        };
+        let dat = dat(&(0..1000).map(game).collect::<String>()).unwrap();
+        assert_eq!(dat.index.candidates(&parts(&["700", "7", "x"])), [GameId(7), GameId(700)]);
+        assert_eq!(dat.identify(&parts(&["700"])).game_id, Some(GameId(700)));
+        assert_eq!(dat.identify(&parts(&["700", "7"])).game_id, None);
+        assert!(dat.lists_size(3) && !dat.lists_size(4));
+    }
+
+    #[test]
+    fn a_file_is_found_by_any_one_sum_with_no_size() {
+        for sum in
+            ["crc 352441c2", "md5 900150983cd24fb0d6963f7d28e17f72", "sha1 a9993e364706816aba3e25717850c26c9cd0d89d"]
+        {
+            let dat = dat(&format!("game ( name Game rom ( name a.bin {sum} ) )")).unwrap();
+            assert!(dat.identify(&parts(&["abc"])).is_match() && dat.lists_size(5), "{sum}");
+        }
+    }
+
+    #[test]
+    fn reading_shows_progress_and_can_be_cancelled() {
+        for text in [XML, TEXT] {
+            let source = Source::from_bytes("test.dat", text.into());
+            let progress = Progress::new();
+            read_games(&source, &progress).unwrap();
+            assert_eq!(progress.fraction(), Some(1.0));
+            progress.cancel();
+            assert!(matches!(read_games(&source, &progress), Err(Error::Cancelled)));
+            assert_eq!(progress.fraction(), Some(0.0));
         }
     }
 

@@ -4,80 +4,127 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::containers::{Naming, looks_like_image};
 use crate::base::paths::{extension_of, name_of};
-use crate::source::{Opening, unwrapped_name};
-use crate::{Error, Progress, Result, floppy, image, optical};
+use crate::optical::formats::SheetSets;
+use crate::source::{FolderCache, Opening, is_named_as_zip, unwrapped_name};
+use crate::{Error, Progress, Result, floppy, ssx};
 
-const ARCHIVE_EXTENSION: &str = "ssx";
-/// Other things than images have these extensions too.
-const VAGUE_EXTENSIONS: [&str; 7] = ["bin", "img", "raw", "image", "dc", "do", "po"];
+const STAGE: &str = "Looking for images";
 
 /// The images in `folder` and below it, sorted.
 ///
 /// A sheet stands for its data files, and one stream for a KryoFlux set. A zip file with several images gives a path
 /// inside it for each. What looks like an image and cannot be read is listed too, so that opening it says why.
 pub fn images_in(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-    let (mut files, mut pending, mut seen) = (Vec::new(), vec![folder.as_ref().to_owned()], HashSet::new());
-    let (mut images, mut links) = (Vec::new(), Vec::new());
-    // Links are followed last, so that what they lead to goes by its own name.
-    while let Some(path) = pending.pop().or_else(|| links.pop()) {
-        let identity = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
-        if !seen.insert(identity) {
-            continue;
-        }
-        match fs::read_dir(&path) {
-            Ok(entries) => entries.flatten().for_each(|entry| match entry.file_type() {
-                Ok(kind) if kind.is_symlink() && entry.path().is_dir() => links.push(entry.path()),
-                Ok(kind) if kind.is_dir() => pending.push(entry.path()),
-                _ => files.extend(Some(entry.path()).filter(|path| path.is_file())),
-            }),
-            Err(cause) if path == folder.as_ref() => return Err(Error::read(&path, cause)),
-            Err(_) => images.push(path),
-        }
+    scan(&FolderCache::default(), folder.as_ref(), &Progress::new())
+}
+
+/// The images in a folder or zip file; none for any other file.
+pub(super) fn images_at(folders: &FolderCache, path: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
+    if path.is_dir() {
+        scan(folders, path, progress)
+    } else if is_named_as_zip(path) {
+        images_in_zip(folders, path, progress)
+    } else {
+        Ok(Vec::new())
     }
-    files.sort();
-    let opening = Opening::detached();
-    let Candidates { sure, vague, zips } = Candidates::among(&files, &opening);
-    let is_image = |path: &PathBuf| !matches!(image::open_file(&opening.anew(), path), Ok(None));
-    images.extend(sure.into_iter().chain(vague.into_iter().filter(is_image)));
-    images.extend(zips.iter().flat_map(|zip| images_in_zip(zip)));
+}
+
+fn scan(folders: &FolderCache, root: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
+    progress.begin(STAGE, 0);
+    let tree = Tree::below(root, progress)?;
+    let opening = Opening::on_disk_in(folders, progress);
+    let Candidates { sure, vague, zips } = Candidates::among(&tree.files, &opening)?;
+    let mut images = [tree.unreadable_folders, sure, images_among_vague(vague, &opening)?].concat();
+    progress.begin(STAGE, zips.len() as u64);
+    for zip in &zips {
+        images.append(&mut images_in_zip(folders, zip, progress)?);
+        progress.advance(1)?;
+    }
+    // Of a file and the links to it, the file stays.
     images.sort_by_cached_key(|path| path.is_symlink());
-    images.retain(|path| path.is_dir() || fs::canonicalize(path).map_or(true, |identity| seen.insert(identity)));
+    let mut seen = HashSet::new();
+    images.retain(|path| seen.insert(identity(path)));
     images.sort();
     Ok(images)
 }
 
-/// The images that a path stands for. With none to be found it stays as it is, so that opening it says what it holds.
-pub(crate) fn images_at(path: &Path) -> Result<Vec<PathBuf>> {
-    let found = match extension_of(path).as_str() {
-        _ if path.is_dir() => images_in(path)?,
-        "zip" => images_in_zip(path),
-        _ => Vec::new(),
-    };
-    Ok(if found.is_empty() { vec![path.to_owned()] } else { found })
+/// The same for all links to one file.
+fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
-fn images_in_zip(zip: &Path) -> Vec<PathBuf> {
-    let Ok((opening, members)) = Opening::start(zip, &Progress::new()) else { return vec![zip.to_owned()] };
-    match choices(&members, &opening) {
-        only if only.len() == 1 => vec![zip.to_owned()],
-        others => others,
+/// All that lies below a folder.
+#[derive(Default)]
+struct Tree {
+    /// Sorted.
+    files: Vec<PathBuf>,
+    unreadable_folders: Vec<PathBuf>,
+}
+
+impl Tree {
+    fn below(root: &Path, progress: &Progress) -> Result<Self> {
+        let mut tree = Self::default();
+        let mut folders = vec![root.to_owned()];
+        let mut links = Vec::new();
+        let mut seen = HashSet::new();
+        // Links are followed last, so that what they lead to goes by its own name.
+        while let Some(folder) = folders.pop().or_else(|| links.pop()) {
+            if !seen.insert(identity(&folder)) {
+                continue;
+            }
+            let entries = match fs::read_dir(&folder) {
+                Ok(entries) => entries,
+                Err(cause) if folder == root => return Err(Error::read(root, cause)),
+                Err(_) => {
+                    tree.unreadable_folders.push(folder);
+                    continue;
+                }
+            };
+            for entry in entries.flatten() {
+                progress.advance(1)?;
+                let path = entry.path();
+                match entry.file_type() {
+                    Ok(kind) if kind.is_symlink() && path.is_dir() => links.push(path),
+                    Ok(kind) if kind.is_dir() => folders.push(path),
+                    _ if path.is_file() => tree.files.push(path),
+                    _ => {}
+                }
+            }
+        }
+        tree.files.sort();
+        Ok(tree)
     }
+}
+
+/// A zip file with one image stands for it, and so does one that cannot be read.
+fn images_in_zip(folders: &FolderCache, zip: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
+    let Ok((opening, members)) = Opening::start_in(folders, zip, progress) else { return Ok(vec![zip.to_owned()]) };
+    let images = choices(&members, &opening)?;
+    Ok(if images.len() == 1 { vec![zip.to_owned()] } else { images })
 }
 
 /// The images among the files of one folder or zip file. Content is looked at only if no name is telling.
-pub(crate) fn choices(files: &[PathBuf], opening: &Opening) -> Vec<PathBuf> {
-    let Candidates { mut sure, mut vague, zips } = Candidates::among(files, opening);
-    if sure.is_empty() {
-        vague.retain(|path| vague_is_image(path, files, opening));
-        sure = vague;
+pub(super) fn choices(files: &[PathBuf], opening: &Opening) -> Result<Vec<PathBuf>> {
+    let Candidates { sure, vague, zips } = Candidates::among(files, opening)?;
+    if !sure.is_empty() {
+        return Ok(sure);
     }
-    if sure.is_empty() { zips } else { sure }
+    // A lone file is not unpacked just to see.
+    let found = if files.len() == 1 { vague } else { images_among_vague(vague, opening)? };
+    Ok(if found.is_empty() { zips } else { found })
 }
 
-/// A lone file is not unpacked just to see.
-fn vague_is_image(path: &Path, files: &[PathBuf], opening: &Opening) -> bool {
-    files.len() == 1 || !matches!(image::open_file(&opening.aside(), path), Ok(None))
+fn images_among_vague(files: Vec<PathBuf>, opening: &Opening) -> Result<Vec<PathBuf>> {
+    let mut images = Vec::new();
+    for path in files {
+        if looks_like_image(&path, opening) {
+            images.push(path);
+        }
+        opening.progress().advance(0)?;
+    }
+    Ok(images)
 }
 
 /// Files that belong to no other, by how much their names tell.
@@ -89,36 +136,36 @@ struct Candidates {
 }
 
 impl Candidates {
-    fn among(files: &[PathBuf], opening: &Opening) -> Self {
+    fn among(files: &[PathBuf], opening: &Opening) -> Result<Self> {
         // macOS leaves a file of this kind beside each one that it copies.
         let files: Vec<_> = files.iter().filter(|path| !name_of(path).starts_with("._")).cloned().collect();
-        let (sheets, claimed) = optical::formats::claim(&files, opening);
-        let (mut found, mut sets) = (Self { sure: sheets, ..Self::default() }, HashSet::new());
-        for path in files.into_iter().filter(|path| !claimed.contains(path) && !is_sidecar(path, opening)) {
-            let extension = extension_of(&unwrapped_name(&path));
-            let extension = extension.as_str();
-            if let Some(set) = floppy::formats::stream_set(&path) {
-                found.sure.extend(sets.insert(path.with_file_name(set + "00")).then_some(path));
-            } else if extension_of(&path) == "zip" {
+        let SheetSets { sheets, members } = SheetSets::among(&files, opening)?;
+        let mut found = Self { sure: sheets, ..Self::default() };
+        let mut stream_sets = HashSet::new();
+        for path in files.into_iter().filter(|path| !members.contains(path) && !is_sidecar(path, opening)) {
+            if is_named_as_zip(&path) {
                 found.zips.push(path);
-            } else if VAGUE_EXTENSIONS.contains(&extension) {
-                found.vague.push(path);
-            } else if extension == ARCHIVE_EXTENSION
-                || optical::formats::IMAGE_EXTENSIONS.contains(&extension)
-                || floppy::formats::formats().any(|format| format.extensions.contains(&extension))
-            {
-                found.sure.push(path);
+            } else if let Some(set) = floppy::formats::stream_set(&path) {
+                if stream_sets.insert((path.parent().map(Path::to_owned), set)) {
+                    found.sure.push(path);
+                }
+            } else {
+                match Naming::of(&path) {
+                    Naming::Image => found.sure.push(path),
+                    Naming::Vague => found.vague.push(path),
+                    Naming::Other => {}
+                }
             }
         }
         found.sure.sort();
-        found
+        Ok(found)
     }
 }
 
 /// An archive's sidecar has the archive's whole name for its stem.
 fn is_sidecar(path: &Path, opening: &Opening) -> bool {
     let archive = path.with_extension("");
-    extension_of(&archive) == ARCHIVE_EXTENSION && *unwrapped_name(path) == *path && opening.has(&archive)
+    extension_of(&archive) == ssx::FORMAT.extension && *unwrapped_name(path) == *path && opening.has(&archive)
 }
 
 #[cfg(test)]
@@ -129,7 +176,9 @@ mod tests {
 
     fn write(folder: &Path, files: Vec<(String, Vec<u8>)>) {
         fs::create_dir_all(folder).unwrap();
-        files.into_iter().for_each(|(name, bytes)| fs::write(folder.join(name), bytes).unwrap());
+        for (name, bytes) in files {
+            fs::write(folder.join(name), bytes).unwrap();
+        }
     }
 
     fn named(name: &str, bytes: Vec<u8>) -> (String, Vec<u8>) {

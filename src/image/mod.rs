@@ -1,21 +1,23 @@
 //! All that switches between the media: opening, verifying, saving and collections.
 
+pub(crate) mod batch;
 pub(crate) mod collection;
+pub(crate) mod containers;
 pub(crate) mod report;
 pub(crate) mod saving;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use containers::open_file;
 use serde_json::{Value, json};
 
 use crate::base::notes::{Annex, Note, PartKey};
-use crate::base::paths::extension_of;
 use crate::dat::Identity;
-use crate::floppy::{self, Disk};
-use crate::optical::{self, Disc};
+use crate::floppy::Disk;
+use crate::optical::Disc;
 use crate::present::text;
-use crate::source::{Opening, Provenance};
-use crate::ssx::{self, Archived, WordMedium};
+use crate::source::{FolderCache, Opening, Provenance, is_named_as_zip};
+use crate::ssx::{Archived, WordMedium};
 use crate::{Dat, Error, Progress, Report, Result};
 
 /// An opened image. It never changes, and clones share the stored bytes.
@@ -32,45 +34,33 @@ pub enum Image {
 
 /// Opens a file, or the one image in a folder or zip file. The format is told from the content.
 pub fn open(path: impl AsRef<Path>, progress: &Progress) -> Result<Image> {
-    let path = path.as_ref();
-    progress.begin("Opening", 0);
-    let (opening, candidates) = Opening::start(path, progress)?;
-    if let [only] = &candidates[..]
-        && only == path
-    {
-        return open_file(&opening, path)?.ok_or_else(|| Error::Unrecognised(path.to_owned()));
-    }
-    let inside = |file: &PathBuf| file.strip_prefix(path).unwrap_or(file).display().to_string();
-    let choices = collection::choices(&candidates, &opening);
-    let cause = match &choices[..] {
-        [first, _, ..] => {
-            let (count, names) = (choices.len(), text::listed(choices.iter().map(inside), 5));
-            format!("holds {count} images: {names}; name one, as in {}", first.display())
-        }
-        [only] if extension_of(only) == "zip" && only.is_file() => return open(only, progress),
-        [only] => return open_file(&opening, only)?.ok_or_else(|| Error::Unrecognised(only.clone())),
-        [] if candidates.is_empty() => "holds no files".to_owned(),
-        [] => match &candidates[..] {
-            [only] if let Some(image) = open_file(&opening, only)? => return Ok(image),
-            _ => format!("holds no disc or floppy image, only {}", text::listed(candidates.iter().map(inside), 5)),
-        },
-    };
-    Err(Error::refused(path, cause))
+    open_in(&FolderCache::default(), path.as_ref(), progress)
 }
 
-/// Gives `None` for a file that no reader knows.
-pub(crate) fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
-    if let Some(archived) = ssx::open(opening, path)? {
-        return Ok(Some(archived.into()));
+/// [`open`], for one of many images that share their listings.
+fn open_in(folders: &FolderCache, path: &Path, progress: &Progress) -> Result<Image> {
+    /// How many files a refusal names.
+    const MAX_NAMED: usize = 5;
+    progress.begin("Opening", 0);
+    let (opening, candidates) = Opening::start_in(folders, path, progress)?;
+    let open_or_refuse = |file: &Path| open_file(&opening, file)?.ok_or_else(|| Error::Unrecognised(file.to_owned()));
+    if candidates == [path] {
+        return open_or_refuse(path);
     }
-    let source = opening.open(path)?;
-    if let Some(disk) = floppy::formats::open_by_content(opening, &source)? {
-        return Ok(Some(Image::Floppy(disk)));
-    }
-    if let Some(disc) = optical::formats::open(opening, path)? {
-        return Ok(Some(Image::Disc(disc)));
-    }
-    Ok(floppy::formats::open_by_size(opening, &source)?.map(Image::Floppy))
+    let inside = |file: &PathBuf| file.strip_prefix(path).unwrap_or(file).display().to_string();
+    let names = |files: &[PathBuf]| text::listed(files.iter().map(inside), MAX_NAMED);
+    let choices = collection::choices(&candidates, &opening)?;
+    let cause = match (&choices[..], &candidates[..]) {
+        ([first, _, ..], _) => {
+            format!("holds {} images: {}; name one, as in {}", choices.len(), names(&choices), first.display())
+        }
+        ([only], _) if is_named_as_zip(only) && only.is_file() => return open_in(folders, only, progress),
+        ([only], _) => return open_or_refuse(only),
+        ([], []) => "holds no files".to_owned(),
+        ([], [only]) if let Some(image) = open_file(&opening, only)? => return Ok(image),
+        ([], _) => format!("holds no disc or floppy image, only {}", names(&candidates)),
+    };
+    Err(Error::refused(path, cause))
 }
 
 impl From<Archived> for Image {
@@ -122,7 +112,7 @@ impl Image {
     pub(crate) fn identify(&self, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
         match self {
             Self::Disc(disc) => disc.identity_from(disc.checksums(progress)?, dat, progress),
-            _ => Identity::of_files(self.files(), dat, progress),
+            Self::Floppy(_) | Self::Words(_) => Identity::of_files(&self.provenance().sources, dat, progress),
         }
     }
 

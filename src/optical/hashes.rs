@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::model::address::FIRST_PREGAP;
 use super::{BLOCK_SIZE, Disc, FragmentKind, RAW_SIZE, Span, Track, TrackMode};
-use crate::dat::{Identity, Summer};
+use crate::dat::{Hasher, Identity};
 use crate::{Dat, DatMatch, Part, Progress, Result};
 
-/// Sectors summed at a time.
+/// Sectors hashed at a time.
 const CHUNK: u32 = 512;
 
 /// The sectors that a DAT would list as one file.
@@ -25,13 +25,15 @@ impl Disc {
     pub fn checksums(&self, progress: &Progress) -> Result<Vec<Part>> {
         let mut cuts = self.redump_cuts();
         let is_cooked = self.pieces(self.span()).any(|piece| usize::from(piece.fragment.main_size()) == BLOCK_SIZE);
-        cuts.extend(self.user_data_cut().filter(|_| is_cooked));
-        self.sum_up(&cuts, progress)
+        if is_cooked && let Some(cut) = self.user_data_cut() {
+            cuts.push(cut);
+        }
+        self.hash(&cuts, progress)
     }
 
     /// Looks the disc up in `dat`: cut as Redump cuts it, and failing that in the other ways that DATs list discs.
     pub fn identify(&self, dat: &Dat, progress: &Progress) -> Result<DatMatch> {
-        self.look_up(dat, &self.sum_up(&self.redump_cuts(), progress)?, progress)
+        self.look_up(dat, &self.hash(&self.redump_cuts(), progress)?, progress)
     }
 
     /// The disc's [`checksums`](Self::checksums), `hashes`, with what `dat` says of them.
@@ -40,21 +42,22 @@ impl Disc {
         Ok(Identity { hashes, dat })
     }
 
-    /// `summed` are the parts of Redump's cut.
-    fn look_up(&self, dat: &Dat, summed: &[Part], progress: &Progress) -> Result<DatMatch> {
-        let (tracks, mut best) = (self.redump_cuts(), dat.identify(summed));
+    /// `hashed` are the parts of Redump's cut.
+    fn look_up(&self, dat: &Dat, hashed: &[Part], progress: &Progress) -> Result<DatMatch> {
+        let tracks = self.redump_cuts();
         let stored: Vec<_> = tracks.iter().map(|cut| self.without_gaps(cut)).collect();
-        let joined = |cuts: &[Cut]| {
-            let spans = cuts.iter().flat_map(|cut| cut.spans.clone()).collect();
-            cuts.get(1).map(|cut| Cut { name: "All tracks".into(), spans, ..*cut }).into_iter().collect()
-        };
-        let mut tried = vec![tracks.clone()];
-        for cuts in [self.user_data_cut().into_iter().collect(), joined(&tracks), joined(&stored), stored] {
-            if best.game.is_none() && !tried.contains(&cuts) && cuts.iter().all(|cut| dat.lists_size(cut.size())) {
-                let found = dat.identify(&self.sum_up(&cuts, progress)?);
-                best = if found.rank() > best.rank() { found } else { best };
-                tried.push(cuts);
+        let other_ways = [self.user_data_cut().into_iter().collect(), joined(&tracks), joined(&stored), stored];
+        let mut best = dat.identify(hashed);
+        let mut tried = vec![tracks];
+        for cuts in other_ways {
+            if best.is_match() || tried.contains(&cuts) || !cuts.iter().all(|cut| dat.lists_size(cut.size())) {
+                continue;
             }
+            let found = dat.identify(&self.hash(&cuts, progress)?);
+            if found.is_better_than(&best) {
+                best = found;
+            }
+            tried.push(cuts);
         }
         Ok(best)
     }
@@ -86,22 +89,28 @@ impl Disc {
     fn without_gaps(&self, cut: &Cut) -> Cut {
         let mut spans = Vec::new();
         let pieces = cut.spans.iter().flat_map(|span| self.pieces(*span));
-        pieces.filter(|piece| piece.fragment.kind() != FragmentKind::Gap).for_each(|p| p.span.append_to(&mut spans));
+        for piece in pieces.filter(|piece| piece.fragment.kind() != FragmentKind::Gap) {
+            piece.span.append_to(&mut spans);
+        }
         Cut { spans, ..cut.clone() }
     }
 
-    fn sum_up(&self, cuts: &[Cut], progress: &Progress) -> Result<Vec<Part>> {
-        progress.begin("Summing up", cuts.iter().map(Cut::size).sum());
-        let sum = |cut: &Cut| {
-            let (mut summer, mut ready) = (Summer::default(), Vec::new());
-            for chunk in cut.spans.iter().flat_map(|span| span.chunks(CHUNK)) {
-                ready = rayon::join(|| summer.add(&ready), || self.bytes_of(chunk, cut.sector_size)).1?;
-                progress.advance(ready.len() as u64)?;
-            }
-            summer.add(&ready);
-            Ok(Part::new(&cut.name, summer.finish()))
-        };
-        cuts.par_iter().map(sum).collect()
+    fn hash(&self, cuts: &[Cut], progress: &Progress) -> Result<Vec<Part>> {
+        progress.begin("Hashing", cuts.iter().map(Cut::size).sum());
+        cuts.par_iter().map(|cut| self.hash_cut(cut, progress)).collect()
+    }
+
+    /// Each chunk is read while the one before it is hashed.
+    fn hash_cut(&self, cut: &Cut, progress: &Progress) -> Result<Part> {
+        let mut hasher = Hasher::default();
+        let mut ready = Vec::new();
+        for chunk in cut.spans.iter().flat_map(|span| span.chunks(CHUNK)) {
+            let ((), next) = rayon::join(|| hasher.add(&ready), || self.bytes_of(chunk, cut.sector_size));
+            ready = next?;
+            progress.advance(ready.len() as u64)?;
+        }
+        hasher.add(&ready);
+        Ok(Part::new(&cut.name, hasher.finish()))
     }
 
     fn bytes_of(&self, span: Span, sector_size: usize) -> Result<Vec<u8>> {
@@ -112,6 +121,13 @@ impl Disc {
         }
         Ok(bytes)
     }
+}
+
+/// Several tracks as one file; nothing for a single track.
+fn joined(cuts: &[Cut]) -> Vec<Cut> {
+    let [first, _, ..] = cuts else { return Vec::new() };
+    let spans = cuts.iter().flat_map(|cut| cut.spans.clone()).collect();
+    vec![Cut { name: "All tracks".into(), spans, sector_size: first.sector_size }]
 }
 
 impl Cut {

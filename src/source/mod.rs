@@ -7,7 +7,9 @@ mod cso;
 mod cursor;
 mod ecm;
 mod folder;
+mod format;
 mod joined;
+mod listing;
 mod mapped;
 mod opening;
 mod reader;
@@ -21,16 +23,18 @@ mod zipped;
 use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use blocks::{BlockDecoder, Blocked};
 pub(crate) use contained::contained;
 pub(crate) use cursor::Cursor;
+pub(crate) use format::{Claim, Container, Detected, Format, Marking, Probe, TableRow, detect};
+pub(crate) use listing::{FolderCache, Listing};
 pub(crate) use opening::{Opening, Provenance};
 pub(crate) use reader::SourceReader;
 pub(crate) use sheet_text::{SheetText, guess_code_page};
 pub(crate) use spool::Spool;
-pub(crate) use wrapper::unwrapped_name;
+pub(crate) use wrapper::{is_named_as_zip, unwrapped_name, wrapper_extensions};
 
 use crate::base::paths::{extension_of, name_of};
 use crate::{Error, Place, Result};
@@ -183,6 +187,11 @@ impl Source {
     fn available(&self, offset: u64, len: usize) -> usize {
         self.len().saturating_sub(offset).min(len as u64) as usize
     }
+}
+
+/// What these locks guard stays whole if a thread panics.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl fmt::Debug for Source {

@@ -1,12 +1,11 @@
 //! What a reader has at hand while it opens an image: the files beside it, and a record of what it decided.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::folder::{Folder, RealFolder};
-use super::zipped::{self, Zipped};
-use super::{Source, unwrapped_name, wrapper};
+use super::{FolderCache, Listing, Source, locked, wrapper};
 use crate::base::paths::name_of;
 use crate::present::text;
 use crate::{Place, Progress, Result};
@@ -23,6 +22,8 @@ pub(crate) struct Provenance {
     pub format: &'static str,
     /// Every file on disk that was read. No output may replace one.
     pub files: Vec<PathBuf>,
+    /// What those files hold once unpacked, sorted by name. These are the bytes that a DAT lists.
+    pub sources: Vec<Source>,
     /// Each guess that the user should know of.
     pub warnings: Vec<String>,
     /// What was seen and decided, in order; warnings included.
@@ -33,91 +34,93 @@ pub(crate) struct Provenance {
 pub(crate) struct Opening {
     progress: Progress,
     folder: Arc<dyn Folder>,
-    cache: Arc<Mutex<Cache>>,
+    folders: FolderCache,
+    /// Each file is unpacked once, however many readers look at it.
+    unpacked: Arc<Mutex<HashMap<PathBuf, Unpacked>>>,
     record: Mutex<Provenance>,
     /// Unlike the record's files, these may lie inside a zip file.
-    opened: Mutex<HashSet<PathBuf>>,
+    opened: Mutex<BTreeMap<PathBuf, Source>>,
 }
 
-/// Each folder is listed once and each file unpacked once, however many readers look at them.
-#[derive(Default)]
-struct Cache {
-    listings: HashMap<PathBuf, Arc<[PathBuf]>>,
-    /// Each with the log's line about it.
-    sources: HashMap<PathBuf, (Source, String)>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+#[derive(Clone)]
+struct Unpacked {
+    source: Source,
+    log_line: String,
 }
 
 impl Opening {
     /// Starts on a file, a folder, a zip file or a path inside one, and returns the paths that may be the image.
     pub fn start(path: &Path, progress: &Progress) -> Result<(Self, Vec<PathBuf>)> {
-        let (folder, candidates): (Arc<dyn Folder>, _) = if path.is_dir() {
-            (Arc::new(RealFolder), RealFolder.list(path)?)
-        } else {
-            let on_disk = path.ancestors().find(|ancestor| ancestor.is_file()).unwrap_or(path);
-            let source = Source::open(on_disk)?;
-            if source.starts_with(zipped::MAGIC)? {
-                let zipped = Zipped::open(&source)?;
-                let members = if on_disk == path { zipped.members() } else { vec![path.to_owned()] };
-                (Arc::new(zipped), members)
-            } else {
-                (Arc::new(RealFolder), vec![path.to_owned()])
-            }
-        };
-        let opening = Self::new(progress.clone(), folder, Arc::default());
+        Self::start_in(&FolderCache::default(), path, progress)
+    }
+
+    /// Like [`start`](Self::start), for one of many images that share their listings.
+    pub fn start_in(folders: &FolderCache, path: &Path, progress: &Progress) -> Result<(Self, Vec<PathBuf>)> {
+        let mut opening = Self::on_disk_in(folders, progress);
         opening.record().path = path.to_owned();
+        if path.is_dir() {
+            return Ok((opening, folders.listing(&RealFolder, path)?.paths().to_vec()));
+        }
+        let mut candidates = vec![path.to_owned()];
+        let on_disk = path.ancestors().find(|ancestor| ancestor.is_file()).unwrap_or(path);
+        if let Some(zip) = folders.zip(on_disk)? {
+            if on_disk == path {
+                candidates = zip.members();
+            }
+            opening.folder = zip;
+        }
         Ok((opening, candidates))
     }
 
     /// For looking at files on disk, with no image to open.
-    pub fn detached() -> Self {
-        Self::new(Progress::new(), Arc::new(RealFolder), Arc::default())
+    pub fn on_disk() -> Self {
+        Self::on_disk_in(&FolderCache::default(), &Progress::new())
+    }
+
+    /// Like [`on_disk`](Self::on_disk), as a part of a larger job.
+    pub fn on_disk_in(folders: &FolderCache, progress: &Progress) -> Self {
+        Self {
+            progress: progress.clone(),
+            folder: Arc::new(RealFolder),
+            folders: folders.clone(),
+            unpacked: Arc::default(),
+            record: Mutex::default(),
+            opened: Mutex::default(),
+        }
     }
 
     /// Opens files in memory, and returns the path of the first. A zip file is opened as its first member.
     #[cfg(any(test, fuzzing))]
     pub fn in_memory(files: Vec<(String, Vec<u8>)>) -> Result<(Self, PathBuf)> {
+        use super::zipped::{self, Zipped};
         let sources: Vec<_> = files.into_iter().map(|(name, bytes)| Source::from_bytes(name, bytes)).collect();
-        let (folder, first): (Arc<dyn Folder>, _) = if sources[0].starts_with(zipped::MAGIC)? {
-            let zipped = Zipped::open(&sources[0])?;
-            let first = zipped.members().into_iter().next().unwrap_or_default();
-            (Arc::new(zipped), first)
-        } else {
-            let by_name = sources.iter().map(|source| (source.path().to_owned(), source.clone()));
-            (Arc::new(by_name.collect::<std::collections::BTreeMap<_, _>>()), sources[0].path().to_owned())
-        };
-        Ok((Self::new(Progress::new(), folder, Arc::default()), first))
+        if sources[0].starts_with(zipped::MAGIC)? {
+            let zip = Zipped::open(&sources[0])?;
+            let first = zip.members().into_iter().next().unwrap_or_default();
+            return Ok((Self { folder: Arc::new(zip), ..Self::on_disk() }, first));
+        }
+        let by_name: BTreeMap<_, _> = sources.iter().map(|source| (source.path().to_owned(), source.clone())).collect();
+        Ok((Self { folder: Arc::new(by_name), ..Self::on_disk() }, sources[0].path().to_owned()))
     }
 
-    /// Like [`aside`](Self::aside), but what it unpacks is let go with it.
-    pub fn anew(&self) -> Self {
-        let cache = Cache { listings: locked(&self.cache).listings.clone(), ..Cache::default() };
-        Self::new(self.progress.clone(), self.folder.clone(), Arc::new(Mutex::new(cache)))
+    /// The same folder, with a record of its own. What it unpacks is let go with it.
+    pub fn for_another_image(&self) -> Self {
+        Self { folder: self.folder.clone(), ..Self::on_disk_in(&self.folders, &self.progress) }
     }
 
-    /// The same files with a record of its own, for a look that may come to nothing.
-    pub fn aside(&self) -> Self {
-        Self::new(self.progress.clone(), self.folder.clone(), self.cache.clone())
+    /// The same unpacked files with a record of its own, for an attempt that may come to nothing.
+    pub fn for_trial(&self) -> Self {
+        Self { unpacked: self.unpacked.clone(), ..self.for_another_image() }
     }
 
-    fn new(progress: Progress, folder: Arc<dyn Folder>, cache: Arc<Mutex<Cache>>) -> Self {
-        Self { progress, folder, cache, record: Mutex::default(), opened: Mutex::default() }
-    }
-
-    /// Takes over the record of a look [`aside`](Self::aside) that came to something.
-    pub fn adopt(&self, aside: &Self) {
-        let (mut record, found) = (self.record(), aside.provenance(""));
-        let fresh = |known: &[String], lines: Vec<String>| {
-            lines.into_iter().filter(|line| !known.contains(line)).collect::<Vec<_>>()
-        };
-        let (warnings, log) = (fresh(&record.warnings, found.warnings), fresh(&record.log, found.log));
-        record.warnings.extend(warnings);
-        record.log.extend(log);
-        drop(record);
-        locked(&aside.opened).iter().for_each(|path| _ = self.note_opened(path));
+    /// Takes over the record of a [trial](Self::for_trial) that came to something.
+    pub fn adopt(&self, trial: &Self) {
+        let found = trial.provenance("");
+        append_new(&mut self.record().warnings, found.warnings);
+        append_new(&mut self.record().log, found.log);
+        for (path, source) in locked(&trial.opened).iter() {
+            self.note_opened(path, source);
+        }
     }
 
     pub fn progress(&self) -> &Progress {
@@ -126,47 +129,43 @@ impl Opening {
 
     /// Opens one of the image's files and takes off any compression around it.
     pub fn open(&self, path: &Path) -> Result<Source> {
-        let known = locked(&self.cache).sources.get(path).cloned();
-        let (source, line) = known.map_or_else(|| self.unpack(path), Ok)?;
-        if self.note_opened(path) {
-            self.log(&line);
+        let known = locked(&self.unpacked).get(path).cloned();
+        let unpacked = known.map_or_else(|| self.unpack(path), Ok)?;
+        if self.note_opened(path, &unpacked.source) {
+            self.log(&unpacked.log_line);
         }
-        locked(&self.cache).sources.insert(path.to_owned(), (source.clone(), line));
+        let source = unpacked.source.clone();
+        locked(&self.unpacked).insert(path.to_owned(), unpacked);
         Ok(source)
     }
 
-    /// Opens a file that may belong to another image, and keeps no hold of it.
-    pub fn glance(&self, path: &Path) -> Result<Source> {
-        self.unpack(path).map(|(source, _)| source)
+    /// Opens a file that may belong to another image, and keeps neither a record nor a hold of it.
+    pub fn open_unrecorded(&self, path: &Path) -> Result<Source> {
+        self.unpack(path).map(|unpacked| unpacked.source)
     }
 
-    fn unpack(&self, path: &Path) -> Result<(Source, String)> {
+    fn unpack(&self, path: &Path) -> Result<Unpacked> {
+        #[cfg(test)]
+        self.folders.count(|reads| reads.files += 1);
         let mut source = self.folder.open(path, &self.progress)?;
-        let mut line = format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte"));
+        let mut log_line = format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte"));
         for _ in 0..=MAX_WRAPPERS {
-            let Some(wrapper) = wrapper::around(&source)? else { return Ok((source, line)) };
+            let Some(wrapper) = wrapper::around(&source)? else { return Ok(Unpacked { source, log_line }) };
             source = (wrapper.unpack)(&source, &self.progress)?;
-            line += &format!(", which unpack from {} to {}", wrapper.name, text::grouped(source.len()));
+            log_line += &format!(", which unpack from {} to {}", wrapper.name, text::grouped(source.len()));
         }
         Err(source.malformed(Place::File, format!("is packed in more than the limit of {MAX_WRAPPERS} layers")))
     }
 
     /// Returns whether this is the first time.
-    fn note_opened(&self, path: &Path) -> bool {
-        let (file, mut record) = (self.folder.file_on_disk(path), self.record());
-        if !record.files.contains(&file) {
-            record.files.push(file);
-        }
-        locked(&self.opened).insert(path.to_owned())
+    fn note_opened(&self, path: &Path, source: &Source) -> bool {
+        append_new(&mut self.record().files, vec![self.folder.file_on_disk(path)]);
+        locked(&self.opened).insert(path.to_owned(), source.clone()).is_none()
     }
 
     /// The files in the same folder as `path`, itself included.
-    pub fn neighbours(&self, path: &Path) -> Result<Arc<[PathBuf]>> {
-        let (directory, listings) = (path.parent().unwrap_or(Path::new("")), &mut locked(&self.cache).listings);
-        if !listings.contains_key(directory) {
-            listings.insert(directory.to_owned(), self.folder.list(directory)?.into());
-        }
-        Ok(listings[directory].clone())
+    pub fn neighbours(&self, path: &Path) -> Result<Arc<Listing>> {
+        self.folders.listing(&*self.folder, path.parent().unwrap_or(Path::new("")))
     }
 
     pub fn has(&self, path: &Path) -> bool {
@@ -178,10 +177,7 @@ impl Opening {
         if self.has(path) {
             return Some(path.to_owned());
         }
-        let (wanted, neighbours) = (name_of(path).to_lowercase(), self.neighbours(path).ok()?);
-        let is_wanted = |found: &Path| name_of(found).to_lowercase() == wanted;
-        let plain = neighbours.iter().find(|found| is_wanted(found));
-        plain.or_else(|| neighbours.iter().find(|found| is_wanted(&unwrapped_name(found)))).cloned()
+        self.neighbours(path).ok()?.find(path).cloned()
     }
 
     /// Opens the file that shares `path`'s stem and has the given extension, if there is one.
@@ -190,12 +186,14 @@ impl Opening {
             return self.open(&found).map(Some);
         }
         // An image in a zip file of its own name may have been given one later, beside the zip file.
-        let (zip, outside) = (self.folder.file_on_disk(path), Self::detached());
+        let zip = self.folder.file_on_disk(path);
         if zip == path || zip.file_stem() != path.file_stem() {
             return Ok(None);
         }
+        let outside = Self::on_disk_in(&self.folders, &self.progress);
         let found = outside.side_file(&zip, extension)?;
-        let (mut record, beside) = (self.record(), outside.provenance(""));
+        let beside = outside.provenance("");
+        let mut record = self.record();
         record.files.extend(beside.files);
         record.log.extend(beside.log);
         Ok(found)
@@ -203,7 +201,8 @@ impl Opening {
 
     /// Records a guess or an oddity that the user should see.
     pub fn warn(&self, warning: impl Into<String>) {
-        let (warning, mut record) = (warning.into(), self.record());
+        let warning = warning.into();
+        let mut record = self.record();
         if record.warnings.len() < MAX_WARNINGS && !record.warnings.contains(&warning) {
             record.log.push(format!("Warning: {warning}"));
             record.warnings.push(warning);
@@ -216,10 +215,16 @@ impl Opening {
 
     /// Everything recorded so far, for an image in `format`.
     pub fn provenance(&self, format: &'static str) -> Provenance {
-        Provenance { format, ..self.record().clone() }
+        let sources = locked(&self.opened).values().cloned().collect();
+        Provenance { format, sources, ..self.record().clone() }
     }
 
     fn record(&self) -> MutexGuard<'_, Provenance> {
         locked(&self.record)
     }
+}
+
+fn append_new<T: PartialEq>(known: &mut Vec<T>, mut found: Vec<T>) {
+    found.retain(|item| !known.contains(item));
+    known.append(&mut found);
 }

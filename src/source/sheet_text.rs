@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
+use std::path::PathBuf;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
@@ -113,13 +114,34 @@ fn is_nearly_utf_8(bytes: &[u8]) -> bool {
 /// The code page in which the sheet names a file that lies beside it: better evidence than letter statistics.
 fn code_page_of_file_names(bytes: &[u8], file: &Source, opening: &Opening) -> Option<&'static Encoding> {
     let neighbours = opening.neighbours(file.path()).ok()?;
-    let stems: Vec<_> =
-        neighbours.iter().filter_map(|path| path.file_stem()?.to_str()).filter(|stem| !stem.is_ascii()).collect();
+    let stems = neighbours.index(|| NonAsciiStems::of(neighbours.paths()));
     let others = [WINDOWS_1252, WINDOWS_1251, SHIFT_JIS, GBK, BIG5, EUC_KR, WINDOWS_1250, WINDOWS_1253, IBM866];
     [guess_code_page(bytes)].into_iter().chain(others).find(|encoding| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(bytes).unwrap_or_default();
-        stems.iter().any(|stem| text.contains(stem))
+        stems.any_in(&text)
     })
+}
+
+/// The stems of a folder's files that show a code page. They are sorted, and none starts with another.
+struct NonAsciiStems(Vec<String>);
+
+impl NonAsciiStems {
+    fn of(paths: &[PathBuf]) -> Self {
+        let stems = paths.iter().filter_map(|path| path.file_stem()?.to_str());
+        let mut stems: Vec<_> = stems.filter(|stem| !stem.is_ascii()).map(str::to_owned).collect();
+        stems.sort_unstable();
+        stems.dedup_by(|later, earlier| later.starts_with(earlier.as_str()));
+        Self(stems)
+    }
+
+    fn any_in(&self, text: &str) -> bool {
+        text.char_indices().any(|(at, _)| self.any_starts(&text[at..]))
+    }
+
+    fn any_starts(&self, text: &str) -> bool {
+        let not_after = &self.0[..self.0.partition_point(|stem| stem.as_str() <= text)];
+        not_after.last().is_some_and(|stem| text.starts_with(stem))
+    }
 }
 
 #[cfg(test)]
@@ -127,7 +149,7 @@ mod tests {
     use super::*;
 
     fn lines(bytes: &[u8]) -> Vec<(usize, String)> {
-        let sheet = SheetText::read(&Source::from_bytes("a.cue", bytes.to_vec()), &Opening::detached()).unwrap();
+        let sheet = SheetText::read(&Source::from_bytes("a.cue", bytes.to_vec()), &Opening::on_disk()).unwrap();
         sheet.lines().map(|(number, line)| (number, line.to_owned())).collect()
     }
 

@@ -13,27 +13,56 @@ use super::{Source, SourceReader, cso, ecm};
 use crate::base::paths::extension_of;
 use crate::{Place, Progress, Result};
 
-/// Endings that a wrapper adds to a file's name.
-const SUFFIXES: [&str; 4] = ["gz", "xz", "ecm", "zip"];
-/// Extensions that stand for another one and a wrapper.
-const CONTRACTIONS: [(&str, &str); 3] = [("adz", "adf"), ("d6z", "d64"), ("g6z", "g64")];
 /// Four times what `xz -9` needs, in KiB.
 const MAX_XZ_MEMORY_KIB: u32 = 260 << 10;
 
 pub(super) struct Wrapper {
     pub name: &'static str,
     magic: &'static [u8],
+    /// The ending that it adds to a file's name, if it adds one.
+    suffix: Option<&'static str>,
+    contractions: &'static [Contraction],
     pub unpack: fn(&Source, &Progress) -> Result<Source>,
 }
 
-const WRAPPERS: [Wrapper; 6] = [
-    Wrapper { name: "gzip", magic: b"\x1F\x8B\x08", unpack: gzip },
-    Wrapper { name: "xz", magic: b"\xFD7zXZ\0", unpack: xz },
-    Wrapper { name: "zip", magic: zipped::MAGIC, unpack: zip },
-    Wrapper { name: "ECM", magic: ecm::MAGIC, unpack: ecm::unpack },
-    Wrapper { name: "CSO", magic: b"CISO", unpack: |file, _| cso::open(file) },
-    Wrapper { name: "ZSO", magic: b"ZISO", unpack: |file, _| cso::open(file) },
+/// An extension that stands for another one and a wrapper.
+struct Contraction {
+    short: &'static str,
+    inner: &'static str,
+}
+
+const GZIP_CONTRACTIONS: &[Contraction] = &[
+    Contraction { short: "adz", inner: "adf" },
+    Contraction { short: "d6z", inner: "d64" },
+    Contraction { short: "g6z", inner: "g64" },
 ];
+
+static WRAPPERS: &[Wrapper] = &[
+    Wrapper { name: "gzip", magic: b"\x1F\x8B\x08", suffix: Some("gz"), contractions: GZIP_CONTRACTIONS, unpack: gzip },
+    Wrapper { name: "xz", magic: b"\xFD7zXZ\0", suffix: Some("xz"), contractions: &[], unpack: xz },
+    Wrapper { name: "zip", magic: zipped::MAGIC, suffix: Some(zipped::EXTENSION), contractions: &[], unpack: zip },
+    Wrapper { name: "ECM", magic: ecm::MAGIC, suffix: Some("ecm"), contractions: &[], unpack: ecm::unpack },
+    Wrapper { name: "CSO", magic: b"CISO", suffix: None, contractions: &[], unpack: |file, _| cso::open(file) },
+    Wrapper { name: "ZSO", magic: b"ZISO", suffix: None, contractions: &[], unpack: |file, _| cso::open(file) },
+];
+
+fn suffixes() -> impl Iterator<Item = &'static str> {
+    WRAPPERS.iter().filter_map(|wrapper| wrapper.suffix)
+}
+
+fn contractions() -> impl Iterator<Item = &'static Contraction> {
+    WRAPPERS.iter().flat_map(|wrapper| wrapper.contractions)
+}
+
+/// Every extension that [`unwrapped_name`] takes off or replaces.
+pub(crate) fn wrapper_extensions() -> impl Iterator<Item = &'static str> {
+    suffixes().chain(contractions().map(|contraction| contraction.short))
+}
+
+/// Such a file may hold several images, as a folder does.
+pub(crate) fn is_named_as_zip(path: &Path) -> bool {
+    extension_of(path) == zipped::EXTENSION
+}
 
 /// The wrapper that `file` starts with.
 pub(super) fn around(file: &Source) -> Result<Option<&'static Wrapper>> {
@@ -44,11 +73,13 @@ pub(super) fn around(file: &Source) -> Result<Option<&'static Wrapper>> {
 /// `a.bin` for `a.bin.ecm.gz`: the name that a file had before it was wrapped.
 pub(crate) fn unwrapped_name(path: &Path) -> PathBuf {
     let mut path = path.to_owned();
-    while SUFFIXES.contains(&extension_of(&path).as_str()) {
+    let mut extension = extension_of(&path);
+    while suffixes().any(|suffix| suffix == extension) {
         path.set_extension("");
+        extension = extension_of(&path);
     }
-    match CONTRACTIONS.iter().find(|(short, _)| *short == extension_of(&path)) {
-        Some((_, extension)) => path.with_extension(extension),
+    match contractions().find(|contraction| contraction.short == extension) {
+        Some(contraction) => path.with_extension(contraction.inner),
         None => path,
     }
 }
@@ -64,7 +95,8 @@ fn xz(file: &Source, progress: &Progress) -> Result<Source> {
 /// A zip file that stands in for one of an image's files: its only member, or the one that it is named after.
 fn zip(file: &Source, progress: &Progress) -> Result<Source> {
     let zipped = Zipped::open(file)?;
-    let (mut members, name) = (zipped.members(), unwrapped_name(file.path()));
+    let mut members = zipped.members();
+    let name = unwrapped_name(file.path());
     if members.len() > 1 {
         members.retain(|member| member.file_name() == name.file_name());
     }

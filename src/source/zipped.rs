@@ -11,6 +11,7 @@ use super::spool::Spool;
 use super::{Source, SourceReader};
 use crate::{Error, Place, Progress, Result};
 
+pub(super) const EXTENSION: &str = "zip";
 pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
 
 pub(super) struct Zipped {
@@ -35,6 +36,10 @@ impl Zipped {
         Ok(Self { path: source.path().to_owned(), archive, members })
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn members(&self) -> Vec<PathBuf> {
         self.members.keys().cloned().collect()
     }
@@ -42,7 +47,9 @@ impl Zipped {
 
 impl Folder for Zipped {
     fn list(&self, directory: &Path) -> Result<Vec<PathBuf>> {
-        Ok(self.members.keys().filter(|path| path.parent() == Some(directory)).cloned().collect())
+        let from_there = self.members.range(directory.to_owned()..).map(|(path, _)| path);
+        let below = from_there.take_while(|path| path.starts_with(directory));
+        Ok(below.filter(|path| path.parent() == Some(directory)).cloned().collect())
     }
 
     fn contains(&self, path: &Path) -> bool {

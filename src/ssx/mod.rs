@@ -14,8 +14,6 @@ mod words;
 mod writer;
 mod xml;
 
-use std::path::Path;
-
 use memchr::memmem;
 
 pub(crate) use disc::write as write_disc;
@@ -32,7 +30,7 @@ use crate::base::paths::name_of;
 use crate::base::saving::OutputFormat;
 use crate::floppy::{Disk, DiskParts};
 use crate::optical::{Disc, Medium};
-use crate::source::{Opening, Source};
+use crate::source::{Claim, Container, Format, Marking, Opening, Probe, Source};
 use crate::{Arrangement, Error, Result};
 use part::Part;
 use payload::{BYTE_ORDERS, MAX_WORD_BITS};
@@ -61,19 +59,24 @@ impl Archived {
     }
 }
 
-/// Opens `path`, or gives `None` if it is not an archive.
-pub(crate) fn open(opening: &Opening, path: &Path) -> Result<Option<Archived>> {
-    let aside = opening.aside();
-    let file = aside.open(path)?;
-    let start = xml::start_of(&file)?;
+pub(crate) static READER: Format<Archived> = Format {
+    container: Container {
+        id: FORMAT.extension,
+        title: FORMAT.name,
+        extensions: &[FORMAT.extension],
+        vague_extensions: &[],
+        marking: Marking::Optional { guess: "does not start like an archive; by its name it is read as one" },
+        probe: claim,
+    },
+    read,
+};
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    let start = xml::start_of(probe.file).unwrap_or_default();
     let has = |tag: &str| memmem::find(&start, tag.as_bytes()).is_some();
     let is_markup = start.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&start).trim_ascii_start().starts_with(b"<");
     let is_archive = is_markup && has("<archive") && (has("<legend") || has("<medium"));
-    if !is_archive && file.extension() != FORMAT.extension {
-        return Ok(None);
-    }
-    opening.adopt(&aside);
-    read(&file, opening).map(Some)
+    Claim::Signature.when(is_archive).or(Claim::Name.when(probe.extension == FORMAT.extension))
 }
 
 fn read(file: &Source, opening: &Opening) -> Result<Archived> {

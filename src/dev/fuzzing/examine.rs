@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use crate::base::paths::extension_of;
-use crate::dat::Summer;
+use crate::dat::Hasher;
 use crate::floppy::Disk;
 use crate::optical::describe::SectorFacts;
 use crate::optical::formats::specimens::Files;
@@ -22,7 +22,7 @@ const CONVERSION_RARITY: usize = 8;
 pub(super) fn files(files: Files, variety: usize) -> Result<()> {
     let (opening, path) = Opening::in_memory(files)?;
     if extension_of(&path) == "dat" {
-        let part = Part::new("Track 1", Summer::default().finish());
+        let part = Part::new("Track 1", Hasher::default().finish());
         black_box(Dat::read(&opening.open(&path)?)?.identify(&[part]).to_string());
         return Ok(());
     }

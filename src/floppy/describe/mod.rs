@@ -20,7 +20,9 @@ impl Disk {
 
     /// From a glance at a few tracks.
     pub(crate) fn describe(&self) -> Vec<Section> {
-        let title = formats().find(|format| format.name == self.format()).map_or(self.format(), |format| format.title);
+        let title = formats()
+            .find(|format| format.container.id == self.format())
+            .map_or(self.format(), |format| format.container.title);
         let mut stored: Vec<_> = self.tracks().iter().map(|track| track.content.name()).collect();
         stored.sort_unstable();
         stored.dedup();

@@ -2,19 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use super::chunks::{Chunks, SIGNATURE_END, intervals};
-use super::{Format, Input};
+use super::Input;
+use super::chunks::{self, Chunks, intervals};
 use crate::Result;
 use crate::floppy::model::disk::MAX_TRACK_CAPTURES;
 use crate::floppy::{Capture, DiskParts, Position, Track};
-use crate::source::Cursor;
+use crate::source::{Container, Cursor, Format, Marking};
 
-pub(super) static FORMAT: Format = Format {
-    name: "a2r",
-    title: "Applesauce A2R",
-    extensions: &["a2r"],
-    claims: |_, head| head.starts_with(b"A2R") && head.get(4..8) == Some(SIGNATURE_END),
-    read,
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "a2r",
+        title: "Applesauce A2R",
+        extensions: &["a2r"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature A2R" },
+        probe: |probe| chunks::signature(probe, b"A2R"),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 /// The one drive whose locations count quarter tracks of one side.

@@ -3,7 +3,7 @@
 use super::Input;
 use crate::Result;
 use crate::floppy::DiskParts;
-use crate::source::Cursor;
+use crate::source::{Claim, Cursor, Probe};
 
 /// After the four letters of the format's name.
 pub(super) const SIGNATURE_END: &[u8] = b"\xFF\n\r\n";
@@ -55,4 +55,9 @@ pub(super) fn intervals(bytes: &[u8]) -> Vec<u32> {
         }
     }
     intervals
+}
+
+/// The claim of a format whose signature starts with `name`.
+pub(super) fn signature(probe: &Probe, name: &[u8]) -> Option<Claim> {
+    probe.signature(name).filter(|_| probe.head.get(4..8) == Some(SIGNATURE_END))
 }

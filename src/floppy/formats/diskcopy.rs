@@ -1,22 +1,37 @@
 //! DiskCopy 4.2: a header with checksums, a Macintosh disk's sectors, then their tags.
 
+use super::Input;
 use super::plain::{mac_shapes, usual_ibm_shapes};
-use super::{Format, Input};
 use crate::Result;
 use crate::floppy::{DiskParts, Encoding};
 use crate::present::text::counted;
+use crate::source::{Claim, Container, Format, Marking, Probe};
 
-pub(super) static FORMAT: Format = Format {
-    name: "dc42",
-    title: "DiskCopy 4.2",
-    extensions: &["dc42", "dc", "image"],
-    claims: |_, head| {
-        let is_floppy =
-            |size: &[u8]| [400, 720, 800, 1440].iter().any(|kilobytes: &u32| (kilobytes * 1024).to_be_bytes() == size);
-        head.get(0x52..0x54) == Some(&[1, 0]) && head[0] < 64 && is_floppy(&head[0x40..0x44])
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "dc42",
+        title: "DiskCopy 4.2",
+        extensions: &["dc42"],
+        vague_extensions: &["dc", "image"],
+        marking: Marking::Required { mark: "DiskCopy's header for a floppy" },
+        probe: claim,
     },
-    read,
+    read: |file, opening| Input::parse(file, opening, read),
 };
+
+/// The name's field starts with its length.
+const NAME_FIELD_LEN: u8 = 64;
+const DATA_LEN_AT: usize = 0x40;
+const MAGIC_AT: usize = 0x52;
+const MAGIC: &[u8] = &[1, 0];
+const FLOPPY_KILOBYTES: [u32; 4] = [400, 720, 800, 1440];
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    let has_magic = probe.head.get(MAGIC_AT..)?.starts_with(MAGIC);
+    let data_len = u32::from_be_bytes(*probe.head[DATA_LEN_AT..].first_chunk()?);
+    let is_floppy = FLOPPY_KILOBYTES.iter().any(|kilobytes| kilobytes * 1024 == data_len);
+    Claim::Signature.when(has_magic && is_floppy && probe.head[0] < NAME_FIELD_LEN)
+}
 
 const TAGS: usize = 12;
 

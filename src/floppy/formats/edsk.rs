@@ -1,17 +1,21 @@
 //! The Amstrad CPC's DSK and its extended form: IBM tracks with the controller's status for each sector.
 
-use super::{Format, Input};
+use super::Input;
 use crate::Result;
 use crate::floppy::encodings::size_of_code;
 use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};
-use crate::source::Cursor;
+use crate::source::{Container, Cursor, Format, Marking};
 
-pub(super) static FORMAT: Format = Format {
-    name: "edsk",
-    title: "CPC DSK or EDSK",
-    extensions: &["dsk", "edsk"],
-    claims: |_, head| head.starts_with(b"MV - CPC") || head.starts_with(b"EXTENDED CPC DSK"),
-    read,
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "edsk",
+        title: "CPC DSK or EDSK",
+        extensions: &["edsk"],
+        vague_extensions: &["dsk"],
+        marking: Marking::Required { mark: "the signature EXTENDED CPC DSK or MV - CPC" },
+        probe: |probe| probe.signature(b"MV - CPC").or(probe.signature(b"EXTENDED CPC DSK")),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 const BLOCK: usize = 256;

@@ -2,18 +2,29 @@
 
 use prost::Message;
 
-use super::{Format, Input};
+use super::Input;
 use crate::Result;
 use crate::floppy::model::disk::MAX_TRACK_CAPTURES;
 use crate::floppy::{Capture, DiskParts, Position, Track};
+use crate::source::{Claim, Container, Format, Marking, Probe};
 
-pub(super) static FORMAT: Format = Format {
-    name: "flux",
-    title: "FluxEngine flux",
-    extensions: &["flux"],
-    claims: |source, head| head.starts_with(MAGIC) || head.starts_with(SQLITE) && source.extension() == "flux",
-    read,
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "flux",
+        title: "FluxEngine flux",
+        extensions: &["flux"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "FluxEngine's signature" },
+        probe: claim,
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    // The old form is a database like any other, and is claimed to say why it is not read.
+    let is_old_form = probe.head.starts_with(SQLITE) && FORMAT.container.has_extension(&probe.extension);
+    probe.signature(MAGIC).or(Claim::Content.when(is_old_form))
+}
 
 /// The first field, whose value spells "Flux".
 pub(crate) const MAGIC: &[u8] = b"\x08\xF8\xEA\xB1\xB3\x04";

@@ -1,18 +1,22 @@
 //! G64 and G71: the bit cells of a Commodore disk in half tracks, each with a speed zone or a zone for every byte.
 
-use super::{Format, Holds, Input, Target, Written, left_out};
+use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
 use crate::floppy::model::geometry::COMMODORE_CELL_NS;
 use crate::floppy::model::layout::Layout;
 use crate::floppy::{Bits, Cells, Disk, DiskParts, Encoding, Position, Track};
-use crate::source::Cursor;
+use crate::source::{Container, Cursor, Format, Marking};
 
-pub(super) static FORMAT: Format = Format {
-    name: "g64",
-    title: "Commodore G64 or G71",
-    extensions: &["g64", "g71"],
-    claims: |_, head| SIGNATURES.iter().any(|signature| head.starts_with(signature)),
-    read,
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "g64",
+        title: "Commodore G64 or G71",
+        extensions: &["g64", "g71"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature GCR-1541 or GCR-1571" },
+        probe: |probe| SIGNATURES.iter().find_map(|signature| probe.signature(signature)),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 pub(super) static G64: Target = Target {

@@ -1,19 +1,23 @@
 //! HxC's HFE: bit cells at one rate, the first in the lowest bit, with the two sides in turns of 256 bytes. Version 3
 //! mixes in codes for a change of rate and for weak cells.
 
-use super::{Format, Holds, Input, Target, Written, left_out};
+use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
 use crate::floppy::model::layout::Layout;
 use crate::floppy::model::survey::median;
 use crate::floppy::{Bits, Cells, Disk, DiskParts, Encoding, Position, Track};
-use crate::source::Cursor;
+use crate::source::{Container, Cursor, Format, Marking};
 
-pub(super) static FORMAT: Format = Format {
-    name: "hfe",
-    title: "HxC HFE",
-    extensions: &["hfe"],
-    claims: |_, head| head.starts_with(VERSION_1) || head.starts_with(VERSION_3),
-    read,
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "hfe",
+        title: "HxC HFE",
+        extensions: &["hfe"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature HXCPICFE or HXCHFEV3" },
+        probe: |probe| probe.signature(VERSION_1).or(probe.signature(VERSION_3)),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 pub(super) static TARGET: Target = Target { extension: "hfe", title: "HFE bit cells", holds: Holds::Cells, write };

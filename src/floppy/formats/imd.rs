@@ -1,13 +1,22 @@
 //! ImageDisk: a comment, then IBM tracks with each sector's address, mark and outcome.
 
-use super::{Format, Input};
+use super::Input;
 use crate::Result;
 use crate::floppy::model::disk::MAX_TRACK_BYTES;
 use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};
-use crate::source::Cursor;
+use crate::source::{Container, Cursor, Format, Marking};
 
-pub(super) static FORMAT: Format =
-    Format { name: "imd", title: "ImageDisk", extensions: &["imd"], claims: |_, head| head.starts_with(b"IMD "), read };
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "imd",
+        title: "ImageDisk",
+        extensions: &["imd"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature IMD" },
+        probe: |probe| probe.signature(b"IMD "),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
+};
 
 const END_OF_COMMENT: u8 = 0x1A;
 const HAS_CYLINDER_MAP: u8 = 0x80;

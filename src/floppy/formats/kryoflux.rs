@@ -4,23 +4,24 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::{Format, Input, MAX_FILE_BYTES};
+use super::{Input, MAX_FILE_BYTES};
 use crate::base::paths::name_of;
 use crate::floppy::{Capture, DiskParts, Position, Track};
-use crate::source::Cursor;
+use crate::source::{Claim, Container, Cursor, Format, Marking, Opening, Probe, unwrapped_name};
 use crate::{Error, Result};
 
-pub(super) static FORMAT: Format = Format {
-    name: "kryoflux",
-    title: "KryoFlux stream set",
-    extensions: &["raw"],
-    // Streams begin with an information block, but those that other tools write may begin with anything.
-    claims: |source, head| {
-        let is_announced =
-            head.starts_with(&[BLOCK, INFO]) && head.windows(4).any(|text| matches!(text, b"ame=" | b"ate="));
-        is_announced || stream_name(source.path()).is_some() && source.len() < MAX_STREAM_BYTES
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "kryoflux",
+        title: "KryoFlux stream set",
+        extensions: &[],
+        vague_extensions: &["raw"],
+        marking: Marking::Optional {
+            guess: "neither starts nor ends like a KryoFlux stream; by its name it is read as one",
+        },
+        probe: claim,
     },
-    read,
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 /// A hundred revolutions of a high-density track.
@@ -34,9 +35,21 @@ const INDEX: u8 = 2;
 const INFO: u8 = 4;
 const END_OF_FILE: u8 = 0x0D;
 
+fn claim(probe: &Probe) -> Option<Claim> {
+    let has_info = probe.head.windows(4).any(|text| matches!(text, b"ame=" | b"ate="));
+    if probe.head.starts_with(&[BLOCK, INFO]) && has_info {
+        return Some(Claim::Signature);
+    }
+    // The streams that other tools write may begin with anything.
+    stream_name(probe.file.path()).filter(|_| probe.file.len() < MAX_STREAM_BYTES)?;
+    let end = probe.file.peek(probe.file.len().saturating_sub(2), 2).ok()?;
+    let has_block = probe.head.starts_with(&[BLOCK]) || end == [BLOCK, END_OF_FILE];
+    Some(if has_block { Claim::Content } else { Claim::Name })
+}
+
 /// What the names of a set begin with, and the place that this one names.
 fn stream_name(path: &Path) -> Option<(String, Position)> {
-    let name = name_of(path).to_lowercase();
+    let name = name_of(&unwrapped_name(path)).to_lowercase();
     let (stem, [tens @ b'0'..=b'9', ones @ b'0'..=b'9', b'.', side @ b'0'..=b'1']) =
         name.strip_suffix(".raw")?.as_bytes().split_last_chunk()?
     else {
@@ -56,18 +69,14 @@ fn read(input: &Input) -> Result<DiskParts> {
             input.error(format!("is above the limit of {} for a stream", crate::present::text::size(MAX_STREAM_BYTES)))
         );
     }
-    let own = input.source.path();
-    let (stem, own_position) = stream_name(own).map_or((None, Position::new(0, 0)), |(stem, at)| (Some(stem), at));
-    let others = if stem.is_some() { input.opening.neighbours(own)? } else { Default::default() };
-    let is_ours = |(other, position): &(String, Position)| Some(other) == stem.as_ref() && *position != own_position;
-    let others: Vec<_> = others.iter().filter_map(|path| Some((path, stream_name(path).filter(is_ours)?.1))).collect();
-    let read_other = |&(path, position): &(&PathBuf, Position)| {
-        let source = input.opening.open(path)?;
-        let parts = read_stream(Cursor::new(path, source.read_all(MAX_STREAM_BYTES, &mut Vec::new())?, 0), position);
-        source.check_intact().map(|()| parts)
+    let own = stream_name(input.source.path());
+    let own_position = own.as_ref().map_or(Position::new(0, 0), |(_, position)| *position);
+    let others = match &own {
+        Some((stem, _)) => other_streams(input, stem, own_position)?,
+        None => Vec::new(),
     };
     let mut set = read_stream(input.cursor(), own_position);
-    for stream in others.par_iter().map(read_other).collect::<Vec<_>>() {
+    for stream in others.par_iter().map(|stream| stream.read(input.opening)).collect::<Vec<_>>() {
         if let Err(Error::Cancelled) = stream {
             return Err(Error::Cancelled);
         }
@@ -76,6 +85,38 @@ fn read(input: &Input) -> Result<DiskParts> {
         set.loss = set.loss.or(stream.loss);
     }
     Ok(set)
+}
+
+/// Another file of the set.
+struct StreamFile {
+    path: PathBuf,
+    position: Position,
+}
+
+impl StreamFile {
+    fn read(&self, opening: &Opening) -> Result<DiskParts> {
+        let source = opening.open(&self.path)?;
+        let mut scratch = Vec::new();
+        let bytes = source.read_all(MAX_STREAM_BYTES, &mut scratch)?;
+        let parts = read_stream(Cursor::new(&self.path, bytes, 0), self.position);
+        source.check_intact().map(|()| parts)
+    }
+}
+
+fn other_streams(input: &Input, stem: &str, own_position: Position) -> Result<Vec<StreamFile>> {
+    let neighbours = input.opening.neighbours(input.source.path())?;
+    let mut streams = Vec::new();
+    for path in neighbours.starting_with(stem) {
+        if let Some((other_stem, position)) = stream_name(path)
+            && other_stem == stem
+            && position != own_position
+        {
+            streams.push(StreamFile { path: path.clone(), position });
+        }
+    }
+    // A stream may be there both as it is and packed.
+    streams.dedup_by_key(|stream| stream.position);
+    Ok(streams)
 }
 
 /// A stream that is cut off gives its track as far as it goes.

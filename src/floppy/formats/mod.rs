@@ -1,4 +1,4 @@
-//! The containers. One file for each, reader and writer together, and one row in a table here.
+//! The containers. One file for each, reader and writer together, and one row of [`FORMATS`].
 
 mod a2r;
 mod chunks;
@@ -11,7 +11,9 @@ mod imd;
 mod kryoflux;
 mod nib;
 mod plain;
+mod plain_content;
 mod plain_geometry;
+mod plain_writer;
 mod scp;
 #[cfg(test)]
 mod tests;
@@ -24,30 +26,18 @@ pub(crate) use kryoflux::stream_set;
 
 use super::model::layout::Layout;
 use super::{Disk, DiskParts};
-use crate::source::{Cursor, Opening};
+use crate::source::{Cursor, Format, Opening, detect};
 use crate::{Error, Place, Result, Source};
 
 /// Ten times a capture of both sides in quarter steps.
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
-/// Enough of a file's start to tell its format.
-const HEAD_BYTES: usize = 128;
 
-/// A container that is read.
-pub(crate) struct Format {
-    /// In JSON.
-    pub name: &'static str,
-    pub title: &'static str,
-    pub extensions: &'static [&'static str],
-    /// Whether a file that starts with these bytes is of this format, sound or not.
-    claims: fn(&Source, &[u8]) -> bool,
-    read: fn(&Input) -> Result<DiskParts>,
-}
-
-/// Those with a signature.
-static BY_CONTENT: [&Format; 12] = [
+/// Of equal claims the earlier row wins, so among plain images of one size the commoner comes first.
+static FORMATS: &[&Format<DiskParts>] = &[
     &scp::FORMAT,
     &a2r::FORMAT,
     &fluxengine::FORMAT,
+    &kryoflux::FORMAT,
     &woz::WOZ,
     &woz::MOOF,
     &g64::FORMAT,
@@ -56,21 +46,16 @@ static BY_CONTENT: [&Format; 12] = [
     &edsk::FORMAT,
     &two_img::FORMAT,
     &diskcopy::FORMAT,
-    &kryoflux::FORMAT,
-];
-
-/// Those known only by size and name.
-static BY_SIZE: [&Format; 10] = [
     &nib::FORMAT,
+    &plain::DO,
+    &plain::IMG,
+    &plain::PO,
+    &plain::ST,
+    &plain::ADF,
     &plain::D64,
     &plain::D71,
     &plain::D81,
     &plain::D13,
-    &plain::ADF,
-    &plain::ST,
-    &plain::PO,
-    &plain::DO,
-    &plain::IMG,
 ];
 
 /// A container that is written.
@@ -99,11 +84,11 @@ pub(super) struct Written {
 }
 
 pub(crate) fn targets() -> impl Iterator<Item = &'static Target> {
-    [&scp::TARGET, &woz::TARGET, &g64::G64, &g64::G71, &hfe::TARGET].into_iter().chain(&plain::TARGETS)
+    [&scp::TARGET, &woz::TARGET, &g64::G64, &g64::G71, &hfe::TARGET].into_iter().chain(&plain_writer::TARGETS)
 }
 
-pub(crate) fn formats() -> impl Iterator<Item = &'static Format> {
-    BY_CONTENT.into_iter().chain(BY_SIZE)
+pub(crate) fn formats() -> impl Iterator<Item = &'static Format<DiskParts>> + Clone {
+    FORMATS.iter().copied()
 }
 
 /// What a reader is given.
@@ -114,6 +99,14 @@ struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
+    /// Gives the whole file to `read`.
+    fn parse(source: &Source, opening: &Opening, read: impl FnOnce(&Input) -> Result<DiskParts>) -> Result<DiskParts> {
+        let mut scratch = Vec::new();
+        let parts = read(&Input { opening, source, bytes: source.read_all(MAX_FILE_BYTES, &mut scratch)? });
+        source.check_intact()?;
+        parts
+    }
+
     fn cursor(&self) -> Cursor<'a> {
         Cursor::new(self.source.path(), self.bytes, 0)
     }
@@ -142,38 +135,23 @@ impl DiskParts {
     }
 }
 
-/// Opens `source` if it has the signature of a floppy format, or an extension that only floppies have.
-pub(crate) fn open_by_content(opening: &Opening, source: &Source) -> Result<Option<Disk>> {
-    match open_as(&BY_CONTENT, opening, source)? {
-        None if source.extension() != "img" => open_by_size(opening, source),
-        found => Ok(found),
-    }
-}
-
-/// Opens `source` if it has the size and the name of a plain sector image.
-pub(crate) fn open_by_size(opening: &Opening, source: &Source) -> Result<Option<Disk>> {
-    open_as(&BY_SIZE, opening, source)
-}
-
-fn open_as(formats: &[&Format], opening: &Opening, source: &Source) -> Result<Option<Disk>> {
-    let head = source.read_vec(0, HEAD_BYTES)?;
-    let Some(format) = formats.iter().find(|format| (format.claims)(source, &head)) else { return Ok(None) };
-    opening.log(format!("Read as {}", format.title));
-    let mut scratch = Vec::new();
-    let parts = (format.read)(&Input { opening, source, bytes: source.read_all(MAX_FILE_BYTES, &mut scratch)? });
-    source.check_intact()?;
-    let mut provenance = opening.provenance(format.name);
+/// Reads a file that `format` has claimed.
+pub(crate) fn read(format: &Format<DiskParts>, file: &Source, opening: &Opening) -> Result<Disk> {
+    opening.log(format!("Read as {}", format.container.title));
+    let parts = (format.read)(file, opening)?;
+    let mut provenance = opening.provenance(format.container.id);
     if provenance.path.as_os_str().is_empty() {
-        provenance.path = source.path().to_owned();
+        provenance.path = file.path().to_owned();
     }
-    Disk::new(provenance, parts?).map(Some)
+    Disk::new(provenance, parts)
 }
 
-/// Opens a file that is in memory.
+/// Reads back a floppy that was written to memory. Its name is known to be right, so going by it is no guess.
 pub(crate) fn open_bytes(name: &Path, bytes: Vec<u8>) -> Result<Disk> {
-    let (opening, source) = (Opening::detached(), Source::from_bytes(name, bytes));
-    let disk = open_by_content(&opening, &source).transpose().or_else(|| open_by_size(&opening, &source).transpose());
-    disk.unwrap_or_else(|| Err(Error::Unrecognised(name.to_owned())))
+    let opening = Opening::on_disk();
+    let file = Source::from_bytes(name, bytes);
+    let found = detect(formats(), &file, &opening)?.ok_or_else(|| Error::Unrecognised(name.to_owned()))?;
+    read(found.row, &file, &opening)
 }
 
 /// Says which of `tracks` a target has no place for.

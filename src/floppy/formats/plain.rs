@@ -1,43 +1,83 @@
 //! Plain sector images, which have no header: D64, D71, D81, DO, PO, DSK, D13, ADF, IMG and ST.
 
+use super::Input;
+use super::plain_content::Clues;
 use super::plain_geometry::{Order, PlainGeometry};
-use super::{Format, Holds, Input, Target, Written};
-use crate::floppy::Encoding::{self, AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
+use crate::Result;
+use crate::floppy::Encoding::{AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, MacGcr};
 use crate::floppy::encodings::generate::WRONG_DISK_ID;
-use crate::floppy::model::layout::{Layout, Slot};
-use crate::floppy::model::sector::padded;
-use crate::floppy::{DataMark, Disk, DiskParts, Status, StoredSector};
-use crate::present::text::counted;
-use crate::{Result, Source};
+use crate::floppy::{DiskParts, Status, StoredSector};
+use crate::present::text::{counted, grouped};
+use crate::source::{Claim, Container, Format, Marking, Probe};
 
-/// A format that is known by its extension, or by its size under an extension that many formats use.
-macro_rules! format_of {
-    ($name:literal, $title:literal, $extensions:expr, $shapes:expr) => {
-        Format {
-            name: $name,
-            title: $title,
-            extensions: $extensions,
-            claims: |source, _| claims(source, $name, $shapes),
-            read: |input| read(input, $shapes),
-        }
+/// What tells one plain format from the others.
+struct Plain {
+    /// The extension that means this format and no other. Under it, a file that is too short counts as cut off.
+    own_extension: Option<&'static str>,
+    /// The likeliest first.
+    shapes: fn(&Clues) -> Vec<PlainGeometry>,
+    /// Whether the file holds a file system or a boot sector where this format has it.
+    has_content: fn(&Clues) -> bool,
+}
+
+/// The row of a plain format.
+macro_rules! plain_format {
+    ($name:ident, $id:literal, $title:literal, $extensions:expr, $vague_extensions:expr, $plain:expr) => {
+        pub(super) static $name: Format<DiskParts> = Format {
+            container: Container {
+                id: $id,
+                title: $title,
+                extensions: $extensions,
+                vague_extensions: $vague_extensions,
+                marking: Marking::Optional {
+                    guess: concat!("has no known file system; by its name or size it is read as ", $title),
+                },
+                probe: |probe| $plain.claim(&$name.container, probe),
+            },
+            read: |file, opening| Input::parse(file, opening, |input| read(input, $plain.shapes)),
+        };
     };
 }
 
-pub(super) static D64: Format = format_of!("d64", "Commodore D64", &["d64"], |_| [35, 40, 42].map(d64).to_vec());
-pub(super) static D71: Format = format_of!("d71", "Commodore D71", &["d71"], |_| vec![d71()]);
-pub(super) static D81: Format = format_of!("d81", "Commodore D81", &["d81"], |file| named(file, "d81", vec![d81()]));
-pub(super) static D13: Format = format_of!("d13", "Apple II, 13 sectors", &["d13"], |_| vec![d13()]);
-pub(super) static ADF: Format = format_of!("adf", "Amiga ADF", &["adf"], adf_shapes);
-pub(super) static ST: Format = format_of!("st", "Atari ST", &["st"], |file| named(file, "st", ibm_shapes(file)));
-pub(super) static PO: Format = format_of!("po", "Apple, in ProDOS order", &["po"], po_shapes);
-pub(super) static DO: Format = format_of!("do", "Apple II, in DOS order", &["do", "dsk"], |_| apple_shapes(Order::Dos));
-pub(super) static IMG: Format = format_of!("img", "Plain sectors", SHARED_EXTENSIONS, img_shapes);
+plain_format!(D64, "d64", "Commodore D64", &["d64"], SHARED_EXTENSIONS, COMMODORE_1541);
+plain_format!(D71, "d71", "Commodore D71", &["d71"], SHARED_EXTENSIONS, COMMODORE_1571);
+plain_format!(D81, "d81", "Commodore D81", &["d81"], &[], COMMODORE_1581);
+plain_format!(D13, "d13", "Apple II, 13 sectors", &["d13"], SHARED_EXTENSIONS, APPLE_13_SECTORS);
+plain_format!(ADF, "adf", "Amiga ADF", &["adf"], SHARED_EXTENSIONS, AMIGA);
+plain_format!(ST, "st", "Atari ST", &["st"], &[], ATARI_ST);
+plain_format!(PO, "po", "Apple, in ProDOS order", &[], &["po", "dsk", "img"], APPLE_PRODOS_ORDER);
+plain_format!(DO, "do", "Apple II, in DOS order", &[], &["do", "dsk", "img"], APPLE_DOS_ORDER);
+plain_format!(IMG, "img", "Plain sectors", &["ima", "dsk", "vfd", "flp"], &["img", "image"], ANY_MACHINE);
 
+const COMMODORE_1541: Plain = Plain {
+    own_extension: Some("d64"),
+    shapes: |_| [35, 40, 42].map(d64).to_vec(),
+    has_content: |file| file.has_1541_directory(),
+};
+const COMMODORE_1571: Plain =
+    Plain { own_extension: Some("d71"), shapes: |_| vec![d71()], has_content: |file| file.has_1541_directory() };
+const COMMODORE_1581: Plain =
+    Plain { own_extension: Some("d81"), shapes: |_| vec![d81()], has_content: |file| file.has_1581_directory() };
+const APPLE_13_SECTORS: Plain =
+    Plain { own_extension: Some("d13"), shapes: |_| vec![d13()], has_content: |file| file.has_dos_3_2_volume() };
+const AMIGA: Plain =
+    Plain { own_extension: Some("adf"), shapes: adf_shapes, has_content: |file| file.has_amiga_boot_block() };
+const ATARI_ST: Plain =
+    Plain { own_extension: Some("st"), shapes: ibm_shapes, has_content: |file| file.has_fat_volume() };
+const APPLE_PRODOS_ORDER: Plain = Plain { own_extension: Some("po"), shapes: po_shapes, has_content: has_po_content };
+const APPLE_DOS_ORDER: Plain = Plain { own_extension: Some("do"), shapes: do_shapes, has_content: has_do_content };
+const ANY_MACHINE: Plain = Plain {
+    own_extension: None,
+    shapes: img_shapes,
+    has_content: |file| file.has_fat_volume() || file.has_mac_volume(),
+};
+
+/// Images of any machine have these.
 const SHARED_EXTENSIONS: &[&str] = &["img", "ima", "dsk", "image", "vfd", "flp"];
+/// Above 86 cylinders of 42 sectors, the largest shape.
+const MAX_BYTES: u64 = 4 << 20;
 /// Bytes after the last sector that are taken for a transfer's padding.
 const MAX_SPARE: usize = 255;
-/// Where Apple's file systems describe the volume.
-const VOLUME_HEADER: usize = 1024;
 /// The disk's ID, in the first sector of track 18.
 const COMMODORE_ID: usize = 357 * 256 + 0xA2;
 /// Cylinders, heads and sectors of the IBM formats that size alone tells apart.
@@ -59,54 +99,56 @@ const IBM_SHAPES: [(u8, u8, u8); 15] = [
     (80, 2, 36),
 ];
 
-/// What tells shapes of one size apart.
-struct Clues {
-    extension: String,
-    len: usize,
-    start: Vec<u8>,
-}
-
-impl Clues {
-    fn of(source: &Source) -> Self {
-        let start = source.read_vec(0, VOLUME_HEADER + 8).unwrap_or_default();
-        Self {
-            extension: source.extension(),
-            len: source.len().try_into().unwrap_or(usize::MAX),
-            start: padded(&start, VOLUME_HEADER + 8),
+impl Plain {
+    fn claim(&self, container: &Container, probe: &Probe) -> Option<Claim> {
+        let has_own_name = self.own_extension == Some(&probe.extension);
+        if probe.file.len() > MAX_BYTES {
+            return Claim::Name.when(has_own_name);
         }
-    }
-
-    fn has_prodos_volume(&self) -> bool {
-        matches!(self.start[VOLUME_HEADER..], [0, 0, 3, 0, 0xF1..=0xFF, ..])
-    }
-
-    fn has_mac_volume(&self) -> bool {
-        matches!(self.start[VOLUME_HEADER..], [b'B', b'D', ..] | [0xD2, 0xD7, ..])
-    }
-
-    fn fits(&self, shape: &PlainGeometry) -> bool {
-        let spare = self.len.checked_sub(shape.bytes());
-        spare.is_some_and(|spare| spare <= MAX_SPARE || Some(spare) == error_table_len(shape))
+        let file = Clues::of(probe.file);
+        if file.has_acorn_directory() {
+            // It has the size of a PC's disk and other sectors, so no shape here is right for it.
+            return Claim::Name.when(has_own_name);
+        }
+        let shapes = (self.shapes)(&file);
+        let has_room = shapes.iter().any(|shape| fits(&file, shape));
+        let is_cut_off = has_own_name && !has_room && shapes.iter().any(|shape| shape.bytes() > file.len);
+        if (has_room || is_cut_off) && (self.has_content)(&file) {
+            return Some(Claim::Content);
+        }
+        // With padding allowed, a file of another name would fit too easily.
+        let is_named = container.has_extension(&probe.extension);
+        let has_size = if is_named { has_room } else { shapes.iter().any(|shape| fits_exactly(&file, shape)) };
+        Claim::Size.when(has_size).or(Claim::Name.when(has_own_name))
     }
 }
 
-fn d64(tracks: u8) -> PlainGeometry {
+fn fits(file: &Clues, shape: &PlainGeometry) -> bool {
+    fits_exactly(file, shape) || file.len.checked_sub(shape.bytes()).is_some_and(|spare| spare <= MAX_SPARE)
+}
+
+fn fits_exactly(file: &Clues, shape: &PlainGeometry) -> bool {
+    let spare = file.len.checked_sub(shape.bytes());
+    spare.is_some_and(|spare| spare == 0 || Some(spare) == error_table_len(shape))
+}
+
+pub(super) fn d64(tracks: u8) -> PlainGeometry {
     PlainGeometry::new(CommodoreGcr, tracks, 1, Order::Plain)
 }
 
-fn d71() -> PlainGeometry {
+pub(super) fn d71() -> PlainGeometry {
     PlainGeometry::new(CommodoreGcr, 35, 2, Order::SideAfterSide)
 }
 
-fn d81() -> PlainGeometry {
+pub(super) fn d81() -> PlainGeometry {
     PlainGeometry { order: Order::SidesSwapped, ..PlainGeometry::ibm(80, 2, 10) }
 }
 
-fn d13() -> PlainGeometry {
+pub(super) fn d13() -> PlainGeometry {
     PlainGeometry::new(Apple5And3, 35, 1, Order::Plain)
 }
 
-fn adf(cylinders: u8, sectors: u8) -> PlainGeometry {
+pub(super) fn adf(cylinders: u8, sectors: u8) -> PlainGeometry {
     PlainGeometry { sectors: Some(sectors), ..PlainGeometry::new(AmigaMfm, cylinders, 2, Order::Plain) }
 }
 
@@ -122,23 +164,36 @@ pub(super) fn usual_ibm_shapes() -> Vec<PlainGeometry> {
     IBM_SHAPES.map(|(cylinders, heads, sectors)| PlainGeometry::ibm(cylinders, heads, sectors)).to_vec()
 }
 
-fn named(file: &Clues, extension: &str, shapes: Vec<PlainGeometry>) -> Vec<PlainGeometry> {
-    if file.extension == extension { shapes } else { Vec::new() }
-}
-
 fn adf_shapes(file: &Clues) -> Vec<PlainGeometry> {
+    let shapes = (80..=84).flat_map(|cylinders| [adf(cylinders, 11), adf(cylinders, 22)]);
     // Acorn's images have the same extension, and must not pass for an Amiga's that is cut off.
-    let is_amiga =
-        |shape: &PlainGeometry| file.start.starts_with(b"DOS") || file.extension == "adf" && file.fits(shape);
-    (80..=84).flat_map(|cylinders| [adf(cylinders, 11), adf(cylinders, 22)]).filter(is_amiga).collect()
+    shapes.filter(|shape| file.has_amiga_boot_block() || fits(file, shape)).collect()
 }
 
-fn po_shapes(file: &Clues) -> Vec<PlainGeometry> {
-    let is_prodos = file.extension == "po" || file.extension != "do" && file.has_prodos_volume();
-    if is_prodos {
-        [apple_shapes(Order::ProDos), mac_shapes(), vec![PlainGeometry::ibm(80, 2, 18)]].concat()
-    } else {
-        Vec::new()
+fn do_shapes(file: &Clues) -> Vec<PlainGeometry> {
+    let mut shapes = apple_shapes(Order::Dos);
+    // A PC's 160K disk has the size of an Apple's 40 tracks.
+    if !file.is_named("do") && !file.is_named("dsk") && file.apple_order().is_none() {
+        shapes.retain(|shape| shape.cylinders < 40);
+    }
+    shapes
+}
+
+fn has_do_content(file: &Clues) -> bool {
+    match file.apple_order() {
+        Some(order) => order == Order::Dos,
+        None => file.is_apple_ii_disk() && !file.is_named("po"),
+    }
+}
+
+fn po_shapes(_: &Clues) -> Vec<PlainGeometry> {
+    [apple_shapes(Order::ProDos), mac_shapes(), vec![PlainGeometry::ibm(80, 2, 18)]].concat()
+}
+
+fn has_po_content(file: &Clues) -> bool {
+    match file.apple_order() {
+        Some(order) => order == Order::ProDos,
+        None => file.is_named("po") && (file.is_apple_ii_disk() || file.has_mac_volume()),
     }
 }
 
@@ -148,15 +203,8 @@ fn img_shapes(file: &Clues) -> Vec<PlainGeometry> {
 
 /// First the shape that the boot sector gives, if it gives one.
 fn ibm_shapes(file: &Clues) -> Vec<PlainGeometry> {
-    let stated = match file.start[24..28] {
-        [sectors @ 1..=42, 0, heads @ 1..=2, 0] if file.start[11..13] == [0, 2] => {
-            let total = usize::from(u16::from_le_bytes([file.start[19], file.start[20]]));
-            let cylinders = (file.len / 512).max(total) / usize::from(sectors * heads);
-            (35..=86).contains(&cylinders).then(|| PlainGeometry::ibm(cylinders as u8, heads, sectors))
-        }
-        _ => None,
-    };
-    let single_sided = (file.extension == "st").then(|| PlainGeometry::ibm(80, 1, 9));
+    let stated = file.stated_shape();
+    let single_sided = file.is_named("st").then(|| PlainGeometry::ibm(80, 1, 9));
     stated.into_iter().chain(single_sided).chain(usual_ibm_shapes()).collect()
 }
 
@@ -167,21 +215,11 @@ fn error_table_len(shape: &PlainGeometry) -> Option<usize> {
     }
 }
 
-fn claims(source: &Source, name: &str, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> bool {
-    let file = Clues::of(source);
-    if !SHARED_EXTENSIONS.contains(&&*file.extension) {
-        return file.extension == name;
-    }
-    // A PC's 160K disk has the size of an Apple's 40 tracks.
-    let is_ambiguous =
-        |shape: &PlainGeometry| shape.order == Order::Dos && shape.cylinders == 40 && file.extension != "dsk";
-    shapes(&file).iter().any(|shape| file.fits(shape) && !is_ambiguous(shape))
-}
-
 fn read(input: &Input, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> Result<DiskParts> {
-    let (file, mut parts) = (Clues::of(input.source), DiskParts::default());
+    let file = Clues::of(input.source);
+    let mut parts = DiskParts::default();
     let shapes = shapes(&file);
-    let fitting = shapes.iter().find(|shape| file.fits(shape));
+    let fitting = shapes.iter().find(|shape| fits(&file, shape));
     let Some(mut shape) = fitting.or_else(|| shapes.iter().find(|shape| shape.bytes() > file.len)).copied() else {
         return Err(input.error(format!("has {}, which fits no disk of its kind", counted(file.len, "byte"))));
     };
@@ -191,7 +229,7 @@ fn read(input: &Input, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> Result<DiskP
         parts.loss = Some(format!(
             "has {} of the {} that such a disk holds",
             counted(file.len, "byte"),
-            crate::present::text::grouped(shape.bytes() as u64)
+            grouped(shape.bytes() as u64)
         ));
     } else if errors.len() != spare.len() {
         input.opening.warn(format!("The {} after the last sector are left out.", counted(spare.len(), "byte")));
@@ -218,139 +256,4 @@ fn apply_error(sector: &mut StoredSector, code: u8) {
     if code == WRONG_DISK_ID && sector.data.len() == 256 {
         sector.id.detail ^= 0xFFFF;
     }
-}
-
-fn error_code(disk: &Disk, slot: Option<&Slot>, disk_id: Option<u16>) -> u8 {
-    let Some(sector) = slot.and_then(|slot| disk.sector_of(slot)).map(|sector| &sector.stored) else { return 2 };
-    sector.error_code.unwrap_or(match sector.status {
-        Status::Good if disk_id.is_some_and(|id| id != sector.id.detail) => WRONG_DISK_ID,
-        Status::Good | Status::Unwritten => 1,
-        Status::Missing => 2,
-        Status::NoData => 4,
-        Status::BadData => 5,
-        Status::BadHeader => 9,
-    })
-}
-
-const fn target(
-    extension: &'static str,
-    title: &'static str,
-    write: fn(&Disk, &Layout) -> Result<Written, String>,
-) -> Target {
-    Target { extension, title, holds: Holds::Sectors, write }
-}
-
-pub(super) static TARGETS: [Target; 11] = [
-    target("img", "Plain sectors", write_as_found),
-    target("ima", "Plain sectors", write_as_found),
-    target("st", "Atari ST sectors", |disk, layout| {
-        require(layout, IbmMfm).and_then(|()| write_as_found(disk, layout))
-    }),
-    target("adf", "Amiga sectors", |disk, layout| {
-        let sectors = layout.rows.iter().map(|row| row.slots.len()).max().filter(|&most| most > 11).map_or(11, |_| 22);
-        write(disk, layout, adf(layout.cylinders, sectors))
-    }),
-    target("d64", "Commodore 1541 sectors", |disk, layout| {
-        write(disk, layout, d64([35, 40].into_iter().find(|&tracks| layout.cylinders <= tracks).unwrap_or(42)))
-    }),
-    target("d71", "Commodore 1571 sectors", |disk, layout| write(disk, layout, d71())),
-    target("d81", "Commodore 1581 sectors", |disk, layout| {
-        let front = layout.slots().find_map(|(row, slot)| {
-            Some(disk.sector_of(slot).filter(|sector| sector.is_good())?.stored.id.head ^ row.head)
-        });
-        write(
-            disk,
-            layout,
-            PlainGeometry { order: if front == Some(0) { Order::Plain } else { Order::SidesSwapped }, ..d81() },
-        )
-    }),
-    target("do", "Apple II sectors in DOS order", |disk, layout| write(disk, layout, apple(layout, Order::Dos))),
-    target("po", "Apple sectors in ProDOS order", |disk, layout| match layout.encoding {
-        Some(MacGcr | IbmMfm) => write_as_found(disk, layout),
-        _ => write(disk, layout, apple(layout, Order::ProDos)),
-    }),
-    target("dsk", "Sectors, in DOS order for an Apple II", |disk, layout| match layout.encoding {
-        Some(Apple6And2) => write(disk, layout, apple(layout, Order::Dos)),
-        _ => write_as_found(disk, layout),
-    }),
-    target("d13", "Apple II 13-sector disk", |disk, layout| write(disk, layout, d13())),
-];
-
-fn apple(layout: &Layout, order: Order) -> PlainGeometry {
-    PlainGeometry::new(Apple6And2, layout.cylinders.min(40), 1, order)
-}
-
-fn require(layout: &Layout, encoding: Encoding) -> Result<(), String> {
-    match layout.encoding {
-        Some(found) if found == encoding => Ok(()),
-        Some(found) => Err(format!("that format holds {}, and this disk is {}", encoding.title(), found.title())),
-        None => Err("no sector was found in a known encoding".to_owned()),
-    }
-}
-
-/// The data of each slot in turn, at the size given with it.
-fn gathered<'a>(disk: &Disk, slots: impl Iterator<Item = (Option<&'a Slot>, usize)>) -> Written {
-    let mut written = Written::default();
-    for (slot, size) in slots {
-        let data = slot.and_then(|slot| disk.sector_of(slot)).map_or(&[][..], |sector| &sector.stored.data);
-        written.offsets.extend(slot.and_then(|slot| Some((slot.source?, written.bytes.len()))));
-        written.bytes.extend(padded(data, size));
-    }
-    written
-}
-
-/// Every sector of the format, by cylinder, head and number.
-fn write_as_found(disk: &Disk, layout: &Layout) -> Result<Written, String> {
-    require(layout, layout.encoding.unwrap_or(IbmMfm))?;
-    let slots = layout.slots().map(|(_, slot)| (Some(slot), slot.size));
-    Ok(Written { losses: extras_lost(disk, layout), ..gathered(disk, slots) })
-}
-
-fn write(disk: &Disk, layout: &Layout, shape: PlainGeometry) -> Result<Written, String> {
-    require(layout, shape.encoding)?;
-    // The back of a two-sided capture may be all that is formatted.
-    let front = if shape.heads == 1 { layout.heads[0] } else { 0 };
-    let mut slots = Vec::new();
-    for (cylinder, head) in shape.places() {
-        let row = layout.row(cylinder, front + head);
-        slots.extend(
-            shape
-                .numbers(cylinder)
-                .into_iter()
-                .map(|number| row?.slot(number).filter(|slot| slot.size == shape.sector_size())),
-        );
-    }
-    let Written { mut bytes, offsets, .. } = gathered(disk, slots.iter().map(|&slot| (slot, shape.sector_size())));
-    if shape.encoding == CommodoreGcr {
-        // The drive takes the disk's ID from the header of the directory's first sector.
-        let directory =
-            layout.row(17, front).and_then(|row| disk.sector_of(row.slot(0)?)).filter(|sector| sector.has_address());
-        let codes: Vec<_> =
-            slots.iter().map(|&slot| error_code(disk, slot, directory.map(|sector| sector.stored.id.detail))).collect();
-        if codes.iter().any(|&code| code != 1) {
-            bytes.extend(codes);
-        }
-    }
-    let (held, mut losses) = (slots.iter().flatten().count(), extras_lost(disk, layout));
-    if let left @ 1.. = layout.slots().count() - held {
-        losses.push(format!("{} that it has no place for", counted(left, "sector")));
-    }
-    if let absent @ 1.. = slots.len() - held {
-        losses.push(format!(
-            "the fact that the disk lacks {} of this format, written as zeros",
-            counted(absent, "sector")
-        ));
-    }
-    Ok(Written { bytes, offsets, losses })
-}
-
-fn extras_lost(disk: &Disk, layout: &Layout) -> Vec<String> {
-    let sectors = || layout.slots().filter_map(|(_, slot)| disk.sector_of(slot)).map(|sector| &sector.stored);
-    let has_tags = sectors().any(|sector| sector.tags.iter().any(|&byte| byte != 0));
-    let has_deleted = sectors().any(|sector| sector.mark == DataMark::Deleted);
-    [(has_tags, "the sectors' tag bytes"), (has_deleted, "deleted-data marks")]
-        .into_iter()
-        .filter(|loss| loss.0)
-        .map(|loss| loss.1.to_owned())
-        .collect()
 }

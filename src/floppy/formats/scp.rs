@@ -2,20 +2,24 @@
 
 use rayon::prelude::*;
 
-use super::{Format, Holds, Input, Target, Written, left_out};
+use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
 use crate::floppy::model::layout::Layout;
 use crate::floppy::model::track::ticks;
 use crate::floppy::writers::circle::FluxTurn;
 use crate::floppy::{Capture, Content, Disk, DiskParts, Position, Track};
-use crate::source::Cursor;
+use crate::source::{Container, Cursor, Format, Marking};
 
-pub(super) static FORMAT: Format = Format {
-    name: "scp",
-    title: "SuperCard Pro",
-    extensions: &["scp"],
-    claims: |_, head| head.starts_with(b"SCP"),
-    read,
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "scp",
+        title: "SuperCard Pro",
+        extensions: &["scp"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature SCP" },
+        probe: |probe| probe.signature(b"SCP"),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 pub(super) static TARGET: Target = Target { extension: "scp", title: "SuperCard Pro flux", holds: Holds::Flux, write };

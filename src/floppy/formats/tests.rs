@@ -32,7 +32,7 @@ fn every_format_is_told_apart_and_gives_its_first_track() {
         assert!(expected.iter().all(has) && disk.warnings().is_empty() && disk.parts().loss.is_none(), "{name}");
         seen.push(disk.format());
     }
-    assert!(super::formats().all(|format| seen.contains(&format.name)), "{seen:?}");
+    assert!(super::formats().all(|format| seen.contains(&format.container.id)), "{seen:?}");
 }
 
 #[test]

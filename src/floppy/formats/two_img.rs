@@ -2,17 +2,22 @@
 
 use super::plain::{apple_shapes, mac_shapes, usual_ibm_shapes};
 use super::plain_geometry::Order;
-use super::{Format, Input, nib};
+use super::{Input, nib};
 use crate::Result;
 use crate::floppy::DiskParts;
 use crate::present::text::counted;
+use crate::source::{Container, Format, Marking};
 
-pub(super) static FORMAT: Format = Format {
-    name: "2mg",
-    title: "Apple 2IMG",
-    extensions: &["2mg", "2img"],
-    claims: |_, head| head.starts_with(b"2IMG"),
-    read,
+pub(super) static FORMAT: Format<DiskParts> = Format {
+    container: Container {
+        id: "2mg",
+        title: "Apple 2IMG",
+        extensions: &["2mg", "2img"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature 2IMG" },
+        probe: |probe| probe.signature(b"2IMG"),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 /// The flags' low byte is then the volume number.

@@ -1,27 +1,35 @@
 //! WOZ 1, 2 and 2.1, and their Macintosh sibling MOOF: bit cells or flux, and a map from head positions to tracks.
 
-use super::chunks::{Chunks, SIGNATURE_END, intervals};
-use super::{Format, Holds, Input, Target, Written, left_out};
+use super::chunks::{self, Chunks, SIGNATURE_END, intervals};
+use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
 use crate::floppy::model::disk::MAX_TRACK_CELLS;
 use crate::floppy::model::layout::Layout;
 use crate::floppy::{Bits, Capture, Cells, Content, Disk, DiskParts, Encoding, Position, Track};
-use crate::source::Cursor;
+use crate::source::{Container, Cursor, Format, Marking};
 
-pub(super) static WOZ: Format = Format {
-    name: "woz",
-    title: "Applesauce WOZ",
-    extensions: &["woz"],
-    claims: |_, head| head.starts_with(b"WOZ") && head.get(4..8) == Some(SIGNATURE_END),
-    read,
+pub(super) static WOZ: Format<DiskParts> = Format {
+    container: Container {
+        id: "woz",
+        title: "Applesauce WOZ",
+        extensions: &["woz"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature WOZ" },
+        probe: |probe| chunks::signature(probe, b"WOZ"),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
-pub(super) static MOOF: Format = Format {
-    name: "moof",
-    title: "Applesauce MOOF",
-    extensions: &["moof"],
-    claims: |_, head| head.starts_with(b"MOOF") && head.get(4..8) == Some(SIGNATURE_END),
-    read,
+pub(super) static MOOF: Format<DiskParts> = Format {
+    container: Container {
+        id: "moof",
+        title: "Applesauce MOOF",
+        extensions: &["moof"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature MOOF" },
+        probe: |probe| chunks::signature(probe, b"MOOF"),
+    },
+    read: |file, opening| Input::parse(file, opening, read),
 };
 
 pub(super) static TARGET: Target = Target { extension: "woz", title: "WOZ 2 bit cells", holds: Holds::Cells, write };

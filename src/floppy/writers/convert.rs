@@ -1,6 +1,6 @@
 //! A whole disk in another container, with what that container cannot hold said before it is written.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::base::paths::extension_of;
 use crate::floppy::formats::{self, Holds};
@@ -20,6 +20,20 @@ pub(crate) struct Conversion {
     /// Names the sectors that are bad or missing in it, a line for each track.
     pub unsound: Vec<String>,
     pub has_damage: bool,
+}
+
+impl Conversion {
+    /// None of `inputs` is replaced.
+    pub fn write(self, destination: &Destination, inputs: &[PathBuf]) -> Result<Saved> {
+        destination.write(inputs, |file| file.put(&self.bytes))?;
+        let mut saved = Saved::new(vec![destination.path().to_owned()]);
+        if self.has_damage {
+            saved.damage = self.unsound;
+        } else {
+            saved.warnings = self.unsound;
+        }
+        Ok(saved)
+    }
 }
 
 impl Disk {
@@ -51,14 +65,6 @@ impl Disk {
             unsound.push("the source holds nothing readable".to_owned());
         }
         Ok(Conversion { bytes: written.bytes, offsets: written.offsets, losses, unsound, has_damage })
-    }
-
-    /// Writes any format but the archive.
-    pub(crate) fn write_converted(&self, destination: &Destination, progress: &Progress) -> Result<Saved> {
-        let Conversion { bytes, unsound, has_damage, .. } = self.convert(destination.path(), progress)?;
-        destination.write(&self.provenance().files, |file| file.put(&bytes))?;
-        let (damage, warnings) = if has_damage { (unsound, Vec::new()) } else { (Vec::new(), unsound) };
-        Ok(Saved { files: vec![destination.path().to_owned()], damage, warnings })
     }
 
     fn unsound(&self, layout: &Layout, holds: Holds) -> Vec<String> {

@@ -221,7 +221,7 @@ impl App {
     fn run(&mut self, command: Command, ctx: &Context) {
         let folder = || self.settings.last_folder();
         match command {
-            Command::Open => self.opening = Some(Picker::new(ctx, Wanted::Files, "Open an image", folder())),
+            Command::Open => self.opening = Some(Picker::new(ctx, Wanted::Images, "Open an image", folder())),
             Command::OpenFolder => self.opening = Some(Picker::new(ctx, Wanted::Folder, "Open a folder", folder())),
             Command::OpenTypedPath => self.opening = Some(Picker::typed(Wanted::Files, "Open an image", folder())),
             Command::SampleDisc => self.open(ctx, Origin::SampleDisc),

@@ -52,7 +52,7 @@ enum Opened {
 impl Origin {
     fn open(self, progress: &Progress) -> Result<Opened> {
         let image = match self {
-            Self::Path(path) => match crate::image::collection::images_at(&path)?.as_slice() {
+            Self::Path(path) => match crate::image::batch::Batch::default().images_at(&path, progress)?.as_slice() {
                 [only] => crate::open(only, progress)?,
                 several => return Ok(Opened::Collection(path, several.to_vec())),
             },

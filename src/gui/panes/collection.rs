@@ -1,7 +1,7 @@
 //! A folder of images: a table of their verdicts, from which each can be opened.
 
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 
 use egui::{Align, CentralPanel, Context, Id, Key, Label, Layout, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 use egui_extras::{Column, TableBuilder, TableRow};
@@ -11,12 +11,13 @@ use crate::gui::app::action::{Action, Actions};
 use crate::gui::app::commands::Command;
 use crate::gui::app::document::{Document, Offer};
 use crate::gui::app::tabs::Origin;
-use crate::gui::jobs::{self, Job};
+use crate::gui::jobs::Job;
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{focus, layout, marks, progress, rows};
+use crate::image::batch::{Batch, Listener, Row, Standing, Strictness, Summary, Tally};
 use crate::present::palette::Ink;
 use crate::present::text::{counted, grouped, printable};
-use crate::{Class, Progress, Result};
+use crate::{Class, Result};
 
 const ROW_HEIGHT: f32 = 26.0;
 
@@ -24,57 +25,48 @@ pub(crate) struct Collection {
     folder: PathBuf,
     images: Vec<PathBuf>,
     /// Of the first images; the job works on the next.
-    outcomes: Vec<Result<Verified, String>>,
+    rows: Vec<Row>,
     job: Option<Job<()>>,
-    arriving: Option<Receiver<Result<Verified, String>>>,
+    arriving: Option<Receiver<Row>>,
     hides_sound: bool,
     /// The row that the keys move from.
     current: usize,
 }
 
-struct Verified {
-    medium: String,
-    verdict: String,
-    worst: Option<Class>,
-}
-
-fn verify(path: &Path, progress: &Progress) -> Result<Verified> {
-    let image = crate::open(path, progress)?;
-    let report = image.verify(progress)?;
-    Ok(Verified { medium: image.headline(), verdict: report.verdict(), worst: report.worst() })
+impl Listener for Sender<Row> {
+    fn finished(&mut self, row: Row) -> Result<()> {
+        // Nobody listens once the job is dropped, which also cancels it.
+        let _ = self.send(row);
+        Ok(())
+    }
 }
 
 impl Collection {
     pub fn new(ctx: &Context, folder: PathBuf, images: Vec<PathBuf>) -> Self {
         let mut collection =
-            Self { folder, images, outcomes: Vec::new(), job: None, arriving: None, hides_sound: false, current: 0 };
+            Self { folder, images, rows: Vec::new(), job: None, arriving: None, hides_sound: false, current: 0 };
         collection.verify_the_rest(ctx);
         collection
     }
 
-    /// One image at a time, which keeps a slow drive reading in order.
     fn verify_the_rest(&mut self, ctx: &Context) {
-        let (rest, (sender, arriving)) = (self.images[self.outcomes.len()..].to_vec(), channel());
-        let work = move |progress: &Progress| {
-            for path in rest {
-                let outcome = jobs::caught(|| verify(&path, progress)).map_err(|failure| failure.to_string());
-                progress.advance(0)?;
-                // Nobody listens once the job is dropped, which also cancels it.
-                let _ = sender.send(outcome);
-            }
-            Ok(())
-        };
-        (self.job, self.arriving) = (Some(Job::start(ctx, work)), Some(arriving));
+        let rest = self.images[self.rows.len()..].to_vec();
+        let (mut sender, arriving) = channel();
+        self.job = Some(Job::start(ctx, move |progress| Batch::default().run(&rest, progress, &mut sender)));
+        self.arriving = Some(arriving);
     }
 
     fn is_sound(&self, image: usize) -> bool {
-        matches!(self.outcomes.get(image), Some(Ok(verified)) if verified.worst < Some(Class::Damage))
+        self.rows.get(image).is_some_and(|row| row.standing(Strictness::Damage) == Standing::Sound)
     }
 
     fn summary(&self) -> String {
-        let sound = (0..self.outcomes.len()).filter(|image| self.is_sound(*image)).count();
-        let unreadable = self.outcomes.iter().filter(|outcome| outcome.is_err()).count();
-        let (damaged, waiting) = (self.outcomes.len() - sound - unreadable, self.images.len() - self.outcomes.len());
+        let mut tally = Tally::default();
+        for row in &self.rows {
+            tally.add(row.standing(Strictness::Damage));
+        }
+        let Tally { sound, flawed: damaged, unreadable } = tally;
+        let waiting = self.images.len() - tally.total();
         let counts =
             [(sound, "sound"), (damaged, "damaged"), (unreadable, "unreadable"), (waiting, "not verified yet")];
         let counts = counts.iter().filter(|(count, _)| *count > 0);
@@ -89,7 +81,7 @@ impl Collection {
             if self.job.as_ref().is_some_and(|job| progress::show(ui, job.progress())) {
                 actions.push(Command::StopVerifying);
             }
-            if self.job.is_none() && self.outcomes.len() < self.images.len() && ui.button("Go on").clicked() {
+            if self.job.is_none() && self.rows.len() < self.images.len() && ui.button("Go on").clicked() {
                 actions.push(Command::Verify);
             }
         };
@@ -118,7 +110,9 @@ impl Collection {
             table = table.scroll_to_row(self.current, None);
         }
         let titles = |mut row: TableRow| {
-            ["Image", "Medium", "Verdict"].iter().for_each(|title| _ = row.col(|ui| layout::caption(ui, title)));
+            for title in ["Image", "Medium", "Verdict"] {
+                row.col(|ui| layout::caption(ui, title));
+            }
         };
         table.header(ROW_HEIGHT, titles).body(|body| {
             body.rows(ROW_HEIGHT, shown.len(), |mut row| {
@@ -135,31 +129,33 @@ impl Collection {
     }
 
     fn show_row(&self, row: &mut TableRow, image: usize) {
-        let (path, outcome) = (&self.images[image], self.outcomes.get(image));
+        let path = &self.images[image];
+        let outcome = self.rows.get(image).map(|row| &row.outcome);
         let write = |ui: &mut Ui, text: &str, color| {
             ui.add(Label::new(RichText::new(printable(text)).color(color)).truncate());
         };
         let name = path.strip_prefix(&self.folder).map_or(name_of(path), Path::to_string_lossy);
         row.col(|ui| write(ui, &name, ui.ink(Ink::Text)));
         row.col(|ui| {
-            write(ui, outcome.and_then(|outcome| outcome.as_ref().ok()).map_or("", |ok| &ok.medium), ui.faint())
+            write(ui, outcome.and_then(|outcome| outcome.as_ref().ok()).map_or("", |ok| &ok.headline), ui.faint())
         });
         row.col(|ui| {
             let badge = ui.allocate_exact_size(vec2(12.0, 12.0), Sense::hover()).0.center();
             match outcome {
-                Some(Ok(Verified { verdict, worst, .. })) => {
+                Some(Ok(Summary { verdict, worst, .. })) => {
                     match worst.filter(|class| *class > Class::Note) {
                         Some(class) => marks::paint_class(ui, badge, 4.5, class),
                         None => marks::paint_tick(ui, badge, 4.5),
                     }
                     write(ui, verdict, ui.ink(Ink::Text));
                 }
-                Some(Err(cause)) => {
+                Some(Err(error)) => {
                     marks::paint_class(ui, badge, 4.5, Class::Damage);
-                    let cause = cause.strip_prefix(&format!("{}: ", path.display())).unwrap_or(cause);
+                    let message = error.to_string();
+                    let cause = message.strip_prefix(&format!("{}: ", path.display())).unwrap_or(&message);
                     write(ui, &format!("Unreadable: {cause}"), ui.ink(Ink::Finding(Class::Damage)));
                 }
-                None if image == self.outcomes.len() && self.job.is_some() => write(ui, "Verifying…", ui.faint()),
+                None if image == self.rows.len() && self.job.is_some() => write(ui, "Verifying…", ui.faint()),
                 None => write(ui, "Not verified yet", ui.faint()),
             }
         });
@@ -169,7 +165,7 @@ impl Collection {
 impl Document for Collection {
     fn poll(&mut self, _: &Context, _: &mut Actions) {
         Job::take(&mut self.job);
-        self.outcomes.extend(self.arriving.iter().flat_map(Receiver::try_iter));
+        self.rows.extend(self.arriving.iter().flat_map(Receiver::try_iter));
     }
 
     fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
@@ -191,11 +187,12 @@ impl Document for Collection {
 
     fn run(&mut self, command: Command, ctx: &Context, _: &mut Actions) {
         if command == Command::StopVerifying {
-            (self.job, self.arriving) = (None, None);
+            self.job = None;
+            self.arriving = None;
             return;
         }
-        if self.outcomes.len() == self.images.len() {
-            self.outcomes.clear();
+        if self.rows.len() == self.images.len() {
+            self.rows.clear();
         }
         self.verify_the_rest(ctx);
     }
@@ -205,6 +202,6 @@ impl Document for Collection {
     }
 
     fn worst(&self) -> Option<Class> {
-        self.outcomes.iter().filter_map(|outcome| outcome.as_ref().map_or(Some(Class::Damage), |ok| ok.worst)).max()
+        self.rows.iter().filter_map(|row| row.outcome.as_ref().map_or(Some(Class::Damage), |ok| ok.worst)).max()
     }
 }

@@ -48,6 +48,8 @@ fn avoids_system_dialogs(ctx: &Context) -> bool {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wanted {
+    /// Files, of which the system's dialog shows the images first.
+    Images,
     Files,
     Folder,
     NewFile,
@@ -132,7 +134,7 @@ impl Picker {
         }
         let path = self.path();
         let (verb, obstacle) = match self.wanted {
-            Wanted::Files => ("Open", (!path.exists()).then_some("There is no such file")),
+            Wanted::Images | Wanted::Files => ("Open", (!path.exists()).then_some("There is no such file")),
             Wanted::Folder => ("Choose", (!path.is_dir()).then_some("There is no such folder")),
             Wanted::NewFile if path.is_dir() => ("Save", Some("Add a name for the file")),
             Wanted::NewFile => ("Save", (!parent_of(&path).is_dir()).then_some("There is no such folder")),
@@ -199,6 +201,7 @@ fn list(folder: &Path, begun: &str) -> Vec<(PathBuf, bool)> {
 fn ask_system(wanted: Wanted, title: &str, start: &Path) -> Option<Vec<PathBuf>> {
     let (dialog, began) = (rfd::FileDialog::new().set_title(title), Instant::now());
     let chosen = match wanted {
+        Wanted::Images => with_image_filters(dialog).set_directory(start).pick_files(),
         Wanted::Files => dialog.set_directory(start).pick_files(),
         Wanted::Folder => dialog.set_directory(start).pick_folder().map(|path| vec![path]),
         Wanted::NewFile => {
@@ -206,4 +209,15 @@ fn ask_system(wanted: Wanted, title: &str, start: &Path) -> Option<Vec<PathBuf>>
         }
     };
     chosen.or_else(|| (began.elapsed() > QUICKEST_CANCEL && !RFD_FAILED.load(Relaxed)).then(Vec::new))
+}
+
+fn with_image_filters(dialog: rfd::FileDialog) -> rfd::FileDialog {
+    // macOS merges all filters into one, which would lock out an image of any other name.
+    if cfg!(target_os = "macos") {
+        return dialog;
+    }
+    // The patterns of Linux dialogs heed the letter case.
+    let extensions = crate::image::containers::extensions();
+    let in_both_cases: Vec<_> = extensions.iter().flat_map(|lower| [lower.to_string(), lower.to_uppercase()]).collect();
+    dialog.add_filter("Disc and floppy images", &in_both_cases).add_filter("All files", &["*"])
 }

@@ -4,19 +4,61 @@
 pub(crate) mod tests;
 
 use crate::base::saving::{Arrangement, OutputFormat, Saved};
+use crate::floppy::Conversion;
 use crate::optical::Disc;
 use crate::optical::writers::WRITERS;
 use crate::{Destination, Error, Image, Progress, Result, floppy, ssx};
 
+/// An image that is ready to be saved, with its losses known and nothing written yet.
+pub(crate) struct PreparedSave<'a> {
+    image: &'a Image,
+    destination: &'a Destination,
+    arrangement: Arrangement,
+    /// What the format cannot hold of the image, in words.
+    pub losses: Vec<String>,
+    /// A floppy's losses show only by converting it, so the result is kept.
+    conversion: Option<Conversion>,
+}
+
+impl PreparedSave<'_> {
+    /// Whether [`Saved`] will name all the source's damage. Otherwise it takes the verifier to find that.
+    pub fn reports_damage(&self) -> bool {
+        self.conversion.is_some()
+    }
+
+    pub fn write(self, progress: &Progress) -> Result<Saved> {
+        match self.conversion {
+            Some(conversion) => conversion.write(self.destination, self.image.files()),
+            None => self.image.save(self.destination, self.arrangement, progress),
+        }
+    }
+}
+
 impl Image {
     /// What the format of `destination` cannot hold of this image, in words. Fails if it cannot take the image at all.
     pub fn losses(&self, destination: &Destination, progress: &Progress) -> Result<Vec<String>> {
-        let is_archive = self.format_for(destination, Arrangement::Together)? == ssx::FORMAT;
+        Ok(self.prepare_save(destination, Arrangement::Together, progress)?.losses)
+    }
+
+    /// For telling the [`losses`](Self::losses) and then saving, without doing the work twice.
+    pub(crate) fn prepare_save<'a>(
+        &'a self,
+        destination: &'a Destination,
+        arrangement: Arrangement,
+        progress: &Progress,
+    ) -> Result<PreparedSave<'a>> {
+        let is_archive = self.format_for(destination, arrangement)? == ssx::FORMAT;
+        let mut prepared = PreparedSave { image: self, destination, arrangement, losses: Vec::new(), conversion: None };
         match self {
-            Self::Disc(disc) => disc.losses(destination),
-            Self::Floppy(disk) if !is_archive => Ok(disk.convert(destination.path(), progress)?.losses),
-            Self::Floppy(_) | Self::Words(_) => Ok(Vec::new()),
+            Self::Disc(disc) => prepared.losses = disc.losses(destination)?,
+            Self::Floppy(disk) if !is_archive => {
+                let conversion = disk.convert(destination.path(), progress)?;
+                prepared.losses = conversion.losses.clone();
+                prepared.conversion = Some(conversion);
+            }
+            Self::Floppy(_) | Self::Words(_) => {}
         }
+        Ok(prepared)
     }
 
     /// Writes a new image in the format of `destination`'s extension. Faults are copied as they are, and the files
@@ -26,7 +68,7 @@ impl Image {
         match self {
             Self::Disc(disc) => disc.save(destination, arrangement, progress),
             Self::Floppy(disk) if is_archive => ssx::write_floppy(disk, destination, arrangement, progress),
-            Self::Floppy(disk) => disk.write_converted(destination, progress),
+            Self::Floppy(disk) => disk.convert(destination.path(), progress)?.write(destination, self.files()),
             Self::Words(medium) => ssx::write_words(medium, destination, arrangement, progress),
         }
     }
@@ -40,10 +82,7 @@ impl Image {
     pub(crate) fn formats(&self) -> Vec<OutputFormat> {
         match self {
             Self::Disc(_) => disc_formats(),
-            Self::Floppy(_) => floppy::formats::targets()
-                .map(|target| OutputFormat::new(target.extension, target.title))
-                .chain([ssx::FORMAT])
-                .collect(),
+            Self::Floppy(_) => floppy_formats(),
             Self::Words(_) => vec![ssx::FORMAT],
         }
     }
@@ -69,6 +108,26 @@ impl Disc {
 
 fn disc_formats() -> Vec<OutputFormat> {
     WRITERS.iter().map(|writer| writer.format).chain([ssx::FORMAT]).collect()
+}
+
+fn floppy_formats() -> Vec<OutputFormat> {
+    let targets = floppy::formats::targets().map(|target| OutputFormat::new(target.extension, target.title));
+    targets.chain([ssx::FORMAT]).collect()
+}
+
+/// The extensions that each medium can be saved under, in words.
+pub(crate) fn extensions_in_words() -> String {
+    let discs = alternatives(disc_formats());
+    let floppies = alternatives(floppy_formats());
+    format!("{}; for a disc {discs}; for a floppy {floppies}", ssx::FORMAT.extension)
+}
+
+/// `a, b or c`, without the archive.
+fn alternatives(formats: Vec<OutputFormat>) -> String {
+    let others = formats.into_iter().filter(|format| *format != ssx::FORMAT);
+    let mut extensions: Vec<_> = others.map(|format| format.extension).collect();
+    let last = extensions.pop().unwrap_or_default();
+    format!("{} or {last}", extensions.join(", "))
 }
 
 /// The position of the format that `destination` asks for.

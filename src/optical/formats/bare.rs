@@ -6,48 +6,104 @@ use super::probe::{self, SectorStorage};
 use super::{layout, volume};
 use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{BLOCK_SIZE, Coding, Disc, Fragment, Medium, RAW_SIZE, Track, TrackMode};
-use crate::source::{Opening, Source};
+use crate::source::audio::Audio;
+use crate::source::{Claim, Container, Format, Marking, Opening, Probe, Source};
 use crate::{Place, Result};
 
 /// The shortest track that the standard allows.
 const MIN_TRACK_LENGTH: u32 = 300;
-const BLOCK_EXTENSIONS: [&str; 5] = ["iso", "cso", "zso", "udf", "toast"];
+
+pub(super) static ISO: Format<Disc> = Format {
+    container: Container {
+        id: "iso",
+        title: "ISO image",
+        extensions: &["iso", "cso", "zso", "udf", "toast"],
+        vague_extensions: &["bin", "img", "mdf"],
+        marking: Marking::Optional {
+            guess: "has no known file system; by its name and size it is read as 2048-byte sectors",
+        },
+        probe: claim_iso,
+    },
+    read: read_iso,
+};
+
+/// Philips's CD-i shares its extension with DiscJuggler.
+pub(super) static RAW: Format<Disc> = Format {
+    container: Container {
+        id: "raw",
+        title: "raw sectors",
+        extensions: &["mdf", "cdda"],
+        vague_extensions: &["bin", "img", "raw", "cdi", "scm", "pcm"],
+        marking: Marking::Optional {
+            guess: "has no sheet and no data sectors; by its size it is read as one audio track",
+        },
+        probe: claim_raw,
+    },
+    read: read_raw,
+};
+
+/// Those of [`RAW`]'s extensions under which a file with no data sectors is taken for samples.
 const SAMPLE_EXTENSIONS: [&str; 5] = ["bin", "raw", "scm", "cdda", "pcm"];
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<(&'static str, Disc)>> {
-    let found = probe::shape(file);
-    let mut data = if found.is_some() { DataFile::raw(file.clone()) } else { DataFile::new(file.clone(), opening)? };
-    let Some(shape) = found.or_else(|| assumed_shape(&data, opening)) else { return Ok(None) };
-    if data.is_audio {
-        data.pad(0, opening);
+/// It has no extensions, so that a scan passes over a folder of music. The signature of an audio file counts only as
+/// content: it tells what a track holds, and a sheet may still name the file.
+pub(super) static AUDIO: Format<Disc> = Format {
+    container: Container {
+        id: "audio",
+        title: "an audio file",
+        extensions: &[],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature of an audio format" },
+        probe: |probe| Claim::Content.when(Audio::recognises(probe)),
+    },
+    read: read_audio,
+};
+
+fn claim_iso(probe: &Probe) -> Option<Claim> {
+    if probe::shape(probe.file) == Some(SectorStorage::BLOCKS) {
+        return Some(Claim::Content);
     }
-    let length = data.records_from(0, shape.stride, opening);
-    if length == 0 {
-        return Err(file.malformed(Place::File, "holds no sectors"));
-    }
-    let fragment = data.fragment(shape, 0, length);
-    let (name, disc) = match shape {
-        SectorStorage::BLOCKS => ("iso", blocks(fragment, file, opening)?),
-        _ => (if data.is_audio { "audio" } else { "raw" }, raw(shape.mode, &fragment, file, opening)?),
-    };
-    Ok(Some((name, volume::refined(disc, opening))))
+    let is_promised = ISO.container.extensions.contains(&probe.extension.as_str()) || probe.file.decodes();
+    Claim::Size.when(is_promised && is_made_of(probe.file, BLOCK_SIZE))
 }
 
-/// For content that says nothing of itself, the name and the size decide.
-fn assumed_shape(data: &DataFile, opening: &Opening) -> Option<SectorStorage> {
-    let (name, extension) = (data.source.name(), data.source.extension());
-    let is_made_of = |size: usize| data.len > 0 && data.len.is_multiple_of(size as u64);
-    if data.is_audio {
-        opening.warn(format!("{name} has no sheet, and is read as one audio track"));
-        Some(SectorStorage::AUDIO)
-    } else if is_made_of(BLOCK_SIZE) && (BLOCK_EXTENSIONS.contains(&extension.as_str()) || data.source.decodes()) {
-        opening.warn(format!("{name} has no known file system; by its name and size it is read as 2048-byte sectors"));
-        Some(SectorStorage::BLOCKS)
-    } else if is_made_of(RAW_SIZE) && SAMPLE_EXTENSIONS.contains(&extension.as_str()) {
-        opening.warn(format!("{name} has no sheet and no data sectors; by its size it is read as one audio track"));
-        Some(SectorStorage::AUDIO)
-    } else {
-        None
+fn claim_raw(probe: &Probe) -> Option<Claim> {
+    if raw_storage(probe.file).is_some() {
+        return Some(Claim::Content);
+    }
+    Claim::Size.when(SAMPLE_EXTENSIONS.contains(&probe.extension.as_str()) && is_made_of(probe.file, RAW_SIZE))
+}
+
+fn is_made_of(file: &Source, sector_size: usize) -> bool {
+    !file.is_empty() && file.len().is_multiple_of(sector_size as u64)
+}
+
+fn raw_storage(file: &Source) -> Option<SectorStorage> {
+    probe::shape(file).filter(|storage| *storage != SectorStorage::BLOCKS)
+}
+
+fn read_iso(file: &Source, opening: &Opening) -> Result<Disc> {
+    let fragment = all_sectors(&DataFile::raw(file.clone()), SectorStorage::BLOCKS, opening)?;
+    Ok(volume::refined(blocks(fragment, file, opening)?, opening))
+}
+
+fn read_raw(file: &Source, opening: &Opening) -> Result<Disc> {
+    let storage = raw_storage(file).unwrap_or(SectorStorage::AUDIO);
+    let fragment = all_sectors(&DataFile::raw(file.clone()), storage, opening)?;
+    Ok(volume::refined(raw(storage.mode, &fragment, file, opening)?, opening))
+}
+
+fn read_audio(file: &Source, opening: &Opening) -> Result<Disc> {
+    let mut data = DataFile::new(file.clone(), opening)?;
+    opening.warn(format!("{} has no sheet, and is read as one audio track", data.source.name()));
+    data.pad(0, opening);
+    raw(TrackMode::Audio, &all_sectors(&data, SectorStorage::AUDIO, opening)?, file, opening)
+}
+
+fn all_sectors(data: &DataFile, storage: SectorStorage, opening: &Opening) -> Result<Fragment> {
+    match data.records_from(0, storage.stride, opening) {
+        0 => Err(data.source.malformed(Place::File, "holds no sectors")),
+        length => Ok(data.fragment(storage, 0, length)),
     }
 }
 
@@ -59,9 +115,11 @@ fn blocks(fragment: Fragment, file: &Source, opening: &Opening) -> Result<Disc> 
 }
 
 pub(super) fn raw(mode: TrackMode, fragment: &Fragment, file: &Source, opening: &Opening) -> Result<Disc> {
-    let (name, first) = (file.name(), probe::headers(fragment).and_then(|headers| headers.start).unwrap_or_default());
+    let name = file.name();
+    let first = probe::headers(fragment).and_then(|headers| headers.start).unwrap_or_default();
     if mode != TrackMode::Audio {
-        let (mode, stride) = (mode.name(), fragment.main().map_or(0, |main| main.stride));
+        let mode = mode.name();
+        let stride = fragment.main().map_or(0, |main| main.stride);
         opening.warn(format!("{name} has no sheet; it is read as {mode} at {stride} bytes a sector from LBA {first}"));
     }
     let is_high_density = first == layout::HIGH_DENSITY_START && fragment.length > volume::MAX_CD_SECTORS - 45_000;
@@ -89,10 +147,15 @@ fn data_length(fragment: &Fragment) -> u32 {
     };
     let record = |at| main.source.read_vec(main.offset_of(at), RAW_SIZE).unwrap_or_default();
     let has_data_from = |at: u32| (at..at.saturating_add(4)).any(|at| probe::has_sync(main, at));
-    let (mut data, mut end) = (0, fragment.length);
+    let mut data = 0;
+    let mut end = fragment.length;
     while end - data > 1 {
         let middle = data.midpoint(end);
-        *if has_data_from(middle) { &mut data } else { &mut end } = middle;
+        if has_data_from(middle) {
+            data = middle;
+        } else {
+            end = middle;
+        }
     }
     let rest = fragment.length - end;
     let is_sound = |eighth| record(end + rest / 8 * eighth).windows(2).any(|pair| pair[0] != pair[1]);

@@ -1,11 +1,11 @@
 //! DiscJuggler: every track with its pregap, then a descriptor, then the descriptor's version and place.
 
 use super::layout::{self, Layout};
-use super::probe::SectorStorage;
+use super::probe::{self, SectorStorage};
 use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::model::cd_text::lead_in;
 use crate::optical::{Disc, Lba, Medium, Track, TrackFlags, TrackMode};
-use crate::source::{Cursor, Opening, Source};
+use crate::source::{Claim, Container, Cursor, Format, Marking, Opening, Probe, Source};
 use crate::{Place, Result};
 
 const VERSION_2: u32 = 0x8000_0004;
@@ -20,12 +20,48 @@ const DVD: u16 = 0x38;
 const TEXT_FIELDS: usize = 18;
 const STRIDES: [u32; 5] = [2048, 2336, 2352, 2368, 2448];
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    let footer = file.peek(file.len().saturating_sub(8), 8)?;
-    let mut footer = Cursor::new(file.path(), &footer, 0);
-    let (Ok(version @ VERSION_2..=VERSION_3_5), Ok(place)) = (footer.u32_le(), footer.u32_le()) else {
-        return Ok(None);
-    };
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "cdi",
+        title: "DiscJuggler CDI",
+        extensions: &["cdi"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "DiscJuggler's footer" },
+        probe: claim,
+    },
+    read,
+};
+
+struct Footer {
+    version: u32,
+    /// The descriptor's offset, or in version 3.5 its distance from the end.
+    place: u32,
+}
+
+impl Footer {
+    const LEN: usize = 8;
+
+    fn of(file: &Source) -> Option<Self> {
+        let bytes = file.peek(file.len().saturating_sub(Self::LEN as u64), Self::LEN).ok()?;
+        let mut fields = Cursor::new(file.path(), &bytes, 0);
+        let version = fields.u32_le().ok().filter(|version| (VERSION_2..=VERSION_3_5).contains(version))?;
+        Some(Self { version, place: fields.u32_le().ok()? })
+    }
+}
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    if Footer::of(probe.file).is_some() {
+        return Some(Claim::Signature);
+    }
+    // A file that has lost its footer still holds sectors. As a bare track it would look sound. DiscJuggler stores the
+    // first pregap, so a file that starts with a volume is not what is left of one.
+    let is_named = FORMAT.container.has_extension(&probe.extension);
+    let storage = is_named.then(|| probe::shape(probe.file)).flatten()?;
+    Claim::Content.when(!probe::starts_with_volume(probe.file, storage))
+}
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
+    let Footer { version, place } = Footer::of(file).ok_or_else(|| FORMAT.container.lacks_mark(file))?;
     let start = if version == VERSION_3_5 { file.len().saturating_sub(place.into()) } else { place.into() };
     if !(8..=MAX_DESCRIPTOR_BYTES).contains(&file.len().saturating_sub(start)) {
         return Err(file.malformed(Place::Offset(start), "the footer points here, where the descriptor cannot be"));
@@ -72,7 +108,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     if let Err(error) = trailer(&mut fields, &mut disc, opening) {
         opening.log(format!("There is no record of the whole disc: {error}"));
     }
-    Ok(Some(disc))
+    Ok(disc)
 }
 
 /// What every record starts with: the marks, the image's name and the medium.

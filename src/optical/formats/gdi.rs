@@ -8,7 +8,7 @@ use super::layout::{HIGH_DENSITY_START, Layout};
 use super::locate::{Locator, Reference};
 use super::probe::SectorStorage;
 use crate::optical::{Disc, Lba, Medium, Track, TrackFlags, TrackMode};
-use crate::source::{Opening, SheetText, Source};
+use crate::source::{Claim, Container, Format, Marking, Opening, Probe, SheetText, Source};
 use crate::{Place, Result};
 
 struct Row {
@@ -20,16 +20,30 @@ struct Row {
     offset: u64,
 }
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    let preview = SheetText::preview(file)?;
-    let mut lines =
-        preview.lines().map(|line| line.split_whitespace().collect::<Vec<_>>()).filter(|words| !words.is_empty());
-    let are_numbers = |words: &[&str]| words.iter().all(|word| word.parse::<u32>().is_ok());
-    if !lines.next().is_some_and(|words| words.len() == 1 && are_numbers(&words))
-        || !lines.next().is_some_and(|words| words.len() > 4 && are_numbers(&words[..4]))
-    {
-        return Ok(None);
-    }
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "gdi",
+        title: "Dreamcast GDI",
+        extensions: &["gdi"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "a count of tracks with their lines after it" },
+        probe: claim,
+    },
+    read,
+};
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    /// A track's number, start, control and sector size come before its file.
+    const LEADING_NUMBERS: usize = 4;
+    let is_number = |word: &str| word.parse::<u32>().is_ok();
+    let mut lines = probe.text().lines().map(str::trim).filter(|line| !line.is_empty());
+    let has_count = is_number(lines.next()?);
+    let mut words = lines.next()?.split_whitespace();
+    let has_numbers = words.by_ref().take(LEADING_NUMBERS).all(is_number);
+    Claim::Content.when(has_count && has_numbers && words.next().is_some())
+}
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let (sheet, rows) = rows(file, opening)?;
     let references: Vec<_> = rows.iter().map(|row| row.file.clone()).collect();
     let paths = Locator::of_text(&sheet, opening).data_files(&references)?;
@@ -52,7 +66,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
         let start = pregaps.restore(&mut layout, row.number, &mut track, row.start, opening);
         layout.put(row.number, track, start)?;
     }
-    layout.finish().map(Some)
+    layout.finish()
 }
 
 pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {

@@ -1,17 +1,19 @@
 //! Finding the files that a sheet names, after they were moved, renamed or re-encoded.
 
-use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use encoding_rs::Encoding;
+
+use super::{bare, sheets};
 use crate::base::paths::name_of;
 use crate::present::text;
-use crate::source::{Opening, SheetText, unwrapped_name};
+use crate::source::{Listing, Opening, SheetText, audio, unwrapped_name};
 use crate::{Error, Place, Result};
 
-pub(super) const SHEET_EXTENSIONS: [&str; 5] = ["ccd", "mds", "cue", "gdi", "toc"];
-const BINARY_EXTENSIONS: [&str; 8] = ["bin", "img", "iso", "mdf", "i00", "cdr", "raw", "dat"];
-const AUDIO_EXTENSIONS: [&str; 12] =
-    ["wav", "flac", "aiff", "aif", "aifc", "ogg", "oga", "mp3", "ape", "wv", "tta", "tak"];
+/// What sheets call their data files, besides the extensions of an ISO. None of these makes a file an image.
+const DATA_FILE_EXTENSIONS: [&str; 4] = ["raw", "i00", "cdr", "dat"];
 
 /// A file as a sheet names it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,12 +44,23 @@ pub(super) struct Locator<'a> {
     opening: &'a Opening,
     /// Spells the names that are not Unicode.
     text: Option<&'a SheetText>,
-    neighbours: OnceCell<Vec<(PathBuf, String)>>,
 }
+
+/// A file beside the sheet.
+#[derive(Clone)]
+struct Neighbour {
+    path: PathBuf,
+    /// Its [`spelling`](Locator::spelling).
+    name: String,
+}
+
+/// The files of a folder whose names are not Unicode, as each code page spells them and sorted by that spelling.
+#[derive(Default)]
+struct LegacyNames(Mutex<HashMap<Option<&'static Encoding>, Arc<[Neighbour]>>>);
 
 impl<'a> Locator<'a> {
     pub fn new(sheet: &'a Path, opening: &'a Opening) -> Self {
-        Self { sheet, opening, text: None, neighbours: OnceCell::new() }
+        Self { sheet, opening, text: None }
     }
 
     pub fn of_text(sheet: &'a SheetText, opening: &'a Opening) -> Self {
@@ -61,12 +74,38 @@ impl<'a> Locator<'a> {
         self.text.map_or_else(|| name.to_string_lossy().into_owned(), |text| text.spelling(name)).to_lowercase()
     }
 
-    /// Each file beside the sheet, with its [`spelling`](Self::spelling).
-    fn neighbours(&self) -> &[(PathBuf, String)] {
-        self.neighbours.get_or_init(|| {
-            let paths = self.opening.neighbours(self.sheet).unwrap_or_default();
-            paths.iter().map(|path| (path.clone(), self.spelling(path))).collect()
-        })
+    fn listing(&self) -> Arc<Listing> {
+        self.opening.neighbours(self.sheet).unwrap_or_default()
+    }
+
+    fn neighbour(&self, path: &Path) -> Neighbour {
+        Neighbour { path: path.to_owned(), name: self.spelling(path) }
+    }
+
+    /// The files beside the sheet whose [`spelling`](Self::spelling) starts with `prefix`.
+    fn neighbours(&self, prefix: &str) -> Vec<Neighbour> {
+        let listing = self.listing();
+        let in_unicode = listing.starting_with(prefix).filter(|path| has_unicode_name(path));
+        let mut found: Vec<_> = in_unicode.map(|path| self.neighbour(path)).collect();
+        let legacy = self.legacy_names(&listing);
+        let from_prefix = &legacy[legacy.partition_point(|file| file.name.as_str() < prefix)..];
+        found.extend(from_prefix.iter().take_while(|file| file.name.starts_with(prefix)).cloned());
+        found.sort_by(|first, second| first.path.cmp(&second.path));
+        found
+    }
+
+    fn legacy_names(&self, listing: &Listing) -> Arc<[Neighbour]> {
+        let index = listing.index(LegacyNames::default);
+        let mut by_code_page = index.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let code_page = self.text.map(|text| text.encoding);
+        by_code_page.entry(code_page).or_insert_with(|| self.spell_legacy_names(listing)).clone()
+    }
+
+    fn spell_legacy_names(&self, listing: &Listing) -> Arc<[Neighbour]> {
+        let legacy = listing.paths().iter().filter(|path| !has_unicode_name(path));
+        let mut spelled: Vec<_> = legacy.map(|path| self.neighbour(path)).collect();
+        spelled.sort_by(|first, second| first.name.cmp(&second.name));
+        spelled.into()
     }
 
     /// Those of the data files that can be found.
@@ -101,7 +140,7 @@ impl<'a> Locator<'a> {
         let wanted = reference.file_name().to_lowercase();
         let found = (is_below.then(|| self.opening.find(&folder.join(below))).flatten())
             .or_else(|| self.opening.find(&folder.join(reference.file_name())))
-            .or_else(|| self.neighbours().iter().find(|(_, name)| *name == wanted).map(|(path, _)| path.clone()));
+            .or_else(|| self.neighbours(&wanted).into_iter().find(|file| file.name == wanted).map(|file| file.path));
         if let Some(path) = &found {
             let is_as_written = |path: &Path| path.to_string_lossy() == folder.join(&written).to_string_lossy();
             if !is_as_written(path) && !is_as_written(&unwrapped_name(path)) {
@@ -117,43 +156,48 @@ impl<'a> Locator<'a> {
     }
 
     /// Files that are not `taken` and could be `reference` re-encoded, or renamed together with the sheet.
-    fn candidates(&self, reference: &Reference, taken: &[Option<PathBuf>]) -> Vec<&Path> {
+    fn candidates(&self, reference: &Reference, taken: &[Option<PathBuf>]) -> Vec<PathBuf> {
         let wanted = reference.file_name().to_lowercase();
-        let (wanted_stem, sheet_stem) = (stem(&wanted), stem(&self.spelling(self.sheet)).to_owned());
-        let is_free = |path: &&Path| !taken.iter().flatten().any(|taken| taken == path);
-        let is_renamed = |name: &str| {
-            let ending = stem(name).strip_prefix(&sheet_stem).unwrap_or_default();
-            ending.contains(|c: char| c.is_ascii_digit()) && wanted_stem.ends_with(ending)
-        };
-        let tiers = [self.data_where(&wanted, |name| stem(name) == wanted_stem), self.data_where(&wanted, is_renamed)];
-        let free = tiers.map(|tier| tier.into_iter().filter(is_free).collect::<Vec<_>>());
-        free.into_iter().find(|tier| !tier.is_empty()).unwrap_or_default()
+        let wanted_stem = stem(&wanted);
+        let is_free = |path: &PathBuf| !taken.iter().flatten().any(|taken| taken == path);
+        let mut found = self.data_where(&wanted, wanted_stem, |name| stem(name) == wanted_stem);
+        found.retain(is_free);
+        if found.is_empty() {
+            let sheet_name = self.spelling(self.sheet);
+            let sheet_stem = stem(&sheet_name);
+            found = self.data_where(&wanted, sheet_stem, |name| is_renamed(stem(name), sheet_stem, wanted_stem));
+            found.retain(is_free);
+        }
+        found
     }
 
     /// A sheet with one file also takes the file of its own name, or the only one of a folder without other sheets.
-    fn candidates_for_only_file(&self, reference: &Reference) -> Vec<&Path> {
-        let (wanted, sheet_name) = (reference.file_name().to_lowercase(), self.spelling(self.sheet));
-        let is_other_sheet =
-            |name: &str| stem(name) != stem(&sheet_name) && SHEET_EXTENSIONS.contains(&extension(name));
-        let has_company = self.neighbours().iter().any(|(_, name)| is_other_sheet(name));
-        let tiers = [
-            self.candidates(reference, &[]),
-            self.data_where(&wanted, |name| stem(name) == stem(&sheet_name) || name == stem(&sheet_name)),
-            self.data_where(&wanted, |name| !has_company && is_audio(name) == is_audio(&wanted)),
-        ];
-        tiers.into_iter().find(|tier| !tier.is_empty()).unwrap_or_default()
+    fn candidates_for_only_file(&self, reference: &Reference) -> Vec<PathBuf> {
+        let wanted = reference.file_name().to_lowercase();
+        let mut found = self.candidates(reference, &[]);
+        if found.is_empty() {
+            let sheet_name = self.spelling(self.sheet);
+            let sheet_stem = stem(&sheet_name);
+            found = self.data_where(&wanted, sheet_stem, |name| stem(name) == sheet_stem || name == sheet_stem);
+        }
+        if found.is_empty() && !sheets::has_other_sheet(&self.listing(), self.sheet) {
+            found = self.data_where(&wanted, "", |name| is_audio(name) == is_audio(&wanted));
+        }
+        found
     }
 
-    /// The data files that `fit`, narrowed to those most like `wanted`: by extension, or else by kind.
-    fn data_where(&self, wanted: &str, fit: impl Fn(&str) -> bool) -> Vec<&Path> {
+    /// The data files that start with `prefix` and `fit`, narrowed to those most like `wanted`: by extension, or else
+    /// by kind.
+    fn data_where(&self, wanted: &str, prefix: &str, fit: impl Fn(&str) -> bool) -> Vec<PathBuf> {
         let likeness = |name: &str| (extension(name) == extension(wanted), is_audio(name) == is_audio(wanted));
-        let fitting: Vec<_> = self.neighbours().iter().filter(|(_, name)| is_data(name) && fit(name)).collect();
-        let best = fitting.iter().map(|(_, name)| likeness(name)).max();
-        fitting.into_iter().filter(|(_, name)| Some(likeness(name)) == best).map(|(path, _)| path.as_path()).collect()
+        let mut fitting = self.neighbours(prefix);
+        fitting.retain(|file| is_data(&file.name) && fit(&file.name));
+        let best = fitting.iter().map(|file| likeness(&file.name)).max();
+        fitting.into_iter().filter(|file| Some(likeness(&file.name)) == best).map(|file| file.path).collect()
     }
 
-    fn stand_in(&self, reference: &Reference, candidates: Vec<&Path>) -> Result<PathBuf> {
-        if let [path] = candidates[..] {
+    fn stand_in(&self, reference: &Reference, candidates: Vec<PathBuf>) -> Result<PathBuf> {
+        if let [path] = &candidates[..] {
             self.warn(reference, path);
             return Ok(path.to_owned());
         }
@@ -166,9 +210,20 @@ impl<'a> Locator<'a> {
     }
 
     fn warn(&self, reference: &Reference, found: &Path) {
-        let (sheet, found) = (name_of(self.sheet), name_of(found));
+        let sheet = name_of(self.sheet);
+        let found = name_of(found);
         self.opening.warn(format!("{sheet} names \"{}\", which is not there; \"{found}\" is used", reference.name));
     }
+}
+
+/// Whether a file has the sheet's stem and then the numbered ending of the wanted file, such as ` (track 2)`.
+fn is_renamed(file_stem: &str, sheet_stem: &str, wanted_stem: &str) -> bool {
+    let ending = file_stem.strip_prefix(sheet_stem).unwrap_or_default();
+    ending.contains(|c: char| c.is_ascii_digit()) && wanted_stem.ends_with(ending)
+}
+
+fn has_unicode_name(path: &Path) -> bool {
+    path.file_name().is_none_or(|name| name.to_str().is_some())
 }
 
 fn stem(name: &str) -> &str {
@@ -180,11 +235,12 @@ fn extension(name: &str) -> &str {
 }
 
 fn is_audio(name: &str) -> bool {
-    AUDIO_EXTENSIONS.contains(&extension(name))
+    audio::EXTENSIONS.contains(&extension(name))
 }
 
 pub(super) fn is_data(name: &str) -> bool {
-    is_audio(name) || BINARY_EXTENSIONS.contains(&extension(name)) || ["cso", "zso"].contains(&extension(name))
+    let extension = extension(name);
+    is_audio(name) || bare::ISO.container.has_extension(extension) || DATA_FILE_EXTENSIONS.contains(&extension)
 }
 
 #[cfg(test)]
@@ -198,7 +254,7 @@ mod tests {
         present.iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
         let references: Vec<_> =
             wanted.iter().map(|name| Reference { name: (*name).into(), place: Place::Line(3) }).collect();
-        let (sheet, opening) = (folder.path().join("New.cue"), Opening::detached());
+        let (sheet, opening) = (folder.path().join("New.cue"), Opening::on_disk());
         let found = Locator::new(&sheet, &opening).data_files(&references).map_err(|error| error.to_string())?;
         assert!(!opening.provenance("").warnings.is_empty(), "a guess went unmentioned");
         Ok(found.iter().map(|path| name_of(path).into_owned()).collect())

@@ -10,7 +10,7 @@ use super::probe::SectorStorage;
 use super::volume;
 use crate::optical::{Disc, Dpm, Lba, Medium, SUBCHANNEL_SIZE, Structure, Track, TrackFlags, TrackMode};
 use crate::present::text;
-use crate::source::{Cursor, Opening, Source, guess_code_page};
+use crate::source::{Container, Cursor, Format, Marking, Opening, Source, guess_code_page};
 use crate::{Place, Result};
 
 const MAGIC: &[u8] = b"MEDIA DESCRIPTOR";
@@ -38,10 +38,19 @@ struct Entry {
     files: Vec<Reference>,
 }
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    if !file.starts_with(MAGIC)? {
-        return Ok(None);
-    }
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "mds",
+        title: "Alcohol MDS",
+        extensions: &["mds"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature MEDIA DESCRIPTOR" },
+        probe: |probe| probe.signature(MAGIC),
+    },
+    read,
+};
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let head = file.read_vec(0, MAX_BYTES as usize)?;
     let whole = Cursor::new(file.path(), &head, 0);
     if whole.at(16).u8()? != 1 {
@@ -75,7 +84,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     if let Some(dpm) = &disc.dpm {
         opening.log(format!("DPM: {}, {} sectors apart", text::counted(dpm.angles.len(), "angle"), dpm.resolution));
     }
-    Ok(Some(disc))
+    Ok(disc)
 }
 
 pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {

@@ -1,4 +1,4 @@
-//! Readers of optical containers. A new format is one file and one row of [`FORMATS`].
+//! Readers of optical containers. A new format is one file and one row of [`SHEETS`] or [`IMAGES`].
 
 mod bare;
 mod ccd;
@@ -23,95 +23,101 @@ mod tests;
 mod toc;
 mod volume;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub(crate) use sheets::claim;
+pub(crate) use sheets::SheetSets;
 
 use super::Disc;
 use crate::base::paths::name_of;
-use crate::source::{Opening, Source};
-use crate::{Error, Place, Result};
+use crate::source::{Container, Format, Opening, Source, TableRow, detect};
+use crate::{Error, Result};
 
-/// The extensions of files that are an image by themselves, and hardly ever anything else.
-pub(crate) const IMAGE_EXTENSIONS: [&str; 9] = ["chd", "nrg", "cdi", "iso", "cso", "zso", "mdf", "scm", "scram"];
-
-struct Format {
-    /// Also the usual extension.
-    name: &'static str,
-    /// What a file of that extension lacks if it is not in this format.
-    mark: &'static str,
-    /// Looks at the content alone, and gives `None` for another format's.
-    read: fn(&Source, &Opening) -> Result<Option<Disc>>,
+/// A format that lays out the sectors of other files.
+struct SheetFormat {
+    format: &'static Format<Disc>,
+    /// Those of a sheet's data files that are there, found without opening them.
+    data_files: fn(&Source, &Opening) -> Result<Vec<PathBuf>>,
+    /// Where sheets share their data, the one that can say most about a disc counts.
+    richness: u8,
 }
 
-/// The formats that describe themselves.
-const FORMATS: [Format; 8] = [
-    Format { name: "chd", mark: "the signature MComprHD", read: chd::read },
-    Format { name: "mds", mark: "the signature MEDIA DESCRIPTOR", read: mds::read },
-    Format { name: "nrg", mark: "Nero's footer", read: nrg::read },
-    Format { name: "cdi", mark: "DiscJuggler's footer", read: cdi::read },
-    Format { name: "ccd", mark: "a [CloneCD] section", read: ccd::read },
-    Format { name: "cue", mark: "TRACK lines", read: cue::read },
-    Format { name: "toc", mark: "cdrdao's TRACK statements", read: toc::read },
-    Format { name: "gdi", mark: "a count of tracks with their lines after it", read: gdi::read },
+static SHEETS: &[SheetFormat] = &[
+    SheetFormat { format: &ccd::FORMAT, data_files: ccd::data_files, richness: 5 },
+    SheetFormat { format: &mds::FORMAT, data_files: mds::data_files, richness: 4 },
+    SheetFormat { format: &cue::FORMAT, data_files: cue::data_files, richness: 3 },
+    SheetFormat { format: &gdi::FORMAT, data_files: gdi::data_files, richness: 2 },
+    SheetFormat { format: &toc::FORMAT, data_files: toc::data_files, richness: 1 },
 ];
 
-/// Opens `path`, or gives `None` if it is not an optical image.
-pub(crate) fn open(opening: &Opening, path: &Path) -> Result<Option<Disc>> {
-    let file = opening.open(path)?;
-    let mut found = read_described(&file, opening)?;
-    if found.is_none() {
-        found = read_through_sheet(path, opening)?;
-    }
-    for read in [scrambled::read, bare::read] {
-        if found.is_none() {
-            found = read(&file, opening)?.map(|(name, disc)| (name, disc, file.clone()));
-        }
-    }
-    let Some((name, mut disc, main_file)) = found else { return Ok(None) };
-    side_files::attach(&mut disc, main_file.path(), opening)?;
-    layout::log(&disc, opening);
-    disc.provenance = opening.provenance(name);
-    Ok(Some(disc))
-}
+/// The formats that hold their sectors themselves.
+static IMAGES: &[&Format<Disc>] = &[
+    &chd::FORMAT,
+    &nrg::FORMAT,
+    &cdi::FORMAT,
+    &scrambled::SCRAM,
+    &scrambled::SCM,
+    &bare::ISO,
+    &bare::RAW,
+    &bare::AUDIO,
+];
 
-/// The format's name, the disc, and the file that side files are named after.
-type Found = (&'static str, Disc, Source);
-
-fn read_described(file: &Source, opening: &Opening) -> Result<Option<Found>> {
-    for format in &FORMATS {
-        if let Some(disc) = (format.read)(file, opening)? {
-            return Ok(Some((format.name, disc, file.clone())));
-        }
-    }
-    let extension = file.extension();
-    if file.is_empty() && (IMAGE_EXTENSIONS.contains(&&*extension) || locate::SHEET_EXTENSIONS.contains(&&*extension)) {
-        return Err(file.malformed(Place::File, "is empty"));
-    }
-    // What is left of a cut-off container would pass for a bare track, and look sound.
-    match FORMATS.iter().find(|format| format.name == extension) {
-        Some(Format { name, mark, .. }) if !(*name == "cdi" && probe::is_cd_i(file)) => {
-            let cause = format!("lacks {mark}, which every .{name} file has; it is cut off, damaged or misnamed");
-            Err(file.malformed(Place::File, cause))
-        }
-        _ => Ok(None),
+impl TableRow for &'static SheetFormat {
+    fn container(self) -> &'static Container {
+        &self.format.container
     }
 }
 
-/// Opens the sheet beside `path` that has it for a data file.
-fn read_through_sheet(path: &Path, opening: &Opening) -> Result<Option<Found>> {
+pub(crate) fn formats() -> impl Iterator<Item = &'static Format<Disc>> + Clone {
+    sheet_formats().chain(IMAGES.iter().copied())
+}
+
+pub(crate) fn sheet_formats() -> impl Iterator<Item = &'static Format<Disc>> + Clone {
+    SHEETS.iter().map(|sheet| sheet.format)
+}
+
+/// Reads a file that `format` has claimed.
+pub(crate) fn read(format: &Format<Disc>, file: &Source, opening: &Opening) -> Result<Disc> {
+    let disc = (format.read)(file, opening)?;
+    Reading { container: format.container.id, disc, main_file: file.clone() }.finish(opening)
+}
+
+/// Opens the sheet beside `path` that has it for a data file, if there is one that can be read.
+pub(crate) fn open_sheet_of(path: &Path, opening: &Opening) -> Result<Option<Disc>> {
     let name = name_of(path);
     for sheet in sheets::naming(path, opening) {
-        let aside = opening.aside();
-        match aside.open(&sheet).and_then(|file| read_described(&file, &aside)) {
-            Ok(found) => {
+        let trial = opening.for_trial();
+        match read_sheet(&sheet, &trial) {
+            Ok(reading) => {
                 opening.warn(format!("{name} is a data file of {}, which is opened instead", name_of(&sheet)));
-                opening.adopt(&aside);
-                return Ok(found);
+                opening.adopt(&trial);
+                return reading.finish(opening).map(Some);
             }
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(error) => opening.warn(format!("{name} is read without the sheet beside it, which fails: {error}")),
         }
     }
     Ok(None)
+}
+
+fn read_sheet(path: &Path, opening: &Opening) -> Result<Reading> {
+    let file = opening.open(path)?;
+    let format = detect(sheet_formats(), &file, opening)?.ok_or_else(|| Error::Unrecognised(path.to_owned()))?.row;
+    Ok(Reading { container: format.container.id, disc: (format.read)(&file, opening)?, main_file: file })
+}
+
+/// A disc as its container gives it, without its side files.
+struct Reading {
+    container: &'static str,
+    disc: Disc,
+    /// The file that side files are named after.
+    main_file: Source,
+}
+
+impl Reading {
+    fn finish(mut self, opening: &Opening) -> Result<Disc> {
+        side_files::attach(&mut self.disc, self.main_file.path(), opening)?;
+        layout::log(&self.disc, opening);
+        self.disc.provenance = opening.provenance(self.container);
+        Ok(self.disc)
+    }
 }

@@ -1,12 +1,12 @@
 //! Nero: the sectors, then chunks that describe them, then the offset of the first chunk.
 
 use super::layout::{self, Layout};
-use super::probe::SectorStorage;
+use super::probe::{self, SectorStorage};
 use super::volume;
 use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::model::cd_text::lead_in;
 use crate::optical::{Disc, Fragment, Lba, Medium, Msf, Track, TrackFlags, TrackMode};
-use crate::source::{Cursor, Opening, Source};
+use crate::source::{Claim, Container, Cursor, Format, Marking, Opening, Probe, Source};
 use crate::{Place, Result};
 
 const FOOTER_LEN: u64 = 12;
@@ -47,8 +47,30 @@ struct Cue {
     lba: Lba,
 }
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    let Some(start) = first_chunk(file)? else { return Ok(None) };
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "nrg",
+        title: "Nero NRG",
+        extensions: &["nrg"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "Nero's footer" },
+        probe: claim,
+    },
+    read,
+};
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    if let Ok(Some(_)) = first_chunk(probe.file) {
+        return Some(Claim::Signature);
+    }
+    // A file that has lost its footer still holds sectors. As a bare track it would look sound.
+    let is_named = FORMAT.container.has_extension(&probe.extension);
+    let storage = is_named.then(|| probe::shape(probe.file)).flatten()?;
+    Claim::Content.when(!probe::is_whole_volume(probe.file, storage))
+}
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
+    let start = first_chunk(file)?.ok_or_else(|| FORMAT.container.lacks_mark(file))?;
     if !(1..=MAX_CHUNK_BYTES).contains(&file.len().saturating_sub(start)) {
         return Err(file.malformed(Place::Offset(start), "the footer points here, where the chunks cannot be"));
     }
@@ -72,7 +94,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
     if let Some((_, packs)) = named(&[b"CDTX"]).next() {
         lead_in::apply(&lead_in::checked_packs(packs.rest(), opening), &mut disc, opening);
     }
-    Ok(Some(disc))
+    Ok(disc)
 }
 
 fn first_chunk(file: &Source) -> Result<Option<u64>> {

@@ -14,6 +14,9 @@ use crate::source::Source;
 /// Reaches past the volume descriptor, since some discs leave the sixteen sectors before it blank.
 const SAMPLED: u32 = 24;
 const DESCRIPTOR_SECTOR: u64 = 16;
+const PRIMARY_DESCRIPTOR: &[u8] = b"\x01CD001";
+const VOLUME_SIZE_AT: usize = 80;
+const SUBHEADER_LEN: u64 = 8;
 const MODE_2_SIZE: u16 = 2336;
 /// Raw sectors alone, and with Q, subchannel, C2 flags, or both.
 const RAW_STRIDES: [usize; 5] =
@@ -71,6 +74,12 @@ impl SectorStorage {
             _ => return None,
         };
         Self::of_stride(mode, size.parse().ok()?)
+    }
+
+    /// The bytes of each record before its user data.
+    fn user_data_offset(self) -> u64 {
+        let header = if usize::from(self.size) == RAW_SIZE { BODY.start as u64 } else { 0 };
+        if self.mode == TrackMode::Mode2 { header + SUBHEADER_LEN } else { header }
     }
 
     /// `length` records from `offset` on, with whatever follows the main channel in each.
@@ -190,14 +199,25 @@ pub(super) fn shape(file: &Source) -> Option<SectorStorage> {
     raw.or_else(|| has_file_system(file, BLOCK_SIZE as u64, 0).then_some(SectorStorage::BLOCKS)).or_else(|| {
         let stream = Stream::new(file.clone(), 0, mode_2.stride);
         let mut records = samples(&stream, MODE_2_SIZE.into(), count(mode_2.stride));
-        (has_file_system(file, MODE_2_SIZE.into(), 8) || records.any(|(_, record)| is_sound_xa(&record)))
+        (has_file_system(file, MODE_2_SIZE.into(), SUBHEADER_LEN) || records.any(|(_, record)| is_sound_xa(&record)))
             .then_some(mode_2)
     })
 }
 
-/// Philips's CD-i shares its extension with DiscJuggler.
-pub(super) fn is_cd_i(file: &Source) -> bool {
-    file.read_vec(DESCRIPTOR_SECTOR * RAW_SIZE as u64 + 25, 5).is_ok_and(|name| name == b"CD-I ")
+/// Whether a file system is where it would be if the file started at LBA 0.
+pub(super) fn starts_with_volume(file: &Source, storage: SectorStorage) -> bool {
+    has_file_system(file, storage.stride.into(), storage.user_data_offset())
+}
+
+/// Whether the file starts with a volume, ends between two sectors, and is as long as an ISO 9660 volume says.
+pub(super) fn is_whole_volume(file: &Source, storage: SectorStorage) -> bool {
+    let stride = u64::from(storage.stride);
+    let descriptor_at = DESCRIPTOR_SECTOR * stride + storage.user_data_offset();
+    let descriptor = file.peek(descriptor_at, BLOCK_SIZE).unwrap_or_default();
+    let size_field = descriptor.get(VOLUME_SIZE_AT..).filter(|_| descriptor.starts_with(PRIMARY_DESCRIPTOR));
+    let stated_sectors = size_field.and_then(<[u8]>::first_chunk).map_or(0, |size| u32::from_le_bytes(*size));
+    let is_long_enough = u64::from(stated_sectors) <= file.len() / stride;
+    starts_with_volume(file, storage) && file.len().is_multiple_of(stride) && is_long_enough
 }
 
 /// `skip` is the bytes of each record before its user data.

@@ -14,12 +14,14 @@ use crate::optical::model::parts::{DUMPER_FILL, SYNC};
 use crate::optical::{
     C2_SIZE, Coding, Disc, Lba, Medium, Msf, RAW_SIZE, Span, Stream, Track, TrackFlags, TrackMode, codes,
 };
-use crate::source::{Backing, Opening, Source};
+use crate::source::{Backing, Claim, Container, Format, Marking, Opening, Probe, Source};
 use crate::{Place, Result};
 
 /// The address at which redumper's files start.
 pub(super) const REDUMPER_START: Lba = Lba(-45_150);
 const SECTOR: i64 = RAW_SIZE as i64;
+/// The offset of LBA 0 in such a file, before the write offset.
+const REDUMPER_ORIGIN: i64 = -(REDUMPER_START.0 as i64) * SECTOR;
 const SAMPLE: i64 = 4;
 /// Headers that lie further from their place are wrong, and show no offset.
 const MAX_OFFSET: i64 = 150 * SECTOR;
@@ -50,24 +52,65 @@ struct Entry {
     start: Lba,
 }
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<(&'static str, Disc)>> {
+pub(super) static SCM: Format<Disc> = Format {
+    container: Container {
+        id: "scm",
+        title: "DiscImageCreator SCM",
+        extensions: &["scm"],
+        vague_extensions: &[],
+        marking: Marking::Optional { guess: "is read as scrambled sectors" },
+        probe: claim_scm,
+    },
+    read: read_scm,
+};
+
+pub(super) static SCRAM: Format<Disc> = Format {
+    container: Container {
+        id: "scram",
+        title: "redumper SCRAM",
+        extensions: &["scram"],
+        vague_extensions: &[],
+        marking: Marking::Optional { guess: "is read as redumper's by its name" },
+        probe: claim_scram,
+    },
+    read: redumper,
+};
+
+fn search_length(format: &Format<Disc>, extension: &str) -> usize {
+    if format.container.has_extension(extension) { LONG_SEARCH } else { SHORT_SEARCH }
+}
+
+/// Whether the file is named as `format`, and has a file of one of these extensions beside it.
+fn has_companion(format: &Format<Disc>, probe: &Probe, extensions: &[&str]) -> bool {
+    let is_there =
+        |extension: &&str| matches!(probe.opening.for_trial().side_file(probe.file.path(), extension), Ok(Some(_)));
+    format.container.has_extension(&probe.extension) && extensions.iter().any(is_there)
+}
+
+fn claim_scm(probe: &Probe) -> Option<Claim> {
+    let has_syncs = matches!(align(probe.file, 0, search_length(&SCM, &probe.extension)), Ok(Some(_)));
+    // The dump of an audio disc has no syncs.
+    Claim::Content.when(has_syncs || has_companion(&SCM, probe, &["ccd"]))
+}
+
+fn claim_scram(probe: &Probe) -> Option<Claim> {
+    let found = align(probe.file, REDUMPER_ORIGIN.unsigned_abs(), search_length(&SCRAM, &probe.extension));
+    let has_syncs = matches!(found, Ok(Some(found)) if (found.origin - REDUMPER_ORIGIN).abs() < MAX_OFFSET);
+    let is_named = SCRAM.container.has_extension(&probe.extension);
+    Claim::Content.when(has_syncs || has_companion(&SCRAM, probe, &["fulltoc", "toc"])).or(Claim::Name.when(is_named))
+}
+
+fn read_scm(file: &Source, opening: &Opening) -> Result<Disc> {
     let extension = file.extension();
-    let disc = match extension.as_str() {
-        "scram" => return redumper(file, opening).map(|disc| Some(("scram", disc))),
-        "scm" => {
-            let alignment = align(file, 0, LONG_SEARCH)?;
-            match opening.side_file(file.path(), "ccd")? {
-                Some(sheet) => {
-                    let origin = alignment.map_or(0, |found| noted_origin(found, 0, opening));
-                    let (image, skipped) = reaching_back(file, origin);
-                    Some(ccd::read_scrambled(&sheet, &image, skipped, opening)?)
-                }
-                None => alignment.map(|found| without_toc(file, found, 0, opening)).transpose()?,
-            }
-        }
-        _ => align(file, 0, SHORT_SEARCH)?.map(|found| without_toc(file, found, 0, opening)).transpose()?,
-    };
-    Ok(disc.map(|disc| ("scm", disc)))
+    let alignment = align(file, 0, search_length(&SCM, &extension))?;
+    if SCM.container.has_extension(&extension)
+        && let Some(sheet) = opening.side_file(file.path(), "ccd")?
+    {
+        let origin = alignment.map_or(0, |found| noted_origin(found, 0, opening));
+        let (image, skipped) = reaching_back(file, origin);
+        return ccd::read_scrambled(&sheet, &image, skipped, opening);
+    }
+    without_toc(file, alignment.ok_or_else(|| SCM.container.lacks_mark(file))?, 0, opening)
 }
 
 /// Looks through so many sectors from `offset` on for two scrambled headers in a row.
@@ -122,7 +165,7 @@ fn without_toc(file: &Source, found: Alignment, nominal: i64, opening: &Opening)
 }
 
 fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
-    let nominal = -i64::from(REDUMPER_START.0) * SECTOR;
+    let nominal = REDUMPER_ORIGIN;
     let near = |lba: Lba| align(file, (nominal + i64::from(lba.0) * SECTOR).max(0).unsigned_abs(), LONG_SEARCH);
     let Some(mut entries) = table_of_contents(file, opening)? else {
         let cause = "has no data sectors at LBA 0, and no .fulltoc or .toc beside it to say where its tracks are";

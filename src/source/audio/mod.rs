@@ -3,13 +3,18 @@
 mod decoded;
 mod wave;
 
-use super::{Opening, Source};
+use super::{Opening, Probe, Source};
 use crate::{Place, Result};
 
 /// The bytes of one sample of both channels.
 pub(super) const FRAME: usize = 4;
 pub(super) const RATE: u32 = 44_100;
 
+const SIGNATURE_BYTES: usize = 12;
+
+/// Of the audio files that sheets name, whether they are read or not.
+pub(crate) const EXTENSIONS: &[&str] =
+    &["wav", "flac", "aiff", "aif", "aifc", "ogg", "oga", "mp3", "ape", "wv", "tta", "tak"];
 /// Formats that turn up beside cue sheets and have no decoder here.
 const UNREAD: [(&[u8], &str); 4] =
     [(b"MAC ", "Monkey's Audio"), (b"wvpk", "WavPack"), (b"TTA1", "True Audio"), (b"tBaK", "TAK")];
@@ -22,28 +27,51 @@ pub(crate) struct Audio {
     pub len: u64,
 }
 
+/// How an audio file holds its samples.
+enum Coding {
+    Wave,
+    Decoded,
+    /// With the name of the format.
+    Unread(&'static str),
+}
+
+impl Coding {
+    fn of(start: &[u8], extension: &str) -> Option<Self> {
+        let has = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
+        if let Some((_, name)) = UNREAD.iter().find(|(magic, _)| has(0, magic)) {
+            return Some(Self::Unread(name));
+        }
+        if has(4, b"ftyp") {
+            return Some(Self::Unread("MP4"));
+        }
+        if has(0, b"RIFF") && has(8, b"WAVE") {
+            return Some(Self::Wave);
+        }
+        let has_id3_tag = has(0, b"ID3") && matches!(start.get(3..5), Some([2..=4, 0]));
+        // An MP3 file has no signature that samples could not have too.
+        let is_mp3 = has_id3_tag || extension == "mp3";
+        let is_aiff = has(0, b"FORM") && has(8, b"AIF");
+        (is_mp3 || is_aiff || has(0, b"fLaC") || has(0, b"OggS")).then_some(Self::Decoded)
+    }
+}
+
 impl Audio {
+    /// Whether the file is in an audio format, even one that is not read.
+    pub fn recognises(probe: &Probe) -> bool {
+        Coding::of(&probe.head, &probe.extension).is_some()
+    }
+
     /// Reads an audio file by its content. Anything else, such as headerless samples, gives `None`.
     pub fn open(file: &Source, opening: &Opening) -> Result<Option<Self>> {
-        let start = file.peek(0, 12)?;
-        let has = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
-        if let Some((_, name)) =
-            UNREAD.iter().find(|(magic, _)| has(0, magic)).or(has(4, b"ftyp").then_some(&(b"", "MP4")))
-        {
-            return Err(
-                file.malformed(Place::File, format!("is {name} audio, which is not read; convert it to FLAC or WAV"))
-            );
+        match Coding::of(&file.peek(0, SIGNATURE_BYTES)?, &file.extension()) {
+            None => Ok(None),
+            Some(Coding::Unread(name)) => {
+                let cause = format!("is {name} audio, which is not read; convert it to FLAC or WAV");
+                Err(file.malformed(Place::File, cause))
+            }
+            Some(Coding::Wave) if let Some(audio) = wave::in_place(file)? => Ok(Some(audio)),
+            Some(Coding::Wave | Coding::Decoded) => decoded::open(file, opening).map(Some),
         }
-        let is_wave = has(0, b"RIFF") && has(8, b"WAVE");
-        if is_wave && let Some(audio) = wave::in_place(file)? {
-            return Ok(Some(audio));
-        }
-        // An MP3 file has no signature that samples could not have too.
-        let is_mp3 = file.extension() == "mp3" || (has(0, b"ID3") && matches!(start.get(3..5), Some([2..=4, 0])));
-        if is_wave || is_mp3 || has(0, b"fLaC") || has(0, b"OggS") || (has(0, b"FORM") && has(8, b"AIF")) {
-            return decoded::open(file, opening).map(Some);
-        }
-        Ok(None)
     }
 }
 
@@ -58,7 +86,7 @@ mod tests {
     }
 
     fn open(bytes: Vec<u8>) -> Result<Option<Audio>> {
-        Audio::open(&Source::from_bytes("a", bytes), &Opening::detached())
+        Audio::open(&Source::from_bytes("a", bytes), &Opening::on_disk())
     }
 
     #[test]

@@ -12,7 +12,7 @@ use super::probe::{self, SectorStorage};
 use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::model::cd_text::lead_in::{self, Pack};
 use crate::optical::{Coding, Disc, Fragment, Lba, Medium, Msf, RAW_SIZE, Span, Track, TrackFlags, TrackMode};
-use crate::source::{Opening, SheetText, Source};
+use crate::source::{Claim, Container, Format, Marking, Opening, SheetText, Source};
 use crate::{Place, Result};
 
 const FIRST_TRACK_POINT: i32 = 0xA0;
@@ -51,17 +51,26 @@ struct TocSession<'a> {
     tracks: Vec<Entry<'a>>,
 }
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    if !SheetText::preview(file)?.contains("[CLONECD]") {
-        return Ok(None);
-    }
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "ccd",
+        title: "CloneCD CCD",
+        extensions: &["ccd"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "a [CloneCD] section" },
+        probe: |probe| Claim::Content.when(probe.text().contains("[CLONECD]")),
+    },
+    read,
+};
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let sheet = SheetText::read(file, opening)?;
     let image = Locator::new(file.path(), opening).data_files(&[Reference::beside(file.path(), "*.img")])?;
-    lay_out(&sheet, &opening.open(&image[0])?, 0, Coding::Plain, opening).map(Some)
+    lay_out(&sheet, &opening.open(&image[0])?, 0, Coding::Plain, opening)
 }
 
-pub(super) fn data_files(file: &Source, opening: &Opening) -> Vec<PathBuf> {
-    Locator::new(file.path(), opening).present(&[Reference::beside(file.path(), "*.img")])
+pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
+    Ok(Locator::new(file.path(), opening).present(&[Reference::beside(file.path(), "*.img")]))
 }
 
 /// Reads a raw dump, from `offset` on, by the table of contents in `file`.

@@ -1,6 +1,7 @@
 //! The bytes inside a CHD file, decoded on as many threads as ask for them.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use chd::Chd;
@@ -83,14 +84,31 @@ fn broken(file: &Source, part: &str, cause: &str) -> Error {
     file.malformed(Place::File, format!("the CHD {part} is damaged or cut off: {cause}"))
 }
 
-fn find_parent(lineage: &[Source], child: &Header, opening: &Opening) -> Result<Source> {
-    // A child that changes nothing has the SHA-1 of its parent.
-    let (file, is_new) = (&lineage[0], |path: &Path| lineage.iter().all(|known| known.path() != path));
-    for path in opening.neighbours(file.path())?.iter().filter(|path| extension_of(path) == "chd" && is_new(path)) {
-        let header = opening.glance(path).and_then(|candidate| read_header(&candidate));
-        if header.is_ok_and(|header| header.sha1() == child.parent_sha1()) {
-            return opening.open(path);
+/// The CHD files of a folder.
+struct ChdsBySha1(HashMap<[u8; 20], Vec<PathBuf>>);
+
+impl ChdsBySha1 {
+    fn of(paths: &[PathBuf], opening: &Opening) -> Self {
+        let mut by_sha1 = HashMap::<_, Vec<_>>::new();
+        for path in paths.iter().filter(|path| super::FORMAT.container.has_extension(&extension_of(path))) {
+            let header = opening.open_unrecorded(path).and_then(|file| read_header(&file));
+            if let Some(sha1) = header.ok().and_then(|header| header.sha1()) {
+                by_sha1.entry(sha1).or_default().push(path.clone());
+            }
         }
+        Self(by_sha1)
+    }
+}
+
+fn find_parent(lineage: &[Source], child: &Header, opening: &Opening) -> Result<Source> {
+    let file = &lineage[0];
+    let neighbours = opening.neighbours(file.path())?;
+    let index = neighbours.index(|| ChdsBySha1::of(neighbours.paths(), opening));
+    let candidates = child.parent_sha1().and_then(|sha1| index.0.get(&sha1));
+    // A child that changes nothing has the SHA-1 of its parent.
+    let is_new = |path: &&PathBuf| lineage.iter().all(|known| known.path() != *path);
+    if let Some(path) = candidates.into_iter().flatten().find(is_new) {
+        return opening.open(path);
     }
     let sha1 = text::hex(&child.parent_sha1().unwrap_or_default()).replace(' ', "").to_lowercase();
     Err(file.malformed(Place::File, format!("holds only changes to the CHD with SHA-1 {sha1}; put that one beside it")))

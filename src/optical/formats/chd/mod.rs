@@ -14,7 +14,7 @@ use crate::optical::{
     Track, TrackMode,
 };
 use crate::present::text;
-use crate::source::{Opening, Source};
+use crate::source::{Container, Format, Marking, Opening, Source};
 use crate::{Place, Result};
 
 const MAGIC: &[u8] = b"MComprHD";
@@ -22,10 +22,19 @@ const FRAME_SIZE: u32 = (RAW_SIZE + SUBCHANNEL_SIZE) as u32;
 /// Some drives deliver the subchannel up to this many sectors late.
 const Q_LEAD: u32 = 2;
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    if !file.starts_with(MAGIC)? {
-        return Ok(None);
-    }
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "chd",
+        title: "CHD",
+        extensions: &["chd"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "the signature MComprHD" },
+        probe: |probe| probe.signature(MAGIC),
+    },
+    read,
+};
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let header = hunks::read_header(file)?;
     let (version, hunks) = (header.version() as u32, text::counted(header.hunk_count(), "hunk"));
     opening.log(format!("CHD version {version}: {hunks} of {} bytes", text::grouped(header.hunk_size())));
@@ -40,7 +49,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
             return Err(file.malformed(Place::File, "holds a hard disk or a LaserDisc, and no CD, GD-ROM or DVD"));
         }
     };
-    Ok(Some(volume::with_medium(disc, opening)))
+    Ok(volume::with_medium(disc, opening))
 }
 
 /// `least` is the medium unless the size asks for more.

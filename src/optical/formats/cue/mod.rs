@@ -15,18 +15,33 @@ use super::locate::Locator;
 use super::probe::{self, SectorStorage};
 use super::{side_files, volume};
 use crate::optical::{Coding, Disc, Fragment, Medium, Track, TrackMode};
-use crate::source::{Opening, SheetText, Source};
+use crate::source::{Claim, Container, Format, Marking, Opening, Probe, SheetText, Source};
 use crate::{Place, Result};
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
-    let is_track = |line: &str| {
-        let mut words = line.split_whitespace();
-        words.next() == Some("TRACK")
-            && words.next().is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit()))
-    };
-    if !SheetText::preview(file)?.lines().any(is_track) {
-        return Ok(None);
-    }
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "cue",
+        title: "CUE sheet",
+        extensions: &["cue"],
+        vague_extensions: &[],
+        marking: Marking::Required { mark: "TRACK lines" },
+        probe: claim,
+    },
+    read,
+};
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    // A text on a floppy can have a line that starts with TRACK and a number.
+    let is_likely = FORMAT.container.has_extension(&probe.extension) || probe.text().contains("INDEX");
+    Claim::Content.when(is_likely && probe.text().lines().any(is_track_line))
+}
+
+fn is_track_line(line: &str) -> bool {
+    let mut words = line.split_whitespace();
+    words.next() == Some("TRACK") && words.next().is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let text = SheetText::read(file, opening)?;
     let (mut sheet, locator) = (syntax::parse(&text, opening)?, Locator::of_text(&text, opening));
     let references: Vec<_> = sheet.files.iter().map(|file| file.reference.clone()).collect();
@@ -46,7 +61,7 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
             None => opening.warn(format!("The CD-TEXT file \"{}\" is missing", reference.name)),
         }
     }
-    Ok(Some(disc))
+    Ok(disc)
 }
 
 pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {

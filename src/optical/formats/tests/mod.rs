@@ -13,7 +13,10 @@ use crate::{Error, Image, Progress, Result};
 
 fn try_open(files: Files) -> Result<Disc> {
     let (opening, main) = Opening::in_memory(files)?;
-    super::open(&opening, &main)?.ok_or(Error::Unrecognised(main))
+    match crate::image::open_file(&opening, &main)? {
+        Some(Image::Disc(disc)) => Ok(disc),
+        _ => Err(Error::Unrecognised(main)),
+    }
 }
 
 fn open(files: Files) -> Disc {

@@ -17,7 +17,7 @@ use super::locate::{Locator, Reference};
 use super::probe::SectorStorage;
 use super::volume;
 use crate::optical::{Disc, Medium, SUBCHANNEL_SIZE, Session, SessionType, Track, TrackFlags, TrackMode};
-use crate::source::{Opening, SheetText, Source};
+use crate::source::{Claim, Container, Format, Marking, Opening, Probe, SheetText, Source};
 use crate::{Place, Result};
 
 const MAX_PIECES: usize = 2000;
@@ -67,9 +67,26 @@ enum Start {
     AfterPieces(usize),
 }
 
-pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
+pub(super) static FORMAT: Format<Disc> = Format {
+    container: Container {
+        id: "toc",
+        title: "cdrdao TOC",
+        extensions: &[],
+        vague_extensions: &["toc"],
+        marking: Marking::Required { mark: "cdrdao's TRACK statements" },
+        probe: claim,
+    },
+    read,
+};
+
+fn claim(probe: &Probe) -> Option<Claim> {
+    let is_named = FORMAT.container.has_extension(&probe.extension);
+    Claim::Content.when(is_toc(probe.text())).or(Claim::Name.when(is_named))
+}
+
+fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     if !is_toc(&SheetText::preview(file)?) {
-        return Ok(None);
+        return Err(FORMAT.container.lacks_mark(file));
     }
     let text = SheetText::read(file, opening)?;
     let sheet = parse(&text, opening)?;
@@ -90,10 +107,10 @@ pub(super) fn read(file: &Source, opening: &Opening) -> Result<Option<Disc>> {
         };
         layout.append(number, Track { pregap, fragments, ..entry.track })?;
     }
-    Ok(Some(volume::with_medium(layout.finish()?, opening)))
+    Ok(volume::with_medium(layout.finish()?, opening))
 }
 
-pub(super) fn is_toc(preview: &str) -> bool {
+fn is_toc(preview: &str) -> bool {
     preview.lines().any(|line| {
         let words: Vec<_> = line.split("//").next().unwrap_or_default().split_whitespace().collect();
         words.windows(2).any(|pair| pair[0] == "TRACK" && (pair[1] == "AUDIO" || pair[1].starts_with("MODE")))
