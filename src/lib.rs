@@ -45,6 +45,8 @@ mod present;
 
 mod source;
 
+mod volume;
+
 mod dat;
 
 pub mod floppy;

@@ -31,9 +31,12 @@ pub(super) struct Arguments {
     /// The sectors to write, both ends included
     #[arg(long, group = "part", num_args = 2, value_names = ["FIRST", "LAST"], allow_negative_numbers = true)]
     sectors: Vec<i32>,
-    /// The file or folder of the disc to extract; / is all of them
+    /// The file or folder to extract; / is all of them
     #[arg(long, group = "part", conflicts_with = "form", value_name = "PATH")]
     file: Option<String>,
+    /// The volume that holds it, from 1, where there are several
+    #[arg(long, requires = "file", value_name = "N")]
+    volume: Option<NonZeroUsize>,
     /// What to write of each sector
     #[arg(long = "as", value_enum, value_name = "FORM", default_value_t = Form::Raw)]
     form: Form,
@@ -65,7 +68,8 @@ enum Form {
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     if let Some(path) = &arguments.file {
-        return super::files::extract(&image, path, &arguments.force.destination(&arguments.output), console);
+        let destination = arguments.force.destination(&arguments.output);
+        return super::files::extract(&image, arguments.volume, path, &destination, console);
     }
     match image {
         Image::Disc(disc) => export_sectors(&disc, &arguments, console),

@@ -1,21 +1,28 @@
-//! `files`: the files on a disc, and `export --file`, which extracts them.
+//! `files`: the files on an image, and `export --file`, which extracts them.
 
+use std::fmt;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use serde_json::json;
+use serde::{Serialize, Serializer};
+use serde_json::Value;
 
 use super::{Console, Status};
-use crate::optical::{Disc, EntryId, EntryKind, FileSystem};
 use crate::present::text::{counted, grouped, printable, size};
+use crate::volume::{Contents, EntryId, EntryKind, SectorPlace, Volume};
 use crate::{Destination, Error, Image, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The image
     image: PathBuf,
-    /// The folder to list; the whole disc by default
+    /// The folder to list; everything by default
     #[arg(value_name = "PATH", default_value = "/", hide_default_value = true)]
     folder: String,
+    /// The volume to list, from 1, where there are several
+    #[arg(long, value_name = "N")]
+    volume: Option<NonZeroUsize>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -23,58 +30,144 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
-    let (files, top) = look_up(image.disc_for("listing files")?, &arguments.folder, console)?;
-    let ids = || files.walk(top).filter(|id| *id != FileSystem::ROOT);
+    let chosen = Chosen::look_up(&image, arguments.volume, &arguments.folder, console)?;
     if arguments.json {
-        let of_kind = |kind| {
-            let row = |id| {
-                let entry = files.entry(id);
-                let modified = entry.modified().map(|time| time.to_string());
-                json!({ "path": files.path(id), "size": entry.size(), "lba": entry.lba(), "modified": modified })
-            };
-            ids().filter(|id| files.entry(*id).kind() == kind).map(row).collect::<Vec<_>>()
-        };
-        let [plain, folders, links] = [EntryKind::File, EntryKind::Folder, EntryKind::Link].map(of_kind);
-        let volume = json!({ "format": files.format(), "label": files.label(), "warnings": files.warnings() });
-        let listing = json!({ "volume": volume, "files": plain, "folders": folders, "links": links });
-        console.print_json(&image.json_with(listing))?;
+        console.print_json(&chosen.json(&image))?;
     } else {
-        let rows: String = ids().map(|id| row(&files, id)).collect();
-        let (count, bytes) = files.total(top);
-        let (label, total) = (printable(files.label()), format!("{}, {}", counted(count, "file"), size(bytes)));
-        let heading = format!("{:>8}  {:>13}  {:19}  Path", "LBA", "Size", "Modified");
-        console.print(format_args!("{heading}\n{rows}Volume \"{label}\", {}: {total}\n", files.format()))?;
+        console.print(&chosen)?;
     }
-    Ok(Status::flawed_if(!files.warnings().is_empty()))
+    Ok(Status::flawed_if(!chosen.volume.warnings.is_empty()))
 }
 
-fn row(files: &FileSystem, id: EntryId) -> String {
-    let entry = files.entry(id);
-    let bytes = match entry.kind() {
-        EntryKind::File => grouped(entry.size()),
-        EntryKind::Folder => String::new(),
-        EntryKind::Link => "link".to_owned(),
-    };
-    let lba = entry.lba().map_or_else(String::new, |lba| lba.to_string());
-    let modified = entry.modified().map_or_else(String::new, |time| time.to_string());
-    format!("{lba:>8}  {bytes:>13}  {modified:19}  {}\n", printable(&files.path(id)))
+pub(super) fn extract(
+    image: &Image,
+    volume: Option<NonZeroUsize>,
+    path: &str,
+    destination: &Destination,
+    console: &Console,
+) -> Result<Status> {
+    let Chosen { contents, volume, top } = Chosen::look_up(image, volume, path, console)?;
+    let extraction = contents.extract(&volume, top, destination, &console.progress)?;
+    console.wrote(destination.path(), &extraction)?;
+    for warning in extraction.warnings() {
+        console.warn(image.path(), warning);
+    }
+    let may_lack_files = volume.entry(top).kind() == EntryKind::Folder && !volume.warnings.is_empty();
+    Ok(Status::flawed_if(extraction.is_flawed() || may_lack_files))
 }
 
-pub(super) fn extract(image: &Image, path: &str, destination: &Destination, console: &Console) -> Result<Status> {
-    let disc = image.disc_for("extracting files")?;
-    let (files, id) = look_up(disc, path, console)?;
-    let extracted = files.extract(disc, id, destination, &console.progress)?;
-    console.wrote(destination.path(), &extracted)?;
-    extracted.warnings().iter().for_each(|warning| console.warn(disc.path(), warning));
-    let may_lack_files = files.entry(id).kind() == EntryKind::Folder && !files.warnings().is_empty();
-    Ok(Status::flawed_if(extracted.is_flawed() || may_lack_files))
+/// A file, or a folder with all that is under it.
+struct Chosen {
+    contents: Arc<Contents>,
+    volume: Arc<Volume>,
+    top: EntryId,
 }
 
-fn look_up(disc: &Disc, path: &str, console: &Console) -> Result<(FileSystem, EntryId)> {
-    let refuse = |cause: String| Error::refused(disc.path(), cause);
-    let files = FileSystem::read(disc).ok_or_else(|| refuse("has no ISO 9660 or UDF volume, so no files".into()))?;
-    files.warnings().iter().for_each(|warning| console.warn(disc.path(), warning));
-    let id =
-        files.find(path).ok_or_else(|| refuse(format!("has no file {path}; `sectorscope files` lists its files")))?;
-    Ok((files, id))
+impl Chosen {
+    fn look_up(image: &Image, number: Option<NonZeroUsize>, path: &str, console: &Console) -> Result<Self> {
+        let contents = image.contents(&console.progress)?;
+        let volume = contents.choose(number)?.clone();
+        for warning in &volume.warnings {
+            console.warn(image.path(), warning);
+        }
+        let absent =
+            || Error::refused(image.path(), format!("has no file {path}; `sectorscope files` lists its files"));
+        let top = volume.find(path).ok_or_else(absent)?;
+        Ok(Self { contents, volume, top })
+    }
+
+    fn ids(&self) -> impl Iterator<Item = EntryId> {
+        self.volume.walk(self.top).filter(|id| *id != Volume::ROOT)
+    }
+
+    fn first_sector(&self, id: EntryId) -> Option<SectorPlace> {
+        self.contents.device().sector_at(self.volume.entry(id).start()?)
+    }
+
+    fn write_row(&self, f: &mut fmt::Formatter<'_>, id: EntryId) -> fmt::Result {
+        let entry = self.volume.entry(id);
+        let bytes = match entry.kind() {
+            EntryKind::File => grouped(entry.size()),
+            EntryKind::Folder => String::new(),
+            EntryKind::Link => "link".to_owned(),
+        };
+        let address = self.first_sector(id).map(|sector| sector.address).unwrap_or_default();
+        let modified = entry.modified().map(|time| time.to_string()).unwrap_or_default();
+        writeln!(f, "{address:>8}  {bytes:>13}  {modified:19}  {}", printable(&self.volume.path(id)))
+    }
+
+    fn json(&self, image: &Image) -> JsonListing<'_> {
+        JsonListing {
+            image: image.json_with(Value::Null),
+            volume: self.contents.volume_json(&self.volume),
+            files: JsonRows(self, EntryKind::File),
+            folders: JsonRows(self, EntryKind::Folder),
+            links: JsonRows(self, EntryKind::Link),
+            volumes: self.contents.volumes().iter().map(|volume| self.contents.volume_json(volume)).collect(),
+        }
+    }
+}
+
+impl fmt::Display for Chosen {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let address = self.contents.device().address_heading();
+        writeln!(f, "{address:>8}  {:>13}  {:19}  Path", "Size", "Modified")?;
+        for id in self.ids() {
+            self.write_row(f, id)?;
+        }
+        let (count, bytes) = self.volume.total(self.top);
+        let label = printable(&self.volume.label);
+        writeln!(f, "Volume \"{label}\", {}: {}, {}", self.volume.format, counted(count, "file"), size(bytes))?;
+        if let volumes @ [_, _, ..] = self.contents.volumes() {
+            for (number, volume) in (1..).zip(volumes) {
+                writeln!(f, "  --volume {number}  {}", printable(&self.contents.volume_in_words(volume)))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Serialize)]
+struct JsonListing<'a> {
+    #[serde(flatten)]
+    image: Value,
+    volume: Value,
+    files: JsonRows<'a>,
+    folders: JsonRows<'a>,
+    links: JsonRows<'a>,
+    volumes: Vec<Value>,
+}
+
+/// The entries of one kind. Each is made as it is written, since there may be a million.
+struct JsonRows<'a>(&'a Chosen, EntryKind);
+
+#[derive(Serialize)]
+struct JsonRow {
+    path: String,
+    size: u64,
+    lba: Option<u64>,
+    modified: Option<String>,
+    sector: Option<String>,
+}
+
+impl JsonRow {
+    fn new(chosen: &Chosen, id: EntryId) -> Self {
+        let entry = chosen.volume.entry(id);
+        let sector = chosen.first_sector(id);
+        Self {
+            path: chosen.volume.path(id),
+            size: entry.size(),
+            lba: sector.as_ref().map(|sector| sector.lba),
+            modified: entry.modified().map(|time| time.to_string()),
+            sector: sector.map(|sector| sector.address),
+        }
+    }
+}
+
+impl Serialize for JsonRows<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(chosen, kind) = *self;
+        let ids = chosen.ids().filter(|id| chosen.volume.entry(*id).kind() == kind);
+        serializer.collect_seq(ids.map(|id| JsonRow::new(chosen, id)))
+    }
 }

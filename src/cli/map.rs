@@ -60,7 +60,10 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
             let shading = match arguments.by {
                 Layer::Finding | Layer::Density => Shading::by_finding(Some(&report), theme),
                 Layer::Type => Shading::by_type(Some(&report), theme),
-                Layer::File => Shading::by_file(FileSystem::read(disc).as_ref(), Some(&report), theme),
+                Layer::File => {
+                    let files = FileSystem::of(&*disc.contents(&console.progress)?);
+                    Shading::by_file(files.as_ref(), Some(&report), theme)
+                }
             };
             (picture::with_legend(disc, &shading, Radius::suited_to(disc), arguments.size), crate::Report::Disc(report))
         }

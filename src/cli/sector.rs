@@ -1,16 +1,23 @@
 //! `sector`: one sector, as coloured hex and fields.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use anstyle::Style;
+use serde::Serialize;
+use serde_json::Value;
 
 use super::console::style_of;
 use super::{Console, Status};
 use crate::floppy::Disk;
+use crate::floppy::device::SectorMap;
 use crate::optical::describe::SectorFacts;
-use crate::optical::{Disc, FileSystem, Lba};
+use crate::optical::device::bytes_of;
+use crate::optical::{Disc, Lba, Span};
+use crate::present::details::Section;
 use crate::present::palette::Ink;
 use crate::present::text::byte_glyph;
+use crate::volume::DecodedStructure;
 use crate::{Class, Error, Image, Result, WordMedium};
 
 const ROW: usize = 16;
@@ -53,13 +60,16 @@ fn floppy_sector(image: &Image, disk: &Disk, arguments: &Arguments, console: &Co
     let sector = &disk.decoded(track).sectors[index];
     let report = (!sector.status().is_sound()).then(|| disk.verify(&console.progress)).transpose()?;
     let class = report.as_ref().and_then(|report| report.class_of_sector(track, index));
-    if arguments.json {
-        console.print_json(&image.json_with(disk.sector_json(track, index)))?;
-    } else {
-        let style = style_of(class.map_or(Ink::Data, Ink::Finding));
-        let facts = disk.describe_sector(track, index, report.as_ref());
-        console.print(format_args!("{}\n{facts}", dump(&sector.stored.data, |_| style, |_| None)))?;
-    }
+    let style = style_of(class.map_or(Ink::Data, Ink::Finding));
+    let map = SectorMap::new(&disk.layout(&console.progress)?);
+    let shown = Shown {
+        bytes: map.with_source((track, index)).map(|mapped| mapped.bytes.clone()).unwrap_or_default(),
+        dump: dump(&sector.stored.data, |_| style, |_| None),
+        place: disk.describe_sector(track, index, report.as_ref()),
+        details: Vec::new(),
+        json: disk.sector_json(track, index),
+    };
+    shown.print(image, arguments, console)?;
     Ok(Status::flawed_if(class == Some(Class::Damage)))
 }
 
@@ -69,17 +79,48 @@ fn disc_sector(image: &Image, disc: &Disc, arguments: &Arguments, console: &Cons
     // Only the whole disc tells damage from protection.
     let report = (!sector.failures().is_empty()).then(|| disc.verify(&console.progress)).transpose()?;
     let facts = SectorFacts::new(sector, report.as_ref());
-    if arguments.json {
-        console.print_json(&image.json_with(disc.sector_json(&facts.sector)))?;
-    } else {
-        let mut sections = facts.describe(disc);
-        if let Some(files) = FileSystem::read(disc) {
-            sections[0] = files.describe_place(position.lba, sections[0].clone());
-        }
-        let sections: String = sections.iter().map(|section| format!("\n{section}")).collect();
-        console.print(disc_dump(&facts) + &sections)?;
-    }
+    let shown = Shown {
+        bytes: bytes_of(Span::new(position.lba, 1)),
+        dump: disc_dump(&facts),
+        place: facts.place(disc),
+        details: facts.details(disc),
+        json: disc.sector_json(&facts.sector),
+    };
+    shown.print(image, arguments, console)?;
     Ok(Status::flawed_if(facts.failures().any(|(_, class)| class == Class::Damage)))
+}
+
+/// What a medium says of a sector. The volumes add who owns it, and the fields in it.
+struct Shown {
+    /// Its logical bytes, if it has any.
+    bytes: Range<u64>,
+    dump: String,
+    place: Section,
+    details: Vec<Section>,
+    json: Value,
+}
+
+impl Shown {
+    fn print(self, image: &Image, arguments: &Arguments, console: &Console) -> Result<()> {
+        let contents = image.contents(&console.progress)?;
+        if arguments.json {
+            let sector = image.json_with(self.json);
+            return console.print_json(&ShownJson { sector, contents: contents.place_json(&self.bytes) });
+        }
+        let mut sections = vec![contents.describe_place(&self.bytes, self.place)];
+        sections.extend(self.details);
+        sections.extend(contents.fields_in(&self.bytes).iter().map(DecodedStructure::describe));
+        let sections: String = sections.iter().map(|section| format!("\n{section}")).collect();
+        console.print(self.dump + &sections)
+    }
+}
+
+#[derive(Serialize)]
+struct ShownJson {
+    #[serde(flatten)]
+    sector: Value,
+    #[serde(flatten)]
+    contents: Value,
 }
 
 fn disc_dump(facts: &SectorFacts) -> String {

@@ -14,6 +14,7 @@
 mod compare;
 pub(crate) mod decode;
 mod describe;
+pub(crate) mod device;
 pub(crate) mod encodings;
 pub(crate) mod formats;
 pub(crate) mod model;

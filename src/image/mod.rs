@@ -7,6 +7,7 @@ pub(crate) mod report;
 pub(crate) mod saving;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use containers::open_file;
 use serde_json::{Value, json};
@@ -18,6 +19,7 @@ use crate::optical::Disc;
 use crate::present::text;
 use crate::source::{FolderCache, Opening, Provenance, is_named_as_zip};
 use crate::ssx::{Archived, WordMedium};
+use crate::volume::Contents;
 use crate::{Dat, Error, Progress, Report, Result};
 
 /// An opened image. It never changes, and clones share the stored bytes.
@@ -113,6 +115,15 @@ impl Image {
         match self {
             Self::Disc(disc) => disc.identity_from(disc.checksums(progress)?, dat, progress),
             Self::Floppy(_) | Self::Words(_) => Identity::of_files(&self.provenance().sources, dat, progress),
+        }
+    }
+
+    /// The volumes and what is in them. The first call reads them.
+    pub(crate) fn contents(&self, progress: &Progress) -> Result<Arc<Contents>> {
+        match self {
+            Self::Disc(disc) => disc.contents(progress),
+            Self::Floppy(disk) => disk.contents(progress),
+            Self::Words(_) => Err(Error::refused(self.path(), "is a medium of words, on which no files are known")),
         }
     }
 

@@ -48,7 +48,7 @@ pub(crate) struct Evidence<'a> {
     pub disc: &'a Disc,
     pub runs: Vec<Run>,
     /// The root alone where nothing fails.
-    pub files: Option<Arc<FileSystem>>,
+    pub files: Option<FileSystem>,
     /// The stretches in which every Q frame is out of place by the same distance.
     pub q_offsets: Vec<(Span, i32)>,
     failing: BTreeMap<Check, SpanSet>,
@@ -104,7 +104,7 @@ impl<'a> Evidence<'a> {
 
     /// An entry of this name in any folder that was read.
     pub fn file(&self, name: &str) -> Option<&Entry> {
-        self.files.as_ref()?.named(name)
+        self.files.as_ref()?.volume().named(name)
     }
 
     pub fn lies_in_a_file(&self, span: Span) -> bool {

@@ -6,9 +6,10 @@
 pub(crate) mod codes;
 mod compare;
 pub(crate) mod describe;
+pub(crate) mod device;
 pub(crate) mod edit;
 mod evidence;
-pub(crate) mod filesystem;
+mod file_system;
 pub(crate) mod formats;
 mod hashes;
 pub(crate) mod model;
@@ -24,7 +25,7 @@ pub(crate) mod writers;
 
 pub use compare::{Comparison, Difference, DifferenceKind};
 pub use edit::EditError;
-pub use filesystem::{Entry, EntryId, EntryKind, Extracted, FileSystem, Timestamp};
+pub use file_system::{Extracted, FileSystem};
 pub use model::address::{Lba, Msf, Span};
 pub use model::cd_text::{Language, TextField};
 pub use model::checks::{Check, Checks};
@@ -41,6 +42,8 @@ pub use model::track::{Track, TrackFlags, TrackMode};
 pub use protection::{Protection, Scheme};
 pub use repair::{Repair, WrongByte};
 pub use verify::{Fact, Finding, Repairability, Report, Topic};
+
+pub use crate::volume::{Entry, EntryId, EntryKind, Timestamp};
 pub use writers::export::{ExportForm, Exported};
 
 /// The bytes in a CD sector's main channel.

@@ -5,16 +5,19 @@ use std::hint::black_box;
 use crate::base::paths::extension_of;
 use crate::dat::Hasher;
 use crate::floppy::Disk;
+use crate::optical::Disc;
 use crate::optical::describe::SectorFacts;
 use crate::optical::formats::specimens::Files;
-use crate::optical::{Disc, FileSystem, Span};
 use crate::source::Opening;
+use crate::volume::{Contents, Volume};
 use crate::{Dat, Destination, Error, Existing, Image, Part, Progress, Report, Result, WordMedium, image};
 
 /// A disc that stores more is opened and sampled, and not verified.
 const MAX_SECTORS: u64 = 3000;
 /// How many tracks, sectors or files are looked at one by one.
 const SAMPLES: usize = 4;
+/// The first structures of any volume lie within these.
+const DECODED_BYTES: u64 = 80 << 10;
 /// One run in this many also works out a conversion, which takes longer than all the rest.
 const CONVERSION_RARITY: usize = 8;
 
@@ -55,27 +58,31 @@ fn disc(disc: &Disc) -> Result<Option<Report>> {
             black_box((disc.sector_json(&sector), SectorFacts::new(sector, report.as_ref()).describe(disc)));
         }
     }
-    FileSystem::read(disc).inspect(file_system);
+    contents(&*disc.contents(&Progress::new())?);
     Ok(report.map(Report::Disc))
 }
 
-fn file_system(files: &FileSystem) {
-    for id in files.walk(FileSystem::ROOT).skip(1) {
-        let name = files.entry(id).name();
-        assert!(!matches!(name, "" | "." | "..") && !name.contains('/'), "{name:?} is no plain name");
+fn contents(contents: &Contents) {
+    for volume in contents.main().into_iter().chain(contents.volumes()) {
+        for id in volume.walk(Volume::ROOT).skip(1) {
+            let name = volume.entry(id).name();
+            assert!(!matches!(name, "" | "." | "..") && !name.contains('/'), "{name:?} is no plain name");
+        }
+        for id in volume.walk(Volume::ROOT).take(SAMPLES) {
+            let start = volume.entry(id).start().unwrap_or(0);
+            let bytes = start..start + 512;
+            black_box(volume.find(&volume.path(id)));
+            black_box(contents.describe_place(&bytes, contents.describe_entry(volume, id)));
+            black_box((contents.place_json(&bytes), volume.names_in(&bytes)));
+        }
     }
-    for id in files.walk(FileSystem::ROOT).take(SAMPLES) {
-        let section = files.describe_entry(id);
-        black_box(files.find(&files.path(id)));
-        black_box(
-            files.entry(id).lba().map(|lba| (files.describe_place(lba, section), files.names_in(Span::new(lba, 0)))),
-        );
-    }
+    black_box(contents.fields_in(&(0..contents.device().len().min(DECODED_BYTES))));
 }
 
 fn floppy(disk: &Disk) -> Result<Report> {
     let report = disk.verify(&Progress::new())?;
     black_box((disk.to_json(), disk.describe()));
+    contents(&*disk.contents(&Progress::new())?);
     for track in (0..disk.tracks().len()).take(SAMPLES) {
         black_box(disk.describe_track(track));
         for index in (0..disk.decoded(track).sectors.len()).take(SAMPLES) {

@@ -2,9 +2,10 @@
 
 use super::Family;
 use crate::base::paths::extension_of;
+use crate::optical::C2_SIZE;
 use crate::optical::formats::specimens::{self as disc, Files, files};
-use crate::optical::{C2_SIZE, filesystem};
 use crate::source::specimens::{aiff, silent_mp3, wav};
+use crate::volume::drivers;
 use crate::{dat, floppy, ssx};
 
 const CUE_WITH_EVERYTHING: &str = "REM GENRE Jazz\nTITLE \"All\"\nPERFORMER \"Ünï\"\nREM SESSION 01\n\
@@ -19,7 +20,7 @@ const TOC_WITH_EVERYTHING: &str = "CD_ROM_XA\nTRACK AUDIO RW_RAW\nNO COPY\nPRE_E
 pub(super) fn of(family: Family) -> Vec<Files> {
     let alone = |name: &'static str| move |bytes| files([(name, bytes)]);
     match family {
-        Family::FileSystems => filesystem::specimens().into_iter().map(alone("a.iso")).collect(),
+        Family::FileSystems => drivers::specimens().into_iter().map(alone("a.iso")).collect(),
         Family::Archive => ssx::specimens().into_iter().map(alone("a.ssx")).chain([with_sidecar()]).collect(),
         Family::Flux | Family::BitCells => {
             let is_flux = |name: &str| ["scp", "a2r", "flux", "raw"].iter().any(|mark| name.contains(mark));

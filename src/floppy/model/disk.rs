@@ -11,6 +11,7 @@ use crate::base::notes::Annex;
 use crate::floppy::decode::{Decoded, Hints, Sector};
 use crate::floppy::{AppleMarks, Capture, Cells, Content, SectorRef, SectorTrack, Track, TrackNumber};
 use crate::source::Provenance;
+use crate::volume::ContentsCache;
 use crate::{Error, Place, Progress, Result};
 
 /// Quarter steps: 256 cylinders.
@@ -46,6 +47,7 @@ struct Inner {
     marks: Option<AppleMarks>,
     survey: OnceLock<Survey>,
     decoded: Vec<OnceLock<Arc<Decoded>>>,
+    contents: ContentsCache,
 }
 
 /// What a reader hands over.
@@ -96,7 +98,14 @@ impl Disk {
     /// For parts that are sorted and known to be within the limits.
     pub(crate) fn assemble(provenance: Provenance, parts: DiskParts, marks: Option<AppleMarks>) -> Self {
         let decoded = vec![OnceLock::new(); parts.tracks.len()];
-        Self(Arc::new(Inner { provenance, parts, marks, survey: OnceLock::new(), decoded }))
+        Self(Arc::new(Inner {
+            provenance,
+            parts,
+            marks,
+            survey: OnceLock::new(),
+            decoded,
+            contents: ContentsCache::default(),
+        }))
     }
 
     /// The same image, in which Apple II sectors are also sought under `marks`.
@@ -106,10 +115,15 @@ impl Disk {
 
     /// The same image with other notes. What has been decoded stays so.
     pub(crate) fn with_annex(&self, annex: Annex) -> Self {
-        let Inner { provenance, parts, marks, survey, decoded } = &*self.0;
-        let provenance = provenance.clone();
-        let parts = DiskParts { annex, ..parts.clone() };
-        Self(Arc::new(Inner { provenance, parts, marks: *marks, survey: survey.clone(), decoded: decoded.clone() }))
+        let Inner { provenance, parts, marks, survey, decoded, .. } = &*self.0;
+        Self(Arc::new(Inner {
+            provenance: provenance.clone(),
+            parts: DiskParts { annex, ..parts.clone() },
+            marks: *marks,
+            survey: survey.clone(),
+            decoded: decoded.clone(),
+            contents: ContentsCache::default(),
+        }))
     }
 
     /// The marks given to [`with_apple_marks`](Self::with_apple_marks).
@@ -172,6 +186,10 @@ impl Disk {
 
     pub(crate) fn provenance(&self) -> &Provenance {
         &self.0.provenance
+    }
+
+    pub(crate) fn contents_cache(&self) -> &ContentsCache {
+        &self.0.contents
     }
 
     pub(crate) fn parts(&self) -> &DiskParts {

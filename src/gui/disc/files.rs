@@ -14,10 +14,10 @@ use crate::gui::jobs::Job;
 use crate::gui::widgets::rows::{self, REST, Row, Rows};
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{focus, layout};
-use crate::optical::filesystem::local_name;
 use crate::optical::{Disc, Entry, EntryId, EntryKind, FileSystem, Lba, Report, Span};
 use crate::present::palette::Ink;
 use crate::present::text::{counted, grouped, listed, printable, size};
+use crate::volume::local_name;
 
 const ICON_WIDTH: f32 = 20.0;
 const SIZE_WIDTH: f32 = 96.0;
@@ -272,7 +272,7 @@ pub fn extraction(disc: &Arc<Disc>, files: &Arc<FileSystem>, id: EntryId) -> Sav
         if files.entry(id).kind() == EntryKind::Folder { "Extract into a new folder" } else { "Extract the file" };
     let (disc, files) = (disc.clone(), files.clone());
     Save::file(title, disc.path().with_file_name(name), move |destination, progress| {
-        let extracted = files.extract(&disc, id, destination, progress)?;
+        let extracted = disc.contents(progress)?.extract(files.volume(), id, destination, progress)?;
         let (done, warnings) = (format!("{} ({extracted})", wrote(destination)), extracted.warnings());
         Ok(if warnings.is_empty() {
             Notice::done(done)

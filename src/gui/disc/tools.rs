@@ -63,7 +63,7 @@ impl Tools {
     /// What the details pane begins with beside one of these panes.
     pub fn details_for(&self, pane: Pane, scene: &Scene) -> Option<Section> {
         let files = scene.files.as_ref().filter(|_| pane == Pane::Files)?;
-        Some(files.describe_entry(self.files.chosen(scene).unwrap_or(FileSystem::ROOT)))
+        Some(files.describe_entry(self.files.chosen(scene).unwrap_or(FileSystem::ROOT), &scene.disc))
     }
 
     pub fn show(&mut self, ui: &mut Ui, pane: Pane, scene: &Scene) -> Option<Request> {

@@ -1,6 +1,5 @@
 //! The model in words and in JSON.
 
-mod files;
 mod json;
 mod layout;
 mod repair;

@@ -94,14 +94,19 @@ impl SectorFacts {
     }
 
     pub fn describe(&self, disc: &Disc) -> Vec<Section> {
-        vec![self.place(disc), self.repair(), self.checks(), self.fields()]
+        [vec![self.place(disc)], self.details(disc)].concat()
+    }
+
+    /// All but the place.
+    pub fn details(&self, disc: &Disc) -> Vec<Section> {
+        [self.repair(), self.checks(), self.fields()]
             .into_iter()
             .filter(|section| !section.rows.is_empty())
             .chain(disc.sector_notes(self.sector.lba()).into_iter().map(crate::Note::describe))
             .collect()
     }
 
-    fn place(&self, disc: &Disc) -> Section {
+    pub fn place(&self, disc: &Disc) -> Section {
         let (lba, is_cd) = (self.sector.lba(), disc.medium().has_cd_sectors());
         let track = disc.track_at(lba);
         let file = track.and_then(|track| track.fragment_at(lba)).and_then(|(span, fragment)| {

@@ -1,9 +1,10 @@
 //! What the file system tells of an image whose container does not say its medium or length.
 
-use crate::optical::filesystem::{Reach, primary_descriptor};
 use crate::optical::{BLOCK_SIZE, Disc, FileSystem, Lba, Medium, Track, TrackMode};
 use crate::present::text;
 use crate::source::Opening;
+use crate::volume::Depth;
+use crate::volume::drivers::udf;
 
 /// 80 minutes. Longer CDs exist, and have no UDF.
 const MAX_USUAL_CD_SECTORS: u32 = 360_000;
@@ -11,7 +12,6 @@ const MAX_USUAL_CD_SECTORS: u32 = 360_000;
 pub(super) const MAX_CD_SECTORS: u32 = 450_000;
 /// Above the two layers of an Xbox 360 disc, the longest of all.
 const MAX_DVD_SECTORS: u32 = 4_300_000;
-const VOLUME_SIZE_AT: usize = 80;
 const TELLING_FOLDERS: [(&str, Medium); 4] =
     [("VIDEO_TS", Medium::Dvd), ("AUDIO_TS", Medium::Dvd), ("BDMV", Medium::Bd), ("PS3_GAME", Medium::Bd)];
 
@@ -35,12 +35,12 @@ fn only_data_track(disc: &Disc) -> Option<&Track> {
 
 /// A file that is cut off between two sectors looks whole, but its volume knows better.
 fn with_lost_end(disc: &Disc, opening: &Opening) -> Option<Disc> {
-    let size = u32::from_le_bytes(*primary_descriptor(disc)?.get(VOLUME_SIZE_AT..)?.first_chunk()?);
+    let size = disc.primary_descriptor()?.volume_size;
     let end = disc.span().end;
     let lacking = size.checked_sub(end.0.unsigned_abs()).filter(|lacking| *lacking > 0)?;
     let told = format!("The file system has {} more than the image", text::counted(lacking, "sector"));
     let is_whole = |found: FileSystem| found.warnings().is_empty() && found.spans().all(|(span, _)| span.end <= end);
-    if FileSystem::read(disc).is_some_and(is_whole) {
+    if FileSystem::read_apart(disc, Depth::Everything, opening.progress()).ok()?.is_some_and(is_whole) {
         opening.warn(format!("{told}; no file lies in them"));
         return None;
     }
@@ -77,11 +77,11 @@ pub(super) fn only_block_track(disc: &Disc) -> Option<&Track> {
 
 fn medium_by_content(disc: &Disc, opening: &Opening) -> Option<Medium> {
     let track = only_block_track(disc).filter(|_| disc.medium != Medium::Bd)?;
-    let root = FileSystem::read_to(disc, Reach::Root)?;
+    let root = FileSystem::read_apart(disc, Depth::Root, opening.progress()).ok()??;
     let by_folder = TELLING_FOLDERS.iter().find(|(name, _)| root.find(name).is_some());
     let (medium, reason) = match by_folder {
         Some((name, medium)) => (*medium, format!("it has a folder {name}")),
-        None if track.body().len() > MAX_USUAL_CD_SECTORS && root.format().contains("UDF") => {
+        None if track.body().len() > MAX_USUAL_CD_SECTORS && root.volume().driver == udf::ID => {
             (Medium::Dvd, "it has UDF and is longer than 80 minutes".to_owned())
         }
         None => return None,

@@ -10,6 +10,7 @@ use super::address::FIRST_PREGAP;
 use crate::base::notes::Annex;
 use crate::optical::{Dpm, Lba, QFrame, Session, Span, Structure, Track};
 use crate::source::Provenance;
+use crate::volume::ContentsCache;
 
 const MAX_TRACK_NUMBER: usize = 99;
 const MAX_INDEX_NUMBER: usize = 99;
@@ -94,6 +95,7 @@ pub struct Disc {
     /// In words, each entry of the source's table of contents that could not hold and was set aside.
     pub(crate) false_entries: Vec<String>,
     pub(crate) annex: Annex,
+    pub(crate) contents: ContentsCache,
 }
 
 impl Disc {
@@ -111,6 +113,7 @@ impl Disc {
             q_patches: Arc::default(),
             false_entries: Vec::new(),
             annex: Annex::default(),
+            contents: ContentsCache::default(),
         }
     }
 

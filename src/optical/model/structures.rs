@@ -1,7 +1,10 @@
 //! The structures in the lead-in of a DVD or Blu-ray disc (ECMA-267 clause 26.5, and MMC's READ DISC STRUCTURE).
 
+use std::fmt::Display;
+
 use crate::present::details::Section;
 use crate::present::text;
+use crate::source::{Field, Fields};
 
 /// One answer to MMC's READ DISC STRUCTURE.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +36,11 @@ const PROTECTIONS: [(u8, &str); 4] = [(0, "none"), (1, "CSS or CPPM"), (2, "CPRM
 const BD_TYPES: [(&[u8], &str); 4] =
     [(b"BDO", "BD-ROM"), (b"BDU", "Ultra HD BD-ROM"), (b"BDR", "BD-R"), (b"BDW", "BD-RE")];
 const OPPOSITE_PATH: u8 = 0x10;
+const HAS_BCA: u8 = 0x80;
+const LAYERS_AT: usize = 2;
+/// The part of a physical format that every book defines alike.
+const PHYSICAL_LEN: usize = 17;
+const SECTOR_NUMBER_MASK: u32 = 0xFF_FFFF;
 
 impl Structure {
     pub(crate) const PHYSICAL: u8 = 0;
@@ -60,22 +68,28 @@ impl Structure {
 
     /// The number of layers that a DVD's physical format gives.
     pub(crate) fn layers(&self) -> Option<u8> {
-        self.bytes.get(2).filter(|_| self.kind == Self::PHYSICAL && !self.is_blu_ray()).map(|byte| (byte >> 5 & 3) + 1)
+        self.bytes
+            .get(LAYERS_AT)
+            .filter(|_| self.kind == Self::PHYSICAL && !self.is_blu_ray())
+            .copied()
+            .map(layer_count)
     }
 
-    /// The decoded fields, as far as a standard defines any.
+    /// The fields, as far as a standard defines any.
+    pub(crate) fn fields(&self) -> Vec<Field> {
+        Fields::trace(&self.bytes, 0, |fields| match self.kind {
+            Self::PHYSICAL if self.is_blu_ray() => disc_information(fields),
+            Self::PHYSICAL if fields.len() >= PHYSICAL_LEN => physical_format(fields),
+            Self::COPYRIGHT if fields.len() >= 2 => copyright(fields),
+            _ => fields.explain("Content", 0..self.bytes.len(), || content(&self.bytes)),
+        })
+    }
+
     pub(crate) fn describe(&self) -> Section {
         let section = Section::new(format!("{}, layer {}", self.name(), self.layer))
             .row("Format code", format!("0x{:02X}", self.kind))
             .row("Size", text::counted(self.bytes.len(), "byte"));
-        match (self.kind, self.bytes.first_chunk(), &self.bytes[..]) {
-            (Self::PHYSICAL, ..) if self.is_blu_ray() => disc_information(section, &self.bytes),
-            (Self::PHYSICAL, Some(fields), _) => physical_format(section.optional("Layers", self.layers()), fields),
-            (Self::COPYRIGHT, _, [system, barred, ..]) => {
-                section.row("Copy protection", named(&PROTECTIONS, *system)).row("Regions", regions(*barred))
-            }
-            _ => section.row("Content", content(&self.bytes)),
-        }
+        Field::tabulate(&self.fields(), section)
     }
 }
 
@@ -86,39 +100,63 @@ fn named(names: &[(u8, &str)], code: u8) -> String {
         .map_or_else(|| format!("code {code}"), |(_, name)| (*name).to_owned())
 }
 
-fn physical_format(section: Section, fields: &[u8; 17]) -> Section {
-    let sector = |at: usize| u32::from_be_bytes([0, fields[at], fields[at + 1], fields[at + 2]]);
-    let (first, last, layer_0_last, is_opposite) = (sector(5), sector(9), sector(13), fields[2] & OPPOSITE_PATH != 0);
+/// A field that is one byte, or some bits of it.
+fn in_byte<T: Display>(fields: &mut Fields, name: &'static str, at: usize, meaning: impl FnOnce(u8) -> T) {
+    let byte = fields.byte(at);
+    fields.explain(name, at..at + 1, || meaning(byte));
+}
+
+fn layer_count(byte: u8) -> u8 {
+    (byte >> 5 & 3) + 1
+}
+
+fn physical_format(fields: &mut Fields) {
+    let is_opposite = fields.byte(LAYERS_AT) & OPPOSITE_PATH != 0;
+    in_byte(fields, "Layers", LAYERS_AT, layer_count);
+    in_byte(fields, "Book type", 0, |byte| format!("{}, version {}", named(&BOOKS, byte >> 4), byte & 15));
+    in_byte(fields, "Diameter", 1, |byte| named(&DIAMETERS, byte >> 4));
+    in_byte(fields, "Highest rate", 1, |byte| named(&RATES, byte & 15));
+    in_byte(fields, "Track path", LAYERS_AT, |_| if is_opposite { "opposite" } else { "parallel" });
+    in_byte(fields, "Layer type", LAYERS_AT, |byte| named(&LAYER_TYPES, byte & 15));
+    in_byte(fields, "Bit length", 3, |byte| named(&BIT_LENGTHS, byte >> 4));
+    in_byte(fields, "Track pitch", 3, |byte| named(&TRACK_PITCHES, byte & 15));
+    data_area(fields, is_opposite);
+    in_byte(fields, "Burst cutting area", 16, |byte| if byte & HAS_BCA == 0 { "no" } else { "yes" });
+}
+
+fn data_area(fields: &mut Fields, is_opposite: bool) {
+    let [first, last, layer_0_last] = [4, 8, 12].map(|at| u32::from_be_bytes(fields.array(at)) & SECTOR_NUMBER_MASK);
     // On an opposite path the second layer counts on from the complement of the first one's end.
-    let turn = (is_opposite && layer_0_last >= first).then(|| layer_0_last - first + 1);
-    let count = match turn {
-        Some(layer_0) => (last + 1).checked_sub(!layer_0_last & 0xFF_FFFF).map(|layer_1| layer_0 + layer_1),
+    let layer_break = (is_opposite && layer_0_last >= first).then(|| layer_0_last - first + 1);
+    let sectors = match layer_break {
+        Some(layer_0) => (last + 1).checked_sub(!layer_0_last & SECTOR_NUMBER_MASK).map(|layer_1| layer_0 + layer_1),
         None => (last + 1).checked_sub(first),
     };
-    section
-        .row("Book type", format!("{}, version {}", named(&BOOKS, fields[0] >> 4), fields[0] & 15))
-        .row("Diameter", named(&DIAMETERS, fields[1] >> 4))
-        .row("Highest rate", named(&RATES, fields[1] & 15))
-        .row("Track path", if is_opposite { "opposite" } else { "parallel" })
-        .row("Layer type", named(&LAYER_TYPES, fields[2] & 15))
-        .row("Bit length", named(&BIT_LENGTHS, fields[3] >> 4))
-        .row("Track pitch", named(&TRACK_PITCHES, fields[3] & 15))
-        .row("Data area", format!("physical sectors 0x{first:06X} to 0x{last:06X}"))
-        .optional("Sectors", count.map(text::grouped))
-        .optional("Layer break", turn.map(|lba| format!("LBA {lba}")))
-        .row("Burst cutting area", if fields[16] & 0x80 == 0 { "no" } else { "yes" })
+    fields.explain("Data area", 4..12, || format!("physical sectors 0x{first:06X} to 0x{last:06X}"));
+    if let Some(sectors) = sectors {
+        fields.explain("Sectors", 4..12, || text::grouped(sectors));
+    }
+    if let Some(lba) = layer_break {
+        fields.explain("Layer break", 12..16, || format!("LBA {lba}"));
+    }
 }
 
 /// The first of the units, which tells of the first layer.
-fn disc_information(section: Section, unit: &[u8]) -> Section {
-    let kind = BD_TYPES.iter().find(|(mark, _)| unit.get(8..11) == Some(mark)).map(|(_, name)| name);
-    let word = |at: usize| Some(u32::from_be_bytes(*unit.get(at..)?.first_chunk()?));
-    let area = word(24).zip(word(28)).map(|(first, last)| format!("address units 0x{first:08X} to 0x{last:08X}"));
-    section
-        .optional("Disc type", kind)
-        .optional("Diameter", unit.get(11).map(|byte| named(&DIAMETERS, byte >> 6)))
-        .optional("Layers", unit.get(12).map(|byte| byte >> 4))
-        .optional("Data zone", area)
+fn disc_information(fields: &mut Fields) {
+    if let Some((_, name)) = BD_TYPES.iter().find(|(mark, _)| fields.bytes(8..11) == *mark) {
+        fields.explain("Disc type", 8..11, || name);
+    }
+    in_byte(fields, "Diameter", 11, |byte| named(&DIAMETERS, byte >> 6));
+    in_byte(fields, "Layers", 12, |byte| byte >> 4);
+    if fields.len() >= 32 {
+        let [first, last] = [24, 28].map(|at| u32::from_be_bytes(fields.array(at)));
+        fields.explain("Data zone", 24..32, || format!("address units 0x{first:08X} to 0x{last:08X}"));
+    }
+}
+
+fn copyright(fields: &mut Fields) {
+    in_byte(fields, "Copy protection", 0, |system| named(&PROTECTIONS, system));
+    in_byte(fields, "Regions", 1, regions);
 }
 
 fn regions(barred: u8) -> String {
@@ -157,6 +195,8 @@ mod tests {
         let labels = ["Book type", "Layers", "Track path", "Layer break", "Sectors"];
         let expected = ["DVD-ROM, version 1", "2", "opposite", "LBA 2086912", "4,173,824"];
         assert_eq!(labels.map(|label| value(0, &fields, label)), expected);
+        let traced = Structure { layer: 0, kind: 0, bytes: fields.to_vec() }.fields();
+        assert_eq!(traced.iter().find(|field| field.name == "Layer break").unwrap().bytes, 12..16);
     }
 
     #[test]

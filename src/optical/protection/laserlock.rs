@@ -3,7 +3,6 @@
 use super::{Protection, Scheme, no_trace, unreadable_in_file};
 use crate::Confidence;
 use crate::optical::evidence::{CONTENT, Evidence};
-use crate::optical::filesystem::primary_descriptor;
 use crate::present::text::counted;
 
 const FILE: &str = "LASERLOK.IN";
@@ -14,7 +13,7 @@ const MARKS: [&str; 2] = ["MLSLaserlock", "LaserlockECL"];
 const RESERVED_AT: usize = 1395;
 
 pub(super) fn detect(evidence: &Evidence) -> Option<Protection> {
-    let descriptor = evidence.files.as_ref().and_then(|_| primary_descriptor(evidence.disc))?;
+    let descriptor = evidence.files.as_ref().and_then(|_| evidence.disc.primary_descriptor())?.bytes;
     let mark =
         MARKS.into_iter().find(|mark| memchr::memmem::find(&descriptor[RESERVED_AT..], mark.as_bytes()).is_some());
     let entry = [FILE, FOLDER].into_iter().find(|name| evidence.file(name).is_some());

@@ -4,7 +4,6 @@ use super::{Protection, Scheme};
 use crate::Confidence;
 use crate::optical::Check;
 use crate::optical::evidence::{CONTENT, Evidence};
-use crate::optical::filesystem::primary_descriptor;
 use crate::present::text::counted;
 
 const FALSE_SYNC: [u8; 12] = [0, 255, 0, 255, 0, 255, 0, 255, 0, 255, 0, 255];
@@ -13,7 +12,8 @@ const COPYRIGHT: std::ops::Range<usize> = 702..739;
 
 pub(super) fn detect(evidence: &Evidence) -> Option<Protection> {
     let sectors = evidence.probe(evidence.failing(Check::Sync), |sector| sector.raw.starts_with(&FALSE_SYNC));
-    let serial = evidence.files.as_ref().and_then(|_| serial_number(&primary_descriptor(evidence.disc)?[COPYRIGHT]));
+    let serial =
+        evidence.files.as_ref().and_then(|_| serial_number(&evidence.disc.primary_descriptor()?.bytes[COPYRIGHT]));
     let trace = sectors.iter().next().map(|first| {
         format!("the sync pattern is 00 FF six times over in {}, from LBA {first}", counted(sectors.len(), "sector"))
     });

@@ -5,7 +5,6 @@ mod content;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::filesystem::master;
 use super::model::address::FIRST_PREGAP;
 use super::model::parts::{BODY, DUMPER_FILL};
 use super::model::sector::encode;
@@ -14,6 +13,7 @@ use super::{
     Span, Stream, SubchannelForm, TextField, Track, TrackFlags, TrackMode,
 };
 use crate::Source;
+use crate::volume::drivers::iso9660::master;
 
 const DATA_SECTORS: u32 = 2400;
 /// Where SafeDisc Lite leaves its bad sectors: between its marker file and the next file.

@@ -8,11 +8,11 @@ use rayon::prelude::*;
 
 use super::{Finding, Repairability, Report, Run, facts, oddities, redump};
 use crate::optical::evidence::{CONTENT, Evidence, Ruling, is_blank};
-use crate::optical::filesystem::Reach;
 use crate::optical::model::checks::Outcome;
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::repair::{MENDABLE, mended};
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, SectorType, protection};
+use crate::volume::Depth;
 use crate::{Class, Progress, Result};
 
 /// Verifying tries to repair this many sectors. A repair tries them all.
@@ -23,7 +23,11 @@ pub(super) fn classify(disc: &Disc, runs: Vec<Run>, progress: &Progress) -> Resu
     progress.advance(0)?;
     let mut evidence = Evidence::new(disc, runs);
     let is_clean = evidence.runs.iter().all(|run| run.outcome.failed.is_empty() && !is_mode_0(&run.outcome));
-    evidence.files = FileSystem::read_to(disc, if is_clean { Reach::Root } else { Reach::Everything }).map(Arc::new);
+    evidence.files = if is_clean {
+        FileSystem::read_apart(disc, Depth::Root, progress)?
+    } else {
+        FileSystem::of(&*disc.contents(progress)?)
+    };
     let (protection, mut rulings) = protection::detect(&evidence);
     rulings.extend(oddities::rulings(&evidence));
     rulings.extend(plain_rulings(&evidence));

@@ -64,7 +64,7 @@ pub struct Report {
     pub(super) facts: Vec<Fact>,
     pub(super) redump_errors: Option<u32>,
     /// Read only where there are findings.
-    pub(super) files: Option<Arc<FileSystem>>,
+    pub(super) files: Option<FileSystem>,
     pub(super) verdict: String,
     pub(super) is_complete: bool,
 }
@@ -171,7 +171,7 @@ impl Report {
 
     /// The files, which are read only where there are findings.
     pub(crate) fn files(&self) -> Option<&FileSystem> {
-        self.files.as_deref()
+        self.files.as_ref()
     }
 
     /// The findings on the same sectors and of the same class, together.

@@ -3,7 +3,7 @@
 use super::{Repairability, Report};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, FileSystem, SectorType};
-use crate::present::text::{counted, grouped, printable};
+use crate::present::text::{counted, grouped};
 use crate::{Class, Confidence};
 
 impl Report {
@@ -83,19 +83,5 @@ pub(super) fn oddities_in_words(sectors: &SpanSet) -> String {
 }
 
 fn place_in_words(files: &FileSystem, sectors: &SpanSet) -> String {
-    let hit = files.entries_hit(sectors);
-    let name = |id| {
-        let entry = files.entry(id);
-        match entry.children() {
-            _ if id == FileSystem::ROOT => "the root folder".to_owned(),
-            [] => printable(entry.name()).into_owned(),
-            _ => format!("the folder {}", printable(entry.name())),
-        }
-    };
-    match hit.iter().copied().take(3).map(name).collect::<Vec<_>>().as_slice() {
-        [] => "outside any file".to_owned(),
-        [only] => format!("in {only}"),
-        [first, second] => format!("in {first} and {second}"),
-        _ => format!("in {}", counted(hit.len(), "file")),
-    }
+    files.volume().entries_in_words(&files.entries_hit(sectors)).unwrap_or_else(|| "outside any file".to_owned())
 }

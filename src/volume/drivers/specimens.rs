@@ -1,6 +1,6 @@
 //! Small volumes that between them reach every reader, for tests and as seeds for fuzzing.
 
-use super::master::{ROOT, folder_record, record, volume};
+use super::iso9660::master::{ROOT, folder_record, record, volume};
 
 const SIZE: usize = super::BLOCK as usize;
 

@@ -1,10 +1,10 @@
 //! Makes a small ISO 9660 volume whose files lie where they are told to, for the sample disc and for tests.
 
-use super::BLOCK;
+use crate::volume::drivers::BLOCK;
 
 const SIZE: usize = BLOCK as usize;
 /// The block of the root folder. Each further folder takes the next one.
-pub(super) const ROOT: u32 = 20;
+pub(crate) const ROOT: u32 = 20;
 
 /// A file's path from the root, its first block and its content.
 pub(crate) type Placed<'a> = (&'a str, u32, &'a [u8]);
@@ -44,11 +44,11 @@ fn both_orders(value: u32) -> Vec<u8> {
     [value.to_le_bytes(), value.to_be_bytes()].concat()
 }
 
-pub(super) fn folder_record(name: &[u8], block: u32) -> Vec<u8> {
+pub(crate) fn folder_record(name: &[u8], block: u32) -> Vec<u8> {
     record(name, block, SIZE as u32, 2, &[])
 }
 
-pub(super) fn record(name: &[u8], block: u32, size: u32, flags: u8, system_use: &[u8]) -> Vec<u8> {
+pub(crate) fn record(name: &[u8], block: u32, size: u32, flags: u8, system_use: &[u8]) -> Vec<u8> {
     let fixed = [99, 10, 29, 12, 30, 0, 0, flags, 0, 0, 1, 0, 0, 1, name.len() as u8];
     let padding = &[0][name.len() % 2..];
     let mut record = [&[0, 0], &both_orders(block)[..], &both_orders(size), &fixed, name, padding, system_use].concat();

@@ -1,0 +1,202 @@
+//! All volumes of a medium, and the owner of each of its bytes.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError, TryLockError};
+use std::time::Duration;
+
+use super::drivers::DRIVERS;
+use super::reader::Reader;
+use super::structure::Structure;
+use super::{DecodedStructure, Depth, Device, EntryId, EntryKind, Volume};
+use crate::present::text::{capitalised, counted, listed};
+use crate::{Error, Progress, Result};
+
+/// More owners than a sector of any real volume has.
+const MAX_DECODED_OWNERS: usize = 16;
+/// How often a job that waits for another one's reading looks whether it was cancelled.
+const WAIT_STEP: Duration = Duration::from_millis(2);
+
+/// What is on a medium.
+pub(crate) struct Contents {
+    device: Box<dyn Device>,
+    volumes: Vec<Arc<Volume>>,
+    main: Option<Arc<Volume>>,
+}
+
+/// What bytes of a medium belong to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Owner<'a> {
+    /// A file, or the records of a folder.
+    Entry(&'a Volume, EntryId),
+    Structure(&'a Structure),
+    /// Nothing that was read lays claim to them.
+    Free,
+}
+
+impl Contents {
+    /// Tries every driver at every place where a volume may begin.
+    pub fn read(device: impl Device + 'static, depth: Depth, progress: &Progress) -> Result<Self> {
+        let mut reader = Reader::new(&device, depth, progress);
+        let mut volumes = Vec::new();
+        let mut main: Option<Arc<Volume>> = None;
+        // The newest comes first, so that the allowance of work goes to it.
+        for place in device.volume_places().into_iter().rev() {
+            let Some(found) = VolumesAt::read(&mut reader, &place) else { continue };
+            main = Some(match main {
+                Some(newest) => with_dropped_files(newest, &found.best, &device),
+                None => found.best,
+            });
+            volumes.splice(..0, found.all);
+        }
+        progress.advance(0)?;
+        Ok(Self { device: Box::new(device), volumes, main })
+    }
+
+    pub fn device(&self) -> &dyn Device {
+        &*self.device
+    }
+
+    /// Every volume, by where it begins. Each hierarchy of names counts as one.
+    pub fn volumes(&self) -> &[Arc<Volume>] {
+        &self.volumes
+    }
+
+    /// The listing to show where no volume is asked for: the last volume under its best names. Files that only an
+    /// earlier one has lie in a folder named after its address. If there are none, it is one of [`Self::volumes`].
+    pub fn main(&self) -> Option<&Arc<Volume>> {
+        self.main.as_ref()
+    }
+
+    /// The volume with this number, from 1, or else the main listing.
+    pub fn choose(&self, number: Option<NonZeroUsize>) -> Result<&Arc<Volume>> {
+        let refuse = |cause: String| Error::refused(self.device.path(), cause);
+        let main = self.main().ok_or_else(|| refuse(Self::why_no_files()))?;
+        let Some(number) = number else { return Ok(main) };
+        let too_high = || refuse(format!("has {}, so no volume {number}", counted(self.volumes.len(), "volume")));
+        self.volumes.get(number.get() - 1).ok_or_else(too_high)
+    }
+
+    /// What is said of an image with no volume.
+    pub fn why_no_files() -> String {
+        let known = listed(DRIVERS.iter().map(|driver| driver.title), usize::MAX);
+        format!("has no volume of a known kind ({known}), so no files")
+    }
+
+    /// Up to `most` entries and up to `most` structures that have some of `bytes`, or else [`Owner::Free`].
+    ///
+    /// Volumes share their files, so the entries come from the first listing that has any there.
+    pub fn owners(&self, bytes: &Range<u64>, most: usize) -> Vec<Owner<'_>> {
+        let mut owners = Vec::new();
+        for volume in self.main.iter().chain(&self.volumes) {
+            owners.extend(volume.entries_in(bytes, most).into_iter().map(|id| Owner::Entry(volume, id)));
+            if !owners.is_empty() {
+                break;
+            }
+        }
+        let structures = self.volumes.iter().flat_map(|volume| volume.structures_in(bytes, most));
+        owners.extend(structures.take(most).map(Owner::Structure));
+        if owners.is_empty() {
+            owners.push(Owner::Free);
+        }
+        owners
+    }
+
+    /// Decodes the structures and folders in `bytes`, which should be about a sector long.
+    pub fn fields_in(&self, bytes: &Range<u64>) -> Vec<DecodedStructure> {
+        let mut decoded = Vec::new();
+        for volume in &self.volumes {
+            for structure in volume.structures_in(bytes, MAX_DECODED_OWNERS) {
+                let Some(parser) = &structure.parser else { continue };
+                let fields = parser.fields_in(self.device(), &structure.bytes, bytes);
+                decoded.push(DecodedStructure { name: capitalised(structure.name), fields });
+            }
+            for id in volume.entries_in(bytes, MAX_DECODED_OWNERS) {
+                decoded.extend(self.decode_folder(volume, id, bytes));
+            }
+        }
+        decoded.retain(|structure| !structure.fields.is_empty());
+        // A session may repeat the descriptors of the one before, and so lead to the same folders.
+        decoded.dedup_by(|one, other| one.fields == other.fields);
+        decoded
+    }
+
+    fn decode_folder(&self, volume: &Volume, id: EntryId, bytes: &Range<u64>) -> Option<DecodedStructure> {
+        let folder = volume.entry(id);
+        let parser = volume.folder_parser.as_ref().filter(|_| folder.kind() == EntryKind::Folder)?;
+        let fields = folder.ranges().flat_map(|range| parser.fields_in(self.device(), &range, bytes)).collect();
+        Some(DecodedStructure { name: format!("Folder {}", volume.path(id)), fields })
+    }
+}
+
+impl fmt::Debug for Contents {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.volumes.iter().map(|volume| &volume.format)).finish()
+    }
+}
+
+/// The volumes that begin at one place.
+struct VolumesAt {
+    all: Vec<Arc<Volume>>,
+    best: Arc<Volume>,
+}
+
+impl VolumesAt {
+    fn read(reader: &mut Reader, place: &Range<u64>) -> Option<Self> {
+        let mut all = Vec::new();
+        let mut favourites = Vec::new();
+        for driver in DRIVERS {
+            let trees = (driver.read)(reader, place);
+            let favourite = all.len();
+            all.extend(trees.into_iter().map(|tree| Arc::new(Volume::new(driver.id, place.start, tree))));
+            favourites.extend(all.get(favourite).cloned());
+        }
+        let best = favourites.into_iter().max_by_key(|volume| volume.file_count())?;
+        Some(Self { all, best })
+    }
+}
+
+/// Files that a later session no longer lists are still on the disc.
+fn with_dropped_files(newest: Arc<Volume>, earlier: &Volume, device: &dyn Device) -> Arc<Volume> {
+    let address = device.sector_at(earlier.start).map(|sector| sector.address).unwrap_or_default();
+    newest.with_files_dropped_from(earlier, format!("[Volume at {address}]")).map_or(newest, Arc::new)
+}
+
+/// Keeps the contents of one image once they are read. A clone is empty, since images are cloned in order to be changed.
+#[derive(Debug, Default)]
+pub(crate) struct ContentsCache(Mutex<Option<Arc<Contents>>>);
+
+impl Clone for ContentsCache {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl ContentsCache {
+    /// The contents, read from the device that `open` gives unless they have been. A cancelled reading leaves nothing.
+    pub fn get_or_read<D: Device + 'static>(
+        &self,
+        open: impl FnOnce() -> Result<D>,
+        progress: &Progress,
+    ) -> Result<Arc<Contents>> {
+        if let Some(contents) = self.0.try_lock().ok().and_then(|kept| kept.clone()) {
+            return Ok(contents);
+        }
+        // Opening may use all cores, and a worker that held the lock could then steal a job that waits for it.
+        let device = open()?;
+        progress.begin("Reading the files", 0);
+        let mut kept = loop {
+            match self.0.try_lock() {
+                Ok(kept) => break kept,
+                Err(TryLockError::Poisoned(poisoned)) => break PoisonError::into_inner(poisoned),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(WAIT_STEP),
+            }
+            progress.advance(0)?;
+        };
+        match &*kept {
+            Some(contents) => Ok(contents.clone()),
+            None => Ok(kept.insert(Arc::new(Contents::read(device, Depth::Everything, progress)?)).clone()),
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! Text in volume structures.
+
+pub(super) fn utf16_be(bytes: &[u8]) -> String {
+    encoding_rs::UTF_16BE.decode_without_bom_handling(&bytes[..bytes.len() & !1]).0.into_owned()
+}
+
+/// Text in no declared encoding: UTF-8 where it is valid, and otherwise Windows-1252.
+pub(super) fn undeclared(bytes: &[u8]) -> String {
+    match str::from_utf8(bytes) {
+        Ok(text) => text.to_owned(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
+    }
+}
+
+/// Without the spaces or zeros that fill its field.
+pub(super) fn unpadded(mut text: String) -> String {
+    text.truncate(text.trim_end_matches([' ', '\0']).len());
+    text
+}

@@ -1,0 +1,169 @@
+//! A file or folder of a volume.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::device::overlap;
+
+/// Stands for one entry of a [`FileSystem`](crate::optical::FileSystem).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EntryId(pub(crate) usize);
+
+/// What an entry is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum EntryKind {
+    /// A file.
+    File,
+    /// A folder.
+    Folder,
+    /// A symbolic link, which is listed and never extracted.
+    Link,
+}
+
+/// A file or a folder.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub(super) name: String,
+    pub(super) kind: EntryKind,
+    pub(super) size: u64,
+    pub(super) modified: Option<Timestamp>,
+    pub(super) extents: Vec<Extent>,
+    /// The volume's record of where it lies breaks off or cannot be trusted, so the extents may not be all of it.
+    pub(super) is_broken: bool,
+    pub(super) parent: EntryId,
+    pub(super) depth: u16,
+    pub(super) children: Vec<EntryId>,
+}
+
+/// Bytes of an entry that follow one another on the medium.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extent {
+    /// `None` for a hole, which reads as zeros.
+    pub start: Option<u64>,
+    pub len: u64,
+}
+
+/// A date and time as the volume gives it, in the time zone where it was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timestamp {
+    pub(super) year: u16,
+    pub(super) month: u8,
+    pub(super) day: u8,
+    pub(super) hour: u8,
+    pub(super) minute: u8,
+    pub(super) second: u8,
+}
+
+impl Entry {
+    pub(super) fn new(name: String, kind: EntryKind, size: u64) -> Self {
+        Self {
+            name,
+            kind,
+            size,
+            modified: None,
+            extents: Vec::new(),
+            is_broken: false,
+            parent: EntryId(0),
+            depth: 0,
+            children: Vec::new(),
+        }
+    }
+
+    /// The last step of the path; empty for the root.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether it is a file or a folder.
+    pub fn kind(&self) -> EntryKind {
+        self.kind
+    }
+
+    /// The size in bytes that the volume gives. It counts a Form 2 sector as 2048 bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// When it was last changed.
+    pub fn modified(&self) -> Option<Timestamp> {
+        self.modified
+    }
+
+    /// The folder that holds it.
+    pub fn parent(&self) -> Option<EntryId> {
+        (self.depth > 0).then_some(self.parent)
+    }
+
+    /// What a folder holds, in the volume's order.
+    pub fn children(&self) -> &[EntryId] {
+        &self.children
+    }
+
+    /// The position of its first byte on the medium.
+    pub(crate) fn start(&self) -> Option<u64> {
+        self.extents.iter().find_map(|extent| extent.start)
+    }
+
+    /// The logical bytes of the medium that hold it, in its own order.
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = Range<u64>> {
+        self.extents.iter().filter_map(|extent| extent.bytes())
+    }
+
+    /// How far into the entry the first of `bytes` that belongs to it lies.
+    pub(crate) fn offset_of(&self, bytes: &Range<u64>) -> Option<u64> {
+        let mut before = 0;
+        for extent in &self.extents {
+            if let Some(own) = extent.bytes()
+                && let Some(shared) = overlap(&own, bytes)
+            {
+                return Some(before + shared.start - own.start);
+            }
+            before += extent.len;
+        }
+        None
+    }
+}
+
+impl Extent {
+    pub fn new(start: u64, len: u64) -> Self {
+        Self { start: Some(start), len }
+    }
+
+    /// `None` for a hole, and for an empty extent.
+    pub fn bytes(self) -> Option<Range<u64>> {
+        let start = self.start.filter(|_| self.len > 0)?;
+        Some(start..start + self.len)
+    }
+
+    /// Shortens `extents` so that together they hold at most `size` bytes.
+    pub fn limit(extents: &mut [Self], size: u64) {
+        let mut left = size;
+        for extent in extents {
+            extent.len = extent.len.min(left);
+            left -= extent.len;
+        }
+    }
+}
+
+impl Timestamp {
+    /// `None` if no calendar or clock has it, which is how volumes say "not given".
+    pub(super) fn checked(self) -> Option<Self> {
+        let is_date = (1..=12).contains(&self.month) && (1..=31).contains(&self.day);
+        let is_time = self.hour < 24 && self.minute < 60 && self.second <= 60;
+        (is_date && is_time).then_some(self)
+    }
+
+    pub(super) fn in_words(time: Option<Self>) -> String {
+        time.map_or_else(|| "not given".to_owned(), |time| time.to_string())
+    }
+}
+
+impl fmt::Display for Timestamp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { year, month, day, hour, minute, second } = self;
+        write!(f, "{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+    }
+}

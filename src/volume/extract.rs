@@ -1,0 +1,215 @@
+//! Writing files and folders of a volume to the computer's own disk.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::folders::Folders;
+use super::{Contents, Device, EntryId, EntryKind, ReadMode, Volume};
+use crate::base::output::OutputFile;
+use crate::present::text::{counted, listed, printable, size};
+use crate::{Destination, Error, Progress, Result};
+
+/// Files may share sectors or have holes, but no real folder outgrows its medium this many times.
+const MAX_GROWTH: u64 = 64;
+const MAX_LISTED: usize = 10;
+const ZEROS: [u8; 2048] = [0; 2048];
+
+/// What an extraction wrote.
+#[derive(Debug, Default)]
+pub(crate) struct Extraction {
+    pub files: usize,
+    pub bytes: u64,
+    /// The files that were written as whole sectors.
+    pub raw: Vec<String>,
+    pub damaged: Vec<DamagedFile>,
+    /// The files of which only a start, or a doubtful whole, could be found.
+    pub broken: Vec<String>,
+    /// The files that were left out because they lie outside the image.
+    pub lacking: Vec<String>,
+    /// The symbolic links, which are always left out.
+    pub links: Vec<String>,
+}
+
+/// A file that was written with bytes that fail a check.
+#[derive(Debug)]
+pub(crate) struct DamagedFile {
+    pub path: String,
+    /// Those bytes, on the medium.
+    pub ranges: Vec<Range<u64>>,
+    /// Their sectors in words.
+    sectors: String,
+}
+
+impl Extraction {
+    /// Whether anything was written damaged, or left out because the image lacks it.
+    pub fn is_flawed(&self) -> bool {
+        !self.damaged.is_empty() || !self.broken.is_empty() || !self.lacking.is_empty()
+    }
+
+    /// A line for each thing that is not as the listing promised.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for file in &self.damaged {
+            warnings.push(format!("{} has failing sectors: {}", file.path, file.sectors));
+        }
+        for (paths, what) in [
+            (&self.broken, "written as far as they can be followed, since the record of where they lie is broken"),
+            (&self.raw, "written as 2352-byte sectors, for the Form 2 sectors or audio in them"),
+            (&self.lacking, "left out, because they lie outside the image, which may be cut off"),
+            (&self.links, "left out, because they are symbolic links"),
+        ] {
+            if !paths.is_empty() {
+                warnings.push(format!("Files {what}: {}", listed(paths, MAX_LISTED)));
+            }
+        }
+        warnings
+    }
+}
+
+impl fmt::Display for Extraction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {}", counted(self.files, "file"), size(self.bytes))
+    }
+}
+
+/// Why an entry is not written.
+#[derive(Clone, Copy)]
+enum Obstacle {
+    Link,
+    Outside,
+}
+
+impl Obstacle {
+    fn cause(self) -> &'static str {
+        match self {
+            Self::Link => "is a symbolic link",
+            Self::Outside => "lies outside the image, which may be cut off",
+        }
+    }
+}
+
+impl Contents {
+    /// As [`Volume::extract`], from the medium that these contents are of.
+    pub fn extract(
+        &self,
+        volume: &Volume,
+        id: EntryId,
+        destination: &Destination,
+        progress: &Progress,
+    ) -> Result<Extraction> {
+        volume.extract(self.device(), id, destination, progress)
+    }
+}
+
+impl Volume {
+    /// Writes a file to `destination`, or a folder's content into the folder of that name.
+    pub fn extract(
+        &self,
+        device: &dyn Device,
+        top: EntryId,
+        destination: &Destination,
+        progress: &Progress,
+    ) -> Result<Extraction> {
+        let refuse = |cause: &str| Error::refused(device.path(), format!("{} {cause}", printable(&self.path(top))));
+        let (_, total) = self.total(top);
+        if total > device.len().saturating_mul(MAX_GROWTH) {
+            return Err(refuse(&format!("claims {}, far more than the medium holds", size(total))));
+        }
+        if let Some(obstacle) = self.obstacle(device, top) {
+            return Err(refuse(obstacle.cause()));
+        }
+        progress.begin("Extracting", total);
+        let mut folders = Folders::default();
+        let mut outputs = destination.begin(device.inputs());
+        let mut extraction = Extraction::default();
+        for id in self.walk(top) {
+            let entry = self.entry(id);
+            let path = if id == top { destination.path().to_owned() } else { folders.place(entry) };
+            match self.obstacle(device, id) {
+                Some(Obstacle::Link) => extraction.links.push(self.path(id)),
+                Some(Obstacle::Outside) => extraction.lacking.push(self.path(id)),
+                None if entry.kind == EntryKind::Folder => folders.create(id, path)?,
+                None => {
+                    let mut file = outputs.create(&path)?;
+                    self.copy(device, id, &mut file, &mut extraction, progress)?;
+                    outputs.add(file)?;
+                }
+            }
+        }
+        outputs.commit()?;
+        folders.keep();
+        Ok(extraction)
+    }
+
+    fn obstacle(&self, device: &dyn Device, id: EntryId) -> Option<Obstacle> {
+        let entry = self.entry(id);
+        match entry.kind {
+            EntryKind::Link => Some(Obstacle::Link),
+            EntryKind::Folder => None,
+            EntryKind::File => {
+                let recorded: u64 = entry.extents.iter().map(|extent| extent.len).sum();
+                let is_accounted_for = recorded == entry.size || entry.is_broken;
+                let is_inside = is_accounted_for && entry.ranges().all(|bytes| device.covers(bytes));
+                (!is_inside).then_some(Obstacle::Outside)
+            }
+        }
+    }
+
+    fn copy(
+        &self,
+        device: &dyn Device,
+        id: EntryId,
+        file: &mut OutputFile,
+        extraction: &mut Extraction,
+        progress: &Progress,
+    ) -> Result<()> {
+        let entry = self.entry(id);
+        let is_raw = entry.ranges().any(|bytes| device.needs_whole_sectors(bytes));
+        let mode = if is_raw { ReadMode::WholeSector } else { ReadMode::Stored };
+        let mut damaged = Vec::new();
+        for extent in &entry.extents {
+            let Some(bytes) = extent.bytes() else {
+                write_zeros(file, extent.len, progress)?;
+                extraction.bytes += extent.len;
+                continue;
+            };
+            device.visit(bytes, mode, &mut |piece| {
+                file.put(piece.data)?;
+                extraction.bytes += piece.data.len() as u64;
+                if !piece.health.is_usable() {
+                    append(&mut damaged, piece.bytes.clone());
+                }
+                progress.advance(piece.bytes.end - piece.bytes.start)
+            })?;
+        }
+        extraction.files += 1;
+        if is_raw {
+            extraction.raw.push(self.path(id));
+        }
+        if entry.is_broken {
+            extraction.broken.push(self.path(id));
+        }
+        if !damaged.is_empty() {
+            let sectors = device.sectors_in_words(&damaged, MAX_LISTED);
+            extraction.damaged.push(DamagedFile { path: self.path(id), ranges: damaged, sectors });
+        }
+        Ok(())
+    }
+}
+
+fn write_zeros(file: &mut OutputFile, mut left: u64, progress: &Progress) -> Result<()> {
+    while left > 0 {
+        let len = left.min(ZEROS.len() as u64);
+        file.put(&ZEROS[..len as usize])?;
+        progress.advance(len)?;
+        left -= len;
+    }
+    Ok(())
+}
+
+fn append(ranges: &mut Vec<Range<u64>>, next: Range<u64>) {
+    match ranges.last_mut() {
+        Some(last) if last.end == next.start => last.end = next.end,
+        _ => ranges.push(next),
+    }
+}

@@ -1,0 +1,186 @@
+//! One file system as it was read: its entries and structures, and where they lie.
+
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
+
+use super::index::Index;
+use super::structure::{Parser, Structure};
+use super::tree::{Tree, file_count};
+use super::{Entry, EntryId, EntryKind};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Volume {
+    /// The id of the driver that read it.
+    pub driver: &'static str,
+    /// The kind of volume, such as "ISO 9660, Joliet".
+    pub format: String,
+    pub label: String,
+    /// Where it begins on the medium.
+    pub start: u64,
+    /// Why the listing may be incomplete.
+    pub warnings: Vec<String>,
+    pub(super) folder_parser: Option<Parser>,
+    entries: Vec<Entry>,
+    structures: Vec<Structure>,
+    entry_index: Index<EntryId>,
+    structure_index: Index<usize>,
+}
+
+impl Volume {
+    /// The root folder.
+    pub const ROOT: EntryId = EntryId(0);
+    /// A report names at most this many entries for one place.
+    pub const MAX_NAMED: usize = 100;
+
+    pub(super) fn new(driver: &'static str, start: u64, tree: Tree) -> Self {
+        let Tree { format, label, mut entries, structures, folder_parser, warnings, .. } = tree;
+        let entry_index = link(&mut entries);
+        let structure_index = Index::new(structures.iter().map(|structure| structure.bytes.clone()).zip(0..));
+        Self {
+            driver,
+            format,
+            label,
+            start,
+            warnings,
+            folder_parser,
+            entries,
+            structures,
+            entry_index,
+            structure_index,
+        }
+    }
+
+    /// The number of entries, the root included. Their ids count from 0.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn entry(&self, id: EntryId) -> &Entry {
+        &self.entries[id.0]
+    }
+
+    /// The path from the root, such as `/DATA/A.BIN`. A folder's ends with a slash.
+    pub fn path(&self, id: EntryId) -> String {
+        path_in(&self.entries, id)
+    }
+
+    /// `from` and everything under it, each folder before what it holds.
+    pub fn walk(&self, from: EntryId) -> impl Iterator<Item = EntryId> {
+        let mut pending = vec![from];
+        std::iter::from_fn(move || {
+            let id = pending.pop()?;
+            pending.extend(self.entry(id).children.iter().rev());
+            Some(id)
+        })
+    }
+
+    /// The number of files at or under `from`, and the bytes in them.
+    pub fn total(&self, from: EntryId) -> (usize, u64) {
+        let files = self.walk(from).map(|id| self.entry(id)).filter(|entry| entry.kind == EntryKind::File);
+        files.fold((0, 0), |(count, bytes), entry| (count + 1, bytes.saturating_add(entry.size)))
+    }
+
+    /// The entry at `path`. Letter case counts only where it tells two names apart.
+    pub fn find(&self, path: &str) -> Option<EntryId> {
+        self.follow(path).or_else(|| self.follow(&path.trim_end_matches(";1").replace('\\', "/")))
+    }
+
+    fn follow(&self, path: &str) -> Option<EntryId> {
+        let mut names = path.split('/').filter(|name| !name.is_empty());
+        names.try_fold(Self::ROOT, |folder, name| self.child_named(folder, name))
+    }
+
+    fn child_named(&self, folder: EntryId, name: &str) -> Option<EntryId> {
+        let children = &self.entry(folder).children;
+        let exact = children.iter().find(|id| self.entry(**id).name == name);
+        exact.or_else(|| children.iter().find(|id| self.entry(**id).name.eq_ignore_ascii_case(name))).copied()
+    }
+
+    /// An entry of this name in any folder, in either letter case.
+    pub fn named(&self, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Up to `most` entries that have some of `bytes`, in the order of the medium.
+    pub fn entries_in(&self, bytes: &Range<u64>, most: usize) -> Vec<EntryId> {
+        let mut found = self.entry_index.overlapping(bytes, most);
+        let mut seen = HashSet::new();
+        found.retain(|id| seen.insert(*id));
+        found
+    }
+
+    /// The paths of [`entries_in`](Self::entries_in).
+    pub fn paths_in(&self, bytes: &Range<u64>, most: usize) -> Vec<String> {
+        self.entries_in(bytes, most).into_iter().map(|id| self.path(id)).collect()
+    }
+
+    /// The entries of which `is_hit` holds for any range.
+    pub fn entries_hit(&self, is_hit: impl Fn(&Range<u64>) -> bool) -> BTreeSet<EntryId> {
+        self.ranges_from(0).filter(|(bytes, _)| is_hit(bytes)).map(|(_, id)| id).collect()
+    }
+
+    /// Every range that an entry takes up and that starts at or after `position`, by position.
+    pub fn ranges_from(&self, position: u64) -> impl Iterator<Item = (Range<u64>, EntryId)> {
+        self.entry_index.starting_at(position)
+    }
+
+    /// Up to `most` structures that have some of `bytes`, in the order of the medium.
+    pub fn structures_in(&self, bytes: &Range<u64>, most: usize) -> impl Iterator<Item = &Structure> + use<'_> {
+        self.structure_index.overlapping(bytes, most).into_iter().map(|at| &self.structures[at])
+    }
+
+    pub(super) fn file_count(&self) -> usize {
+        file_count(&self.entries)
+    }
+
+    /// This volume with the files that only `earlier` lists, in a folder of this name. `None` if there are none.
+    pub(super) fn with_files_dropped_from(&self, earlier: &Self, folder_name: String) -> Option<Self> {
+        let is_wanted = earlier.dropped_by(self);
+        if !is_wanted[Self::ROOT.0] {
+            return None;
+        }
+        let mut joined = self.clone();
+        let mut new_ids = vec![Self::ROOT; earlier.len()];
+        for (at, entry) in earlier.entries.iter().enumerate().filter(|(at, _)| is_wanted[*at]) {
+            let parent = new_ids[entry.parent.0];
+            new_ids[at] = EntryId(joined.len());
+            joined.entries.push(Entry { parent, depth: entry.depth + 1, ..entry.clone() });
+        }
+        joined.entries[self.len()].name = folder_name;
+        joined.entry_index = link(&mut joined.entries);
+        Some(joined)
+    }
+
+    /// For each entry, whether it is or holds a file that `later` no longer lists.
+    fn dropped_by(&self, later: &Self) -> Vec<bool> {
+        let listed: HashSet<_> = later.entries.iter().filter_map(Entry::start).collect();
+        let mut is_dropped = vec![false; self.len()];
+        for (at, entry) in self.entries.iter().enumerate().rev() {
+            let has_content = entry.kind == EntryKind::File && entry.size > 0;
+            is_dropped[at] |= has_content && entry.start().is_some_and(|start| !listed.contains(&start));
+            is_dropped[entry.parent.0] |= is_dropped[at];
+        }
+        is_dropped
+    }
+}
+
+/// Tells each folder what it holds, and indexes where the entries lie.
+fn link(entries: &mut Vec<Entry>) -> Index<EntryId> {
+    entries.shrink_to_fit();
+    for entry in entries.iter_mut() {
+        entry.children.clear();
+    }
+    for at in 1..entries.len() {
+        let parent = entries[at].parent;
+        entries[parent.0].children.push(EntryId(at));
+    }
+    let numbered = entries.iter().zip((0..).map(EntryId));
+    Index::new(numbered.flat_map(|(entry, id)| entry.ranges().map(move |bytes| (bytes, id))))
+}
+
+pub(super) fn path_in(entries: &[Entry], id: EntryId) -> String {
+    let entry = &entries[id.0];
+    let folder = entry.parent().map(|parent| path_in(entries, parent)).unwrap_or_default();
+    let ending = if entry.kind == EntryKind::Folder { "/" } else { "" };
+    format!("{folder}{}{ending}", entry.name)
+}

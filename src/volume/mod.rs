@@ -1,0 +1,28 @@
+//! A medium as logical bytes with a health, and the file systems that stand on those.
+//!
+//! Each medium is a [`Device`]. The [`drivers`] read [`Volume`]s from it, and [`Contents`] holds all of them and knows
+//! the [`Owner`] of every byte. Places are ranges of logical bytes; a medium maps them to its sectors and back.
+
+mod contents;
+mod describe;
+mod device;
+pub(crate) mod drivers;
+mod entry;
+mod extract;
+mod folders;
+mod index;
+mod listing;
+mod reader;
+mod structure;
+#[cfg(test)]
+pub(crate) mod testing;
+mod tree;
+
+pub(crate) use contents::{Contents, ContentsCache, Owner};
+pub(crate) use device::{Chs, Device, Health, Piece, ReadMode, SectorPlace};
+pub use entry::{Entry, EntryId, EntryKind, Timestamp};
+pub(crate) use extract::Extraction;
+pub(crate) use folders::local_name;
+pub(crate) use listing::Volume;
+pub(crate) use reader::Depth;
+pub(crate) use structure::DecodedStructure;

@@ -1,0 +1,135 @@
+//! A volume while it is being read, and the limits that keep a hostile one small.
+
+use std::collections::{HashMap, HashSet};
+
+use super::entry::Extent;
+use super::listing::path_in;
+use super::reader::Reader;
+use super::structure::{Parser, Structure};
+use super::{Depth, Entry, EntryId, EntryKind, Volume};
+use crate::present::text::grouped;
+
+/// Folders may nest this deep. ISO 9660 itself allows 8 levels.
+pub(super) const MAX_DEPTH: u16 = 64;
+const MAX_ENTRIES: usize = 1_000_000;
+const MAX_NAME_CHARS: usize = 255;
+const MAX_WARNINGS: usize = 20;
+
+/// What a driver fills. Entry 0 is the root, and a folder comes before what it holds.
+pub(super) struct Tree {
+    pub format: String,
+    pub label: String,
+    pub entries: Vec<Entry>,
+    pub structures: Vec<Structure>,
+    /// Decodes the records of any folder.
+    pub folder_parser: Option<Parser>,
+    pub warnings: Vec<String>,
+    /// Folders that are still to be read.
+    pending: Vec<EntryId>,
+    /// Where each folder starts, so that a loop ends.
+    visited: HashSet<u64>,
+    /// How often each name occurs in the folder being read.
+    names: HashMap<String, usize>,
+}
+
+impl Tree {
+    pub fn new(format: String, label: String, root: Entry) -> Self {
+        Self {
+            format,
+            label,
+            visited: root.start().into_iter().collect(),
+            entries: vec![root],
+            structures: Vec::new(),
+            folder_parser: None,
+            warnings: Vec::new(),
+            pending: vec![Volume::ROOT],
+            names: HashMap::new(),
+        }
+    }
+
+    pub fn entry(&self, id: EntryId) -> &Entry {
+        &self.entries[id.0]
+    }
+
+    /// The next folder to read, into which [`add`](Self::add) is then called.
+    pub fn next_folder(&mut self, reader: &Reader) -> Option<EntryId> {
+        if reader.is_spent() || self.entries.len() >= MAX_ENTRIES {
+            let listed = grouped(self.entries.len() as u64);
+            self.warnings.insert(0, format!("the volume is too large to list; only {listed} entries are shown"));
+            return None;
+        }
+        self.names = HashMap::new();
+        self.pending.pop().filter(|&folder| folder == Volume::ROOT || reader.depth == Depth::Everything)
+    }
+
+    pub fn add(&mut self, folder: EntryId, mut entry: Entry) {
+        if self.entries.len() >= MAX_ENTRIES {
+            return;
+        }
+        entry.name = self.unique(plain_name(&entry.name));
+        entry.parent = folder;
+        entry.depth = self.entry(folder).depth + 1;
+        entry.extents.shrink_to_fit();
+        if entry.kind == EntryKind::Folder {
+            self.queue(&entry);
+        }
+        if entry.is_broken {
+            let path = path_in(&self.entries, folder);
+            self.warn(format!("the record of where {path}{} lies is broken or damaged", entry.name));
+        }
+        self.entries.push(entry);
+    }
+
+    /// Records that a structure lies in `extents`.
+    pub fn claim(&mut self, name: &'static str, extents: &[Extent], mut parser: Option<Parser>) {
+        for bytes in extents.iter().filter_map(|extent| extent.bytes()) {
+            self.structures.push(Structure { name, bytes, parser: parser.clone() });
+            parser.take_if(|parser| parser.unit.is_none());
+        }
+    }
+
+    pub fn warn_unreadable(&mut self, folder: EntryId) {
+        self.warn(format!("folder {} cannot be read in full", path_in(&self.entries, folder)));
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// `folder` is about to become the last entry.
+    fn queue(&mut self, folder: &Entry) {
+        if folder.depth >= MAX_DEPTH {
+            self.warn(format!("folders nest more than {MAX_DEPTH} deep; the deeper ones are left out"));
+        } else if folder.start().is_none_or(|start| self.visited.insert(start)) {
+            self.pending.push(EntryId(self.entries.len()));
+        } else {
+            self.warn(format!("folder {} repeats another folder and is shown empty", folder.name));
+        }
+    }
+
+    fn unique(&mut self, mut name: String) -> String {
+        loop {
+            let count = self.names.entry(name.clone()).or_default();
+            *count += 1;
+            if *count == 1 {
+                return name;
+            }
+            name = format!("{name} ({count})");
+        }
+    }
+}
+
+/// The entries that are no folder.
+pub(super) fn file_count(entries: &[Entry]) -> usize {
+    entries.iter().filter(|entry| entry.kind != EntryKind::Folder).count()
+}
+
+/// A name that is one step of a path, whatever the volume says.
+fn plain_name(name: &str) -> String {
+    match name {
+        "" | "." | ".." => format!("_{name}"),
+        _ => name.chars().take(MAX_NAME_CHARS).map(|c| if matches!(c, '/' | '\0') { '_' } else { c }).collect(),
+    }
+}
