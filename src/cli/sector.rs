@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use super::console::style_of;
 use super::{Console, Status};
-use crate::floppy::Disk;
 use crate::floppy::device::SectorMap;
+use crate::floppy::{Disk, SectorRef};
 use crate::optical::describe::SectorFacts;
 use crate::optical::device::bytes_of;
 use crate::optical::{Disc, Lba, Span};
@@ -63,7 +63,10 @@ fn floppy_sector(image: &Image, disk: &Disk, arguments: &Arguments, console: &Co
     let style = style_of(class.map_or(Ink::Data, Ink::Finding));
     let map = SectorMap::new(&disk.layout(&console.progress)?);
     let shown = Shown {
-        bytes: map.with_source((track, index)).map(|mapped| mapped.bytes.clone()).unwrap_or_default(),
+        bytes: map
+            .with_source(SectorRef { track, sector: index })
+            .map(|mapped| mapped.bytes.clone())
+            .unwrap_or_default(),
         dump: dump(&sector.stored.data, |_| style, |_| None),
         place: disk.describe_sector(track, index, report.as_ref()),
         details: Vec::new(),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::decode::{Decoded, Sector};
 use super::model::layout::Layout;
 use super::model::sector::padded;
-use super::{Disk, Status, TrackNumber};
+use super::{Disk, SectorRef, Status, TrackNumber};
 use crate::present::text::listed;
 use crate::volume::{Chs, Contents, Device, Health, Piece, ReadMode, SectorPlace};
 use crate::{Progress, Result};
@@ -34,8 +34,8 @@ pub(crate) struct MappedSector {
     pub address: Chs,
     /// What the machine calls its track.
     pub track: TrackNumber,
-    /// The best copy: a track's index, and the index among its sectors.
-    pub source: Option<(usize, usize)>,
+    /// The best copy.
+    pub source: Option<SectorRef>,
 }
 
 impl SectorMap {
@@ -66,7 +66,7 @@ impl SectorMap {
     }
 
     /// The sector of which this is the best copy. Other copies, and sectors outside the format, have no logical bytes.
-    pub fn with_source(&self, source: (usize, usize)) -> Option<&MappedSector> {
+    pub fn with_source(&self, source: SectorRef) -> Option<&MappedSector> {
         self.sectors.iter().find(|sector| sector.source == Some(source))
     }
 
@@ -111,8 +111,8 @@ impl FloppyDevice {
     }
 
     fn best_copy(&self, sector: &MappedSector) -> Option<&Sector> {
-        let (track, index) = sector.source?;
-        Some(&self.tracks[track].as_ref()?.sectors[index])
+        let source = sector.source?;
+        Some(&self.tracks[source.track].as_ref()?.sectors[source.sector])
     }
 }
 

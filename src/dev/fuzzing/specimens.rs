@@ -20,7 +20,10 @@ const TOC_WITH_EVERYTHING: &str = "CD_ROM_XA\nTRACK AUDIO RW_RAW\nNO COPY\nPRE_E
 pub(super) fn of(family: Family) -> Vec<Files> {
     let alone = |name: &'static str| move |bytes| files([(name, bytes)]);
     match family {
-        Family::FileSystems => drivers::specimens().into_iter().map(alone("a.iso")).collect(),
+        Family::FileSystems => {
+            let discs = drivers::specimens().into_iter().map(alone("a.iso"));
+            discs.chain([files([("a.img", drivers::fat12_specimen())])]).collect()
+        }
         Family::Archive => ssx::specimens().into_iter().map(alone("a.ssx")).chain([with_sidecar()]).collect(),
         Family::Flux | Family::BitCells => {
             let is_flux = |name: &str| ["scp", "a2r", "flux", "raw"].iter().any(|mark| name.contains(mark));

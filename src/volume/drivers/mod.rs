@@ -1,5 +1,8 @@
 //! The file systems. A new one is one file and one row of [`DRIVERS`].
 
+mod fat12;
+#[cfg(test)]
+mod fat12_tests;
 pub(crate) mod iso9660;
 mod names;
 #[cfg(any(test, fuzzing))]
@@ -11,7 +14,7 @@ pub(crate) mod udf;
 use std::ops::Range;
 
 #[cfg(any(test, fuzzing))]
-pub(crate) use specimens::specimens;
+pub(crate) use specimens::{fat12 as fat12_specimen, specimens};
 
 use super::reader::Reader;
 use super::tree::Tree;
@@ -30,6 +33,7 @@ pub(super) struct Driver {
 pub(super) const DRIVERS: &[Driver] = &[
     Driver { id: iso9660::ID, title: "ISO 9660", read: iso9660::read },
     Driver { id: udf::ID, title: "UDF", read: udf::read },
+    Driver { id: fat12::ID, title: "FAT12", read: fat12::read },
 ];
 
 /// The size of a disc's logical block.

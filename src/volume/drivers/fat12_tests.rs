@@ -1,0 +1,153 @@
+//! FAT12 on floppies, which also tries a floppy as a device.
+
+use std::process::Command;
+use std::sync::Arc;
+use std::{fs, slice};
+
+use super::specimens::fat12;
+use crate::dev::peers;
+use crate::floppy::testing::{converted, open};
+use crate::floppy::{Content, Disk, Status};
+use crate::volume::testing::listing;
+use crate::volume::{Contents, Extraction};
+use crate::{Destination, Existing, Progress};
+
+const LONG: &str = "/A long name.text";
+const EVERYTHING: [&str; 3] = ["/A long name.text 1100", "/SUB/ 512", "/SUB/B.BIN 2"];
+
+fn contents(disk: &Disk) -> Arc<Contents> {
+    disk.contents(&Progress::new()).unwrap()
+}
+
+/// The specimen, in which these sectors, counted from 0, fail their checksum and hold noise.
+fn with_bad_sectors(sectors: &[usize]) -> Disk {
+    let sound = open("a.img", fat12());
+    let mut parts = sound.parts().clone();
+    for sector in sectors {
+        let Content::Sectors(track) = &mut parts.tracks[sector / 9].content else { panic!("no sectors") };
+        let stored = Arc::make_mut(track)
+            .sectors
+            .iter_mut()
+            .find(|stored| usize::from(stored.id.number) == sector % 9 + 1)
+            .unwrap();
+        stored.status = Status::BadData;
+        stored.data.fill(0x41);
+    }
+    Disk::new(sound.provenance().clone(), parts).unwrap()
+}
+
+fn extract(contents: &Contents, path: &str) -> (Vec<u8>, Extraction) {
+    let folder = tempfile::tempdir().unwrap();
+    let destination = Destination::new(folder.path().join("out"), Existing::Keep);
+    let volume = contents.main().unwrap();
+    let extraction = contents.extract(volume, volume.find(path).unwrap(), &destination, &Progress::new()).unwrap();
+    (fs::read(destination.path()).unwrap(), extraction)
+}
+
+#[test]
+fn files_are_read_from_sectors_and_from_flux() {
+    let plain = open("a.img", fat12());
+    for disk in [open("a.scp", converted(&plain, "a.scp")), plain] {
+        let contents = contents(&disk);
+        let volume = contents.main().unwrap();
+        assert_eq!(listing(volume), EVERYTHING);
+        assert_eq!((&*volume.label, &volume.warnings[..]), ("SPECIMEN", &[][..]));
+        assert_eq!(volume.entry(volume.find(LONG).unwrap()).modified().unwrap().to_string(), "1999-10-29 12:30:04");
+        assert_eq!(extract(&contents, LONG).0, [&[b'1'; 512][..], &[b'2'; 588]].concat());
+    }
+}
+
+#[test]
+fn each_sector_has_its_owner_and_the_boot_sector_its_fields() {
+    let contents = contents(&open("a.img", fat12()));
+    let owner = |sector: u64| contents.hit_in_words(slice::from_ref(&(sector * 512..sector * 512 + 512))).unwrap();
+    let expected = [
+        (0, "in the boot sector"),
+        (2, "in the FAT"),
+        (3, "in the second FAT"),
+        (8, "in the root folder"),
+        (10, "in the folder SUB"),
+        (13, "in A long name.text"),
+        (14, "in the clusters that are marked bad"),
+        (15, "outside any file"),
+    ];
+    for (sector, words) in expected {
+        assert_eq!(owner(sector), words);
+    }
+    let boot = &contents.fields_in(&(0..512))[0];
+    let field = boot.fields.iter().find(|field| field.name == "Sectors a track").unwrap();
+    assert_eq!((&*boot.name, &field.bytes, &*field.value), ("Boot sector", &(24..26), "9"));
+    assert_eq!(contents.device().sector_at(12 * 512).unwrap().address, "1/4");
+}
+
+#[test]
+fn a_lost_boot_sector_or_first_fat_costs_nothing() {
+    for sector in [0, 1] {
+        let contents = contents(&with_bad_sectors(&[sector]));
+        assert_eq!(listing(contents.main().unwrap()), EVERYTHING);
+        assert!(!extract(&contents, LONG).1.is_flawed());
+    }
+}
+
+#[test]
+fn damage_is_never_passed_on_in_silence() {
+    let (_, in_the_file) = extract(&contents(&with_bad_sectors(&[12])), LONG);
+    assert_eq!(in_the_file.warnings(), ["/A long name.text has failing sectors: 1/4"]);
+
+    let (start, in_both_fats) = extract(&contents(&with_bad_sectors(&[1, 3])), LONG);
+    assert_eq!((start, in_both_fats.broken), (vec![b'1'; 512], vec![LONG.to_owned()]));
+
+    let in_a_folder = contents(&with_bad_sectors(&[10]));
+    assert_eq!(listing(in_a_folder.main().unwrap()), EVERYTHING[..2]);
+    assert_eq!(in_a_folder.main().unwrap().warnings, ["folder /SUB/ cannot be read in full"]);
+}
+
+#[test]
+fn a_chain_that_loops_ends_with_a_warning() {
+    let mut image = fat12();
+    // Cluster 5 now goes on in cluster 2.
+    image[512 + 7] = 0x2F;
+    let contents = contents(&open("a.img", image));
+    assert!(contents.main().unwrap().warnings[0].contains(LONG));
+    let (bytes, extraction) = extract(&contents, LONG);
+    assert!(bytes.len() == 1024 && extraction.is_flawed());
+}
+
+#[test]
+fn a_long_name_does_not_outlive_its_short_one() {
+    let mut image = fat12();
+    image[5 * 512 + 3 * 32] = 0x9A;
+    assert_eq!(listing(contents(&open("a.img", image)).main().unwrap())[0], "/ÜLONGN~1.TEX 1100");
+}
+
+#[test]
+fn noise_is_no_volume() {
+    let mut noise = vec![0; 368_640];
+    fastrand::Rng::with_seed(1).fill(&mut noise);
+    assert!(contents(&open("a.img", noise)).volumes().is_empty());
+}
+
+#[test]
+fn what_mtools_wrote_is_read_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut payload = vec![0; 100_000];
+    fastrand::Rng::with_seed(2).fill(&mut payload);
+    fs::write(folder.path().join("payload"), &payload).unwrap();
+    let commands: [&[&str]; 4] = [
+        &["mformat", "-C", "-f", "1440", "-v", "PEER", "::"],
+        &["mmd", "::deep"],
+        &["mcopy", "payload", "::deep/A name of more than one part.bin"],
+        &["mcopy", "payload", "::lower.txt"],
+    ];
+    for words in commands {
+        let mut command = Command::new(words[0]);
+        command.args(["-i", "a.img"]).args(&words[1..]).current_dir(folder.path());
+        let Some(output) = peers::run(&mut command) else { return };
+        assert!(output.status.success(), "{output:?}");
+    }
+    let contents = contents(&open("a.img", fs::read(folder.path().join("a.img")).unwrap()));
+    let expected = ["/deep/ 512", "/deep/A name of more than one part.bin 100000", "/lower.txt 100000"];
+    assert_eq!(listing(contents.main().unwrap()), expected);
+    assert_eq!(contents.main().unwrap().label, "PEER");
+    assert!(extract(&contents, "/deep/A name of more than one part.bin").0 == payload);
+}
