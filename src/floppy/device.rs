@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::decode::{Decoded, Sector};
-use super::model::layout::Layout;
+use super::model::layout::{Layout, Row, Slot};
 use super::model::sector::padded;
 use super::{Disk, SectorRef, Status, TrackNumber};
 use crate::present::text::listed;
@@ -44,7 +44,7 @@ impl SectorMap {
         let mut start = 0;
         for (row, slot) in layout.slots() {
             let end = start + slot.size as u64;
-            let address = Chs { cylinder: row.cylinder, head: row.head, number: slot.number };
+            let address = address_of(row, slot);
             sectors.push(MappedSector { bytes: start..end, address, track: row.number, source: slot.source });
             start = end;
         }
@@ -65,6 +65,10 @@ impl SectorMap {
         Some(&self.sectors[index])
     }
 
+    pub fn bytes_of(&self, row: &Row, slot: &Slot) -> Option<Range<u64>> {
+        self.with_address(address_of(row, slot)).map(|sector| sector.bytes.clone())
+    }
+
     /// The sector of which this is the best copy. Other copies, and sectors outside the format, have no logical bytes.
     pub fn with_source(&self, source: SectorRef) -> Option<&MappedSector> {
         self.sectors.iter().find(|sector| sector.source == Some(source))
@@ -76,7 +80,7 @@ impl SectorMap {
     }
 
     /// As `TRACK/SECTOR` or `TRACK/SIDE/SECTOR`.
-    fn address_of(&self, sector: &MappedSector) -> String {
+    fn address_in_words(&self, sector: &MappedSector) -> String {
         let Chs { head, number, .. } = sector.address;
         if self.has_two_sides {
             format!("{}/{head}/{number}", sector.track)
@@ -88,10 +92,14 @@ impl SectorMap {
     fn range_in_words(&self, bytes: &Range<u64>) -> String {
         match self.sectors_in(bytes) {
             [] => "outside the image".to_owned(),
-            [only] => self.address_of(only),
-            [first, .., last] => format!("{} to {}", self.address_of(first), self.address_of(last)),
+            [only] => self.address_in_words(only),
+            [first, .., last] => format!("{} to {}", self.address_in_words(first), self.address_in_words(last)),
         }
     }
+}
+
+fn address_of(row: &Row, slot: &Slot) -> Chs {
+    Chs { cylinder: row.cylinder, head: row.head, number: slot.number }
 }
 
 /// It shares the decoded tracks and not the disk, because the disk keeps the contents that keep this.
@@ -150,7 +158,7 @@ impl Device for FloppyDevice {
 
     fn sector_at(&self, position: u64) -> Option<SectorPlace> {
         let index = self.map.indices_in(&(position..position.saturating_add(1))).next()?;
-        Some(SectorPlace { lba: index as u64, address: self.map.address_of(&self.map.sectors[index]) })
+        Some(SectorPlace { lba: index as u64, address: self.map.address_in_words(&self.map.sectors[index]) })
     }
 
     fn address_heading(&self) -> &'static str {
@@ -170,7 +178,7 @@ fn health_of(sector: &Sector, size: usize) -> Health {
         Status::Unwritten => Health::Unchecked,
         Status::Good if sector.stored.data.len() < size => Health::Damaged,
         Status::Good if sector.data_sum.is_none() => Health::Unchecked,
-        Status::Good if sector.is_recovered => Health::Reconstructed,
+        Status::Good if sector.is_recovered() => Health::Reconstructed,
         Status::Good => Health::Sound,
     }
 }

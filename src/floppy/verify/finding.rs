@@ -121,6 +121,8 @@ pub struct Finding {
     pub span: Option<Span>,
     /// What was seen, and why it has this class.
     pub reason: String,
+    /// The paths of the first hundred files and folders that it lies in.
+    pub files: Vec<String>,
     /// The index among the disk's tracks, if the image has the track.
     #[serde(skip)]
     pub(crate) track_index: Option<usize>,
@@ -133,7 +135,18 @@ impl Finding {
     pub(super) fn new(observation: &Observation, ruling: Ruling) -> Self {
         let Location { track, head, sector, span, track_index, sector_index } = observation.location;
         let Ruling { class, reason } = ruling;
-        Self { kind: observation.sign.kind(), class, track, head, sector, span, reason, track_index, sector_index }
+        Self {
+            kind: observation.sign.kind(),
+            class,
+            track,
+            head,
+            sector,
+            span,
+            reason,
+            files: Vec::new(),
+            track_index,
+            sector_index,
+        }
     }
 }
 

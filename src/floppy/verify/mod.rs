@@ -4,6 +4,7 @@
 mod classify;
 mod detectors;
 mod evidence;
+mod files;
 mod finding;
 mod live;
 mod observation;
@@ -27,6 +28,10 @@ impl Disk {
         self.decode_all(progress)?;
         let evidence = Evidence::gather(self, self.layout(progress)?);
         let findings = classify::findings(&evidence);
-        Ok(Report::new(self, evidence.layout, findings, evidence.schemes))
+        let mut report = Report::new(self, evidence.layout, findings, evidence.schemes);
+        if report.concerns_sectors() {
+            report.name_files(&*self.contents(progress)?);
+        }
+        Ok(report)
     }
 }

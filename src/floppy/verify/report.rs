@@ -23,11 +23,13 @@ pub struct Counts {
 #[derive(Clone, Debug)]
 pub struct Report {
     /// By head, track and angle.
-    findings: Vec<Finding>,
+    pub(super) findings: Vec<Finding>,
     protection: Vec<Protection>,
     encodings: Vec<Encoding>,
     not_checked: Vec<Kind>,
-    layout: Layout,
+    pub(super) layout: Layout,
+    /// What the damaged sectors lie in, in words, if the disk has a volume.
+    pub(super) damaged_place: Option<String>,
     pub(super) has_back: bool,
 }
 
@@ -52,7 +54,15 @@ impl Report {
         encodings.dedup();
         let allows = |kind: Kind| (0..disk.tracks().len()).any(|track| can_check(disk, track, kind));
         let not_checked = Kind::ALL.into_iter().filter(|&kind| !allows(kind)).collect();
-        Self { findings, protection, encodings, not_checked, layout, has_back: disk.heads().contains(&1) }
+        Self {
+            findings,
+            protection,
+            encodings,
+            not_checked,
+            layout,
+            damaged_place: None,
+            has_back: disk.heads().contains(&1),
+        }
     }
 
     /// Of a part of the disk, before its format is known.
@@ -63,6 +73,7 @@ impl Report {
             encodings: Vec::new(),
             not_checked: Vec::new(),
             layout: Layout::default(),
+            damaged_place: None,
             has_back: disk.heads().contains(&1),
         }
     }
@@ -136,7 +147,7 @@ impl Report {
     }
 }
 
-fn concerns(finding: &Finding, slot: &Slot) -> bool {
+pub(super) fn concerns(finding: &Finding, slot: &Slot) -> bool {
     match finding.sector {
         Some(number) => number == slot.number,
         None => finding.kind == Kind::Missing && !slot.status.is_sound(),

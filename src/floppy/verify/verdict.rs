@@ -31,6 +31,11 @@ impl Report {
         if absent.tracks > 0 {
             clauses.push(format!("{} not in the image", counted(absent.tracks, "track")));
         }
+        if damaged + absent.tracks > 0
+            && let Some((clause, place)) = clauses.last_mut().zip(self.damaged_place.as_ref())
+        {
+            *clause += &format!(", {place}");
+        }
         if let Some(clause) = self.clause_on_the_whole() {
             clauses.push(clause.to_owned());
         }

@@ -6,7 +6,7 @@ use std::{fs, slice};
 
 use super::specimens::fat12;
 use crate::dev::peers;
-use crate::floppy::testing::{converted, open};
+use crate::floppy::testing::{converted, open, verify};
 use crate::floppy::{Content, Disk, Status};
 use crate::volume::testing::listing;
 use crate::volume::{Contents, Extraction};
@@ -100,6 +100,15 @@ fn damage_is_never_passed_on_in_silence() {
     let in_a_folder = contents(&with_bad_sectors(&[10]));
     assert_eq!(listing(in_a_folder.main().unwrap()), EVERYTHING[..2]);
     assert_eq!(in_a_folder.main().unwrap().warnings, ["folder /SUB/ cannot be read in full"]);
+}
+
+#[test]
+fn a_report_names_what_its_damage_lies_in() {
+    let report = verify(&with_bad_sectors(&[3, 12, 20]));
+    assert_eq!(report.verdict(), "3 damaged sectors, in A long name.text, in the second FAT");
+    let files: Vec<_> = report.findings().iter().map(|finding| finding.files.join(" ")).collect();
+    assert_eq!(files, ["", LONG, ""]);
+    assert_eq!(verify(&with_bad_sectors(&[20])).verdict(), "1 damaged sector, outside any file");
 }
 
 #[test]
