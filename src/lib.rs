@@ -49,6 +49,8 @@ mod volume;
 
 mod dat;
 
+mod findings;
+
 pub mod floppy;
 pub mod optical;
 

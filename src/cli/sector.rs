@@ -56,7 +56,7 @@ fn word_sector(image: &Image, medium: &WordMedium, arguments: &Arguments, consol
 }
 
 fn floppy_sector(image: &Image, disk: &Disk, arguments: &Arguments, console: &Console) -> Result<Status> {
-    let (track, index) = disk.locate(&arguments.place)?;
+    let SectorRef { track, sector: index } = disk.locate(&arguments.place)?;
     let sector = &disk.decoded(track).sectors[index];
     let report = (!sector.status().is_sound()).then(|| disk.verify(&console.progress)).transpose()?;
     let class = report.as_ref().and_then(|report| report.class_of_sector(track, index));

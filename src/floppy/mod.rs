@@ -22,6 +22,7 @@ pub(crate) mod picture;
 mod protection;
 mod repair;
 pub mod sample;
+pub(crate) mod search;
 #[cfg(test)]
 pub(crate) mod testing;
 mod verify;

@@ -2,7 +2,10 @@
 
 pub(crate) mod batch;
 pub(crate) mod collection;
+pub(crate) mod compare;
 pub(crate) mod containers;
+mod hashes;
+pub(crate) mod repair;
 pub(crate) mod report;
 pub(crate) mod saving;
 

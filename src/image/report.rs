@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use crate::findings::Findings;
 use crate::present::text::printable;
-use crate::{Destination, Image, Result, floppy, optical};
+use crate::{Class, Destination, Image, Result, floppy, optical};
 
 /// The outcome of verifying an image.
 #[derive(Clone, Debug, Serialize)]
@@ -59,22 +60,23 @@ pub(crate) struct Named<'a> {
 }
 
 impl Report {
+    /// The view of it that all media share.
+    pub(crate) fn findings(&self) -> &dyn Findings {
+        match self {
+            Self::Disc(report) => report,
+            Self::Words(report) => report,
+            Self::Floppy(report) => report,
+        }
+    }
+
     /// The answer to "is it sound?" in one sentence.
     pub fn verdict(&self) -> String {
-        match self {
-            Self::Disc(report) => report.verdict(),
-            Self::Words(report) => report.verdict(),
-            Self::Floppy(report) => report.verdict(),
-        }
+        self.findings().verdict()
     }
 
     /// Whether any finding is damage.
     pub fn has_damage(&self) -> bool {
-        match self {
-            Self::Disc(report) => report.has_damage(),
-            Self::Words(report) => report.has_damage(),
-            Self::Floppy(report) => report.has_damage(),
-        }
+        self.worst() == Some(Class::Damage)
     }
 
     /// Whether any check failed, even on purpose or in an ordinary way.
@@ -87,12 +89,8 @@ impl Report {
     }
 
     /// The worst class of any finding.
-    pub fn worst(&self) -> Option<crate::Class> {
-        match self {
-            Self::Disc(report) => report.findings().iter().map(|finding| finding.class).max(),
-            Self::Words(report) => report.has_damage().then_some(crate::Class::Damage),
-            Self::Floppy(report) => report.findings().iter().map(|finding| finding.class).max(),
-        }
+    pub fn worst(&self) -> Option<Class> {
+        self.findings().worst()
     }
 
     /// Writes this report on `image` to a file.
@@ -104,7 +102,10 @@ impl Report {
         match form {
             ReportForm::Text => {
                 out.write_all(self.text(image, usize::MAX).as_bytes())?;
-                image.warnings().iter().try_for_each(|warning| writeln!(out, "  Warning: {}", printable(warning)))
+                for warning in image.warnings() {
+                    writeln!(out, "  Warning: {}", printable(warning))?;
+                }
+                Ok(())
             }
             ReportForm::Json => {
                 serde_json::to_writer(&mut *out, &self.named(image))?;
@@ -128,13 +129,6 @@ impl Report {
 
     /// The image's name and the verdict, then at most `most` lines of findings.
     pub(crate) fn text(&self, image: &Image, most: usize) -> String {
-        let mut text = format!("{}: ", printable(&image.path().to_string_lossy()));
-        // Writing to a string cannot fail.
-        let _ = match self {
-            Self::Disc(report) => report.write_text(&mut text, most),
-            Self::Words(report) => report.write_text(&mut text, most),
-            Self::Floppy(report) => report.write_text(&mut text, most),
-        };
-        text
+        format!("{}: {}", printable(&image.path().to_string_lossy()), self.findings().text(most))
     }
 }

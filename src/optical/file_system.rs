@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::device::{DiscDevice, bytes_of, lba_at, position_of, span_of};
 use super::model::span_set::SpanSet;
 use super::{Disc, Lba, Span};
-use crate::present::details::Section;
 use crate::present::text::{counted, size};
 use crate::volume::drivers::iso9660::PrimaryDescriptor;
 use crate::volume::{Contents, Depth, Entry, EntryId, EntryKind, Extraction, Volume};
@@ -115,19 +114,6 @@ impl FileSystem {
     pub(crate) fn next_file_start(&self, lba: Lba) -> Option<Lba> {
         let mut later = self.0.ranges_from(position_of(lba));
         later.find(|(_, id)| self.entry(*id).kind() == EntryKind::File).map(|(bytes, _)| lba_at(bytes.start))
-    }
-
-    pub(crate) fn describe_entry(&self, id: EntryId, disc: &Disc) -> Section {
-        self.0.describe_entry(id, &DiscDevice::new(disc))
-    }
-
-    pub(crate) fn describe_place(&self, lba: Lba, section: Section) -> Section {
-        let bytes = bytes_of(Span::new(lba, 1));
-        self.0.entries_in(&bytes, 4).into_iter().fold(section, |section, id| self.0.describe_place(id, &bytes, section))
-    }
-
-    pub(crate) fn names_in(&self, span: Span) -> String {
-        self.0.names_in(&bytes_of(span))
     }
 }
 

@@ -55,7 +55,9 @@ fn disc(disc: &Disc) -> Result<Option<Report>> {
         black_box(track.indices().map(|(number, span)| disc.describe_index(track, number, span)).collect::<Vec<_>>());
         black_box(track.fragments().map(|(span, fragment)| disc.describe_fragment(span, fragment)).collect::<Vec<_>>());
         for sector in [track.start(), track.span().last()].into_iter().flat_map(|lba| disc.sector(lba)) {
-            black_box((disc.sector_json(&sector), SectorFacts::new(sector, report.as_ref()).describe(disc)));
+            black_box(disc.sector_json(&sector));
+            let facts = SectorFacts::new(sector, report.as_ref());
+            black_box((facts.place(disc), facts.details(disc)));
         }
     }
     contents(&*disc.contents(&Progress::new())?);

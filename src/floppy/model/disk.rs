@@ -237,41 +237,6 @@ impl Disk {
         let has_back = self.tracks().last().is_some_and(|track| track.position.head == 1);
         if has_back { format!("track {number} side {head}") } else { format!("track {number}") }
     }
-
-    /// The index of the track with this number. Without a head, the first side that has it.
-    pub(crate) fn find_track(&self, number: TrackNumber, head: Option<u8>) -> Result<usize> {
-        let tracks = head.map_or(0..self.tracks().len(), |head| self.on_side(head));
-        if let Some(track) = tracks.clone().find(|&track| self.number(track) == number) {
-            return Ok(track);
-        }
-        let numbers = tracks.map(|track| self.number(track));
-        let cause = match (numbers.clone().min(), numbers.max()) {
-            (Some(first), Some(last)) => format!("holds no track {number}; its tracks run from {first} to {last}"),
-            _ => "holds no track on that side".to_owned(),
-        };
-        Err(Error::refused(self.path(), cause))
-    }
-}
-
-impl Disk {
-    /// The indices of a track and of its sector, from `TRACK/SECTOR` or `TRACK/SIDE/SECTOR`.
-    pub(crate) fn locate(&self, place: &str) -> Result<(usize, usize)> {
-        let refuse = |cause: String| Error::refused(self.path(), cause);
-        let usage = || refuse(format!("`{place}` is no sector of a floppy; write TRACK/SECTOR or TRACK/SIDE/SECTOR"));
-        let (number, head, sector) = match place.split(['/', ':', ',']).map(str::trim).collect::<Vec<_>>()[..] {
-            [number, sector] => (number, None, sector),
-            [number, head, sector] => (number, Some(head.parse().map_err(|_| usage())?), sector),
-            _ => return Err(usage()),
-        };
-        let (track, sector) =
-            (self.find_track(number.parse().map_err(refuse)?, head)?, sector.parse().map_err(|_| usage())?);
-        let decoded = self.decoded(track);
-        decoded.sector_numbered(sector).map(|index| (track, index)).ok_or_else(|| {
-            let found = crate::present::text::listed(decoded.sectors.iter().map(|sector| sector.stored.id.number), 40);
-            let found = if found.is_empty() { "none" } else { &found };
-            refuse(format!("sector {sector} was not found on {}, which has {found}", self.track_name(track)))
-        })
-    }
 }
 
 fn is_oversized(tracks: &[Track]) -> bool {

@@ -32,7 +32,7 @@ impl Report {
 }
 
 /// The logical bytes of each sector that a finding is about.
-fn bytes_under(finding: &Finding, layout: &Layout, map: &SectorMap) -> Vec<Range<u64>> {
+pub(super) fn bytes_under(finding: &Finding, layout: &Layout, map: &SectorMap) -> Vec<Range<u64>> {
     let row = layout.rows.iter().find(|row| Some(row.number) == finding.track && row.head == finding.head);
     let Some(row) = row else { return Vec::new() };
     row.slots.iter().filter(|slot| concerns(finding, slot)).filter_map(|slot| map.bytes_of(row, slot)).collect()

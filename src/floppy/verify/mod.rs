@@ -6,10 +6,12 @@ mod detectors;
 mod evidence;
 mod files;
 mod finding;
+mod findings;
 mod live;
 mod observation;
 mod plain;
 mod report;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod verdict;

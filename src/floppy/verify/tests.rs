@@ -80,7 +80,7 @@ fn the_sample_has_one_bad_sector_and_a_weak_area_and_names_no_scheme() {
         .findings()
         .iter()
         .filter(|found| found.class != Note)
-        .map(|found| (report.place_of(found), found.kind, found.class))
+        .map(|found| (super::written::place_of_run(&report, std::slice::from_ref(found)), found.kind, found.class))
         .collect();
     assert_eq!(
         places,
@@ -102,8 +102,7 @@ fn neighbouring_sectors_with_one_fault_share_a_line_of_text() {
     let mut track = standard_track(CommodoreGcr, AT, 0);
     let chosen = track.sectors.iter_mut().filter(|sector| [2, 3, 4, 9].contains(&sector.id.number));
     chosen.for_each(|sector| sector.status = Status::BadData);
-    let mut text = String::new();
-    verify(&with(CommodoreGcr, track)).write_text(&mut text, 20).unwrap();
+    let text = super::written::text(&verify(&with(CommodoreGcr, track)), 20).to_string();
     assert!(text.contains("track 7 sectors 2 to 4 ") && text.contains("track 7 sector 9 "), "{text}");
 }
 

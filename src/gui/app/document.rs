@@ -25,6 +25,11 @@ impl Offer {
         obstacle.map_or(Self::Enabled, |reason| Self::Disabled(reason.into()))
     }
 
+    /// For a command that needs the final report.
+    pub fn once_verified(is_verified: bool) -> Self {
+        Self::unless((!is_verified).then_some("This needs the verifier to finish first"))
+    }
+
     pub fn is_usable(&self) -> bool {
         matches!(self, Self::Enabled | Self::Checked(_))
     }

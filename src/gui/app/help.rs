@@ -90,6 +90,7 @@ fn legend(ui: &mut Ui) {
         layout::caption(ui, title);
         keys.iter().for_each(|(ink, meaning)| marks::key_of_ink(ui, *ink, meaning));
     }
+    marks::key_of_field(ui, "A field of a structure, such as a folder");
     marks::key_of_generated(ui, "Generated: the image does not store it");
     ui.add_space(10.0);
     layout::caption(ui, "Anywhere");

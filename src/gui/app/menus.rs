@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::{Button, Id, Key, Modifiers, Popup, Response, ScrollArea, Ui};
 
 use super::action::{Action, Actions};
-use super::commands::{Command, Direction, MENUS, Menu};
+use super::commands::{AppCommand, Command, Direction, MENUS, Menu};
 use super::document::Offer;
 use super::tabs::Origin;
 use crate::gui::widgets::{focus, marks};
@@ -108,7 +108,7 @@ impl Menus {
                 if focus::close_menu_if(ui, response.clicked()) {
                     actions.push(command);
                 }
-                if command == Command::OpenTypedPath && !recent.is_empty() {
+                if command == AppCommand::OpenTypedPath.into() && !recent.is_empty() {
                     ui.menu_button((marks::TICK_ROOM, "Open recent"), |ui| show_recent(ui, recent, actions));
                 }
             }

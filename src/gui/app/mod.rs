@@ -23,7 +23,7 @@ use std::time::Duration;
 use egui::{Align2, Context, Frame, Id, Label, LayerId, Order, Panel, RichText, Ui, ViewportCommand, vec2};
 
 use self::action::{Action, Actions};
-use self::commands::Command;
+use self::commands::{AppCommand, Command, EditorCommand};
 use self::document::{Document, Offer};
 use self::go_to::GoTo;
 use self::help::Page;
@@ -90,7 +90,8 @@ impl App {
         let is_asked_to_close = ctx.input(|input| input.viewport().close_requested());
         if is_asked_to_close && let Some(position) = self.tabs.iter().position(Tab::has_unsaved_work) {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
-            (self.active, self.unanswered) = (position, Some(Closing::Window));
+            self.active = position;
+            self.unanswered = Some(Closing::Window);
         } else if is_asked_to_close && self.saving.is_writing() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             self.saving.cancel();
@@ -103,9 +104,9 @@ impl App {
 
     pub fn show(&mut self, ui: &mut Ui) {
         let ctx = &ui.ctx().clone();
-        commands::pressed(ctx, |command| self.offer(command).is_usable())
-            .into_iter()
-            .for_each(|command| self.actions.push(command));
+        for command in commands::pressed(ctx, |command| self.offer(command).is_usable()) {
+            self.actions.push(command);
+        }
         self.apply_actions(ctx);
         focus::begin_frame(ctx);
         let bar = Frame::new().fill(ui.visuals().panel_fill).inner_margin(vec2(8.0, 4.0));
@@ -126,9 +127,11 @@ impl App {
 
     fn show_top(&mut self, ui: &mut Ui) {
         egui::MenuBar::new().ui(ui, |ui| {
-            let (mut menus, mut actions) = (std::mem::take(&mut self.menus), std::mem::take(&mut self.actions));
+            let mut menus = std::mem::take(&mut self.menus);
+            let mut actions = std::mem::take(&mut self.actions);
             menus.show(ui, &|command| self.offer(command), &self.settings.recent, &mut actions);
-            (self.menus, self.actions) = (menus, actions);
+            self.menus = menus;
+            self.actions = actions;
             if let Some(document) = self.tabs.get_mut(self.active).and_then(Tab::document_mut) {
                 self.go_to.show(ui, document);
             }
@@ -147,7 +150,9 @@ impl App {
     fn show_dialogs(&mut self, ctx: &Context) {
         if let Some(Poll::Ready(paths)) = self.opening.as_mut().map(|picker| picker.show(ctx)) {
             self.opening = None;
-            paths.into_iter().for_each(|path| self.actions.push(Action::Open(Origin::Path(path))));
+            for path in paths {
+                self.actions.push(Action::Open(Origin::Path(path)));
+            }
         }
         self.saving.show_dialogs(ctx);
         self.ask_about_unsaved_work(ctx);
@@ -160,11 +165,11 @@ impl App {
         match unsaved::ask(ctx, &tab.name()) {
             Poll::Pending => self.unanswered = Some(closing),
             Poll::Ready(None) => {}
-            Poll::Ready(Some(Answer::Save)) => self.actions.push(Command::SaveAs),
+            Poll::Ready(Some(Answer::Save)) => self.actions.push(EditorCommand::SaveAs),
             Poll::Ready(Some(Answer::Discard)) => {
                 self.remove(self.active);
                 if closing == Closing::Window {
-                    self.actions.push(Command::Quit);
+                    self.actions.push(AppCommand::Quit);
                 }
             }
         }
@@ -172,10 +177,12 @@ impl App {
 
     fn take_dropped_files(&mut self, ui: &Ui) {
         let dropped: Vec<_> = ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect());
-        dropped.into_iter().for_each(|path| self.actions.push(Action::Open(Origin::Path(path))));
+        for path in dropped {
+            self.actions.push(Action::Open(Origin::Path(path)));
+        }
         if ui.input(|input| !input.raw.hovered_files.is_empty()) {
-            let (painter, area) =
-                (ui.layer_painter(LayerId::new(Order::Tooltip, Id::unique("drop"))), ui.content_rect());
+            let painter = ui.layer_painter(LayerId::new(Order::Tooltip, Id::unique("drop")));
+            let area = ui.content_rect();
             painter.rect_filled(area, 0, ui.tint(Ink::Accent, 0.2).gamma_multiply(0.9));
             let font = egui::FontId::proportional(24.0);
             painter.text(area.center(), Align2::CENTER_CENTER, "Drop to open", font, ui.ink(Ink::Text));
@@ -191,16 +198,24 @@ impl App {
     }
 
     pub fn offer(&self, command: Command) -> Offer {
-        use Command::*;
+        match command {
+            Command::App(command) => self.offer_own(command),
+            Command::Shared(_) | Command::Disc(_) | Command::Floppy(_) | Command::Words(_) => {
+                self.document().map_or(Offer::Hidden, |document| document.offer(command))
+            }
+        }
+    }
+
+    fn offer_own(&self, command: AppCommand) -> Offer {
+        use AppCommand::*;
         match command {
             Open | OpenFolder | OpenTypedPath | SampleDisc | SampleFloppy | Quit | Help | About => Offer::Enabled,
             Theme(theme) => Offer::Checked(theme == self.settings.theme),
             CloseTab => Offer::unless(self.tabs.is_empty().then_some("No image is open")),
-            _ if self.tabs.is_empty() => Offer::Hidden,
+            Tab(_) | Focus(_) if self.tabs.is_empty() => Offer::Hidden,
             Tab(_) => Offer::unless((self.tabs.len() < 2).then_some("There is no other tab")),
             Focus(_) => Offer::Enabled,
             GoTo => self.document().and_then(Document::go_to_hint).map_or(Offer::Hidden, |_| Offer::Enabled),
-            _ => self.document().map_or(Offer::Hidden, |document| document.offer(command)),
         }
     }
 
@@ -219,30 +234,34 @@ impl App {
     }
 
     fn run(&mut self, command: Command, ctx: &Context) {
+        if let Command::App(command) = command {
+            self.run_own(command, ctx);
+        } else if let Some(document) = self.tabs.get_mut(self.active).and_then(Tab::document_mut)
+            && document.offer(command).is_usable()
+        {
+            document.run(command, ctx, &mut self.actions);
+        }
+    }
+
+    fn run_own(&mut self, command: AppCommand, ctx: &Context) {
         let folder = || self.settings.last_folder();
         match command {
-            Command::Open => self.opening = Some(Picker::new(ctx, Wanted::Images, "Open an image", folder())),
-            Command::OpenFolder => self.opening = Some(Picker::new(ctx, Wanted::Folder, "Open a folder", folder())),
-            Command::OpenTypedPath => self.opening = Some(Picker::typed(Wanted::Files, "Open an image", folder())),
-            Command::SampleDisc => self.open(ctx, Origin::SampleDisc),
-            Command::SampleFloppy => self.open(ctx, Origin::SampleFloppy),
-            Command::CloseTab => self.close(self.active),
-            Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
-            Command::Theme(theme) => {
+            AppCommand::Open => self.opening = Some(Picker::new(ctx, Wanted::Images, "Open an image", folder())),
+            AppCommand::OpenFolder => self.opening = Some(Picker::new(ctx, Wanted::Folder, "Open a folder", folder())),
+            AppCommand::OpenTypedPath => self.opening = Some(Picker::typed(Wanted::Files, "Open an image", folder())),
+            AppCommand::SampleDisc => self.open(ctx, Origin::SampleDisc),
+            AppCommand::SampleFloppy => self.open(ctx, Origin::SampleFloppy),
+            AppCommand::CloseTab => self.close(self.active),
+            AppCommand::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
+            AppCommand::Theme(theme) => {
                 self.settings.theme = theme;
                 ctx.set_theme(theme);
             }
-            Command::GoTo => ctx.memory_mut(|memory| memory.request_focus(GoTo::id())),
-            Command::Tab(direction) => self.active = direction.step(self.active, self.tabs.len()),
-            Command::Focus(direction) => focus::move_to_pane(ctx, direction),
-            Command::Help => self.help = Some(Page::Guide),
-            Command::About => self.help = Some(Page::About),
-            _ => {
-                let document = self.tabs.get_mut(self.active).and_then(Tab::document_mut);
-                if let Some(document) = document.filter(|document| document.offer(command).is_usable()) {
-                    document.run(command, ctx, &mut self.actions);
-                }
-            }
+            AppCommand::GoTo => ctx.memory_mut(|memory| memory.request_focus(GoTo::id())),
+            AppCommand::Tab(direction) => self.active = direction.step(self.active, self.tabs.len()),
+            AppCommand::Focus(direction) => focus::move_to_pane(ctx, direction),
+            AppCommand::Help => self.help = Some(Page::Guide),
+            AppCommand::About => self.help = Some(Page::About),
         }
     }
 
@@ -260,7 +279,8 @@ impl App {
 
     fn close(&mut self, position: usize) {
         if self.tabs.get(position).is_some_and(Tab::has_unsaved_work) {
-            (self.active, self.unanswered) = (position, Some(Closing::Tab));
+            self.active = position;
+            self.unanswered = Some(Closing::Tab);
         } else {
             self.remove(position);
         }

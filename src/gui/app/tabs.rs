@@ -5,16 +5,18 @@ use std::path::PathBuf;
 use egui::{Context, Frame, Label, Margin, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2};
 
 use super::action::{Action, Actions};
-use super::commands::Command;
+use super::commands::AppCommand;
 use super::document::Document;
 use super::notices::Notice;
 use crate::base::paths::name_of;
-use crate::gui::disc::DiscDocument;
-use crate::gui::floppy::FloppyDocument;
+use crate::gui::disc::DiscView;
+use crate::gui::floppy::FloppyView;
 use crate::gui::jobs::Job;
 use crate::gui::panes::collection::Collection;
 use crate::gui::widgets::style::{Palette, RADIUS};
 use crate::gui::widgets::{layout, marks, progress};
+use crate::gui::words::WordsView;
+use crate::gui::workbench::Workbench;
 use crate::present::palette::Ink;
 use crate::present::text::printable;
 use crate::{Class, Image, Progress, Result, floppy, optical};
@@ -142,7 +144,7 @@ impl Tab {
                 let size = vec2(300.0, 24.0);
                 let bar = |ui: &mut Ui| progress::show(ui, job.progress());
                 if ui.allocate_ui_with_layout(size, egui::Layout::right_to_left(egui::Align::Center), bar).inner {
-                    actions.push(Command::CloseTab);
+                    actions.push(AppCommand::CloseTab);
                 }
             }),
             Content::Failed(cause) => layout::message(ui, &format!("{title} could not be opened"), cause, |ui| {
@@ -150,7 +152,7 @@ impl Tab {
                     actions.push(Action::Open(self.origin.clone()));
                 }
                 if ui.button("Open another image…").clicked() {
-                    actions.push(Command::Open);
+                    actions.push(AppCommand::Open);
                 }
             }),
         }
@@ -173,11 +175,11 @@ fn unusual_letters(image: &Image) -> String {
 }
 
 fn content_for(ctx: &Context, image: Image) -> Content {
-    match image {
-        Image::Disc(disc) => Content::Open(Box::new(DiscDocument::new(ctx, disc))),
-        Image::Floppy(disk) => Content::Open(Box::new(FloppyDocument::new(ctx, disk))),
-        Image::Words(medium) => Content::Open(Box::new(crate::gui::words::WordsDocument::new(ctx, medium))),
-    }
+    Content::Open(match &image {
+        Image::Disc(disc) => Box::new(Workbench::new(ctx, DiscView::new(disc.clone()), image)),
+        Image::Floppy(disk) => Box::new(Workbench::new(ctx, FloppyView::new(ctx, disk.clone()), image)),
+        Image::Words(medium) => Box::new(Workbench::new(ctx, WordsView::new(medium.clone()), image)),
+    })
 }
 
 pub(crate) fn show_row(ui: &mut Ui, tabs: &[Tab], active: usize, actions: &mut Actions) {

@@ -5,7 +5,7 @@ use std::fs;
 use egui::{Key, Modifiers};
 
 use super::action::Action;
-use super::commands::{self, Command, Direction};
+use super::commands::{self, AppCommand, Direction, SharedCommand};
 use super::notices::Notice;
 use super::saving::Save;
 use crate::ReportForm;
@@ -28,12 +28,12 @@ fn images_open_in_tabs_and_are_remembered() {
     fs::write(window.folder.path().join("song.bin"), vec![1; 10 * 2352]).unwrap();
     let sheet = "FILE \"SONG.BIN\" BINARY\nTRACK 01 AUDIO\nINDEX 01 00:00:00\n";
     fs::write(window.folder.path().join("song.cue"), sheet).unwrap();
-    window.choose(Command::Open);
+    window.choose(AppCommand::Open);
     window.answer_path("song.cue");
     window.expect("CD, 1 session, 1 track");
-    window.press_shortcut(Command::Tab(Direction::Next));
+    window.press_shortcut(AppCommand::Tab(Direction::Next));
     window.expect("CD, 1 session, 3 tracks");
-    (0..2).for_each(|_| window.press_shortcut(Command::CloseTab));
+    (0..2).for_each(|_| window.press_shortcut(AppCommand::CloseTab));
     window.click("song.cue");
     window.expect("CD, 1 session, 1 track");
 }
@@ -65,7 +65,7 @@ fn a_file_is_replaced_only_after_asking() {
     let mut window = Window::new().with_sample_disc();
     fs::write(window.folder.path().join("report.csv"), "old").unwrap();
     for (answer, start) in [("Cancel", "old"), ("Replace", "first,last,kind")] {
-        window.choose(Command::ExportReport(ReportForm::Csv));
+        window.choose(SharedCommand::ExportReport(ReportForm::Csv));
         let path = window.answer_path("report.csv");
         window.click(answer);
         assert!(fs::read_to_string(path).unwrap().starts_with(start));
@@ -87,7 +87,7 @@ fn a_panic_in_a_job_is_shown_and_the_window_lives_on() {
 #[test]
 fn an_idle_window_asks_for_no_frames() {
     let mut window = Window::new().with_sample_disc();
-    window.press_shortcut(Command::GoTo);
+    window.press_shortcut(AppCommand::GoTo);
     assert!(!window.wants_frame_within(3600.0), "{:?}", window.harness.ctx.repaint_causes());
 }
 
@@ -104,9 +104,8 @@ fn help_lists_every_command_and_the_colours() {
 #[test]
 fn no_two_commands_of_one_document_share_a_shortcut() {
     let window = Window::new().with_sample_disc();
-    let is_offered =
-        |entry: &&commands::Entry| window.harness.state().offer(entry.command) != super::document::Offer::Hidden;
-    let offered: Vec<_> = commands::entries().filter(is_offered).collect();
+    let is_offered = |command| window.harness.state().offer(command) != super::document::Offer::Hidden;
+    let offered: Vec<_> = commands::entries().filter(|entry| is_offered(entry.command)).collect();
     for (position, entry) in offered.iter().enumerate() {
         let twin = offered[..position].iter().find(|other| other.shortcut == entry.shortcut);
         assert_eq!(twin.map(|twin| twin.label), None, "{}", entry.label);
@@ -122,7 +121,7 @@ fn a_folder_gives_a_table_of_verdicts_that_opens_each_image() {
     crate::optical::sample::disc().save(&destination, crate::Arrangement::Together, &crate::Progress::new()).unwrap();
     fs::write(folder.join("blank.adf"), vec![0; 901_120]).unwrap();
     fs::write(folder.join("cut.nrg"), "x").unwrap();
-    window.press_shortcut(Command::OpenFolder);
+    window.press_shortcut(AppCommand::OpenFolder);
     window.answer_path("shelf");
     window.expect("3 images: 1 sound, 1 damaged, 1 unreadable");
     window.click("Hide the sound ones");

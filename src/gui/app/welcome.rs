@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::{Button, CentralPanel, Label, RichText, ScrollArea, Ui, vec2};
 
 use super::action::{Action, Actions};
-use super::commands::Command;
+use super::commands::{AppCommand, Command};
 use super::tabs::Origin;
 use crate::base::paths::{name_of, parent_of};
 use crate::gui::widgets::style::Palette;
@@ -15,11 +15,11 @@ use crate::present::text::printable;
 
 const WIDTH: f32 = 480.0;
 const MAX_RECENT: usize = 5;
-const CHOICES: &[(Command, &str)] = &[
-    (Command::Open, "A CD, DVD, Blu-ray or floppy image; the format is found for you"),
-    (Command::OpenFolder, "A verdict for every image in a collection"),
-    (Command::SampleDisc, "Files, music, a copy protection and a scratch"),
-    (Command::SampleFloppy, "Commodore flux with a bad sector and weak bits"),
+const CHOICES: &[(AppCommand, &str)] = &[
+    (AppCommand::Open, "A CD, DVD, Blu-ray or floppy image; the format is found for you"),
+    (AppCommand::OpenFolder, "A verdict for every image in a collection"),
+    (AppCommand::SampleDisc, "Files, music, a copy protection and a scratch"),
+    (AppCommand::SampleFloppy, "Commodore flux with a bad sector and weak bits"),
 ];
 
 pub(crate) fn show(ui: &mut Ui, recent: &[PathBuf], actions: &mut Actions) {
@@ -45,7 +45,8 @@ pub(crate) fn show(ui: &mut Ui, recent: &[PathBuf], actions: &mut Actions) {
     CentralPanel::no_frame().frame(layout::ground(ui)).show(ui, scrolled);
 }
 
-fn show_choice(ui: &mut Ui, command: Command, about: &str, actions: &mut Actions) {
+fn show_choice(ui: &mut Ui, command: AppCommand, about: &str, actions: &mut Actions) {
+    let command = Command::from(command);
     let mut text = egui::text::LayoutJob::default();
     let format = |size, color| egui::TextFormat::simple(egui::FontId::proportional(size), color);
     text.append(command.label(), 0.0, format(15.0, ui.ink(Ink::Text)));

@@ -1,23 +1,21 @@
 //! What the hex view adds to a sector: the right values of wrong bytes, and the bytes that another dump has otherwise.
 
 use super::scene::Scene;
-use crate::gui::widgets::hex::{Block, Cell};
+use crate::gui::widgets::hex::{Block, Cell, Label, NARROW_ROW};
 use crate::optical::RAW_SIZE;
 use crate::optical::describe::SectorFacts;
 use crate::present::details::Section;
 use crate::present::palette::Ink;
 use crate::present::text::{counted, hex_start};
 
-/// The bytes in the narrower form of a row, each of which gets one label.
-const ROW: usize = 16;
 /// What the margin has room for.
 const MAX_SPELLED: usize = 3;
-const SHOULD_BE: &str = "should be";
 
-/// Says in the margin what the wrong bytes should be.
-pub fn add_right_values(block: &mut Block, facts: &SectorFacts) {
+/// Says in the margin what the wrong bytes should be. Gives the rows that this takes.
+pub fn add_right_values(block: &mut Block, facts: &SectorFacts) -> Vec<usize> {
     let values: Vec<_> = facts.wrong_bytes.iter().map(|wrong| (wrong.offset, wrong.right)).collect();
-    label_rows(block, &values, SHOULD_BE, Ink::Checksum);
+    label_rows(block, &values, "should be", Ink::Checksum);
+    values.iter().map(|(at, _)| at / NARROW_ROW).collect()
 }
 
 /// Puts the right values in place of the wrong bytes.
@@ -30,33 +28,33 @@ pub fn show_as_repaired(block: &mut Block, facts: &SectorFacts) {
     }
 }
 
-/// Boxes the bytes that differ, among the first `len`, and says in the margin what the other dump has.
-pub fn add_differences(block: &mut Block, facts: &SectorFacts, scene: &Scene, len: usize) {
-    let mut bytes = differing_bytes(facts, scene);
+/// Boxes the bytes that differ, among the first `len`. The margin says what the other dump has, but for `taken_rows`.
+pub fn add_differences(block: &mut Block, facts: &SectorFacts, scene: &Scene, len: usize, taken_rows: &[usize]) {
+    let mut bytes = scene.differing_bytes(&facts.sector);
     bytes.retain(|(at, _)| *at < len);
-    bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(Ink::DIFFERENCE));
+    for (at, _) in &bytes {
+        block.cells[*at].outline = Some(Ink::DIFFERENCE);
+    }
     if !bytes.is_empty() {
         block.detail += &format!(" · the other dump differs in {}", counted(bytes.len(), "byte"));
     }
-    label_rows(block, &bytes[..bytes.partition_point(|(at, _)| *at < RAW_SIZE)], "other", Ink::DIFFERENCE);
+    bytes.retain(|(at, _)| *at < RAW_SIZE && !taken_rows.contains(&(at / NARROW_ROW)));
+    label_rows(block, &bytes, "other", Ink::DIFFERENCE);
 }
 
-/// The tooltip of a byte.
-pub fn describe_byte(facts: &SectorFacts, byte: usize, scene: &Scene) -> Section {
-    let other = differing_bytes(facts, scene).into_iter().find(|(at, _)| *at == byte);
-    facts.describe_byte(byte).optional("Other dump", other.map(|(_, value)| format!("{value:02X}")))
+/// The tooltip of a byte, which the hex view shows as `cell`.
+pub fn describe_byte(facts: &SectorFacts, byte: usize, cell: Option<Cell>, scene: &Scene) -> Vec<Section> {
+    let other = scene.differing_bytes(&facts.sector).into_iter().find(|(at, _)| *at == byte);
+    let section = facts.describe_byte(byte).optional("Other dump", other.map(|(_, value)| format!("{value:02X}")));
+    let mut sections = vec![section.optional("Value", cell.map(Cell::spelled))];
+    sections.extend(scene.fields(&facts.sector).and_then(|fields| fields.describe_cell(byte)));
+    sections
 }
 
-fn differing_bytes(facts: &SectorFacts, scene: &Scene) -> Vec<(usize, u8)> {
-    scene.compared.as_ref().map(|compared| compared.differing_bytes(&facts.sector)).unwrap_or_default()
-}
-
-/// A row has room for one such label, and a right value goes first.
 fn label_rows(block: &mut Block, values: &[(usize, u8)], words: &str, ink: Ink) {
-    for row in values.chunk_by(|one, next| one.0 / ROW == next.0 / ROW) {
-        if !block.labels.iter().any(|(at, text, _)| at / ROW == row[0].0 / ROW && text.starts_with(SHOULD_BE)) {
-            let spelled = hex_start(row.iter().map(|(_, value)| *value), MAX_SPELLED);
-            block.labels.push((row[0].0, format!("{words} {spelled}"), ink));
-        }
+    for row in values.chunk_by(|(one, _), (next, _)| one / NARROW_ROW == next / NARROW_ROW) {
+        let (byte, _) = row[0];
+        let spelled = hex_start(row.iter().map(|(_, value)| *value), MAX_SPELLED);
+        block.labels.push(Label { byte, text: format!("{words} {spelled}"), ink });
     }
 }

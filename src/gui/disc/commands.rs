@@ -4,122 +4,103 @@ use egui::Context;
 
 use super::scene::{Numbering, Selection};
 use super::tree::Node;
-use super::{DiscDocument, exports, start_verifying};
+use super::{DiscView, exports};
 use crate::gui::app::action::Actions;
-use crate::gui::app::commands::{Command, Direction, Pane};
+use crate::gui::app::commands::{Direction, DiscCommand, DiscPane, ViewCommand};
 use crate::gui::app::document::Offer;
-use crate::gui::app::saving::Save;
 use crate::gui::widgets::hex::Spelling;
-use crate::optical::Disc;
+use crate::gui::workbench::editor::Editor;
+use crate::gui::workbench::{Pane, Selecting};
 use crate::optical::search::Position;
+use crate::optical::{Report, Track};
 use crate::present::palette::Theme;
-use crate::{Image, Report};
 
 const ZOOM_STEP: f64 = 3.0;
 
-impl DiscDocument {
-    pub(super) fn offer_of(&self, command: Command) -> Offer {
-        use Command::*;
-        let (disc, is_running) = (&self.scene.disc, self.verification.is_running());
+impl DiscView {
+    pub(super) fn offer_own(&self, command: DiscCommand) -> Offer {
+        use DiscCommand::*;
+        let disc = &self.scene.disc;
         match command {
-            Show(Pane::Subchannel) if !disc.medium().has_cd_sectors() => Offer::Hidden,
-            Show(Pane::Density) if disc.dpm().is_none() => Offer::Disabled("This image stores no DPM".into()),
-            Show(Pane::Structures) if disc.structures().is_empty() => Offer::Hidden,
-            Show(pane) if super::PANES.contains(&pane) => Offer::Checked(pane == self.pane),
-            Scrambled | SplitSubchannel | AsRepaired => self.sectors.offer(command, &self.scene),
-            Evidence => self.verification.offer_when_done(),
-            Finding(_) => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
-            Verify => Offer::unless(is_running.then_some("The verifier is running")),
-            StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
+            Show(DiscPane::Subchannel) if !disc.medium().has_cd_sectors() => Offer::Hidden,
+            Show(DiscPane::Density) if disc.dpm().is_none() => Offer::Disabled("This image stores no DPM".into()),
+            Show(DiscPane::LeadIn) if disc.structures().is_empty() => Offer::Hidden,
+            Show(pane) => Offer::Checked(self.pane == Pane::Own(pane)),
+            Switch(switch) => self.sectors.offer(switch, &self.scene),
+            Edit(edit) => self.offer_edit(edit),
             ExportTrack(form) => match self.scene.track() {
                 Some(track) => Offer::unless(disc.export_obstacle(track.body(), form)),
                 None => Offer::Disabled("No track is selected".into()),
             },
-            ExportMap | ExportReport(_) => self.verification.offer_when_done(),
-            CopyHex | CopyText | SelectSector | Find | FindNext | ZoomIn | ZoomOut | ZoomToFit => Offer::Enabled,
-            Sector(_) | Track(_) | ExportRange => Offer::Enabled,
-            _ => self.offer_of_tool(command),
+            ExportRange => Offer::Enabled,
+            ExportMap => Offer::once_verified(self.scene.report.as_deref().is_some_and(Report::is_complete)),
         }
     }
 
-    pub(super) fn carry_out(&mut self, command: Command, ctx: &Context, actions: &mut Actions) {
-        let (disc, lba) = (self.scene.disc.clone(), self.scene.selection.lba());
+    pub(super) fn run_own(&mut self, command: DiscCommand, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
         match command {
-            Command::AsRepaired => self.sectors.presentation.is_repaired ^= true,
-            Command::Scrambled => self.sectors.presentation.is_scrambled ^= true,
-            Command::SplitSubchannel => self.sectors.presentation.is_interleaved ^= true,
-            Command::CopyHex => actions.push(Spelling::Hex.copy(ctx, self.selected_bytes())),
-            Command::CopyText => actions.push(Spelling::Text.copy(ctx, self.selected_bytes())),
-            Command::SelectSector => self.select_main_channel(),
-            Command::Find => self.find.open(),
-            Command::FindNext => {
-                let from = self.scene.selection.anchor.min(self.scene.selection.cursor);
-                // A match that is selected already is stepped over.
-                let from = Position { byte: from.byte + usize::from(self.scene.selection.node.is_none()), ..from };
-                self.find.start(ctx, move |pattern, progress| disc.search(pattern, from, progress));
+            DiscCommand::Show(pane) => self.pane = Pane::Own(pane),
+            DiscCommand::Switch(switch) => self.sectors.presentation.toggle(switch),
+            DiscCommand::Edit(edit) => self.run_edit(edit, ctx, editor, actions),
+            DiscCommand::ExportTrack(form) => {
+                if let Some(track) = self.scene.track() {
+                    actions.push(exports::node(&self.scene.disc, Node::Track(track.number()), form));
+                }
             }
-            Command::ZoomIn => self.strip.zoom(disc.span(), ZOOM_STEP, lba.0.into()),
-            Command::ZoomOut => self.strip.zoom(disc.span(), 1.0 / ZOOM_STEP, lba.0.into()),
-            Command::ZoomToFit => {
+            DiscCommand::ExportRange => self.range_dialog = Some(exports::RangeDialog::new(&self.scene)),
+            DiscCommand::ExportMap => {
+                let shading = self.map.shading(&self.scene, Theme::of(ctx));
+                actions.push(exports::picture(&self.scene.disc, shading, self.map.radius));
+            }
+        }
+    }
+
+    pub(super) fn run_in_view(&mut self, command: ViewCommand, ctx: &Context, actions: &mut Actions) {
+        match command {
+            ViewCommand::CopyHex => actions.push(Spelling::Hex.copy(ctx, self.selected_bytes())),
+            ViewCommand::CopyText => actions.push(Spelling::Text.copy(ctx, self.selected_bytes())),
+            ViewCommand::SelectSector => self.select_main_channel(),
+            ViewCommand::ZoomIn => self.zoom(ZOOM_STEP),
+            ViewCommand::ZoomOut => self.zoom(1.0 / ZOOM_STEP),
+            ViewCommand::ZoomToFit => {
                 self.strip.fit();
                 self.density.needs_fitting = true;
             }
-            Command::Finding(direction) => self.step_to_finding(direction),
-            Command::Evidence => self.show_evidence(),
-            Command::Sector(direction) => {
-                let numbering = Numbering(&disc);
-                let index = direction.step(numbering.index_of(lba) as usize, numbering.count() as usize);
-                self.select(Selection::byte(Position {
-                    lba: numbering.lba_of(index as u64),
-                    ..self.scene.selection.cursor
-                }));
-            }
-            Command::Track(direction) => self.step_to_track(&disc, direction),
-            Command::Verify => {
-                self.set_report(None);
-                self.verification = start_verifying(ctx, &self.scene);
-            }
-            Command::StopVerifying => self.verification.cancel(),
-            Command::ExportTrack(form) => {
-                let track = self.scene.track().map(|track| Node::Track(track.number()));
-                track.into_iter().for_each(|track| actions.push(exports::node(&disc, track, form)));
-            }
-            Command::ExportRange => self.range_dialog = Some(exports::RangeDialog::new(&self.scene)),
-            Command::ExportMap => {
-                actions.push(exports::picture(&disc, self.map.shading(&self.scene, Theme::of(ctx)), self.map.radius));
-            }
-            Command::ExportReport(form) => {
-                let Some(report) = self.scene.report.as_deref() else { return };
-                actions.push(Save::report(Image::Disc(Disc::clone(&disc)), Report::Disc(report.clone()), form));
-            }
-            _ => self.run_tool(command, ctx, actions),
+            ViewCommand::Sector(direction) => self.step_to_sector(direction),
+            ViewCommand::Track(direction) => self.step_to_track(direction),
         }
     }
 
+    fn zoom(&mut self, factor: f64) {
+        self.strip.zoom(self.scene.disc.span(), factor, self.scene.selection.lba().0.into());
+    }
+
     fn selected_bytes(&mut self) -> Option<Vec<u8>> {
-        match self.pane {
-            Pane::Structures => self.structures.selected_bytes(self.scene.disc.structures()),
-            _ => self.sectors.selected_bytes(&self.scene),
+        if self.pane == Pane::Own(DiscPane::LeadIn) {
+            self.lead_in.selected_bytes(self.scene.disc.structures())
+        } else {
+            self.sectors.selected_bytes(&self.scene)
         }
     }
 
     fn select_main_channel(&mut self) {
         let lba = self.scene.selection.lba();
         let len = self.scene.sector(lba).iter().map(|facts| facts.sector.main().len()).sum::<usize>();
-        self.show_bytes(Selection::bytes(Position { lba, byte: len.saturating_sub(1) }, Position { lba, byte: 0 }));
+        self.open(Selection::bytes(Position { lba, byte: len.saturating_sub(1) }, Position { lba, byte: 0 }));
     }
 
-    fn step_to_finding(&mut self, direction: Direction) {
-        let (Some(report), lba) = (&self.scene.report, self.scene.selection.lba()) else { return };
-        let finding = self.table.step(direction, |finding| report.findings()[finding].span.start > lba);
-        finding.and_then(|finding| self.finding_selection(finding)).into_iter().for_each(|found| self.select(found));
+    fn step_to_sector(&mut self, direction: Direction) {
+        let numbering = Numbering(&self.scene.disc);
+        let cursor = self.scene.selection.cursor;
+        let index = direction.step(numbering.index_of(cursor.lba) as usize, numbering.count() as usize);
+        self.select(Selection::byte(Position { lba: numbering.lba_of(index as u64), ..cursor }));
     }
 
-    fn step_to_track(&mut self, disc: &Disc, direction: Direction) {
-        let numbers: Vec<_> = disc.tracks().map(|track| track.number()).collect();
-        let current = numbers.iter().position(|number| Some(*number) == self.scene.track().map(|track| track.number()));
+    fn step_to_track(&mut self, direction: Direction) {
+        let numbers: Vec<_> = self.scene.disc.tracks().map(Track::number).collect();
+        let current = numbers.iter().position(|number| Some(*number) == self.scene.track().map(Track::number));
         if let Some(number) = numbers.get(direction.step(current.unwrap_or(0), numbers.len())) {
-            self.select(Node::Track(*number).selection(disc));
+            self.select(Node::Track(*number).selection(&self.scene.disc));
         }
     }
 }

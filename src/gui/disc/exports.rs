@@ -7,6 +7,7 @@ use egui::{Context, Grid, TextEdit, Ui};
 
 use super::scene::Scene;
 use super::tree::Node;
+use crate::gui::app::action::Actions;
 use crate::gui::app::notices::Notice;
 use crate::gui::app::saving::{Save, beside, wrote};
 use crate::gui::widgets::{dialog, focus};
@@ -59,17 +60,15 @@ pub fn picture(disc: &Arc<Disc>, shading: Arc<Shading>, radius: Radius) -> Save 
 }
 
 /// The exports in the context menu of a node.
-pub fn show_menu(ui: &mut Ui, disc: &Arc<Disc>, chosen: Node) -> Option<Save> {
-    let mut save = None;
+pub fn show_menu(ui: &mut Ui, disc: &Arc<Disc>, chosen: Node, actions: &mut Actions) {
     for (form, name) in FORMS {
         let obstacle = disc.export_obstacle(chosen.body(disc), form);
         let label = format!("Export as {}…", if form == ExportForm::Wav { name.into() } else { name.to_lowercase() });
         let button = ui.add_enabled(obstacle.is_none(), egui::Button::new(label));
         if focus::close_menu_if(ui, button.on_disabled_hover_text(obstacle.unwrap_or_default()).clicked()) {
-            save = Some(node(disc, chosen, form));
+            actions.push(node(disc, chosen, form));
         }
     }
-    save
 }
 
 /// Asks which sectors to export, and how.

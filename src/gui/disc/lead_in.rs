@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use egui::{Panel, Ui};
 
+use crate::gui::panes::fields::FieldMap;
 use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
-use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Rows};
+use crate::gui::widgets::{details, layout};
 use crate::optical::Structure;
 use crate::present::details::Section;
 use crate::present::palette::Ink;
@@ -32,6 +33,9 @@ impl LeadInPane {
             .show(ui, |ui| self.show_list(ui, structures));
         let blocks = Blocks::Listed(structures.iter().map(|structure| Extent::plain(structure.bytes.len())).collect());
         let shown = self.view.show(ui, &blocks, self.selection, |index| block(structures, index));
+        if let Some(place) = shown.hovered {
+            details::tooltip(&shown.response, || describe_byte(&structures[place.block as usize], place.byte));
+        }
         self.selection = shown.selected.unwrap_or(self.selection);
     }
 
@@ -59,11 +63,24 @@ impl LeadInPane {
 }
 
 fn block(structures: &[Structure], index: u64) -> Rc<Block> {
-    let block = structures.get(index as usize).map(|structure| Block {
+    let Some(structure) = structures.get(index as usize) else { return Rc::default() };
+    let mut block = Block {
         title: structure.name().into(),
         detail: format!("Layer {}", structure.layer),
         cells: structure.bytes.iter().map(|byte| Cell::new(*byte, Ink::Data)).collect(),
         ..Block::default()
-    });
-    Rc::new(block.unwrap_or_default())
+    };
+    fields_of(structure).mark(&mut block);
+    Rc::new(block)
+}
+
+fn fields_of(structure: &Structure) -> FieldMap {
+    FieldMap::of_structure(structure.name(), structure.fields(), structure.bytes.len())
+}
+
+fn describe_byte(structure: &Structure, byte: usize) -> Vec<Section> {
+    let value = structure.bytes.get(byte).map(|value| Cell::new(*value, Ink::Data).spelled());
+    let mut sections = vec![Section::new(format!("Byte 0x{byte:02X}")).optional("Value", value)];
+    sections.extend(fields_of(structure).describe_cell(byte));
+    sections
 }

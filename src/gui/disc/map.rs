@@ -55,7 +55,7 @@ impl MapPane {
         let shade = || match (layer, &scene.compared) {
             (Layer::Finding, _) | (Layer::Difference, None) => Shading::by_finding(report, theme),
             (Layer::Type, _) => Shading::by_type(report, theme),
-            (Layer::File, _) => Shading::by_file(scene.files.as_deref(), report, theme),
+            (Layer::File, _) => Shading::by_file(scene.files().as_ref(), report, theme),
             (Layer::Difference, Some(other)) => Shading::by_difference(&other.comparison, scene.disc.span(), theme),
             (Layer::Evidence(chosen), _) => Shading::by_evidence(&scene.statements, chosen, theme),
         };
@@ -100,7 +100,7 @@ impl MapPane {
         layout::caption(ui, "Colour by");
         for (layer, label) in LAYERS {
             let obstacle = match layer {
-                Layer::File if scene.files.is_none() => Some("The disc has no files"),
+                Layer::File if scene.files().is_none() => Some("The disc has no files"),
                 Layer::Difference if scene.compared.is_none() => Some("Choose Tools, Compare with another dump, first"),
                 _ => None,
             };

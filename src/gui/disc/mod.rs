@@ -1,68 +1,42 @@
-//! An open disc: its views, and the one selection that they share.
+//! The views of a disc: its tree, its strip and its own panes.
 
 mod annotations;
 mod commands;
-mod compare;
 mod density;
 pub(super) mod editing;
-mod evidence;
 mod exports;
-mod files;
-mod findings;
-mod hashes;
 mod lead_in;
 mod map;
-mod repair;
 mod scene;
 mod sectors;
+mod selecting;
 mod strip;
 mod subchannel;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod tool_tests;
-mod tools;
 mod tree;
-mod verifying;
 
 use std::task::Poll;
 
 use egui::{Context, Ui};
 
 use super::app::action::Actions;
-use super::app::commands::{Command, Pane};
-use super::app::document::{Document, Offer};
-use super::disc::editing::Typing;
-use super::panes::find::FindBar;
-use super::panes::findings::{FindingsTable, TableEvent};
-use super::panes::log::LogPane;
-use super::widgets::details;
-use super::widgets::layout::{self, Region};
+use super::app::commands::{Command, DiscCommand, DiscEdit, DiscPane, SharedPane, ViewCommand};
+use super::app::document::Offer;
+use super::widgets::layout;
 use super::widgets::style::Palette;
 use super::widgets::tree::Tree;
-use super::workbench::editor::Editor;
-use super::workbench::verification::Verification;
-use crate::Class;
-use crate::optical::search::Position;
-use crate::optical::{Checks, Disc, Lba};
-use crate::present::details::{Section, Tone};
-use crate::present::text::counted;
+use super::workbench::editor::{Change, Editor};
+use super::workbench::{Known, MediumView, Pane, Selecting};
+use crate::optical::{Checks, Disc, Lba, Report};
+use crate::present::details::Section;
+use crate::{Image, Progress, Result};
+use editing::Typing;
+use map::Layer;
 use scene::{Scene, Selection};
 use tree::Node;
-use verifying::{Verified, start_verifying};
-
-const PANES: [Pane; 10] = [
-    Pane::Sector,
-    Pane::Map,
-    Pane::Subchannel,
-    Pane::Files,
-    Pane::Density,
-    Pane::Structures,
-    Pane::Evidence,
-    Pane::Differences,
-    Pane::Hashes,
-    Pane::Log,
-];
 
 /// What a view of the disc asks for.
 enum Request {
@@ -76,248 +50,204 @@ enum Request {
     Command(Command),
 }
 
-pub(super) struct DiscDocument {
+pub(super) struct DiscView {
     scene: Scene,
-    verification: Verification<Verified>,
-    editor: Editor,
+    pane: Pane<DiscPane>,
+    /// Those of this frame.
+    requests: Vec<Request>,
     typing: Option<Typing>,
-    verdict: Option<String>,
-    pane: Pane,
     tree: Tree<Node>,
-    table: FindingsTable,
     strip: strip::Strip,
-    find: FindBar<[Position; 2]>,
     sectors: sectors::SectorPane,
     map: map::MapPane,
     subchannel: subchannel::SubchannelPane,
     density: density::DensityPane,
-    structures: lead_in::LeadInPane,
-    log: LogPane,
-    tools: tools::Tools,
+    lead_in: lead_in::LeadInPane,
     range_dialog: Option<exports::RangeDialog>,
 }
 
-impl DiscDocument {
-    pub fn new(ctx: &Context, disc: Disc) -> Self {
-        let scene = Scene::new(disc);
+impl DiscView {
+    pub fn new(disc: Disc) -> Self {
         Self {
-            verification: start_verifying(ctx, &scene),
-            editor: Editor::new(crate::Image::Disc(Disc::clone(&scene.disc))),
+            pane: Pane::Own(DiscPane::Sector),
+            requests: Vec::new(),
             typing: None,
-            verdict: None,
-            pane: Pane::Sector,
             tree: Tree::default(),
-            table: FindingsTable::default(),
             strip: strip::Strip::default(),
-            find: FindBar::default(),
             sectors: sectors::SectorPane::default(),
-            map: map::MapPane::new(&scene.disc),
+            map: map::MapPane::new(&disc),
             subchannel: subchannel::SubchannelPane::default(),
             density: density::DensityPane::default(),
-            structures: lead_in::LeadInPane::default(),
-            log: LogPane::default(),
-            tools: tools::Tools::new(ctx, &scene),
+            lead_in: lead_in::LeadInPane::default(),
             range_dialog: None,
-            scene,
+            scene: Scene::new(disc),
         }
-    }
-
-    fn set_report(&mut self, verified: Option<Verified>) {
-        self.verdict = verified.as_ref().map(|verified| verified.report.verdict());
-        match verified {
-            Some(Verified { report, listing, statements }) => {
-                self.table.take(listing, &report);
-                self.scene.set_report(Some(report), statements);
-            }
-            None => {
-                self.table.clear();
-                self.scene.set_report(None, Vec::new());
-            }
-        }
-        self.tools.evidence.chosen = None;
-        self.follow_in_table();
-    }
-
-    fn select(&mut self, selection: Selection) {
-        if self.scene.disc.track_at(selection.lba()).is_some() || selection.node.is_some() {
-            self.scene.selection = selection;
-            self.follow_in_table();
-        }
-    }
-
-    fn show_bytes(&mut self, selection: Selection) {
-        self.select(selection);
-        self.pane = Pane::Sector;
-        self.sectors.view.reveal();
-    }
-
-    fn follow_in_table(&mut self) {
-        let (Some(report), lba) = (&self.scene.report, self.scene.selection.lba()) else { return };
-        self.table.follow(|finding| report.findings()[finding].span.contains(lba));
-    }
-
-    /// The failing bytes of a finding's first sector.
-    fn finding_selection(&self, finding: usize) -> Option<Selection> {
-        let finding = self.scene.report.as_ref()?.findings().get(finding)?;
-        Some(Selection { span: finding.span, ..self.scene.failing_bytes(finding.span.start, finding.kind.into()) })
     }
 
     fn apply(&mut self, request: Request, actions: &mut Actions) {
         match request {
             Request::Select(selection) => self.select(selection),
-            Request::ShowBytes(selection) => self.show_bytes(selection),
+            Request::ShowBytes(selection) => self.open(selection),
             Request::Pick(lba) => self.select(self.scene.failing_bytes(lba, Checks::NONE)),
-            Request::Open(lba) => self.show_bytes(self.scene.failing_bytes(lba, Checks::NONE)),
+            Request::Open(lba) => self.open(self.scene.failing_bytes(lba, Checks::NONE)),
             Request::Command(command) => actions.push(command),
         }
     }
 
-    fn show_findings(&mut self, ui: &mut Ui) -> Option<Request> {
-        let asked = self.verification.show(ui, self.verdict.as_deref(), self.worst()).map(Request::Command);
-        let when_none = self.verification.when_none();
-        let event = self.scene.report.as_deref().and_then(|report| self.table.show(ui, report, when_none));
-        asked.or(match event {
-            Some(TableEvent::Chosen(finding)) => self.finding_selection(finding).map(Request::Select),
-            Some(TableEvent::Opened(finding)) => self.finding_selection(finding).map(Request::ShowBytes),
-            Some(TableEvent::Step(direction)) => Some(Request::Command(Command::Finding(direction))),
-            None => None,
-        })
-    }
-
-    fn show_tree(&mut self, ui: &mut Ui, actions: &mut Actions) -> Option<Request> {
+    /// What colours the strip: the subject of the pane below it, or else the map's layer.
+    fn strip_layer(&self, statement: Option<usize>) -> Layer {
         let scene = &self.scene;
-        let chosen = self.tree.show(ui, scene, &scene.selected_path(), |node, row| {
-            row.context_menu(|ui| {
-                exports::show_menu(ui, &scene.disc, node).into_iter().for_each(|save| actions.push(save))
-            });
-        });
-        chosen.map(|node| Request::Select(node.selection(&scene.disc)))
-    }
-
-    fn details(&self) -> Vec<Section> {
-        let (scene, lba) = (&self.scene, self.scene.selection.lba());
-        if self.pane == Pane::Structures {
-            return self.structures.details(scene.disc.structures());
+        match self.pane {
+            Pane::Shared(SharedPane::Files) if scene.files().is_some() => Layer::File,
+            Pane::Shared(SharedPane::Differences) if scene.compared.is_some() => Layer::Difference,
+            Pane::Shared(SharedPane::Evidence) if !scene.statements.is_empty() => Layer::Evidence(statement),
+            Pane::Shared(_) | Pane::Own(_) => self.map.layer,
         }
-        if self.pane == Pane::Subchannel {
-            return self.subchannel.details(scene);
-        }
-        if let Some(node) = scene.selection.node {
-            return node.describe(&scene.disc);
-        }
-        let mut sections = match &*scene.sector(lba) {
-            Ok(facts) => facts.describe(&scene.disc),
-            Err(cause) => {
-                vec![Section::new(scene.disc.place_name(lba)).toned("Error", cause, Tone::Failed(Class::Damage))]
-            }
-        };
-        sections[0] = scene.findings_at(lba, sections[0].clone());
-        sections
-    }
-
-    fn show_view(&mut self, ui: &mut Ui) -> Option<Request> {
-        let panes =
-            PANES.into_iter().filter(|pane| self.tools.has_tab(*pane) && self.offer(Command::Show(*pane)).is_usable());
-        let mut command = layout::pane_tabs(ui, panes, self.pane).map(Command::Show);
-        if layout::warnings(ui, &self.scene.disc.provenance.warnings) {
-            command = Some(Command::Show(Pane::Log));
-        }
-        if self.find.show(ui) {
-            command = Some(Command::FindNext);
-        }
-        let (scene, layer) = (&self.scene, self.tools.layer_for(self.pane, &self.scene));
-        let shading = self.map.shading_by(layer.unwrap_or(self.map.layer), scene, ui.palette());
-        let on_strip = layout::padded(ui, |ui| self.strip.show(ui, scene, &shading));
-        let on_bar = self.show_typing_bar(ui);
-        let in_pane = match self.pane {
-            Pane::Map => self.map.show(ui, scene),
-            Pane::Subchannel => self.subchannel.show(ui, scene),
-            Pane::Density => self.density.show(ui, scene),
-            Pane::Files | Pane::Evidence | Pane::Differences | Pane::Hashes => self.tools.show(ui, self.pane, scene),
-            Pane::Structures => {
-                self.structures.show(ui, scene.disc.structures());
-                None
-            }
-            Pane::Log => {
-                self.log.show(ui, &scene.disc.provenance.log);
-                None
-            }
-            _ => self.sectors.show(ui, scene),
-        };
-        command.map(Request::Command).or(on_strip).or(on_bar).or(in_pane)
     }
 }
 
-impl Document for DiscDocument {
-    fn poll(&mut self, _: &Context, actions: &mut Actions) {
-        self.tools.poll(&mut self.scene, actions);
-        if let Some(verified) = self.verification.poll() {
-            self.set_report(Some(verified));
-        }
-        if let Some([first, last]) = self.find.poll() {
-            self.show_bytes(Selection::bytes(last, first));
+impl MediumView for DiscView {
+    type Pane = DiscPane;
+    type Command = DiscCommand;
+
+    const NOUN: &str = "disc";
+    const PANES: &[Pane<DiscPane>] = &[
+        Pane::Own(DiscPane::Sector),
+        Pane::Own(DiscPane::Map),
+        Pane::Own(DiscPane::Subchannel),
+        Pane::Shared(SharedPane::Files),
+        Pane::Own(DiscPane::Density),
+        Pane::Own(DiscPane::LeadIn),
+        Pane::Shared(SharedPane::Evidence),
+        Pane::Shared(SharedPane::Differences),
+        Pane::Shared(SharedPane::Hashes),
+        Pane::Shared(SharedPane::Log),
+    ];
+    const HASHED: &str = "Tracks are cut as Redump cuts them.";
+
+    fn why_no_files() -> String {
+        "This disc has no ISO 9660 or UDF volume, nor any other that can be read. The Export menu writes its tracks."
+            .into()
+    }
+
+    fn verify(image: &Image, progress: &Progress, show: &(dyn Fn(Report) + Sync)) -> Result<Report> {
+        image.disc_for("verifying a disc")?.verify_live(progress, show)
+    }
+
+    fn any_report(report: Report) -> crate::Report {
+        crate::Report::Disc(report)
+    }
+
+    fn own(command: Command) -> Option<DiscCommand> {
+        if let Command::Disc(command) = command { Some(command) } else { None }
+    }
+
+    fn learn(&mut self, known: &Known<Report>) {
+        let was_comparing = self.scene.compared.is_some();
+        self.scene.learn(known);
+        if self.scene.compared.is_some() && !was_comparing {
+            self.map.layer = Layer::Difference;
+        } else if self.scene.compared.is_none() && self.map.layer == Layer::Difference {
+            self.map.layer = Layer::Finding;
         }
     }
 
-    fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
-        self.take_typing(ui, actions);
-        let mut requests = Vec::new();
-        layout::regions(ui, self.table.most_rows(), |region, ui| {
-            requests.extend(match region {
-                Region::Findings => self.show_findings(ui),
-                Region::Structure => self.show_tree(ui, actions),
-                Region::Details => {
-                    let sections = self.tools.details_for(self.pane, &self.scene).into_iter().chain(self.details());
-                    details::pane(ui, &sections.collect::<Vec<_>>(), |ui| self.show_edit_buttons(ui))
-                }
-                Region::View => self.show_view(ui),
-            });
+    fn adopt(&mut self, _: &Context, image: &Image, change: Change) {
+        self.take_edited(image);
+        if change == Change::Content {
+            self.map.layer = Layer::Finding;
+        }
+    }
+
+    fn headline(&self) -> String {
+        self.scene.disc.headline()
+    }
+
+    fn pane(&self) -> Pane<DiscPane> {
+        self.pane
+    }
+
+    fn set_pane(&mut self, pane: Pane<DiscPane>) {
+        self.pane = pane;
+    }
+
+    fn begin_frame(&mut self, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
+        self.take_typing(ctx, editor, actions);
+    }
+
+    fn show_tree(&mut self, ui: &mut Ui, actions: &mut Actions) {
+        let scene = &self.scene;
+        let chosen = self.tree.show(ui, scene, &scene.selected_path(), |node, row| {
+            row.context_menu(|ui| exports::show_menu(ui, &scene.disc, node, actions));
         });
-        if let Some(Poll::Ready(save)) = self.range_dialog.as_mut().map(|dialog| dialog.show(ui, &self.scene)) {
+        if let Some(node) = chosen {
+            self.requests.push(Request::Select(node.selection(&scene.disc)));
+        }
+    }
+
+    fn show_overview(&mut self, ui: &mut Ui, statement: Option<usize>) {
+        let shading = self.map.shading_by(self.strip_layer(statement), &self.scene, ui.palette());
+        let on_strip = layout::padded(ui, |ui| self.strip.show(ui, &self.scene, &shading));
+        let on_bar = self.show_typing_bar(ui).map(Request::Command);
+        self.requests.extend(on_strip.or(on_bar));
+    }
+
+    fn fit_overview(&mut self) {
+        self.strip.fit();
+    }
+
+    fn show_pane(&mut self, ui: &mut Ui, pane: DiscPane) {
+        let scene = &self.scene;
+        let request = match pane {
+            DiscPane::Sector => self.sectors.show(ui, scene),
+            DiscPane::Map => self.map.show(ui, scene),
+            DiscPane::Subchannel => self.subchannel.show(ui, scene),
+            DiscPane::Density => self.density.show(ui, scene),
+            DiscPane::LeadIn => return self.lead_in.show(ui, scene.disc.structures()),
+        };
+        self.requests.extend(request);
+    }
+
+    fn end_frame(&mut self, ctx: &Context, actions: &mut Actions) {
+        if let Some(Poll::Ready(save)) = self.range_dialog.as_mut().map(|dialog| dialog.show(ctx, &self.scene)) {
             self.range_dialog = None;
-            save.into_iter().for_each(|save| actions.push(save));
+            if let Some(save) = save {
+                actions.push(save);
+            }
         }
-        self.show_tool_dialogs(ui, actions);
-        self.editor.show_dialogs(ui, actions);
-        self.follow_edits(ui);
-        for request in requests {
+        for request in std::mem::take(&mut self.requests) {
             self.apply(request, actions);
-            ui.request_repaint();
+            ctx.request_repaint();
         }
     }
 
-    fn offer(&self, command: Command) -> Offer {
-        self.offer_of(command)
-    }
-
-    fn run(&mut self, command: Command, ctx: &Context, actions: &mut Actions) {
-        self.carry_out(command, ctx, actions);
-    }
-
-    fn go_to_hint(&self) -> Option<&'static str> {
-        Some(if self.scene.disc.medium().has_cd_sectors() { "LBA, MM:SS:FF or 0x offset" } else { "LBA or 0x offset" })
-    }
-
-    fn go_to(&mut self, place: &str) -> Result<(), String> {
-        self.select(Selection::byte(self.scene.disc.locate(place, self.scene.selection.lba())?));
-        self.sectors.view.reveal();
-        Ok(())
-    }
-
-    fn status(&self) -> String {
-        let mut parts = vec![self.scene.disc.headline()];
-        if let Some(report) = self.scene.report.as_ref().filter(|_| self.verification.is_done()) {
-            parts.push(format!("Verified {}", counted(report.sectors(), "sector")));
-            parts.extend(report.not_checked_names().map(|names| format!("Not stored, so not checked: {names}")));
+    fn details(&self) -> Vec<Section> {
+        let scene = &self.scene;
+        match (self.pane, scene.selection.node) {
+            (Pane::Own(DiscPane::LeadIn), _) => self.lead_in.details(scene.disc.structures()),
+            (Pane::Own(DiscPane::Subchannel), _) => self.subchannel.details(scene),
+            (_, Some(node)) => node.describe(&scene.disc),
+            (_, None) => scene.describe_sector(scene.selection.cursor),
         }
-        parts.join("   ·   ")
     }
 
-    fn worst(&self) -> Option<Class> {
-        self.scene.report.as_ref()?.worst_in(self.scene.disc.span())
+    fn edit_command(&self) -> Option<Command> {
+        Some(if self.scene.selection.node.is_some() { DiscEdit::Properties } else { DiscEdit::Bytes }.into())
     }
 
-    fn has_unsaved_work(&self) -> bool {
-        self.editor.has_unsaved_work()
+    fn offer(&self, command: DiscCommand) -> Offer {
+        self.offer_own(command)
+    }
+
+    fn run(&mut self, command: DiscCommand, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
+        self.run_own(command, ctx, editor, actions);
+    }
+
+    fn offer_view(&self, _: ViewCommand) -> Offer {
+        Offer::Enabled
+    }
+
+    fn run_view(&mut self, command: ViewCommand, ctx: &Context, actions: &mut Actions) {
+        self.run_in_view(command, ctx, actions);
     }
 }

@@ -5,12 +5,17 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::compare::Compared;
+use super::editing::Originals;
 use super::tree::Node;
+use crate::Class;
+use crate::gui::panes::fields::{DecodedContents, FieldMap};
+use crate::gui::workbench::Known;
+use crate::image::compare::{Compared, DiscDifferences};
 use crate::optical::describe::SectorFacts;
+use crate::optical::device::bytes_of;
 use crate::optical::search::Position;
 use crate::optical::verify::Statement;
-use crate::optical::{Checks, Disc, FileSystem, Lba, Report, Span, Track};
+use crate::optical::{Checks, Disc, FileSystem, Lba, Parts, Report, Sector, Span, Track};
 use crate::present::details::{Section, Tone};
 
 /// More than a tall window shows of the subchannel.
@@ -23,11 +28,11 @@ pub struct Scene {
     pub disc: Arc<Disc>,
     pub report: Option<Arc<Report>>,
     /// What the final report says, each with its evidence.
-    pub statements: Vec<Statement>,
-    pub files: Option<Arc<FileSystem>>,
-    pub compared: Option<Arc<Compared>>,
+    pub statements: Arc<[Statement]>,
+    contents: Option<Rc<DecodedContents>>,
+    pub compared: Option<Arc<DiscDifferences>>,
     pub selection: Selection,
-    pub originals: crate::gui::disc::editing::Originals,
+    pub originals: Originals,
     /// Counts changes of disc and report, so that views know when to renew what they keep.
     pub revision: u64,
     read: RefCell<VecDeque<(Lba, Reading)>>,
@@ -69,8 +74,8 @@ impl Scene {
         Self {
             disc: Arc::new(disc),
             report: None,
-            statements: Vec::new(),
-            files: None,
+            statements: Arc::default(),
+            contents: None,
             compared: None,
             selection,
             originals: Default::default(),
@@ -79,18 +84,29 @@ impl Scene {
         }
     }
 
-    pub fn set_report(&mut self, report: Option<Report>, statements: Vec<Statement>) {
-        let old = std::mem::replace(&mut self.report, report.map(Arc::new));
-        // Freeing a long report takes milliseconds.
-        rayon::spawn(move || drop(old));
-        self.statements = statements;
+    pub fn learn(&mut self, known: &Known<Report>) {
+        self.report = known.report.clone();
+        self.statements = known.statements.clone();
+        self.contents = known.contents.clone();
+        self.compared = known.compared.as_ref().and_then(Compared::of_discs);
         self.revision += 1;
         self.read.get_mut().clear();
     }
 
-    pub fn set_compared(&mut self, compared: Option<Arc<Compared>>) {
-        self.compared = compared;
-        self.revision += 1;
+    /// The listing that maps are coloured by.
+    pub fn files(&self) -> Option<FileSystem> {
+        FileSystem::of(self.contents.as_ref()?.contents())
+    }
+
+    /// The fields of the structures in a sector's user data.
+    pub fn fields(&self, sector: &Sector) -> Option<Rc<FieldMap>> {
+        let data = sector.sector_type().range(Parts::DATA)?;
+        Some(self.contents.as_ref()?.fields(bytes_of(Span::new(sector.lba(), 1)), data.start))
+    }
+
+    /// Each byte of a sector that the other dump stores differently, with its value there.
+    pub fn differing_bytes(&self, sector: &Sector) -> Vec<(usize, u8)> {
+        self.compared.as_ref().map(|compared| compared.differing_bytes(sector)).unwrap_or_default()
     }
 
     pub fn sector(&self, lba: Lba) -> Reading {
@@ -128,10 +144,32 @@ impl Scene {
         self.findings_at(lba, section)
     }
 
-    /// Adds the files that `lba` lies in, how another dump differs there, and the class and reason of each finding.
-    pub fn findings_at(&self, lba: Lba, section: Section) -> Section {
-        let section = self.files.iter().fold(section, |section, files| files.describe_place(lba, section));
-        let section = self.compared.iter().fold(section, |section, other| other.describe(Span::new(lba, 1), section));
+    /// The place of the cursor's sector, the structures in it, and then its checks and parts.
+    pub fn describe_sector(&self, Position { lba, byte }: Position) -> Vec<Section> {
+        let reading = self.sector(lba);
+        let facts = match &*reading {
+            Ok(facts) => facts,
+            Err(cause) => {
+                let place = Section::new(self.disc.place_name(lba)).toned("Error", cause, Tone::Failed(Class::Damage));
+                return vec![self.findings_at(lba, place)];
+            }
+        };
+        let structures = self.fields(&facts.sector).map(|fields| fields.describe(Some(byte))).unwrap_or_default();
+        let place = vec![self.findings_at(lba, facts.place(&self.disc))];
+        let content = facts.details(&self.disc);
+        // What is wrong with a sector matters more than what it says.
+        if facts.failures().next().is_some() { [place, content, structures] } else { [place, structures, content] }
+            .concat()
+    }
+
+    /// Adds who owns `lba`, how another dump differs there, and the class and reason of each finding.
+    fn findings_at(&self, lba: Lba, mut section: Section) -> Section {
+        let span = Span::new(lba, 1);
+        if let Some(decoded) = &self.contents {
+            section = decoded.contents().describe_place(&bytes_of(span), section);
+        }
+        let difference = self.compared.as_ref().and_then(|other| other.comparison.differences_in(span).first());
+        let section = section.optional("Other dump", difference.map(|found| found.kind.name()));
         let Some(report) = &self.report else { return section };
         let mut findings: Vec<_> =
             report.classes_at(lba).filter_map(|(kind, _)| report.finding_at(lba, kind)).collect();

@@ -7,14 +7,14 @@ use egui::Ui;
 
 use super::scene::{Numbering, Scene, Selection};
 use super::{Request, annotations};
-use crate::gui::app::commands::Command;
+use crate::gui::app::commands::{ByteSwitch, Command, DiscCommand, DiscEdit, ViewCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::app::menus;
-use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
+use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView, Label};
 use crate::gui::widgets::{details, layout, marks};
 use crate::optical::describe::SectorFacts;
 use crate::optical::search::Position;
-use crate::optical::{BLOCK_SIZE, Checks, Lba, Parts, RAW_SIZE, SUBCHANNEL_SIZE};
+use crate::optical::{BLOCK_SIZE, Checks, Lba, Parts, RAW_SIZE, SUBCHANNEL_SIZE, Sector, Subchannel};
 use crate::present::palette::Ink;
 
 /// The bytes of one channel, P to W.
@@ -55,51 +55,61 @@ pub struct SectorPane {
 
 impl SectorPane {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
-        let (numbering, is_cd) = (Numbering(&scene.disc), scene.disc.medium().has_cd_sectors());
+        let numbering = Numbering(&scene.disc);
         if numbering.count() == 0 {
             layout::message(ui, "This disc has no sectors", "", |_| {});
             return None;
         }
-        if is_cd {
+        if scene.disc.medium().has_cd_sectors() {
             layout::footer(ui, "legend of the bytes", |ui| show_legend(ui, scene));
         }
-        let (blocks, mut view) = (self.blocks(scene), std::mem::take(&mut self.view));
+        let blocks = self.blocks(scene);
+        let mut view = std::mem::take(&mut self.view);
         let shown = view.show(ui, &blocks, self.range(scene), |index| self.block(scene, numbering.lba_of(index)));
         self.view = view;
         if let Some(place) = shown.hovered {
             let Position { lba, byte } = self.position(numbering.lba_of(place.block), place.byte);
-            details::tooltip(&shown.response, || {
-                let value = self.block(scene, lba).cells.get(place.byte).map(|cell| cell.spelled());
-                let describe = |facts| annotations::describe_byte(facts, byte, scene).optional("Value", value.as_ref());
-                scene.sector(lba).iter().map(describe).collect()
-            });
+            let cell = self.block(scene, lba).cells.get(place.byte).copied();
+            let describe = |facts: &SectorFacts| annotations::describe_byte(facts, byte, cell, scene);
+            details::tooltip(&shown.response, || scene.sector(lba).iter().flat_map(describe).collect());
         }
         let position = |place: ByteAt| self.position(numbering.lba_of(place.block), place.byte);
-        let mut request = shown
+        let request = shown
             .selected
             .map(|ByteRange { anchor, cursor }| Request::Select(Selection::bytes(position(anchor), position(cursor))));
-        shown.response.context_menu(|ui| {
-            let switches = [Command::Scrambled, Command::SplitSubchannel, Command::AsRepaired]
-                .map(|switch| (switch, self.offer(switch, scene)));
-            let always =
-                [Command::CopyHex, Command::CopyText, Command::SelectSector, Command::EditBytes, Command::ExportRange];
-            for (command, offer) in always.map(|command| (command, Offer::Enabled)).into_iter().chain(switches) {
-                if menus::show_entry(ui, command, &offer) {
-                    request = Some(Request::Command(command));
-                }
-            }
-        });
-        request
+        let mut command = None;
+        shown.response.context_menu(|ui| command = self.show_menu(ui, scene));
+        command.map(Request::Command).or(request)
     }
 
-    /// For the switches of this pane.
-    pub fn offer(&self, switch: Command, scene: &Scene) -> Offer {
-        match switch {
-            _ if !scene.disc.medium().has_cd_sectors() => Offer::Hidden,
-            Command::Scrambled => Offer::Checked(self.presentation.is_scrambled),
-            Command::AsRepaired => Offer::Checked(self.presentation.is_repaired),
-            _ => Offer::Checked(!self.presentation.is_interleaved),
+    fn show_menu(&self, ui: &mut Ui, scene: &Scene) -> Option<Command> {
+        let always: [Command; _] = [
+            ViewCommand::CopyHex.into(),
+            ViewCommand::CopyText.into(),
+            ViewCommand::SelectSector.into(),
+            DiscEdit::Bytes.into(),
+            DiscCommand::ExportRange.into(),
+        ];
+        let switches = [ByteSwitch::Scrambled, ByteSwitch::SplitSubchannel, ByteSwitch::AsRepaired];
+        let switches = switches.map(|switch| (switch.into(), self.offer(switch, scene)));
+        let mut chosen = None;
+        for (command, offer) in always.map(|command| (command, Offer::Enabled)).into_iter().chain(switches) {
+            if menus::show_entry(ui, command, &offer) {
+                chosen = Some(command);
+            }
         }
+        chosen
+    }
+
+    pub fn offer(&self, switch: ByteSwitch, scene: &Scene) -> Offer {
+        if !scene.disc.medium().has_cd_sectors() {
+            return Offer::Hidden;
+        }
+        Offer::Checked(match switch {
+            ByteSwitch::Scrambled => self.presentation.is_scrambled,
+            ByteSwitch::AsRepaired => self.presentation.is_repaired,
+            ByteSwitch::SplitSubchannel => !self.presentation.is_interleaved,
+        })
     }
 
     /// The selected bytes as they are shown, unless they are too many to copy.
@@ -159,60 +169,76 @@ fn split_place(interleaved: usize) -> usize {
 }
 
 impl Presentation {
+    pub fn toggle(&mut self, switch: ByteSwitch) {
+        let flag = match switch {
+            ByteSwitch::Scrambled => &mut self.is_scrambled,
+            ByteSwitch::SplitSubchannel => &mut self.is_interleaved,
+            ByteSwitch::AsRepaired => &mut self.is_repaired,
+        };
+        *flag = !*flag;
+    }
+
     fn block(self, scene: &Scene, facts: &SectorFacts) -> Block {
-        let sector = &facts.sector;
-        let (mut cells, mut labels) = (Vec::new(), Vec::new());
-        let mut bytes = if self.is_scrambled { sector.scrambled() } else { sector.main().to_vec() };
-        bytes.extend(sector.subchannel().into_iter().flat_map(|subchannel| subchannel.0));
-        while cells.len() < bytes.len() {
-            let (part, range) = facts.part_at(cells.len());
-            let is_generated = !sector.stored().contains(part);
-            cells.extend(bytes[range.clone()].iter().map(|byte| Cell { is_generated, ..Cell::new(*byte, part.ink()) }));
-            let name =
-                LEGEND.iter().find(|(named, _)| *named == part && range.start < RAW_SIZE && range.len() < bytes.len());
-            labels.extend(name.map(|(_, name)| (range.start, (*name).to_owned(), part.ink())));
+        let mut block = Block { detail: self.detail(scene, facts), ..self.parts(facts) };
+        mark_edits(&mut block, scene, &facts.sector);
+        mark_findings(&mut block, facts);
+        if let Some(subchannel) = facts.sector.subchannel() {
+            self.lay_out_subchannel(&mut block, subchannel);
         }
-        if let Some(original) = scene.originals.of(&scene.disc, sector.lba()) {
-            let pairs = original.iter().zip(sector.select(Parts::all())).zip(&mut cells);
-            pairs
-                .filter(|((old, new), cell)| **old != *new && !cell.is_generated)
-                .for_each(|(_, cell)| cell.outline = Some(CHANGED));
-        }
-        for (found, class) in facts.failures() {
-            for byte in found.bytes.iter().cloned().flatten() {
-                cells[byte].finding = cells[byte].finding.max(Some(class));
-            }
-        }
-        if let Some(subchannel) = sector.subchannel() {
-            let said = format!("Q   {}", subchannel.q().content());
-            if self.is_interleaved {
-                let q = cells[Q_START..][..CHANNEL_SIZE].to_vec();
-                for (at, (cell, value)) in cells[RAW_SIZE..].iter_mut().zip(subchannel.interleaved()).enumerate() {
-                    *cell = Cell { value, ..q[at / 8] };
-                }
-                labels.push((RAW_SIZE, said, Ink::Subchannel));
-            } else {
-                let names = ('P'..='W').map(|name| if name == 'Q' { said.clone() } else { name.to_string() });
-                labels.extend(
-                    (RAW_SIZE..).step_by(CHANNEL_SIZE).zip(names).map(|(at, name)| (at, name, Ink::Subchannel)),
-                );
-            }
-        }
-        let failed: Checks = facts.failures().map(|(found, _)| found.check).collect();
-        let finding = facts.failures().map(|(_, class)| class).max();
-        let finding = finding.map(|class| (class, format!("{}: {}", class.title(), failed.names())));
-        let mut block = Block { title: String::new(), detail: self.detail(scene, facts), finding, cells, labels };
         if !self.is_scrambled {
-            let annotate = if self.is_repaired { annotations::show_as_repaired } else { annotations::add_right_values };
-            annotate(&mut block, facts);
-            annotations::add_differences(
-                &mut block,
-                facts,
-                scene,
-                if self.is_interleaved { RAW_SIZE } else { bytes.len() },
-            );
+            self.annotate(&mut block, scene, facts);
         }
         block
+    }
+
+    /// The bytes in the colours of their parts, which the margin names.
+    fn parts(self, facts: &SectorFacts) -> Block {
+        let sector = &facts.sector;
+        let mut block = Block::default();
+        let mut bytes = if self.is_scrambled { sector.scrambled() } else { sector.main().to_vec() };
+        bytes.extend(sector.subchannel().into_iter().flat_map(|subchannel| subchannel.0));
+        while block.cells.len() < bytes.len() {
+            let (part, range) = facts.part_at(block.cells.len());
+            let is_generated = !sector.stored().contains(part);
+            let cell = |byte: &u8| Cell { is_generated, ..Cell::new(*byte, part.ink()) };
+            block.cells.extend(bytes[range.clone()].iter().map(cell));
+            let needs_name = range.start < RAW_SIZE && range.len() < bytes.len();
+            if let Some((_, name)) = LEGEND.iter().find(|(named, _)| *named == part && needs_name) {
+                block.labels.push(Label { byte: range.start, text: (*name).to_owned(), ink: part.ink() });
+            }
+        }
+        block
+    }
+
+    fn lay_out_subchannel(self, block: &mut Block, subchannel: &Subchannel) {
+        let said = format!("Q   {}", subchannel.q().content());
+        if self.is_interleaved {
+            let q = block.cells[Q_START..][..CHANNEL_SIZE].to_vec();
+            for (at, (cell, value)) in block.cells[RAW_SIZE..].iter_mut().zip(subchannel.interleaved()).enumerate() {
+                *cell = Cell { value, ..q[at / 8] };
+            }
+            block.labels.push(Label { byte: RAW_SIZE, text: said, ink: Ink::Subchannel });
+            return;
+        }
+        for (byte, name) in (RAW_SIZE..).step_by(CHANNEL_SIZE).zip('P'..='W') {
+            let text = if name == 'Q' { said.clone() } else { name.to_string() };
+            block.labels.push(Label { byte, text, ink: Ink::Subchannel });
+        }
+    }
+
+    /// The margin goes to right values first, then to the other dump's, and then to the names of fields.
+    fn annotate(self, block: &mut Block, scene: &Scene, facts: &SectorFacts) {
+        let mut taken_rows = Vec::new();
+        if self.is_repaired {
+            annotations::show_as_repaired(block, facts);
+        } else {
+            taken_rows = annotations::add_right_values(block, facts);
+        }
+        let len = if self.is_interleaved { RAW_SIZE } else { block.cells.len() };
+        annotations::add_differences(block, facts, scene, len, &taken_rows);
+        if let Some(fields) = scene.fields(&facts.sector) {
+            fields.mark(block);
+        }
     }
 
     fn detail(self, scene: &Scene, facts: &SectorFacts) -> String {
@@ -228,9 +254,32 @@ impl Presentation {
     }
 }
 
+fn mark_edits(block: &mut Block, scene: &Scene, sector: &Sector) {
+    let Some(original) = scene.originals.of(&scene.disc, sector.lba()) else { return };
+    for ((old, new), cell) in original.iter().zip(sector.select(Parts::all())).zip(&mut block.cells) {
+        if *old != new && !cell.is_generated {
+            cell.outline = Some(CHANGED);
+        }
+    }
+}
+
+fn mark_findings(block: &mut Block, facts: &SectorFacts) {
+    for (found, class) in facts.failures() {
+        for byte in found.bytes.iter().cloned().flatten() {
+            block.cells[byte].finding = block.cells[byte].finding.max(Some(class));
+        }
+    }
+    let failed: Checks = facts.failures().map(|(found, _)| found.check).collect();
+    let worst = facts.failures().map(|(_, class)| class).max();
+    block.finding = worst.map(|class| (class, format!("{}: {}", class.title(), failed.names())));
+}
+
 fn show_legend(ui: &mut Ui, scene: &Scene) {
     marks::legend(ui, |ui| {
-        LEGEND.iter().for_each(|(part, name)| marks::key_of_ink(ui, part.ink(), name));
+        for (part, name) in LEGEND {
+            marks::key_of_ink(ui, part.ink(), name);
+        }
+        marks::key_of_field(ui, "Field");
         marks::key_of_generated(ui, "Generated");
         if !scene.originals.is_empty() {
             marks::key_of_outline(ui, CHANGED, "Changed");

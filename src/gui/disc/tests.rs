@@ -5,10 +5,11 @@ use std::fs;
 use egui::{Event, Key, Modifiers, PointerButton, vec2};
 
 use super::*;
-use crate::gui::app::commands::Direction;
+use crate::gui::app::commands::{Direction, SharedCommand};
 use crate::gui::testing::Window;
 use crate::gui::widgets::hex::ByteAt;
 use crate::optical::picture::{Radius, RoundMap};
+use crate::optical::search::Position;
 use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
 use crate::optical::{ExportForm, Fragment, Medium, RawSector, Sector, SectorType, Span, Track, TrackMode};
 use crate::{Image, ReportForm};
@@ -26,12 +27,16 @@ fn long_disc() -> (Window, Vec<RawSector>) {
     (Window::new().with_image(Image::Disc(disc.laid_out().unwrap())), sectors)
 }
 
+pub fn view(window: &Window) -> &DiscView {
+    &window.workbench().view
+}
+
 fn selection(window: &Window) -> Selection {
-    window.document::<DiscDocument>().scene.selection
+    view(window).scene.selection
 }
 
 fn top_of_hex(window: &Window) -> ByteAt {
-    let document = window.document::<DiscDocument>();
+    let document = view(window);
     document.sectors.view.top(&document.sectors.blocks(&document.scene))
 }
 
@@ -56,12 +61,12 @@ fn a_click_on_the_one_mark_of_the_map_lands_on_the_failing_bytes() {
     let (mut window, _) = long_disc();
     window.click("Map");
     let rect = window.widget("Map of the disc").rect();
-    let map = RoundMap::new(&window.document::<DiscDocument>().scene.disc, Radius::True, rect.width() as u32);
+    let map = RoundMap::new(&view(&window).scene.disc, Radius::True, rect.width() as u32);
     let [x, y] = map.point_of(BAD);
     window.click_at(rect.min + vec2(x as f32 + 2.0, y as f32 - 2.0), PointerButton::Primary);
     let Selection { anchor, cursor, .. } = selection(&window);
     assert_eq!((cursor.lba, cursor.byte, anchor.byte), (BAD, 2064, 2067));
-    assert_eq!(window.document::<DiscDocument>().pane, Pane::Sector);
+    assert_eq!(view(&window).pane, Pane::Own(DiscPane::Sector));
     let top = top_of_hex(&window);
     assert!(top.block == 150 + 200_003 && (1700..2064).contains(&top.byte), "{top:?}");
     window.expect(", computed ");
@@ -73,10 +78,10 @@ fn the_strip_finds_the_mark_and_zooms_around_the_selection() {
     let rect = window.widget("Strip of the disc").rect();
     window.click_at(rect.lerp_inside(vec2(200_153.0 / 333_150.0, 0.5)) + vec2(2.0, 0.0), PointerButton::Primary);
     assert_eq!(selection(&window).lba(), BAD);
-    (0..10).for_each(|_| window.press_shortcut(Command::ZoomIn));
-    let document = window.document::<DiscDocument>();
-    let view = document.strip.view(document.scene.disc.span());
-    assert!(view.contains(BAD) && view.len() == 24, "{view}");
+    (0..10).for_each(|_| window.press_shortcut(ViewCommand::ZoomIn));
+    let document = view(&window);
+    let shown = document.strip.view(document.scene.disc.span());
+    assert!(shown.contains(BAD) && shown.len() == 24, "{shown}");
 }
 
 #[test]
@@ -89,7 +94,7 @@ fn a_track_is_exported_from_the_menu_and_from_the_tree() {
         source.read(track.start().0 as u64 * 2352, track.body().len() as usize * 2352, &mut bytes).unwrap().to_vec()
     };
     window.click("Track 2");
-    window.choose(Command::ExportTrack(ExportForm::Wav));
+    window.choose(DiscCommand::ExportTrack(ExportForm::Wav));
     let wave = fs::read(window.answer_path("song.wav")).unwrap();
     assert!(wave.starts_with(b"RIFF") && wave[44..] == stored(2));
     window.click_at(window.widget("Track 1").rect().center(), PointerButton::Secondary);
@@ -102,7 +107,7 @@ fn a_track_is_exported_from_the_menu_and_from_the_tree() {
 fn a_range_the_map_and_the_report_are_exported() {
     let (mut window, sectors) = long_disc();
     window.go_to("200001");
-    window.choose(Command::ExportRange);
+    window.choose(DiscCommand::ExportRange);
     window.click("Last sector");
     window.type_text("44:28:52");
     window.click("User data");
@@ -110,9 +115,9 @@ fn a_range_the_map_and_the_report_are_exported() {
     assert!(
         fs::read(window.answer_path("two.iso")).unwrap() == [&sectors[1][16..2064], &sectors[2][16..2064]].concat()
     );
-    window.choose(Command::ExportMap);
+    window.choose(DiscCommand::ExportMap);
     assert_eq!(image::open(window.answer_path("map.png")).unwrap().width(), 1600);
-    window.choose(Command::ExportReport(ReportForm::Json));
+    window.choose(SharedCommand::ExportReport(ReportForm::Json));
     let report: serde_json::Value = serde_json::from_slice(&fs::read(window.answer_path("a.json")).unwrap()).unwrap();
     assert_eq!(report["findings"][0]["first"], BAD.0);
 }
@@ -121,7 +126,7 @@ fn a_range_the_map_and_the_report_are_exported() {
 fn keys_step_through_the_findings_worst_first_and_heed_the_filter() {
     let mut window = Window::new().with_sample_disc();
     let step = |window: &mut Window, direction| {
-        window.press_shortcut(Command::Finding(direction));
+        window.press_shortcut(SharedCommand::Finding(direction));
         selection(window).lba().0
     };
     assert_eq!([Direction::Next; 2].map(|next| step(&mut window, next)), [1500, 2050]);
@@ -130,7 +135,7 @@ fn keys_step_through_the_findings_worst_first_and_heed_the_filter() {
     window.click("Show protection");
     window.go_to("0");
     assert_eq!(step(&mut window, Direction::Next), 311);
-    window.press_shortcut(Command::Verify);
+    window.press_shortcut(SharedCommand::Verify);
     window.go_to("0");
     assert_eq!(step(&mut window, Direction::Next), 311, "the filter outlasts the report");
 }
@@ -139,7 +144,7 @@ fn keys_step_through_the_findings_worst_first_and_heed_the_filter() {
 fn found_text_is_selected_and_can_be_copied() {
     let (mut window, _) = long_disc();
     window.go_to("199999");
-    window.press_shortcut(Command::Find);
+    window.press_shortcut(SharedCommand::Find);
     window.enter("needle");
     assert_eq!(selection(&window).cursor, Position { lba: Lba(200_007), byte: 18 });
     window.press(Modifiers::NONE, Key::Escape);
@@ -176,7 +181,7 @@ fn the_last_sectors_of_a_blu_ray_disc_scroll_row_by_row() {
 fn the_subchannel_pane_sets_each_frame_beside_the_expected_one() {
     let mut window = Window::new().with_sample_disc();
     window.go_to("311");
-    window.press_shortcut(Command::Show(Pane::Subchannel));
+    window.press_shortcut(DiscPane::Subchannel);
     window.expect("310, 01 01 00:04:10 00:06:10, 01 01 00:04:10 00:06:10");
     window.expect("01 01 00:04:11 00:06:11, stored ");
     window.expect("7 with a failed CRC");
@@ -208,7 +213,7 @@ fn a_dvd_shows_its_structures_decoded_and_no_parts_of_a_cd() {
 #[test]
 fn a_click_on_the_density_plot_selects_a_sector() {
     let mut window = Window::new().with_sample_disc();
-    window.press_shortcut(Command::Show(Pane::Density));
+    window.press_shortcut(DiscPane::Density);
     window.click("Density plot");
     assert!((1400..2100).contains(&selection(&window).lba().0));
     window.expect("° a sector");

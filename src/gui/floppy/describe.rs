@@ -4,39 +4,34 @@ use super::scene::{Part, Scene, Selection};
 use super::tree::yield_of;
 use crate::Class;
 use crate::floppy::decode::Decoded;
-use crate::floppy::{Finding, Kind};
+use crate::floppy::{Finding, Kind, SectorRef};
 use crate::present::details::{Section, Tone};
 use crate::present::text::{capitalised, counted, grouped};
 
-pub fn with_findings<'a>(section: Section, findings: impl Iterator<Item = &'a Finding>) -> Section {
-    const MOST: usize = 6;
-    let findings: Vec<_> = findings.collect();
-    let add = |section: Section, found: &&Finding| {
-        section.toned(
-            found.class.title(),
-            format!("{}: {}", found.kind.name(), found.reason),
-            Tone::Failed(found.class),
-        )
-    };
-    let more = findings.len().saturating_sub(MOST);
-    findings.iter().take(MOST).fold(section, add).optional("And", (more > 0).then(|| counted(more, "more finding")))
+/// The findings that one section lists.
+const MAX_FINDINGS: usize = 6;
+
+pub fn with_findings<'a>(mut section: Section, mut findings: impl Iterator<Item = &'a Finding>) -> Section {
+    for found in findings.by_ref().take(MAX_FINDINGS) {
+        let words = format!("{}: {}", found.kind.name(), found.reason);
+        section = section.toned(found.class.title(), words, Tone::Failed(found.class));
+    }
+    let more = findings.count();
+    section.optional("And", (more > 0).then(|| counted(more, "more finding")))
 }
 
 impl Scene {
     /// From the smallest selected part to its track.
     pub fn details(&self) -> Vec<Section> {
         let Selection { track, part } = self.selection;
-        let (disk, timeline) = (&self.disk, self.selected_timeline());
+        let disk = &self.disk;
+        let timeline = self.selected_timeline();
         let decoded = match (part, self.decoded()) {
             (Part::Disk, _) => return [disk.describe(), self.describe_sectors().into_iter().collect()].concat(),
             (Part::Side, _) => return vec![self.describe_side(self.head_of(track))],
             (_, None) => return vec![self.summary(self.selection)],
             (_, Some(decoded)) => decoded,
         };
-        // The sector's own rows say what is wrong with a damaged checksum.
-        let adds =
-            |it: &&Finding| it.class != Class::Damage || !matches!(it.kind, Kind::DataChecksum | Kind::HeaderChecksum);
-        let on_it = || self.findings_on(track).filter(|finding| self.selection.is_on(finding)).filter(adds);
         let mut sections = Vec::from_iter(match part {
             Part::Revolutions => Some(describe_revolutions(decoded)),
             Part::Revolution(revolution) => Some(describe_revolution(decoded, revolution)),
@@ -45,14 +40,37 @@ impl Scene {
             Part::Stretch(_) => Some(self.summary(self.selection)),
             _ => None,
         });
-        if let Some(sector) = self.selection.sector() {
-            let mut section = disk.describe_sector(track, sector, self.report.as_deref());
-            section.rows.splice(1..1, with_findings(Section::new(""), on_it()).rows);
-            sections.push(section);
+        if let Some(sector) = self.selection.sector_ref() {
+            sections.extend(self.describe_selected_sector(sector));
         }
         let of_track = disk.describe_track(track);
         sections.push(if part == Part::Track { with_findings(of_track, self.findings_on(track)) } else { of_track });
         sections
+    }
+
+    /// Its findings and who owns it, above its own rows, and then the structures in it.
+    fn describe_selected_sector(&self, sector: SectorRef) -> Vec<Section> {
+        let own = self.disk.describe_sector(sector.track, sector.sector, self.report.as_deref());
+        // The sector's own rows say what is wrong with a damaged checksum.
+        let adds = |found: &&Finding| {
+            found.class != Class::Damage || !matches!(found.kind, Kind::DataChecksum | Kind::HeaderChecksum)
+        };
+        let findings = self.findings_on(sector.track).filter(|found| self.selection.is_on(found)).filter(adds);
+        let mut section = self.with_owners(sector, with_findings(Section::new(own.title), findings));
+        section.rows.extend(own.rows);
+        let cursor = if let Part::Bytes(bytes) = self.selection.part { Some(bytes.cursor.byte) } else { None };
+        let mut sections = vec![section];
+        if let Some(fields) = self.fields(sector) {
+            sections.extend(fields.describe(cursor));
+        }
+        sections
+    }
+
+    fn with_owners(&self, sector: SectorRef, section: Section) -> Section {
+        match (&self.contents, self.bytes_of(sector)) {
+            (Some(decoded), Some(bytes)) => decoded.contents().describe_place(&bytes, section),
+            _ => section,
+        }
     }
 
     /// A few lines on a track, a sector or a finding's place.
@@ -61,7 +79,7 @@ impl Scene {
         let Some(decoded) = self.disk.decoded_if_ready(place.track) else {
             return Section::new(capitalised(&name)).toned("Sectors", "not decoded yet", Tone::Faint);
         };
-        let section = match (place.sector().map(|sector| &decoded.sectors[sector].stored), place.part) {
+        let mut section = match (place.sector().map(|sector| &decoded.sectors[sector].stored), place.part) {
             (Some(stored), _) => Section::new(format!("Sector {} of {name}", stored.id.number))
                 .row("Status", stored.status.name())
                 .optional(
@@ -77,6 +95,9 @@ impl Scene {
                     .row("Sectors", format!("{good} good of {} found", decoded.sectors.len()))
             }
         };
+        if let Some(sector) = place.sector_ref() {
+            section = self.with_owners(sector, section);
+        }
         let applies = |finding: &&Finding| place.part == Part::Track || place.is_on(finding);
         with_findings(section, self.findings_on(place.track).filter(applies))
     }

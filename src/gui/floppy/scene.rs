@@ -1,12 +1,18 @@
 //! What every view of a floppy draws from: the disk, what is known of it so far, and the selection.
 
+use std::ops::Range;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use super::compare::Compared;
 use super::track::Timeline;
+use crate::findings::Statement;
 use crate::floppy::decode::Decoded;
-use crate::floppy::{Disk, Finding, Report, Span};
+use crate::floppy::device::SectorMap;
+use crate::floppy::{Disk, Finding, Report, SectorRef, Span};
+use crate::gui::panes::fields::{DecodedContents, FieldMap};
 use crate::gui::widgets::hex::{ByteAt, ByteRange};
+use crate::gui::workbench::Known;
+use crate::image::compare::{Compared, DifferingSector, FloppyDifferences};
 
 /// One track is always in view, even while the whole disk is selected.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,10 +56,16 @@ impl Selection {
         }
     }
 
+    pub fn sector_ref(self) -> Option<SectorRef> {
+        Some(SectorRef { track: self.track, sector: self.sector()? })
+    }
+
+    pub fn shares_sector(self, other: Self) -> bool {
+        self.sector_ref().is_some_and(|sector| Some(sector) == other.sector_ref())
+    }
+
     pub fn is_on(self, finding: &Finding) -> bool {
-        let shares_sector = |other: Self| self.sector().is_some() && other.sector() == self.sector();
-        Self::of_finding(finding)
-            .is_some_and(|other| other == self || other.track == self.track && shares_sector(other))
+        Self::of_finding(finding).is_some_and(|other| other == self || self.shares_sector(other))
     }
 }
 
@@ -64,7 +76,12 @@ pub fn byte_at(sector: usize, byte: usize) -> ByteAt {
 pub struct Scene {
     pub disk: Disk,
     pub report: Option<Arc<Report>>,
-    pub compared: Option<Arc<Compared>>,
+    /// What the final report says, each with the positions of its findings.
+    pub statements: Arc<[Statement<Vec<usize>>]>,
+    pub contents: Option<Rc<DecodedContents>>,
+    /// Empty until the disk's format is known.
+    pub map: SectorMap,
+    pub compared: Option<Arc<FloppyDifferences>>,
     /// Counts the changes of the disk and of what is known about it.
     pub revision: u64,
     pub selection: Selection,
@@ -78,21 +95,47 @@ pub struct Scene {
 
 impl Scene {
     pub fn new(disk: Disk) -> Self {
-        let selection = Selection::new(0, Part::Disk);
         Self {
             disk,
             report: None,
+            statements: Arc::default(),
+            contents: None,
+            map: SectorMap::default(),
             compared: None,
             revision: 0,
-            selection,
+            selection: Selection::new(0, Part::Disk),
             revolution: None,
             cell_ns: None,
             timeline: None,
         }
     }
 
-    pub fn set_compared(&mut self, compared: Option<Arc<Compared>>) {
-        (self.compared, self.revision) = (compared, self.revision + 1);
+    pub fn learn(&mut self, known: &Known<Report>) {
+        self.report = known.report.clone();
+        self.statements = known.statements.clone();
+        self.contents = known.contents.clone();
+        self.compared = known.compared.as_ref().and_then(Compared::of_floppies);
+        self.revision += 1;
+    }
+
+    pub fn set_map(&mut self, map: SectorMap) {
+        self.map = map;
+        self.revision += 1;
+    }
+
+    /// The logical bytes of a sector, if it is the best copy of one of the format.
+    pub fn bytes_of(&self, sector: SectorRef) -> Option<Range<u64>> {
+        self.map.with_source(sector).map(|mapped| mapped.bytes.clone())
+    }
+
+    /// The fields of the structures in a sector.
+    pub fn fields(&self, sector: SectorRef) -> Option<Rc<FieldMap>> {
+        Some(self.contents.as_ref()?.fields(self.bytes_of(sector)?, 0))
+    }
+
+    /// How the other dump differs in one of our sectors.
+    pub fn difference(&self, track: usize, sector: usize) -> Option<&DifferingSector> {
+        self.compared.as_ref()?.of_sector(SectorRef { track, sector })
     }
 
     pub fn select(&mut self, selection: Selection) {
@@ -122,6 +165,17 @@ impl Scene {
 
     pub fn findings(&self) -> &[Finding] {
         self.report.as_deref().map_or(&[], Report::findings)
+    }
+
+    /// The findings of the `chosen` statement, or else those that the verdict rests on.
+    pub fn evidence(&self, chosen: Option<usize>) -> Vec<&Finding> {
+        let mut findings = Vec::new();
+        for (at, statement) in self.statements.iter().enumerate() {
+            if chosen.map_or(statement.is_decisive(), |chosen| chosen == at) {
+                findings.extend(statement.places.iter().filter_map(|finding| self.findings().get(*finding)));
+            }
+        }
+        findings
     }
 
     pub fn findings_on(&self, track: usize) -> impl Iterator<Item = &Finding> {

@@ -9,8 +9,8 @@ use super::Request;
 use super::scene::{Part, Scene, Selection, byte_at};
 use super::track::{Aim, Doubt, Timeline};
 use crate::Class;
-use crate::floppy::Status;
-use crate::gui::app::commands::Command;
+use crate::floppy::{SectorRef, Status};
+use crate::gui::app::commands::{Command, FloppyCommand, ViewCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::app::menus;
 use crate::gui::widgets::details;
@@ -48,22 +48,33 @@ impl SectorBytes {
         }
         let shown = self.view.show(ui, &extents, self.range, |index| blocks[index as usize].clone());
         if let Some(place) = shown.hovered {
-            details::tooltip(&shown.response, || vec![scene.describe_byte(timeline, place)]);
+            details::tooltip(&shown.response, || scene.describe_byte_and_field(timeline, place));
         }
         // The hex view reports only changes, but a click on its resting cursor selects that byte too.
         let selected = shown.selected.or(shown.hovered.filter(|_| shown.response.clicked()).map(|_| self.range));
-        let mut request =
+        let request =
             selected.map(|range| Request::Select(Selection::new(timeline.track, Part::Bytes(range)), Aim::Cursor));
-        shown.response.context_menu(|ui| {
-            let offer = Offer::unless(scene.selection.sector().is_none().then_some("No sector is selected"));
-            for command in [Command::CopyHex, Command::CopyText, Command::SelectSector, Command::ZoomToSelection] {
-                if menus::show_entry(ui, command, &offer) {
-                    request = Some(Request::Command(command));
-                }
-            }
-        });
-        request
+        let mut command = None;
+        shown.response.context_menu(|ui| command = show_menu(ui, scene));
+        command.map(Request::Command).or(request)
     }
+}
+
+fn show_menu(ui: &mut Ui, scene: &Scene) -> Option<Command> {
+    let offer = Offer::unless(scene.selection.sector().is_none().then_some("No sector is selected"));
+    let commands: [Command; _] = [
+        ViewCommand::CopyHex.into(),
+        ViewCommand::CopyText.into(),
+        ViewCommand::SelectSector.into(),
+        FloppyCommand::ZoomToSelection.into(),
+    ];
+    let mut chosen = None;
+    for command in commands {
+        if menus::show_entry(ui, command, &offer) {
+            chosen = Some(command);
+        }
+    }
+    chosen
 }
 
 /// The selected bytes, or all of the selected sector.
@@ -75,7 +86,7 @@ pub fn selected_bytes(scene: &Scene) -> Option<Vec<u8>> {
     range.bytes(|index| Rc::new(Block { cells: cells(index), ..Block::default() }))
 }
 
-fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
+pub fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
     let stored = &timeline.decoded.sectors[index].stored;
     let class = scene.report.as_ref().and_then(|report| report.class_of_sector(timeline.track, index));
     let fault = (!stored.status.is_sound()).then(|| class.unwrap_or(Class::Note));
@@ -104,12 +115,24 @@ fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
     };
     if let Some(differing) = scene.difference(timeline.track, index) {
         block.detail += &format!(" · against the other dump: {}", differing.kind.name());
-        differing.bytes.iter().for_each(|(at, _)| block.cells[*at].outline = Some(Ink::DIFFERENCE));
+        for (at, _) in &differing.bytes {
+            block.cells[*at].outline = Some(Ink::DIFFERENCE);
+        }
+    }
+    if let Some(fields) = scene.fields(SectorRef { track: timeline.track, sector: index }) {
+        fields.mark(&mut block);
     }
     block
 }
 
 impl Scene {
+    fn describe_byte_and_field(&self, timeline: &Timeline, place: ByteAt) -> Vec<Section> {
+        let fields = self.fields(SectorRef { track: timeline.track, sector: place.block as usize });
+        let mut sections = vec![self.describe_byte(timeline, place)];
+        sections.extend(fields.and_then(|fields| fields.describe_cell(place.byte)));
+        sections
+    }
+
     pub fn describe_byte(&self, timeline: &Timeline, place: ByteAt) -> Section {
         let (sector, byte) = (place.block as usize, place.byte);
         let stored = &timeline.decoded.sectors[sector].stored;

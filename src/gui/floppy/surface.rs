@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Role, Sense, Shape, Ui, Vec2, WidgetInfo, pos2, vec2};
+use egui::{Align2, Color32, CursorIcon, Panel, Pos2, Rect, Role, Sense, Shape, Ui, Vec2, WidgetInfo, pos2, vec2};
 
 use super::Request;
 use super::grid::Grid;
@@ -18,6 +18,9 @@ use crate::gui::widgets::{details, layout, marks};
 use crate::present::palette::{Ink, Theme};
 
 const GAP: f32 = 14.0;
+const MIN_PITCH: f32 = 32.0 + GAP;
+/// The share of the Evidence pane's width that the sides take.
+const EVIDENCE_SHARE: f32 = 0.42;
 /// Findings of one class about this near to each other share a shape, and the pointer finds one from this far.
 const REACH: f32 = 7.0;
 
@@ -40,32 +43,50 @@ impl Default for SurfacePane {
 /// A side, where it is drawn.
 struct Face<'a> {
     surface: &'a Surface,
+    /// Those that get a shape.
+    findings: &'a [&'a Finding],
     rect: Rect,
 }
 
 impl SurfacePane {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
         layout::footer(ui, "surface options", |ui| self.show_options(ui, scene));
-        let (heads, colouring @ (_, layer, theme)) = (scene.disk.heads(), (scene.revision, self.layer, ui.palette()));
-        self.sides.update(ui, colouring, || {
-            let (disk, report) = (scene.disk.clone(), scene.report.clone());
-            let side = move |head| Arc::new(Surface::new(&disk, head, layer, theme, report.as_deref()));
-            let heads = heads.clone();
-            move || (colouring, heads.into_iter().map(side).collect())
-        });
-        let (faces, grid) = arrange(ui.available_rect_before_wrap().shrink(12.0), heads.len());
+        let room = ui.available_rect_before_wrap().shrink(12.0);
+        let grid_width = (room.width() * 0.3).clamp(150.0, 460.0);
+        let faces = arrange(room.with_max_x(room.right() - grid_width), scene.disk.heads().len(), 1.0 / 3.0);
+        let grid = room.with_min_x(faces.last().map_or(room.left(), |face| face.right() + GAP));
+        let request = self.show_faces(ui, scene, &faces, &Vec::from_iter(scene.findings()));
+        self.grid.show(ui, grid, scene).or(request)
+    }
+
+    /// The sides alone, at the right edge, with the findings of the `chosen` statement or else those of the verdict.
+    pub fn show_evidence(&mut self, ui: &mut Ui, scene: &Scene, chosen: Option<usize>) -> Option<Request> {
+        let findings = scene.evidence(chosen);
+        let panel = Panel::right("evidence surface").frame(layout::ground(ui)).resizable(false);
+        let panel = panel.show_separator_line(false).exact_size(ui.available_width() * EVIDENCE_SHARE);
+        let contents = |ui: &mut Ui| {
+            let faces = arrange(ui.available_rect_before_wrap().shrink(12.0), scene.disk.heads().len(), 0.5);
+            self.show_faces(ui, scene, &faces, &findings)
+        };
+        panel.show(ui, contents).inner
+    }
+
+    fn show_faces(&mut self, ui: &mut Ui, scene: &Scene, faces: &[Rect], findings: &[&Finding]) -> Option<Request> {
+        let colouring = (scene.revision, self.layer, ui.palette());
+        self.sides.update(ui, colouring, || prepare_sides(scene, colouring));
         let mut request = None;
-        for (at, (head, rect)) in heads.into_iter().zip(faces).enumerate() {
+        for (at, (head, &rect)) in scene.disk.heads().into_iter().zip(faces).enumerate() {
             ui.painter().text(rect.center(), Align2::CENTER_CENTER, format!("Side {head}"), body_font(), ui.faint());
             let Some((colouring, surfaces)) = self.sides.value() else { continue };
-            let (surface, pixels) = (&surfaces[at], (rect.width() * ui.pixels_per_point()) as u32);
+            let surface = &surfaces[at];
+            let pixels = (rect.width() * ui.pixels_per_point()) as u32;
             self.pictures[at].show(ui, rect, (*colouring, pixels), || {
                 let surface = surface.clone();
                 move || surface.paint([pixels; 2], [-1.0; 2], 2.0 / pixels as f32)
             });
-            request = request.or(Face { surface, rect }.show(ui, scene, head));
+            request = request.or(Face { surface, findings, rect }.show(ui, scene, head));
         }
-        self.grid.show(ui, grid, scene).or(request)
+        request
     }
 
     fn show_options(&mut self, ui: &mut Ui, scene: &Scene) {
@@ -85,20 +106,31 @@ impl SurfacePane {
     }
 }
 
-/// The squares of the sides, in a row or a column, whichever makes them larger; and the room for the grid.
-fn arrange(room: Rect, sides: usize) -> (Vec<Rect>, Rect) {
-    let (count, width) = (sides as f32, room.width() - (room.width() * 0.3).clamp(150.0, 460.0));
-    let (in_row, in_column) = ((width / count).min(room.height() + GAP), width.min((room.height() + GAP) / count));
-    let pitch = in_row.max(in_column).floor().max(32.0 + GAP);
-    let step = if in_row >= in_column { vec2(pitch, 0.0) } else { vec2(0.0, pitch) };
-    let all = Vec2::splat(pitch - GAP) + step * (count - 1.0);
-    let indent = ((width - all.x) / 3.0).max(0.0);
-    let corner = pos2(room.left() + indent, room.center().y - all.y / 2.0).round();
-    let square = |at: usize| Rect::from_min_size(corner + step * at as f32, Vec2::splat(pitch - GAP));
-    ((0..sides).map(square).collect(), room.with_min_x(corner.x + all.x + GAP))
+fn prepare_sides(scene: &Scene, colouring: Colouring) -> impl FnOnce() -> (Colouring, Vec<Arc<Surface>>) + use<> {
+    let disk = scene.disk.clone();
+    let report = scene.report.clone();
+    let (_, layer, theme) = colouring;
+    move || {
+        let side = |head| Arc::new(Surface::new(&disk, head, layer, theme, report.as_deref()));
+        (colouring, disk.heads().into_iter().map(side).collect())
+    }
 }
 
-impl Face<'_> {
+/// The squares of the sides, in a row or a column, whichever makes them larger. `indent` is the share of the spare
+/// width that lies to their left.
+fn arrange(room: Rect, sides: usize, indent: f32) -> Vec<Rect> {
+    let count = sides as f32;
+    let in_row = (room.width() / count).min(room.height() + GAP);
+    let in_column = room.width().min((room.height() + GAP) / count);
+    let pitch = in_row.max(in_column).floor().max(MIN_PITCH);
+    let step = if in_row >= in_column { vec2(pitch, 0.0) } else { vec2(0.0, pitch) };
+    let all = Vec2::splat(pitch - GAP) + step * (count - 1.0);
+    let spare = (room.width() - all.x).max(0.0);
+    let corner = pos2(room.left() + spare * indent, room.center().y - all.y / 2.0).round();
+    (0..sides).map(|at| Rect::from_min_size(corner + step * at as f32, Vec2::splat(pitch - GAP))).collect()
+}
+
+impl<'a> Face<'a> {
     fn show(&self, ui: &mut Ui, scene: &Scene, head: u8) -> Option<Request> {
         let response = ui.allocate_rect(self.rect, Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Surface of side {head}")));
@@ -111,7 +143,7 @@ impl Face<'_> {
         if !matches!(part, Part::Disk | Part::Side) {
             self.outline(ui, track, scene.selected_span().unwrap_or(Span::WHOLE), ui.ink(Ink::Accent));
         }
-        let shapes = self.shapes(scene);
+        let shapes = self.shapes();
         for (centre, finding) in shapes.iter().rev() {
             let radius = (self.rect.width() / 130.0).clamp(2.6, 4.5);
             marks::paint(ui.painter(), *centre, radius + 1.3, finding.class.shape(), ui.ink(Ink::Ground));
@@ -129,7 +161,7 @@ impl Face<'_> {
     }
 
     /// Where each finding's shape goes, the worst first. Blank tracks get none.
-    fn shapes<'a>(&self, scene: &'a Scene) -> Vec<(Pos2, &'a Finding)> {
+    fn shapes(&self) -> Vec<(Pos2, &'a Finding)> {
         let place = |finding: &'a Finding| {
             let (track, span) = (finding.track_index?, finding.span?);
             let radii = self.surface.radii(track)?;
@@ -143,7 +175,7 @@ impl Face<'_> {
             let is_free = (0..9).all(|near| !taken.contains(&(x - 1 + near % 3, y - 1 + near / 3, finding.class)));
             is_free && taken.insert((x, y, finding.class))
         };
-        let of_class = |class| scene.findings().iter().filter(move |finding| finding.class == class);
+        let of_class = |class| self.findings.iter().copied().filter(move |finding| finding.class == class);
         let marked =
             Class::ALL.into_iter().flat_map(of_class).filter(|it| it.class > Class::Note || it.kind != Kind::Missing);
         marked.filter_map(place).filter(has_room).collect()

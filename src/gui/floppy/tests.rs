@@ -12,6 +12,8 @@ use crate::floppy::{
     TrackForm,
 };
 use crate::gui::app::commands::Direction::Next;
+use crate::gui::app::commands::{AppCommand, EditorCommand, SharedCommand};
+use crate::gui::app::document::Document;
 use crate::gui::testing::{Window, wheel};
 use crate::gui::widgets::hex::ByteRange;
 use crate::present::palette::Theme;
@@ -20,12 +22,12 @@ use crate::{Arrangement, Destination, Existing, Progress, ReportForm};
 
 const LANES: &str = "Lanes of the track";
 
-fn sample() -> Window {
+pub fn sample() -> Window {
     Window::new().with_sample_floppy()
 }
 
-fn floppy(window: &Window) -> &FloppyDocument {
-    window.document()
+pub fn floppy(window: &Window) -> &FloppyView {
+    &window.workbench().view
 }
 
 fn timeline(window: &Window) -> &Timeline {
@@ -63,7 +65,7 @@ fn the_tree_picks_a_track_and_zooms_to_a_sector() {
     window.click("Open the sample floppy");
     window.expect("Track 10, 21 sectors, 1 damage");
     window.click("Track 3,");
-    window.press_shortcut(Command::Show(Pane::Track));
+    window.press_shortcut(FloppyPane::Track);
     assert!(timeline(&window).track == 2 && floppy(&window).track.axis.is_whole());
     for key in [Key::ArrowRight, Key::ArrowDown, Key::ArrowDown, Key::ArrowDown] {
         window.press(Modifiers::NONE, key);
@@ -106,14 +108,14 @@ fn an_apple_byte_lights_both_of_its_nibbles() {
 #[test]
 fn the_keys_alone_follow_a_bad_sector_down_to_its_flux() {
     let mut window = sample();
-    window.press_shortcut(Command::Finding(Next));
+    window.press_shortcut(SharedCommand::Finding(Next));
     window.expect("Sector 6 of track 10");
-    window.press_shortcut(Command::InvalidCode(Next));
+    window.press_shortcut(FloppyCommand::InvalidCode(Next));
     window.expect(", invalid");
     let (shown, turn) = (floppy(&window).track.axis.ns(), timeline(&window).view.duration_ns);
     assert!((0.298..0.307).contains(&(shown.start / turn)) && shown.end - shown.start < 300e3, "{shown:?}");
     let lit = floppy(&window).track.lit()[0].clone();
-    (0..2).for_each(|_| window.press_shortcut(Command::Focus(Next)));
+    (0..2).for_each(|_| window.press_shortcut(AppCommand::Focus(Next)));
     window.press(Modifiers::SHIFT, Key::ArrowRight);
     assert_eq!(floppy(&window).track.lit()[0].start, lit.end);
     window.press(Modifiers::NONE, Key::ArrowUp);
@@ -137,10 +139,10 @@ fn a_bad_sector_of_valid_codes_still_leads_to_its_flux() {
     track.sectors[5].status = Status::BadData;
     let mut window = one_track(track.to_cells().0);
     window.go_to("0/5");
-    window.press_shortcut(Command::Show(Pane::Surface));
-    window.press_shortcut(Command::InvalidCode(Next));
+    window.press_shortcut(FloppyPane::Surface);
+    window.press_shortcut(FloppyCommand::InvalidCode(Next));
     window.expect("Every code in this revolution is valid");
-    assert!(floppy(&window).pane == Pane::Track && floppy(&window).track.axis.len() < 20e6);
+    assert!(floppy(&window).pane == Pane::Own(FloppyPane::Track) && floppy(&window).track.axis.len() < 20e6);
 }
 
 #[test]
@@ -157,7 +159,7 @@ fn the_wheel_zooms_at_the_pointer_and_another_revolution_keeps_the_place() {
     assert!(floppy(&window).track.axis.len() < 1e6 && floppy(&window).track.axis.ns().contains(&70e6));
     let middle = |window: &Window| timeline(window).part_at(floppy(window).track.axis.middle());
     let before = middle(&window);
-    window.press_shortcut(Command::Revolution(Next));
+    window.press_shortcut(FloppyCommand::Revolution(Next));
     assert_eq!((timeline(&window).view.revolution, middle(&window)), (1, before));
 }
 
@@ -169,20 +171,20 @@ fn the_surface_and_the_grid_lead_to_the_sector_under_the_pointer() {
     let point = Vec2::from(Surface::point(radii.start.midpoint(radii.end), 0.303));
     window.click_at(rect.center() + point * rect.width() / 2.0, PointerButton::Primary);
     window.expect("Sector 6 of track 10");
-    window.press_shortcut(Command::Show(Pane::Surface));
+    window.press_shortcut(FloppyPane::Surface);
     window.click_at(window.widget("Sectors by track").rect().min + vec2(38.0, 24.0), PointerButton::Primary);
     window.expect("Sector 0 of track 1\n");
-    window.press_shortcut(Command::Show(Pane::Surface));
-    (0..2).for_each(|_| window.press_shortcut(Command::Focus(Next)));
+    window.press_shortcut(FloppyPane::Surface);
+    (0..2).for_each(|_| window.press_shortcut(AppCommand::Focus(Next)));
     [Key::ArrowDown, Key::ArrowRight, Key::Enter].into_iter().for_each(|key| window.press(Modifiers::NONE, key));
     window.expect("Sector 1 of track 2\n");
-    assert_eq!(floppy(&window).pane, Pane::Track);
+    assert_eq!(floppy(&window).pane, Pane::Own(FloppyPane::Track));
 }
 
 #[test]
 fn search_finds_text_and_the_go_to_box_says_what_is_wrong() {
     let mut window = sample();
-    window.press_shortcut(Command::Find);
+    window.press_shortcut(SharedCommand::Find);
     window.enter("track 17, sector 12.");
     window.expect("Sector 12 of track 17");
     assert_eq!(sectors::selected_bytes(&floppy(&window).scene).unwrap(), b"TRACK 17, SECTOR 12.");
@@ -194,26 +196,29 @@ fn search_finds_text_and_the_go_to_box_says_what_is_wrong() {
 fn every_export_writes_its_file() {
     let mut window = sample();
     window.go_to("10");
-    let mut export = |command, name| {
+    let mut export = |command: Command, name| {
         window.choose(command);
         fs::read(window.answer_path(name)).unwrap()
     };
     assert!(
-        export(Command::ExportFloppyTrack(TrackForm::Flux), "a.csv").starts_with(b"revolution,time_ns,interval_ns\n1,")
+        export(FloppyCommand::ExportTrack(TrackForm::Flux).into(), "a.csv")
+            .starts_with(b"revolution,time_ns,interval_ns\n1,")
     );
-    assert!(export(Command::ExportFloppyTrack(TrackForm::Bits), "b.txt").iter().all(|byte| b"01\n".contains(byte)));
     assert!(
-        String::from_utf8(export(Command::ExportFloppyTrack(TrackForm::Nibbles), "c.txt"))
+        export(FloppyCommand::ExportTrack(TrackForm::Bits).into(), "b.txt").iter().all(|byte| b"01\n".contains(byte))
+    );
+    assert!(
+        String::from_utf8(export(FloppyCommand::ExportTrack(TrackForm::Nibbles).into(), "c.txt"))
             .unwrap()
             .contains("data mark")
     );
-    assert!(export(Command::ExportReport(ReportForm::Csv), "d.csv").starts_with(b"track,head,sector"));
+    assert!(export(SharedCommand::ExportReport(ReportForm::Csv).into(), "d.csv").starts_with(b"track,head,sector"));
     for (command, name, width) in
-        [(Command::ExportSurface, "e.png", 1600), (Command::ExportTrackPicture, "f.png", 2400)]
+        [(FloppyCommand::ExportSurface, "e.png", 1600), (FloppyCommand::ExportTrackPicture, "f.png", 2400)]
     {
-        assert_eq!(image::load_from_memory(&export(command, name)).unwrap().width(), width);
+        assert_eq!(image::load_from_memory(&export(command.into(), name)).unwrap().width(), width);
     }
-    export(Command::ExportFloppyTrack(TrackForm::Sectors), "g.bin");
+    export(FloppyCommand::ExportTrack(TrackForm::Sectors).into(), "g.bin");
     window.expect("sector 6 (bad data checksum)");
     window.click_at(window.widget("Track 2,").rect().center(), PointerButton::Secondary);
     window.click("Track as sector data…");
@@ -231,7 +236,7 @@ fn edited_marks_read_a_sector_that_the_track_does_not_give_away() {
     let mut window = one_track(Cells::new(bits, cells.cell_ns));
     window.expect("15 good sectors");
     window.expect("Tracks 1 to 34, missing, not in the image");
-    window.choose(Command::AppleMarks);
+    window.choose(FloppyCommand::AppleMarks);
     (0..2).for_each(|_| window.press(Modifiers::NONE, Key::Tab));
     window.type_text("D5 AA");
     window.expect("Data prologue: 3 hex nibbles");
@@ -246,10 +251,10 @@ fn an_unknown_encoding_is_read_at_the_cell_time_that_is_set() {
     let mut window = one_track(Capture::of_revolutions(25.0, &[intervals]));
     window.expect("No sector in a known encoding");
     let cells = timeline(&window).view.bits.len();
-    window.press_shortcut(Command::CellTime);
+    window.press_shortcut(FloppyCommand::CellTime);
     window.enter("2");
     assert!(timeline(&window).view.bits.len().abs_diff(2 * cells) < 20);
-    window.press_shortcut(Command::ExportFloppyTrack(TrackForm::Bits));
+    window.press_shortcut(FloppyCommand::ExportTrack(TrackForm::Bits));
     assert!(!fs::read_to_string(window.answer_path("bits.txt")).unwrap().contains("11"));
     window.click("Use the detected cell time");
     assert_eq!(timeline(&window).view.bits.len(), cells);
@@ -263,11 +268,11 @@ fn every_command_has_its_own_shortcut_and_survives_an_empty_track_in_a_tiny_wind
     let disk = Disk::new(Provenance::default(), parts).unwrap();
     let mut window = Window::sized([480.0, 320.0], ThemePreference::Light).with_image(Image::Floppy(disk));
     let offered: Vec<_> = crate::gui::app::commands::entries()
-        .filter(|entry| floppy(&window).offer(entry.command) != Offer::Hidden)
+        .filter(|entry| window.workbench::<FloppyView>().offer(entry.command) != Offer::Hidden)
         .collect();
     for entry in offered.iter().chain(&offered) {
         assert_eq!(offered.iter().filter(|other| other.shortcut == entry.shortcut).count(), 1, "{}", entry.label);
-        if entry.command != Command::Track(crate::gui::app::commands::Direction::Previous) {
+        if entry.command != ViewCommand::Track(crate::gui::app::commands::Direction::Previous).into() {
             window.press_shortcut(entry.command);
             window.press(Modifiers::NONE, Key::Escape);
         }
@@ -288,12 +293,12 @@ fn another_dump_is_compared_and_mends_a_bad_sector() {
     let other = disk_of(changed_apple_track(|sectors| sectors[5].data[7] = 0xEE));
     let destination = Destination::new(window.folder.path().join("other.woz"), Existing::Keep);
     Image::Floppy(other).save(&destination, Arrangement::Together, &Progress::new()).unwrap();
-    window.choose(Command::Compare);
+    window.choose(SharedCommand::Compare);
     window.answer_path("other.woz");
     window.expect("Track 0 sector 3, bad in the first");
     window.click("Track 0 sector 5, data differs, 1 byte, from 0x07");
     window.expect("Other dump\nEE");
-    window.choose(Command::RepairWith);
+    window.choose(SharedCommand::RepairWith);
     window.answer_path("other.woz");
     window.expect("1 sector from other dumps");
     window.click("Save as…");
@@ -305,12 +310,12 @@ fn another_dump_is_compared_and_mends_a_bad_sector() {
 fn a_note_on_a_sector_is_saved_in_an_archive() {
     let mut window = one_track(apple_track());
     window.go_to("0/4");
-    window.choose(Command::Notes);
+    window.choose(EditorCommand::Notes);
     window.fill("Remarks", "The catalogue");
     window.click("Apply");
     window.expect("The catalogue");
-    assert!(floppy(&window).has_unsaved_work());
-    window.choose(Command::SaveAs);
+    assert!(window.workbench::<FloppyView>().has_unsaved_work());
+    window.choose(EditorCommand::SaveAs);
     window.click("Save…");
     let path = window.answer_path("noted.ssx");
     let mut window = Window::new().with_file(path);

@@ -8,7 +8,7 @@ use egui_extras::{Column, TableBuilder, TableRow};
 
 use crate::base::paths::name_of;
 use crate::gui::app::action::{Action, Actions};
-use crate::gui::app::commands::Command;
+use crate::gui::app::commands::{Command, SharedCommand};
 use crate::gui::app::document::{Document, Offer};
 use crate::gui::app::tabs::Origin;
 use crate::gui::jobs::Job;
@@ -79,10 +79,10 @@ impl Collection {
         let controls = |ui: &mut Ui| {
             ui.checkbox(&mut self.hides_sound, "Hide the sound ones");
             if self.job.as_ref().is_some_and(|job| progress::show(ui, job.progress())) {
-                actions.push(Command::StopVerifying);
+                actions.push(SharedCommand::StopVerifying);
             }
             if self.job.is_none() && self.rows.len() < self.images.len() && ui.button("Go on").clicked() {
-                actions.push(Command::Verify);
+                actions.push(SharedCommand::Verify);
             }
         };
         egui::Sides::new().height(34.0).shrink_left().truncate().show(ui, |ui| ui.heading(summary), controls);
@@ -179,14 +179,20 @@ impl Document for Collection {
 
     fn offer(&self, command: Command) -> Offer {
         match command {
-            Command::Verify => Offer::unless(self.job.is_some().then_some("The verifier is running")),
-            Command::StopVerifying => Offer::unless(self.job.is_none().then_some("The verifier is not running")),
-            _ => Offer::Hidden,
+            Command::Shared(SharedCommand::Verify) => {
+                Offer::unless(self.job.is_some().then_some("The verifier is running"))
+            }
+            Command::Shared(SharedCommand::StopVerifying) => {
+                Offer::unless(self.job.is_none().then_some("The verifier is not running"))
+            }
+            Command::App(_) | Command::Shared(_) | Command::Disc(_) | Command::Floppy(_) | Command::Words(_) => {
+                Offer::Hidden
+            }
         }
     }
 
     fn run(&mut self, command: Command, ctx: &Context, _: &mut Actions) {
-        if command == Command::StopVerifying {
+        if command == SharedCommand::StopVerifying.into() {
             self.job = None;
             self.arriving = None;
             return;

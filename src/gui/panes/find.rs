@@ -26,7 +26,12 @@ impl<P> Default for FindBar<P> {
 
 impl<P: Send + 'static> FindBar<P> {
     pub fn open(&mut self) {
-        (self.is_open, self.needs_focus) = (true, true);
+        self.is_open = true;
+        self.needs_focus = true;
+    }
+
+    pub fn cancel(&mut self) {
+        self.job = None;
     }
 
     /// Runs `search` for what was typed, or opens the bar if that is nothing to look for.
@@ -39,7 +44,8 @@ impl<P: Send + 'static> FindBar<P> {
             if self.is_hex { SearchTerm::from_hex(&self.text) } else { Some(SearchTerm::Text(self.text.clone())) };
         self.problem = pattern.is_none().then(|| "Give bytes as pairs of hex digits, such as 4D 5A".into());
         let Some(pattern) = pattern.filter(|_| !self.text.is_empty()) else { return self.open() };
-        (self.is_open, self.job) = (true, Some(Job::start(ctx, move |progress| search(&pattern, progress))));
+        self.is_open = true;
+        self.job = Some(Job::start(ctx, move |progress| search(&pattern, progress)));
     }
 
     /// The match that was found.
@@ -57,26 +63,30 @@ impl<P: Send + 'static> FindBar<P> {
         if !self.is_open {
             return false;
         }
-        let bar = |ui: &mut Ui| {
-            let is_asked = self.show_question(ui);
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                if marks::close_button(ui, "Close the search").clicked() {
-                    (self.is_open, self.job) = (false, None);
-                }
-                self.job.take_if(|job| progress::show(ui, job.progress()));
-                let problem = self
-                    .problem
-                    .as_ref()
-                    .map(|text| egui::RichText::new(text).color(ui.ink(Ink::Finding(Class::Note))));
-                problem.map(|text| ui.add(egui::Label::new(text).truncate()));
-            });
-            is_asked
-        };
-        layout::padded(ui, |ui| ui.horizontal(bar).inner)
+        layout::padded(ui, |ui| ui.horizontal(|ui| self.show_bar(ui)).inner)
+    }
+
+    fn show_bar(&mut self, ui: &mut Ui) -> bool {
+        let is_asked = self.show_question(ui);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| self.show_outcome(ui));
+        is_asked
+    }
+
+    fn show_outcome(&mut self, ui: &mut Ui) {
+        if marks::close_button(ui, "Close the search").clicked() {
+            self.is_open = false;
+            self.cancel();
+        }
+        self.job.take_if(|job| progress::show(ui, job.progress()));
+        if let Some(problem) = &self.problem {
+            let text = egui::RichText::new(problem).color(ui.ink(Ink::Finding(Class::Note)));
+            ui.add(egui::Label::new(text).truncate());
+        }
     }
 
     fn show_question(&mut self, ui: &mut Ui) -> bool {
-        let (label, hint) = (ui.weak("Find").id, if self.is_hex { "4D 5A 90" } else { "Text, in either case" });
+        let label = ui.weak("Find").id;
+        let hint = if self.is_hex { "4D 5A 90" } else { "Text, in either case" };
         let field =
             ui.add(TextEdit::singleline(&mut self.text).hint_text(hint).desired_width(170.0)).labelled_by(label);
         let [is_entered, is_left] =

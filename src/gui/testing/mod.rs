@@ -11,11 +11,12 @@ use egui_kittest::{Harness, Node};
 use tempfile::TempDir;
 
 use super::app::App;
-use super::app::commands::{self, Command, MENUS};
+use super::app::commands::{self, AppCommand, Command, MENUS};
 use super::app::settings::Settings;
 use super::app::tabs::{Origin, Tab};
 use super::jobs;
 use super::widgets::picker;
+use super::workbench::{MediumView, Workbench};
 use crate::Image;
 
 pub struct Window {
@@ -39,12 +40,12 @@ impl Window {
     }
 
     pub fn with_sample_disc(mut self) -> Self {
-        self.press_shortcut(Command::SampleDisc);
+        self.press_shortcut(AppCommand::SampleDisc);
         self
     }
 
     pub fn with_sample_floppy(mut self) -> Self {
-        self.press_shortcut(Command::SampleFloppy);
+        self.press_shortcut(AppCommand::SampleFloppy);
         self
     }
 
@@ -86,8 +87,8 @@ impl Window {
         self.harness.output().viewport_output.values().any(|output| output.repaint_delay.as_secs_f64() <= seconds)
     }
 
-    /// The document in front.
-    pub fn document<T: 'static>(&self) -> &T {
+    /// The workbench in front.
+    pub fn workbench<V: MediumView>(&self) -> &Workbench<V> {
         (self.harness.state().document().expect("an open document") as &dyn Any).downcast_ref().unwrap()
     }
 
@@ -131,9 +132,16 @@ impl Window {
         self.settle();
     }
 
+    /// Long enough for a tooltip to show.
+    pub fn rest_pointer_at(&mut self, pos: Pos2) {
+        self.harness.hover_at(pos);
+        self.harness.run_steps(60);
+    }
+
     /// Opens the command's menu and clicks its entry.
     #[track_caller]
-    pub fn choose(&mut self, command: Command) {
+    pub fn choose(&mut self, command: impl Into<Command>) {
+        let command = command.into();
         let menu = MENUS.iter().find(|menu| menu.entries().any(|entry| entry.command == command)).unwrap();
         let button = self.harness.query_all_by_role_and_label(Role::Button, menu.title).next().unwrap().rect();
         self.click_at(button.center(), PointerButton::Primary);
@@ -145,7 +153,8 @@ impl Window {
         self.settle();
     }
 
-    pub fn press_shortcut(&mut self, command: Command) {
+    pub fn press_shortcut(&mut self, command: impl Into<Command>) {
+        let command = command.into();
         let keys = commands::entries().find(|entry| entry.command == command).unwrap().shortcut;
         self.press(keys.modifiers, keys.logical_key);
     }
@@ -171,7 +180,7 @@ impl Window {
     }
 
     pub fn go_to(&mut self, place: &str) {
-        self.press_shortcut(Command::GoTo);
+        self.press_shortcut(AppCommand::GoTo);
         self.enter(place);
     }
 }

@@ -7,7 +7,9 @@ use egui::ThemePreference::{Dark, Light};
 use egui_kittest::SnapshotOptions;
 
 use super::Window;
-use crate::gui::app::commands::{Command, Direction, Pane};
+use crate::gui::app::commands::{
+    Command, Direction, DiscPane, FloppyCommand, FloppyPane, SharedCommand, SharedPane, ViewCommand,
+};
 
 const SIZE: [f32; 2] = [1280.0, 800.0];
 /// Drivers differ a little in how they smooth edges.
@@ -30,7 +32,7 @@ fn welcome() {
 #[ignore = "needs a graphics driver"]
 fn sector() {
     let mut window = Window::sized(SIZE, Light).with_sample_disc();
-    window.press_shortcut(Command::Finding(Direction::Next));
+    window.press_shortcut(SharedCommand::Finding(Direction::Next));
     take(window, "sector");
 }
 
@@ -39,7 +41,7 @@ fn sector() {
 fn density() {
     let mut window = Window::sized(SIZE, Dark).with_sample_disc();
     window.go_to("1400");
-    window.press_shortcut(Command::Show(Pane::Density));
+    window.press_shortcut(DiscPane::Density);
     take(window, "density");
 }
 
@@ -47,7 +49,7 @@ fn density() {
 #[ignore = "needs a graphics driver"]
 fn protection() {
     let mut window = Window::sized(SIZE, Dark).with_sample_disc();
-    window.press_shortcut(Command::Evidence);
+    window.press_shortcut(SharedCommand::Evidence);
     take(window, "protection");
 }
 
@@ -56,7 +58,7 @@ fn protection() {
 fn repair() {
     let mut window = Window::sized(SIZE, Light).with_sample_disc();
     window.click("Damage, LBA 1500");
-    window.press_shortcut(Command::Repair);
+    window.press_shortcut(SharedCommand::Repair);
     take(window, "repair");
 }
 
@@ -64,7 +66,7 @@ fn repair() {
 #[ignore = "needs a graphics driver"]
 fn files() {
     let mut window = Window::sized(SIZE, Dark).with_sample_disc();
-    window.press_shortcut(Command::Show(Pane::Files));
+    window.press_shortcut(SharedPane::Files);
     window.click("GAME.DAT, 3 damaged");
     take(window, "files");
 }
@@ -73,17 +75,33 @@ fn files() {
 #[ignore = "needs a graphics driver"]
 fn floppy_surface() {
     let mut window = Window::sized(SIZE, Dark).with_sample_floppy();
-    window.press_shortcut(Command::Evidence);
+    window.press_shortcut(SharedCommand::Finding(Direction::Next));
     take(window, "floppy-surface");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_evidence() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_floppy();
+    window.press_shortcut(SharedCommand::Evidence);
+    take(window, "floppy-evidence");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn fields() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_disc();
+    window.go_to("16");
+    take(window, "fields");
 }
 
 #[test]
 #[ignore = "needs a graphics driver"]
 fn floppy_flux() {
     let mut window = Window::sized(SIZE, Dark).with_sample_floppy();
-    for command in [Command::Finding(Direction::Next), Command::InvalidCode(Direction::Next), Command::Overlay] {
-        window.press_shortcut(command);
-    }
+    window.press_shortcut(SharedCommand::Finding(Direction::Next));
+    window.press_shortcut(FloppyCommand::InvalidCode(Direction::Next));
+    window.press_shortcut(FloppyCommand::Overlay);
     take(window, "floppy-flux");
 }
 
@@ -93,8 +111,8 @@ fn floppy_weak_bits() {
     let mut window = Window::sized(SIZE, Light).with_sample_floppy();
     window.go_to("25");
     window.click("Track 25, weak bits");
-    window.press_shortcut(Command::Overlay);
-    window.press_shortcut(Command::ZoomOut);
+    window.press_shortcut(FloppyCommand::Overlay);
+    window.press_shortcut(ViewCommand::ZoomOut);
     take(window, "floppy-weak-bits");
 }
 
@@ -112,8 +130,12 @@ fn given_images() {
         let is_damaged =
             window.harness.state().document().expect("an image that opens").worst() == Some(crate::Class::Damage);
         if is_damaged || window.words().contains("Stored as\nflux") {
-            window.press_shortcut(if is_damaged { Command::Evidence } else { Command::Overlay });
-            window.press_shortcut(Command::Show(Pane::Track));
+            window.press_shortcut(if is_damaged {
+                Command::from(SharedCommand::Evidence)
+            } else {
+                FloppyCommand::Overlay.into()
+            });
+            window.press_shortcut(FloppyPane::Track);
         }
         window.harness.remove_cursor();
         window.settle();

@@ -41,7 +41,9 @@ pub fn tooltip(response: &Response, sections: impl FnOnce() -> Vec<Section>) {
         let titles = sections.iter().map(|section| 1.1 * width(&section.title));
         let rows = sections.iter().flat_map(|section| &section.rows).map(|row| LABEL_WIDTH + 12.0 + width(&row.value));
         ui.set_width(titles.chain(rows).fold(0.0, f32::max).min(WIDEST_TOOLTIP));
-        sections.iter().for_each(|section| show(ui, section));
+        for section in &sections {
+            show(ui, section);
+        }
     });
 }
 

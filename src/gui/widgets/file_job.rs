@@ -3,14 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::task::Poll;
 
-use egui::{Context, RichText, Ui};
+use egui::{Context, Ui};
 
 use super::picker::{Picker, Wanted};
 use super::{layout, progress};
 use crate::base::paths::parent_of;
-use crate::gui::app::commands::Command;
 use crate::gui::jobs::{Failure, Job};
-use crate::present::text::printable;
 use crate::{Progress, Result};
 
 pub struct FileJob<T> {
@@ -44,7 +42,8 @@ impl<T: Send + 'static> FileJob<T> {
     }
 
     pub fn start(&mut self, ctx: &Context, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) {
-        (self.job, self.failure) = (Some(Job::start(ctx, work)), None);
+        self.job = Some(Job::start(ctx, work));
+        self.failure = None;
     }
 
     pub fn is_running(&self) -> bool {
@@ -80,17 +79,4 @@ impl<T: Send + 'static> FileJob<T> {
         }
         is_clicked
     }
-}
-
-/// The outcome of comparing with the dump at `other`, and the buttons that end it or choose another.
-pub fn show_comparison(ui: &mut Ui, outcome: &impl ToString, other: &Path) -> Option<Command> {
-    let say = |ui: &mut Ui| ui.label(RichText::new(outcome.to_string()).size(14.5));
-    let buttons = |ui: &mut Ui| {
-        let stop = ui.button("Stop comparing").clicked().then_some(Command::StopComparing);
-        stop.or(ui.button("Another…").clicked().then_some(Command::Compare))
-    };
-    let command = egui::Sides::new().shrink_left().wrap().show(ui, say, buttons).1;
-    let name = format!("The second dump is {}", printable(&other.to_string_lossy()));
-    ui.add(egui::Label::new(RichText::new(name).weak()).truncate());
-    command
 }

@@ -3,7 +3,7 @@
 use egui::{CentralPanel, Frame, Label, Margin, Panel, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::Class;
-use crate::gui::app::commands::{Command, Pane};
+use crate::gui::app::commands::Command;
 use crate::gui::widgets::style::{Palette, ROW_HEIGHT, body_font};
 use crate::present::palette::Ink;
 use crate::present::text::{counted, printable};
@@ -73,14 +73,14 @@ pub fn caption(ui: &mut Ui, text: &str) {
     );
 }
 
-/// The row that chooses among `panes`.
-pub fn pane_tabs(ui: &mut Ui, panes: impl IntoIterator<Item = Pane>, current: Pane) -> Option<Pane> {
+/// The row that chooses among panes, each known by the command that shows it.
+pub fn pane_tabs(ui: &mut Ui, panes: impl IntoIterator<Item = Command>, current: Command) -> Option<Command> {
     let mut chosen = None;
     let row = ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         ui.add_space(2.0);
-        for pane in panes {
-            let (command, is_current) = (Command::Show(pane), pane == current);
+        for command in panes {
+            let is_current = command == current;
             let text = ui.painter().layout_no_wrap(command.label().into(), body_font(), egui::Color32::PLACEHOLDER);
             let (rect, response) = ui.allocate_exact_size(vec2(text.size().x + 22.0, 32.0), Sense::click());
             response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_current, command.label()));
@@ -93,7 +93,7 @@ pub fn pane_tabs(ui: &mut Ui, panes: impl IntoIterator<Item = Pane>, current: Pa
                 ui.painter().hline(rect.x_range().shrink(8.0), rect.bottom() - 2.0, (2.0, ui.ink(Ink::Accent)));
             }
             if response.on_hover_text(command.keys(ui)).clicked() {
-                chosen = Some(pane);
+                chosen = Some(command);
             }
         }
     });

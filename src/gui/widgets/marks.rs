@@ -72,6 +72,10 @@ pub fn key_of_generated(ui: &mut Ui, label: &str) {
     key_with(ui, label, |ui, swatch| paint_hatching(ui, ui.painter(), swatch, ui.faint()));
 }
 
+pub fn key_of_field(ui: &mut Ui, label: &str) {
+    key_with(ui, label, |ui, swatch| _ = ui.painter().rect_filled(swatch, 3, ui.tint(super::hex::FIELD_INK, 0.35)));
+}
+
 pub fn key_of_outline(ui: &mut Ui, ink: Ink, label: &str) {
     key_with(ui, label, |ui, swatch| {
         _ = ui.painter().rect_stroke(swatch, 2, (1.5, ui.ink(ink)), egui::StrokeKind::Inside)

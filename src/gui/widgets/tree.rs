@@ -106,13 +106,15 @@ impl<N: Copy + Eq + Hash> Tree<N> {
 }
 
 fn show_item(row: &mut Row, item: &Item) {
-    let findings = Class::ALL.into_iter().zip(item.findings).filter(|(_, count)| *count > 0);
+    let counts = Class::ALL.into_iter().zip(item.findings).filter(|(_, count)| *count > 0);
     // Notes would crowd out the name, so they are counted only where there is nothing worse.
-    let has_worse = item.findings[..2] != [0, 0];
-    for (class, count) in findings.clone().rev().filter(|(class, _)| !has_worse || *class > Class::Note) {
+    let has_worse = counts.clone().any(|(class, _)| class != Class::Note);
+    for (class, count) in counts.clone().rev().filter(|(class, _)| !has_worse || *class != Class::Note) {
         row.count_at_end(class, &grouped(count));
     }
     row.fitted(&item.label, body_font(), row.ui.ink(Ink::Text));
     row.fitted(&item.detail, small_font(), row.ui.faint());
-    findings.for_each(|(class, count)| row.say(format!("{count} {}", class.name())));
+    for (class, count) in counts {
+        row.say(format!("{count} {}", class.name()));
+    }
 }

@@ -1,5 +1,274 @@
-//! What is done alike with every medium.
+//! An open image of any medium: all that is done with it, written once around the medium's own views.
 
+mod commands;
 pub(super) mod editor;
-pub(super) mod repair;
-pub(super) mod verification;
+mod medium;
+mod regions;
+mod repair;
+mod verification;
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::task::Poll;
+
+use egui::{Context, Ui};
+
+pub(super) use medium::{Known, MediumView, Pane, Search, Selecting};
+
+use super::app::action::Actions;
+use super::app::commands::{Command, SharedPane};
+use super::app::document::{Document, Offer};
+use super::app::notices::Notice;
+use super::jobs::Job;
+use super::panes::differences::DifferencesPane;
+use super::panes::evidence::EvidencePane;
+use super::panes::fields::DecodedContents;
+use super::panes::files::FilesPane;
+use super::panes::find::FindBar;
+use super::panes::findings::FindingsTable;
+use super::panes::hashes::HashesPane;
+use super::panes::log::LogPane;
+use crate::image::compare::Compared;
+use crate::volume::Contents;
+use crate::{Class, Image};
+use editor::{Change, Editor};
+use repair::RepairDialog;
+use verification::{Verification, Verified};
+
+pub(super) struct Workbench<V: MediumView> {
+    pub view: V,
+    /// All jobs share this one value, so that its contents are read once.
+    image: Arc<Image>,
+    known: Known<V::Report>,
+    editor: Editor,
+    verification: Verification<V::Report>,
+    table: FindingsTable,
+    find: FindBar<V::Selection>,
+    log: LogPane,
+    pub tools: Tools,
+    /// The selection that the tables have marked.
+    followed: V::Selection,
+}
+
+/// What holds for one content of the image, and starts anew after an edit.
+#[derive(Default)]
+pub(super) struct Tools {
+    reading: Option<Job<Arc<Contents>>>,
+    files: FilesPane,
+    pub evidence: EvidencePane,
+    differences: DifferencesPane,
+    hashes: HashesPane,
+    repair: Option<RepairDialog>,
+    /// Those of the panes that have a tab only once they were asked for.
+    opened: Vec<SharedPane>,
+}
+
+impl<V: MediumView> Workbench<V> {
+    pub fn new(ctx: &Context, view: V, image: Image) -> Self {
+        let editor = Editor::new(image.clone());
+        let image = Arc::new(image);
+        let mut workbench = Self {
+            verification: Verification::start(ctx, &image, V::verify),
+            followed: view.selection(),
+            view,
+            image,
+            known: Known::default(),
+            editor,
+            table: FindingsTable::default(),
+            find: FindBar::default(),
+            log: LogPane::default(),
+            tools: Tools::default(),
+        };
+        workbench.read_contents(ctx);
+        workbench
+    }
+
+    /// Whether the medium is made of bytes, which files, searching, comparing and repairing all need.
+    fn has_bytes() -> bool {
+        V::PANES.contains(&Pane::Shared(SharedPane::Files))
+    }
+
+    fn read_contents(&mut self, ctx: &Context) {
+        let image = self.image.clone();
+        self.tools.reading = Self::has_bytes().then(|| Job::start(ctx, move |progress| image.contents(progress)));
+    }
+
+    fn verify_again(&mut self, ctx: &Context) {
+        self.verification = Verification::start(ctx, &self.image, V::verify);
+        self.set_report(None);
+    }
+
+    fn set_report(&mut self, verified: Option<Verified<V::Report>>) {
+        let old = self.known.report.take();
+        match verified {
+            Some(Verified { report, listing, statements }) => {
+                self.table.take(listing, &report);
+                self.known.report = Some(Arc::new(report));
+                self.known.statements = statements.into();
+            }
+            None => {
+                self.table.clear();
+                self.known.statements = Arc::default();
+            }
+        }
+        self.tools.evidence.chosen = None;
+        self.tools.files.forget_counts();
+        self.share_what_is_known();
+        // Freeing a long report takes milliseconds.
+        rayon::spawn(move || drop(old));
+    }
+
+    fn set_contents(&mut self, contents: Arc<Contents>) {
+        self.tools.files = FilesPane::new(&contents, self.view.selected_sector());
+        self.known.contents = Some(Rc::new(DecodedContents::new(contents)));
+        self.share_what_is_known();
+    }
+
+    fn set_compared(&mut self, compared: Option<Compared>) {
+        self.known.compared = compared;
+        self.share_what_is_known();
+    }
+
+    fn share_what_is_known(&mut self) {
+        self.view.learn(&self.known);
+        self.mark_selection();
+    }
+
+    /// Marks the rows of the selection, if that has moved.
+    fn follow_selection(&mut self) {
+        if self.followed != self.view.selection() {
+            self.mark_selection();
+        }
+    }
+
+    fn mark_selection(&mut self) {
+        self.followed = self.view.selection();
+        self.table.follow(|finding| self.view.is_on_finding(finding));
+        self.tools.differences.follow(self.known.compared.as_ref(), |row| self.view.is_on_difference(row));
+    }
+
+    /// Shows the editor's current image, and looks into it again if need be.
+    fn follow_edits(&mut self, ctx: &Context) {
+        let Some((image, change)) = self.editor.take_change() else { return };
+        self.image = Arc::new(image);
+        if change == Change::Content {
+            self.known.contents = None;
+            self.known.compared = None;
+            self.tools = Tools::default();
+            self.find.cancel();
+        }
+        self.view.adopt(ctx, &self.image, change);
+        if change == Change::Content {
+            self.read_contents(ctx);
+            self.verify_again(ctx);
+        } else if V::KEEPS_VERIFIER_WORK {
+            self.verification.restart_behind_report(ctx, &self.image, V::verify);
+        }
+        if !self.has_tab(self.view.pane()) {
+            self.view.set_pane(V::PANES[0]);
+        }
+        ctx.request_repaint();
+    }
+
+    fn has_tab(&self, pane: Pane<V::Pane>) -> bool {
+        match pane {
+            Pane::Shared(pane @ (SharedPane::Differences | SharedPane::Hashes)) => self.tools.opened.contains(&pane),
+            Pane::Shared(_) | Pane::Own(_) => self.offer(pane.command()).is_usable(),
+        }
+    }
+
+    fn show_dialogs(&mut self, ctx: &Context, actions: &mut Actions) {
+        if self.tools.differences.show_question(ctx, &self.image) {
+            self.set_compared(None);
+            actions.push(SharedPane::Differences);
+        }
+        if self.tools.hashes.show_question(ctx, &self.image) {
+            actions.push(SharedPane::Hashes);
+        }
+        if let Some(Poll::Ready(save)) = self.tools.repair.as_mut().map(|dialog| dialog.show(ctx)) {
+            self.tools.repair = None;
+            if let Some(save) = save {
+                actions.push(save);
+            }
+        }
+        self.editor.show_dialogs(ctx, actions);
+    }
+}
+
+impl<V: MediumView> Document for Workbench<V> {
+    fn poll(&mut self, ctx: &Context, actions: &mut Actions) {
+        self.view.poll(&mut self.editor, actions);
+        self.follow_edits(ctx);
+        match Job::take(&mut self.tools.reading) {
+            Some(Ok(contents)) => self.set_contents(contents),
+            Some(Err(failure)) => actions.push(Notice::failure(failure)),
+            None => {}
+        }
+        if let Some(compared) = self.tools.differences.poll() {
+            self.set_compared(Some(compared));
+        }
+        self.tools.hashes.poll();
+        if let Some(verified) = self.verification.poll() {
+            self.set_report(Some(verified));
+        }
+        if let Some(found) = self.find.poll() {
+            self.view.open_match(found);
+        }
+    }
+
+    fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
+        self.view.begin_frame(ui, &mut self.editor, actions);
+        self.follow_edits(ui);
+        self.follow_selection();
+        let requests = self.show_regions(ui, actions);
+        self.view.end_frame(ui, actions);
+        for request in requests {
+            self.apply(request, actions);
+            ui.request_repaint();
+        }
+        self.show_dialogs(ui, actions);
+        self.follow_edits(ui);
+    }
+
+    fn offer(&self, command: Command) -> Offer {
+        match command {
+            Command::App(_) => Offer::Hidden,
+            Command::Shared(command) => self.offer_shared(command),
+            Command::Disc(_) | Command::Floppy(_) | Command::Words(_) => {
+                V::own(command).map_or(Offer::Hidden, |command| self.view.offer(command))
+            }
+        }
+    }
+
+    fn run(&mut self, command: Command, ctx: &Context, actions: &mut Actions) {
+        self.follow_selection();
+        if let Command::Shared(command) = command {
+            self.run_shared(command, ctx, actions);
+        } else if let Some(command) = V::own(command) {
+            self.view.run(command, ctx, &mut self.editor, actions);
+        }
+        self.follow_edits(ctx);
+    }
+
+    fn go_to_hint(&self) -> Option<&'static str> {
+        Some(self.view.go_to_hint())
+    }
+
+    fn go_to(&mut self, place: &str) -> Result<(), String> {
+        self.view.go_to(place)
+    }
+
+    fn status(&self) -> String {
+        let mut phrases = vec![self.view.headline()];
+        phrases.extend_from_slice(self.verification.coverage());
+        phrases.join("   ·   ")
+    }
+
+    fn worst(&self) -> Option<Class> {
+        self.verification.worst()
+    }
+
+    fn has_unsaved_work(&self) -> bool {
+        self.editor.has_unsaved_work()
+    }
+}

@@ -1,50 +1,73 @@
 //! The Repair dialog: it repairs in memory, shows the outcome, and only then asks where to save it.
 
 use std::path::PathBuf;
-
+use std::sync::Arc;
 use std::task::Poll;
 
 use egui::{Context, Ui};
 
+use crate::base::paths::name_of;
 use crate::gui::app::notices::Notice;
 use crate::gui::app::saving::{Save, beside, wrote};
 use crate::gui::widgets::file_job::FileJob;
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{details, dialog, layout, marks};
-
-use crate::base::paths::name_of;
+use crate::image::repair::Repaired;
 use crate::present::details::{Section, Tone};
 use crate::present::text::printable;
-use crate::{Arrangement, Class, Destination, Existing, Image, Progress, Result};
-
-/// The formats to suggest after the image's own, if that would lose something or cannot be written.
-const USUAL_FORMATS: [&str; 4] = ["cue", "ccd", "scp", "ssx"];
-
-/// Repairs an image, with other dumps of the same medium.
-pub type Mend = fn(&Image, &[Image], &Progress) -> Result<Outcome>;
+use crate::{Arrangement, Class, Destination, Image, Progress, Result};
 
 pub struct RepairDialog {
-    image: Image,
-    mend: Mend,
+    image: Arc<Image>,
     others: Vec<PathBuf>,
-    /// Gives the outcome with the name to suggest for it.
-    job: FileJob<(Outcome, PathBuf)>,
-    outcome: Option<(Outcome, PathBuf)>,
+    job: FileJob<Outcome>,
+    outcome: Option<Outcome>,
 }
 
-pub struct Outcome {
-    pub image: Image,
-    pub summary: Section,
-    /// The summary in one sentence.
-    pub result: String,
-    pub has_changed: bool,
-    /// Whether no damage is left.
-    pub is_whole: bool,
+struct Outcome {
+    repaired: Repaired,
+    summary: Section,
+    /// A name beside the image, in a format that holds all of it. `None` if there is nothing to save.
+    suggestion: Option<PathBuf>,
+}
+
+impl Outcome {
+    fn new(image: &Image, others: &[PathBuf], progress: &Progress) -> Result<Self> {
+        let others = others.iter().map(|path| crate::open(path, progress)).collect::<Result<Vec<_>>>()?;
+        let repaired = image.repair(&others, None, progress)?;
+        let mut suggestion = None;
+        if repaired.has_changed() {
+            let extension = repaired.image().lossless_extension(progress).unwrap_or_default();
+            suggestion = Some(beside(image.path(), " (repaired)", &extension));
+        }
+        Ok(Self { summary: repaired.describe(), suggestion, repaired })
+    }
+
+    fn into_save(self) -> Option<Save> {
+        let Self { repaired, suggestion, .. } = self;
+        let write = move |destination: &Destination, progress: &Progress| write(&repaired, destination, progress);
+        Some(Save::file("Save the repaired image", suggestion?, write))
+    }
+}
+
+fn write(repaired: &Repaired, destination: &Destination, progress: &Progress) -> Result<Notice> {
+    let image = repaired.image();
+    let losses = image.losses(destination, progress)?;
+    let saved = image.save(destination, Arrangement::Together, progress)?;
+    let mut remarks: Vec<_> = losses.iter().map(|loss| format!("Not kept: {loss}")).collect();
+    remarks.extend(saved.damage);
+    remarks.extend(saved.warnings);
+    let done = format!("{}. {repaired}", wrote(destination));
+    if repaired.is_whole() && remarks.is_empty() {
+        return Ok(Notice::done(done));
+    }
+    remarks.insert(0, done);
+    Ok(Notice::warning(remarks.join(". ")))
 }
 
 impl RepairDialog {
-    pub fn new(ctx: &Context, image: Image, mend: Mend) -> Self {
-        let mut dialog = Self { image, mend, others: Vec::new(), job: FileJob::default(), outcome: None };
+    pub fn new(ctx: &Context, image: Arc<Image>) -> Self {
+        let mut dialog = Self { image, others: Vec::new(), job: FileJob::default(), outcome: None };
         dialog.start(ctx);
         dialog
     }
@@ -54,45 +77,55 @@ impl RepairDialog {
     }
 
     fn start(&mut self, ctx: &Context) {
-        let (image, mend, paths) = (self.image.clone(), self.mend, self.others.clone());
+        let image = self.image.clone();
+        let others = self.others.clone();
         self.outcome = None;
-        self.job.start(ctx, move |progress| {
-            let others = paths.iter().map(|path| crate::open(path, progress)).collect::<Result<Vec<_>>>()?;
-            let outcome = mend(&image, &others, progress)?;
-            let suggestion = if outcome.has_changed { suggestion(&outcome.image, progress) } else { PathBuf::new() };
-            Ok((outcome, suggestion))
-        });
+        self.job.start(ctx, move |progress| Outcome::new(&image, &others, progress));
     }
 
     pub fn show(&mut self, ctx: &Context) -> Poll<Option<Save>> {
-        self.outcome = self.job.poll().or(self.outcome.take());
+        if let Some(outcome) = self.job.poll() {
+            self.outcome = Some(outcome);
+        }
         if self.job.is_asking() {
             if let Some(paths) = self.job.answer(ctx) {
-                self.others.extend(paths.into_iter().filter(|path| !self.others.contains(path)).collect::<Vec<_>>());
-                self.start(ctx);
+                self.add_others(ctx, paths);
             }
             return Poll::Pending;
         }
-        let answer = dialog::show(ctx, "Repair", |ui| {
-            ui.set_width(500.0);
-            ui.weak("This writes a new image. The original and its protection stay as they are.");
-            ui.add_space(8.0);
-            self.show_outcome(ui);
-            ui.add_space(10.0);
-            self.show_others(ui);
-            let is_worth_saving = self.outcome.as_ref().is_some_and(|(outcome, _)| outcome.has_changed);
-            dialog::buttons(ui, "Save as…", (!is_worth_saving).then_some(""))
-        });
-        answer.map(|answer| answer.and(self.outcome.take()).map(saving))
+        let answer = dialog::show(ctx, "Repair", |ui| self.show_contents(ui));
+        answer.map(|answer| answer.and(self.outcome.take()).and_then(Outcome::into_save))
+    }
+
+    fn add_others(&mut self, ctx: &Context, paths: Vec<PathBuf>) {
+        for path in paths {
+            if !self.others.contains(&path) {
+                self.others.push(path);
+            }
+        }
+        self.start(ctx);
+    }
+
+    fn show_contents(&mut self, ui: &mut Ui) -> Poll<Option<()>> {
+        ui.set_width(500.0);
+        ui.weak("This writes a new image. The original and its protection stay as they are.");
+        ui.add_space(8.0);
+        self.show_outcome(ui);
+        ui.add_space(10.0);
+        self.show_others(ui);
+        let is_worth_saving = self.outcome.as_ref().is_some_and(|outcome| outcome.suggestion.is_some());
+        dialog::buttons(ui, "Save as…", (!is_worth_saving).then_some(""))
     }
 
     fn show_outcome(&mut self, ui: &mut Ui) {
-        match (&self.outcome, &self.job.failure) {
-            (Some((outcome, _)), _) => details::show(ui, &outcome.summary),
-            (None, Some(failure)) => _ = ui.colored_label(ui.tone(Tone::Failed(Class::Damage)), printable(failure)),
-            (None, None) if self.job.is_running() => self.job.show_progress(ui),
-            (None, None) if ui.button("Try again").clicked() => self.start(ui),
-            (None, None) => {}
+        if let Some(outcome) = &self.outcome {
+            details::show(ui, &outcome.summary);
+        } else if let Some(failure) = &self.job.failure {
+            ui.colored_label(ui.tone(Tone::Failed(Class::Damage)), printable(failure));
+        } else if self.job.is_running() {
+            self.job.show_progress(ui);
+        } else if ui.button("Try again").clicked() {
+            self.start(ui);
         }
     }
 
@@ -102,8 +135,10 @@ impl RepairDialog {
         for (at, path) in self.others.iter().enumerate() {
             let name = printable(&name_of(path)).into_owned();
             let remove = |ui: &mut Ui| marks::close_button(ui, &format!("Leave out {name}")).clicked();
-            let sides = egui::Sides::new().shrink_left().truncate();
-            removed = removed.or(sides.show(ui, |ui| ui.label(&name), remove).1.then_some(at));
+            let (_, is_removed) = egui::Sides::new().shrink_left().truncate().show(ui, |ui| ui.label(&name), remove);
+            if is_removed {
+                removed = Some(at);
+            }
         }
         if let Some(at) = removed {
             self.others.remove(at);
@@ -113,24 +148,4 @@ impl RepairDialog {
             self.ask_for_dumps(ui);
         }
     }
-}
-
-/// A name beside the image, in a format that holds all of it.
-fn suggestion(image: &Image, progress: &Progress) -> PathBuf {
-    let own = crate::base::paths::extension_of(image.path());
-    let mut names =
-        [own.as_str()].into_iter().chain(USUAL_FORMATS).map(|format| beside(image.path(), " (repaired)", format));
-    let losses = |path: &PathBuf| image.losses(&Destination::new(path, Existing::Keep), progress);
-    names.find(|path| losses(path).is_ok_and(|lost| lost.is_empty())).unwrap_or_default()
-}
-
-fn saving((Outcome { image, result, is_whole, .. }, suggestion): (Outcome, PathBuf)) -> Save {
-    Save::file("Save the repaired image", suggestion, move |destination, progress| {
-        let losses = image.losses(destination, progress)?.iter().map(|loss| format!("Not kept: {loss}")).collect();
-        let saved = image.save(destination, Arrangement::Together, progress)?;
-        let (done, warnings) =
-            (format!("{}. {result}", wrote(destination)), [losses, saved.damage, saved.warnings].concat());
-        let is_whole = is_whole && warnings.is_empty();
-        Ok(if is_whole { Notice::done(done) } else { Notice::warning([vec![done], warnings].concat().join(". ")) })
-    })
 }

@@ -1,52 +1,104 @@
-//! The verifier as a job that shows its findings as it goes, for any medium.
+//! The verifier as a job that shows its findings as it goes, and the verdict above them.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use egui::{Context, Frame, Label, RichText, Sense, Ui, vec2};
+use egui::{Context, CursorIcon, Frame, Label, RichText, Sense, Ui, vec2};
 
-use crate::gui::app::commands::Command;
-use crate::gui::app::document::Offer;
+use crate::findings::{Findings, Statement};
+use crate::gui::app::commands::SharedCommand;
 use crate::gui::jobs::Job;
+use crate::gui::panes::findings::Listing;
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{marks, progress};
 use crate::present::palette::Ink;
 use crate::present::text::printable;
-use crate::{Class, Progress, Result};
+use crate::{Class, Image, Progress, Result};
 
-pub(crate) struct Verification<R> {
-    job: Option<Job<R>>,
+/// Verifies an image, and hands provisional reports to a function.
+type Verify<R> = fn(&Image, &Progress, &(dyn Fn(R) + Sync)) -> Result<R>;
+
+/// A report, with what takes too long to work out from it in a frame.
+pub(super) struct Verified<R: Findings> {
+    pub report: R,
+    pub listing: Listing,
+    pub statements: Vec<Statement<R::Places>>,
+}
+
+/// What is shown of a report in every frame.
+struct Summary {
+    verdict: String,
+    worst: Option<Class>,
+    /// Only the final report has any.
+    coverage: Vec<String>,
+}
+
+/// What the job hands to the window.
+struct Delivery<R: Findings> {
+    verified: Verified<R>,
+    summary: Summary,
+}
+
+impl<R: Findings> Delivery<R> {
+    fn provisional(report: R) -> Self {
+        let summary = Summary { verdict: report.verdict_so_far(), worst: report.worst(), coverage: Vec::new() };
+        Self { verified: Verified { listing: Listing::of_all(&report), statements: Vec::new(), report }, summary }
+    }
+
+    fn complete(report: R, image: &Image, progress: &Progress) -> Self {
+        let summary = Summary { verdict: report.verdict(), worst: report.worst(), coverage: report.coverage() };
+        // Statements name files only for damage, and a medium without bytes has none to name.
+        let contents = if summary.worst == Some(Class::Damage) { image.contents(progress).ok() } else { None };
+        let statements = report.statements(contents.as_deref());
+        Self { verified: Verified { listing: Listing::of_all(&report), statements, report }, summary }
+    }
+}
+
+pub(super) struct Verification<R: Findings> {
+    job: Option<Job<Delivery<R>>>,
     /// The newest provisional report.
-    live: Arc<Mutex<Option<R>>>,
+    live: Arc<Mutex<Option<Delivery<R>>>>,
+    /// Of the last report that was given.
+    summary: Option<Summary>,
     /// Why it ended early.
     stopped: Option<String>,
 }
 
-impl<R: Send + 'static> Verification<R> {
-    /// `verify` is given a function to hand provisional reports to.
-    pub fn start(
-        ctx: &Context,
-        verify: impl FnOnce(&Progress, &(dyn Fn(R) + Sync)) -> Result<R> + Send + 'static,
-    ) -> Self {
+impl<R: Findings + Send + 'static> Verification<R> {
+    pub fn start(ctx: &Context, image: &Arc<Image>, verify: Verify<R>) -> Self {
         let live = Arc::new(Mutex::new(None));
-        let (shared, window) = (live.clone(), ctx.clone());
+        let shared = live.clone();
+        let window = ctx.clone();
         let show = move |report| {
-            *shared.lock().unwrap_or_else(PoisonError::into_inner) = Some(report);
+            let delivery = Delivery::provisional(report);
+            *shared.lock().unwrap_or_else(PoisonError::into_inner) = Some(delivery);
             window.request_repaint();
         };
-        Self { job: Some(Job::start(ctx, move |progress| verify(progress, &show))), live, stopped: None }
+        let image = image.clone();
+        let job = Job::start(ctx, move |progress| {
+            let report = verify(&image, progress, &show)?;
+            Ok(Delivery::complete(report, &image, progress))
+        });
+        Self { job: Some(job), live, summary: None, stopped: None }
+    }
+
+    /// Starts again on an image for which the last verdict holds meanwhile.
+    pub fn restart_behind_report(&mut self, ctx: &Context, image: &Arc<Image>, verify: Verify<R>) {
+        *self = Self { summary: self.summary.take(), ..Self::start(ctx, image, verify) };
     }
 
     /// A report newer than the last one given.
-    pub fn poll(&mut self) -> Option<R> {
+    pub fn poll(&mut self) -> Option<Verified<R>> {
         let ended = Job::take(&mut self.job);
-        let live = self.live.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let mut newest = self.live.lock().unwrap_or_else(PoisonError::into_inner).take();
         match ended {
-            Some(Ok(report)) => return Some(report),
+            Some(Ok(delivery)) => newest = Some(delivery),
             Some(Err(failure)) if failure.is_cancelled() => self.stopped = Some("Verification was stopped".into()),
             Some(Err(failure)) => self.stopped = Some(format!("Verification failed: {failure}")),
             None => {}
         }
-        live
+        let Delivery { verified, summary } = newest?;
+        self.summary = Some(summary);
+        Some(verified)
     }
 
     pub fn is_running(&self) -> bool {
@@ -59,7 +111,19 @@ impl<R: Send + 'static> Verification<R> {
     }
 
     pub fn cancel(&self) {
-        self.job.iter().for_each(|job| job.progress().cancel());
+        if let Some(job) = &self.job {
+            job.progress().cancel();
+        }
+    }
+
+    /// The worst finding so far.
+    pub fn worst(&self) -> Option<Class> {
+        self.summary.as_ref()?.worst
+    }
+
+    /// What was checked and what could not be, once that is known.
+    pub fn coverage(&self) -> &[String] {
+        self.summary.as_ref().map_or(&[], |summary| &summary.coverage)
     }
 
     /// What it means that the report has no findings.
@@ -67,41 +131,46 @@ impl<R: Send + 'static> Verification<R> {
         if self.is_done() { "No check failed." } else { "No check has failed so far." }
     }
 
-    /// For a command that needs the final report.
-    pub fn offer_when_done(&self) -> Offer {
-        Offer::unless((!self.is_done()).then_some("This needs the verifier to finish first"))
+    /// The verdict so far, with the progress or the way to start again.
+    pub fn show(&self, ui: &mut Ui) -> Option<SharedCommand> {
+        let class = self.worst().filter(|class| *class != Class::Note);
+        let ink = class.map_or(if self.is_done() { Ink::Checksum } else { Ink::Sync }, Ink::Finding);
+        let frame = Frame::new().fill(ui.tint(ink, 0.15)).inner_margin(vec2(12.0, 7.0));
+        let sides = egui::Sides::new().shrink_left().wrap();
+        let contents = |ui: &mut Ui| sides.show(ui, |ui| self.show_verdict(ui, class, ink), |ui| self.show_control(ui));
+        let (is_clicked, command) = frame.show(ui, contents).inner;
+        if is_clicked { Some(SharedCommand::Evidence) } else { command }
     }
 
-    /// The verdict so far, whose `worst` class colours it, with the progress or the way to start again.
-    pub fn show(&self, ui: &mut Ui, verdict: Option<&str>, worst: Option<Class>) -> Option<Command> {
-        let worst = worst.filter(|class| *class > Class::Note);
-        let ink = worst.map_or(if self.is_done() { Ink::Checksum } else { Ink::Sync }, Ink::Finding);
-        let sentence = match (&self.stopped, verdict) {
-            (Some(why), Some(verdict)) => format!("{why}. {verdict}"),
+    fn sentence(&self) -> String {
+        match (&self.stopped, &self.summary) {
+            (Some(why), Some(summary)) => format!("{why}. {}", summary.verdict),
             (Some(why), None) => why.clone(),
-            (None, verdict) => verdict.unwrap_or("Verifying…").to_owned(),
-        };
-        let frame = Frame::new().fill(ui.tint(ink, 0.15)).inner_margin(vec2(12.0, 7.0));
-        let sides = |ui: &mut Ui| {
-            let say = |ui: &mut Ui| {
-                let (badge, _) = ui.allocate_exact_size(vec2(14.0, 18.0), Sense::hover());
-                match worst {
-                    Some(class) => marks::paint_class(ui, badge.center(), 6.0, class),
-                    None if self.is_done() => marks::paint_tick(ui, badge.center(), 6.0),
-                    None => _ = ui.painter().circle_stroke(badge.center(), 5.0, (1.5, ui.ink(ink))),
-                }
-                let label = Label::new(RichText::new(printable(&sentence)).size(15.0)).selectable(false);
-                let Some(_) = worst else { return ui.add(label).clicked().then_some(Command::Evidence) };
-                let response = ui.add(label.sense(Sense::click())).on_hover_cursor(egui::CursorIcon::PointingHand);
-                response.on_hover_text("Click to see the evidence").clicked().then_some(Command::Evidence)
-            };
-            let control = |ui: &mut Ui| match &self.job {
-                Some(job) => progress::show(ui, job.progress()).then_some(Command::StopVerifying),
-                None => (self.stopped.is_some() && ui.button("Verify again").clicked()).then_some(Command::Verify),
-            };
-            egui::Sides::new().shrink_left().wrap().show(ui, say, control)
-        };
-        let (evidence, command) = frame.show(ui, sides).inner;
-        evidence.or(command)
+            (None, Some(summary)) => summary.verdict.clone(),
+            (None, None) => "Verifying…".to_owned(),
+        }
+    }
+
+    /// True when it is clicked.
+    fn show_verdict(&self, ui: &mut Ui, class: Option<Class>, ink: Ink) -> bool {
+        let (badge, _) = ui.allocate_exact_size(vec2(14.0, 18.0), Sense::hover());
+        match class {
+            Some(class) => marks::paint_class(ui, badge.center(), 6.0, class),
+            None if self.is_done() => marks::paint_tick(ui, badge.center(), 6.0),
+            None => _ = ui.painter().circle_stroke(badge.center(), 5.0, (1.5, ui.ink(ink))),
+        }
+        let label = Label::new(RichText::new(printable(&self.sentence())).size(15.0)).selectable(false);
+        if class.is_none() {
+            return ui.add(label).clicked();
+        }
+        let response = ui.add(label.sense(Sense::click())).on_hover_cursor(CursorIcon::PointingHand);
+        response.on_hover_text("Click to see the evidence").clicked()
+    }
+
+    fn show_control(&self, ui: &mut Ui) -> Option<SharedCommand> {
+        match &self.job {
+            Some(job) => progress::show(ui, job.progress()).then_some(SharedCommand::StopVerifying),
+            None => (self.stopped.is_some() && ui.button("Verify again").clicked()).then_some(SharedCommand::Verify),
+        }
     }
 }

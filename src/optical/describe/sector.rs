@@ -93,10 +93,6 @@ impl SectorFacts {
         self.explanations.iter().filter(bears).fold(section, with_check)
     }
 
-    pub fn describe(&self, disc: &Disc) -> Vec<Section> {
-        [vec![self.place(disc)], self.details(disc)].concat()
-    }
-
     /// All but the place.
     pub fn details(&self, disc: &Disc) -> Vec<Section> {
         [self.repair(), self.checks(), self.fields()]

@@ -52,13 +52,12 @@ impl Shading {
 
     /// The sectors of the `chosen` statement alone, or else those of the schemes and the damage.
     pub fn by_evidence(statements: &[Statement], chosen: Option<usize>, theme: Theme) -> Self {
-        let is_shown =
-            |at, statement: &Statement| chosen.map_or(statement.class > Some(Class::Note), |only| at == only);
+        let is_shown = |at, statement: &Statement| chosen.map_or(statement.is_decisive(), |only| at == only);
         let mut shown: Vec<_> = statements.iter().enumerate().filter(|(at, it)| is_shown(*at, it)).collect();
         shown.sort_by_key(|(_, statement)| std::cmp::Reverse(statement.class));
-        let marks = shown.into_iter().map(|(_, Statement { section, class, sectors })| {
+        let marks = shown.into_iter().map(|(_, Statement { section, class, places })| {
             let color = class.map_or(Ink::Accent, Ink::Finding).rgb(theme);
-            (Key { color, shape: class.map(Class::shape), label: section.title.clone() }, sectors.clone())
+            (Key { color, shape: class.map(Class::shape), label: section.title.clone() }, places.clone())
         });
         Self { theme, ground: Vec::new(), ground_keys: Vec::new(), marks: marks.collect() }
     }

@@ -5,6 +5,7 @@ mod classify;
 mod classify_tests;
 mod density;
 mod facts;
+mod findings;
 mod oddities;
 mod redump;
 mod report;

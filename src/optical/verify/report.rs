@@ -169,11 +169,6 @@ impl Report {
         self.files.as_ref().map(|files| files.paths_in(finding.span, FileSystem::MAX_NAMED)).unwrap_or_default()
     }
 
-    /// The files, which are read only where there are findings.
-    pub(crate) fn files(&self) -> Option<&FileSystem> {
-        self.files.as_ref()
-    }
-
     /// The findings on the same sectors and of the same class, together.
     pub(crate) fn groups(&self) -> impl Iterator<Item = &[Finding]> {
         self.findings.chunk_by(|one, next| (one.span, one.class) == (next.span, next.class))

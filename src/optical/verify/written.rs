@@ -1,15 +1,19 @@
 //! A report as text, JSON and CSV.
 
-use std::fmt;
-
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::classify::MAX_TRIALS;
 use super::{Fact, Finding, Repairability, Report};
 use crate::Class;
+use crate::findings::text::{Text, finding_line, labelled};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks};
-use crate::present::text::{counted, csv_cell, grouped, listed, printable};
+use crate::present::text::{counted, csv_cell, grouped, listed};
+
+/// Protection and notes each get a line for this many lines of damage.
+const DAMAGE_SHARE: usize = 4;
+/// The files that a line names.
+const MAX_LISTED: usize = 3;
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -73,64 +77,58 @@ impl Checks {
     }
 }
 
+/// The verdict and its evidence, a line for each of the first `most` groups of findings, and what was checked.
+pub(super) fn text(report: &Report, most: usize) -> Text {
+    let mut text = Text { verdict: report.verdict(), closing: closing_lines(report), ..Text::default() };
+    for found in &report.protection {
+        text.evidence.push(format!("{}, {}", found.name, found.confidence.name()));
+        text.evidence.extend(found.evidence.iter().map(|line| format!("  {line}")));
+    }
+    // Each class gets its share of the lines, so that hundreds of protected sectors do not hide a note.
+    for class in Class::ALL {
+        let share = if class == Class::Damage { most } else { most.div_ceil(DAMAGE_SHARE) };
+        let mut groups = report.groups().filter(|group| group[0].class == class);
+        text.findings.extend(groups.by_ref().take(share).map(|group| group_line(report, group)));
+        text.left_out += groups.count();
+    }
+    text
+}
+
+fn group_line(report: &Report, group: &[Finding]) -> String {
+    let first = &group[0];
+    let kinds: Checks = group.iter().map(|finding| finding.kind).collect();
+    let mut line = finding_line(first.class, &format!("LBA {:13}", first.span), &kinds.names(), &first.reason);
+    let files = report.files_of(first);
+    if !files.is_empty() {
+        line += &format!("; in {}", listed(files, MAX_LISTED));
+    }
+    if let Some(repair) = first.repair {
+        line += &format!("; {}", repair.name());
+    }
+    line
+}
+
+fn closing_lines(report: &Report) -> Vec<String> {
+    let mut lines: Vec<_> = report.facts.iter().map(|fact| labelled("fact", &fact.text)).collect();
+    let mut coverage = format!("Verified {}", counted(report.sectors(), "sector"));
+    if let Some(errors) = report.redump_errors {
+        coverage += &format!("; {} as Redump counts them", counted(errors, "error"));
+    }
+    if let Some(names) = report.not_checked_names() {
+        coverage += &format!("; not stored, so not checked: {names}");
+    }
+    lines.push(coverage);
+    if report.is_complete && report.count_that_is(Repairability::NotTried) > 0 {
+        lines.push(format!("Repair was tried on {} sectors; `repair` tries them all", grouped(MAX_TRIALS as u64)));
+    }
+    if !report.cannot_tell.is_empty() {
+        let limits: Vec<_> = report.cannot_tell.iter().map(ToString::to_string).collect();
+        lines.push(format!("Cannot tell: {}", limits.join("; ")));
+    }
+    lines
+}
+
 impl Report {
-    /// The verdict and its evidence, a line for each of the first `most` groups of findings, and what was checked.
-    pub(crate) fn write_text(&self, f: &mut impl fmt::Write, most: usize) -> fmt::Result {
-        writeln!(f, "{}", printable(&self.verdict()))?;
-        for found in &self.protection {
-            writeln!(f, "  {}, {}", found.name, found.confidence.name())?;
-            found.evidence.iter().try_for_each(|line| writeln!(f, "    {}", printable(line)))?;
-        }
-        self.write_findings(f, most)?;
-        self.facts.iter().try_for_each(|fact| writeln!(f, "  {:10}  {}", "fact", printable(&fact.text)))?;
-        write!(f, "  Verified {}", counted(self.sectors(), "sector"))?;
-        if let Some(errors) = self.redump_errors {
-            write!(f, "; {} as Redump counts them", counted(errors, "error"))?;
-        }
-        if let Some(names) = self.not_checked_names() {
-            write!(f, "; not stored, so not checked: {names}")?;
-        }
-        writeln!(f)?;
-        if self.is_complete && self.count_that_is(Repairability::NotTried) > 0 {
-            writeln!(f, "  Repair was tried on {} sectors; `repair` tries them all", grouped(MAX_TRIALS as u64))?;
-        }
-        if self.cannot_tell.is_empty() {
-            return Ok(());
-        }
-        writeln!(
-            f,
-            "  Cannot tell: {}",
-            self.cannot_tell.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
-        )
-    }
-
-    /// Each class gets its share of the lines, so that hundreds of protected sectors do not hide a note.
-    fn write_findings(&self, f: &mut impl fmt::Write, most: usize) -> fmt::Result {
-        let mut left_out = 0;
-        for class in Class::ALL {
-            let mut groups = self.groups().filter(|group| group[0].class == class);
-            for group in groups.by_ref().take(if class == Class::Damage { most } else { most.div_ceil(4) }) {
-                let (first, kinds) = (&group[0], group.iter().map(|finding| finding.kind).collect::<Checks>());
-                write!(
-                    f,
-                    "  {:10}  LBA {:13}  {}: {}",
-                    class.name(),
-                    first.span,
-                    kinds.names(),
-                    printable(&first.reason)
-                )?;
-                let files = self.files_of(first);
-                if !files.is_empty() {
-                    write!(f, "; in {}", printable(&listed(files, 3)))?;
-                }
-                first.repair.map_or(Ok(()), |repair| write!(f, "; {}", repair.name()))?;
-                writeln!(f)?;
-            }
-            left_out += groups.count();
-        }
-        if left_out > 0 { writeln!(f, "  and {}; --all lists them", counted(left_out, "more finding")) } else { Ok(()) }
-    }
-
     /// A heading row, then a row for each finding.
     pub(crate) fn csv_rows(&self) -> impl Iterator<Item = Vec<String>> {
         let heading = ["first", "last", "kind", "class", "reason", "files", "repair"].map(String::from).to_vec();

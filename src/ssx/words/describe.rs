@@ -2,76 +2,18 @@
 
 use std::fmt;
 
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{WordField, WordMedium, WordPlace};
 use crate::present::details::{Section, Tone};
-use crate::present::text::{counted, csv_cell, grouped, listed, printable};
+use crate::present::text::{counted, grouped, listed, printable};
 use crate::ssx::payload::octal;
 use crate::{Class, Error};
 
 /// Octal digits in a row of a dump, about.
 const ROW_DIGITS: u32 = 48;
 
-/// What the archive's own checksums say of a [`WordMedium`]. Those of the medium itself are not known.
-#[derive(Clone, Debug, Serialize)]
-pub struct WordReport {
-    verdict: String,
-    findings: Vec<Finding>,
-    not_checked: [&'static str; 1],
-}
-
-#[derive(Clone, Debug, Serialize)]
-struct Finding {
-    kind: &'static str,
-    class: Class,
-    reason: String,
-}
-
-impl WordReport {
-    /// The answer to "is it sound?" in one sentence.
-    pub fn verdict(&self) -> String {
-        self.verdict.clone()
-    }
-
-    /// Whether anything is lost.
-    pub fn has_damage(&self) -> bool {
-        !self.findings.is_empty()
-    }
-
-    /// What is lost, place by place.
-    pub fn reasons(&self) -> impl Iterator<Item = &str> {
-        self.findings.iter().map(|found| found.reason.as_str())
-    }
-
-    pub(crate) fn write_text(&self, f: &mut impl fmt::Write, most: usize) -> fmt::Result {
-        writeln!(f, "{}", self.verdict)?;
-        self.reasons().take(most).try_for_each(|reason| writeln!(f, "  damage  {}", printable(reason)))
-    }
-
-    pub(crate) fn csv_rows(&self) -> impl Iterator<Item = [String; 3]> {
-        let row = |found: &Finding| [found.kind.into(), found.class.name().into(), csv_cell(&found.reason)];
-        std::iter::once(["kind", "class", "reason"].map(String::from)).chain(self.findings.iter().map(row))
-    }
-}
-
 impl WordMedium {
-    /// Lists what the archive has lost.
-    pub fn verify(&self) -> WordReport {
-        let lost = self.sectors().filter(|(.., sector)| !sector.lost.is_empty()).map(|(side, track, sector)| {
-            format!("sector {}/{}/{} has lost its {}", side.number, track.number, sector.number, sector.lost.join(", "))
-        });
-        let finding = |reason| Finding { kind: "missing", class: Class::Damage, reason };
-        let findings: Vec<_> = self.harm.iter().cloned().chain(lost).map(finding).collect();
-        let sectors = format!("{} of {}-bit words", counted(self.sectors().count(), "sector"), self.word_bits);
-        let verdict = match findings.len() {
-            0 => format!("Sound: the archive's checksums hold for all {sectors}."),
-            _ => format!("Damaged: the archive has lost some of its {sectors}."),
-        };
-        WordReport { verdict, findings, not_checked: ["checksum"] }
-    }
-
     pub(crate) fn headline(&self) -> String {
         let (kind, sectors) = (printable(&self.kind), counted(self.sectors().count(), "sector"));
         format!("{}, {}-bit words, {sectors}", if kind.is_empty() { "Medium" } else { &kind }, self.word_bits)

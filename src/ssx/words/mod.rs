@@ -2,14 +2,15 @@
 
 mod describe;
 mod markup;
+mod report;
 
 use std::sync::Arc;
 
 use serde::Serialize;
 
-pub use describe::WordReport;
 pub(super) use markup::read;
 pub(crate) use markup::write;
+pub use report::WordReport;
 
 use crate::base::notes::{Annex, PartKey, SECTOR};
 use crate::source::Provenance;

@@ -33,6 +33,8 @@ impl Typed {
 pub struct Typing {
     /// The byte whose first digit was the latest edit.
     pub half_done: Option<Position>,
+    /// The serial of the history's step that typing made last.
+    pub step: u64,
 }
 
 impl Typing {

@@ -2,8 +2,8 @@
 
 use egui::{Event, ViewportCommand};
 
-use crate::gui::app::commands::{Checksum, Command};
-use crate::gui::disc::editing::NewPart;
+use super::NewPart;
+use crate::gui::app::commands::{AppCommand, Checksum, DiscEdit, EditorCommand};
 use crate::gui::testing::Window;
 use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
 use crate::optical::{Disc, Lba, SectorType, Span, TextField, TrackFlags, TrackMode};
@@ -32,7 +32,7 @@ impl Window {
 
     /// Saves as an archive, and opens that.
     fn saved(&mut self, name: &str) -> Image {
-        self.press_shortcut(Command::SaveAs);
+        self.press_shortcut(EditorCommand::SaveAs);
         self.expect("Nothing is lost.");
         self.click("Save…");
         crate::open(self.answer_path(name), &Progress::new()).unwrap()
@@ -51,17 +51,17 @@ impl Window {
 fn findings_follow_typed_bytes_recomputing_undo_and_redo() {
     let mut window = window();
     window.go_to("0x1300");
-    window.choose(Command::EditBytes);
+    window.choose(DiscEdit::Bytes);
     window.send(Event::Text("c0f".into()));
     window.send(Event::Text("fee".into()));
     assert!(["1 damaged sector", "Changed", EDITED].iter().all(|text| window.says(text)), "{}", window.words());
-    window.choose(Command::Recompute(Checksum::EdcAndEcc));
+    window.choose(DiscEdit::Recompute(Checksum::EdcAndEcc));
     assert!(!window.says("damaged sector"));
-    window.press_shortcut(Command::Undo);
+    window.press_shortcut(EditorCommand::Undo);
     window.expect("1 damaged sector");
-    (0..3).for_each(|_| window.press_shortcut(Command::Undo));
+    (0..3).for_each(|_| window.press_shortcut(EditorCommand::Undo));
     assert!(!window.says("damaged sector") && !window.says(EDITED));
-    (0..4).for_each(|_| window.press_shortcut(Command::Redo));
+    (0..4).for_each(|_| window.press_shortcut(EditorCommand::Redo));
     let sector = window.saved_disc("a.ssx").sector(Lba(2)).unwrap();
     let mut expected = sound_disc().sector(Lba(2)).unwrap().data().to_vec();
     expected[0x1300 - 2 * 2352 - 16..][..3].copy_from_slice(&[0xC0, 0xFF, 0xEE]);
@@ -69,10 +69,21 @@ fn findings_follow_typed_bytes_recomputing_undo_and_redo() {
 }
 
 #[test]
+fn a_digit_after_an_undo_starts_a_byte_of_its_own() {
+    let mut window = window();
+    window.go_to("0x1300");
+    window.press_shortcut(DiscEdit::Bytes);
+    window.send(Event::Text("abc".into()));
+    window.press_shortcut(EditorCommand::Undo);
+    window.send(Event::Text("de".into()));
+    assert_eq!(window.saved_disc("a.ssx").sector(Lba(2)).unwrap().main()[0x1300 - 2 * 2352..][..2], [0xAB, 0xDE]);
+}
+
+#[test]
 fn pasted_bytes_run_on_into_the_next_sector_and_other_text_is_refused() {
     let mut window = window();
     window.go_to("0x92F");
-    window.press_shortcut(Command::EditBytes);
+    window.press_shortcut(DiscEdit::Bytes);
     window.send(Event::Paste("no hex".into()));
     assert!(window.says("only pairs of hex digits") && !window.says(EDITED));
     window.send(Event::Paste("AB\nCD".into()));
@@ -84,7 +95,7 @@ fn pasted_bytes_run_on_into_the_next_sector_and_other_text_is_refused() {
 fn a_track_takes_only_possible_properties() {
     let mut window = window();
     window.click("Track 1");
-    window.press_shortcut(Command::EditProperties);
+    window.press_shortcut(DiscEdit::Properties);
     window.fill("ISRC", "nonsense");
     window.expect("An ISRC has five capital letters");
     window.type_text("zzabc2600001");
@@ -103,7 +114,7 @@ fn a_track_takes_only_possible_properties() {
 #[test]
 fn the_disc_and_a_session_are_edited() {
     let mut window = window();
-    window.press_shortcut(Command::EditProperties);
+    window.press_shortcut(DiscEdit::Properties);
     window.fill("First track", "4");
     window.click("The disc has a data position measurement");
     window.fill("Angles", "100 201");
@@ -121,21 +132,21 @@ fn the_disc_and_a_session_are_edited() {
 fn parts_are_added_and_removed() {
     let mut window = window();
     std::fs::write(window.folder.path().join("song.bin"), [7; 3 * 2352]).unwrap();
-    window.choose(Command::Add(NewPart::Track));
+    window.choose(DiscEdit::Add(NewPart::Track));
     ["Audio", "From a file", "Choose…"].into_iter().for_each(|name| window.click(name));
     window.answer_path("song.bin");
     window.click("Apply");
-    window.choose(Command::Add(NewPart::Session));
+    window.choose(DiscEdit::Add(NewPart::Session));
     window.click("Apply");
     window.go_to("10");
-    for command in [Command::AddIndex, Command::AppendSector, Command::Add(NewPart::Fragment)] {
+    for command in [DiscEdit::AddIndex, DiscEdit::AppendSector, DiscEdit::Add(NewPart::Fragment)] {
         window.press_shortcut(command);
     }
     window.click("Apply");
     let layout = |disc: Disc| disc.tracks().map(|track| (track.start().0, track.body().len())).collect::<Vec<_>>();
     assert_eq!(layout(window.saved_disc("a.ssx")), [(0, 321), (471, 3), (11_874, 300)]);
     window.click("Track 1");
-    window.choose(Command::Remove);
+    window.choose(DiscEdit::Remove);
     assert_eq!(layout(window.saved_disc("b.ssx")), [(0, 3), (11_403, 300)]);
 }
 
@@ -143,7 +154,7 @@ fn parts_are_added_and_removed() {
 fn an_audio_file_becomes_an_audio_track_without_its_header() {
     let (mut window, samples) = (window(), [1, 2, 3, 4].repeat(1000));
     std::fs::write(window.folder.path().join("song.flac"), crate::source::specimens::flac(&samples)).unwrap();
-    window.choose(Command::Add(NewPart::Track));
+    window.choose(DiscEdit::Add(NewPart::Track));
     ["From a file", "Choose…"].into_iter().for_each(|name| window.click(name));
     window.answer_path("song.flac");
     window.expect("2 sectors of audio");
@@ -158,7 +169,7 @@ fn an_audio_file_becomes_an_audio_track_without_its_header() {
 fn notes_go_on_any_level_and_their_loss_is_shown_before_saving() {
     let mut window = window();
     window.go_to("7");
-    window.choose(Command::Notes);
+    window.choose(EditorCommand::Notes);
     window.fill("Remarks", "A scratch");
     window.click("Session 1");
     window.fill("Author", "A. Curator");
@@ -169,7 +180,7 @@ fn notes_go_on_any_level_and_their_loss_is_shown_before_saving() {
         (&*disc.sector_notes(Lba(7))[0].text, &*disc.sessions()[0].notes()[0].author),
         ("A scratch", "A. Curator")
     );
-    window.choose(Command::SaveAs);
+    window.choose(EditorCommand::SaveAs);
     window.click("CUE/BIN");
     window.expect("Notes, and anything else");
 }
@@ -178,7 +189,7 @@ fn notes_go_on_any_level_and_their_loss_is_shown_before_saving() {
 fn a_disc_is_saved_split_and_only_in_the_format_that_was_shown() {
     let mut window = Window::new().with_sample_disc();
     for name in ["a.iso", "a.cue"] {
-        window.choose(Command::SaveAs);
+        window.choose(EditorCommand::SaveAs);
         window.click("CUE/BIN");
         window.expect("The subchannel");
         window.click("One data file for each track");
@@ -192,8 +203,8 @@ fn a_disc_is_saved_split_and_only_in_the_format_that_was_shown() {
 #[test]
 fn unsaved_work_is_not_dropped_without_a_question() {
     let mut window = window();
-    window.press_shortcut(Command::AppendSector);
-    window.press_shortcut(Command::CloseTab);
+    window.press_shortcut(DiscEdit::AppendSector);
+    window.press_shortcut(AppCommand::CloseTab);
     window.click("Cancel");
     window.expect(EDITED);
     window
@@ -211,7 +222,7 @@ fn unsaved_work_is_not_dropped_without_a_question() {
     window.click("Save as…");
     window.expect("Save as a new image");
     window.click("Cancel");
-    window.press_shortcut(Command::CloseTab);
+    window.press_shortcut(AppCommand::CloseTab);
     window.click("Discard changes");
     assert!(window.harness.state().document().is_none());
 }
@@ -223,7 +234,7 @@ fn nine_bit_words_show_in_octal_and_take_notes() {
     window.expect("9-bit words");
     window.go_to("0/7/1");
     window.expect("777 400 001");
-    window.choose(Command::Notes);
+    window.choose(EditorCommand::Notes);
     window.click("Medium");
     window.fill("Label", "Pack 4");
     window.click("Apply");

@@ -6,7 +6,7 @@ use super::axis::Scale;
 use super::canvas::Canvas;
 use super::timeline::Timeline;
 use super::{Aim, Lanes, TrackPane};
-use crate::gui::app::commands::{Command, Direction};
+use crate::gui::app::commands::{Direction, FloppyCommand};
 use crate::gui::floppy::Request;
 use crate::gui::floppy::describe::with_findings;
 use crate::gui::floppy::scene::{Part, Scene, Selection};
@@ -77,7 +77,7 @@ impl TrackPane {
                 Key::End => self.axis.pan(f64::from(f32::MAX)),
                 Key::ArrowUp | Key::Plus | Key::Equals if !modifiers.command => self.zoom(KEY_ZOOM),
                 Key::ArrowDown | Key::Minus if !modifiers.command => self.zoom(1.0 / KEY_ZOOM),
-                Key::Enter => request = Some(Request::Command(Command::ZoomToSelection)),
+                Key::Enter => request = Some(Request::Command(FloppyCommand::ZoomToSelection.into())),
                 _ => {}
             }
         }

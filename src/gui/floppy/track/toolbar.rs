@@ -5,7 +5,7 @@ use egui::{Align, Button, Checkbox, DragValue, Layout, RichText, Ui};
 use super::TrackPane;
 use super::timeline::Timeline;
 use crate::floppy::decode::view::CELL_NS;
-use crate::gui::app::commands::Command;
+use crate::gui::app::commands::{Command, ViewCommand};
 use crate::gui::floppy::Request;
 use crate::gui::floppy::scene::Scene;
 use crate::gui::floppy::tree::yield_of;
@@ -22,17 +22,9 @@ impl TrackPane {
         ui.add_space(8.0);
         let revolution = self.show_revolutions(ui, timeline);
         let cell_time = self.show_cell_time(ui, scene, timeline);
-        let zooms = [(Command::ZoomToFit, "Fit"), (Command::ZoomIn, "+"), (Command::ZoomOut, "−")];
-        let buttons = |ui: &mut Ui| {
-            let mut is_clicked = |(command, text): &(Command, &str)| {
-                let button = ui.add(Button::new(*text).min_size([24.0, 0.0].into())).accessible_name(command.label());
-                button.on_hover_text(format!("{}   {}", command.label(), command.keys(ui))).clicked()
-            };
-            zooms.into_iter().filter(|zoom| is_clicked(zoom)).last()
-        };
         let has_room = ui.available_width() > 90.0;
-        let zoom = has_room.then(|| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).flatten();
-        revolution.or(cell_time).or(zoom.map(|(command, _)| Request::Command(command)))
+        let zoom = if has_room { ui.with_layout(Layout::right_to_left(Align::Center), show_zooms).inner } else { None };
+        revolution.or(cell_time).or(zoom.map(Request::Command))
     }
 
     fn show_revolutions(&mut self, ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
@@ -75,4 +67,16 @@ impl TrackPane {
             scene.cell_ns.is_some() && ui.button("Reset").accessible_name("Use the detected cell time").clicked();
         (is_set || is_reset).then(|| Request::CellTime(is_set.then_some(micros * 1000.0)))
     }
+}
+
+fn show_zooms(ui: &mut Ui) -> Option<Command> {
+    let mut clicked = None;
+    for (zoom, text) in [(ViewCommand::ZoomToFit, "Fit"), (ViewCommand::ZoomIn, "+"), (ViewCommand::ZoomOut, "−")] {
+        let command = Command::from(zoom);
+        let button = ui.add(Button::new(text).min_size([24.0, 0.0].into())).accessible_name(command.label());
+        if button.on_hover_text(format!("{}   {}", command.label(), command.keys(ui))).clicked() {
+            clicked = Some(command);
+        }
+    }
+    clicked
 }

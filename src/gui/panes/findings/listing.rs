@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Findings;
 use crate::Class;
+use crate::findings::Findings;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Filter {
@@ -25,37 +25,59 @@ pub struct Listing {
     rows: Vec<Range<u32>>,
 }
 
+/// The findings of one class that pass the kind filter.
+#[derive(Default)]
+struct ClassRows {
+    findings: Vec<u32>,
+    /// Where each row starts among them.
+    starts: Vec<u32>,
+}
+
+impl ClassRows {
+    fn add(&mut self, findings: &dyn Findings, finding: usize) {
+        if !self.findings.last().is_some_and(|last| findings.share_place(*last as usize, finding)) {
+            self.starts.push(self.findings.len() as u32);
+        }
+        self.findings.push(finding as u32);
+    }
+}
+
 impl Listing {
-    pub fn of_all(findings: &impl Findings) -> Self {
+    pub fn of_all(findings: &dyn Findings) -> Self {
         Self::new(findings, Filter::default())
     }
 
-    pub(super) fn new(findings: &impl Findings, filter: Filter) -> Self {
-        let mut by_class: [(Vec<u32>, Vec<u32>); 3] = Default::default();
+    pub(super) fn new(findings: &dyn Findings, filter: Filter) -> Self {
+        let mut by_class = Class::ALL.map(|class| (class, ClassRows::default()));
         let mut kinds: Vec<&str> = Vec::new();
-        for finding in 0..findings.count() {
+        for finding in 0..findings.len() {
             let kind = findings.kind(finding);
             if !kinds.iter().any(|known| std::ptr::eq(*known, kind) || *known == kind) {
                 kinds.push(kind);
             }
-            if filter.kind.is_none_or(|wanted| wanted == kind) {
-                let (shown, starts) = &mut by_class[Class::Damage as usize - findings.class(finding) as usize];
-                if !shown.last().is_some_and(|last| findings.share_place(*last as usize, finding)) {
-                    starts.push(shown.len() as u32);
-                }
-                shown.push(finding as u32);
+            let class = findings.class(finding);
+            if filter.kind.is_none_or(|wanted| wanted == kind)
+                && let Some((_, rows)) = by_class.iter_mut().find(|(known, _)| *known == class)
+            {
+                rows.add(findings, finding);
             }
         }
         kinds.sort_unstable();
-        let totals = by_class.each_ref().map(|(_, starts)| starts.len() as u32);
+        let totals = by_class.each_ref().map(|(_, rows)| rows.starts.len() as u32);
         let mut listing = Self { filter, kinds, totals, ..Self::default() };
-        for ((shown, starts), _) in by_class.into_iter().zip(filter.hidden).filter(|(_, is_hidden)| !is_hidden) {
-            let (before, ends) =
-                (listing.shown.len() as u32, starts.iter().skip(1).copied().chain([shown.len() as u32]));
-            listing.rows.extend(starts.iter().zip(ends).map(|(start, end)| before + start..before + end));
-            listing.shown.extend(shown);
+        for ((_, rows), is_hidden) in by_class.into_iter().zip(filter.hidden) {
+            if !is_hidden {
+                listing.append(rows);
+            }
         }
         listing
+    }
+
+    fn append(&mut self, ClassRows { findings, starts }: ClassRows) {
+        let before = self.shown.len() as u32;
+        let ends = starts.iter().skip(1).copied().chain([findings.len() as u32]);
+        self.rows.extend(starts.iter().zip(ends).map(|(start, end)| before + start..before + end));
+        self.shown.extend(findings);
     }
 
     pub(super) fn len(&self) -> usize {

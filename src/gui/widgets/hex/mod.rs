@@ -16,6 +16,10 @@ use crate::present::text::{byte_glyph, counted, hex};
 use paint::Columns;
 pub use shape::{Blocks, ByteAt, Extent};
 
+/// The bytes in the narrower form of a row.
+pub const NARROW_ROW: usize = 16;
+/// Of the boxes and names of a structure's fields.
+pub const FIELD_INK: Ink = Ink::ParityQ;
 const ROW_HEIGHT: f32 = 18.0;
 /// More than this belongs in an export.
 const MAX_COPIED: usize = 1 << 20;
@@ -28,8 +32,14 @@ pub struct Block {
     /// What it fails, in words.
     pub finding: Option<(Class, String)>,
     pub cells: Vec<Cell>,
-    /// Words for the margin, each beside the row of a byte.
-    pub labels: Vec<(usize, String, Ink)>,
+    pub labels: Vec<Label>,
+}
+
+/// Words for the margin, beside the row of a byte.
+pub struct Label {
+    pub byte: usize,
+    pub text: String,
+    pub ink: Ink,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,11 +51,13 @@ pub struct Cell {
     pub finding: Option<Class>,
     /// A box around a byte that stands out for another reason.
     pub outline: Option<Ink>,
+    /// A number that the bytes of one field of a structure share.
+    pub field: Option<u16>,
 }
 
 impl Cell {
     pub fn new(value: u8, ink: Ink) -> Self {
-        Self { value, ink, is_generated: false, finding: None, outline: None }
+        Self { value, ink, is_generated: false, finding: None, outline: None, field: None }
     }
 
     /// In hex, decimal and binary.

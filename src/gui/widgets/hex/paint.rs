@@ -3,10 +3,10 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use egui::text::LayoutJob;
+use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, Painter, Rect, StrokeKind, TextFormat, Ui, pos2, vec2};
 
-use super::{Block, ByteAt, ByteRange, Cell};
+use super::{Block, ByteAt, ByteRange, Cell, FIELD_INK, NARROW_ROW};
 use crate::gui::widgets::marks;
 use crate::gui::widgets::style::{Palette, mono_font, small_font};
 use crate::present::palette::Ink;
@@ -16,6 +16,9 @@ const INSET: f32 = 12.0;
 /// The letters before the first byte: the offset and a gap.
 const OFFSET_LETTERS: usize = 6;
 const MARGIN_FOR_LABELS: f32 = 110.0;
+const LABEL_GAP: f32 = 7.0;
+/// Less room than this holds no word.
+const MIN_LABEL_WIDTH: f32 = 24.0;
 
 /// Where the columns lie. Everything is counted in letters of the fixed-width font.
 pub struct Columns {
@@ -29,7 +32,7 @@ impl Columns {
     pub fn fitting(ui: &Ui, rect: Rect) -> Self {
         let letter = ui.painter().layout_no_wrap("0".repeat(100), mono_font(), Color32::WHITE).size().x / 100.0;
         let wide = Self { width: 32, left: rect.left() + INSET, letter };
-        if wide.text_x(32) + MARGIN_FOR_LABELS < rect.right() { wide } else { Self { width: 16, ..wide } }
+        if wide.text_x(32) + MARGIN_FOR_LABELS < rect.right() { wide } else { Self { width: NARROW_ROW, ..wide } }
     }
 
     /// With a wider gap after every eight bytes.
@@ -81,6 +84,11 @@ impl Line<'_> {
                 areas(run).for_each(|area| _ = painter.rect_filled(area, 0, ui.tint(cell.ink, 0.13)));
             }
         }
+        for (run, _) in runs(cells, |cell| cell.field).filter(|(_, cell)| cell.field.is_some()) {
+            for area in areas(run) {
+                painter.rect_filled(area.shrink2(vec2(1.0, 1.0)), 3, ui.tint(FIELD_INK, 0.2));
+            }
+        }
         let selection_fill = ui.ink(Ink::Accent).gamma_multiply(0.3);
         selected.clone().into_iter().flat_map(areas).for_each(|area| _ = painter.rect_filled(area, 0, selection_fill));
         // A finding keeps its colour under the selection, which then shows as a bar below it.
@@ -97,10 +105,21 @@ impl Line<'_> {
         for (run, ink) in boxes.chain(cursor.map(|column| (column..column + 1, Ink::Accent))) {
             areas(run).for_each(|area| _ = painter.rect_stroke(area, 2, (1.5, ui.ink(ink)), StrokeKind::Inside));
         }
-        let mut left = if self.has_text { columns.text_x(columns.width + 2) } else { columns.hex_x(cells.len()) + 6.0 };
-        for (_, label, ink) in self.block.labels.iter().filter(|(byte, ..)| self.bytes.contains(byte)) {
-            let at = pos2(left, rect.center().y);
-            left = painter.text(at, Align2::LEFT_CENTER, label, small_font(), ui.tint(*ink, 0.9)).right() + 7.0;
+        let left = if self.has_text { columns.text_x(columns.width + 2) } else { columns.hex_x(cells.len()) + 6.0 };
+        self.paint_labels(ui, painter, rect.with_min_x(left));
+    }
+
+    fn paint_labels(&self, ui: &Ui, painter: &Painter, mut room: Rect) {
+        for label in self.block.labels.iter().filter(|label| self.bytes.contains(&label.byte)) {
+            if room.width() < MIN_LABEL_WIDTH {
+                return;
+            }
+            let color = ui.tint(label.ink, 0.9);
+            let line = LayoutJob::simple_singleline(printable(&label.text).into_owned(), small_font(), color);
+            let text = painter.layout_job(LayoutJob { wrap: TextWrapping::truncate_at_width(room.width()), ..line });
+            let size = text.size();
+            painter.galley(pos2(room.left(), room.center().y - size.y / 2.0), text, color);
+            room.min.x += size.x + LABEL_GAP;
         }
     }
 

@@ -31,14 +31,20 @@ pub struct History {
     serials: u64,
     /// The serial of the step that is on disk. The job that saves sets it.
     saved: Arc<AtomicU64>,
-    /// The serial and content of the step that the views show.
-    shown: (u64, u64),
+    /// The step that the views show; `None` once it is read another way.
+    shown: Option<Shown>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Shown {
+    serial: u64,
+    content: u64,
 }
 
 impl History {
     pub fn new(image: Image) -> Self {
         let steps = vec![Step { name: String::new(), image, serial: 0, content: 0 }];
-        Self { steps, position: 0, serials: 0, saved: Arc::default(), shown: (0, 0) }
+        Self { steps, position: 0, serials: 0, saved: Arc::default(), shown: Some(Shown::default()) }
     }
 
     pub fn image(&self) -> &Image {
@@ -61,7 +67,10 @@ impl History {
 
     /// Changes every step alike, which is no edit.
     pub fn reinterpret(&mut self, change: impl Fn(&Image) -> Image) {
-        self.steps.iter_mut().for_each(|step| step.image = change(&step.image));
+        for step in &mut self.steps {
+            step.image = change(&step.image);
+        }
+        self.shown = None;
     }
 
     pub fn can_undo(&self) -> bool {
@@ -87,9 +96,16 @@ impl History {
 
     pub fn take_change(&mut self) -> Option<(Image, Change)> {
         let Step { serial, content, .. } = *self.current();
-        let before = std::mem::replace(&mut self.shown, (serial, content));
-        let change = if before.1 == content { Change::Notes } else { Change::Content };
-        (before.0 != serial).then(|| (self.image().clone(), change))
+        let change = match self.shown.replace(Shown { serial, content }) {
+            Some(before) if before.serial == serial => return None,
+            Some(before) if before.content == content => Change::Notes,
+            Some(_) | None => Change::Content,
+        };
+        Some((self.image().clone(), change))
+    }
+
+    pub fn serial(&self) -> u64 {
+        self.current().serial
     }
 
     /// Whether the current image is on disk: as it was opened, or as it was last saved.
@@ -99,7 +115,8 @@ impl History {
 
     /// What to call once the current image has been written.
     pub fn receipt(&self) -> impl Fn() + Send + Sync + use<> {
-        let (saved, serial) = (self.saved.clone(), self.current().serial);
+        let saved = self.saved.clone();
+        let serial = self.serial();
         move || saved.store(serial, SeqCst)
     }
 

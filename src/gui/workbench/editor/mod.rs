@@ -12,7 +12,7 @@ use egui::{Context, Ui};
 
 use crate::Image;
 use crate::gui::app::action::Actions;
-use crate::gui::app::commands::Command;
+use crate::gui::app::commands::{Command, EditorCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::app::notices::Notice;
 pub(crate) use form::{Form, Problem};
@@ -35,6 +35,15 @@ impl Editor {
 
     pub fn has_unsaved_work(&self) -> bool {
         !self.history.is_saved()
+    }
+
+    pub fn image(&self) -> &Image {
+        self.history.image()
+    }
+
+    /// Tells the current step of the history from every other.
+    pub fn serial(&self) -> u64 {
+        self.history.serial()
     }
 
     /// Makes `image` the current one. `name` is what Undo calls the step.
@@ -61,23 +70,21 @@ impl Editor {
         self.form = Some(Box::new(form));
     }
 
-    pub fn offer(&self, command: Command) -> Offer {
+    pub fn offer(&self, command: EditorCommand) -> Offer {
         match command {
-            Command::SaveAs | Command::Notes => Offer::Enabled,
-            Command::Undo => Offer::unless((!self.history.can_undo()).then_some("There is nothing to undo")),
-            Command::Redo => Offer::unless((!self.history.can_redo()).then_some("There is nothing to redo")),
-            _ => Offer::Hidden,
+            EditorCommand::SaveAs | EditorCommand::Notes => Offer::Enabled,
+            EditorCommand::Undo => Offer::unless((!self.history.can_undo()).then_some("There is nothing to undo")),
+            EditorCommand::Redo => Offer::unless((!self.history.can_redo()).then_some("There is nothing to redo")),
         }
     }
 
     /// `places` are the parts around the selection that can have notes, from the medium inward.
-    pub fn run(&mut self, command: Command, places: Vec<NotePlace>, actions: &mut Actions) {
+    pub fn run(&mut self, command: EditorCommand, places: Vec<NotePlace>, actions: &mut Actions) {
         match command {
-            Command::SaveAs => self.save_as = Some(SaveAs::new(self.history.image())),
-            Command::Notes => self.ask(notes::Notes::new(self.history.image(), places)),
-            Command::Undo => actions.push(Notice::done(format!("Undone: {}", self.history.undo()))),
-            Command::Redo => actions.push(Notice::done(format!("Redone: {}", self.history.redo()))),
-            _ => {}
+            EditorCommand::SaveAs => self.save_as = Some(SaveAs::new(self.history.image())),
+            EditorCommand::Notes => self.ask(notes::Notes::new(self.history.image(), places)),
+            EditorCommand::Undo => actions.push(Notice::done(format!("Undone: {}", self.history.undo()))),
+            EditorCommand::Redo => actions.push(Notice::done(format!("Redone: {}", self.history.redo()))),
         }
     }
 
@@ -91,13 +98,22 @@ impl Editor {
         }
         if let Some(Poll::Ready(save)) = self.save_as.as_mut().map(|dialog| dialog.show(ctx, &self.history)) {
             self.save_as = None;
-            save.into_iter().for_each(|save| actions.push(save));
+            if let Some(save) = save {
+                actions.push(save);
+            }
         }
     }
 }
 
 /// A row of buttons for commands, below the details of what they change.
 pub(crate) fn show_buttons(ui: &mut Ui, commands: &[Command]) -> Option<Command> {
-    let button = |ui: &mut Ui, command: Command| ui.button(command.label()).on_hover_text(command.keys(ui)).clicked();
-    ui.horizontal_wrapped(|ui| commands.iter().copied().filter(|command| button(ui, *command)).last()).inner
+    let mut clicked = None;
+    ui.horizontal_wrapped(|ui| {
+        for command in commands {
+            if ui.button(command.label()).on_hover_text(command.keys(ui)).clicked() {
+                clicked = Some(*command);
+            }
+        }
+    });
+    clicked
 }

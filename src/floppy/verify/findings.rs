@@ -1,0 +1,110 @@
+//! A floppy's report in the view that all media share.
+
+use std::ops::Range;
+
+use super::files::bytes_under;
+use super::{Finding, Report, statements, written};
+use crate::Class;
+use crate::findings::text::Text;
+use crate::findings::{Findings, SectorCounter, Statement};
+use crate::floppy::device::SectorMap;
+use crate::present::text::{capitalised, counted};
+use crate::volume::Contents;
+
+impl Findings for Report {
+    /// The positions of findings.
+    type Places = Vec<usize>;
+
+    fn verdict(&self) -> String {
+        Self::verdict(self)
+    }
+
+    fn verdict_so_far(&self) -> String {
+        format!("{} so far", counted(self.findings().len(), "bad sector"))
+    }
+
+    fn coverage(&self) -> Vec<String> {
+        let mut phrases = vec![written::sectors_in_words(self)];
+        if let Some(names) = written::not_checked_names(self) {
+            phrases.push(format!("Not stored, so not checked: {names}"));
+        }
+        phrases
+    }
+
+    fn statements(&self, contents: Option<&Contents>) -> Vec<Statement<Vec<usize>>> {
+        statements::statements(self, contents)
+    }
+
+    fn text(&self, most: usize) -> Text {
+        written::text(self, most)
+    }
+
+    fn len(&self) -> usize {
+        self.findings().len()
+    }
+
+    fn class(&self, finding: usize) -> Class {
+        self.findings()[finding].class
+    }
+
+    fn kind(&self, finding: usize) -> &'static str {
+        self.findings()[finding].kind.name()
+    }
+
+    /// Only neighbouring tracks that the image lacks do: any other finding has a reason or a place of its own.
+    fn share_place(&self, one: usize, other: usize) -> bool {
+        continues_gap(&self.findings()[one], &self.findings()[other])
+    }
+
+    fn place(&self, finding: usize) -> String {
+        let run = self.findings()[finding..].chunk_by(continues_gap).next().unwrap_or_default();
+        capitalised(&written::place_of_run(self, run))
+    }
+
+    fn reason(&self, finding: usize) -> String {
+        self.findings()[finding].reason.clone()
+    }
+
+    fn bytes(&self, finding: usize) -> Option<Range<u64>> {
+        let sectors = bytes_under(&self.findings()[finding], self.layout(), &SectorMap::new(self.layout()));
+        Some(sectors.first()?.start..sectors.last()?.end)
+    }
+
+    fn sector_counter(&self, class: Class) -> SectorCounter<'_> {
+        let map = SectorMap::new(self.layout());
+        let mut marked = Vec::new();
+        for (row, slot) in self.layout().slots() {
+            if self.class_of_slot(row, slot) == Some(class) {
+                marked.extend(map.bytes_of(row, slot));
+            }
+        }
+        Box::new(move |bytes| {
+            let first = marked.partition_point(|sector| sector.end <= bytes.start);
+            marked[first..].partition_point(|sector| sector.start < bytes.end) as u32
+        })
+    }
+}
+
+fn continues_gap(one: &Finding, next: &Finding) -> bool {
+    let is_absent_track = |finding: &Finding| finding.track_index.is_none() && finding.sector.is_none();
+    let is_next = one.track.zip(next.track).is_some_and(|(one, next)| next.value() - one.value() == 1.0);
+    is_next && one.head == next.head && is_absent_track(one) && is_absent_track(next)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Progress;
+
+    #[test]
+    fn the_bad_sector_of_the_sample_has_its_place_in_a_d64_file() {
+        let report = crate::floppy::sample::disk().verify(&Progress::new()).unwrap();
+        let damage = (0..report.len()).find(|finding| report.class(*finding) == Class::Damage).unwrap();
+        assert_eq!(report.place(damage), "Track 10 sector 6");
+        // Nine tracks of 21 sectors come before it.
+        let start = (9 * 21 + 6) * 256;
+        assert_eq!(report.bytes(damage), Some(start..start + 256));
+        let count = report.sector_counter(Class::Damage);
+        assert_eq!([0..start, 0..start + 1, start + 256..u64::MAX].each_ref().map(count), [0, 1, 0]);
+    }
+}

@@ -1,0 +1,125 @@
+//! The one selection that all views of a disc share, and how it answers to findings, files and differences.
+
+use std::ops::Range;
+
+use super::DiscView;
+use super::scene::Selection;
+use super::tree::Node;
+use crate::gui::app::commands::DiscPane;
+use crate::gui::workbench::editor::NotePlace;
+use crate::gui::workbench::{Pane, Search, Selecting};
+use crate::optical::device::{bytes_of, span_of};
+use crate::optical::model::span_set::SpanSet;
+use crate::optical::search::Position;
+use crate::optical::{Checks, Disc, Finding, Report, Span};
+
+impl DiscView {
+    fn finding(&self, finding: usize) -> Option<&Finding> {
+        self.scene.report.as_ref()?.findings().get(finding)
+    }
+
+    fn difference(&self, row: usize) -> Option<Span> {
+        Some(self.scene.compared.as_ref()?.comparison.differences.get(row)?.span)
+    }
+}
+
+impl Selecting for DiscView {
+    type Report = Report;
+    type Selection = Selection;
+
+    fn selection(&self) -> Selection {
+        self.scene.selection
+    }
+
+    fn select(&mut self, selection: Selection) {
+        if self.scene.disc.track_at(selection.lba()).is_some() || selection.node.is_some() {
+            self.scene.selection = selection;
+        }
+    }
+
+    fn open(&mut self, selection: Selection) {
+        self.select(selection);
+        self.pane = Pane::Own(DiscPane::Sector);
+        self.sectors.view.reveal();
+    }
+
+    fn go_to_hint(&self) -> &'static str {
+        if self.scene.disc.medium().has_cd_sectors() { "LBA, MM:SS:FF or 0x offset" } else { "LBA or 0x offset" }
+    }
+
+    fn go_to(&mut self, place: &str) -> Result<(), String> {
+        self.select(Selection::byte(self.scene.disc.locate(place, self.scene.selection.lba())?));
+        self.sectors.view.reveal();
+        Ok(())
+    }
+
+    fn search(&self) -> Option<Search<Selection>> {
+        let disc = self.scene.disc.clone();
+        let Selection { anchor, cursor, node, .. } = self.scene.selection;
+        let mut from = anchor.min(cursor);
+        // A match that is selected already is stepped over.
+        from.byte += usize::from(node.is_none());
+        Some(Box::new(move |term, progress| {
+            Ok(disc.search(term, from, progress)?.map(|[first, last]| Selection::bytes(last, first)))
+        }))
+    }
+
+    /// The failing bytes of its first sector.
+    fn at_finding(&self, finding: usize) -> Option<Selection> {
+        let finding = self.finding(finding)?;
+        Some(Selection { span: finding.span, ..self.scene.failing_bytes(finding.span.start, finding.kind.into()) })
+    }
+
+    fn is_on_finding(&self, finding: usize) -> bool {
+        self.finding(finding).is_some_and(|finding| finding.span.contains(self.scene.selection.lba()))
+    }
+
+    fn is_before_finding(&self, finding: usize) -> bool {
+        self.finding(finding).is_some_and(|finding| finding.span.start > self.scene.selection.lba())
+    }
+
+    fn at_statement(&self, sectors: &SpanSet) -> Option<Selection> {
+        Some(self.scene.failing_bytes(sectors.iter().next()?, Checks::NONE))
+    }
+
+    fn selected_sector(&self) -> Option<Range<u64>> {
+        Some(bytes_of(Span::new(self.scene.selection.lba(), 1))).filter(|bytes| !bytes.is_empty())
+    }
+
+    fn at_bytes(&self, bytes: &Range<u64>) -> Option<Selection> {
+        let span = span_of(bytes);
+        self.scene.disc.track_at(span.start).map(|_| Selection { span, ..Selection::sector(span.start) })
+    }
+
+    fn at_difference(&self, row: usize) -> Option<Selection> {
+        let span = self.difference(row)?;
+        let reading = self.scene.sector(span.start);
+        let first = reading.iter().flat_map(|facts| self.scene.differing_bytes(&facts.sector)).next();
+        let byte = first.map_or(0, |(at, _)| at);
+        Some(Selection { span, ..Selection::byte(Position { lba: span.start, byte }) })
+    }
+
+    fn is_on_difference(&self, row: usize) -> bool {
+        self.difference(row).is_some_and(|span| span.contains(self.scene.selection.lba()))
+    }
+
+    fn note_places(&self) -> Vec<NotePlace> {
+        let scene = &self.scene;
+        let lba = scene.selection.lba();
+        let mut places: Vec<_> =
+            scene.selected_path().into_iter().filter_map(|node| note_place(&scene.disc, node)).collect();
+        if let Some(track) = scene.track().filter(|_| scene.selection.node.is_none()) {
+            places.push(NotePlace::new(format!("LBA {lba}"), &[track.key(), track.sector_key(lba)]));
+        }
+        places
+    }
+}
+
+fn note_place(disc: &Disc, node: Node) -> Option<NotePlace> {
+    match node {
+        Node::Disc => Some(NotePlace::new(node.label(), &[])),
+        Node::Session(number) => Some(NotePlace::new(node.label(), &[disc.session(number)?.key()])),
+        Node::Track(number) => Some(NotePlace::new(node.label(), &[disc.track(number)?.key()])),
+        Node::Index { .. } | Node::Fragment { .. } => None,
+    }
+}

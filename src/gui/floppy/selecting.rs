@@ -1,0 +1,140 @@
+//! The one selection that all views of a floppy share, and how it answers to findings, files and differences.
+
+use std::ops::Range;
+
+use super::FloppyView;
+use super::scene::{Part, Selection, byte_at};
+use super::track::Aim;
+use crate::floppy::search::{Located, Match};
+use crate::floppy::{Report, SectorRef};
+use crate::gui::app::commands::FloppyPane;
+use crate::gui::widgets::hex::ByteRange;
+use crate::gui::workbench::editor::NotePlace;
+use crate::gui::workbench::{Pane, Search, Selecting};
+
+impl FloppyView {
+    pub(super) fn select_aiming(&mut self, selection: Selection, aim: Aim) {
+        // Another revolution of the same track is shown at the same place.
+        let keeps_place = selection.track == self.scene.selection.track
+            && matches!(selection.part, Part::Revolution(_) | Part::Revolutions);
+        self.track.aim_at(if keeps_place { Aim::Stay } else { aim });
+        self.scene.select(selection);
+    }
+
+    pub(super) fn open_aiming(&mut self, selection: Selection, aim: Aim) {
+        self.select_aiming(selection, aim);
+        self.pane = Pane::Own(FloppyPane::Track);
+    }
+}
+
+impl Selection {
+    fn of_sector(SectorRef { track, sector }: SectorRef) -> Self {
+        Self::new(track, Part::Sector(sector))
+    }
+
+    /// With the cursor on the first of `bytes`.
+    pub(super) fn of_bytes(SectorRef { track, sector }: SectorRef, bytes: Range<usize>) -> Self {
+        let anchor = byte_at(sector, bytes.end.saturating_sub(1));
+        Self::new(track, Part::Bytes(ByteRange { anchor, cursor: byte_at(sector, bytes.start) }))
+    }
+}
+
+impl Selecting for FloppyView {
+    type Report = Report;
+    type Selection = Selection;
+
+    fn selection(&self) -> Selection {
+        self.scene.selection
+    }
+
+    fn select(&mut self, selection: Selection) {
+        self.select_aiming(selection, Aim::Selection);
+    }
+
+    fn open(&mut self, selection: Selection) {
+        self.open_aiming(selection, Aim::Selection);
+    }
+
+    fn open_match(&mut self, selection: Selection) {
+        self.open_aiming(selection, Aim::Cursor);
+    }
+
+    fn go_to_hint(&self) -> &'static str {
+        if self.scene.disk.heads().len() > 1 { "Track, or track/side/sector" } else { "Track, or track/sector" }
+    }
+
+    fn go_to(&mut self, place: &str) -> Result<(), String> {
+        let head = self.scene.head_of(self.scene.selection.track);
+        match self.scene.disk.locate_from(place, head).map_err(|error| error.sentence())? {
+            Located::Track(track) => self.open(Selection::new(track, Part::Track)),
+            Located::Sector(sector) => self.open(Selection::of_sector(sector)),
+        }
+        Ok(())
+    }
+
+    fn search(&self) -> Option<Search<Selection>> {
+        let disk = self.scene.disk.clone();
+        let selection = self.scene.selection;
+        let start = match selection.part {
+            // A match that is selected already is stepped over.
+            Part::Bytes(bytes) => byte_at(bytes.first().block as usize, bytes.first().byte + 1),
+            _ => byte_at(selection.sector().unwrap_or(0), 0),
+        };
+        let from = SectorRef { track: selection.track, sector: start.block as usize };
+        Some(Box::new(move |term, progress| {
+            let found = disk.search(term, from, start.byte, progress)?;
+            Ok(found.map(|Match { sector, bytes }| Selection::of_bytes(sector, bytes)))
+        }))
+    }
+
+    fn at_finding(&self, finding: usize) -> Option<Selection> {
+        Selection::of_finding(self.scene.findings().get(finding)?)
+    }
+
+    fn is_on_finding(&self, finding: usize) -> bool {
+        self.scene.findings().get(finding).is_some_and(|finding| self.scene.selection.is_on(finding))
+    }
+
+    fn is_before_finding(&self, finding: usize) -> bool {
+        let Some(track) = self.scene.findings().get(finding).and_then(|finding| finding.track_index) else {
+            return false;
+        };
+        let selection = self.scene.selection;
+        match selection.part {
+            Part::Disk => true,
+            Part::Track => track >= selection.track,
+            _ => track > selection.track,
+        }
+    }
+
+    fn at_statement(&self, findings: &Vec<usize>) -> Option<Selection> {
+        findings.iter().find_map(|finding| self.at_finding(*finding))
+    }
+
+    fn selected_sector(&self) -> Option<Range<u64>> {
+        self.scene.bytes_of(self.scene.selection.sector_ref()?)
+    }
+
+    /// The first sector among them that the image has.
+    fn at_bytes(&self, bytes: &Range<u64>) -> Option<Selection> {
+        self.scene.map.sectors_in(bytes).iter().find_map(|sector| sector.source).map(Selection::of_sector)
+    }
+
+    fn at_difference(&self, row: usize) -> Option<Selection> {
+        let differing = self.scene.compared.as_ref()?.sectors.get(row)?;
+        match (differing.source, differing.bytes.first()) {
+            (Some(sector), Some((at, _))) => Some(Selection::of_bytes(sector, *at..at + 1)),
+            (Some(sector), None) => Some(Selection::of_sector(sector)),
+            (None, _) => differing.track.map(|track| Selection::new(track, Part::Track)),
+        }
+    }
+
+    fn is_on_difference(&self, row: usize) -> bool {
+        let selection = self.scene.selection;
+        self.at_difference(row).is_some_and(|place| place == selection || place.shares_sector(selection))
+    }
+
+    fn note_places(&self) -> Vec<NotePlace> {
+        self.scene.note_places()
+    }
+}

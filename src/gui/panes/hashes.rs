@@ -1,0 +1,117 @@
+//! The Hashes pane: the image's checksums, and what a DAT says of them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{Context, RichText, ScrollArea, Ui, vec2};
+
+use super::Request;
+use crate::dat::Identity;
+use crate::gui::app::commands::{SharedCommand, SharedPane};
+use crate::gui::widgets::file_job::FileJob;
+use crate::gui::widgets::style::Palette;
+use crate::gui::widgets::{details, layout, marks};
+use crate::present::details::{Section, Tone};
+use crate::present::text::printable;
+use crate::{Class, Dat, Image, Part, Progress, Result};
+
+#[derive(Default)]
+pub struct HashesPane {
+    job: FileJob<Identity>,
+    hashed: Option<Hashed>,
+}
+
+struct Hashed {
+    identity: Identity,
+    sections: Vec<Section>,
+}
+
+impl HashesPane {
+    /// Hashes the image, unless that is done or under way.
+    pub fn hash(&mut self, ctx: &Context, image: &Arc<Image>) {
+        if self.hashed.is_none() && !self.job.is_running() {
+            self.start(ctx, image, None);
+        }
+    }
+
+    pub fn ask_for_dat(&mut self, ctx: &Context, image: &Image) {
+        self.job.ask(ctx, "Match against a DAT file", image.path());
+    }
+
+    /// True when the matching starts.
+    pub fn show_question(&mut self, ctx: &Context, image: &Arc<Image>) -> bool {
+        let Some(paths) = self.job.answer(ctx) else { return false };
+        self.start(ctx, image, paths.into_iter().next());
+        true
+    }
+
+    fn start(&mut self, ctx: &Context, image: &Arc<Image>, dat: Option<PathBuf>) {
+        let image = image.clone();
+        let known = self.hashed.as_ref().map(|hashed| hashed.identity.hashes.clone());
+        self.job.start(ctx, move |progress| identify(&image, known, dat, progress));
+    }
+
+    pub fn poll(&mut self) {
+        if let Some(identity) = self.job.poll() {
+            self.hashed = Some(Hashed { sections: identity.sections(), identity });
+        }
+    }
+
+    /// `what` says in a sentence what is hashed.
+    pub fn show(&mut self, ui: &mut Ui, what: &str) -> Option<Request> {
+        let Some(hashed) = self.hashed.as_ref().filter(|_| !self.job.is_running()) else {
+            let invitation = format!("CRC-32, MD5 and SHA-1. {what}");
+            let is_asked = self.job.show_wait(ui, "Hashes", &invitation, "Hash");
+            return is_asked.then_some(Request::command(SharedPane::Hashes));
+        };
+        let sides = egui::Sides::new().shrink_left().wrap();
+        let say = |ui: &mut Ui| self.show_match(ui, &hashed.identity, what);
+        let (_, is_asked) = layout::padded(ui, |ui| sides.show(ui, say, |ui| show_buttons(ui, &hashed.sections)));
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| layout::padded(ui, |ui| show_sums(ui, &hashed.sections)));
+        is_asked.then_some(Request::command(SharedCommand::MatchDat))
+    }
+
+    fn show_match(&self, ui: &mut Ui, identity: &Identity, what: &str) {
+        match (&self.job.failure, &identity.dat) {
+            (Some(failure), _) => show_outcome(ui, failure, Some(Class::Damage)),
+            (None, Some(found)) => show_outcome(ui, &found.to_string(), identity.is_unknown().then_some(Class::Note)),
+            (None, None) => _ = ui.weak(what),
+        }
+    }
+}
+
+fn identify(image: &Image, known: Option<Vec<Part>>, dat: Option<PathBuf>, progress: &Progress) -> Result<Identity> {
+    let dat = dat.map(Dat::open).transpose()?;
+    match known {
+        Some(hashes) => image.identity_from(hashes, dat.as_ref(), progress),
+        None => image.identify(dat.as_ref(), progress),
+    }
+}
+
+/// A sentence behind the mark of a class, or behind a tick.
+fn show_outcome(ui: &mut Ui, text: &str, class: Option<Class>) {
+    let (_, badge) = ui.allocate_space(vec2(12.0, 18.0));
+    match class {
+        Some(class) => marks::paint_class(ui, badge.center(), 5.0, class),
+        None => marks::paint_tick(ui, badge.center(), 5.0),
+    }
+    ui.label(RichText::new(printable(text)).size(14.5).color(ui.tone(class.map_or(Tone::Passed, Tone::Failed))));
+}
+
+/// True when a DAT is asked for.
+fn show_buttons(ui: &mut Ui, sections: &[Section]) -> bool {
+    let is_asked = ui.button("Match a DAT…").clicked();
+    if ui.button("Copy").clicked() {
+        ui.copy_text(sections.iter().map(Section::to_string).collect());
+    }
+    is_asked
+}
+
+fn show_sums(ui: &mut Ui, sections: &[Section]) {
+    for section in sections {
+        details::show(ui, section);
+        ui.add_space(6.0);
+    }
+}

@@ -1,0 +1,118 @@
+//! Which of the shared commands the workbench offers, and what they do.
+
+use egui::Context;
+
+use super::repair::RepairDialog;
+use super::{MediumView, Pane, Workbench};
+use crate::gui::app::action::Actions;
+use crate::gui::app::commands::{Direction, SharedCommand, SharedPane};
+use crate::gui::app::document::Offer;
+use crate::gui::app::saving::Save;
+use crate::gui::panes::Target;
+use crate::volume::{Contents, EntryId, Volume};
+use crate::{Image, ReportForm};
+
+impl<V: MediumView> Workbench<V> {
+    pub(super) fn offer_shared(&self, command: SharedCommand) -> Offer {
+        use SharedCommand::*;
+        let is_running = self.verification.is_running();
+        let has_files = self.known.contents().and_then(Contents::main).is_some();
+        match command {
+            Editor(command) => self.editor.offer(command),
+            View(command) => self.view.offer_view(command),
+            Show(pane) if !V::PANES.contains(&Pane::Shared(pane)) => Offer::Hidden,
+            Show(pane) => Offer::Checked(self.view.pane() == Pane::Shared(pane)),
+            Finding(_) => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
+            Evidence | ExportReport(_) => Offer::once_verified(self.verification.is_done()),
+            Verify => Offer::unless(is_running.then_some("The verifier is running")),
+            StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
+            Find | FindNext | RepairWith | Compare | StopComparing | Extract | ExtractAll if !Self::has_bytes() => {
+                Offer::Hidden
+            }
+            Repair if !self.image.has_parity() => Offer::Hidden,
+            Extract | ExtractAll if !has_files => Offer::Disabled(format!("The {} has no files", V::NOUN)),
+            Extract => Offer::unless(self.chosen_entry().is_none().then_some("No file is selected")),
+            StopComparing => Offer::unless(self.known.compared.is_none().then_some("No other dump is open")),
+            Find | FindNext | Repair | RepairWith | Compare | MatchDat | ExtractAll => Offer::Enabled,
+        }
+    }
+
+    pub(super) fn run_shared(&mut self, command: SharedCommand, ctx: &Context, actions: &mut Actions) {
+        use SharedCommand::*;
+        match command {
+            Editor(command) => self.editor.run(command, self.view.note_places(), actions),
+            View(command) => self.view.run_view(command, ctx, actions),
+            Show(pane) => self.open_pane(ctx, pane),
+            Find => self.find.open(),
+            FindNext => {
+                if let Some(search) = self.view.search() {
+                    self.find.start(ctx, search);
+                }
+            }
+            Finding(direction) => self.step_to_finding(direction),
+            Evidence => self.open_evidence(),
+            Verify => self.verify_again(ctx),
+            StopVerifying => self.verification.cancel(),
+            Repair => self.tools.repair = Some(RepairDialog::new(ctx, self.image.clone())),
+            RepairWith => self.tools.repair.insert(RepairDialog::new(ctx, self.image.clone())).ask_for_dumps(ctx),
+            Compare => self.tools.differences.ask(ctx, &self.image),
+            StopComparing => self.stop_comparing(),
+            MatchDat => self.tools.hashes.ask_for_dat(ctx, &self.image),
+            Extract => self.extract(self.chosen_entry(), actions),
+            ExtractAll => self.extract(Some(Volume::ROOT), actions),
+            ExportReport(form) => self.export_report(form, actions),
+        }
+    }
+
+    fn open_pane(&mut self, ctx: &Context, pane: SharedPane) {
+        self.view.set_pane(Pane::Shared(pane));
+        if !self.has_tab(Pane::Shared(pane)) {
+            self.tools.opened.push(pane);
+        }
+        if pane == SharedPane::Hashes {
+            self.tools.hashes.hash(ctx, &self.image);
+        }
+    }
+
+    fn step_to_finding(&mut self, direction: Direction) {
+        if let Some(finding) = self.table.step(direction, |finding| self.view.is_before_finding(finding)) {
+            self.go(Target::Finding(finding), V::select);
+        }
+    }
+
+    /// Highlights what the verdict rests on, and selects the first of it.
+    fn open_evidence(&mut self) {
+        if let Some(first) = self.known.statements.iter().find_map(|said| self.view.at_statement(&said.places)) {
+            self.view.select(first);
+        }
+        self.tools.evidence.chosen = None;
+        self.view.set_pane(Pane::Shared(SharedPane::Evidence));
+        self.view.fit_overview();
+    }
+
+    fn stop_comparing(&mut self) {
+        self.set_compared(None);
+        self.tools.opened.retain(|pane| *pane != SharedPane::Differences);
+        if self.view.pane() == Pane::Shared(SharedPane::Differences) {
+            self.view.set_pane(V::PANES[0]);
+        }
+    }
+
+    fn chosen_entry(&self) -> Option<EntryId> {
+        self.tools.files.chosen(self.view.selected_sector().as_ref())
+    }
+
+    fn extract(&self, entry: Option<EntryId>, actions: &mut Actions) {
+        if let (Some(decoded), Some(entry)) = (&self.known.contents, entry)
+            && let Some(save) = self.tools.files.extraction(decoded.shared(), entry)
+        {
+            actions.push(save);
+        }
+    }
+
+    fn export_report(&self, form: ReportForm, actions: &mut Actions) {
+        if let Some(report) = self.known.report.as_deref() {
+            actions.push(Save::report(Image::clone(&self.image), V::any_report(report.clone()), form));
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Drawing the workbench, and doing what its panes ask for.
+
+use egui::Ui;
+
+use super::{MediumView, Pane, Workbench, editor};
+use crate::findings::Findings;
+use crate::gui::app::action::Actions;
+use crate::gui::app::commands::{Command, EditorCommand, SharedCommand, SharedPane};
+use crate::gui::panes::{Request, Target};
+use crate::gui::widgets::details;
+use crate::gui::widgets::layout::{self, Region};
+
+impl<V: MediumView> Workbench<V> {
+    pub(super) fn show_regions(&mut self, ui: &mut Ui, actions: &mut Actions) -> Vec<Request> {
+        let mut requests = Vec::new();
+        layout::regions(ui, self.table.most_rows(), |region, ui| match region {
+            Region::Findings => requests.extend(self.show_findings(ui)),
+            Region::Structure => self.view.show_tree(ui, actions),
+            Region::Details => requests.extend(self.show_details(ui)),
+            Region::View => requests.extend(self.show_view(ui)),
+        });
+        requests
+    }
+
+    pub(super) fn apply(&mut self, request: Request, actions: &mut Actions) {
+        match request {
+            Request::Select(target) => self.go(target, V::select),
+            Request::Open(target) => self.go(target, V::open),
+            Request::Command(command) => actions.push(command),
+        }
+    }
+
+    pub(super) fn go(&mut self, target: Target, way: fn(&mut V, V::Selection)) {
+        let selection = match &target {
+            Target::Selection => Some(self.view.selection()),
+            Target::Finding(finding) => self.view.at_finding(*finding),
+            Target::Statement(statement) => {
+                self.known.statements.get(*statement).and_then(|statement| self.view.at_statement(&statement.places))
+            }
+            Target::Difference(row) => self.view.at_difference(*row),
+            Target::File(bytes) => self.view.at_bytes(bytes),
+        };
+        let Some(selection) = selection else { return };
+        way(&mut self.view, selection);
+        if matches!(target, Target::File(_)) {
+            self.tools.files.stay_at(self.view.selected_sector());
+        }
+    }
+
+    fn show_findings(&mut self, ui: &mut Ui) -> Option<Request> {
+        let command = self.verification.show(ui);
+        let Some(report) = self.known.report.as_deref() else { return command.map(Request::command) };
+        let contents = self.known.contents();
+        let in_table = self.table.show(ui, report, contents, self.verification.when_none());
+        command.map(Request::command).or(in_table)
+    }
+
+    fn show_details(&mut self, ui: &mut Ui) -> Option<Request> {
+        let mut sections = Vec::new();
+        if self.view.pane() == Pane::Shared(SharedPane::Files)
+            && let Some(contents) = self.known.contents()
+        {
+            sections.extend(self.tools.files.describe(contents, self.view.selected_sector().as_ref()));
+        }
+        sections.extend(self.view.details());
+        let mut commands = Vec::from_iter(self.view.edit_command());
+        commands.push(EditorCommand::Notes.into());
+        details::pane(ui, &sections, |ui| editor::show_buttons(ui, &commands)).map(Request::Command)
+    }
+
+    fn show_view(&mut self, ui: &mut Ui) -> Option<Request> {
+        let command = self.show_bars(ui);
+        self.view.show_overview(ui, self.tools.evidence.chosen);
+        let in_pane = match self.view.pane() {
+            Pane::Own(pane) => {
+                self.view.show_pane(ui, pane);
+                None
+            }
+            Pane::Shared(pane) => self.show_shared(ui, pane),
+        };
+        command.map(Request::Command).or(in_pane)
+    }
+
+    /// The tabs of the panes, the reader's warnings and the search.
+    fn show_bars(&mut self, ui: &mut Ui) -> Option<Command> {
+        let tabs = V::PANES.iter().filter(|pane| self.has_tab(**pane)).map(|pane| pane.command());
+        let mut command = layout::pane_tabs(ui, tabs, self.view.pane().command());
+        if layout::warnings(ui, self.image.warnings()) {
+            command = Some(SharedPane::Log.into());
+        }
+        if self.find.show(ui) {
+            command = Some(SharedCommand::FindNext.into());
+        }
+        command
+    }
+
+    fn show_shared(&mut self, ui: &mut Ui, pane: SharedPane) -> Option<Request> {
+        match pane {
+            SharedPane::Files => self.show_files(ui),
+            SharedPane::Evidence => self.tools.evidence.show(ui, &self.known.statements),
+            SharedPane::Differences => {
+                let contents = self.known.contents();
+                self.tools.differences.show(ui, self.known.compared.as_ref(), contents, V::NOUN)
+            }
+            SharedPane::Hashes => self.tools.hashes.show(ui, V::HASHED),
+            SharedPane::Log => {
+                self.log.show(ui, self.image.log(), self.image.warnings());
+                None
+            }
+        }
+    }
+
+    fn show_files(&mut self, ui: &mut Ui) -> Option<Request> {
+        let selected = self.view.selected_sector();
+        let contents = self.known.contents();
+        match contents.filter(|contents| contents.main().is_some()) {
+            Some(contents) => {
+                let report = self.known.report.as_deref().filter(|_| self.verification.is_done());
+                let report = report.map(|report| report as &dyn Findings);
+                return self.tools.files.show(ui, contents, report, selected, V::NOUN);
+            }
+            None if self.tools.reading.is_some() => layout::message(ui, "Reading the files…", "", |_| {}),
+            None => layout::message(ui, "No files", &V::why_no_files(), |_| {}),
+        }
+        None
+    }
+}

@@ -1,0 +1,147 @@
+//! How two dumps of a disc differ.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::{DifferenceRow, Differences};
+use crate::findings::text::left_out_line;
+use crate::optical::device::bytes_of;
+use crate::optical::{Comparison, Disc, Parts, RAW_SIZE, SUBCHANNEL_SIZE, Sector, Span};
+use crate::present::text::{counted, listed};
+use crate::volume::Volume;
+use crate::{Progress, Result};
+
+/// The bytes of one channel, P to W.
+const CHANNEL_SIZE: usize = SUBCHANNEL_SIZE / 8;
+/// The files that a line names.
+const MAX_LISTED: usize = 3;
+
+pub(crate) struct DiscDifferences {
+    first: Disc,
+    second: Disc,
+    pub comparison: Comparison,
+}
+
+impl DiscDifferences {
+    pub(super) fn new(first: &Disc, second: &Disc, progress: &Progress) -> Result<Self> {
+        Ok(Self { comparison: first.compare(second, progress)?, first: first.clone(), second: second.clone() })
+    }
+
+    /// Each byte of `ours` that the second dump stores differently, with its value there.
+    pub fn differing_bytes(&self, ours: &Sector) -> Vec<(usize, u8)> {
+        if self.comparison.differences_in(Span::new(ours.lba(), 1)).is_empty() {
+            return Vec::new();
+        }
+        let Ok(theirs) = self.second.sector(ours.lba()) else { return Vec::new() };
+        let mut bytes = ours.differing_bytes(&theirs);
+        let shared = ours.stored() & theirs.stored();
+        for (at, (one, other)) in ours.subchannel.0.into_iter().zip(theirs.subchannel.0).enumerate() {
+            let channel = match at / CHANNEL_SIZE {
+                0 => Parts::SUB_P,
+                1 => Parts::SUB_Q,
+                _ => Parts::SUB_RW,
+            };
+            if one != other && shared.contains(channel) {
+                bytes.push((RAW_SIZE + at, other));
+            }
+        }
+        bytes
+    }
+
+    /// The files of either dump, which are read only where there are differences to place in them.
+    fn volume(&self, progress: &Progress) -> Result<Option<Arc<Volume>>> {
+        if self.comparison.differences.is_empty() {
+            return Ok(None);
+        }
+        match self.first.contents(progress)?.main() {
+            Some(volume) => Ok(Some(volume.clone())),
+            None => Ok(self.second.contents(progress)?.main().cloned()),
+        }
+    }
+
+    fn not_compared(&self) -> Option<String> {
+        let parts = &self.comparison.not_compared;
+        (!parts.is_empty()).then(|| format!("Stored by only one, so not compared: {}", parts.join(", ")))
+    }
+}
+
+fn paths_in(volume: Option<&Volume>, span: Span) -> Vec<String> {
+    volume.map(|volume| volume.paths_in(&bytes_of(span), Volume::MAX_NAMED)).unwrap_or_default()
+}
+
+impl Differences for DiscDifferences {
+    fn verdict(&self) -> String {
+        self.comparison.to_string()
+    }
+
+    fn is_same(&self) -> bool {
+        self.comparison.is_same()
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        match &self.comparison.layout[..] {
+            [] => {}
+            [only] => remarks.push(format!("Layout: {only}.")),
+            [first, others @ ..] => {
+                remarks.push(format!("Layout: {first}, and {}.", counted(others.len(), "more track")));
+            }
+        }
+        if let Some(remark) = self.not_compared() {
+            remarks.push(remark + ".");
+        }
+        remarks
+    }
+
+    fn len(&self) -> usize {
+        self.comparison.differences.len()
+    }
+
+    fn row(&self, row: usize) -> DifferenceRow {
+        let found = self.comparison.differences[row];
+        let bytes = Some(bytes_of(found.span)).filter(|bytes| !bytes.is_empty());
+        DifferenceRow { place: found.span.place_name(), kind: found.kind.name(), extent: None, bytes }
+    }
+
+    fn tells_extent(&self) -> bool {
+        false
+    }
+
+    fn lines(&self, most: usize, progress: &Progress) -> Result<Vec<String>> {
+        let volume = self.volume(progress)?;
+        let mut lines = self.comparison.layout.clone();
+        for found in self.comparison.differences.iter().take(most) {
+            let mut line = format!("LBA {:13}  {}", found.span, found.kind.name());
+            let paths = paths_in(volume.as_deref(), found.span);
+            if !paths.is_empty() {
+                line += &format!("; in {}", listed(paths, MAX_LISTED));
+            }
+            lines.push(line);
+        }
+        if self.len() > most {
+            lines.push(left_out_line(self.len() - most, "range"));
+        }
+        lines.extend(self.not_compared());
+        Ok(lines)
+    }
+
+    fn json(&self, progress: &Progress) -> Result<Value> {
+        let volume = self.volume(progress)?;
+        let mut differences = Vec::new();
+        for found in &self.comparison.differences {
+            differences.push(json!({
+                "first": found.span.start,
+                "last": found.span.last(),
+                "kind": found.kind,
+                "files": paths_in(volume.as_deref(), found.span),
+            }));
+        }
+        Ok(json!({
+            "compared": self.comparison.compared,
+            "not_compared": self.comparison.not_compared,
+            "layout": self.comparison.layout,
+            "differences": differences,
+        }))
+    }
+}
