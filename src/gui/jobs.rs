@@ -33,8 +33,11 @@ pub(super) struct Job<T> {
 
 impl<T: Send + 'static> Job<T> {
     pub fn start(ctx: &Context, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Self {
-        let (progress, (sender, outcome)) = (Progress::new(), channel());
-        let (ctx, shared, running) = (ctx.clone(), progress.clone(), counter(ctx));
+        let progress = Progress::new();
+        let (sender, outcome) = channel();
+        let running = counter(ctx);
+        let shared = progress.clone();
+        let ctx = ctx.clone();
         running.fetch_add(1, SeqCst);
         std::thread::spawn(move || {
             give_way_to_the_window();
@@ -92,7 +95,8 @@ impl<K: PartialEq, T: Send + 'static> Latest<K, T> {
         let has_ended = Job::take(&mut self.job).map(|outcome| self.value = outcome.ok()).is_some();
         if self.job.is_none() && self.key.as_ref() != Some(&key) {
             let work = prepare();
-            (self.key, self.job) = (Some(key), Some(Job::start(ctx, move |_| Ok(work()))));
+            self.key = Some(key);
+            self.job = Some(Job::start(ctx, move |_| Ok(work())));
         }
         has_ended
     }

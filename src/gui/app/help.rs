@@ -74,7 +74,9 @@ fn guide(ui: &mut Ui) {
                 for menu in menus {
                     layout::caption(ui, menu.title);
                     let ctx = ui.ctx().clone();
-                    menu.entries().for_each(|entry| shortcut(ui, entry.label, &entry.command.keys(&ctx)));
+                    for entry in menu.entries() {
+                        shortcut(ui, entry.label, &entry.command.keys(&ctx));
+                    }
                     ui.add_space(10.0);
                 }
             }
@@ -84,17 +86,23 @@ fn guide(ui: &mut Ui) {
 
 fn legend(ui: &mut Ui) {
     layout::caption(ui, "Findings");
-    CLASSES.iter().for_each(|(class, meaning)| marks::key_of_class(ui, *class, meaning));
+    for (class, meaning) in &CLASSES {
+        marks::key_of_class(ui, *class, meaning);
+    }
     for (title, keys) in [("Maps", &GROUNDS[..]), ("Bytes", &FIELDS[..])] {
         ui.add_space(10.0);
         layout::caption(ui, title);
-        keys.iter().for_each(|(ink, meaning)| marks::key_of_ink(ui, *ink, meaning));
+        for (ink, meaning) in keys {
+            marks::key_of_ink(ui, *ink, meaning);
+        }
     }
     marks::key_of_field(ui, "A field of a structure, such as a folder");
     marks::key_of_generated(ui, "Generated: the image does not store it");
     ui.add_space(10.0);
     layout::caption(ui, "Anywhere");
-    GESTURES.iter().for_each(|(what, how)| shortcut(ui, what, how));
+    for (what, how) in &GESTURES {
+        shortcut(ui, what, how);
+    }
 }
 
 fn shortcut(ui: &mut Ui, what: &str, keys: &str) {

@@ -43,7 +43,9 @@ impl Menus {
                 Popup::open_id(ui, popup);
                 ui.request_repaint();
             }
-            self.popups.extend(has_entries.then_some((position, popup)));
+            if has_entries {
+                self.popups.push((position, popup));
+            }
         }
     }
 

@@ -79,7 +79,9 @@ impl Notices {
         if self.0.is_empty() {
             return;
         }
-        self.0.iter().filter_map(seconds_left).for_each(|left| ctx.request_repaint_after_secs(left as f32));
+        for left in self.0.iter().filter_map(seconds_left) {
+            ctx.request_repaint_after_secs(left as f32);
+        }
         let area =
             Area::new(Id::unique("notices")).order(Order::Foreground).anchor(Align2::RIGHT_BOTTOM, [-14.0, -40.0]);
         area.show(ctx, |ui| {

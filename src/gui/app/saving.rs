@@ -78,7 +78,9 @@ impl Saving {
     }
 
     pub fn cancel(&self) {
-        self.running.iter().for_each(|(job, _)| job.progress().cancel());
+        for (job, _) in &self.running {
+            job.progress().cancel();
+        }
     }
 
     pub fn poll(&mut self, actions: &mut Actions) {
@@ -129,7 +131,8 @@ impl Saving {
     }
 
     fn start(&mut self, ctx: &Context, task: Task, existing: Existing) {
-        let (write, destination) = (task.write.clone(), Destination::new(&task.path, existing));
+        let write = task.write.clone();
+        let destination = Destination::new(&task.path, existing);
         self.running.push((Job::start(ctx, move |progress| write(&destination, progress)), task));
     }
 }

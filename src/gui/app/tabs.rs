@@ -78,7 +78,8 @@ impl Tab {
 
     /// A tab on an image that is open already.
     pub fn of(ctx: &Context, image: Image) -> Self {
-        let (origin, unusual_letters) = (Origin::Path(image.path().to_owned()), unusual_letters(&image));
+        let origin = Origin::Path(image.path().to_owned());
+        let unusual_letters = unusual_letters(&image);
         Self { origin, content: content_for(ctx, image), unusual_letters }
     }
 
@@ -134,7 +135,8 @@ impl Tab {
     }
 
     pub fn show(&mut self, ui: &mut Ui, actions: &mut Actions) {
-        let (title, letters) = (self.title(), std::mem::take(&mut self.unusual_letters));
+        let title = self.title();
+        let letters = std::mem::take(&mut self.unusual_letters);
         if !ui.fonts_mut(|fonts| fonts.has_glyphs(&crate::gui::widgets::style::body_font(), &letters)) {
             actions.push(Notice::warning(MISSING_FONT));
         }

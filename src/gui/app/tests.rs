@@ -33,7 +33,9 @@ fn images_open_in_tabs_and_are_remembered() {
     window.expect("CD, 1 session, 1 track");
     window.press_shortcut(AppCommand::Tab(Direction::Next));
     window.expect("CD, 1 session, 3 tracks");
-    (0..2).for_each(|_| window.press_shortcut(AppCommand::CloseTab));
+    for _ in 0..2 {
+        window.press_shortcut(AppCommand::CloseTab);
+    }
     window.click("song.cue");
     window.expect("CD, 1 session, 1 track");
 }
@@ -95,7 +97,9 @@ fn an_idle_window_asks_for_no_frames() {
 fn help_lists_every_command_and_the_colours() {
     let mut window = Window::new();
     window.press(Modifiers::NONE, Key::F1);
-    commands::entries().for_each(|entry| window.expect(entry.label.trim_end_matches('…')));
+    for entry in commands::entries() {
+        window.expect(entry.label.trim_end_matches('…'));
+    }
     window.expect("Protection: put there on purpose");
     window.press(Modifiers::NONE, Key::Escape);
     assert!(!window.words().contains("Protection: put there on purpose"));

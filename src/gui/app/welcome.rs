@@ -31,7 +31,9 @@ pub(crate) fn show(ui: &mut Ui, recent: &[PathBuf], actions: &mut Actions) {
         ui.label(RichText::new("Sectorscope").size(28.0));
         ui.weak("What is on it, is it sound, and are those bad sectors damage or protection?");
         ui.add_space(18.0);
-        CHOICES.iter().for_each(|(command, about)| show_choice(ui, *command, about, actions));
+        for (command, about) in CHOICES {
+            show_choice(ui, *command, about, actions);
+        }
         ui.add_space(6.0);
         ui.weak("Or drop an image or a folder on this window.");
         if !recent.is_empty() {

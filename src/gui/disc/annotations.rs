@@ -47,7 +47,9 @@ pub fn describe_byte(facts: &SectorFacts, byte: usize, cell: Option<Cell>, scene
     let other = scene.differing_bytes(&facts.sector).into_iter().find(|(at, _)| *at == byte);
     let section = facts.describe_byte(byte).optional("Other dump", other.map(|(_, value)| format!("{value:02X}")));
     let mut sections = vec![section.optional("Value", cell.map(Cell::spelled))];
-    sections.extend(scene.fields(&facts.sector).and_then(|fields| fields.describe_cell(byte)));
+    if let Some(fields) = scene.fields(&facts.sector) {
+        sections.extend(fields.describe_cell(byte));
+    }
     sections
 }
 

@@ -31,7 +31,9 @@ impl DensityPane {
         let points = &self.points.get_or_insert_with(|| (scene.revision, points(dpm))).1;
         let hint = "Click to select a sector. Drag pans, Ctrl and the wheel zoom, a double click shows all.";
         layout::footer(ui, "density hint", |ui| ui.label(egui::RichText::new(hint).small().weak()));
-        let (line, marker, selected) = (ui.ink(Ink::ParityP), ui.ink(Ink::Accent), scene.selection.lba());
+        let line = ui.ink(Ink::ParityP);
+        let marker = ui.ink(Ink::Accent);
+        let selected = scene.selection.lba();
         let plot = Plot::new("density").x_axis_label("LBA").y_axis_label("Degrees a sector").show_background(false);
         let plot = plot.show_x(false).show_y(false).grid_color(ui.tint(Ink::Text, 0.3)).y_axis_min_width(44.0);
         let plot = if std::mem::take(&mut self.needs_fitting) { plot.reset() } else { plot };

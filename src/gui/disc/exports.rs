@@ -33,7 +33,8 @@ pub fn sectors(disc: &Arc<Disc>, name: &str, span: Span, form: ExportForm) -> Sa
         ExportForm::Wav => "wav",
         ExportForm::Subchannel => "sub",
     };
-    let (disc, suggestion) = (disc.clone(), beside(disc.path(), &format!(" - {name}"), extension));
+    let disc = disc.clone();
+    let suggestion = beside(disc.path(), &format!(" - {name}"), extension);
     Save::file(format!("Export {name}"), suggestion, move |destination, progress| {
         let exported = disc.export(span, form, destination, progress)?;
         let done = format!("{} ({})", wrote(destination), counted(exported.sectors, "sector"));
@@ -50,7 +51,8 @@ pub fn node(disc: &Arc<Disc>, node: Node, form: ExportForm) -> Save {
 }
 
 pub fn picture(disc: &Arc<Disc>, shading: Arc<Shading>, radius: Radius) -> Save {
-    let (disc, suggestion) = (disc.clone(), beside(disc.path(), " map", "png"));
+    let disc = disc.clone();
+    let suggestion = beside(disc.path(), " map", "png");
     Save::file("Export the map", suggestion, move |destination, progress| {
         progress.begin("Drawing", 0);
         let picture = picture::with_legend(&disc, &shading, radius, PICTURE_SIDE);
@@ -94,7 +96,9 @@ impl RangeDialog {
                 }
             });
             ui.horizontal_wrapped(|ui| {
-                FORMS.iter().for_each(|(form, name)| _ = ui.radio_value(&mut self.form, *form, *name))
+                for (form, name) in FORMS {
+                    ui.radio_value(&mut self.form, form, name);
+                }
             });
             let span = self.span(scene);
             ui.weak(span.as_ref().map_or_else(String::clone, |span| counted(span.len(), "sector")));
@@ -107,7 +111,8 @@ impl RangeDialog {
 
     fn span(&self, scene: &Scene) -> Result<Span, String> {
         let [first, last] = self.ends.each_ref().map(|text| scene.disc.locate(text, scene.selection.lba()));
-        let (first, last) = (first?.lba, last?.lba);
+        let first = first?.lba;
+        let last = last?.lba;
         let span = Span::inclusive(first.min(last), first.max(last));
         scene.disc.export_obstacle(span, self.form).map_or(Ok(span), Err)
     }

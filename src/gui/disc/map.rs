@@ -50,7 +50,8 @@ impl MapPane {
     }
 
     pub fn shading_by(&mut self, layer: Layer, scene: &Scene, theme: Theme) -> Arc<Shading> {
-        let (colouring, report) = ((scene.revision, layer, theme), scene.report.as_deref());
+        let colouring = (scene.revision, layer, theme);
+        let report = scene.report.as_deref();
         self.shading.take_if(|(known, _)| *known != colouring);
         let shade = || match (layer, &scene.compared) {
             (Layer::Finding, _) | (Layer::Difference, None) => Shading::by_finding(report, theme),
@@ -74,15 +75,18 @@ impl MapPane {
         let response = ui.allocate_rect(rect, Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Map of the disc"));
         let map = RoundMap::new(&scene.disc, self.radius, (rect.width() * ui.pixels_per_point()) as u32);
-        let (shading, colouring) = (self.shading(scene, ui.palette()), (scene.revision, self.layer, ui.palette()));
+        let shading = self.shading(scene, ui.palette());
+        let colouring = (scene.revision, self.layer, ui.palette());
         self.picture.show(ui, rect, (colouring, map.clone()), || {
-            let (map, shading) = (map.clone(), shading.clone());
+            let map = map.clone();
+            let shading = shading.clone();
             move || map.paint(&shading)
         });
         let scale = rect.width() / map.side() as f32;
         let ring = |lba: Lba, color| {
             let [x, y] = map.point_of(lba);
-            let (centre, radius) = (rect.min + vec2(x as f32, y as f32) * scale, map.mark_size() as f32 * scale + 4.0);
+            let centre = rect.min + vec2(x as f32, y as f32) * scale;
+            let radius = map.mark_size() as f32 * scale + 4.0;
             ui.painter().circle_stroke(centre, radius, (4.0, ui.ink(Ink::Ground)));
             ui.painter().circle_stroke(centre, radius, (2.0, color));
         };
@@ -111,7 +115,9 @@ impl MapPane {
         }
         ui.add_space(10.0);
         layout::caption(ui, "Legend");
-        self.shading(scene, ui.palette()).legend().for_each(|key| marks::key(ui, key));
+        for key in self.shading(scene, ui.palette()).legend() {
+            marks::key(ui, key);
+        }
         ui.add_space(10.0);
         let mut is_true = self.radius == Radius::True;
         let about =

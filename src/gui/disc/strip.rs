@@ -67,7 +67,8 @@ impl Strip {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene, shading: &Shading) -> Option<Request> {
-        let (whole, selected) = (scene.disc.span(), scene.selection.lba());
+        let whole = scene.disc.span();
+        let selected = scene.selection.lba();
         let (rect, response) =
             ui.allocate_exact_size(vec2(ui.available_width(), HEIGHTS.iter().sum()), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Strip of the disc"));
@@ -117,7 +118,8 @@ impl Strip {
 
     /// Track numbers where they fit, and the ends of the view while it is zoomed.
     fn paint_labels(&self, ui: &Ui, scale: &Scale, scene: &Scene) {
-        let (painter, band) = (ui.painter(), scale.band);
+        let painter = ui.painter();
+        let band = scale.band;
         let write = |x: f32, anchor, text: String| {
             painter.text(pos2(x, band.bottom() + 3.0), anchor, text, small_font(), ui.faint())
         };
@@ -127,11 +129,13 @@ impl Strip {
             free.max = write(band.right(), Align2::RIGHT_TOP, format!("LBA {}", scale.view.last())).left() - 8.0;
         }
         for track in scene.disc.tracks().filter(|track| track.span().overlap(scale.view).is_some()) {
-            let (left, right) = (scale.x_of(track.span().start), scale.x_of(track.span().end));
+            let left = scale.x_of(track.span().start);
+            let right = scale.x_of(track.span().end);
             if left > band.left() {
                 painter.vline(left, band.y_range(), (1.0, ui.ink(Ink::Ground)));
             }
-            let (left, right) = (left.max(free.min), right.min(free.max));
+            let left = left.max(free.min);
+            let right = right.min(free.max);
             let label = match right - left {
                 60.0.. => format!("Track {}", track.number()),
                 16.0.. => track.number().to_string(),
@@ -143,8 +147,10 @@ impl Strip {
 }
 
 fn paint_band(ui: &Ui, scale: &Scale, shading: &Shading) {
-    let (band, colors) = (scale.band, shading.strip(scale.view, scale.columns).collect::<Vec<_>>());
-    let (mut mesh, mut column) = (Mesh::default(), 0);
+    let band = scale.band;
+    let colors = shading.strip(scale.view, scale.columns).collect::<Vec<_>>();
+    let mut mesh = Mesh::default();
+    let mut column = 0;
     let x_of = |column: usize| band.left() + column as f32 * band.width() / scale.columns as f32;
     for run in colors.chunk_by(|one, next| one == next) {
         mesh.add_colored_rect(
@@ -155,10 +161,9 @@ fn paint_band(ui: &Ui, scale: &Scale, shading: &Shading) {
     }
     ui.painter().add(mesh);
     if scale.band.width() > 7.0 * scale.view.len() as f32 {
-        scale
-            .view
-            .iter()
-            .for_each(|lba| _ = ui.painter().vline(scale.x_of(lba), band.y_range(), (1.0, ui.ink(Ink::Ground))));
+        for lba in scale.view.iter() {
+            ui.painter().vline(scale.x_of(lba), band.y_range(), (1.0, ui.ink(Ink::Ground)));
+        }
     }
     // A shape above each mark, so that its class does not hang on its colour.
     let slots =
@@ -168,12 +173,16 @@ fn paint_band(ui: &Ui, scale: &Scale, shading: &Shading) {
     shapes.sort_by_key(|(_, key)| std::cmp::Reverse(shading.legend().position(|known| known == *key)));
     for (lba, key) in shapes {
         let centre = pos2((scale.x_of(lba) + scale.x_of(lba + 1)) / 2.0, band.top() - 6.0);
-        key.shape.inspect(|shape| marks::paint(ui.painter(), centre, 3.0, *shape, color(key.color)));
+        if let Some(shape) = key.shape {
+            marks::paint(ui.painter(), centre, 3.0, shape, color(key.color));
+        }
     }
 }
 
 fn paint_selection(ui: &Ui, scale: &Scale, scene: &Scene) {
-    let (band, accent, lba) = (scale.band, ui.ink(Ink::Accent), scene.selection.lba());
+    let band = scale.band;
+    let accent = ui.ink(Ink::Accent);
+    let lba = scene.selection.lba();
     let span = scene.selection.span.overlap(scale.view).filter(|_| scene.selection.span != scene.disc.span());
     if let Some(span) = span {
         ui.painter().hline(scale.x_of(span.start)..=scale.x_of(span.end), band.bottom() + 1.5, (2.0, accent));

@@ -34,7 +34,8 @@ const SURVEY_TITLE: &str = "Read from the subchannel";
 impl SubchannelPane {
     /// The selected frame, then what the whole subchannel says.
     pub fn details(&self, scene: &Scene) -> Vec<Section> {
-        let (reading, lba) = (scene.sector(scene.selection.lba()), scene.selection.lba());
+        let reading = scene.sector(scene.selection.lba());
+        let lba = scene.selection.lba();
         let frame = reading.iter().filter_map(|facts| {
             let bytes = crate::present::text::hex(&facts.sector.subchannel()?.q().0);
             let section = Section { title: scene.disc.place_name(lba), ..facts.describe_byte(RAW_SIZE + 12) };

@@ -78,7 +78,9 @@ fn the_strip_finds_the_mark_and_zooms_around_the_selection() {
     let rect = window.widget("Strip of the disc").rect();
     window.click_at(rect.lerp_inside(vec2(200_153.0 / 333_150.0, 0.5)) + vec2(2.0, 0.0), PointerButton::Primary);
     assert_eq!(selection(&window).lba(), BAD);
-    (0..10).for_each(|_| window.press_shortcut(ViewCommand::ZoomIn));
+    for _ in 0..10 {
+        window.press_shortcut(ViewCommand::ZoomIn);
+    }
     let document = view(&window);
     let shown = document.strip.view(document.scene.disc.span());
     assert!(shown.contains(BAD) && shown.len() == 24, "{shown}");
@@ -89,7 +91,8 @@ fn a_track_is_exported_from_the_menu_and_from_the_tree() {
     let mut window = Window::new().with_sample_disc();
     let disc = crate::optical::sample::disc();
     let stored = |track: u8| -> Vec<u8> {
-        let (track, mut bytes) = (disc.track(track).unwrap(), Vec::new());
+        let track = disc.track(track).unwrap();
+        let mut bytes = Vec::new();
         let source = &track.fragment_at(track.start()).unwrap().1.main().unwrap().source;
         source.read(track.start().0 as u64 * 2352, track.body().len() as usize * 2352, &mut bytes).unwrap().to_vec()
     };

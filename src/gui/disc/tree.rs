@@ -33,9 +33,12 @@ impl Node {
         let mut path = vec![Self::Disc];
         path.extend(disc.session_at(lba).map(|session| Self::Session(session.number())));
         if let Some(found) = disc.track_at(lba) {
-            let (track, index) = (found.number(), found.index_at(lba));
+            let track = found.number();
+            let index = found.index_at(lba);
             path.push(Self::Track(track));
-            path.extend(shows_indices(disc, found).then_some(Self::Index { track, index }));
+            if shows_indices(disc, found) {
+                path.push(Self::Index { track, index });
+            }
             path.extend(found.fragment_at(lba).map(|(span, _)| Self::Fragment { track, index, start: span.start }));
         }
         path

@@ -120,7 +120,8 @@ impl Scene {
         let tracks = self.disk.on_side(head);
         let sectors =
             || tracks.clone().filter_map(|track| self.disk.decoded_if_ready(track)).flat_map(|it| &it.sectors);
-        let (first, last) = (self.disk.number(tracks.start), self.disk.number(tracks.end - 1));
+        let first = self.disk.number(tracks.start);
+        let last = self.disk.number(tracks.end - 1);
         let good = sectors().filter(|sector| sector.is_good()).count();
         Section::new(format!("Side {head}"))
             .row("Tracks", format!("{}, from {first} to {last}", tracks.len()))

@@ -23,8 +23,11 @@ pub fn obstacle(disk: &Disk, track: usize, form: TrackForm) -> Option<&'static s
 
 /// The selected track, in the revolution and at the cell time that are in view. Flux is of every revolution.
 pub fn track(scene: &Scene, form: TrackForm) -> Save {
-    let (disk, track, cell_ns) = (scene.disk.clone(), scene.selection.track, scene.cell_ns);
-    let (name, revolution) = (disk.track_name(track), scene.revolution.filter(|_| form != TrackForm::Flux));
+    let disk = scene.disk.clone();
+    let track = scene.selection.track;
+    let cell_ns = scene.cell_ns;
+    let name = disk.track_name(track);
+    let revolution = scene.revolution.filter(|_| form != TrackForm::Flux);
     let suggestion = beside(disk.path(), &format!(" - {name} {}", form.title()), form.extension());
     Save::file(format!("Export {name} as {}", form.title()), suggestion, move |destination, _| {
         let unsound = disk.write_track(track, revolution, cell_ns, form, destination)?;
@@ -37,7 +40,9 @@ pub fn track(scene: &Scene, form: TrackForm) -> Save {
 
 /// The times `ns` of the selected track, or else all of it.
 pub fn track_picture(scene: &Scene, ns: Option<Range<f64>>, theme: Theme) -> Save {
-    let (track, revolution, cell_ns) = (scene.selection.track, scene.revolution, scene.cell_ns);
+    let track = scene.selection.track;
+    let revolution = scene.revolution;
+    let cell_ns = scene.cell_ns;
     let findings: Vec<_> = scene.findings_on(track).cloned().collect();
     picture(&scene.disk, &scene.disk.track_name(track), move |disk, _| {
         let view = disk.view(track, revolution.unwrap_or_else(|| disk.decoded(track).best_revolution()), cell_ns);
@@ -58,7 +63,8 @@ fn picture(
     name: &str,
     paint: impl Fn(&Disk, &Progress) -> Result<image::RgbaImage> + Send + Sync + 'static,
 ) -> Save {
-    let (disk, suggestion) = (disk.clone(), beside(disk.path(), &format!(" - {name}"), "png"));
+    let disk = disk.clone();
+    let suggestion = beside(disk.path(), &format!(" - {name}"), "png");
     Save::file("Export the picture", suggestion, move |destination, progress| {
         destination.write_png(&disk.provenance().files, &paint(&disk, progress)?)?;
         Ok(Notice::done(wrote(destination)))

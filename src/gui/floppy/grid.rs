@@ -61,7 +61,9 @@ impl Grid {
         self.paint_numbers(ui, &rect_of);
         let selected = self.position_of(scene.selection);
         let ring = |at, ink| _ = ui.painter().rect_stroke(rect_of(at), 1, (1.5, ui.ink(ink)), StrokeKind::Outside);
-        selected.into_iter().for_each(|at| ring(at, Ink::Accent));
+        if let Some(at) = selected {
+            ring(at, Ink::Accent);
+        }
         let by_keys = focus::pane(ui, &response).then(|| self.follow_keys(ui, selected)).flatten();
         focus::outline(ui, &response);
         let under = |pointer: Pos2| {
@@ -70,7 +72,9 @@ impl Grid {
         };
         let Some((at, cell)) = response.hover_pos().and_then(under) else { return by_keys };
         ring(*at, Ink::Text);
-        cell.place.inspect(|_| ui.set_cursor_icon(CursorIcon::PointingHand));
+        if cell.place.is_some() {
+            ui.set_cursor_icon(CursorIcon::PointingHand);
+        }
         details::tooltip(&response, || vec![self.describe(scene, *at, cell)]);
         cell.place.filter(|_| response.clicked_by(egui::PointerButton::Primary)).map(Request::Open).or(by_keys)
     }
@@ -83,7 +87,8 @@ impl Grid {
         let columns = lines.values().map(Vec::len).max().unwrap_or(1);
         let mut cells = BTreeMap::new();
         for ((number, head), line) in lines {
-            let (row, side) = (tracks.partition_point(|other| *other < number), heads.partition_point(|it| *it < head));
+            let row = tracks.partition_point(|other| *other < number);
+            let side = heads.partition_point(|it| *it < head);
             for (column, cell) in line.into_iter().enumerate() {
                 cells.insert([row, side * columns + cell.number.map_or(columns - 1, |_| column)], cell);
             }
@@ -123,15 +128,19 @@ impl Grid {
     }
 
     fn paint(&self, ui: &Ui, rect_of: &impl Fn([usize; 2]) -> Rect) {
-        let (mut mesh, size) = (Mesh::default(), rect_of([0, 0]).size());
+        let mut mesh = Mesh::default();
+        let size = rect_of([0, 0]).size();
         let line = vec2(f32::from(size.x >= 4.0), f32::from(size.y >= 4.0));
         let inside = |at: &[usize; 2]| Rect::from_min_size(rect_of(*at).min, size - line);
         for (at, cell) in &self.cells {
-            cell.ink.inspect(|ink| mesh.add_colored_rect(inside(at), ui.ink(*ink)));
+            if let Some(ink) = cell.ink {
+                mesh.add_colored_rect(inside(at), ui.ink(ink));
+            }
         }
         ui.painter().add(mesh);
         for (at, cell, class) in self.cells.iter().filter_map(|(at, cell)| Some((at, cell, cell.class?))) {
-            let (centre, radius) = (inside(at).center(), size.min_elem() * 0.21);
+            let centre = inside(at).center();
+            let radius = size.min_elem() * 0.21;
             match cell.ink {
                 Some(Ink::Finding(_)) if radius < 1.6 => {}
                 Some(Ink::Finding(_)) => marks::paint(ui.painter(), centre, radius, class.shape(), ui.ink(Ink::Ground)),
@@ -172,9 +181,10 @@ impl Grid {
         if let Some(place) = cell.place.filter(|place| cell.number.is_none() || place.sector().is_some()) {
             return scene.summary(place);
         }
-        let (track, head) = (self.tracks[row], self.heads[column / self.columns]);
-        let (name, is_on_track) =
-            (scene.disk.place_name(track, head), |it: &&Finding| (it.track, it.head) == (Some(track), head));
+        let track = self.tracks[row];
+        let head = self.heads[column / self.columns];
+        let name = scene.disk.place_name(track, head);
+        let is_on_track = |it: &&Finding| (it.track, it.head) == (Some(track), head);
         let title =
             cell.number.map_or(crate::present::text::capitalised(&name), |number| format!("Sector {number} of {name}"));
         let findings = scene.findings().iter().filter(is_on_track);
@@ -189,7 +199,8 @@ fn whole_pixels(ui: &Ui, points: f32) -> f32 {
 
 /// The cells of each whole track, and of each track between them that has a finding. The last is the track's own.
 fn lines_of(scene: &Scene) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
-    let (disk, mut lines) = (&scene.disk, BTreeMap::new());
+    let disk = &scene.disk;
+    let mut lines = BTreeMap::new();
     let found = |number, (track, index): (usize, usize), class: Option<Class>| {
         let sector = &disk.decoded(track).sectors[index];
         let ink = class.filter(|_| !sector.status().is_sound()).map(Ink::Finding);

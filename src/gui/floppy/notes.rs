@@ -8,7 +8,8 @@ use crate::ssx::floppy::{sector_key, track_path};
 impl Scene {
     /// From the disk inward to the selection.
     pub fn note_places(&self) -> Vec<NotePlace> {
-        let (selected, disk) = (self.selection.track, &self.disk);
+        let selected = self.selection.track;
+        let disk = &self.disk;
         let [side, track] = track_path(disk.tracks()[selected].position);
         let mut places = vec![
             NotePlace::new("Floppy", &[]),

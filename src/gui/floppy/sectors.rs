@@ -127,14 +127,16 @@ pub fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
 
 impl Scene {
     fn describe_byte_and_field(&self, timeline: &Timeline, place: ByteAt) -> Vec<Section> {
-        let fields = self.fields(SectorRef { track: timeline.track, sector: place.block as usize });
         let mut sections = vec![self.describe_byte(timeline, place)];
-        sections.extend(fields.and_then(|fields| fields.describe_cell(place.byte)));
+        if let Some(fields) = self.fields(SectorRef { track: timeline.track, sector: place.block as usize }) {
+            sections.extend(fields.describe_cell(place.byte));
+        }
         sections
     }
 
     pub fn describe_byte(&self, timeline: &Timeline, place: ByteAt) -> Section {
-        let (sector, byte) = (place.block as usize, place.byte);
+        let sector = place.block as usize;
+        let byte = place.byte;
         let stored = &timeline.decoded.sectors[sector].stored;
         let section = Section::new(format!("Byte 0x{byte:02X} of sector {}", stored.id.number));
         let Some(&value) = stored.data.get(byte) else { return section.row("Value", "none was read") };

@@ -92,13 +92,17 @@ impl SurfacePane {
     fn show_options(&mut self, ui: &mut Ui, scene: &Scene) {
         ui.horizontal(|ui| {
             ui.weak("Colour by");
-            Layer::ALL.into_iter().for_each(|layer| _ = ui.radio_value(&mut self.layer, layer, layer.name()));
+            for layer in Layer::ALL {
+                ui.radio_value(&mut self.layer, layer, layer.name());
+            }
         });
         marks::legend(ui, |ui| {
             for (ink, meaning) in self.layer.legend() {
                 marks::key_of_ink(ui, *ink, &crate::present::text::capitalised(meaning));
             }
-            Class::ALL.into_iter().for_each(|class| marks::key_of_class(ui, class, class.title()));
+            for class in Class::ALL {
+                marks::key_of_class(ui, class, class.title());
+            }
             if scene.compared.is_some() {
                 marks::key_of_ink(ui, Ink::DIFFERENCE, "Differs, in the grid");
             }
@@ -163,7 +167,8 @@ impl<'a> Face<'a> {
     /// Where each finding's shape goes, the worst first. Blank tracks get none.
     fn shapes(&self) -> Vec<(Pos2, &'a Finding)> {
         let place = |finding: &'a Finding| {
-            let (track, span) = (finding.track_index?, finding.span?);
+            let track = finding.track_index?;
+            let span = finding.span?;
             let radii = self.surface.radii(track)?;
             // Those of whole tracks are staggered, or neighbours would hide each other.
             let along = if span.length < 1.0 { span.length / 2.0 } else { (track as f32 * 0.382).fract() };
@@ -199,12 +204,14 @@ impl<'a> Face<'a> {
 
     fn outline(&self, ui: &Ui, track: usize, span: Span, color: Color32) {
         let Some(radii) = self.surface.radii(track) else { return };
-        let (steps, margin) = ((span.length * 120.0) as usize + 2, 2.0 / self.rect.width());
+        let steps = (span.length * 120.0) as usize + 2;
+        let margin = 2.0 / self.rect.width();
         let arc = |radius: f32| {
             (0..=steps)
                 .map(move |step| self.point(radius, span.start + span.length.max(0.003) * step as f32 / steps as f32))
         };
-        let (inner, outer) = (arc(radii.start - margin), arc(radii.end + margin));
+        let inner = arc(radii.start - margin);
+        let outer = arc(radii.end + margin);
         let lines: Vec<Vec<_>> = if span.length < 1.0 {
             vec![inner.chain(outer.rev()).collect()]
         } else {

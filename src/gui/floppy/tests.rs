@@ -85,7 +85,8 @@ fn a_byte_lights_its_transitions_and_a_transition_selects_its_byte() {
     window.expect("Byte 0x00 of sector 0");
     window.expect("0111110011");
     let [lit] = floppy(&window).track.lit() else { panic!("one stretch is lit") };
-    let (lit, cell_ns) = (lit.clone(), timeline(&window).view.cell_ns);
+    let lit = lit.clone();
+    let cell_ns = timeline(&window).view.cell_ns;
     assert_eq!(timeline(&window).view.transitions_during(lit.clone()).len(), 7);
     assert!(floppy(&window).track.axis.len() < 100.0 * cell_ns);
     click_lanes_at(&mut window, lit.end + 15.0 * cell_ns);
@@ -112,10 +113,13 @@ fn the_keys_alone_follow_a_bad_sector_down_to_its_flux() {
     window.expect("Sector 6 of track 10");
     window.press_shortcut(FloppyCommand::InvalidCode(Next));
     window.expect(", invalid");
-    let (shown, turn) = (floppy(&window).track.axis.ns(), timeline(&window).view.duration_ns);
+    let shown = floppy(&window).track.axis.ns();
+    let turn = timeline(&window).view.duration_ns;
     assert!((0.298..0.307).contains(&(shown.start / turn)) && shown.end - shown.start < 300e3, "{shown:?}");
     let lit = floppy(&window).track.lit()[0].clone();
-    (0..2).for_each(|_| window.press_shortcut(AppCommand::Focus(Next)));
+    for _ in 0..2 {
+        window.press_shortcut(AppCommand::Focus(Next));
+    }
     window.press(Modifiers::SHIFT, Key::ArrowRight);
     assert_eq!(floppy(&window).track.lit()[0].start, lit.end);
     window.press(Modifiers::NONE, Key::ArrowUp);
@@ -128,7 +132,9 @@ fn the_keys_alone_follow_a_bad_sector_down_to_its_flux() {
 #[test]
 fn a_step_to_an_invalid_code_waits_for_its_track() {
     let mut window = sample();
-    [Key::F8, Key::F4].into_iter().for_each(|key| window.harness.key_press(key));
+    for key in [Key::F8, Key::F4] {
+        window.harness.key_press(key);
+    }
     window.settle();
     window.expect(", invalid");
 }
@@ -166,7 +172,8 @@ fn the_wheel_zooms_at_the_pointer_and_another_revolution_keeps_the_place() {
 #[test]
 fn the_surface_and_the_grid_lead_to_the_sector_under_the_pointer() {
     let mut window = sample();
-    let (rect, disk) = (window.widget("Surface of side 0").rect(), floppy(&window).scene.disk.clone());
+    let rect = window.widget("Surface of side 0").rect();
+    let disk = floppy(&window).scene.disk.clone();
     let radii = Surface::new(&disk, 0, Layer::Fields, Theme::Dark, None).radii(9).unwrap();
     let point = Vec2::from(Surface::point(radii.start.midpoint(radii.end), 0.303));
     window.click_at(rect.center() + point * rect.width() / 2.0, PointerButton::Primary);
@@ -175,8 +182,12 @@ fn the_surface_and_the_grid_lead_to_the_sector_under_the_pointer() {
     window.click_at(window.widget("Sectors by track").rect().min + vec2(38.0, 24.0), PointerButton::Primary);
     window.expect("Sector 0 of track 1\n");
     window.press_shortcut(FloppyPane::Surface);
-    (0..2).for_each(|_| window.press_shortcut(AppCommand::Focus(Next)));
-    [Key::ArrowDown, Key::ArrowRight, Key::Enter].into_iter().for_each(|key| window.press(Modifiers::NONE, key));
+    for _ in 0..2 {
+        window.press_shortcut(AppCommand::Focus(Next));
+    }
+    for key in [Key::ArrowDown, Key::ArrowRight, Key::Enter] {
+        window.press(Modifiers::NONE, key);
+    }
     window.expect("Sector 1 of track 2\n");
     assert_eq!(floppy(&window).pane, Pane::Own(FloppyPane::Track));
 }
@@ -237,7 +248,9 @@ fn edited_marks_read_a_sector_that_the_track_does_not_give_away() {
     window.expect("15 good sectors");
     window.expect("Tracks 1 to 34, missing, not in the image");
     window.choose(FloppyCommand::AppleMarks);
-    (0..2).for_each(|_| window.press(Modifiers::NONE, Key::Tab));
+    for _ in 0..2 {
+        window.press(Modifiers::NONE, Key::Tab);
+    }
     window.type_text("D5 AA");
     window.expect("Data prologue: 3 hex nibbles");
     window.enter("d5 aa f7");

@@ -187,6 +187,8 @@ impl Window {
 
 /// A small movement on a touchpad.
 pub fn wheel(delta: Vec2) -> egui::Event {
-    let (unit, phase, source) = (egui::MouseWheelUnit::Point, egui::TouchPhase::Move, egui::MouseWheelSource::Unknown);
+    let unit = egui::MouseWheelUnit::Point;
+    let phase = egui::TouchPhase::Move;
+    let source = egui::MouseWheelSource::Unknown;
     egui::Event::MouseWheel { unit, delta, phase, source, modifiers: Modifiers::NONE }
 }

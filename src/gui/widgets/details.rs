@@ -54,7 +54,9 @@ pub fn show(ui: &mut Ui, section: &Section) {
         ui.add(Label::new(RichText::new(printable(&section.title)).size(14.5)).wrap());
         ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top(), (1.0, ui.rule()));
         ui.add_space(4.0);
-        section.rows.iter().for_each(|row| show_row(ui, row));
+        for row in &section.rows {
+            show_row(ui, row);
+        }
     });
 }
 

@@ -21,7 +21,8 @@ pub enum Region {
 /// Lays out a document, and calls `fill` for each region. Every document shares the sizes.
 /// Where the rows of `findings` are few, they take only the room that they need.
 pub fn regions(ui: &mut Ui, findings: usize, mut fill: impl FnMut(Region, &mut Ui)) {
-    let (frame, room) = (Frame::new().fill(ui.visuals().panel_fill), ui.available_size());
+    let frame = Frame::new().fill(ui.visuals().panel_fill);
+    let room = ui.available_size();
     let height = match findings {
         0 => 68.0,
         1..=3 => 96.0 + findings as f32 * ROW_HEIGHT,

@@ -13,7 +13,8 @@ const RING_WIDTH: f32 = 0.15;
 pub fn pixels(side: u32) -> RgbaImage {
     let half = side as f32 / 2.0;
     RgbaImage::from_fn(side, side, |x, y| {
-        let (right, up) = ((x as f32 + 0.5) / half - 1.0, 1.0 - (y as f32 + 0.5) / half);
+        let right = (x as f32 + 0.5) / half - 1.0;
+        let up = 1.0 - (y as f32 + 0.5) / half;
         let radius = right.hypot(up);
         let cover = |depth: f32| (depth * half + 0.5).clamp(0.0, 1.0);
         let mut color = Ink::Absent.rgb(Theme::Dark);

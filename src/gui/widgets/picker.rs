@@ -75,7 +75,9 @@ impl Picker {
         let mut picker = Self::typed(wanted, title, start);
         if !avoids_system_dialogs(ctx) {
             let (sender, receiver) = channel();
-            let (ctx, title, start) = (ctx.clone(), picker.title.clone(), picker.exact.clone());
+            let ctx = ctx.clone();
+            let title = picker.title.clone();
+            let start = picker.exact.clone();
             std::thread::spawn(move || {
                 // The window may be gone by then.
                 let _ = sender.send(ask_system(wanted, &title, &start));
@@ -150,7 +152,8 @@ impl Picker {
 
     /// The entry that was clicked.
     fn show_listing(&mut self, ui: &mut Ui) -> Option<PathBuf> {
-        let (path, ends_a_folder) = (self.path(), self.text.ends_with(std::path::is_separator));
+        let path = self.path();
+        let ends_a_folder = self.text.ends_with(std::path::is_separator);
         let (folder, begun) = if ends_a_folder { (&*path, "".into()) } else { (parent_of(&path), name_of(&path)) };
         let begun = if self.wanted == Wanted::NewFile { String::new() } else { begun.to_lowercase() };
         let listing = self.listing.get_or_insert_with(|| list(folder, &begun));
@@ -175,7 +178,9 @@ impl Picker {
 
     fn set_path(&mut self, path: PathBuf) {
         self.exact = if path.is_dir() { path.join("") } else { path };
-        (self.text, self.listing, self.needs_focus) = (self.exact.to_string_lossy().into_owned(), None, true);
+        self.text = self.exact.to_string_lossy().into_owned();
+        self.listing = None;
+        self.needs_focus = true;
     }
 
     fn path(&self) -> PathBuf {
@@ -199,7 +204,8 @@ fn list(folder: &Path, begun: &str) -> Vec<(PathBuf, bool)> {
 }
 
 fn ask_system(wanted: Wanted, title: &str, start: &Path) -> Option<Vec<PathBuf>> {
-    let (dialog, began) = (rfd::FileDialog::new().set_title(title), Instant::now());
+    let dialog = rfd::FileDialog::new().set_title(title);
+    let began = Instant::now();
     let chosen = match wanted {
         Wanted::Images => with_image_filters(dialog).set_directory(start).pick_files(),
         Wanted::Files => dialog.set_directory(start).pick_files(),

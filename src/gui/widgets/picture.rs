@@ -21,7 +21,8 @@ impl<K: PartialEq> Picture<K> {
         P: FnOnce() -> RgbaImage + Send + 'static,
     {
         self.0.update(ui, key, || {
-            let (ctx, paint) = (ui.ctx().clone(), painter());
+            let ctx = ui.ctx().clone();
+            let paint = painter();
             move || ctx.load_texture("picture", to_egui(&paint()), TextureOptions::LINEAR)
         });
         match self.0.value() {
@@ -30,7 +31,8 @@ impl<K: PartialEq> Picture<K> {
                 ui.painter().image(texture.id(), rect, whole, Color32::WHITE);
             }
             None if !self.0.is_running() => {
-                let (text, font) = ("Sectorscope failed to draw this picture", crate::gui::widgets::style::body_font());
+                let text = "Sectorscope failed to draw this picture";
+                let font = crate::gui::widgets::style::body_font();
                 ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, text, font, ui.visuals().error_fg_color);
             }
             None => {}

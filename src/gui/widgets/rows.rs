@@ -54,7 +54,8 @@ impl Rows {
         current: Option<u64>,
         mut fill: impl FnMut(&mut Row),
     ) -> RowsResponse {
-        let (rect, id) = (ui.allocate_space(ui.available_size()).1, Id::unique(("rows", name)));
+        let rect = ui.allocate_space(ui.available_size()).1;
+        let id = Id::unique(("rows", name));
         let list = ui.interact(rect, id, Sense::FOCUSABLE);
         list.widget_info(|| WidgetInfo::labeled(Role::List, true, name));
         let mut outcome = RowsResponse { has_focus: focus::pane(ui, &list), ..RowsResponse::default() };
@@ -77,7 +78,8 @@ impl Rows {
         let painter = ui.painter_at(visible.area);
         ui.allow_widget_id_changes_in(rect);
         for index in visible.rows.clone() {
-            let (rect, is_current) = (visible.rect_of(index), Some(index) == self.current);
+            let rect = visible.rect_of(index);
+            let is_current = Some(index) == self.current;
             let response = ui.interact(rect.intersect(visible.area), id.with(index), Sense::CLICK);
             if is_current || response.contains_pointer() {
                 let fill = if is_current { ui.tint(Ink::Accent, 0.22) } else { ui.tint(Ink::Text, 0.08) };
@@ -147,7 +149,8 @@ impl Row<'_> {
 
     /// A class's shape, then `text` in its colour.
     pub fn marked(&mut self, width: f32, class: Class, text: &str) {
-        let (badge, color) = (self.take(15.0), self.ui.ink(Ink::Finding(class)));
+        let badge = self.take(15.0);
+        let color = self.ui.ink(Ink::Finding(class));
         marks::paint(self.painter, badge.left_center() + vec2(4.0, 0.0), 4.0, class.shape(), color);
         self.cell(width - badge.width(), text, body_font(), color);
     }

@@ -99,7 +99,8 @@ pub(crate) fn install(ctx: &Context) {
 
 fn visuals(theme: Theme, mut visuals: Visuals) -> Visuals {
     let shade = |share| theme.tint(Ink::Text, share);
-    let (text, accent) = (theme.ink(Ink::Text), theme.ink(Ink::Accent));
+    let text = theme.ink(Ink::Text);
+    let accent = theme.ink(Ink::Accent);
     visuals.panel_fill = shade(0.04);
     visuals.window_fill = if theme == Theme::Dark { shade(0.07) } else { shade(0.0) };
     visuals.window_stroke = Stroke::new(1.0, shade(0.2));
@@ -125,8 +126,11 @@ fn visuals(theme: Theme, mut visuals: Visuals) -> Visuals {
         (&mut widgets.open, shade(0.15), shade(0.2)),
     ];
     for (widget, fill, outline) in looks {
-        (widget.bg_fill, widget.weak_bg_fill, widget.expansion) = (fill, fill, 0.0);
-        (widget.bg_stroke, widget.fg_stroke) = (Stroke::new(1.0, outline), Stroke::new(1.2, text));
+        widget.bg_fill = fill;
+        widget.weak_bg_fill = fill;
+        widget.expansion = 0.0;
+        widget.bg_stroke = Stroke::new(1.0, outline);
+        widget.fg_stroke = Stroke::new(1.2, text);
         widget.corner_radius = CornerRadius::same(RADIUS);
     }
     visuals

@@ -100,7 +100,9 @@ impl<N: Copy + Eq + Hash> Tree<N> {
     fn flatten(&self, model: &impl TreeModel<Node = N>, node: N, depth: u8, nodes: &mut Vec<(N, u8)>) {
         nodes.push((node, depth));
         if model.starts_open(node) != self.toggled.contains(&node) {
-            model.children(node).into_iter().for_each(|child| self.flatten(model, child, depth + 1, nodes));
+            for child in model.children(node) {
+                self.flatten(model, child, depth + 1, nodes);
+            }
         }
     }
 }

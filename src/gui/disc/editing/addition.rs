@@ -100,10 +100,12 @@ impl Addition {
                 self.picker =
                     Some(Picker::new(ui, Wanted::Files, "Choose an audio file or a file of sectors", &self.folder));
             }
-            self.file.iter().flatten().for_each(|file| _ = ui.label(printable(&file.source.name())));
-            self.audio()
-                .iter()
-                .for_each(|audio| _ = ui.weak(format!("{} of audio", counted(audio.length(), "sector"))));
+            if let Some(Ok(file)) = &self.file {
+                ui.label(printable(&file.source.name()));
+            }
+            if let Some(audio) = self.audio() {
+                ui.weak(format!("{} of audio", counted(audio.length(), "sector")));
+            }
         });
         if self.audio().is_none() {
             fields::text(ui, "Sector size", &mut self.size, SHORT, "bytes");
@@ -111,7 +113,8 @@ impl Addition {
         }
         if let Some(Poll::Ready(paths)) = self.picker.as_mut().map(|picker| picker.show(ui)) {
             let open = |path: PathBuf| Job::start(ui, move |progress| ChosenFile::open(&path, progress));
-            (self.opening, self.picker) = (paths.into_iter().next().map(open), None);
+            self.opening = paths.into_iter().next().map(open);
+            self.picker = None;
         }
     }
 
@@ -128,14 +131,15 @@ impl Addition {
         if let Some(audio) = audio {
             return Ok((audio.clone(), Some(file.path())));
         }
-        let (size, offset) =
-            (number::<std::num::NonZeroU16>("Sector size", &self.size)?.get(), number("Offset", &self.offset)?);
+        let size = number::<std::num::NonZeroU16>("Sector size", &self.size)?.get();
+        let offset = number("Offset", &self.offset)?;
         let length = u32::try_from(file.len().saturating_sub(offset) / u64::from(size)).unwrap_or(u32::MAX);
         Ok((Fragment::binary(Stream::new(file.clone(), offset, size.into()), size, length), Some(file.path())))
     }
 
     fn track(&self, fragment: Fragment) -> Result<Track, Problem> {
-        let (mut track, pregap) = (Track::new(self.mode), number("Pregap", &self.pregap)?);
+        let mut track = Track::new(self.mode);
+        let pregap = number("Pregap", &self.pregap)?;
         track.push_fragment(Fragment::gap(pregap));
         track.push_fragment(fragment);
         track.set_pregap(pregap);
@@ -152,7 +156,8 @@ impl Addition {
                 disc.with_session(place(before), Session::new(vec![self.track(fragment)?]))?
             }
             NewPart::Track => {
-                let (before, new) = (usize::from(track.number() - session.tracks()[0].number()), self.track(fragment)?);
+                let before = usize::from(track.number() - session.tracks()[0].number());
+                let new = self.track(fragment)?;
                 disc.edit_session(session.number(), |session| session.insert_track(place(before), new))?
             }
             NewPart::Fragment => {

@@ -67,7 +67,9 @@ fn overwritten(disc: &Disc, mut at: Position, mut bytes: &[u8]) -> Result<(Vec<S
         let channel = if at.byte < main { 0..main } else { main..main + crate::optical::SUBCHANNEL_SIZE };
         let here;
         (here, bytes) = bytes.split_at(bytes.len().min(channel.end.saturating_sub(at.byte)));
-        (at.byte..).zip(here).try_for_each(|(offset, byte)| sector.set_byte(offset, *byte))?;
+        for (offset, byte) in (at.byte..).zip(here) {
+            sector.set_byte(offset, *byte)?;
+        }
         sectors.push(sector);
         at.byte += here.len();
         if at.byte >= channel.end {

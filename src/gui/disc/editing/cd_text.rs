@@ -47,7 +47,11 @@ impl CdText {
         let hint = name_of(code).unwrap_or("8 German, 9 English, 10 Spanish, 15 French, 21 Italian, 105 Japanese");
         fields::text(ui, "Language code", code, SHORT, hint);
         for pair in TextField::ALL.chunks(2) {
-            ui.horizontal(|ui| pair.iter().for_each(|(field, ..)| show_field(ui, *field, language)));
+            ui.horizontal(|ui| {
+                for (field, ..) in pair {
+                    show_field(ui, *field, language);
+                }
+            });
         }
     }
 
@@ -65,9 +69,12 @@ fn name_of(code: &str) -> Option<&'static str> {
 
 fn show_field(ui: &mut Ui, field: TextField, language: &mut Language) {
     let name = if field == TextField::ClosedInfo { "Closed info" } else { field.name() };
-    let (label, mut text) = (fields::label(ui, name), language.fields.get(&field).cloned().unwrap_or_default());
+    let label = fields::label(ui, name);
+    let mut text = language.fields.get(&field).cloned().unwrap_or_default();
     if fields::input(ui, label, &mut text, MEDIUM).changed() {
         language.fields.remove(&field);
-        language.fields.extend((!text.is_empty()).then_some((field, text)));
+        if !text.is_empty() {
+            language.fields.insert(field, text);
+        }
     }
 }

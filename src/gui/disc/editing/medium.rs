@@ -68,7 +68,8 @@ impl MediumForm {
 
     fn measurement(&self) -> Result<Dpm, Problem> {
         let [start, resolution, angles] = &self.dpm;
-        let (start, resolution) = (Lba(number("Measured from", start)?), number("Resolution", resolution)?);
+        let start = Lba(number("Measured from", start)?);
+        let resolution = number("Resolution", resolution)?;
         let angles = fields::numbers("An angle", angles)?;
         if angles.is_empty() {
             Err("a measurement needs at least one angle".into())

@@ -64,7 +64,10 @@ impl Draft for SessionForm {
                 session.set_catalog(filled(&self.catalog))?;
             }
             session.languages.clear();
-            languages.into_iter().try_for_each(|language| session.add_language(language))
+            for language in languages {
+                session.add_language(language)?;
+            }
+            Ok(())
         })?)
     }
 }

@@ -59,9 +59,13 @@ fn findings_follow_typed_bytes_recomputing_undo_and_redo() {
     assert!(!window.says("damaged sector"));
     window.press_shortcut(EditorCommand::Undo);
     window.expect("1 damaged sector");
-    (0..3).for_each(|_| window.press_shortcut(EditorCommand::Undo));
+    for _ in 0..3 {
+        window.press_shortcut(EditorCommand::Undo);
+    }
     assert!(!window.says("damaged sector") && !window.says(EDITED));
-    (0..4).for_each(|_| window.press_shortcut(EditorCommand::Redo));
+    for _ in 0..4 {
+        window.press_shortcut(EditorCommand::Redo);
+    }
     let sector = window.saved_disc("a.ssx").sector(Lba(2)).unwrap();
     let mut expected = sound_disc().sector(Lba(2)).unwrap().data().to_vec();
     expected[0x1300 - 2 * 2352 - 16..][..3].copy_from_slice(&[0xC0, 0xFF, 0xEE]);
@@ -133,7 +137,9 @@ fn parts_are_added_and_removed() {
     let mut window = window();
     std::fs::write(window.folder.path().join("song.bin"), [7; 3 * 2352]).unwrap();
     window.choose(DiscEdit::Add(NewPart::Track));
-    ["Audio", "From a file", "Choose…"].into_iter().for_each(|name| window.click(name));
+    for name in ["Audio", "From a file", "Choose…"] {
+        window.click(name);
+    }
     window.answer_path("song.bin");
     window.click("Apply");
     window.choose(DiscEdit::Add(NewPart::Session));
@@ -152,10 +158,13 @@ fn parts_are_added_and_removed() {
 
 #[test]
 fn an_audio_file_becomes_an_audio_track_without_its_header() {
-    let (mut window, samples) = (window(), [1, 2, 3, 4].repeat(1000));
+    let mut window = window();
+    let samples = [1, 2, 3, 4].repeat(1000);
     std::fs::write(window.folder.path().join("song.flac"), crate::source::specimens::flac(&samples)).unwrap();
     window.choose(DiscEdit::Add(NewPart::Track));
-    ["From a file", "Choose…"].into_iter().for_each(|name| window.click(name));
+    for name in ["From a file", "Choose…"] {
+        window.click(name);
+    }
     window.answer_path("song.flac");
     window.expect("2 sectors of audio");
     window.click("Apply");

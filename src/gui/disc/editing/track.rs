@@ -47,7 +47,8 @@ impl TrackForm {
     }
 
     fn show_mode_and_flags(&mut self, ui: &mut Ui) {
-        let (mode, before) = (self.mode, TrackFlags::from_control(self.control.trim().parse().unwrap_or(0)));
+        let mode = self.mode;
+        let before = TrackFlags::from_control(self.control.trim().parse().unwrap_or(0));
         let mut flags = before;
         fields::choice(ui, "Sector type", &mut self.mode, MODES.map(|mode| (mode, mode.name())));
         if self.mode != mode {
@@ -90,8 +91,10 @@ impl Draft for TrackForm {
     }
 
     fn apply(&self, first: &Self, disc: &Disc) -> Result<Disc, Problem> {
-        let (control, adr) = (number("CTL", &self.control)?, number("ADR", &self.adr)?);
-        let (pregap, indices) = (number("Track start", &self.pregap)?, fields::numbers("An index", &self.indices)?);
+        let control = number("CTL", &self.control)?;
+        let adr = number("ADR", &self.adr)?;
+        let pregap = number("Track start", &self.pregap)?;
+        let indices = fields::numbers("An index", &self.indices)?;
         let languages = self.text.languages()?;
         Ok(disc.edit_track(self.number, |track| {
             track.set_mode(self.mode);
@@ -103,9 +106,14 @@ impl Draft for TrackForm {
             }
             track.set_pregap(pregap);
             track.indices.clear();
-            indices.into_iter().try_for_each(|offset| track.add_index(offset))?;
+            for offset in indices {
+                track.add_index(offset)?;
+            }
             track.languages.clear();
-            languages.into_iter().try_for_each(|language| track.add_language(language))
+            for language in languages {
+                track.add_language(language)?;
+            }
+            Ok(())
         })?)
     }
 }

@@ -29,7 +29,8 @@ impl Default for Axis {
 impl Axis {
     /// Goes on to another revolution or track, `shift` later. A view of all of it stays so.
     pub fn adopt(&mut self, view: &TrackView, shift: f64) {
-        let (was_whole, shown) = (self.is_whole(), view.time_of(0..view.bits.len()));
+        let was_whole = self.is_whole();
+        let shown = view.time_of(0..view.bits.len());
         self.least = FEWEST_CELLS * view.cell_ns;
         self.turn = view.duration_ns.max(self.least);
         self.bounds = shown.start.min(0.0)..shown.end.max(self.turn);
@@ -110,7 +111,8 @@ impl Scale {
 
     /// Where `ns` lies, at least `least` wide and cut off just outside the view; `None` if it is out of view.
     pub fn place(&self, ns: &Range<f64>, least: f32) -> Option<Rangef> {
-        let (left, right) = (self.x_of(ns.start), self.x_of(ns.end));
+        let left = self.x_of(ns.start);
+        let right = self.x_of(ns.end);
         let place = Rangef::new(left, right).expand((least - (right - left)).max(0.0) / 2.0);
         (place.max >= self.across.min && place.min <= self.across.max)
             .then(|| place.intersection(self.across.expand(2.0)))

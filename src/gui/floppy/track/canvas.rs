@@ -75,7 +75,8 @@ impl Canvas<'_> {
             .unwrap_or(10.0 * decade);
         let decimals = (6.0 - (step.log10() + 0.01).floor()).max(0.0) as usize;
         for tick in (self.scale.ns.start / step).floor() as i64..=(self.scale.ns.end / step) as i64 {
-            let (ns, x) = (tick as f64 * step, self.scale.x_of(tick as f64 * step));
+            let ns = tick as f64 * step;
+            let x = self.scale.x_of(tick as f64 * step);
             self.painter.vline(x, lane.min + 4.0..=lane.max, (1.0, self.ui.tint(Ink::Text, 0.3)));
             let text = if tick == 0 { "index".into() } else { format!("{:.decimals$} ms", ns / 1e6) };
             let galley = self.painter.layout_no_wrap(text, small_font(), self.ui.faint());
@@ -87,7 +88,8 @@ impl Canvas<'_> {
 
     /// Each finding that has a place, with its times, the worst last. One across the index comes twice.
     pub fn findings(&self) -> Vec<(&Finding, Range<f64>)> {
-        let (view, mut placed) = (&self.timeline.view, Vec::new());
+        let view = &self.timeline.view;
+        let mut placed = Vec::new();
         for finding in
             self.scene.findings_on(self.timeline.track).filter(|it| it.class > Class::Note || it.kind != Kind::Missing)
         {
@@ -123,7 +125,8 @@ impl Canvas<'_> {
         let mut taken: Vec<Rect> = Vec::new();
         for (finding, ns) in self.findings().into_iter().rev() {
             let Some(across) = self.scale.place(&ns, 3.0) else { continue };
-            let (color, name) = (self.ui.ink(Ink::Finding(finding.class)), format!("    {}", finding.kind.name()));
+            let color = self.ui.ink(Ink::Finding(finding.class));
+            let name = format!("    {}", finding.kind.name());
             let size = self.painter.layout_no_wrap(name.clone(), small_font(), color).size() + vec2(8.0, 1.0);
             let left = across.min.min(self.scale.across.max - size.x).max(self.scale.across.min) + 1.0;
             let rows = (0..1 + usize::from(lane.span() > 200.0 || across.span() > size.x))
@@ -142,20 +145,24 @@ impl Canvas<'_> {
 
     /// A band through every lane.
     pub fn paint_lit(&self, lanes: Rangef, lit: &[Range<f64>], strength: f32) {
-        let (accent, mut reached) = (self.ui.ink(Ink::Accent), f32::MIN);
+        let accent = self.ui.ink(Ink::Accent);
+        let mut reached = f32::MIN;
         for across in lit.iter().filter_map(|ns| self.scale.place(ns, 1.0)) {
             if across.max < reached + 1.0 {
                 continue;
             }
             reached = across.max;
             self.painter.rect_filled(self.rect(across, lanes), 0, accent.gamma_multiply(strength));
-            [across.min, across.max].into_iter().for_each(|x| _ = self.painter.vline(x, lanes, (1.0, accent)));
+            for x in [across.min, across.max] {
+                self.painter.vline(x, lanes, (1.0, accent));
+            }
         }
     }
 
     /// The whole revolution in small: its sectors and findings, and a frame around what is in view.
     pub fn paint_overview(&self, lane: Rangef, whole: &Scale) {
-        let (ui, view) = (self.ui, &self.timeline.view);
+        let ui = self.ui;
+        let view = &self.timeline.view;
         let band = lane.shrink(2.0);
         self.painter.rect_filled(self.rect(whole.across, band), 0, ui.ink(Ink::Absent));
         let sectors =

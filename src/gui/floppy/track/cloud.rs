@@ -67,7 +67,8 @@ impl Cloud {
 
     /// Searches outward from the point `from`, which spares most of the cache misses of a search over all points.
     fn first_at(&self, ns: f32, from: usize) -> usize {
-        let (rest, mut reach) = (&self.rough_ns[from..], 1);
+        let rest = &self.rough_ns[from..];
+        let mut reach = 1;
         while rest.get(reach - 1).is_some_and(|time| *time < ns) {
             reach *= 2;
         }
@@ -75,12 +76,15 @@ impl Cloud {
     }
 
     fn count(&self, Range { start, end }: Range<usize>) -> [u16; LEVELS] {
-        let (first, last, mut sums) = (start.div_ceil(BLOCK), end / BLOCK, [0; LEVELS]);
+        let first = start.div_ceil(BLOCK);
+        let last = end / BLOCK;
+        let mut sums = [0; LEVELS];
         if first >= last {
             tally(&mut sums, &self.levels[start..end]);
             return sums;
         }
-        let (before, after) = (&self.counts[first], &self.counts[last]);
+        let before = &self.counts[first];
+        let after = &self.counts[last];
         sums = std::array::from_fn(|level| after[level].wrapping_sub(before[level]));
         tally(&mut sums, &self.levels[start..first * BLOCK]);
         tally(&mut sums, &self.levels[last * BLOCK..end]);

@@ -24,7 +24,8 @@ pub fn code_name(encoding: Option<Encoding>) -> &'static str {
 
 impl Timeline {
     pub fn describe_moment(&self, ns: f64) -> Section {
-        let (view, cells) = (&self.view, self.view.cells_during(ns..ns));
+        let view = &self.view;
+        let cells = self.view.cells_during(ns..ns);
         let Some((symbol, field)) = self.symbol_at(ns).zip(view.fields_in(cells.clone()).next()) else {
             let around = cells.start.saturating_sub(AROUND)..(cells.end + AROUND).min(view.bits.len());
             let section = Section::new(format!("Cell {}", crate::present::text::grouped(cells.start as u64)));
@@ -39,7 +40,8 @@ impl Timeline {
     pub fn describe_symbols(&self, mut section: Section, symbols: &[usize]) -> Section {
         let Some(first) = symbols.first() else { return section.toned("Flux", "not in this revolution", Tone::Faint) };
         for &index in symbols {
-            let (symbol, name) = (&self.view.symbols[index], code_name(self.view.encoding));
+            let symbol = &self.view.symbols[index];
+            let name = code_name(self.view.encoding);
             let meaning = symbol.value.map(|value| format!(", which is {value:02X}")).unwrap_or_default();
             section = match symbol.valid {
                 true => section.row(name, symbol.spelled() + &meaning),

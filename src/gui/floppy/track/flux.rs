@@ -34,7 +34,8 @@ impl Canvas<'_> {
 
     /// A band for each length that an interval may have, through the lane and the histogram.
     pub fn paint_windows(&self, lane: Rangef) {
-        let (ui, cell_ns) = (self.ui, self.timeline.view.cell_ns);
+        let ui = self.ui;
+        let cell_ns = self.timeline.view.cell_ns;
         let across = Rangef::new(self.gutter.min + LABEL_WIDTH, self.scale.across.max);
         ui.painter().rect_filled(Rect::from_x_y_ranges(across, lane), 0, ui.tint(Ink::Text, 0.025));
         for run in self.timeline.runs.clone() {
@@ -48,8 +49,10 @@ impl Canvas<'_> {
 
     /// Of the whole revolution. Its bars go by the square root, so that rare intervals show.
     pub fn paint_histogram(&self, lane: Rangef) {
-        let (counts, mut mesh) = (&self.timeline.view.histogram.counts, Mesh::default());
-        let (right, most) = (self.scale.across.min - 2.0, counts.iter().copied().max().unwrap_or(0).max(1) as f32);
+        let counts = &self.timeline.view.histogram.counts;
+        let mut mesh = Mesh::default();
+        let right = self.scale.across.min - 2.0;
+        let most = counts.iter().copied().max().unwrap_or(0).max(1) as f32;
         let room = right - self.gutter.min - LABEL_WIDTH - 3.0;
         for (bin, count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
             let [top, bottom] =
@@ -65,7 +68,8 @@ impl Canvas<'_> {
 
     /// Says what is not from the disk, or else which colour is which revolution.
     pub fn paint_flux_caption(&self, lane: Rangef) {
-        let (ui, view) = (self.ui, &self.timeline.view);
+        let ui = self.ui;
+        let view = &self.timeline.view;
         let captions = match (view.are_cells_generated, view.is_flux_generated) {
             (true, _) => vec![("Generated: the image stores only sectors".into(), ui.faint())],
             (_, true) => vec![("Generated: the image stores bit cells, not flux".into(), ui.faint())],
@@ -93,7 +97,10 @@ impl Canvas<'_> {
     fn paint_dots(&self, lane: Rangef, points: &[Point], color: Color32, radius: f32) {
         let centre = |point: &Point| pos2(self.scale.x_of(point.ns), self.y_of(lane, point.interval_ns.into()));
         if radius >= 2.0 && points.len() < 1500 {
-            return points.iter().for_each(|point| _ = self.painter.circle_filled(centre(point), radius, color));
+            for point in points {
+                self.painter.circle_filled(centre(point), radius, color);
+            }
+            return;
         }
         let mut mesh = Mesh::default();
         for point in points {
@@ -105,11 +112,12 @@ impl Canvas<'_> {
     /// A line from each transition down to its cell, and its interval where there is room.
     fn paint_stems(&self, lane: Rangef, points: &[Point], color: Color32) {
         for point in points {
-            let (x, y) = (self.scale.x_of(point.ns), self.y_of(lane, point.interval_ns.into()));
+            let x = self.scale.x_of(point.ns);
+            let y = self.y_of(lane, point.interval_ns.into());
             self.painter.vline(x, y..=lane.max, (1.0, color));
             if self.cell_width() > 30.0 {
-                let (at, text) =
-                    (pos2(x, (y - 6.0).max(lane.min + 13.0)), format!("{:.2}", point.interval_ns / 1000.0));
+                let at = pos2(x, (y - 6.0).max(lane.min + 13.0));
+                let text = format!("{:.2}", point.interval_ns / 1000.0);
                 self.painter.text(at, Align2::CENTER_BOTTOM, text, small_font(), self.ui.faint());
             }
         }
@@ -118,8 +126,11 @@ impl Canvas<'_> {
 
 impl FluxLane {
     pub fn paint(&mut self, canvas: &Canvas, lane: Rangef, lit: &[Range<f64>]) {
-        let (ui, ns, own) = (canvas.ui, &canvas.scale.ns, &canvas.timeline.own);
-        let (points, others) = (own.during(ns), canvas.others.map(|others| others.during(ns)).unwrap_or_default());
+        let ui = canvas.ui;
+        let ns = &canvas.scale.ns;
+        let own = &canvas.timeline.own;
+        let points = own.during(ns);
+        let others = canvas.others.map(|others| others.during(ns)).unwrap_or_default();
         let most = (canvas.scale.across.span() * DOTS_PER_POINT) as usize;
         if points.len() > most || others.len() > 2 * most {
             return self.paint_counted(canvas, lane);
@@ -141,13 +152,16 @@ impl FluxLane {
         let columns: Vec<_> = canvas.scale.columns(COLUMN).collect();
         let (Some(first), Some(last)) = (columns.first(), columns.last()) else { return };
         let shades = |ink| STRENGTH.map(|strength| canvas.ui.ink(ink).gamma_multiply(strength));
-        let (own, others) = (shades(OWN_INK), shades(OTHERS_INK));
+        let own = shades(OWN_INK);
+        let others = shades(OTHERS_INK);
         let colors = own.map(|own| others.map(|other| other.blend(own)));
         // In a low lane levels share a pixel, or a lone transition would be too thin to see.
         let merged = ((1.5 * LEVELS as f32 / lane.span()) as usize).clamp(1, 8).next_power_of_two();
         let steps = |mut counts: [u16; LEVELS]| {
             for half in (1..=merged.ilog2()).map(|round| LEVELS >> round) {
-                (0..half).for_each(|at| counts[at] = counts[2 * at].saturating_add(counts[2 * at + 1]));
+                for at in 0..half {
+                    counts[at] = counts[2 * at].saturating_add(counts[2 * at + 1]);
+                }
             }
             counts.map(|count| count.min(STRENGTH.len() as u16 - 1))
         };
@@ -156,7 +170,8 @@ impl FluxLane {
         let none = Cloud::default();
         let counts = canvas.timeline.own.count_each(&columns).zip(canvas.others.unwrap_or(&none).count_each(&columns));
         for (own, others) in counts {
-            let (own, others) = (steps(own), steps(others));
+            let own = steps(own);
+            let others = steps(others);
             let levels = own[..LEVELS / merged].iter().zip(&others);
             pixels.extend(levels.map(|(own, others)| colors[usize::from(*own)][usize::from(*others)]));
         }
@@ -171,7 +186,9 @@ impl FluxLane {
         let rect = canvas.rect(Rangef::new(canvas.scale.x_of(first.start), canvas.scale.x_of(last.end)), lane);
         let mut mesh = Mesh::with_texture(texture.id());
         mesh.add_rect_with_uv(rect, Rect::from_min_size(pos2(0.0, 0.0), vec2(1.0, 1.0)), Color32::WHITE);
-        mesh.vertices.iter_mut().for_each(|vertex| vertex.uv = pos2(1.0 - vertex.uv.y, vertex.uv.x));
+        for vertex in &mut mesh.vertices {
+            vertex.uv = pos2(1.0 - vertex.uv.y, vertex.uv.x);
+        }
         canvas.painter.add(mesh);
     }
 }

@@ -31,7 +31,8 @@ impl TrackPane {
         whole: &Scale,
     ) -> Option<Request> {
         let has_focus = focus::pane(ui, response);
-        let (timeline, scale) = (scene.selected_timeline()?, self.axis.on(whole.across));
+        let timeline = scene.selected_timeline()?;
+        let scale = self.axis.on(whole.across);
         let by_keys = has_focus.then(|| self.follow_keys(ui, timeline, scene.selection.part)).flatten();
         let pressed = ui.input(|input| input.pointer.press_origin()).or(response.interact_pointer_pos());
         match response.interact_pointer_pos() {
@@ -44,7 +45,8 @@ impl TrackPane {
         let Some(pointer) = response.hover_pos() else { return by_keys };
         let (scroll, pinch, is_extending) =
             ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta(), input.modifiers.shift));
-        let (factor, ns) = (f64::from((scroll.y / 90.0).exp() * pinch), scale.ns_at(scale.across.clamp(pointer.x)));
+        let factor = f64::from((scroll.y / 90.0).exp() * pinch);
+        let ns = scale.ns_at(scale.across.clamp(pointer.x));
         if factor != 1.0 {
             self.axis.zoom(factor, ns);
         }
@@ -86,7 +88,8 @@ impl TrackPane {
 
     /// Selects the neighbouring code or cell; or the one in the middle, if none in view is selected.
     fn step(&self, timeline: &Timeline, part: Part, direction: Direction) -> Option<Request> {
-        let (view, shown) = (&timeline.view, self.axis.ns());
+        let view = &timeline.view;
+        let shown = self.axis.ns();
         let cursor = timeline.time_of_cursor(part).filter(|ns| shown.contains(&ns.start));
         let ns = match (cursor.filter(|_| matches!(part, Part::Bytes(_) | Part::Moment(_))), direction) {
             (None, _) => self.axis.middle(),
@@ -106,7 +109,8 @@ impl TrackPane {
 
 /// From near, a byte or a code. From far, a sector or the place of a finding.
 fn part_under(scene: &Scene, timeline: &Timeline, scale: &Scale, pointer: Pos2) -> Part {
-    let (view, ns) = (&timeline.view, scale.ns_at(pointer.x));
+    let view = &timeline.view;
+    let ns = scale.ns_at(pointer.x);
     if scale.width_of(view.cell_ns) >= MIN_PICKED_CELL {
         return timeline.part_at(ns);
     }
@@ -120,7 +124,8 @@ fn part_under(scene: &Scene, timeline: &Timeline, scale: &Scale, pointer: Pos2) 
 
 /// A line through the lanes at the pointer, and what lies there.
 pub(super) fn show_hover(canvas: &Canvas, response: &Response, lanes: &Lanes) {
-    let (Canvas { ui, scene, timeline, scale, .. }, pointer) = (canvas, response.hover_pos());
+    let Canvas { ui, scene, timeline, scale, .. } = canvas;
+    let pointer = response.hover_pos();
     if response.dragged() {
         return ui.set_cursor_icon(CursorIcon::Grabbing);
     }

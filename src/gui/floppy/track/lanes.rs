@@ -42,7 +42,9 @@ impl Boxes {
 
     fn paint(self, canvas: &Canvas, font: &FontId) {
         canvas.painter.add(self.mesh);
-        self.labels.into_iter().for_each(|(rect, texts, color)| canvas.label(rect, texts, font, color));
+        for (rect, texts, color) in self.labels {
+            canvas.label(rect, texts, font, color);
+        }
     }
 }
 
@@ -53,9 +55,12 @@ fn digits_font(lane: Rangef) -> FontId {
 impl Canvas<'_> {
     /// From far away, how close together the transitions are.
     pub fn paint_cells(&self, lane: Rangef) {
-        let (ui, view, mut boxes) = (self.ui, &self.timeline.view, Boxes::default());
+        let ui = self.ui;
+        let view = &self.timeline.view;
+        let mut boxes = Boxes::default();
         if self.cell_width() < 1.5 {
-            let (sparse, dense) = (0.7 / *self.timeline.runs.end() as f32, 1.0 / *self.timeline.runs.start() as f32);
+            let sparse = 0.7 / *self.timeline.runs.end() as f32;
+            let dense = 1.0 / *self.timeline.runs.start() as f32;
             let columns: Vec<_> = self.scale.columns(COLUMN).collect();
             for (ns, points) in columns.iter().zip(self.timeline.own.indices_in_each(&columns)) {
                 let ones = points.len() as f32 * self.cell_width() / COLUMN;
@@ -77,8 +82,11 @@ impl Canvas<'_> {
 
     /// Each code over its value. Invalid ones show from any distance.
     pub fn paint_codes(&self, [codes, values]: [Rangef; 2]) {
-        let (ui, timeline, mut boxes) = (self.ui, self.timeline, Boxes::default());
-        let (both, cells) = (Rangef::new(codes.min, values.max), timeline.view.cells_during(self.scale.ns.clone()));
+        let ui = self.ui;
+        let timeline = self.timeline;
+        let mut boxes = Boxes::default();
+        let both = Rangef::new(codes.min, values.max);
+        let cells = timeline.view.cells_during(self.scale.ns.clone());
         if self.cell_width() * 8.0 < MIN_BOX {
             let rect = boxes.add(self, &timeline.view.time_of(cells.clone()), both, ui.tint(Ink::Text, 0.075));
             let shown = timeline.view.symbols_in(cells);
@@ -92,7 +100,8 @@ impl Canvas<'_> {
         let shown = timeline.view.symbols_in(cells.clone());
         for field in &timeline.view.fields[timeline.view.fields_in(cells)] {
             for index in field.symbols.start.max(shown.start)..field.symbols.end.min(shown.end) {
-                let (symbol, ink) = (&timeline.view.symbols[index], field.kind.ink());
+                let symbol = &timeline.view.symbols[index];
+                let ink = field.kind.ink();
                 let (fill, color) = match symbol.valid {
                     true if ink == Ink::Data => (ui.tint(ink, 0.11), ui.ink(ink)),
                     true => (ui.tint(ink, 0.2), if ink == Ink::Filler { ui.faint() } else { ui.ink(ink) }),
@@ -131,7 +140,9 @@ impl Canvas<'_> {
     }
 
     pub fn paint_fields(&self, lane: Rangef) {
-        let (ui, view, mut boxes) = (self.ui, &self.timeline.view, Boxes::default());
+        let ui = self.ui;
+        let view = &self.timeline.view;
+        let mut boxes = Boxes::default();
         let cells = view.cells_during(self.scale.ns.clone());
         let fields = &view.fields[view.fields_in(cells)];
         let is_filler = |field: &&Field| matches!(field.kind, FieldKind::Gap | FieldKind::Sync);
@@ -154,8 +165,8 @@ impl Canvas<'_> {
     }
 
     fn names_of(&self, field: &Field) -> [String; 3] {
-        let (name, reading) =
-            (field.kind.name(), field.sector.map(|sector| &self.timeline.view.sectors[sector].reading));
+        let name = field.kind.name();
+        let reading = field.sector.map(|sector| &self.timeline.view.sectors[sector].reading);
         let sum = |holds: bool| format!("{name}: {}", if holds { "passed" } else { "failed" });
         let full = reading.and_then(|reading| match field.kind {
             FieldKind::Address => Some(format!("address: track {}, sector {}", reading.id.cylinder, reading.id.number)),
@@ -181,21 +192,26 @@ impl Canvas<'_> {
 
     /// The sectors, until their bytes have room.
     pub fn paint_bytes(&self, lane: Rangef) {
-        let (ui, view, mut boxes) = (self.ui, &self.timeline.view, Boxes::default());
+        let ui = self.ui;
+        let view = &self.timeline.view;
+        let mut boxes = Boxes::default();
         let width = self.timeline.bytes.first().map_or(0.0, |byte| self.scale.width_of(byte.ns.end - byte.ns.start));
         let has_room = width >= 15.0;
         for sector in &view.sectors {
-            let (ink, reading) = (self.ink_of_sector(sector), &sector.reading);
+            let ink = self.ink_of_sector(sector);
+            let reading = &sector.reading;
             let rect =
                 boxes.add(self, &view.time_of(reading.cells()), lane, ui.tint(ink, if has_room { 0.15 } else { 1.0 }));
-            let (is_fault, number) = (matches!(ink, Ink::Finding(_)), reading.id.number);
+            let is_fault = matches!(ink, Ink::Finding(_));
+            let number = reading.id.number;
             let fault = if is_fault { format!(": {}", reading.status().name()) } else { String::new() };
             let texts = || [format!("Sector {number}{fault}"), format!("Sector {number}"), number.to_string()];
             boxes.label(rect.filter(|_| !has_room), ui.ink(if is_fault { Ink::Ground } else { Ink::Text }), texts);
         }
         std::mem::take(&mut boxes).paint(self, &small_font());
         for byte in self.timeline.bytes_during(&self.scale.ns).iter().take_while(|_| has_room) {
-            let (rect, value) = (boxes.add(self, &byte.ns, lane, ui.tint(Ink::Data, 0.16)), byte.value);
+            let rect = boxes.add(self, &byte.ns, lane, ui.tint(Ink::Data, 0.16));
+            let value = byte.value;
             let glyph = if value.is_ascii_graphic() && width > 44.0 {
                 format!(" {}", byte_glyph(value))
             } else {

@@ -69,15 +69,18 @@ struct Lanes {
 impl Lanes {
     /// The flux takes what the others leave. Without an encoding there are only cells under it.
     fn within(room: Rangef, timeline: &Timeline) -> Self {
-        let (row, mut bottom) = ((room.span() / 19.0).clamp(15.0, 24.0).round(), room.max.round());
+        let row = (room.span() / 19.0).clamp(15.0, 24.0).round();
+        let mut bottom = room.max.round();
         let mut take = |height: f32, gap: f32| {
             bottom -= height + gap;
             Rangef::new(bottom + gap, bottom + gap + height)
         };
         let (decoded, gap) = if timeline.view.encoding.is_some() { (row, 2.0) } else { (0.0, 0.0) };
         let [bytes, fields, values, codes] = [gap, gap, 0.0, gap].map(|gap| take(decoded, gap));
-        let (cells, top) = (take(row, 2.0), room.min.round());
-        let (overview, ruler) = (Rangef::new(top, top + row - 3.0), Rangef::new(top + row - 2.0, top + row + 15.0));
+        let cells = take(row, 2.0);
+        let top = room.min.round();
+        let overview = Rangef::new(top, top + row - 3.0);
+        let ruler = Rangef::new(top + row - 2.0, top + row + 15.0);
         let flux = Rangef::new(ruler.max, bottom.max(ruler.max + 1.0));
         Self { overview, ruler, flux, cells, codes: [codes, values], fields, bytes }
     }
@@ -116,7 +119,8 @@ impl TrackPane {
                     .centre(ns.start.midpoint(ns.end), ((ns.end - ns.start) * 1.16).max(cells(4.0 * CLOSE_CELL_WIDTH)));
             }
             (Aim::Cursor, Some(ns)) => {
-                let (shown, is_far) = (self.axis.ns(), self.axis.len() > cells(LEGIBLE_CELL_WIDTH));
+                let shown = self.axis.ns();
+                let is_far = self.axis.len() > cells(LEGIBLE_CELL_WIDTH);
                 if is_far || ns.start < shown.start || ns.end > shown.end {
                     let len = if is_far { cells(CLOSE_CELL_WIDTH) } else { self.axis.len() };
                     self.axis.centre(ns.start.midpoint(ns.end), len.max(ns.end - ns.start));
@@ -127,7 +131,8 @@ impl TrackPane {
 
     /// Around the selection if that is small and in view, or else around the middle.
     pub fn zoom(&mut self, factor: f64) {
-        let (shown, lit) = (self.axis.ns(), self.lit.iter().flat_map(|(_, lit)| lit));
+        let shown = self.axis.ns();
+        let lit = self.lit.iter().flat_map(|(_, lit)| lit);
         let mut middles =
             lit.filter(|ns| shown.start < ns.start && ns.end < shown.end).map(|ns| ns.start.midpoint(ns.end));
         self.axis.zoom(factor, middles.next_back().unwrap_or(self.axis.middle()));
@@ -157,8 +162,8 @@ impl TrackPane {
     fn show_lanes(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
         let room = ui.allocate_space(ui.available_size()).1;
         let edge = (room.left() + (room.width() * 0.13).clamp(104.0, 190.0)).round();
-        let (gutter, across) =
-            (Rangef::new(room.left(), edge), Rangef::new(edge, (room.right() - 12.0).max(edge + 1.0)));
+        let gutter = Rangef::new(room.left(), edge);
+        let across = Rangef::new(edge, (room.right() - 12.0).max(edge + 1.0));
         let lanes = Lanes::within(Rangef::new(room.top() + 2.0, room.bottom() - 6.0), timeline);
         let response = ui.interact(room, Id::unique("lanes"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Lanes of the track"));

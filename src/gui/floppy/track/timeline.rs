@@ -72,7 +72,8 @@ pub enum Doubt {
 impl Timeline {
     pub fn new(disk: &Disk, Wanted { track, revolution, cell_ns }: Wanted) -> Self {
         let decoded = disk.decoded(track).clone();
-        let (count, shown) = (decoded.revolutions.len(), revolution.unwrap_or_else(|| decoded.best_revolution()));
+        let count = decoded.revolutions.len();
+        let shown = revolution.unwrap_or_else(|| decoded.best_revolution());
         let first = shown.saturating_sub(MAX_REVOLUTIONS / 2).min(count.saturating_sub(MAX_REVOLUTIONS));
         let nearby = (first..count.min(first + MAX_REVOLUTIONS)).into_par_iter();
         let mut views: Vec<_> = nearby.map(|revolution| disk.view(track, revolution, cell_ns)).collect();
@@ -171,7 +172,8 @@ impl Timeline {
     /// The times of a part, rising and apart. There are none for the track as a whole.
     pub fn times_of(&self, part: Part) -> Vec<Range<f64>> {
         let Part::Bytes(range) = part else { return self.time_of_cursor(part).into_iter().collect() };
-        let (first, last) = (range.first(), range.last());
+        let first = range.first();
+        let last = range.last();
         let sectors = first.block as usize..=last.block as usize;
         let places = sectors.flat_map(|sector| (0..self.doubts[sector].len()).map(move |byte| (sector, byte)));
         let places = places.filter(|(sector, byte)| (first..=last).contains(&byte_at(*sector, *byte)));
@@ -221,7 +223,8 @@ impl Timeline {
     /// The byte whose main symbol this is, or else the symbol itself, so that stepping on from it keeps the order.
     pub fn part_of_symbol(&self, symbol: usize) -> Part {
         let ns = self.time_of_symbol(symbol);
-        let (middle, part) = (ns.start.midpoint(ns.end), self.part_at(ns.start.midpoint(ns.end) - 1.0));
+        let middle = ns.start.midpoint(ns.end);
+        let part = self.part_at(ns.start.midpoint(ns.end) - 1.0);
         if self.time_of_cursor(part) == Some(ns) { part } else { Part::Moment(middle) }
     }
 }

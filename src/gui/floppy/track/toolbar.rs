@@ -28,7 +28,9 @@ impl TrackPane {
     }
 
     fn show_revolutions(&mut self, ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
-        let (count, shown, mut chosen) = (timeline.decoded.revolutions.len(), timeline.view.revolution, None);
+        let count = timeline.decoded.revolutions.len();
+        let shown = timeline.view.revolution;
+        let mut chosen = None;
         if count < 2 {
             return None;
         }

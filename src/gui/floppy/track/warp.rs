@@ -29,8 +29,10 @@ impl Warp {
         }
         // The first place comes again a turn later, and the last came a turn before.
         let turn = [from.duration_ns, to.duration_ns];
-        let (first, last) = (anchors.first().copied().unwrap_or([0.0; 2]), anchors.last().copied().unwrap_or(turn));
-        let (before, after) = ([0, 1].map(|at| last[at] - turn[at]), [0, 1].map(|at| first[at] + turn[at]));
+        let first = anchors.first().copied().unwrap_or([0.0; 2]);
+        let last = anchors.last().copied().unwrap_or(turn);
+        let before = [0, 1].map(|at| last[at] - turn[at]);
+        let after = [0, 1].map(|at| first[at] + turn[at]);
         if anchors.is_empty() || (0..2).all(|at| before[at] < first[at]) {
             anchors.insert(0, before);
             anchors.push(after);

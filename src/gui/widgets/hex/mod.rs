@@ -189,7 +189,8 @@ impl HexView {
         let mut selected = focus::pane(ui, &response).then(|| self.follow_keys(ui, blocks, selection, page)).flatten();
         let visible = self.scroller.show(ui, Self::id(), rect, blocks.rows(self.width), ROW_HEIGHT);
         let place = |pointer: egui::Pos2| {
-            let (row, column) = (visible.row_at(pointer.y), columns.byte_at(pointer.x));
+            let row = visible.row_at(pointer.y);
+            let column = columns.byte_at(pointer.x);
             (blocks.byte_near(row, column.unwrap_or_else(|near| near), self.width), row, column.ok())
         };
         if let Some(pointer) = response
@@ -211,7 +212,8 @@ impl HexView {
         }
         let hovered = response.hover_pos().filter(|pointer| pointer.y > rect.top() + ROW_HEIGHT).map(place);
         let hovered = hovered.filter(|(near, row, column)| blocks.byte_at(*row, *column, self.width) == Some(*near));
-        let (hovered, shown) = (hovered.map(|(near, ..)| near), selected.unwrap_or(selection));
+        let hovered = hovered.map(|(near, ..)| near);
+        let shown = selected.unwrap_or(selection);
         self.known = Some(shown);
         self.paint(ui, blocks, &visible, &columns, shown, &mut block);
         focus::outline(ui, &response);
@@ -259,8 +261,10 @@ impl HexView {
         let Some(last_row) = visible.rows.end.checked_sub(1) else { return };
         let painter = ui.painter_at(visible.area);
         for index in blocks.block_at(visible.rows.start, self.width)..=blocks.block_at(last_row, self.width) {
-            let (contents, extent) = (block(index), blocks.extent(index));
-            let (heading, next) = (blocks.heading_row(index, self.width), blocks.heading_row(index + 1, self.width));
+            let contents = block(index);
+            let extent = blocks.extent(index);
+            let heading = blocks.heading_row(index, self.width);
+            let next = blocks.heading_row(index + 1, self.width);
             for row in (heading + 1).max(visible.rows.start)..next.min(visible.rows.end) {
                 let bytes = extent.bytes_in_row((row - heading - 1) as usize, self.width);
                 let line =

@@ -79,9 +79,13 @@ impl Line<'_> {
         let is_selected = |column| selected.as_ref().is_some_and(|selected| selected.contains(&column));
         for (run, cell) in runs(cells, |cell| (cell.ink, cell.is_generated)) {
             if cell.is_generated {
-                areas(run).for_each(|area| marks::paint_hatching(ui, painter, area, ui.tint(cell.ink, 0.24)));
+                for area in areas(run) {
+                    marks::paint_hatching(ui, painter, area, ui.tint(cell.ink, 0.24));
+                }
             } else if cell.ink != Ink::Data {
-                areas(run).for_each(|area| _ = painter.rect_filled(area, 0, ui.tint(cell.ink, 0.13)));
+                for area in areas(run) {
+                    painter.rect_filled(area, 0, ui.tint(cell.ink, 0.13));
+                }
             }
         }
         for (run, _) in runs(cells, |cell| cell.field).filter(|(_, cell)| cell.field.is_some()) {
@@ -90,10 +94,14 @@ impl Line<'_> {
             }
         }
         let selection_fill = ui.ink(Ink::Accent).gamma_multiply(0.3);
-        selected.clone().into_iter().flat_map(areas).for_each(|area| _ = painter.rect_filled(area, 0, selection_fill));
+        for area in selected.clone().into_iter().flat_map(areas) {
+            painter.rect_filled(area, 0, selection_fill);
+        }
         // A finding keeps its colour under the selection, which then shows as a bar below it.
         for (run, class) in runs(cells, |cell| cell.finding).filter_map(|(run, cell)| Some((run, cell.finding?))) {
-            areas(run.clone()).for_each(|area| _ = painter.rect_filled(area, 0, ui.ink(Ink::Finding(class))));
+            for area in areas(run.clone()) {
+                painter.rect_filled(area, 0, ui.ink(Ink::Finding(class)));
+            }
             for area in run.filter(|column| is_selected(*column)).flat_map(|column| areas(column..column + 1)) {
                 painter.rect_filled(area.with_min_y(area.bottom() - 2.5), 0, ui.ink(Ink::Accent));
             }
@@ -103,7 +111,9 @@ impl Line<'_> {
         let boxes = runs(cells, |cell| cell.outline).filter_map(|(run, cell)| Some((run, cell.outline?)));
         let cursor = (0..cells.len()).find(|column| place(*column) == self.selection.cursor);
         for (run, ink) in boxes.chain(cursor.map(|column| (column..column + 1, Ink::Accent))) {
-            areas(run).for_each(|area| _ = painter.rect_stroke(area, 2, (1.5, ui.ink(ink)), StrokeKind::Inside));
+            for area in areas(run) {
+                painter.rect_stroke(area, 2, (1.5, ui.ink(ink)), StrokeKind::Inside);
+            }
         }
         let left = if self.has_text { columns.text_x(columns.width + 2) } else { columns.hex_x(cells.len()) + 6.0 };
         self.paint_labels(ui, painter, rect.with_min_x(left));
@@ -133,7 +143,8 @@ impl Line<'_> {
             None => format(ui.ink(cell.ink), false),
         };
         let look = |cell: &Cell| (cell.ink, cell.is_generated, cell.finding, cell.value == 0);
-        let (mut job, mut piece) = (LayoutJob::default(), String::new());
+        let mut job = LayoutJob::default();
+        let mut piece = String::new();
         job.append(&format!("{:04X}  ", self.bytes.start), 0.0, format(ui.tint(Ink::Text, 0.55), false));
         for (run, cell) in runs(cells, look) {
             piece.clear();

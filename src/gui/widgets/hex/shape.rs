@@ -149,7 +149,8 @@ mod tests {
 
     #[test]
     fn rows_are_exact_at_the_end_of_a_blu_ray_disc() {
-        let (blocks, last) = (Blocks::Alike(25_000_000, Extent::plain(2048)), ByteAt { block: 24_999_999, byte: 2047 });
+        let blocks = Blocks::Alike(25_000_000, Extent::plain(2048));
+        let last = ByteAt { block: 24_999_999, byte: 2047 };
         assert_eq!(blocks.row_of(last, 16), 25_000_000 * 129 - 1);
         assert_eq!(blocks.byte_at(25_000_000 * 129 - 1, Some(15), 16), Some(last));
         assert_eq!(blocks.after(last), last);
@@ -157,7 +158,8 @@ mod tests {
 
     #[test]
     fn the_tail_has_rows_of_its_own_and_keys_step_over_headings() {
-        let (blocks, at) = (Blocks::Listed(vec![CD, Extent::plain(256)]), |block, byte| ByteAt { block, byte });
+        let blocks = Blocks::Listed(vec![CD, Extent::plain(256)]);
+        let at = |block, byte| ByteAt { block, byte };
         assert_eq!([CD.bytes_in_row(73, 32), CD.bytes_in_row(75, 32)], [2336..2352, 2364..2376]);
         assert_eq!(blocks.moved_by_rows(at(0, 2440), 1, 16), at(1, 4));
         assert_eq!(blocks.moved_by_rows(at(1, 15), -1, 16), at(0, 2447));

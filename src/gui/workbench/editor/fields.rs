@@ -50,8 +50,8 @@ pub fn text(ui: &mut Ui, label: &str, text: &mut String, width: f32, remark: &st
 pub fn lines(ui: &mut Ui, label: &str, edit: TextEdit) {
     const ROWS: usize = 4;
     row(ui, label, |ui, id| {
-        let (height, look) =
-            (ROWS as f32 * ui.text_style_height(&egui::TextStyle::Body), ui.visuals().widgets.inactive);
+        let height = ROWS as f32 * ui.text_style_height(&egui::TextStyle::Body);
+        let look = ui.visuals().widgets.inactive;
         let area = egui::ScrollArea::vertical().id_salt(label).max_height(height).min_scrolled_height(height);
         let edit = edit.desired_rows(ROWS).desired_width(REST).frame(Frame::NONE).margin(0);
         // The frame goes around the scroll area, or long text would carry its edge out of sight.
@@ -75,7 +75,11 @@ pub fn choice<T: Copy + PartialEq>(
     chosen: &mut T,
     options: impl IntoIterator<Item = (T, &'static str)>,
 ) {
-    row(ui, label, |ui, _| options.into_iter().for_each(|(value, name)| _ = ui.radio_value(chosen, value, name)));
+    row(ui, label, |ui, _| {
+        for (value, name) in options {
+            ui.radio_value(chosen, value, name);
+        }
+    });
 }
 
 /// Starts a group of rows.

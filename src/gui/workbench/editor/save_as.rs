@@ -59,7 +59,8 @@ impl SaveAs {
             }));
         }
         if self.losses.is_none() && self.looking.is_none() {
-            let (image, name) = (image.clone(), format!("new.{}", self.formats[self.chosen].extension));
+            let image = image.clone();
+            let name = format!("new.{}", self.formats[self.chosen].extension);
             let destination = Destination::new(name, Existing::Keep);
             self.looking = Some(Job::start(ctx, move |progress| image.losses(&destination, progress)));
         }
@@ -73,7 +74,9 @@ impl SaveAs {
                 choice.scroll_to_me(None);
             }
             if choice.changed() {
-                (self.losses, self.looking, self.takes_option) = (None, None, false);
+                self.losses = None;
+                self.looking = None;
+                self.takes_option = false;
                 ui.request_repaint();
             }
         }
@@ -84,7 +87,11 @@ impl SaveAs {
             None => _ = ui.weak("Looking…"),
             Some(Err(cause)) => show_problem(ui, cause),
             Some(Ok(losses)) if losses.is_empty() => marked(ui, None, "Nothing is lost."),
-            Some(Ok(losses)) => losses.iter().for_each(|loss| marked(ui, Some(Class::Note), loss)),
+            Some(Ok(losses)) => {
+                for loss in losses {
+                    marked(ui, Some(Class::Note), loss);
+                }
+            }
         }
     }
 
@@ -102,7 +109,9 @@ impl SaveAs {
     }
 
     fn save(&self, history: &History) -> Save {
-        let (format, image, receipt) = (self.formats[self.chosen], history.image().clone(), history.receipt());
+        let format = self.formats[self.chosen];
+        let image = history.image().clone();
+        let receipt = history.receipt();
         let arrangement = format.option.filter(|_| self.takes_option).unwrap_or_default();
         let addition = if format.is_supplement { "" } else { " copy" };
         let suggestion = beside(image.path(), addition, format.extension);
