@@ -24,6 +24,7 @@ fn damage(report: &Report, contents: Option<&Contents>) -> Option<Statement> {
     let count = report.sector_counter(Class::Damage);
     let title = match count(&(0..u64::MAX)) {
         0 => "Damage".to_owned(),
+        sectors if report.sectors().missing == 0 => counted(sectors, "damaged sector"),
         sectors => counted(sectors, "damaged or missing sector"),
     };
     let mut statement = about(report, title, Class::Damage, positions(report, |found| found.class == Class::Damage))?;
