@@ -1,7 +1,7 @@
 //! A floppy's report as statements that each carry their evidence.
 
-use super::{Finding, Protection, Report, written};
-use crate::findings::{self, Findings, MAX_LISTED, MAX_REASONS, with_lines};
+use super::{Finding, Kind, Protection, Report, written};
+use crate::findings::{self, Findings, MAX_LISTED, with_lines};
 use crate::present::details::{Section, Tone};
 use crate::present::text::{capitalised, counted, listed};
 use crate::volume::Contents;
@@ -67,15 +67,19 @@ fn about(report: &Report, title: String, class: Class, places: Vec<usize>) -> Op
     let mut names: Vec<_> =
         chosen.chunk_by(written::share_a_line).map(|run| written::place_of_run(report, run)).collect();
     names.dedup();
-    let mut reasons = Vec::new();
-    for finding in &chosen {
-        let reason = format!("{}: {}", finding.kind.name(), finding.reason);
-        if reasons.len() < MAX_REASONS && !reasons.contains(&reason) {
-            reasons.push(reason);
-        }
-    }
+    let reasons = Kind::ALL.into_iter().filter_map(|kind| reason_for(&chosen, kind));
     let section = Section::new(title).toned("Where", capitalised(&listed(names, MAX_LISTED)), Tone::Failed(class));
     Some(Statement { section: with_lines(section, "Why", reasons), class: Some(class), places })
+}
+
+/// The first reason among the findings of a `kind`. The others differ mostly in their figures, and are only counted.
+fn reason_for(findings: &[Finding], kind: Kind) -> Option<String> {
+    let mut of_kind = findings.iter().filter(|finding| finding.kind == kind);
+    let first = format!("{}: {}", kind.name(), of_kind.next()?.reason);
+    Some(match of_kind.count() {
+        0 => first,
+        more => format!("{first} (and {} of this kind)", counted(more, "more finding")),
+    })
 }
 
 fn positions(report: &Report, is_wanted: impl Fn(&Finding) -> bool) -> Vec<usize> {

@@ -66,6 +66,7 @@ fn guide(ui: &mut Ui) {
     ui.set_width(room.x.min(1080.0));
     ScrollArea::vertical().max_height(room.y).min_scrolled_height(room.y).show(ui, |ui| {
         dialog::scroll_by_keys(ui);
+        ui.set_width(ui.available_width() - ui.spacing().scroll.bar_width);
         ui.spacing_mut().item_spacing = egui::vec2(32.0, 2.0);
         ui.columns_const(|[colours, first, second]| {
             legend(colours);

@@ -1,6 +1,8 @@
 //! The views of a medium of words. Words are no bytes, so it has no files, search, comparison or repair.
 
 mod octal;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::ops::Range;

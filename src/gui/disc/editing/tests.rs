@@ -31,7 +31,7 @@ impl Window {
     }
 
     /// Saves as an archive, and opens that.
-    fn saved(&mut self, name: &str) -> Image {
+    pub(in crate::gui) fn saved(&mut self, name: &str) -> Image {
         self.press_shortcut(EditorCommand::SaveAs);
         self.expect("Nothing is lost.");
         self.click("Save…");
@@ -234,18 +234,4 @@ fn unsaved_work_is_not_dropped_without_a_question() {
     window.press_shortcut(AppCommand::CloseTab);
     window.click("Discard changes");
     assert!(window.harness.state().document().is_none());
-}
-
-#[test]
-fn nine_bit_words_show_in_octal_and_take_notes() {
-    let mut window =
-        Window::new().with_file(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/archives/version-1-words.ssx").into());
-    window.expect("9-bit words");
-    window.go_to("0/7/1");
-    window.expect("777 400 001");
-    window.choose(EditorCommand::Notes);
-    window.click("Medium");
-    window.fill("Label", "Pack 4");
-    window.click("Apply");
-    assert_eq!(window.saved("a.ssx").notes()[0].label, "Pack 4");
 }
