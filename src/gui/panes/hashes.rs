@@ -83,7 +83,7 @@ impl HashesPane {
 }
 
 fn identify(image: &Image, known: Option<Vec<Part>>, dat: Option<PathBuf>, progress: &Progress) -> Result<Identity> {
-    let dat = dat.map(Dat::open).transpose()?;
+    let dat = dat.map(|path| Dat::load(&path, progress)).transpose()?;
     match known {
         Some(hashes) => image.identity_from(hashes, dat.as_ref(), progress),
         None => image.identify(dat.as_ref(), progress),
