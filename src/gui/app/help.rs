@@ -64,7 +64,7 @@ impl Page {
 fn guide(ui: &mut Ui) {
     let room = ui.content_rect().size() - egui::vec2(80.0, 190.0);
     ui.set_width(room.x.min(1080.0));
-    ScrollArea::vertical().max_height(room.y).min_scrolled_height(room.y).show(ui, |ui| {
+    ScrollArea::vertical().auto_shrink([false, true]).max_height(room.y).min_scrolled_height(room.y).show(ui, |ui| {
         dialog::scroll_by_keys(ui);
         ui.set_width(ui.available_width() - ui.spacing().scroll.bar_width);
         ui.spacing_mut().item_spacing = egui::vec2(32.0, 2.0);
