@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use crate::Class;
 use crate::optical::model::checks::{Outcome, header_rule};
-use crate::optical::model::parts::HEADER;
+use crate::optical::model::scrambling::address_in;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::{Check, Checks, Disc, Entry, FileSystem, Lba, Msf, Parts, Sector, SectorType, Span, codes};
+use crate::optical::q_offsets::QOffsets;
+use crate::optical::{Check, Checks, Disc, Entry, FileSystem, Lba, Parts, Sector, SectorType, Span, codes};
 
-/// A Q offset that holds for this many position frames comes from the drive or the mastering.
-const STEADY_Q_FRAMES: u32 = 75;
 /// The sectors that one rule may read again in vain. This keeps a ruined disc about as quick as a sound one.
 const MAX_MISSES: u32 = 4096;
 const PROBE_CHUNK: u32 = 32;
@@ -49,20 +48,22 @@ pub(crate) struct Evidence<'a> {
     pub runs: Vec<Run>,
     /// The root alone where nothing fails.
     pub files: Option<FileSystem>,
-    /// The stretches in which every Q frame is out of place by the same distance.
-    pub q_offsets: Vec<(Span, i32)>,
+    pub q_offsets: QOffsets,
+    /// The missing sectors that the dumper could not read, as against those that a file has lost.
+    pub unread: SpanSet,
     failing: BTreeMap<Check, SpanSet>,
 }
 
 impl<'a> Evidence<'a> {
     pub fn new(disc: &'a Disc, mut runs: Vec<Run>) -> Self {
         // A side file lists only the frames that are out of the ordinary, so nothing in it is steady.
-        let q_offsets = if stores_q(disc) { forgive_steady_q_offsets(&mut runs) } else { Vec::new() };
+        let q_offsets = if stores_q(disc) { QOffsets::forgiven_in(&mut runs, disc) } else { QOffsets::default() };
         let mut failing = BTreeMap::new();
         for check in Checks::ALL.iter() {
             failing.insert(check, select(&runs, |outcome| outcome.failed.has(check)));
         }
-        Self { disc, runs, files: None, q_offsets, failing }
+        let unread = select(&runs, lacks_main_channel).common(&sectors_with_states(disc));
+        Self { disc, runs, files: None, q_offsets, unread, failing }
     }
 
     /// Frees the rest, which on a ruined disc is as large as the findings.
@@ -98,8 +99,9 @@ impl<'a> Evidence<'a> {
 
     /// How far ahead of their sectors the Q frames around `lba` are.
     pub fn q_offset_at(&self, lba: Lba) -> i32 {
-        let next = self.q_offsets.get(self.q_offsets.partition_point(|(span, _)| span.end <= lba));
-        next.filter(|(span, _)| span.contains(lba)).map_or(0, |(_, offset)| *offset)
+        let offsets = &self.q_offsets.ordinary;
+        let next = offsets.get(offsets.partition_point(|offset| offset.span.end <= lba));
+        next.filter(|offset| offset.span.contains(lba)).map_or(0, |offset| offset.frames)
     }
 
     /// An entry of this name in any folder that was read.
@@ -130,16 +132,34 @@ impl<'a> Evidence<'a> {
         found.into_iter().collect()
     }
 
-    /// The sectors of `span` that a drive could not read: filled, blank, or wrong in far more than a few bytes.
+    /// The sectors of `span` that a drive could not read: left out, filled, blank, flagged and wrong, or wrong in far
+    /// more than a few bytes.
     pub fn unreadable_in(&self, span: Span) -> SpanSet {
-        let replaced = self.select_in(span, |outcome| outcome.failed.has(Check::Fill) || is_blank(outcome));
+        let replaced = self.select_in(span, is_given_up).union(&self.unread.within(span).collect());
         let wrong = self.select_in(span, |outcome| outcome.failed.has(Check::Edc)).without(&replaced);
         replaced.union(&self.probe(&wrong, is_garbled))
     }
 }
 
+fn is_given_up(outcome: &Outcome) -> bool {
+    let failed = outcome.failed;
+    failed.has(Check::Fill) || is_blank(outcome) || (failed.has(Check::C2) && failed.has(Check::Edc))
+}
+
+/// The sectors that a dump holds beside a record of how their reading went.
+fn sectors_with_states(disc: &Disc) -> SpanSet {
+    let mut spans = Vec::new();
+    for piece in disc.pieces(disc.span()) {
+        if let Some(main) = piece.fragment.main.as_ref().filter(|main| main.has_states) {
+            let held = main.stream.source.len().saturating_sub(main.stream.offset) / u64::from(main.stream.stride);
+            spans.push(Span::new(piece.span.start, held.min(piece.span.len().into()) as u32));
+        }
+    }
+    spans.into_iter().collect()
+}
+
 /// Whether more than half of the P parity fails, or the sector's type has none.
-fn is_garbled(sector: &Sector) -> bool {
+pub(crate) fn is_garbled(sector: &Sector) -> bool {
     let syndromes = header_rule(sector.sector_type).map(|header| codes::syndromes(&sector.raw, header));
     syndromes.is_none_or(|found| found.p_failures() > found.p[0].len() / 2)
 }
@@ -149,9 +169,14 @@ pub(crate) fn is_blank(outcome: &Outcome) -> bool {
     outcome.sector_type == SectorType::Mode0 && outcome.failed.has(Check::Sync) && outcome.failed.has(Check::Address)
 }
 
+/// Whether more than the subchannel is missing. Every raw sector that is there is checked for fill.
+pub(crate) fn lacks_main_channel(outcome: &Outcome) -> bool {
+    outcome.failed.has(Check::Missing) && !outcome.checked.has(Check::Fill)
+}
+
 /// The address that the sector's header gives.
 pub(crate) fn header_address(sector: &Sector) -> Option<Lba> {
-    Msf::from_bcd(*sector.raw[HEADER].first_chunk()?).map(Msf::lba)
+    address_in(&sector.raw)
 }
 
 /// Whether the image has a Q subchannel of its own, beyond the frames of a side file.
@@ -166,30 +191,4 @@ fn select(runs: &[Run], wanted: impl Fn(&Outcome) -> bool) -> SpanSet {
         run.span.append_to(&mut spans);
     }
     spans.into_iter().collect()
-}
-
-/// Makes the Q address fail where it leaves the steady offset, and only there. Returns the offsets other than 0.
-fn forgive_steady_q_offsets(runs: &mut [Run]) -> Vec<(Span, i32)> {
-    let mut positions: Vec<&mut Run> = runs.iter_mut().filter(|run| run.outcome.checked.has(Check::QAddress)).collect();
-    let total: u32 = positions.iter().map(|run| run.span.len()).sum();
-    let mut steady: Vec<(Span, i32)> = Vec::new();
-    for stretch in positions.chunk_by_mut(|one, next| one.outcome.q_offset == next.outcome.q_offset) {
-        let offset = stretch[0].outcome.q_offset;
-        let span = Span { start: stretch[0].span.start, end: stretch[stretch.len() - 1].span.end };
-        let is_long = stretch.iter().map(|run| run.span.len()).sum::<u32>() >= STEADY_Q_FRAMES.min(total);
-        match steady.last_mut() {
-            Some((known, usual)) if *usual == offset => known.end = span.end,
-            _ if is_long => steady.push((span, offset)),
-            _ => {}
-        }
-        for run in stretch {
-            match steady.last() {
-                Some((_, usual)) if *usual != offset => run.outcome.record(Check::QAddress, false),
-                Some(_) if offset != 0 => run.outcome.failed = run.outcome.failed.without(Check::QAddress.into()),
-                _ => {}
-            }
-        }
-    }
-    steady.retain(|(_, offset)| *offset != 0);
-    steady
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::model::address::FIRST_PREGAP;
-use super::{BLOCK_SIZE, Disc, FragmentKind, RAW_SIZE, Span, Track, TrackMode};
+use super::{BLOCK_SIZE, Disc, FragmentKind, RAW_SIZE, Sector, Span, Track, TrackMode};
 use crate::dat::{Hasher, Identity};
 use crate::{Dat, DatMatch, Part, Progress, Result};
 
@@ -17,6 +17,15 @@ struct Cut {
     spans: Vec<Span>,
     /// 2352, or 2048 for user data alone.
     sector_size: usize,
+    flagged: Flagged,
+}
+
+/// What is hashed for a sector in which the drive flagged bytes.
+#[derive(Clone, Copy, PartialEq)]
+enum Flagged {
+    AsRead,
+    /// Its header and 0x55, as the dumpers split it. The flagged bytes of a protection differ from dump to dump.
+    Filled,
 }
 
 impl Disc {
@@ -46,7 +55,8 @@ impl Disc {
     fn look_up(&self, dat: &Dat, hashed: &[Part], progress: &Progress) -> Result<DatMatch> {
         let tracks = self.redump_cuts();
         let stored: Vec<_> = tracks.iter().map(|cut| self.without_gaps(cut)).collect();
-        let other_ways = [self.user_data_cut().into_iter().collect(), joined(&tracks), joined(&stored), stored];
+        let user_data = self.user_data_cut().into_iter().collect();
+        let other_ways = [self.filled(&tracks), user_data, joined(&tracks), joined(&stored), stored];
         let mut best = dat.identify(hashed);
         let mut tried = vec![tracks];
         for cuts in other_ways {
@@ -64,9 +74,9 @@ impl Disc {
 
     fn redump_cuts(&self) -> Vec<Cut> {
         if !self.medium.has_cd_sectors() {
-            return vec![Cut { name: "Disc".into(), spans: vec![self.span()], sector_size: BLOCK_SIZE }];
+            return vec![Cut::new("Disc", vec![self.span()], BLOCK_SIZE)];
         }
-        let cut = |(number, span)| Cut { name: format!("Track {number}"), spans: vec![span], sector_size: RAW_SIZE };
+        let cut = |(number, span)| Cut::new(format!("Track {number}"), vec![span], RAW_SIZE);
         self.redump_spans().map(cut).collect()
     }
 
@@ -82,8 +92,16 @@ impl Disc {
     /// What an ISO file of a CD with one data track holds.
     fn user_data_cut(&self) -> Option<Cut> {
         let track = self.tracks().next().filter(|track| track.mode() != TrackMode::Audio)?;
-        let cut = Cut { name: "User data (ISO)".into(), spans: vec![track.body()], sector_size: BLOCK_SIZE };
+        let cut = Cut::new("User data (ISO)", vec![track.body()], BLOCK_SIZE);
         (self.medium.has_cd_sectors() && self.tracks().count() == 1).then_some(cut)
+    }
+
+    /// The same cuts with flagged sectors filled; nothing for a disc without C2 flags.
+    fn filled(&self, cuts: &[Cut]) -> Vec<Cut> {
+        if self.pieces(self.span()).all(|piece| piece.fragment.c2().is_none()) {
+            return Vec::new();
+        }
+        cuts.iter().map(|cut| Cut { flagged: Flagged::Filled, ..cut.clone() }).collect()
     }
 
     fn without_gaps(&self, cut: &Cut) -> Cut {
@@ -105,7 +123,7 @@ impl Disc {
         let mut hasher = Hasher::default();
         let mut ready = Vec::new();
         for chunk in cut.spans.iter().flat_map(|span| span.chunks(CHUNK)) {
-            let ((), next) = rayon::join(|| hasher.add(&ready), || self.bytes_of(chunk, cut.sector_size));
+            let ((), next) = rayon::join(|| hasher.add(&ready), || self.bytes_of(chunk, cut));
             ready = next?;
             progress.advance(ready.len() as u64)?;
         }
@@ -113,11 +131,15 @@ impl Disc {
         Ok(Part::new(&cut.name, hasher.finish()))
     }
 
-    fn bytes_of(&self, span: Span, sector_size: usize) -> Result<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(span.len() as usize * sector_size);
+    fn bytes_of(&self, span: Span, cut: &Cut) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(span.len() as usize * cut.sector_size);
         for sector in self.sectors(span) {
-            let sector = sector?;
-            bytes.extend_from_slice(if sector_size == RAW_SIZE { sector.main() } else { sector.logical_block() });
+            let mut sector = sector?;
+            if cut.flagged == Flagged::Filled && sector.c2().is_some_and(|flags| flags.iter().any(|flag| *flag != 0)) {
+                sector = Sector::complete(sector.lba, sector.mode, [0; RAW_SIZE], 0..0);
+                sector.mark_missing();
+            }
+            bytes.extend_from_slice(if cut.sector_size == RAW_SIZE { sector.main() } else { sector.logical_block() });
         }
         Ok(bytes)
     }
@@ -127,10 +149,14 @@ impl Disc {
 fn joined(cuts: &[Cut]) -> Vec<Cut> {
     let [first, _, ..] = cuts else { return Vec::new() };
     let spans = cuts.iter().flat_map(|cut| cut.spans.clone()).collect();
-    vec![Cut { name: "All tracks".into(), spans, sector_size: first.sector_size }]
+    vec![Cut::new("All tracks", spans, first.sector_size)]
 }
 
 impl Cut {
+    fn new(name: impl Into<String>, spans: Vec<Span>, sector_size: usize) -> Self {
+        Self { name: name.into(), spans, sector_size, flagged: Flagged::AsRead }
+    }
+
     fn size(&self) -> u64 {
         self.spans.iter().map(|span| u64::from(span.len()) * self.sector_size as u64).sum()
     }

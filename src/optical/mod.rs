@@ -15,6 +15,7 @@ mod hashes;
 pub(crate) mod model;
 pub(crate) mod picture;
 mod protection;
+mod q_offsets;
 pub(crate) mod repair;
 pub mod sample;
 pub(crate) mod search;

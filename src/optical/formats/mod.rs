@@ -18,6 +18,8 @@ mod sheets;
 mod side_files;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod specimens;
+mod states;
+mod subcode;
 #[cfg(test)]
 mod tests;
 mod toc;

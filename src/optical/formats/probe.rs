@@ -128,7 +128,7 @@ pub(super) fn headers(fragment: &Fragment) -> Option<Headers> {
     let stream = fragment.main().filter(|_| usize::from(fragment.main_size()) == RAW_SIZE)?;
     let decode = |(at, record): (u32, Vec<u8>)| {
         let mut raw = [0; RAW_SIZE];
-        unpack(&record, &(0..RAW_SIZE), fragment.coding(), &mut raw);
+        unpack(&record, &(0..RAW_SIZE), fragment.coding(), None, &mut raw);
         (at, raw)
     };
     let mut sectors: Vec<_> = samples(stream, RAW_SIZE, fragment.length).map(decode).collect();

@@ -8,13 +8,13 @@ use memchr::memmem;
 use super::gd_rom::FIRST_HIGH_DENSITY_TRACK;
 use super::layout::{HIGH_DENSITY_START, Layout};
 use super::probe::{self, SectorStorage};
+use super::states::with_sample_states;
+use super::subcode::Subcode;
 use super::{bare, ccd, volume};
 use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::model::parts::{DUMPER_FILL, SYNC};
-use crate::optical::{
-    C2_SIZE, Coding, Disc, Lba, Medium, Msf, RAW_SIZE, Span, Stream, Track, TrackFlags, TrackMode, codes,
-};
-use crate::source::{Backing, Claim, Container, Format, Marking, Opening, Probe, Source};
+use crate::optical::{Coding, Disc, Lba, Medium, Msf, RAW_SIZE, Span, Stream, Track, TrackFlags, TrackMode, codes};
+use crate::source::{Claim, Container, Format, Marking, Opening, Probe, Source};
 use crate::{Place, Result};
 
 /// The address at which redumper's files start.
@@ -33,8 +33,6 @@ const LEAD_OUT: u8 = 0xAA;
 const AREA_TOC: Range<usize> = 0x110..0x298;
 const AREA_LEAD_OUT_AT: usize = 0x2A0;
 const MAX_TOC_BYTES: u64 = 1 << 16;
-/// The states of a sample below this are "not read" and "C2 error".
-const FIRST_GOOD_STATE: u8 = 2;
 
 /// Where sectors lie in a file, as two in a row show.
 #[derive(Clone, Copy)]
@@ -160,7 +158,9 @@ fn without_toc(file: &Source, found: Alignment, nominal: i64, opening: &Opening)
         length -= (0..length).rev().take(LONG_SEARCH).position(|at| probe::has_sync(&main, at)).unwrap_or(0) as u32;
     }
     let mut fragment = SectorStorage::AUDIO.fragment(&image, skipped, length).with_coding(Coding::Scrambled);
-    fragment.c2 = states(file, opening)?.filter(|_| first >= 0).map(|states| c2_flags(&states, skipped));
+    if let Some(states) = opening.side_file(file.path(), "state")?.filter(|_| first >= 0) {
+        fragment = with_sample_states(fragment, &states);
+    }
     Ok(volume::refined(bare::raw(found.mode, &fragment, file, opening)?, opening))
 }
 
@@ -181,12 +181,19 @@ fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
         .filter(|entry| entry.number <= 99)
         .filter(is_data)
         .find_map(|entry| near(entry.start).transpose());
-    let mut origin = found.transpose()?.map(|found| noted_origin(found, nominal, opening)).unwrap_or_else(|| {
+    // CD-i Ready has no data track, but data in its first pregap.
+    let found = match found.transpose()? {
+        None => near(Lba(0))?.filter(|hidden| (hidden.origin - nominal).abs() < MAX_OFFSET),
+        found => found,
+    };
+    let mut origin = found.map(|found| noted_origin(found, nominal, opening)).unwrap_or_else(|| {
         opening.warn("There are no data sectors to find the disc's write offset by, so it is taken to be 0");
         nominal
     });
-    let (mut layout, states) = (Layout::new(medium, file, opening), states(file, opening)?);
-    for (entry, next) in entries.iter().zip(&entries[1..]) {
+    let mut layout = Layout::new(medium, file, opening);
+    let states = opening.side_file(file.path(), "state")?;
+    let pregaps = pregaps(&entries, file, opening)?;
+    for (at, entry) in entries[..entries.len() - 1].iter().enumerate() {
         if entry.number > 99 {
             layout.begin_session();
             continue;
@@ -197,10 +204,14 @@ fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
             origin = noted_origin(own, nominal, opening);
         }
         // What lies between LBA 0 and a late first track is a hidden one.
-        let first = if layout.end() == Lba(0) - FIRST_PREGAP { entry.start.min(Lba(0)) } else { entry.start };
+        let opens_disc = layout.end() == Lba(0) - FIRST_PREGAP;
+        let first = if opens_disc { entry.start.min(Lba(0)) } else { entry.start - pregaps[at].unwrap_or(0) };
+        let end = entries[at + 1].start - pregaps[at + 1].unwrap_or(0);
         let offset = u64::try_from(origin + i64::from(first.0) * SECTOR).unwrap_or(u64::MAX);
-        let mut fragment = SectorStorage::AUDIO.fragment(file, offset, Span { start: first, end: next.start }.len());
-        fragment.c2 = states.as_ref().map(|states| c2_flags(states, offset));
+        let mut fragment = SectorStorage::AUDIO.fragment(file, offset, Span { start: first, end }.len());
+        if let Some(states) = &states {
+            fragment = with_sample_states(fragment, states);
+        }
         let mode = if is_data(&entry) { own.map_or(TrackMode::Mode1, |found| found.mode) } else { TrackMode::Audio };
         let mut track = Track {
             flags: TrackFlags::from_control(entry.adr_control),
@@ -208,10 +219,25 @@ fn redumper(file: &Source, opening: &Opening) -> Result<Disc> {
             fragments: vec![if is_data(&entry) { fragment.with_coding(Coding::Scrambled) } else { fragment }],
             ..Track::new(mode)
         };
-        layout.reclaim_pregap(entry.number, &mut track, entry.start);
+        if pregaps[at].is_none() {
+            layout.reclaim_pregap(entry.number, &mut track, entry.start);
+        }
         layout.put(entry.number, track, entry.start)?;
     }
     layout.finish()
+}
+
+/// The pregap that the subchannel shows for each entry that is a track and follows one.
+fn pregaps(entries: &[Entry], file: &Source, opening: &Opening) -> Result<Vec<Option<u32>>> {
+    let mut pregaps = vec![None; entries.len()];
+    let Some(subcode) = opening.side_file(file.path(), "subcode")?.map(Subcode) else { return Ok(pregaps) };
+    for (at, (before, entry)) in entries.iter().zip(&entries[1..]).enumerate() {
+        if before.number <= 99 && entry.number <= 99 {
+            let room = Span { start: before.start, end: entry.start };
+            pregaps[at + 1] = subcode.pregap(entry.number, room)?.filter(|pregap| *pregap < room.len());
+        }
+    }
+    Ok(pregaps)
 }
 
 /// A drive sees only the first area of a GD-ROM. The second lists its tracks in its first sector.
@@ -268,39 +294,5 @@ fn toc_entries(toc: &Source) -> Result<Vec<Entry>> {
     match entries.last() {
         Some(last) if last.number > 99 => Ok(entries),
         _ => Err(toc.malformed(Place::File, "the table of contents has no lead-out")),
-    }
-}
-
-fn states(file: &Source, opening: &Opening) -> Result<Option<Source>> {
-    opening.side_file(file.path(), "state")
-}
-
-/// The flags of the sectors from `offset` of the dump on.
-fn c2_flags(states: &Source, offset: u64) -> Stream {
-    let flags = SampleStates { states: states.clone(), first: offset / SAMPLE as u64 };
-    Stream::new(Source::new(states.path(), flags), 0, C2_SIZE as u32)
-}
-
-/// redumper's byte for each sample, as C2 flags: a bit for each of the sample's four bytes.
-struct SampleStates {
-    states: Source,
-    first: u64,
-}
-
-impl Backing for SampleStates {
-    fn len(&self) -> u64 {
-        self.states.len().saturating_sub(self.first) / 2
-    }
-
-    fn read<'a>(&'a self, offset: u64, len: usize, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        let (flags, mut unpacked) = (|state: u8| if state < FIRST_GOOD_STATE { 15 } else { 0 }, Vec::new());
-        let pairs = self.states.read(self.first + 2 * offset, 2 * len, &mut unpacked)?.as_chunks().0;
-        scratch.clear();
-        scratch.extend(pairs.iter().map(|[first, second]| flags(*first) << 4 | flags(*second)));
-        Ok(scratch)
-    }
-
-    fn check_intact(&self) -> Result<()> {
-        self.states.check_intact()
     }
 }

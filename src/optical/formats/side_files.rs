@@ -1,12 +1,12 @@
-//! Files that add to an image of any format, picked up by their name: subchannel, C2 flags, altered Q frames, CD-TEXT
-//! and disc structures.
+//! Files that add to an image of any format, picked up by their name: subchannel, C2 flags, altered Q frames, CD-TEXT,
+//! disc structures and read states.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::scrambled::REDUMPER_START;
-use super::{probe, volume};
+use super::{probe, states, volume};
 use crate::Result;
 use crate::optical::model::cd_text::lead_in;
 use crate::optical::{
@@ -19,7 +19,7 @@ use crate::source::{Cursor, Opening, Source};
 const MAX_PATCH_FILE_BYTES: u64 = 8 << 20;
 const MAX_STRUCTURE_BYTES: u64 = 1 << 16;
 /// How the dumpers end the names of their files, with the layer and the type of each.
-const STRUCTURE_FILES: [(&str, u8, u8); 9] = [
+const STRUCTURE_FILES: [(&str, u8, u8); 10] = [
     (".physical", 0, Structure::PHYSICAL),
     (".0.physical", 0, Structure::PHYSICAL),
     (".1.physical", 1, Structure::PHYSICAL),
@@ -28,6 +28,7 @@ const STRUCTURE_FILES: [(&str, u8, u8); 9] = [
     (".bca", 0, Structure::BCA),
     (".manufacturer", 0, Structure::MANUFACTURING),
     (".0.manufacturer", 0, Structure::MANUFACTURING),
+    (".1.manufacturer", 1, Structure::MANUFACTURING),
     ("_DMI.bin", 0, Structure::MANUFACTURING),
 ];
 const SBI_MAGIC: &[u8] = b"SBI\0";
@@ -36,6 +37,12 @@ const SBI_MAGIC: &[u8] = b"SBI\0";
 pub(super) fn attach(disc: &mut Disc, main_file: &Path, opening: &Opening) -> Result<()> {
     if volume::only_block_track(disc).is_some() && disc.structures.is_empty() {
         attach_structures(disc, main_file, opening)?;
+    }
+    if volume::only_block_track(disc).is_some()
+        && only_data_file(disc).as_deref() == Some(main_file)
+        && let Some(file) = opening.side_file(main_file, "state")?
+    {
+        states::attach_sector_states(disc, &file, opening)?;
     }
     if !disc.medium.has_cd_sectors() {
         return Ok(());

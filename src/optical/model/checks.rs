@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use serde::{Serialize, Serializer};
 
-use super::parts::{BODY, DUMPER_FILL, FORM_2_BIT, HEADER, MODE_BYTE, SUBHEADER, SYNC};
+use super::parts::{BODY, DUMPER_FILL, HEADER, MODE_BYTE, SUBHEADER, SYNC};
+use super::xa_form::xa_form;
 use crate::optical::codes::{self, HeaderRule};
 use crate::optical::{Lba, QFrame, RAW_SIZE, RawSector, SectorType, TrackMode};
 
@@ -298,17 +299,6 @@ pub(crate) fn sector_type(raw: &RawSector, stored: &Range<usize>, mode: TrackMod
         (_, TrackMode::Mode2) => xa_form(raw),
         _ => mode.assumed_type(stored),
     }
-}
-
-#[inline]
-fn xa_form(raw: &RawSector) -> SectorType {
-    if (raw[18] ^ raw[22]) & FORM_2_BIT == 0 {
-        return SectorType::form(raw[18]);
-    }
-    // The copies disagree. Only Form 1 has parity, and most of that outlives a damaged subheader.
-    let has_parity = codes::syndromes(raw, HeaderRule::Zeroed).p_failures() < 43 && !is_all(&raw[2076..2348], 0);
-    let is_form_1 = has_parity || edc_holds(raw, SectorType::Mode2Form1) == Some(true);
-    if is_form_1 { SectorType::Mode2Form1 } else { SectorType::Mode2Form2 }
 }
 
 #[cfg(test)]

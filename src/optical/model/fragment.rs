@@ -66,6 +66,8 @@ pub(crate) struct MainChannel {
     pub size: u16,
     pub coding: Coding,
     pub kind: FragmentKind,
+    /// Whether the source fails on what the dumper could not read, and not only where the file is harmed.
+    pub has_states: bool,
 }
 
 /// Consecutive sectors of a track that are stored in the same way.
@@ -85,14 +87,20 @@ impl Fragment {
 
     /// Sectors of which `stream` holds `size` bytes each.
     pub fn binary(stream: Stream, size: u16, length: u32) -> Self {
-        let main = MainChannel { stream, size, coding: Coding::Plain, kind: FragmentKind::Binary };
+        let main = MainChannel { stream, size, coding: Coding::Plain, kind: FragmentKind::Binary, has_states: false };
         Self { main: Some(main), ..Self::gap(length) }
     }
 
     /// Sectors from the decoded samples of an audio file, `offset` bytes in.
     pub(crate) fn audio(samples: Source, offset: u64, length: u32) -> Self {
         let stream = Stream::new(samples, offset, RAW_SIZE as u32);
-        let main = MainChannel { stream, size: RAW_SIZE as u16, coding: Coding::Plain, kind: FragmentKind::Audio };
+        let main = MainChannel {
+            stream,
+            size: RAW_SIZE as u16,
+            coding: Coding::Plain,
+            kind: FragmentKind::Audio,
+            has_states: false,
+        };
         Self { main: Some(main), ..Self::gap(length) }
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::scrambling::unscramble_data;
 use crate::optical::{
     BLOCK_SIZE, Coding, Disc, Fragment, Lba, Msf, Parts, QFrame, RAW_SIZE, RawSector, SUBCHANNEL_SIZE, Sector, Span,
     Stream, Subchannel, Track, TrackMode, codes,
@@ -127,13 +128,14 @@ impl<'a> Piece<'a> {
     }
 }
 
-/// Puts a stored record in its place in a raw sector, and undoes its coding.
+/// Puts a stored record in its place in a raw sector, and undoes its coding. `lba` is its address, if that is known.
 #[inline]
-pub(crate) fn unpack(record: &[u8], stored: &Range<usize>, coding: Coding, raw: &mut RawSector) {
+pub(crate) fn unpack(record: &[u8], stored: &Range<usize>, coding: Coding, lba: Option<Lba>, raw: &mut RawSector) {
     raw[stored.clone()].copy_from_slice(record);
     match coding {
         Coding::Plain => {}
         Coding::Swapped => raw[stored.clone()].as_chunks_mut::<2>().0.iter_mut().for_each(|pair| pair.swap(0, 1)),
+        Coding::Scrambled if stored.len() == RAW_SIZE => unscramble_data(raw, lba),
         Coding::Scrambled => codes::scramble(raw),
     }
 }
@@ -183,7 +185,7 @@ impl Disc {
         let stored = if record.is_some() { piece.stored_range() } else { 0..0 };
         let mut raw = [0; RAW_SIZE];
         if let Some(record) = record {
-            unpack(record, &stored, piece.fragment.coding(), &mut raw);
+            unpack(record, &stored, piece.fragment.coding(), Some(lba), &mut raw);
         }
         let mut sector = if self.medium.has_cd_sectors() {
             Sector::complete(lba, piece.track.mode, raw, stored)

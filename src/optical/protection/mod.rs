@@ -1,6 +1,7 @@
 //! Names copy protection from the traces that it leaves in an image. One file per scheme.
 
 mod altered_q;
+mod datel;
 mod laserlock;
 mod libcrypt;
 mod protectcd;
@@ -38,6 +39,8 @@ pub enum Scheme {
     ProtectCd,
     /// SmartE.
     SmartE,
+    /// The unreadable run of Datel's PlayStation 2 CDs.
+    Datel,
 }
 
 /// What an image must store for a scheme to show.
@@ -57,7 +60,7 @@ struct Definition {
 
 impl Scheme {
     /// The schemes that are looked for. Of two that are equally sure, the earlier explains a failure.
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::LibCrypt,
         Self::SecuRom,
         Self::SafeDisc,
@@ -65,6 +68,7 @@ impl Scheme {
         Self::RingProtech,
         Self::ProtectCd,
         Self::SmartE,
+        Self::Datel,
     ];
 
     /// The name for people.
@@ -92,6 +96,7 @@ impl Scheme {
                 Definition { id: "protectcd", name: "ProtectCD", needs: RawSectors, detect: protectcd::detect }
             }
             Self::SmartE => Definition { id: "smarte", name: "SmartE", needs: RawSectors, detect: smarte::detect },
+            Self::Datel => Definition { id: "datel", name: "Datel", needs: RawSectors, detect: datel::detect },
         }
     }
 }

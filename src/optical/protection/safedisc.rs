@@ -2,9 +2,9 @@
 
 use super::{Protection, Scheme, no_trace};
 use crate::Confidence;
-use crate::optical::Span;
 use crate::optical::evidence::{CONTENT, Evidence};
 use crate::optical::model::span_set::SpanSet;
+use crate::optical::{Check, Span};
 use crate::present::text::{counted, grouped};
 
 /// Each variant's name, its marker file in the root, and how far after that its bad sectors reach.
@@ -28,7 +28,8 @@ fn detect_variant(evidence: &Evidence, name: &'static str, marker: &str, reach: 
     // On some discs the marker file itself spans the bad sectors.
     let area =
         Span { end: files.next_file_start(own.end).map_or(own.end + reach, |next| next.min(own.end + reach)), ..own };
-    let unreadable = evidence.unreadable_in(area);
+    // The drive flags every such sector, however few of its bytes come out wrong.
+    let unreadable = evidence.unreadable_in(area).union(&evidence.failing(Check::C2).within(area).collect());
     let scattered: SpanSet = unreadable.spans().iter().copied().filter(|span| span.len() <= LONGEST_RUN).collect();
     let place = if scattered.count_in(own) * 2 > scattered.len() { "in" } else { "after" };
     let (confidence, summary) = match scattered.spans().len() {

@@ -211,6 +211,21 @@ fn smarte_is_repeated_addresses_in_its_file_and_nowhere_else() {
 }
 
 #[test]
+fn datel_is_one_long_run_in_its_file_at_lba_23_of_a_mode_2_disc() {
+    let disc = |name, at, lost: &[std::ops::Range<usize>]| {
+        let mut sectors = volume_sectors(SectorType::Mode2Form1, 400, &[(name, at, &vec![0; 350 * 2048])]);
+        fill(&mut sectors, lost.iter().cloned().flatten());
+        let report = verified(&one_track_disc(TrackMode::Mode2, raw_fragment(&sectors)));
+        (named(&report), counts(&report))
+    };
+    assert_eq!(disc("BIG.DAT", 23, &[25..200, 300..302]), (vec![("Datel", Likely)], [175, 2]));
+    assert_eq!(disc("BIG.DAT", 24, &[25..200, 300..302]), (vec![], [0, 177]));
+    assert_eq!(disc("MOVIE.DAT", 23, &[25..200, 300..302]), (vec![], [0, 177]));
+    assert_eq!(disc("DATA.DAT", 23, &[25..30, 300..302]), (vec![], [0, 7]));
+    assert_eq!(named(&volume(400, &[("DATA.DAT", 23, 200)], |sectors| fill(sectors, 25..200))), []);
+}
+
+#[test]
 fn what_the_image_cannot_show_is_left_open() {
     let open = |report: Report| {
         let json = serde_json::to_value(report).unwrap();
@@ -232,5 +247,5 @@ fn what_the_image_cannot_show_is_left_open() {
 #[test]
 fn each_scheme_keeps_its_released_name_in_json() {
     let ids = Scheme::ALL.map(|scheme| serde_json::json!(Protection::new(scheme, Certain, ""))["scheme"].take());
-    assert_eq!(ids, ["libcrypt", "securom", "safedisc", "laserlock", "ring protech", "protectcd", "smarte"]);
+    assert_eq!(ids, ["libcrypt", "securom", "safedisc", "laserlock", "ring protech", "protectcd", "smarte", "datel"]);
 }

@@ -6,10 +6,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::data_in_audio::{self, Stretch};
+use super::scan::Scanned;
 use super::{Finding, Repairability, Report, Run, facts, oddities, redump};
 use crate::optical::evidence::{CONTENT, Evidence, Ruling, is_blank};
 use crate::optical::model::checks::Outcome;
 use crate::optical::model::span_set::SpanSet;
+use crate::optical::q_offsets::QOffset;
 use crate::optical::repair::{MENDABLE, mended};
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, SectorType, protection};
 use crate::volume::Depth;
@@ -17,11 +20,14 @@ use crate::{Class, Progress, Result};
 
 /// Verifying tries to repair this many sectors. A repair tries them all.
 pub(super) const MAX_TRIALS: usize = 1000;
+/// One second.
+const MIN_DAMAGING_JUMP: u32 = 75;
 
 /// The final report.
-pub(super) fn classify(disc: &Disc, runs: Vec<Run>, progress: &Progress) -> Result<Report> {
+pub(super) fn classify(disc: &Disc, mut scanned: Scanned, progress: &Progress) -> Result<Report> {
     progress.advance(0)?;
-    let mut evidence = Evidence::new(disc, runs);
+    let stretches = data_in_audio::check(disc, &mut scanned, progress)?;
+    let mut evidence = Evidence::new(disc, scanned.runs);
     let is_clean = evidence.runs.iter().all(|run| run.outcome.failed.is_empty() && !is_mode_0(&run.outcome));
     evidence.files = if is_clean {
         FileSystem::read_apart(disc, Depth::Root, progress)?
@@ -29,11 +35,13 @@ pub(super) fn classify(disc: &Disc, runs: Vec<Run>, progress: &Progress) -> Resu
         FileSystem::of(&*disc.contents(progress)?)
     };
     let (protection, mut rulings) = protection::detect(&evidence);
-    rulings.extend(oddities::rulings(&evidence));
+    rulings.extend(oddities::rulings(&evidence, &stretches));
+    rulings.extend(rulings_on_unread(&evidence, &rulings));
     rulings.extend(plain_rulings(&evidence));
     let decided = decide(&evidence, rulings);
-    let trials = Trials::make(&evidence, &decided, progress)?;
-    let (facts, redump_errors) = (facts::gather(&evidence), redump::error_total(&evidence));
+    let trials = Trials::make(&evidence, &decided, &stretches, progress)?;
+    let facts = facts::gather(&evidence, &stretches);
+    let redump_errors = redump::error_total(&evidence);
     let cannot_tell = protection::cannot_tell(&evidence, &protection);
     let files = evidence.files.take().filter(|_| !is_clean);
     let report = Report::new(disc, evidence.into_runs(), findings(decided, &trials));
@@ -47,6 +55,21 @@ pub(super) fn provisional(disc: &Disc, runs: Vec<Run>) -> Report {
     Report::new(disc, evidence.into_runs(), findings(decided, &Trials::default())).with_verdict()
 }
 
+/// A sector that the dumper left out means what it would if the dumper had filled it.
+fn rulings_on_unread(evidence: &Evidence, rulings: &[Ruling]) -> Vec<Ruling> {
+    let on_unread = |ruling: &Ruling| {
+        Ruling::new(ruling.class, Check::Missing, ruling.sectors.common(&evidence.unread), ruling.reason.clone())
+    };
+    rulings.iter().filter(|ruling| ruling.kinds.has(Check::Fill)).map(on_unread).collect()
+}
+
+/// Q addresses that a jump has put this far out are those of other sectors, and the right frames are lost.
+fn ruling_on_jump(jump: &QOffset) -> Ruling {
+    let class = if jump.frames.unsigned_abs() >= MIN_DAMAGING_JUMP { Class::Damage } else { Class::Note };
+    let reason = format!("the Q addresses jump in mid-track, and are off by {:+} frames", jump.frames);
+    Ruling::new(class, Check::QAddress, jump.span.into(), reason)
+}
+
 /// What the outcome of a sector's checks says by itself. Together they cover every failure.
 fn plain_rulings(evidence: &Evidence) -> Vec<Ruling> {
     use Check::*;
@@ -57,12 +80,14 @@ fn plain_rulings(evidence: &Evidence) -> Vec<Ruling> {
     let mode_0 = evidence.select(is_mode_0);
     let mut rulings = vec![
         Ruling::new(Note, Mode, mode_0, "a Mode 0 sector, which is valid and holds only zeros"),
+        Ruling::new(Damage, Missing, evidence.unread.clone(), "the dumper's state file says that it was never read"),
         Ruling::new(Damage, CONTENT, evidence.failing(Fill).clone(), filled),
         Ruling::new(Damage, CONTENT, evidence.select(is_blank), "the sector is all zeros, without sync or header"),
         Ruling::new(Damage, Subheader, wrong_edc.clone(), "the two copies of the subheader differ, and the EDC fails"),
         Ruling::new(Damage, parity, holding_edc.clone(), "the parity is wrong, though the data matches its EDC"),
         Ruling::new(Note, C2, holding_edc, "the drive flagged bytes, but the data matches its EDC"),
     ];
+    rulings.extend(evidence.q_offsets.jumped.iter().map(ruling_on_jump));
     rulings.extend(Checks::ALL.iter().map(|kind| {
         let (class, reason) = first_reading(kind);
         Ruling::new(class, kind, evidence.disc.span().into(), reason)
@@ -131,7 +156,7 @@ struct Trials {
 }
 
 impl Trials {
-    fn make(evidence: &Evidence, decided: &[Decision], progress: &Progress) -> Result<Self> {
+    fn make(evidence: &Evidence, decided: &[Decision], stretches: &[Stretch], progress: &Progress) -> Result<Self> {
         let damage = decided.iter().filter(|decision| decision.class == Class::Damage);
         let damaged = damage.fold(SpanSet::default(), |all, decision| all.union(&decision.sectors));
         let hopeless = evidence.select(|outcome| {
@@ -141,7 +166,9 @@ impl Trials {
                 || is_blank(outcome)
                 || failed.common(MENDABLE).is_empty()
         });
-        let tried: Vec<Lba> = damaged.without(&hopeless).iter().take(MAX_TRIALS).collect();
+        // The disc holds these as audio, which has no parity to try.
+        let in_audio: SpanSet = stretches.iter().map(|stretch| stretch.span).collect();
+        let tried: Vec<Lba> = damaged.without(&hopeless).without(&in_audio).iter().take(MAX_TRIALS).collect();
         let outcomes = tried.par_iter().map(|&lba| {
             progress.advance(0)?;
             Ok(mended(&evidence.disc.sector(lba)?).map(|_| lba))

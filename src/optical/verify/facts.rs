@@ -1,11 +1,15 @@
 //! What is worth telling about a disc and fails no check. No brand is put to any of it.
 
+use super::data_in_audio::Stretch;
 use super::density;
 use crate::optical::evidence::Evidence;
 use crate::optical::model::parts::SYNC;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::{Check, QContent, SectorType, Session, SessionType, Span, Track, TrackFlags, TrackMode};
+use crate::optical::{Check, Coding, QContent, SectorType, Session, SessionType, Span, Track, TrackFlags, TrackMode};
 use crate::present::text::{counted, listed};
+
+/// A rip that slips all the time has thousands.
+const MAX_STRETCHES: usize = 99;
 
 /// Something noticed about the disc as a whole.
 #[derive(Clone, Debug)]
@@ -46,7 +50,7 @@ impl Fact {
     }
 }
 
-pub(super) fn gather(evidence: &Evidence) -> Vec<Fact> {
+pub(super) fn gather(evidence: &Evidence, stretches: &[Stretch]) -> Vec<Fact> {
     let mut facts: Vec<_> = plateaus(evidence).into_iter().collect();
     facts
         .extend(evidence.disc.false_entries.iter().map(|told| Fact::new(Topic::Toc, SpanSet::default(), told.clone())));
@@ -60,6 +64,7 @@ pub(super) fn gather(evidence: &Evidence) -> Vec<Fact> {
             }
         }
     }
+    facts.extend(stretches.iter().filter_map(|stretch| data_in_audio(evidence, stretch)).take(MAX_STRETCHES));
     facts.extend([q_offsets(evidence), code_frames(evidence), form_2_without_edc(evidence)].into_iter().flatten());
     let warnings = evidence.files.iter().flat_map(|files| files.warnings());
     facts.extend(warnings.map(|warning| Fact::new(Topic::Files, SpanSet::default(), warning.clone())));
@@ -123,12 +128,30 @@ fn contradictions(evidence: &Evidence, track: &Track) -> Vec<String> {
     found
 }
 
+fn data_in_audio(evidence: &Evidence, &Stretch { span, framing }: &Stretch) -> Option<Fact> {
+    let track = evidence.disc.track_at(span.start)?;
+    let offset = framing.offset_in_samples();
+    // A data track under the wrong name is among the contradictions.
+    if span.overlap(track.body()) == Some(track.body()) && framing.coding == Coding::Plain && offset == 0 {
+        return None;
+    }
+    let mode = framing.mode.name();
+    let mut text = format!("track {} is listed as audio and holds {mode} sectors at LBA {span}", track.number());
+    if framing.coding == Coding::Scrambled {
+        text += ", scrambled";
+    }
+    if offset != 0 {
+        text += &format!(", at an offset of {offset:+} samples");
+    }
+    Some(Fact::new(Topic::Toc, span, text))
+}
+
 fn q_offsets(evidence: &Evidence) -> Option<Fact> {
-    let offsets = Some(&evidence.q_offsets).filter(|offsets| !offsets.is_empty())?;
-    let stretches = offsets.iter().map(|(span, offset)| format!("by {offset:+} at LBA {span}"));
+    let offsets = Some(&evidence.q_offsets.ordinary).filter(|offsets| !offsets.is_empty())?;
+    let stretches = offsets.iter().map(|offset| format!("by {:+} at LBA {}", offset.frames, offset.span));
     let text =
         format!("the Q addresses are steadily offset, {}, as drives and mastering leave them", listed(stretches, 3));
-    Some(Fact::new(Topic::Subchannel, offsets.iter().map(|(span, _)| *span).collect::<SpanSet>(), text))
+    Some(Fact::new(Topic::Subchannel, offsets.iter().map(|offset| offset.span).collect::<SpanSet>(), text))
 }
 
 fn code_frames(evidence: &Evidence) -> Option<Fact> {

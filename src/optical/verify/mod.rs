@@ -3,6 +3,7 @@
 mod classify;
 #[cfg(test)]
 mod classify_tests;
+mod data_in_audio;
 mod density;
 mod facts;
 mod findings;
@@ -32,7 +33,7 @@ impl Disc {
 
     /// As [`verify`](Self::verify), and hands out provisional reports on the sectors read so far.
     pub fn verify_live(&self, progress: &Progress, show: impl Fn(Report) + Sync) -> Result<Report> {
-        let runs = scan::scan(self, progress, Some(&|runs| show(classify::provisional(self, runs))))?;
-        classify::classify(self, runs, progress)
+        let scanned = scan::scan(self, progress, Some(&|runs| show(classify::provisional(self, runs))))?;
+        classify::classify(self, scanned, progress)
     }
 }

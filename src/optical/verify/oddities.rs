@@ -1,31 +1,41 @@
 //! Failed checks that mastering and recording leave on sound discs.
 
+use super::data_in_audio::Stretch;
 use crate::Class;
 use crate::optical::codes::{self, HeaderRule};
-use crate::optical::evidence::{CONTENT, Evidence, Ruling, header_address, is_blank};
-use crate::optical::model::checks::{Outcome, edc_holds};
+use crate::optical::evidence::{CONTENT, Evidence, Ruling, header_address, is_blank, is_garbled, lacks_main_channel};
+use crate::optical::model::checks::{Outcome, edc_holds, header_rule};
 use crate::optical::model::parts::MODE_BYTE;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::{Check, Checks, Disc, Lba, Sector, SectorType, Span, Track, TrackMode};
+use crate::optical::{Check, Checks, Disc, Lba, RAW_SIZE, Sector, SectorType, Span, Track, TrackMode};
 use crate::present::text::counted;
 
 /// The run-out blocks with which a recorder ends a track.
 const RUN_OUT: u32 = 2;
 /// The longest gap that ECMA-130 asks for between tracks of different kinds.
-const MAX_TRANSITION: u32 = 225;
+pub(super) const MAX_TRANSITION: u32 = 225;
 
-pub(super) fn rulings(evidence: &Evidence) -> Vec<Ruling> {
+pub(super) fn rulings(evidence: &Evidence, stretches: &[Stretch]) -> Vec<Ruling> {
     let mut rulings = vec![link_blocks(evidence), parity_over_header(evidence)];
     rulings.extend(unusable_subchannel(evidence));
+    for (at, stretch) in stretches.iter().enumerate() {
+        rulings.push(other_mode(evidence, stretch.span, stretch.framing.mode));
+        rulings.extend(spilled(evidence, *stretch));
+        if stretches.get(at + 1).is_none_or(|next| next.span.start > stretch.span.end) {
+            rulings.extend(cut_off(evidence, *stretch));
+        }
+    }
+    let in_audio: SpanSet = stretches.iter().map(|stretch| stretch.span).collect();
     for session in evidence.disc.sessions() {
         for (position, track) in session.tracks().iter().enumerate() {
             let previous = position.checked_sub(1).map(|before| &session.tracks()[before]);
-            rulings.push(pregap(evidence, track, previous));
+            let transitions = pregap(evidence, track, previous);
+            rulings.push(Ruling { sectors: transitions.sectors.without(&in_audio), ..transitions });
             if track.mode() != TrackMode::Audio {
                 rulings.extend(undeclared_pregap(evidence, track, session.tracks().get(position + 1)));
                 rulings.extend(tail(evidence, track));
                 rulings.extend(displaced(evidence, track));
-                rulings.push(other_mode(evidence, track));
+                rulings.push(other_mode(evidence, track.span(), track.mode()));
             }
         }
     }
@@ -79,10 +89,30 @@ fn pregap(evidence: &Evidence, track: &Track, previous: Option<&Track>) -> Rulin
     let changes_kind = previous.map_or(!is_audio, |previous| previous.mode() != track.mode());
     let is_transition = |outcome: &Outcome| {
         let is_foreign = !outcome.failed.common(Checks::of(&[Check::Fill, Check::Sync, Check::Mode])).is_empty();
-        is_blank(outcome) || (changes_kind && (is_foreign || previous.is_none()))
+        is_blank(outcome) || (changes_kind && (is_foreign || lacks_main_channel(outcome) || previous.is_none()))
     };
     let reason = "a transition sector in the pregap, which holds no data and which drives and dumpers render variously";
     note(CONTENT, evidence.select_in(Span::new(span.start, span.len().min(MAX_TRANSITION)), is_transition), reason)
+}
+
+/// Mastering often lets a data track run on for a moment into the audio beside it.
+fn spilled(evidence: &Evidence, stretch: Stretch) -> Option<Ruling> {
+    let reason = "a data sector at the edge of an audio track, in no file, where the kind of track changes";
+    (stretch.is_transition(evidence.disc) && !evidence.lies_in_a_file(stretch.span))
+        .then(|| note(CONTENT, stretch.span.into(), reason))
+}
+
+/// Audio can take over from data at any sample.
+fn cut_off(evidence: &Evidence, stretch: Stretch) -> Option<Ruling> {
+    let Stretch { span, framing } = stretch;
+    let last = Span::new(span.last(), 1);
+    evidence.disc.track_at(span.end).filter(|track| track.mode() == TrackMode::Audio)?;
+    let stored = *framing.stored(evidence.disc, last).ok()?.first()?;
+    let sector = Sector::complete(last.start, framing.mode, framing.decoded(stored, last.start), 0..RAW_SIZE);
+    let ends_in_silence = stored.ends_with(&[0; 4]);
+    let ends_in_music = header_rule(sector.sector_type).is_some() && is_garbled(&sector);
+    let reason = "the last data sector in an audio track, which the audio cuts off";
+    (ends_in_silence || ends_in_music).then(|| note(CONTENT.without(Check::C2.into()), last.into(), reason))
 }
 
 /// An image that does not declare an audio track's pregap leaves its silence at the end of the data track.
@@ -131,9 +161,9 @@ fn header_shift(disc: &Disc, lba: Lba) -> Option<i32> {
     Some(header_address(&disc.sector(lba).ok()?)? - lba)
 }
 
-fn other_mode(evidence: &Evidence, track: &Track) -> Ruling {
-    let expected = track.mode().assumed_type(&(0..0)).mode_byte();
-    let sectors = evidence.select_in(track.span(), |outcome| {
+fn other_mode(evidence: &Evidence, span: Span, mode: TrackMode) -> Ruling {
+    let expected = mode.assumed_type(&(0..0)).mode_byte();
+    let sectors = evidence.select_in(span, |outcome| {
         outcome.failed.common(CONTENT) == Check::Mode.into() && outcome.sector_type.mode_byte() != expected
     });
     note(Check::Mode, sectors, "a sound sector of another mode than the image gives its track")

@@ -4,7 +4,7 @@ use crate::optical::evidence::Evidence;
 use crate::optical::model::checks::{edc_holds, header_rule, subheaders_agree};
 use crate::optical::model::parts::MODE_BYTE;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::{Check, Checks, RawSector, SectorType, codes};
+use crate::optical::{Check, Checks, RawSector, SectorType, Span, TrackMode, codes};
 
 /// Sectors of doubtful type that are read again. Any more count by the type that the scan gave them.
 const MAX_READS: usize = 4096;
@@ -12,10 +12,12 @@ const MAX_READS: usize = 4096;
 /// `None` where there are no raw data sectors to count.
 pub(super) fn error_total(evidence: &Evidence) -> Option<u32> {
     use Check::*;
-    if !evidence.has_checked(Sync) {
+    let disc = evidence.disc;
+    let is_data = |span: &Span| disc.track_at(span.start).is_some_and(|track| track.mode() != TrackMode::Audio);
+    let dumped: SpanSet = disc.redump_spans().map(|(_, span)| span).filter(is_data).collect();
+    if evidence.select(|outcome| outcome.checked.has(Sync)).common(&dumped).is_empty() {
         return None;
     }
-    let dumped: SpanSet = evidence.disc.redump_spans().map(|(_, span)| span).collect();
     let counted = dumped.without(evidence.failing(Sync));
     let doubtful = evidence.failing(Mode).union(evidence.failing(Subheader)).common(&counted);
     let doubtful: SpanSet = doubtful.iter().take(MAX_READS).collect();

@@ -6,11 +6,12 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use super::data_in_audio::add_hints;
 use crate::optical::evidence::Run;
 use crate::optical::model::checks::Outcome;
 use crate::optical::model::reading::{Batch, Buffers, Piece, unpack};
 use crate::optical::model::sector::write_lead;
-use crate::optical::{Check, Coding, Disc, RAW_SIZE, SectorType, Span, codes};
+use crate::optical::{Check, Coding, Disc, RAW_SIZE, SectorType, Span, TrackMode, codes};
 use crate::{Progress, Result};
 
 /// The sectors that a core takes at a time.
@@ -24,8 +25,16 @@ const MIN_TIME_BETWEEN_UPDATES: Duration = Duration::from_millis(60);
 /// Is given the runs found so far, now and then.
 type Watcher<'a> = &'a (dyn Fn(Vec<Run>) + Sync);
 
-/// The runs of every sector in a track, in order.
-pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -> Result<Vec<Run>> {
+/// What a scan gives.
+#[derive(Default)]
+pub(super) struct Scanned {
+    /// The runs of every sector in a track, in order.
+    pub runs: Vec<Run>,
+    /// Where audio tracks may hold data.
+    pub hints: Vec<Span>,
+}
+
+pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -> Result<Scanned> {
     progress.begin("Verifying", disc.tracks().map(|track| u64::from(track.span().len())).sum());
     let collector = Mutex::new(Collector::default());
     let collect = || collector.lock().unwrap_or_else(PoisonError::into_inner);
@@ -33,14 +42,19 @@ pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -
         .pieces(disc.span())
         .flat_map(|piece| piece.chunks(if needs_reading(disc, piece) { CHUNK } else { u32::MAX }));
     let check = |buffers: &mut Buffers, (position, piece): (usize, Piece)| {
-        let mut runs = Vec::new();
+        let mut found = Scanned::default();
         if needs_reading(disc, piece) {
-            piece.read_around_damage(buffers, &mut |piece, batch| check_batch(disc, piece, batch, &mut runs))?;
+            piece.read_around_damage(buffers, &mut |piece, batch| {
+                check_batch(disc, piece, batch, &mut found.runs);
+                if let Some(records) = batch.main.filter(|_| piece.track.mode == TrackMode::Audio) {
+                    add_hints(piece, records, &mut found.hints);
+                }
+            })?;
             piece.release();
         } else {
-            measure(disc, piece, &mut runs);
+            measure(disc, piece, &mut found.runs);
         }
-        collect().add(position, runs);
+        collect().add(position, found);
         if let Some((watcher, so_far)) = watcher.and_then(|watcher| Some((watcher, collect().take_update()?))) {
             let began = Instant::now();
             watcher(so_far);
@@ -54,12 +68,12 @@ pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -
         let round = chunks.by_ref().take(CHUNKS_IN_A_ROUND * rayon::current_num_threads());
         round.par_bridge().try_for_each_init(Buffers::default, check)?;
     }
-    Ok(std::mem::take(&mut collect().runs))
+    Ok(std::mem::take(&mut collect().scanned))
 }
 
 /// Puts the results of chunks back in order.
 struct Collector {
-    runs: Vec<Run>,
+    scanned: Scanned,
     next: usize,
     early: BTreeMap<usize, Vec<Run>>,
     /// `None` while the watcher is busy with the last update.
@@ -69,26 +83,29 @@ struct Collector {
 impl Default for Collector {
     fn default() -> Self {
         let next_update = Some(Instant::now() + MIN_TIME_BETWEEN_UPDATES);
-        Self { runs: Vec::new(), next: 0, early: BTreeMap::new(), next_update }
+        Self { scanned: Scanned::default(), next: 0, early: BTreeMap::new(), next_update }
     }
 }
 
 impl Collector {
-    fn add(&mut self, position: usize, runs: Vec<Run>) {
-        self.early.insert(position, runs);
+    fn add(&mut self, position: usize, found: Scanned) {
+        self.scanned.hints.extend(found.hints);
+        self.early.insert(position, found.runs);
         while let Some(runs) = self.early.remove(&self.next) {
-            runs.into_iter().for_each(|run| append(&mut self.runs, run));
+            for run in runs {
+                append(&mut self.scanned.runs, run);
+            }
             self.next += 1;
         }
     }
 
     fn take_update(&mut self) -> Option<Vec<Run>> {
-        self.next_update.take_if(|due| *due <= Instant::now()).map(|_| self.runs.clone())
+        self.next_update.take_if(|due| *due <= Instant::now()).map(|_| self.scanned.runs.clone())
     }
 }
 
 #[inline]
-fn append(runs: &mut Vec<Run>, run: Run) {
+pub(super) fn append(runs: &mut Vec<Run>, run: Run) {
     match runs.last_mut() {
         Some(last) if last.outcome == run.outcome && last.span.end == run.span.start => last.span.end = run.span.end,
         _ if run.span.is_empty() => {}
@@ -153,7 +170,7 @@ fn check_batch(disc: &Disc, piece: Piece, batch: &Batch, runs: &mut Vec<Run>) {
             Some(record) => match record.first_chunk().filter(|_| reads_in_place) {
                 Some(whole) => Outcome::of_main(whole, &(0..RAW_SIZE), lba, mode),
                 None => {
-                    unpack(record, &stored, coding, &mut raw);
+                    unpack(record, &stored, coding, Some(lba), &mut raw);
                     write_lead(&mut raw, &stored, lba, mode);
                     Outcome::of_main(&raw, &stored, lba, mode)
                 }

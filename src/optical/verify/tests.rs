@@ -1,6 +1,6 @@
 use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
-use crate::optical::{Check, Disc, Fragment, Lba, SectorType, Span, Stream, SubchannelForm, TrackMode};
-use crate::{Error, Progress, Source};
+use crate::optical::{Check, Disc, Fragment, Lba, SectorType, Span, Stream, SubchannelForm, Track, TrackMode};
+use crate::{Class, Error, Progress, Source};
 
 fn spans(disc: &Disc, kind: Check) -> Vec<String> {
     let report = disc.verify(&Progress::new()).unwrap();
@@ -57,6 +57,26 @@ fn what_is_not_stored_is_reported_as_not_checked() {
 fn a_constant_q_offset_is_no_finding_and_a_short_shift_is() {
     assert!(spans(&with_q_from(|at| at + 1), Check::QAddress).is_empty());
     assert_eq!(spans(&with_q_from(|at| at + 2 - i32::from(!(500..508).contains(&at))), Check::QAddress), ["500–507"]);
+}
+
+#[test]
+fn q_addresses_that_jump_in_mid_track_are_no_offset() {
+    let from_700 = with_q_from(|at| if at < 700 { at + 1 } else { at - 160 });
+    assert_eq!(spans(&from_700, Check::QAddress), ["700–999"]);
+    assert_eq!(from_700.verify(&Progress::new()).unwrap().marked(Class::Damage).len(), 300);
+    assert_eq!(spans(&with_q_from(|at| if at < 300 { at + 90 } else { at }), Check::QAddress), ["0–299"]);
+    assert!(spans(&with_q_from(|at| if at < 700 { at } else { at + 2 }), Check::QAddress).is_empty());
+    assert!(spans(&with_q_from(|at| at + 90), Check::QAddress).is_empty());
+}
+
+#[test]
+fn q_addresses_may_jump_over_a_gap_that_the_image_leaves_out() {
+    let mut disc = with_q_from(|at| if at < 700 { at } else { at + 90 });
+    let tracks = &mut disc.sessions[0].tracks;
+    let whole = tracks[0].fragments.pop().unwrap();
+    tracks[0].fragments.push(whole.slice(0, 700));
+    tracks.push(Track { fragments: vec![whole.slice(700, 300)], ..Track::new(TrackMode::Audio) });
+    assert!(spans(&disc.laid_out().unwrap(), Check::QAddress).is_empty());
 }
 
 #[test]

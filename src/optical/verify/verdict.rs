@@ -45,7 +45,8 @@ impl Report {
         if !self.is_complete {
             return format!("{} so far", counted(damaged.len(), "failing sector"));
         }
-        let missing = self.by_kind.iter().find(|(kind, ..)| *kind == Check::Missing).map_or(0, |(.., set)| set.len());
+        let missing = self.by_kind.iter().find(|(kind, class, _)| *kind == Check::Missing && *class == Class::Damage);
+        let missing = missing.map_or(0, |(.., set)| set.len());
         let amount = match (damaged.len() - missing, missing) {
             (wrong, 0) => counted(wrong, "damaged sector"),
             (0, _) => counted(missing, "missing sector"),

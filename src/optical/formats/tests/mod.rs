@@ -1,5 +1,6 @@
 mod containers;
 mod dialects;
+mod dumps;
 mod sheets;
 
 use std::fs::{self, File};
