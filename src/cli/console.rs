@@ -18,8 +18,6 @@ const BAR_STEPS: f32 = 1000.0;
 /// Work that ends sooner shows no bar.
 const BAR_DELAY: Duration = Duration::from_millis(150);
 const BAR_REFRESH: Duration = Duration::from_millis(80);
-/// What a shell reports for a process that was interrupted.
-const INTERRUPTED: i32 = 130;
 
 pub(super) struct Console {
     pub progress: Progress,
@@ -31,16 +29,11 @@ impl Console {
         Self { progress: Progress::new(), bar: Arc::new(ProgressBar::no_length()) }
     }
 
-    /// Shows the progress on a terminal, and lets Ctrl+C cancel the work so that it can clean up.
-    pub fn cancel_on_interrupt(&self) {
-        let progress = self.progress.clone();
-        // Without the handler an interrupt still ends the program, and outputs are still whole or absent.
-        let _ = ctrlc::set_handler(move || match progress.advance(0) {
-            Ok(()) => progress.cancel(),
-            Err(_) => std::process::exit(INTERRUPTED),
-        });
+    /// Shows the progress, if standard error is a terminal.
+    pub fn show_progress(&self) {
         if io::stderr().is_terminal() {
-            let (bar, progress) = (Arc::downgrade(&self.bar), self.progress.clone());
+            let bar = Arc::downgrade(&self.bar);
+            let progress = self.progress.clone();
             std::thread::spawn(move || follow(&bar, &progress));
         }
     }

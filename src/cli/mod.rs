@@ -11,6 +11,7 @@ mod map;
 mod repair;
 mod sample;
 mod sector;
+mod signals;
 mod verify;
 mod window;
 
@@ -21,6 +22,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::{Destination, Existing, Result};
 use console::Console;
+use signals::Signals;
 
 const EXIT_STATUS: &str = "Exit status: 0 done, and no damage; 1 done, but damage was found or written, the images \
                            differ or the DAT has no match; 2 could not be done.";
@@ -92,9 +94,10 @@ impl Force {
 }
 
 impl CommandLine {
-    fn run(self, console: &Console) -> Result<Status> {
+    fn run(self, console: &Console, signals: &Signals) -> Result<Status> {
         let Some(command) = self.command else { return window::run(self.window, console) };
-        console.cancel_on_interrupt();
+        signals.watch(&console.progress);
+        console.show_progress();
         match command {
             Command::Info(arguments) => info::run(arguments, console),
             Command::Verify(arguments) => verify::run(arguments, console),
@@ -116,9 +119,12 @@ impl CommandLine {
 pub fn run() -> ExitCode {
     let command_line = CommandLine::parse();
     let console = Console::new();
-    let status = command_line.run(&console).unwrap_or_else(|error| {
+    let signals = Signals::default();
+    let status = command_line.run(&console, &signals).unwrap_or_else(|error| {
         console.fail(&error);
         Status::Failed
     });
+    drop(console);
+    signals.obey();
     ExitCode::from(status as u8)
 }

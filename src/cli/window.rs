@@ -23,7 +23,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         console.print("Name an image to get its report here, or see `sectorscope --help` for the commands.\n")?;
         return Ok(Status::Failed);
     }
-    console.cancel_on_interrupt();
+    console.show_progress();
     let report = |image: Image| {
         let report = image.verify(&console.progress)?;
         console.print(report.text(&image, USUAL_LINES))?;

@@ -1,6 +1,7 @@
 //! What a reader has at hand while it opens an image: the files beside it, and a record of what it decided.
 
 use std::collections::{BTreeMap, HashMap};
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -23,7 +24,8 @@ pub(crate) struct Provenance {
     /// Every file on disk that was read. No output may replace one.
     pub files: Vec<PathBuf>,
     /// What those files hold once unpacked, sorted by name. These are the bytes that a DAT lists.
-    pub sources: Vec<Source>,
+    /// They never change, so a panic cannot leave them half done.
+    pub sources: Arc<AssertUnwindSafe<Vec<Source>>>,
     /// Each guess that the user should know of.
     pub warnings: Vec<String>,
     /// What was seen and decided, in order; warnings included.
@@ -215,7 +217,7 @@ impl Opening {
 
     /// Everything recorded so far, for an image in `format`.
     pub fn provenance(&self, format: &'static str) -> Provenance {
-        let sources = locked(&self.opened).values().cloned().collect();
+        let sources = Arc::new(AssertUnwindSafe(locked(&self.opened).values().cloned().collect()));
         Provenance { format, sources, ..self.record().clone() }
     }
 

@@ -8,5 +8,7 @@
 mod api;
 mod commands;
 mod inputs;
+#[cfg(unix)]
+mod jobs;
 mod shorten;
 mod transcript;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::job::{big_endian, subchannel};
 use super::placing::{Placed, Sessions, place};
 use super::{Holds, Job, iso};
-use crate::base::output::OutputFile;
+use crate::base::output::{OutputFile, Refusal};
 use crate::optical::{Disc, Medium, RAW_SIZE, SUBCHANNEL_SIZE, Span, TrackMode};
 use crate::{Error, Result};
 
@@ -89,6 +89,7 @@ fn track_metadata(number: u8, placed: &Placed, form: &str) -> String {
 /// Compresses on every core, and writes in order.
 struct Hunks<'a> {
     path: &'a Path,
+    refusal: Refusal,
     writer: ChdWriter<&'a mut OutputFile>,
     compressors: Vec<HunkCompressor>,
     hunk_size: usize,
@@ -98,15 +99,16 @@ struct Hunks<'a> {
 impl<'a> Hunks<'a> {
     fn start(path: &'a Path, file: &'a mut OutputFile, options: ChdWriteOptions) -> Result<Self> {
         let hunk_size = options.sizes().0 as usize;
-        let writer = ChdWriter::new(file, options).map_err(failure(path))?;
+        let refusal = file.refusal();
+        let writer = ChdWriter::new(file, options).map_err(failure(path, &refusal))?;
         let compressors = (0..rayon::current_num_threads()).map(|_| writer.compressor());
-        let compressors = compressors.collect::<Result<_, _>>().map_err(failure(path))?;
-        Ok(Self { path, writer, compressors, hunk_size, pending: Vec::new() })
+        let compressors = compressors.collect::<Result<_, _>>().map_err(failure(path, &refusal))?;
+        Ok(Self { path, refusal, writer, compressors, hunk_size, pending: Vec::new() })
     }
 
     fn describe(&mut self, tag: &[u8; 4], text: &str) -> Result<()> {
         let value = [text.as_bytes(), &[0]].concat();
-        self.writer.add_metadata(u32::from_be_bytes(*tag), &value[..], true).map_err(failure(self.path))
+        self.writer.add_metadata(u32::from_be_bytes(*tag), &value[..], true).map_err(failure(self.path, &self.refusal))
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
@@ -126,7 +128,7 @@ impl<'a> Hunks<'a> {
             .map(|(share, compressor)| share.chunks(size).map(|hunk| compressor.compress(hunk)).collect())
             .collect();
         for hunk in compressed.into_iter().flatten() {
-            hunk.and_then(|hunk| self.writer.write_compressed_hunk(hunk)).map_err(failure(self.path))?;
+            hunk.and_then(|hunk| self.writer.write_compressed_hunk(hunk)).map_err(failure(self.path, &self.refusal))?;
         }
         self.pending.drain(..whole);
         Ok(())
@@ -134,11 +136,11 @@ impl<'a> Hunks<'a> {
 
     fn finish(mut self) -> Result<()> {
         self.compress()?;
-        self.writer.write_all(&self.pending).map_err(|cause| Error::write(self.path, cause))?;
-        self.writer.finish().map(drop).map_err(failure(self.path))
+        self.writer.write_all(&self.pending).map_err(|cause| self.refusal.explain(self.path, cause))?;
+        self.writer.finish().map(drop).map_err(failure(self.path, &self.refusal))
     }
 }
 
-fn failure(path: &Path) -> impl Fn(chd::Error) -> Error {
-    |cause| Error::write(path, io::Error::other(cause))
+fn failure(path: &Path, refusal: &Refusal) -> impl Fn(chd::Error) -> Error {
+    |cause| refusal.explain(path, io::Error::other(cause))
 }

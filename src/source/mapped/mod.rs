@@ -2,12 +2,14 @@
 
 #[cfg(unix)]
 mod bus_guard;
+mod stamp;
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use memmap2::Mmap;
+use memmap2::{Mmap, MmapOptions};
+use stamp::Stamp;
 
 use super::{Backing, Source};
 use crate::{Error, Place, Result};
@@ -18,6 +20,8 @@ struct Mapped {
     guard: bus_guard::Guard,
     map: Mmap,
     path: PathBuf,
+    /// `None` for a temporary file of our own.
+    stamp: Option<Stamp>,
 }
 
 pub(super) fn open(path: &Path) -> Result<Source> {
@@ -25,25 +29,36 @@ pub(super) fn open(path: &Path) -> Result<Source> {
     if !fs::metadata(path).map_err(|cause| Error::read(path, cause))?.is_file() {
         return Err(Error::malformed(path, Place::File, "is a folder, pipe or device, not a regular file"));
     }
-    map(path, &File::open(path).map_err(|cause| Error::read(path, cause))?)
+    map_by_name(path).map(|mapped| Source::new(path, mapped)).map_err(|cause| Error::read(path, cause))
 }
 
-/// Maps an open file under the name `path`.
+fn map_by_name(path: &Path) -> io::Result<Mapped> {
+    let file = File::open(path)?;
+    let stamp = Stamp::new(path, file.metadata()?)?;
+    Mapped::new(path, &file, Some(stamp))
+}
+
+/// Maps an open file that nobody else can reach, under the name `path`.
 pub(super) fn map(path: &Path, file: &File) -> Result<Source> {
-    // SAFETY: the map is only read, as plain bytes, so a change by another process gives wrong bytes and nothing
-    // worse. A file that shrinks is caught by the guard on Unix; Windows does not let a mapped file shrink.
-    #[allow(unsafe_code)]
-    let map = unsafe { Mmap::map(file) }.map_err(|cause| Error::read(path, cause))?;
-    let mapped = Mapped {
-        #[cfg(unix)]
-        guard: bus_guard::Guard::new(&map).map_err(|cause| Error::read(path, cause))?,
-        map,
-        path: path.to_owned(),
-    };
-    Ok(Source::new(path, mapped))
+    Mapped::new(path, file, None).map(|mapped| Source::new(path, mapped)).map_err(|cause| Error::read(path, cause))
 }
 
 impl Mapped {
+    fn new(path: &Path, file: &File, stamp: Option<Stamp>) -> io::Result<Self> {
+        // Some FUSE volumes allow only private maps.
+        // SAFETY: the map is only read, as plain bytes, so a change by another process gives wrong bytes and nothing
+        // worse. A file that shrinks is caught by the guard on Unix; Windows does not let a mapped file shrink.
+        #[allow(unsafe_code)]
+        let map = unsafe { Mmap::map(file).or_else(|_| MmapOptions::new().map_copy_read_only(file)) }?;
+        Ok(Self {
+            #[cfg(unix)]
+            guard: bus_guard::Guard::new(&map)?,
+            map,
+            path: path.to_owned(),
+            stamp,
+        })
+    }
+
     fn lost_pages(&self) -> bool {
         #[cfg(unix)]
         return self.guard.tripped();
@@ -62,11 +77,14 @@ impl Backing for Mapped {
     }
 
     fn check_intact(&self) -> Result<()> {
-        if self.lost_pages() {
-            let cause = io::Error::other("the file shrank or its drive went away while it was open; open it again");
-            return Err(Error::read(&self.path, cause));
-        }
-        Ok(())
+        let cause = if self.lost_pages() {
+            "the file shrank or its drive went away while it was open; open it again"
+        } else if self.stamp.as_ref().is_some_and(Stamp::was_written_to) {
+            "the file was changed while it was open; open it again"
+        } else {
+            return Ok(());
+        };
+        Err(Error::read(&self.path, io::Error::other(cause)))
     }
 
     #[cfg(unix)]
@@ -74,7 +92,7 @@ impl Backing for Mapped {
         // Whole huge pages only: splitting one costs more than letting go of it saves.
         const HUGE_PAGE: usize = 2 << 20;
         let [start, end] = [offset as usize, offset as usize + len].map(|at| at / HUGE_PAGE * HUGE_PAGE);
-        // SAFETY: the map is shared and only read, so a page that is touched again comes back with the same bytes.
+        // SAFETY: the map is only read, so a page that is touched again comes back with the same bytes.
         #[allow(unsafe_code)]
         let _ = unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, end - start) };
     }
@@ -83,6 +101,23 @@ impl Backing for Mapped {
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_file_that_is_written_to_gives_an_error_and_one_that_is_replaced_does_not() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.bin");
+        fs::write(&path, "old").unwrap();
+        let mut file = File::options().write(true).open(&path).unwrap();
+        file.set_modified(std::time::UNIX_EPOCH).unwrap();
+        let source = Source::open(&path).unwrap();
+        io::Write::write_all(&mut file, b"new").unwrap();
+        assert!(source.read_vec(0, 3).unwrap_err().to_string().contains("was changed"));
+
+        let source = Source::open(&path).unwrap();
+        fs::write(folder.path().join("b.bin"), "another").unwrap();
+        fs::rename(folder.path().join("b.bin"), &path).unwrap();
+        assert_eq!(source.read_vec(0, 3).unwrap(), b"new");
+    }
 
     #[test]
     fn a_file_that_shrinks_gives_an_error() {

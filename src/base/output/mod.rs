@@ -1,13 +1,25 @@
 //! The one writer of files: under a temporary name, then renamed, and never over an input.
 
+mod temporary;
+
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use tempfile::TempPath;
+use temporary::Unfinished;
+pub(crate) use temporary::abandon_outputs;
 
 use crate::{Error, Result};
+
+/// How a volume says that it cannot sync, as network shares and FUSE do. Not all of them have an [`io::ErrorKind`].
+#[cfg(unix)]
+const CANNOT_SYNC: [i32; 5] = [libc::ENOTSUP, libc::EOPNOTSUPP, libc::EINVAL, libc::ENOTTY, libc::ENOSYS];
+/// Windows' `ERROR_INVALID_FUNCTION` and `ERROR_NOT_SUPPORTED`.
+#[cfg(not(unix))]
+const CANNOT_SYNC: [i32; 2] = [1, 50];
 
 /// What to do when an output is there already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +80,7 @@ impl Destination {
 pub(crate) struct OutputSet {
     existing: Existing,
     inputs: Vec<PathBuf>,
-    staged: Vec<(TempPath, PathBuf)>,
+    staged: Vec<(Unfinished, PathBuf)>,
     /// The same paths, for a set of many thousands.
     names: HashSet<PathBuf>,
 }
@@ -76,15 +88,42 @@ pub(crate) struct OutputSet {
 /// A file being written. Dropping it removes it.
 pub(crate) struct OutputFile {
     writer: BufWriter<File>,
-    temporary: TempPath,
+    temporary: Unfinished,
     path: PathBuf,
+    refusal: Refusal,
+}
+
+/// The system's code for the first write that it refused. An encoder may report that failure without its cause.
+#[derive(Clone, Default)]
+pub(crate) struct Refusal(Arc<OnceLock<i32>>);
+
+impl Refusal {
+    /// An error about `path` that gives the system's cause, if there is one, and otherwise `reported`.
+    pub fn explain(&self, path: &Path, reported: io::Error) -> Error {
+        Error::write(path, self.0.get().map_or(reported, |&code| io::Error::from_raw_os_error(code)))
+    }
+
+    fn note<T>(&self, outcome: io::Result<T>) -> io::Result<T> {
+        if let Err(error) = &outcome
+            && error.kind() != io::ErrorKind::Interrupted
+            && let Some(code) = error.raw_os_error()
+        {
+            self.0.get_or_init(|| code);
+        }
+        outcome
+    }
 }
 
 impl OutputSet {
     pub fn create(&self, path: &Path) -> Result<OutputFile> {
         self.check(path)?;
-        let (file, temporary) = temporary_beside(path).map_err(|cause| Error::write(path, cause))?;
-        Ok(OutputFile { writer: BufWriter::with_capacity(1 << 18, file), temporary, path: path.to_owned() })
+        let (file, temporary) = Unfinished::beside(path).map_err(|cause| Error::write(path, cause))?;
+        Ok(OutputFile {
+            writer: BufWriter::with_capacity(1 << 18, file),
+            temporary,
+            path: path.to_owned(),
+            refusal: Refusal::default(),
+        })
     }
 
     /// Takes a complete file into the set.
@@ -92,26 +131,30 @@ impl OutputSet {
         if !self.names.insert(file.path.clone()) {
             return Err(Error::refused(&file.path, "two of the files to write would get this name; choose another"));
         }
-        file.writer.flush().and_then(|()| file.writer.get_ref().sync_all()).map_err(|cause| file.failure(cause))?;
+        file.writer.flush().and_then(|()| sync(file.writer.get_ref())).map_err(|cause| file.failure(cause))?;
         self.staged.push((file.temporary, file.path));
         Ok(())
     }
 
     /// Gives every file its name, in the order added, so add a sheet after the files that it names.
     pub fn commit(mut self) -> Result<Vec<PathBuf>> {
-        self.staged.iter().try_for_each(|(_, path)| self.check(path))?;
+        for (_, path) in &self.staged {
+            self.check(path)?;
+        }
+        let _renaming = temporary::renaming();
         // One rename is atomic. For several, the old files step aside until all the new ones are in place.
         let needs_way_back = self.staged.len() > 1;
         let mut placed = Vec::new();
-        for (temporary, path) in std::mem::take(&mut self.staged) {
+        for (unfinished, path) in std::mem::take(&mut self.staged) {
+            let Unfinished { path: temporary, registration: _until_renamed } = unfinished;
             let old = if needs_way_back { step_aside(&path) } else { Ok(None) };
             let outcome = old.and_then(|old| {
                 placed.push((path.clone(), old));
                 temporary.persist(&path).map_err(|failure| failure.error)
             });
             if let Err(cause) = outcome {
-                if needs_way_back {
-                    placed.into_iter().for_each(restore);
+                for replaced in placed.into_iter().filter(|_| needs_way_back) {
+                    restore(replaced);
                 }
                 return Err(Error::write(&path, cause));
             }
@@ -136,15 +179,11 @@ impl OutputSet {
     }
 }
 
-fn temporary_names() -> tempfile::Builder<'static, 'static> {
-    let mut names = tempfile::Builder::new();
-    names.prefix(".sectorscope-").suffix(".part");
-    names
-}
-
-fn temporary_beside(path: &Path) -> io::Result<(File, TempPath)> {
-    // Opened by us so that the file gets the usual permissions, not those of a private temporary.
-    Ok(temporary_names().make_in(super::paths::parent_of(path), |name| File::create_new(name))?.into_parts())
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if error.raw_os_error().is_some_and(|code| CANNOT_SYNC.contains(&code)) => Ok(()),
+        outcome => outcome,
+    }
 }
 
 fn step_aside(path: &Path) -> io::Result<Option<TempPath>> {
@@ -152,10 +191,10 @@ fn step_aside(path: &Path) -> io::Result<Option<TempPath>> {
         return Ok(None);
     }
     // A second name for the old file leaves it under its own too, should we be killed now.
-    if let Ok(linked) = temporary_names().make_in(super::paths::parent_of(path), |name| fs::hard_link(path, name)) {
-        return Ok(Some(linked.into_temp_path()));
+    if let Ok(linked) = temporary::link_beside(path) {
+        return Ok(Some(linked));
     }
-    let (_, aside) = temporary_beside(path)?;
+    let (_, aside) = temporary::create_beside(path)?;
     fs::rename(path, &aside)?;
     Ok(Some(aside))
 }
@@ -181,23 +220,28 @@ impl OutputFile {
 
     /// Names this file in an error from the [`Write`] or [`Seek`] side.
     pub fn failure(&self, cause: impl Into<io::Error>) -> Error {
-        Error::write(&self.path, cause.into())
+        self.refusal.explain(&self.path, cause.into())
+    }
+
+    /// For a caller that lends this file to an encoder, and so cannot ask it for a [`failure`](Self::failure).
+    pub fn refusal(&self) -> Refusal {
+        self.refusal.clone()
     }
 }
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
+        self.refusal.note(self.writer.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
+        self.refusal.note(self.writer.flush())
     }
 }
 
 impl Seek for OutputFile {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.writer.seek(position)
+        self.refusal.note(self.writer.seek(position))
     }
 }
 
@@ -225,6 +269,25 @@ mod tests {
         assert_eq!((names(folder.path()), fs::read(&path).unwrap()), (vec!["a.bin".to_owned()], b"old".to_vec()));
     }
 
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_full_disk_is_named_whatever_an_encoder_makes_of_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let outcome = Destination::new(folder.path().join("a.chd"), Existing::Keep).write(&[], |file| {
+            file.writer = BufWriter::with_capacity(0, File::create("/dev/full").unwrap());
+            file.write_all(b"hunk").map_err(|_| file.failure(io::Error::other("write error")))
+        });
+        assert!(matches!(outcome, Err(Error::Write { cause, .. }) if cause.kind() == io::ErrorKind::StorageFull));
+        assert!(names(folder.path()).is_empty());
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_file_that_cannot_be_synced_is_still_written() {
+        let device = File::create("/dev/null").unwrap();
+        assert!(device.sync_all().is_err() && sync(&device).is_ok());
+    }
+
     #[test]
     fn an_input_is_not_replaced_under_another_name() {
         let folder = tempfile::tempdir().unwrap();
@@ -244,7 +307,7 @@ mod tests {
             fs::write(path, "old").unwrap();
             set.add(set.create(path).unwrap()).unwrap();
         }
-        fs::remove_file(&set.staged[1].0).unwrap();
+        fs::remove_file(&set.staged[1].0.path).unwrap();
         assert!(set.commit().is_err());
         assert_eq!(names(folder.path()), ["a.bin", "a.cue"]);
         assert!(paths.iter().all(|path| fs::read(path).unwrap() == b"old"));
