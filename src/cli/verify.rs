@@ -6,7 +6,6 @@ use serde_json::json;
 
 use super::{Console, Force, Status};
 use crate::image::batch::{Batch, Identification, Listener, Row, Strictness, Tally, Verified};
-use crate::image::report::Named;
 use crate::present::text::counted;
 use crate::{Dat, Error, Image, ReportForm, Result};
 
@@ -88,10 +87,14 @@ impl Listener for Printer<'_> {
 
     fn verified(&mut self, Verified { image, report, identity }: &Verified) -> Result<()> {
         if let Some(output) = &self.arguments.output {
-            report.save(image, ReportForm::of(output), &self.arguments.force.destination(output))?;
+            let form = ReportForm::of(output);
+            report.save_with(image, identity.as_ref(), form, &self.arguments.force.destination(output))?;
+            if form == ReportForm::Csv && identity.is_some() {
+                self.console.warn(output, "holds only the findings; a .txt or .json report has the hashes too");
+            }
         }
         if self.arguments.json {
-            return self.console.print_json(&Named { image: image.json_with(json!(identity)), report });
+            return self.console.print_json(&report.named(image, identity.as_ref()));
         }
         self.console.print(report.text(image, if self.arguments.all { usize::MAX } else { USUAL_LINES }))?;
         if let Some(identity) = identity {

@@ -9,7 +9,8 @@ mod logiqx;
 mod specimens;
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use checksums::Checksums;
 pub(crate) use checksums::Hasher;
@@ -36,6 +37,8 @@ pub(crate) const COMPANION_EXTENSIONS: [&str; 10] =
 pub struct Dat {
     games: Vec<Game>,
     index: Index,
+    /// The files on disk that it was read from.
+    files: Arc<[PathBuf]>,
 }
 
 /// A game's position in its [`Dat`]. Names do not serve, since two games can have the same.
@@ -107,6 +110,9 @@ pub struct DatMatch {
     /// Which game [`game`](Self::game) is.
     #[serde(skip)]
     pub(crate) game_id: Option<GameId>,
+    /// What the DAT was read from, which a saved report must not replace.
+    #[serde(skip)]
+    pub(crate) dat_files: Arc<[PathBuf]>,
 }
 
 impl Dat {
@@ -123,10 +129,11 @@ impl Dat {
             return Err(Error::refused(path, "holds no .dat or .xml file"));
         }
         let mut games = Vec::new();
-        for file in files {
-            games.append(&mut read_games(&opening.open_unrecorded(&file)?, progress)?);
+        for file in &files {
+            games.append(&mut read_games(&opening.open_unrecorded(file)?, progress)?);
         }
-        Ok(Self::of(games))
+        let files = files.iter().map(|file| opening.file_on_disk(file)).collect();
+        Ok(Self { files, ..Self::of(games) })
     }
 
     #[cfg(any(test, fuzzing))]
@@ -135,7 +142,7 @@ impl Dat {
     }
 
     fn of(games: Vec<Game>) -> Self {
-        Self { index: Index::of(&games), games }
+        Self { index: Index::of(&games), games, files: Arc::default() }
     }
 
     /// Whether any file could be this long, so that hashing so many bytes is worth the time.
@@ -152,7 +159,7 @@ impl Dat {
                 best = found;
             }
         }
-        best
+        DatMatch { dat_files: self.files.clone(), ..best }
     }
 
     fn compare(&self, id: GameId, parts: &[Part]) -> DatMatch {

@@ -3,10 +3,11 @@
 use std::fmt;
 
 use crate::Class;
-use crate::present::text::{counted, printable};
+use crate::present::text::{counted, listed, printable};
 
 /// That of the longest class's name.
 const LABEL_WIDTH: usize = 10;
+const MAX_LISTED_FILES: usize = 3;
 
 /// The parts of a text report, in their order. Showing it makes each line printable.
 #[derive(Default)]
@@ -24,6 +25,11 @@ pub(crate) struct Text {
 /// A line for the findings of some `kinds` at one `place`.
 pub(crate) fn finding_line(class: Class, place: &str, kinds: &str, reason: &str) -> String {
     labelled(class.name(), &format!("{place}  {kinds}: {reason}"))
+}
+
+/// The end of a line that names the first of the files at its place, if there are any.
+pub(crate) fn in_files(paths: &[impl fmt::Display]) -> String {
+    if paths.is_empty() { String::new() } else { format!("; in {}", listed(paths, MAX_LISTED_FILES)) }
 }
 
 /// A line whose `text` stands in the column of the findings' places.

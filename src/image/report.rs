@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use crate::dat::Identity;
 use crate::findings::Findings;
 use crate::present::text::printable;
 use crate::{Class, Destination, Image, Result, floppy, optical};
@@ -95,20 +96,44 @@ impl Report {
 
     /// Writes this report on `image` to a file.
     pub fn save(&self, image: &Image, form: ReportForm, destination: &Destination) -> Result<()> {
-        destination.write(image.files(), |file| self.write(image, form, file).map_err(|cause| file.failure(cause)))
+        self.save_with(image, None, form, destination)
     }
 
-    fn write(&self, image: &Image, form: ReportForm, out: &mut impl Write) -> io::Result<()> {
+    /// As [`save`](Self::save), with the image's hashes and the DAT's answer, unless the form is CSV.
+    pub(crate) fn save_with(
+        &self,
+        image: &Image,
+        identity: Option<&Identity>,
+        form: ReportForm,
+        destination: &Destination,
+    ) -> Result<()> {
+        let mut inputs = image.files().to_vec();
+        if let Some(found) = identity.and_then(|identity| identity.dat.as_ref()) {
+            inputs.extend_from_slice(&found.dat_files);
+        }
+        destination.write(&inputs, |file| self.write(image, identity, form, file).map_err(|cause| file.failure(cause)))
+    }
+
+    fn write(
+        &self,
+        image: &Image,
+        identity: Option<&Identity>,
+        form: ReportForm,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         match form {
             ReportForm::Text => {
                 out.write_all(self.text(image, usize::MAX).as_bytes())?;
+                if let Some(identity) = identity {
+                    write!(out, "{identity}")?;
+                }
                 for warning in image.warnings() {
                     writeln!(out, "  Warning: {}", printable(warning))?;
                 }
                 Ok(())
             }
             ReportForm::Json => {
-                serde_json::to_writer(&mut *out, &self.named(image))?;
+                serde_json::to_writer(&mut *out, &self.named(image, identity))?;
                 writeln!(out)
             }
             ReportForm::Csv => {
@@ -123,8 +148,8 @@ impl Report {
         }
     }
 
-    pub(crate) fn named(&self, image: &Image) -> Named<'_> {
-        Named { image: image.json_with(serde_json::Value::Null), report: self }
+    pub(crate) fn named(&self, image: &Image, identity: Option<&Identity>) -> Named<'_> {
+        Named { image: image.json_with(serde_json::json!(identity)), report: self }
     }
 
     /// The image's name and the verdict, then at most `most` lines of findings.

@@ -146,6 +146,11 @@ impl Opening {
         self.unpack(path).map(|unpacked| unpacked.source)
     }
 
+    /// The file itself, or the zip file that holds it.
+    pub fn file_on_disk(&self, path: &Path) -> PathBuf {
+        self.folder.file_on_disk(path)
+    }
+
     fn unpack(&self, path: &Path) -> Result<Unpacked> {
         #[cfg(test)]
         self.folders.count(|reads| reads.files += 1);

@@ -103,6 +103,24 @@ fn verify_against_a_dat() {
 }
 
 #[test]
+fn a_saved_report_has_the_answer_of_the_dat_and_never_replaces_it() {
+    let mut transcript = inputs::discs();
+    inputs::add_floppies(&transcript);
+    inputs::add_dat(&transcript);
+    transcript.prepare("verify sound.cue --dat games.dat -o report.json");
+    let saved: serde_json::Value = serde_json::from_slice(&transcript.read("report.json")).unwrap();
+    assert_eq!(saved["hashes"][0]["size"], inputs::DATA_SECTORS * 2352);
+    transcript.prepare("verify sound.cue --dat games.dat -o report.txt");
+    let answer = format!("Matches \"{}\"", saved["dat"]["game"].as_str().unwrap());
+    assert!(String::from_utf8(transcript.read("report.txt")).unwrap().contains(&answer));
+
+    let dat = transcript.read("games.dat");
+    transcript.run("verify sound.cue --dat games.dat -o games.dat --force");
+    assert!(transcript.text().contains("games.dat: is one of the input files"));
+    assert!(transcript.read("games.dat") == dat);
+}
+
+#[test]
 fn saved_reports_on_a_disc() {
     let mut transcript = inputs::discs();
     transcript.run("verify worn.cue -o report.txt");

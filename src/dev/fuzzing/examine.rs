@@ -37,7 +37,10 @@ pub(super) fn files(files: Files, variety: usize) -> Result<()> {
         Image::Words(found) => (Some(words(found)), &["ssx"]),
     };
     let Some(report) = report else { return Ok(()) };
-    black_box((report.text(&image, 20), serde_json::to_vec(&report.named(&image)).expect("a report is valid JSON")));
+    black_box((
+        report.text(&image, 20),
+        serde_json::to_vec(&report.named(&image, None)).expect("a report is valid JSON"),
+    ));
     if variety.is_multiple_of(CONVERSION_RARITY) {
         let name = format!("out.{}", targets[variety / CONVERSION_RARITY % targets.len()]);
         black_box(image.losses(&Destination::new(name, Existing::Keep), &Progress::new()).ok());

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::{Finding, Report};
-use crate::findings::text::{Text, finding_line};
+use crate::findings::text::{Text, finding_line, in_files};
 use crate::present::text::{counted, csv_cell, grouped, listed};
 
 /// The checks that a line names among those that could not be made.
@@ -90,7 +90,16 @@ pub(super) fn text(report: &Report, most: usize) -> Text {
 
 fn run_line(report: &Report, run: &[Finding]) -> String {
     let first = &run[0];
-    finding_line(first.class, &format!("{:25}", place_of_run(report, run)), first.kind.name(), &first.reason)
+    let mut line =
+        finding_line(first.class, &format!("{:25}", place_of_run(report, run)), first.kind.name(), &first.reason);
+    let mut files = Vec::new();
+    for path in run.iter().flat_map(|finding| &finding.files) {
+        if !files.contains(&path) {
+            files.push(path);
+        }
+    }
+    line += &in_files(&files);
+    line
 }
 
 impl Report {

@@ -9,6 +9,7 @@ use egui::{Context, Ui};
 use super::action::Actions;
 use super::notices::Notice;
 use crate::base::paths::name_of;
+use crate::dat::Identity;
 use crate::gui::jobs::{Failure, Job};
 use crate::gui::widgets::picker::{Picker, Wanted};
 use crate::gui::widgets::{dialog, progress};
@@ -35,10 +36,10 @@ impl Save {
         Self { title: title.into(), wanted: Wanted::NewFile, suggestion, write: Arc::new(write) }
     }
 
-    pub fn report(image: Image, report: Report, form: ReportForm) -> Self {
+    pub fn report(image: Image, report: Report, identity: Option<Identity>, form: ReportForm) -> Self {
         let suggestion = beside(image.path(), " report", form.extension());
         Self::file("Export the report", suggestion, move |destination, _| {
-            report.save(&image, form, destination).map(|()| Notice::done(wrote(destination)))
+            report.save_with(&image, identity.as_ref(), form, destination).map(|()| Notice::done(wrote(destination)))
         })
     }
 }

@@ -34,6 +34,11 @@ impl HashesPane {
         }
     }
 
+    /// The hashes and the DAT's answer, once they are known.
+    pub fn identity(&self) -> Option<&Identity> {
+        self.hashed.as_ref().map(|hashed| &hashed.identity)
+    }
+
     pub fn ask_for_dat(&mut self, ctx: &Context, image: &Image) {
         self.job.ask(ctx, "Match against a DAT file", image.path());
     }

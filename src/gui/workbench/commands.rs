@@ -112,7 +112,8 @@ impl<V: MediumView> Workbench<V> {
 
     fn export_report(&self, form: ReportForm, actions: &mut Actions) {
         if let Some(report) = self.known.report.as_deref() {
-            actions.push(Save::report(Image::clone(&self.image), V::any_report(report.clone()), form));
+            let identity = self.tools.hashes.identity().cloned();
+            actions.push(Save::report(Image::clone(&self.image), V::any_report(report.clone()), identity, form));
         }
     }
 }

@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{DifferenceRow, Differences};
-use crate::findings::text::left_out_line;
+use crate::findings::text::{in_files, left_out_line};
 use crate::optical::device::bytes_of;
-use crate::optical::{Comparison, Disc, Parts, RAW_SIZE, SUBCHANNEL_SIZE, Sector, Span};
-use crate::present::text::{counted, listed};
+use crate::optical::{Comparison, Difference, Disc, Parts, RAW_SIZE, SUBCHANNEL_SIZE, Sector, Span};
+use crate::present::text::counted;
 use crate::volume::Volume;
 use crate::{Progress, Result};
 
 /// The bytes of one channel, P to W.
 const CHANNEL_SIZE: usize = SUBCHANNEL_SIZE / 8;
-/// The files that a line names.
-const MAX_LISTED: usize = 3;
 
 pub(crate) struct DiscDifferences {
     first: Disc,
@@ -112,12 +111,8 @@ impl Differences for DiscDifferences {
         let volume = self.volume(progress)?;
         let mut lines = self.comparison.layout.clone();
         for found in self.comparison.differences.iter().take(most) {
-            let mut line = format!("LBA {:13}  {}", found.span, found.kind.name());
-            let paths = paths_in(volume.as_deref(), found.span);
-            if !paths.is_empty() {
-                line += &format!("; in {}", listed(paths, MAX_LISTED));
-            }
-            lines.push(line);
+            let files = in_files(&paths_in(volume.as_deref(), found.span));
+            lines.push(format!("LBA {:13}  {}{files}", found.span, found.kind.name()));
         }
         if self.len() > most {
             lines.push(left_out_line(self.len() - most, "range"));
@@ -125,23 +120,44 @@ impl Differences for DiscDifferences {
         lines.extend(self.not_compared());
         Ok(lines)
     }
+}
 
-    fn json(&self, progress: &Progress) -> Result<Value> {
-        let volume = self.volume(progress)?;
-        let mut differences = Vec::new();
-        for found in &self.comparison.differences {
-            differences.push(json!({
-                "first": found.span.start,
-                "last": found.span.last(),
-                "kind": found.kind,
-                "files": paths_in(volume.as_deref(), found.span),
-            }));
-        }
-        Ok(json!({
-            "compared": self.comparison.compared,
-            "not_compared": self.comparison.not_compared,
-            "layout": self.comparison.layout,
-            "differences": differences,
-        }))
+/// The promised fields that follow the verdict.
+#[derive(Serialize)]
+pub(super) struct DiscsJson<'a> {
+    compared: Value,
+    not_compared: Value,
+    layout: &'a [String],
+    differences: DifferencesJson<'a>,
+}
+
+/// Each difference is made as it is written, since every other sector may be one.
+struct DifferencesJson<'a> {
+    comparison: &'a Comparison,
+    volume: Option<Arc<Volume>>,
+}
+
+impl DiscDifferences {
+    pub(super) fn json(&self, progress: &Progress) -> Result<DiscsJson<'_>> {
+        let comparison = &self.comparison;
+        Ok(DiscsJson {
+            compared: json!(comparison.compared),
+            not_compared: json!(comparison.not_compared),
+            layout: &comparison.layout,
+            differences: DifferencesJson { comparison, volume: self.volume(progress)? },
+        })
+    }
+}
+
+impl DifferencesJson<'_> {
+    fn row(&self, found: &Difference) -> Value {
+        let files = paths_in(self.volume.as_deref(), found.span);
+        json!({ "first": found.span.start, "last": found.span.last(), "kind": found.kind, "files": files })
+    }
+}
+
+impl Serialize for DifferencesJson<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.comparison.differences.iter().map(|found| self.row(found)))
     }
 }

@@ -71,6 +71,11 @@ impl FloppyDifferences {
         Ok(Self { comparison, sectors, rows })
     }
 
+    /// The promised fields that follow the verdict.
+    pub(super) fn json(&self) -> Value {
+        json!({ "compared": self.comparison.compared, "differences": self.comparison.differences })
+    }
+
     /// How the second dump differs in a sector of the first.
     pub fn of_sector(&self, sector: SectorRef) -> Option<&DifferingSector> {
         self.rows.get(&sector).map(|row| &self.sectors[*row])
@@ -136,9 +141,5 @@ impl Differences for FloppyDifferences {
             lines.push(left_out_line(runs.len() - most, "range"));
         }
         Ok(lines)
-    }
-
-    fn json(&self, _: &Progress) -> Result<Value> {
-        Ok(json!({ "compared": self.comparison.compared, "differences": self.comparison.differences }))
     }
 }

@@ -3,11 +3,13 @@
 mod discs;
 mod floppies;
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
 pub(crate) use discs::DiscDifferences;
 pub(crate) use floppies::{DifferingSector, FloppyDifferences};
@@ -49,9 +51,6 @@ pub(crate) trait Differences {
 
     /// The lines below the verdict, with `most` differences among them.
     fn lines(&self, most: usize, progress: &Progress) -> Result<Vec<String>>;
-
-    /// The promised fields that follow the verdict.
-    fn json(&self, progress: &Progress) -> Result<Value>;
 }
 
 /// Sectors that differ in one way.
@@ -119,12 +118,27 @@ impl Compared {
         Ok(text)
     }
 
-    pub fn json(&self, progress: &Progress) -> Result<Value> {
+    pub fn json(&self, progress: &Progress) -> Result<impl Serialize> {
+        let medium = match &self.medium {
+            ComparedMedium::Discs(differences) => MediumJson::Discs(differences.json(progress)?),
+            ComparedMedium::Floppies(differences) => MediumJson::Floppies(differences.json()),
+        };
         let images = [self.first.to_string_lossy(), self.second.to_string_lossy()];
-        let mut all = json!({ "images": images, "verdict": self.differences().verdict() });
-        if let (Value::Object(all), Value::Object(rest)) = (&mut all, self.differences().json(progress)?) {
-            all.extend(rest);
-        }
-        Ok(all)
+        Ok(ComparedJson { images, verdict: self.differences().verdict(), medium })
     }
+}
+
+#[derive(Serialize)]
+struct ComparedJson<'a> {
+    images: [Cow<'a, str>; 2],
+    verdict: String,
+    #[serde(flatten)]
+    medium: MediumJson<'a>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum MediumJson<'a> {
+    Discs(discs::DiscsJson<'a>),
+    Floppies(Value),
 }

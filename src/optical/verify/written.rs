@@ -5,15 +5,13 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::classify::MAX_TRIALS;
 use super::{Fact, Finding, Repairability, Report};
 use crate::Class;
-use crate::findings::text::{Text, finding_line, labelled};
+use crate::findings::text::{Text, finding_line, in_files, labelled};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks};
 use crate::present::text::{counted, csv_cell, grouped, listed};
 
 /// Protection and notes each get a line for this many lines of damage.
 const DAMAGE_SHARE: usize = 4;
-/// The files that a line names.
-const MAX_LISTED: usize = 3;
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -98,10 +96,7 @@ fn group_line(report: &Report, group: &[Finding]) -> String {
     let first = &group[0];
     let kinds: Checks = group.iter().map(|finding| finding.kind).collect();
     let mut line = finding_line(first.class, &format!("LBA {:13}", first.span), &kinds.names(), &first.reason);
-    let files = report.files_of(first);
-    if !files.is_empty() {
-        line += &format!("; in {}", listed(files, MAX_LISTED));
-    }
+    line += &in_files(&report.files_of(first));
     if let Some(repair) = first.repair {
         line += &format!("; {}", repair.name());
     }

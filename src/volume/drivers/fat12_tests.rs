@@ -108,6 +108,7 @@ fn a_report_names_what_its_damage_lies_in() {
     assert_eq!(report.verdict(), "3 damaged sectors, in A long name.text, in the second FAT");
     let files: Vec<_> = report.findings().iter().map(|finding| finding.files.join(" ")).collect();
     assert_eq!(files, ["", LONG, ""]);
+    assert!(crate::findings::Findings::text(&report, 9).findings[1].ends_with("; in /A long name.text"));
     assert_eq!(verify(&with_bad_sectors(&[20])).verdict(), "1 damaged sector, outside any file");
 }
 

@@ -60,8 +60,8 @@ fn fields_lie_where_ecma_119_puts_them() {
         assert_eq!((&field.bytes, field.value.as_str()), (&(16 * BLOCK + first - 1..16 * BLOCK + last), value));
     }
     let file = &contents.fields_in(&blocks(20, 1))[0].fields[2];
-    assert_eq!((file.value.as_str(), file.bytes.start), ("A.TXT, 3 bytes at block 30", 20 * BLOCK + 68));
-    assert_eq!(contents.fields_in(&blocks(19, 1))[0].fields[0].value, ". at block 20");
+    assert_eq!((file.value.as_str(), file.bytes.start), ("\"A.TXT\", 3 bytes at block 30", 20 * BLOCK + 68));
+    assert_eq!(contents.fields_in(&blocks(19, 1))[0].fields[0].value, "\".\" at block 20");
     assert!(contents.fields_in(&blocks(30, 1)).is_empty());
 }
 

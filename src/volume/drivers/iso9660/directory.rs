@@ -125,7 +125,7 @@ impl Record {
     }
 
     fn summary(&self) -> String {
-        format!("{}, {}", self.name, self.place())
+        format!("\"{}\", {}", self.name, self.place())
     }
 }
 
@@ -191,7 +191,7 @@ fn parse_path_record(fields: &mut Fields, spelling: Spelling, order: ByteOrder) 
         ByteOrder::Big => fields.u16_be("Parent's number", 6),
     };
     let name = fields.decode("Name", PATH_NAME_AT..PATH_NAME_AT + name_len, |identifier| spelling.name(identifier));
-    format!("{name} at block {location}")
+    format!("\"{name}\" at block {location}")
 }
 
 /// A number that is written in both byte orders, of which the little-endian one counts.
