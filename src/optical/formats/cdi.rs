@@ -84,7 +84,7 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
         layout.begin_session();
         for _ in 0..fields.u16_le()? {
             layout.place = Place::Offset(fields.offset());
-            let (track, first) = track(&mut fields, file, &mut offset, opening)?;
+            let (mut track, first) = track(&mut fields, file, &mut offset, opening)?;
             if offset > start {
                 return Err(layout.error("this track would run into the descriptor; a part of the file is lost"));
             }
@@ -95,6 +95,9 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
                 }
             }
             number += 1;
+            if !medium.has_cd_sectors() && number == 1 {
+                layout::drop_pregap(&mut track);
+            }
             let start = first + track.pregap;
             if medium.has_cd_sectors() && first >= layout.end() {
                 layout.put(number, track, start)?

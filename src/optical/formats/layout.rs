@@ -211,6 +211,12 @@ pub(super) fn length(track: &Track) -> u32 {
     track.fragments.iter().fold(0, |sum, fragment| sum.saturating_add(fragment.length))
 }
 
+/// For the first track of a DVD or Blu-ray disc, which has no sectors before it, whatever a container stores there.
+pub(super) fn drop_pregap(track: &mut Track) {
+    let pregap = std::mem::take(&mut track.pregap);
+    track.fragments = track.fragments.iter().map(|all| all.slice(pregap, all.length.saturating_sub(pregap))).collect();
+}
+
 /// The disc type that point A0 of a lead-in gives. CD-DA and CD-ROM share a code, and the tracks tell them apart.
 pub(super) fn session_type(code: u8) -> Option<SessionType> {
     match code {

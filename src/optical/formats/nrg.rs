@@ -39,6 +39,14 @@ struct Recorded {
     disc_type: u8,
 }
 
+/// How a cue chunk gives addresses. Version 1 has times, and readers disagree on whether their parts are in BCD.
+#[derive(Clone, Copy)]
+enum Addressing {
+    Lba,
+    BinaryTime,
+    BcdTime,
+}
+
 /// A line of a cue chunk.
 struct Cue {
     adr_control: u8,
@@ -82,8 +90,12 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
         let version = if matches!(name, b"DAOX" | b"ETN2") { Version::Two } else { Version::One };
         match name {
             b"DAOI" | b"DAOX" => {
-                let cues = cue_chunks.next().map(|(name, body)| cues(name, body.clone())).transpose()?;
-                sessions.push(disc_at_once(body.clone(), version, &cues.unwrap_or_default(), file, opening)?);
+                let mut session = disc_at_once(body.clone(), version, file, opening)?;
+                if let Some((name, body)) = cue_chunks.next() {
+                    let cues = fitting_cues(name, body, &session.entries)?;
+                    apply_cues(&cues, &mut session.entries);
+                }
+                sessions.push(session);
             }
             b"TINF" | b"ETNF" | b"ETN2" => sessions.push(track_at_once(name, body.clone(), version, file)?),
             _ => {}
@@ -123,14 +135,62 @@ fn offset(fields: &mut Cursor, version: Version) -> Result<u64> {
     if version == Version::Two { fields.u64_be() } else { fields.u32_be().map(u64::from) }
 }
 
-fn cues(name: &[u8; 4], mut body: Cursor) -> Result<Vec<Cue>> {
+impl Addressing {
+    fn lba(self, address: [u8; 4]) -> Option<Lba> {
+        let [_, minute, second, frame] = address;
+        match self {
+            Self::Lba => Some(Lba(i32::from_be_bytes(address))),
+            Self::BinaryTime => Some(Msf { minute, second, frame }.lba()),
+            Self::BcdTime => Msf::from_bcd([minute, second, frame]).map(Msf::lba),
+        }
+    }
+}
+
+/// The lines for the tracks and the lead-out.
+fn cues(mut body: Cursor, addressing: Addressing) -> Result<Vec<Cue>> {
     let mut cues = Vec::new();
     while !body.rest().is_empty() {
-        let ([adr_control, track, index, _], address @ [_, minute, second, frame]) = (body.array()?, body.array()?);
-        let lba = if name == b"CUEX" { Lba(i32::from_be_bytes(address)) } else { Msf { minute, second, frame }.lba() };
-        cues.extend((track != 0 && track != LEAD_OUT_TRACK).then_some(Cue { adr_control, track, index, lba }));
+        let [adr_control, track, index, _] = body.array()?;
+        let address = body.array()?;
+        if track != 0 {
+            let lba = addressing.lba(address).ok_or_else(|| body.error("the time before this is not in BCD"))?;
+            cues.push(Cue { adr_control, track, index, lba });
+        }
     }
     Ok(cues)
+}
+
+/// Of two ways to read the times, takes the one that the tracks' lengths bear out.
+fn fitting_cues(name: &[u8; 4], body: &Cursor, entries: &[Entry]) -> Result<Vec<Cue>> {
+    if name == b"CUEX" {
+        return cues(body.clone(), Addressing::Lba);
+    }
+    let binary = cues(body.clone(), Addressing::BinaryTime)?;
+    let bcd = cues(body.clone(), Addressing::BcdTime).ok();
+    Ok(bcd.filter(|bcd| misfit(bcd, entries) < misfit(&binary, entries)).unwrap_or(binary))
+}
+
+/// By how many sectors in all the distances between the tracks' starts differ from what is stored between them.
+fn misfit(cues: &[Cue], entries: &[Entry]) -> u64 {
+    let starts: Vec<_> = cues.iter().filter(|cue| cue.index == 1).map(|cue| cue.lba).collect();
+    let mut sum = 0;
+    for (at, (pair, Entry { track, .. })) in starts.windows(2).zip(entries).enumerate() {
+        let next_pregap = entries.get(at + 1).map_or(0, |next| next.track.pregap);
+        let stored = i64::from(layout::length(track) - track.pregap) + i64::from(next_pregap);
+        sum += stored.abs_diff((pair[1] - pair[0]).into());
+    }
+    sum
+}
+
+fn apply_cues(cues: &[Cue], entries: &mut [Entry]) {
+    let by_track = cues.chunk_by(|one, next| one.track == next.track).filter(|cues| cues[0].track != LEAD_OUT_TRACK);
+    for (entry, cues) in entries.iter_mut().zip(by_track) {
+        let Some(index_1) = cues.iter().find(|cue| cue.index == 1) else { continue };
+        let later = cues.iter().filter(|cue| cue.index > 1);
+        entry.start = Some(index_1.lba);
+        entry.track.flags |= TrackFlags::from_control(index_1.adr_control >> 4) - TrackFlags::DATA;
+        entry.track.indices = later.map(|cue| (cue.lba - index_1.lba).unsigned_abs()).collect();
+    }
 }
 
 /// The mode, and the bytes a sector where the chunk does not give them.
@@ -157,17 +217,11 @@ fn sectors(bytes: Option<u64>, shape: SectorStorage, place: &Cursor) -> Result<u
     count.ok_or_else(|| place.error("the track's offsets are out of order or too far apart"))
 }
 
-fn disc_at_once(
-    mut body: Cursor,
-    version: Version,
-    cues: &[Cue],
-    file: &Source,
-    opening: &Opening,
-) -> Result<Recorded> {
+fn disc_at_once(mut body: Cursor, version: Version, file: &Source, opening: &Opening) -> Result<Recorded> {
     body.skip(4)?;
     let catalog = String::from_utf8_lossy(body.take(13)?).into_owned();
     let [_, disc_type, _, first_track, _] = body.array()?;
-    let (mut entries, mut cues) = (Vec::new(), cues.chunk_by(|one, next| one.track == next.track));
+    let mut entries = Vec::new();
     while !body.rest().is_empty() {
         let (place, isrc, stride) = (body.clone(), body.take(12)?, body.u16_be()?);
         let shape = shape(body.array::<4>()?[0], Some(stride), &place)?;
@@ -179,14 +233,7 @@ fn disc_at_once(
             shape.fragment(file, start - u64::from(pregap) * u64::from(shape.stride), pregap.saturating_add(length));
         let mut track = Track { pregap, fragments: vec![fragment], ..Track::new(shape.mode) };
         layout::set_isrc(&mut track, &String::from_utf8_lossy(isrc), opening);
-        let cues = cues.next().unwrap_or_default();
-        let index_1 = cues.iter().find(|cue| cue.index == 1);
-        if let Some(index_1) = index_1 {
-            track.flags |= TrackFlags::from_control(index_1.adr_control >> 4) - TrackFlags::DATA;
-            track.indices =
-                cues.iter().filter(|cue| cue.index > 1).map(|cue| (cue.lba - index_1.lba).unsigned_abs()).collect();
-        }
-        entries.push(Entry { track, start: index_1.map(|cue| cue.lba), place: Place::Offset(place.offset()) });
+        entries.push(Entry { track, start: None, place: Place::Offset(place.offset()) });
     }
     Ok(Recorded { entries, first_track: Some(first_track), catalog, disc_type })
 }
@@ -228,10 +275,7 @@ fn lay_out(sessions: Vec<Recorded>, media: u32, file: &Source, opening: &Opening
         layout::set_catalog(layout.session(), &session.catalog, opening);
         for Entry { mut track, start, place } in session.entries {
             if !medium.has_cd_sectors() && number == 1 {
-                // Only a CD has sectors before its first track.
-                let pregap = std::mem::take(&mut track.pregap);
-                track.fragments =
-                    track.fragments.iter().map(|all| all.slice(pregap, all.length.saturating_sub(pregap))).collect();
+                layout::drop_pregap(&mut track);
             }
             layout.place = place;
             let is_exact = session.first_track.is_some() && medium.has_cd_sectors();

@@ -21,12 +21,18 @@ const HUNKS_PER_BYTE: u64 = 1024;
 const MAX_PARENTS: usize = 8;
 
 struct Hunks {
-    /// The file, then its parent, and so on.
-    lineage: Vec<Source>,
+    file: Source,
+    parent: Option<Parent>,
     len: u64,
     hunk_len: usize,
     /// The crate reads through `&mut`, so each thread borrows a decoder from here.
     idle: Mutex<Vec<Decoder>>,
+}
+
+/// A child addresses its parent by position, whatever the size of the parent's hunks. The crate takes both to be alike.
+struct Parent {
+    content: Source,
+    unit_len: u32,
 }
 
 struct Decoder {
@@ -38,18 +44,27 @@ struct Decoder {
 
 /// The decoded content of `file`, whose header is `header`.
 pub(super) fn open(file: &Source, header: &Header, opening: &Opening) -> Result<Source> {
-    let mut lineage = vec![file.clone()];
-    let mut child = header.clone();
-    while child.has_parent() {
+    open_last(vec![file.clone()], header, opening)
+}
+
+/// `lineage` is a file, then its parent, and so on up to the one with this header.
+fn open_last(mut lineage: Vec<Source>, header: &Header, opening: &Opening) -> Result<Source> {
+    let file = lineage[lineage.len() - 1].clone();
+    let mut parent = None;
+    if header.has_parent() {
         if lineage.len() > MAX_PARENTS {
-            return Err(file.malformed(Place::File, format!("has more than the limit of {MAX_PARENTS} parents")));
+            let cause = format!("has more than the limit of {MAX_PARENTS} parents");
+            return Err(lineage[0].malformed(Place::File, cause));
         }
-        let parent = find_parent(&lineage, &child, opening)?;
-        child = read_header(&parent)?;
-        lineage.push(parent);
+        let parent_file = find_parent(&lineage, header, opening)?;
+        let parent_header = read_header(&parent_file)?;
+        lineage.push(parent_file);
+        let content = open_last(lineage, &parent_header, opening)?;
+        parent = Some(Parent { content, unit_len: parent_header.unit_bytes() });
     }
-    let idle = Mutex::new(vec![Decoder::new(&lineage)?]);
-    let hunks = Hunks { lineage, len: header.logical_bytes(), hunk_len: header.hunk_size() as usize, idle };
+    let idle = Mutex::new(vec![Decoder::new(&file)?]);
+    let hunk_len = header.hunk_size() as usize;
+    let hunks = Hunks { file: file.clone(), parent, len: header.logical_bytes(), hunk_len, idle };
     Ok(Source::new(file.path(), Blocked::new(hunks)))
 }
 
@@ -127,14 +142,38 @@ fn original(entry: &MapEntry<'_>) -> Option<u64> {
     }
 }
 
-impl Decoder {
-    fn new(lineage: &[Source]) -> Result<Self> {
-        Ok(Self { chd: Self::open(&lineage[0], &lineage[1..])?, compressed: Vec::new(), repeated: None })
+impl Parent {
+    /// Where a hunk of the child lies in the parent, if it does.
+    fn offset_of(&self, child: &Chd<SourceReader>, hunk: u64) -> Option<u64> {
+        let hunk_len = u64::from(child.header().hunk_size());
+        let entry_of = |hunk: u64| child.map().get_entry(hunk as usize);
+        let hunk = original(&entry_of(hunk)?).unwrap_or(hunk);
+        match entry_of(hunk)? {
+            MapEntry::V5Compressed(entry) => matches!(entry.hunk_type(), Ok(CompressionTypeV5::CompressionParent))
+                .then(|| entry.block_offset().saturating_mul(self.unit_len.into())),
+            MapEntry::LegacyEntry(entry) => matches!(entry.hunk_type(), Ok(CompressionTypeLegacy::ParentHunk))
+                .then(|| entry.block_offset().saturating_mul(hunk_len)),
+            MapEntry::V5Uncompressed(entry) => (entry.block_offset() == 0).then_some(hunk * hunk_len),
+        }
     }
 
-    fn open(file: &Source, parents: &[Source]) -> Result<Chd<SourceReader>> {
-        let parent = parents.split_first().map(|(parent, rest)| Self::open(parent, rest)).transpose()?;
-        let chd = contained(|| Chd::open(SourceReader::new(file.clone()), parent.map(Box::new)))
+    fn read(&self, offset: u64, out: &mut [u8]) -> Result<()> {
+        let mut scratch = Vec::new();
+        let bytes = self.content.read(offset, out.len(), &mut scratch)?;
+        if bytes.is_empty() {
+            return Err(self.content.malformed(Place::File, "ends before a hunk that its child takes from it"));
+        }
+        // The last hunk is filled up with zeros.
+        let (held, filler) = out.split_at_mut(bytes.len());
+        held.copy_from_slice(bytes);
+        filler.fill(0);
+        Ok(())
+    }
+}
+
+impl Decoder {
+    fn new(file: &Source) -> Result<Self> {
+        let chd = contained(|| Chd::open(SourceReader::new(file.clone()), None))
             .map_err(|cause| broken(file, "map", &cause))?;
         // The crate follows copies by recursion, which a ring of them would never leave.
         let map = chd.map();
@@ -142,7 +181,7 @@ impl Decoder {
         if !map.iter().filter_map(|entry| original(&entry)).all(is_stored) {
             return Err(broken(file, "map", "a hunk is a copy of one that is not stored"));
         }
-        Ok(chd)
+        Ok(Self { chd, compressed: Vec::new(), repeated: None })
     }
 
     fn decode(&mut self, hunk: u32, out: &mut [u8]) -> chd::Result<()> {
@@ -166,6 +205,16 @@ impl Hunks {
     fn idle(&self) -> MutexGuard<'_, Vec<Decoder>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    fn decode_with(&self, decoder: &mut Decoder, index: u64, out: &mut [u8]) -> Result<()> {
+        if let Some(parent) = &self.parent
+            && let Some(offset) = parent.offset_of(&decoder.chd, index)
+        {
+            return parent.read(offset, out);
+        }
+        contained(|| decoder.decode(index as u32, out))
+            .map_err(|cause| self.file.malformed(Place::File, format!("hunk {index} cannot be unpacked: {cause}")))
+    }
 }
 
 impl BlockDecoder for Hunks {
@@ -179,16 +228,15 @@ impl BlockDecoder for Hunks {
 
     fn decode(&self, index: u64, out: &mut [u8]) -> Result<()> {
         let idle = self.idle().pop();
-        let mut decoder = idle.map_or_else(|| Decoder::new(&self.lineage), Ok)?;
-        let outcome = contained(|| decoder.decode(index as u32, out));
+        let mut decoder = idle.map_or_else(|| Decoder::new(&self.file), Ok)?;
+        let outcome = self.decode_with(&mut decoder, index, out);
         // Kept even after a failure: every codec starts afresh on each hunk, and a new decoder would read the map again.
         self.idle().push(decoder);
-        outcome.map_err(|cause| {
-            self.lineage[0].malformed(Place::File, format!("hunk {index} cannot be unpacked: {cause}"))
-        })
+        outcome
     }
 
     fn check_intact(&self) -> Result<()> {
-        self.lineage.iter().try_for_each(Source::check_intact)
+        self.file.check_intact()?;
+        self.parent.as_ref().map_or(Ok(()), |parent| parent.content.check_intact())
     }
 }

@@ -13,6 +13,7 @@ const HEAD_LEN: usize = 16;
 /// Each track takes up a multiple of this many frames.
 const TRACK_ALIGNMENT: u32 = 4;
 const NO_SUBCHANNEL: u32 = 2;
+const IS_SUMMED: u32 = 1 << 24;
 
 pub(super) enum Content {
     Cd(Vec<Entry>),
@@ -39,9 +40,11 @@ pub(super) struct Entry {
 }
 
 pub(super) struct Record {
-    tag: [u8; 4],
-    offset: u64,
-    len: usize,
+    pub tag: [u8; 4],
+    pub offset: u64,
+    pub len: usize,
+    /// Whether the file's overall SHA-1 covers it.
+    pub is_summed: bool,
 }
 
 /// Follows the list to its end, so that a ring in it is found before anything else walks it.
@@ -65,7 +68,8 @@ pub(super) fn records(file: &Source) -> Result<Vec<Record>> {
         let mut head = Cursor::new(file.path(), &head, next);
         let (tag, flags_and_len) = (head.array()?, head.u32_be()?);
         next = head.u64_be()?;
-        let record = Record { tag, offset: head.offset(), len: flags_and_len as usize & 0xFF_FFFF };
+        let is_summed = flags_and_len & IS_SUMMED != 0;
+        let record = Record { tag, offset: head.offset(), len: flags_and_len as usize & 0xFF_FFFF, is_summed };
         if record.offset + record.len as u64 > file.len() {
             return Err(head.error("the file ends inside its metadata; it is cut off"));
         }
@@ -76,7 +80,7 @@ pub(super) fn records(file: &Source) -> Result<Vec<Record>> {
 
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Content> {
     let (mut entries, mut is_gd, mut session, mut opens_session) = (Vec::new(), false, Vec::new(), false);
-    for Record { tag, offset, len } in records(file)? {
+    for Record { tag, offset, len, .. } in records(file)? {
         let bytes = file.read_vec(offset, len.min(MAX_TEXT_BYTES))?;
         match &tag {
             b"DVD " => return Ok(Content::Dvd),

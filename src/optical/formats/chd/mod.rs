@@ -2,6 +2,7 @@
 
 mod hunks;
 mod metadata;
+mod overall_sum;
 
 use metadata::{Content, Entry};
 
@@ -38,7 +39,9 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let header = hunks::read_header(file)?;
     let (version, hunks) = (header.version() as u32, text::counted(header.hunk_count(), "hunk"));
     opening.log(format!("CHD version {version}: {hunks} of {} bytes", text::grouped(header.hunk_size())));
-    let (content, data) = (metadata::read(file, opening)?, hunks::open(file, &header, opening)?);
+    let content = metadata::read(file, opening)?;
+    overall_sum::check(file, &header, opening)?;
+    let data = hunks::open(file, &header, opening)?;
     let disc = match content {
         Content::Cd(entries) => gd_rom::recognised(frames(&entries, Medium::Cd, &data, opening)?),
         Content::Gd(entries) => frames(&entries, Medium::Gd, &data, opening)?,

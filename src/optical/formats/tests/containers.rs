@@ -234,3 +234,76 @@ fn nothing_that_is_cut_off_passes_as_sound() {
         }
     }
 }
+
+#[test]
+fn a_chd_whose_track_list_does_not_fit_its_sha1_is_refused() {
+    let shortened = with(chd(), "a.chd", |bytes| {
+        let at = memchr::memmem::find(bytes, b"FRAMES:9").unwrap();
+        bytes[at + 7] = b'8';
+    });
+    assert!(refusal(shortened).contains("does not fit the CHD's SHA-1"));
+}
+
+#[test]
+fn a_chd_reads_from_a_parent_with_other_hunks() {
+    use ::chd::write::{ChdWriteOptions, ChdWriter};
+    use std::io::Cursor;
+
+    let packed = |frames_in_hunk: u32, parent: Option<Vec<u8>>, main: &[u8]| {
+        let options = ChdWriteOptions::cd().hunk_bytes(frames_in_hunk * 2448);
+        let file = Cursor::new(Vec::new());
+        let mut writer = match parent {
+            Some(parent) => {
+                ChdWriter::with_parent(file, options, &mut ::chd::Chd::open(Cursor::new(parent), None).unwrap())
+            }
+            None => ChdWriter::new(file, options),
+        }
+        .unwrap();
+        writer
+            .add_metadata(
+                u32::from_be_bytes(*b"CHTR"),
+                b"TRACK:1 TYPE:MODE1_RAW SUBTYPE:NONE FRAMES:28\0".as_slice(),
+                true,
+            )
+            .unwrap();
+        writer.write_all(&with_subchannel(main)).unwrap();
+        writer.finish().unwrap().into_inner()
+    };
+    let original = raw_data(0, 28);
+    let mut changed = original.clone();
+    changed[9 * 2352 + 99] ^= 1;
+    let child = packed(8, Some(packed(8, None, &original)), &changed);
+    for frames_in_hunk in [3, 4, 8, 16] {
+        let disc = open(files([("a.chd", child.clone()), ("b.chd", packed(frames_in_hunk, None, &original))]));
+        assert!(bytes(&disc, from_0(28)) == changed, "{frames_in_hunk}");
+    }
+}
+
+#[test]
+fn old_nero_times_are_read_as_the_offsets_bear_out() {
+    let in_bcd = with(nrg(4), "a.nrg", |bytes| {
+        let cues_at = memchr::memmem::rfind(bytes, b"CUES").unwrap() + 8;
+        bytes[cues_at + 4 * 8 + 7] = 0x11;
+        bytes[cues_at + 5 * 8 + 7] = 0x13;
+    });
+    let disc = open(in_bcd);
+    assert_eq!((layout(&disc), &disc.track(2).unwrap().indices[..]), (LAYOUT.into(), &[2][..]));
+}
+
+#[test]
+fn a_discjuggler_dvd_starts_after_its_stored_pregap() {
+    let disc = open(cdi_dvd());
+    assert_eq!((disc.medium, layout(&disc)), (Medium::Dvd, vec![(1, 0, 0, 20)]));
+    assert_eq!(disc.sector(Lba(16)).unwrap().data()[..6], *b"\0BEA01");
+}
+
+fn cdi_dvd() -> Files {
+    let words = |values: &[u32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>();
+    let marks = [0, 0, 1, 0, 0, 0, 255, 255, 255, 255].repeat(2);
+    let heading = [&[0; 4][..], &marks, &[0; 24], &words(&[0x8000_0000, 0, 0x38_0000])].concat();
+    let track =
+        [&[2, 0][..], &words(&[150, 20]), &[0; 6], &words(&[1, 0, 0, 0, 0, 170, 0, 0, 0, 0, 0, 4]), &[0; 34]].concat();
+    let descriptor = [&[1, 0, 1, 0][..], &heading, &track, &[0; 13]].concat();
+    let footer = words(&[0x8000_0006, descriptor.len() as u32 + 8]);
+    files([("a.cdi", [vec![0; 150 * 2048], iso(), descriptor, footer].concat())])
+}
