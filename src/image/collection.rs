@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::containers::{Naming, looks_like_image};
 use crate::base::paths::{extension_of, name_of};
 use crate::optical::formats::SheetSets;
-use crate::source::{FolderCache, Opening, is_named_as_zip, unwrapped_name};
+use crate::source::{FolderCache, Opening, audio, is_named_as_zip, unwrapped_name};
 use crate::{Error, Progress, Result, floppy, ssx};
 
 const STAGE: &str = "Looking for images";
@@ -111,8 +111,9 @@ pub(super) fn choices(files: &[PathBuf], opening: &Opening) -> Result<Vec<PathBu
     if !sure.is_empty() {
         return Ok(sure);
     }
-    // A lone file is not unpacked just to see.
-    let found = if files.len() == 1 { vague } else { images_among_vague(vague, opening)? };
+    // A lone file is not unpacked just to see, unless it may be a song.
+    let is_lone = matches!(files, [only] if !audio::EXTENSIONS.contains(&extension_of(only).as_str()));
+    let found = if is_lone { vague } else { images_among_vague(vague, opening)? };
     Ok(if found.is_empty() { zips } else { found })
 }
 

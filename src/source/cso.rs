@@ -32,6 +32,10 @@ struct Cso {
 pub(super) fn open(file: &Source) -> Result<Source> {
     let bytes = file.read_vec(0, HEADER_LEN as usize)?;
     let mut header = Cursor::new(file.path(), &bytes, 0);
+    if is_nintendo_ciso(&bytes) {
+        let cause = "is a GameCube or Wii CISO, which is not read; convert it to an ISO with Dolphin or wit";
+        return Err(file.malformed(Place::File, cause));
+    }
     let magic = header.array::<4>()?;
     header.skip(4)?; // The header's size, which many writers leave at 0.
     let (len, block_len, version, shift) = (header.u64_le()?, header.u32_le()?, header.u8()?, header.u8()?);
@@ -53,6 +57,14 @@ pub(super) fn open(file: &Source) -> Result<Source> {
     }
     let cso = Cso { file: file.clone(), dialect, len, block_len: block_len as usize, shift };
     Ok(Source::new(file.path(), Blocked::new(cso)))
+}
+
+/// It has CSO's signature, then the size of its blocks, then a 0 or 1 for each block.
+fn is_nintendo_ciso(header: &[u8]) -> bool {
+    const MIN_BLOCK_BYTES: u32 = 32 << 10;
+    let Some((block_len, map)) = header.strip_prefix(b"CISO").and_then(<[u8]>::split_first_chunk) else { return false };
+    let block_len = u32::from_le_bytes(*block_len);
+    block_len.is_power_of_two() && block_len >= MIN_BLOCK_BYTES && map.iter().all(|is_stored| *is_stored <= 1)
 }
 
 impl BlockDecoder for Cso {
@@ -155,6 +167,12 @@ mod tests {
             assert_eq!(source.read_vec(0, 30_000).unwrap(), data());
             assert_eq!(source.read_vec(4000, 5000).unwrap(), data()[4000..9000]);
         }
+    }
+
+    #[test]
+    fn a_gamecube_ciso_is_refused_as_what_it_is() {
+        let file = [&b"CISO\0\0\x20\0\x01\x01\0\x01"[..], &[0; 40_000]].concat();
+        assert!(open(&Source::from_bytes("a.ciso", file)).unwrap_err().to_string().contains("GameCube or Wii"));
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::folder::Folder;
 use super::zipped::{self, Zipped};
-use super::{Source, locked, unwrapped_name};
+use super::{Source, folded, locked, unwrapped_name};
 use crate::Result;
 use crate::base::paths::name_of;
 
@@ -41,7 +41,7 @@ impl FolderCache {
         }
         #[cfg(test)]
         self.count(|reads| reads.listings += 1);
-        let listing = Arc::new(Listing::new(folder.list(directory)?));
+        let listing = Arc::new(Listing::new(folder, directory)?);
         listings.insert(directory.to_owned(), listing.clone());
         Ok(listing)
     }
@@ -81,29 +81,47 @@ pub(crate) struct Listing {
     paths: Vec<PathBuf>,
     /// Sorted by key.
     by_key: Vec<Keyed>,
+    other_names: Vec<OtherName>,
     indexes: Mutex<HashMap<TypeId, IndexSlot>>,
 }
 
+/// One more way to read the name of a file whose code page is not known.
+pub(crate) struct OtherName {
+    pub path: PathBuf,
+    pub name: PathBuf,
+}
+
 struct Keyed {
-    /// The name in lower case, without a wrapper's ending.
+    /// The name [`folded`], without a wrapper's ending.
     key: String,
     position: usize,
 }
 
 fn key_of(path: &Path) -> String {
-    lower_name(&unwrapped_name(path))
+    folded_name(&unwrapped_name(path))
 }
 
-fn lower_name(path: &Path) -> String {
-    name_of(path).to_lowercase()
+fn folded_name(path: &Path) -> String {
+    folded(&name_of(path))
 }
 
 impl Listing {
-    fn new(paths: Vec<PathBuf>) -> Self {
+    fn new(folder: &dyn Folder, directory: &Path) -> Result<Self> {
+        let paths = folder.list(directory)?;
+        let mut other_names = Vec::new();
+        for path in &paths {
+            for name in folder.other_names(path) {
+                other_names.push(OtherName { path: path.clone(), name: name.into() });
+            }
+        }
         let mut by_key: Vec<_> =
             paths.iter().enumerate().map(|(position, path)| Keyed { key: key_of(path), position }).collect();
         by_key.sort_by(|first, second| first.key.cmp(&second.key));
-        Self { paths, by_key, indexes: Mutex::default() }
+        Ok(Self { paths, by_key, other_names, indexes: Mutex::default() })
+    }
+
+    pub fn other_names(&self) -> &[OtherName] {
+        &self.other_names
     }
 
     /// Sorted.
@@ -113,18 +131,20 @@ impl Listing {
 
     /// The files whose names start with `prefix`, in lower case and without a wrapper's ending.
     pub fn starting_with<'a>(&'a self, prefix: &str) -> impl Iterator<Item = &'a PathBuf> {
-        let matching = self.keys_from(prefix).take_while(move |entry| entry.key.starts_with(prefix));
+        let prefix = folded(prefix);
+        let matching = self.keys_from(&prefix).take_while(move |entry| entry.key.starts_with(&prefix));
         matching.map(|entry| &self.paths[entry.position])
     }
 
-    /// The file with the name of `wanted` in any letter case, or else with a wrapper's ending too.
+    /// The file with the very name of `wanted`, or with one that is [`folded`] alike, or else with a wrapper's ending too.
     pub(super) fn find(&self, wanted: &Path) -> Option<&PathBuf> {
-        let name = lower_name(wanted);
+        let name = folded_name(wanted);
         let key = key_of(wanted);
         let alike = self.keys_from(&key).take_while(|entry| entry.key == key);
         let alike: Vec<_> = alike.map(|entry| &self.paths[entry.position]).collect();
-        let plain = alike.iter().find(|path| lower_name(path) == name);
-        plain.or(alike.first().filter(|_| key == name)).copied()
+        let exact = alike.iter().find(|path| path.file_name() == wanted.file_name());
+        let plain = alike.iter().find(|path| folded_name(path) == name);
+        exact.or(plain).or(alike.first().filter(|_| key == name)).copied()
     }
 
     fn keys_from<'a>(&'a self, first: &str) -> std::slice::Iter<'a, Keyed> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::folder::{Folder, RealFolder};
-use super::{FolderCache, Listing, Source, locked, wrapper};
+use super::{FolderCache, Listing, Source, folded, locked, wrapper};
 use crate::base::paths::name_of;
 use crate::present::text;
 use crate::{Place, Progress, Result};
@@ -48,6 +48,19 @@ pub(crate) struct Opening {
 struct Unpacked {
     source: Source,
     log_line: String,
+}
+
+/// The folders in one folder, by their [`folded`] names.
+struct Subfolders(HashMap<String, Vec<PathBuf>>);
+
+impl Subfolders {
+    fn of(paths: Vec<PathBuf>) -> Self {
+        let mut by_name = HashMap::<_, Vec<_>>::new();
+        for path in paths {
+            by_name.entry(folded(&name_of(&path))).or_default().push(path);
+        }
+        Self(by_name)
+    }
 }
 
 impl Opening {
@@ -181,10 +194,26 @@ impl Opening {
 
     /// `path` as it is really spelled, if such a file exists in any letter case or with a wrapper's ending.
     pub fn find(&self, path: &Path) -> Option<PathBuf> {
-        if self.has(path) {
-            return Some(path.to_owned());
+        // The listing comes first: Windows and macOS have a file under every letter case, and list it under its own.
+        let listed = self.neighbours(path).ok().and_then(|listing| listing.find(path).cloned());
+        listed.or_else(|| self.has(path).then(|| path.to_owned()))
+    }
+
+    /// Like [`find`](Self::find), where the folders on the way `below` may be in any letter case too.
+    pub fn find_below(&self, folder: &Path, below: &Path) -> Option<PathBuf> {
+        let mut path = folder.to_owned();
+        for name in below.parent()? {
+            let written = path.join(name);
+            path = self.find_folder(&written).unwrap_or(written);
         }
-        self.neighbours(path).ok()?.find(path).cloned()
+        self.find(&path.join(below.file_name()?))
+    }
+
+    fn find_folder(&self, path: &Path) -> Option<PathBuf> {
+        let parent = path.parent()?;
+        let subfolders = self.neighbours(path).ok()?.index(|| Subfolders::of(self.folder.subfolders(parent)));
+        let alike = subfolders.0.get(&folded(&name_of(path)))?;
+        alike.iter().find(|folder| *folder == path).or(alike.first()).cloned()
     }
 
     /// Opens the file that shares `path`'s stem and has the given extension, if there is one.

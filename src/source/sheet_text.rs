@@ -2,13 +2,12 @@
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
-use std::path::PathBuf;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
 
-use super::{Opening, Source};
+use super::{Listing, Opening, Source, composed};
 use crate::{Error, Place, Result};
 
 /// A sheet of 99 tracks with eight languages of CD-TEXT stays below a tenth of this.
@@ -114,7 +113,7 @@ fn is_nearly_utf_8(bytes: &[u8]) -> bool {
 /// The code page in which the sheet names a file that lies beside it: better evidence than letter statistics.
 fn code_page_of_file_names(bytes: &[u8], file: &Source, opening: &Opening) -> Option<&'static Encoding> {
     let neighbours = opening.neighbours(file.path()).ok()?;
-    let stems = neighbours.index(|| NonAsciiStems::of(neighbours.paths()));
+    let stems = neighbours.index(|| NonAsciiStems::of(&neighbours));
     let others = [WINDOWS_1252, WINDOWS_1251, SHIFT_JIS, GBK, BIG5, EUC_KR, WINDOWS_1250, WINDOWS_1253, IBM866];
     [guess_code_page(bytes)].into_iter().chain(others).find(|encoding| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(bytes).unwrap_or_default();
@@ -126,9 +125,10 @@ fn code_page_of_file_names(bytes: &[u8], file: &Source, opening: &Opening) -> Op
 struct NonAsciiStems(Vec<String>);
 
 impl NonAsciiStems {
-    fn of(paths: &[PathBuf]) -> Self {
-        let stems = paths.iter().filter_map(|path| path.file_stem()?.to_str());
-        let mut stems: Vec<_> = stems.filter(|stem| !stem.is_ascii()).map(str::to_owned).collect();
+    fn of(listing: &Listing) -> Self {
+        let names = listing.paths().iter().chain(listing.other_names().iter().map(|other| &other.name));
+        let stems = names.filter_map(|path| path.file_stem()?.to_str());
+        let mut stems: Vec<_> = stems.filter(|stem| !stem.is_ascii()).map(composed).collect();
         stems.sort_unstable();
         stems.dedup_by(|later, earlier| later.starts_with(earlier.as_str()));
         Self(stems)

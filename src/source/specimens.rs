@@ -91,6 +91,31 @@ pub(crate) fn zipped(files: &[(String, Vec<u8>)]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
+#[cfg(test)]
+pub(crate) struct RawMember {
+    pub name: Vec<u8>,
+    pub method: u16,
+    pub packed: Vec<u8>,
+    pub content: Vec<u8>,
+}
+
+/// A zip file with names and methods that the crate does not write.
+#[cfg(test)]
+pub(crate) fn raw_zip(members: &[RawMember]) -> Vec<u8> {
+    let word = |value: usize| (value as u32).to_le_bytes();
+    let mut body = Vec::new();
+    let mut directory = Vec::new();
+    for RawMember { name, method, packed, content } in members {
+        let sizes = [crc32fast::hash(content) as usize, packed.len(), content.len(), name.len()].map(word);
+        let fields = [&[20, 0, 0, 0][..], &method.to_le_bytes(), &[0, 0, 33, 0], &sizes.concat()].concat();
+        directory.extend([&b"PK\x01\x02\x14\0"[..], &fields, &[0; 10], &word(body.len()), name].concat());
+        body.extend([&b"PK\x03\x04"[..], &fields, name, packed].concat());
+    }
+    let counts = (members.len() as u16).to_le_bytes().repeat(2);
+    let end = [&b"PK\x05\x06\0\0\0\0"[..], &counts, &word(directory.len()), &word(body.len()), &[0; 2]].concat();
+    [body, directory, end].concat()
+}
+
 /// Takes every sector with a sync to be sound.
 pub(crate) fn ecm(image: &[u8]) -> Vec<u8> {
     let literal = |bytes: &[u8]| {

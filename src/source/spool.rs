@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Source, mapped};
+use super::{Source, contained, mapped};
 use crate::present::text;
 use crate::{Error, Place, Progress, Result};
 
@@ -29,12 +29,11 @@ impl Spool {
     pub fn collect(path: &Path, mut decoder: impl Read, progress: &Progress) -> Result<Source> {
         let (mut spool, mut buffer) = (Self::new(path), vec![0; 1 << 16]);
         loop {
-            let len = match decoder.read(&mut buffer) {
-                Ok(0) => return spool.finish(),
-                Ok(len) => len,
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
-                Err(cause) => return Err(Error::malformed(path, Place::File, format!("cannot be unpacked: {cause}"))),
-            };
+            let len = contained(|| read_some(&mut decoder, &mut buffer))
+                .map_err(|cause| Error::malformed(path, Place::File, format!("cannot be unpacked: {cause}")))?;
+            if len == 0 {
+                return spool.finish();
+            }
             spool.push(&buffer[..len])?;
             progress.advance(len as u64)?;
         }
@@ -72,5 +71,14 @@ impl Spool {
         file.write_all(&self.pending).map_err(failure)?;
         self.pending.clear();
         Ok(())
+    }
+}
+
+fn read_some(decoder: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match decoder.read(buffer) {
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
     }
 }

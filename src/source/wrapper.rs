@@ -3,13 +3,12 @@
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use flate2::bufread::MultiGzDecoder;
 use lzma_rust2::XzReader;
 
 use super::folder::Folder;
 use super::spool::Spool;
 use super::zipped::{self, Zipped};
-use super::{Source, SourceReader, cso, ecm};
+use super::{Source, SourceReader, cso, ecm, gzip};
 use crate::base::paths::extension_of;
 use crate::{Place, Progress, Result};
 
@@ -85,11 +84,15 @@ pub(crate) fn unwrapped_name(path: &Path) -> PathBuf {
 }
 
 fn gzip(file: &Source, progress: &Progress) -> Result<Source> {
-    unpack_stream(file, progress, MultiGzDecoder::new)
+    unpack_stream(file, progress, gzip::Members::new)
 }
 
 fn xz(file: &Source, progress: &Progress) -> Result<Source> {
-    unpack_stream(file, progress, |input| XzReader::new_mem_limit(input, true, MAX_XZ_MEMORY_KIB))
+    unpack_stream(file, progress, xz_decoder)
+}
+
+pub(super) fn xz_decoder<R: Read>(input: R) -> XzReader<R> {
+    XzReader::new_mem_limit(input, true, MAX_XZ_MEMORY_KIB)
 }
 
 /// A zip file that stands in for one of an image's files: its only member, or the one that it is named after.
@@ -155,6 +158,17 @@ mod tests {
         assert_eq!(source.name(), "a.adf");
         assert!(source.read_vec(0, 6 << 20).unwrap() == data);
         assert_eq!(open("b.ADZ", &gzipped(b"x"), &Progress::new()).unwrap().name(), "b.adf");
+    }
+
+    #[test]
+    fn gzip_may_end_in_padding_and_in_nothing_else() {
+        let members = [gzipped(b"one"), gzipped(b"two")].concat();
+        let ending_in = |end: &[u8]| open("a.gz", &[&members, end].concat(), &Progress::new());
+        for padding in [&[][..], &[0], &[0; 70_000], &[0x1A; 100]] {
+            assert_eq!(ending_in(padding).unwrap().read_vec(0, 99).unwrap(), b"onetwo");
+        }
+        assert!(ending_in(b"\0\0\0three").is_err());
+        assert!(ending_in(&gzipped(b"three")[1..]).is_err());
     }
 
     #[test]

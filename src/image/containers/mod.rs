@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::base::paths::extension_of;
 use crate::floppy::{self, DiskParts};
 use crate::optical::{self, Disc};
-use crate::source::{self, Claim, Container, Detected, Format, Opening, Source, TableRow, unwrapped_name};
+use crate::source::{self, Claim, Container, Detected, Format, Opening, Source, TableRow, audio, unwrapped_name};
 use crate::ssx::{self, Archived};
 use crate::{Image, Result};
 
@@ -89,9 +89,12 @@ impl Naming {
 /// Whether a file with a vague name is an image. One that cannot be read counts, so that opening it says why.
 pub(super) fn looks_like_image(path: &Path, opening: &Opening) -> bool {
     let trial = opening.for_another_image();
+    let extension = extension_of(&unwrapped_name(path));
     match trial.open(path).and_then(|file| source::detect(table(), &file, &trial)) {
         Ok(Some(detected)) => match detected.claim {
-            Claim::Signature | Claim::Content => true,
+            Claim::Signature => true,
+            // A song is no image, though it opens as one.
+            Claim::Content => detected.is_named || !audio::EXTENSIONS.contains(&extension.as_str()),
             // Firmware in a `.bin` file often has a floppy's size.
             Claim::Size => detected.is_named,
             Claim::Name => false,

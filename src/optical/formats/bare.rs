@@ -3,7 +3,7 @@
 use super::data_file::DataFile;
 use super::layout::{AUDIO_LEAD, Layout};
 use super::probe::{self, SectorStorage};
-use super::{layout, volume};
+use super::{cue, layout, volume};
 use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::{BLOCK_SIZE, Coding, Disc, Fragment, Medium, RAW_SIZE, Track, TrackMode};
 use crate::source::audio::Audio;
@@ -18,7 +18,7 @@ pub(super) static ISO: Format<Disc> = Format {
         id: "iso",
         title: "ISO image",
         extensions: &["iso", "cso", "zso", "udf", "toast"],
-        vague_extensions: &["bin", "img", "mdf"],
+        vague_extensions: &["bin", "img", "mdf", "gog"],
         marking: Marking::Optional {
             guess: "has no known file system; by its name and size it is read as 2048-byte sectors",
         },
@@ -33,7 +33,7 @@ pub(super) static RAW: Format<Disc> = Format {
         id: "raw",
         title: "raw sectors",
         extensions: &["mdf", "cdda"],
-        vague_extensions: &["bin", "img", "raw", "cdi", "scm", "pcm"],
+        vague_extensions: &["bin", "img", "raw", "cdi", "scm", "pcm", "gog"],
         marking: Marking::Optional {
             guess: "has no sheet and no data sectors; by its size it is read as one audio track",
         },
@@ -95,6 +95,7 @@ fn read_raw(file: &Source, opening: &Opening) -> Result<Disc> {
 
 fn read_audio(file: &Source, opening: &Opening) -> Result<Disc> {
     let mut data = DataFile::new(file.clone(), opening)?;
+    cue::embedded::warn_of_unfit_sheets(file, opening)?;
     opening.warn(format!("{} has no sheet, and is read as one audio track", data.source.name()));
     data.pad(0, opening);
     raw(TrackMode::Audio, &all_sectors(&data, SectorStorage::AUDIO, opening)?, file, opening)

@@ -9,7 +9,7 @@ use encoding_rs::Encoding;
 use super::{bare, sheets};
 use crate::base::paths::name_of;
 use crate::present::text;
-use crate::source::{Listing, Opening, SheetText, audio, unwrapped_name};
+use crate::source::{Listing, Opening, SheetText, audio, composed, folded, unwrapped_name};
 use crate::{Error, Place, Result};
 
 /// What sheets call their data files, besides the extensions of an ISO. None of these makes a file an image.
@@ -67,11 +67,11 @@ impl<'a> Locator<'a> {
         Self { text: Some(sheet), ..Self::new(sheet.file.path(), opening) }
     }
 
-    /// A file's name in lower case and without a wrapper's ending.
+    /// A file's name [`folded`], and without a wrapper's ending.
     fn spelling(&self, path: &Path) -> String {
         let path = unwrapped_name(path);
         let name = path.file_name().unwrap_or_default();
-        self.text.map_or_else(|| name.to_string_lossy().into_owned(), |text| text.spelling(name)).to_lowercase()
+        folded(&self.text.map_or_else(|| name.to_string_lossy().into_owned(), |text| text.spelling(name)))
     }
 
     fn listing(&self) -> Arc<Listing> {
@@ -104,6 +104,9 @@ impl<'a> Locator<'a> {
     fn spell_legacy_names(&self, listing: &Listing) -> Arc<[Neighbour]> {
         let legacy = listing.paths().iter().filter(|path| !has_unicode_name(path));
         let mut spelled: Vec<_> = legacy.map(|path| self.neighbour(path)).collect();
+        for other in listing.other_names() {
+            spelled.push(Neighbour { path: other.path.clone(), name: self.spelling(&other.name) });
+        }
         spelled.sort_by(|first, second| first.name.cmp(&second.name));
         spelled.into()
     }
@@ -137,12 +140,13 @@ impl<'a> Locator<'a> {
         let written = PathBuf::from(reference.name.replace('\\', "/"));
         let is_below = written.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
         let below: PathBuf = written.components().filter(|part| *part != Component::CurDir).collect();
-        let wanted = reference.file_name().to_lowercase();
-        let found = (is_below.then(|| self.opening.find(&folder.join(below))).flatten())
+        let wanted = folded(reference.file_name());
+        let found = (is_below.then(|| self.opening.find_below(folder, &below)).flatten())
             .or_else(|| self.opening.find(&folder.join(reference.file_name())))
             .or_else(|| self.neighbours(&wanted).into_iter().find(|file| file.name == wanted).map(|file| file.path));
         if let Some(path) = &found {
-            let is_as_written = |path: &Path| path.to_string_lossy() == folder.join(&written).to_string_lossy();
+            let as_written = composed(&folder.join(&written).to_string_lossy());
+            let is_as_written = |path: &Path| composed(&path.to_string_lossy()) == as_written;
             if !is_as_written(path) && !is_as_written(&unwrapped_name(path)) {
                 self.warn(reference, path);
             }
@@ -157,7 +161,7 @@ impl<'a> Locator<'a> {
 
     /// Files that are not `taken` and could be `reference` re-encoded, or renamed together with the sheet.
     fn candidates(&self, reference: &Reference, taken: &[Option<PathBuf>]) -> Vec<PathBuf> {
-        let wanted = reference.file_name().to_lowercase();
+        let wanted = folded(reference.file_name());
         let wanted_stem = stem(&wanted);
         let is_free = |path: &PathBuf| !taken.iter().flatten().any(|taken| taken == path);
         let mut found = self.data_where(&wanted, wanted_stem, |name| stem(name) == wanted_stem);
@@ -173,7 +177,7 @@ impl<'a> Locator<'a> {
 
     /// A sheet with one file also takes the file of its own name, or the only one of a folder without other sheets.
     fn candidates_for_only_file(&self, reference: &Reference) -> Vec<PathBuf> {
-        let wanted = reference.file_name().to_lowercase();
+        let wanted = folded(reference.file_name());
         let mut found = self.candidates(reference, &[]);
         if found.is_empty() {
             let sheet_name = self.spelling(self.sheet);
@@ -193,7 +197,10 @@ impl<'a> Locator<'a> {
         let mut fitting = self.neighbours(prefix);
         fitting.retain(|file| is_data(&file.name) && fit(&file.name));
         let best = fitting.iter().map(|file| likeness(&file.name)).max();
-        fitting.into_iter().filter(|file| Some(likeness(&file.name)) == best).map(|file| file.path).collect()
+        fitting.retain(|file| Some(likeness(&file.name)) == best);
+        // One file may fit under several spellings.
+        fitting.dedup_by(|later, earlier| later.path == earlier.path);
+        fitting.into_iter().map(|file| file.path).collect()
     }
 
     fn stand_in(&self, reference: &Reference, candidates: Vec<PathBuf>) -> Result<PathBuf> {

@@ -60,6 +60,7 @@ static IMAGES: &[&Format<Disc>] = &[
     &scrambled::SCM,
     &bare::ISO,
     &bare::RAW,
+    &cue::embedded::FORMAT,
     &bare::AUDIO,
 ];
 

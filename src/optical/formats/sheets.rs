@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{SHEETS, locate, scrambled};
+use super::{SHEETS, cue, locate, scrambled};
 use crate::Result;
 use crate::base::paths::{extension_of, name_of};
-use crate::source::{Listing, Opening, detect, unwrapped_name};
+use crate::source::{Listing, Opening, detect, folded, unwrapped_name};
 
 /// How many sheets of other names are asked whether a data file is theirs.
 const MAX_SEARCHED_SHEETS: usize = 500;
@@ -25,18 +25,52 @@ fn data_files(sheet: &Path, opening: &Opening) -> Result<Option<Vec<PathBuf>>> {
 
 /// The files that are named as sheets, the richest format first.
 fn by_richness(files: &[PathBuf]) -> Vec<&PathBuf> {
-    let mut sheets: Vec<_> = files.iter().filter(|path| richness(path).is_some()).collect();
-    sheets.sort_by_cached_key(|path| Reverse(richness(path)));
+    let gog_images: HashSet<_> =
+        files.iter().filter(|path| extension(path) == "gog").map(|path| Stem::of(path)).collect();
+    let richness_of = |path: &Path| richness(&sheet_extension(path, &gog_images));
+    let mut sheets: Vec<_> = files.iter().filter(|path| richness_of(path).is_some()).collect();
+    sheets.sort_by_cached_key(|path| Reverse(richness_of(path)));
     sheets
 }
 
-fn richness(path: &Path) -> Option<u8> {
-    let extension = extension_of(&unwrapped_name(path));
-    SHEETS.iter().find(|sheet| sheet.format.container.has_extension(&extension)).map(|sheet| sheet.richness)
+/// GOG calls some cue sheets `.dat`. So are too many other files to look into each.
+fn sheet_extension(path: &Path, gog_images: &HashSet<Stem>) -> String {
+    let extension = extension(path);
+    if extension == "dat" && gog_images.contains(&Stem::of(path)) { cue::EXTENSION.to_owned() } else { extension }
+}
+
+fn richness(extension: &str) -> Option<u8> {
+    SHEETS.iter().find(|sheet| sheet.format.container.has_extension(extension)).map(|sheet| sheet.richness)
+}
+
+fn extension(path: &Path) -> String {
+    extension_of(&unwrapped_name(path))
 }
 
 fn lower_stem(path: &Path) -> String {
-    name_of(&unwrapped_name(path).with_extension("")).to_lowercase()
+    folded(&name_of(&unwrapped_name(path).with_extension("")))
+}
+
+/// What the files of one set have in common.
+#[derive(PartialEq, Eq, Hash)]
+struct Stem<'a> {
+    folder: Option<&'a Path>,
+    name: String,
+}
+
+impl<'a> Stem<'a> {
+    fn of(path: &'a Path) -> Self {
+        Self { folder: path.parent(), name: lower_stem(path) }
+    }
+
+    /// That of the sheet, if `path` is named as redumper names the sound in a lead-in or lead-out, which no sheet lists.
+    fn of_lead(path: &'a Path) -> Option<Self> {
+        let stem = lower_stem(path);
+        let (name, track) = stem.strip_suffix(')')?.rsplit_once(" (track ")?;
+        let without_session = track.split('.').next()?;
+        let is_lead = extension(path) == "bin" && ["0", "00", "a", "aa"].contains(&without_session);
+        is_lead.then(|| Self { folder: path.parent(), name: name.to_owned() })
+    }
 }
 
 /// The sheets of one folder by their stems in lower case, the richest first.
@@ -90,9 +124,11 @@ pub(super) fn has_other_sheet(listing: &Listing, sheet: &Path) -> bool {
 pub(super) fn naming(path: &Path, opening: &Opening) -> impl Iterator<Item = PathBuf> {
     let is_data = locate::is_data(&name_of(&unwrapped_name(path)).to_lowercase());
     let listing = is_data.then(|| opening.neighbours(path).ok()).flatten().unwrap_or_default();
+    let listed = is_data.then(|| opening.find(path)).flatten().unwrap_or_else(|| path.to_owned());
     let alike = SheetsByStem::of(&listing).named_like(path);
-    let first = alike.clone().into_iter().filter(move |sheet| may_name(sheet, path, opening));
-    let others = std::iter::once_with(move || all_naming(path, &listing, opening)).flatten();
+    let data_file = listed.clone();
+    let first = alike.clone().into_iter().filter(move |sheet| may_name(sheet, &data_file, opening));
+    let others = std::iter::once_with(move || all_naming(&listed, &listing, opening)).flatten();
     first.chain(others.filter(move |sheet| !alike.contains(sheet)))
 }
 
@@ -135,6 +171,9 @@ impl SheetSets {
             sets.members.insert(sheet.clone());
             sets.members.extend(parts);
         }
+        let stems: HashSet<_> = sets.sheets.iter().map(|sheet| Stem::of(sheet)).collect();
+        let leads = files.iter().filter(|path| Stem::of_lead(path).is_some_and(|stem| stems.contains(&stem)));
+        sets.members.extend(leads.cloned());
         Ok(sets)
     }
 }

@@ -1,7 +1,11 @@
 //! Audio files as CD samples: 44.1 kHz, two channels, 16 bits, little-endian.
 
 mod decoded;
+mod flac;
+mod tags;
 mod wave;
+
+pub(crate) use flac::FlacMetadata;
 
 use super::{Opening, Probe, Source};
 use crate::{Place, Result};
@@ -30,7 +34,9 @@ pub(crate) struct Audio {
 /// How an audio file holds its samples.
 enum Coding {
     Wave,
-    Decoded,
+    Aiff,
+    /// Frames up to the end of the file, or to the tags there.
+    Stream,
     /// With the name of the format.
     Unread(&'static str),
 }
@@ -47,11 +53,13 @@ impl Coding {
         if has(0, b"RIFF") && has(8, b"WAVE") {
             return Some(Self::Wave);
         }
+        if has(0, b"FORM") && has(8, b"AIF") {
+            return Some(Self::Aiff);
+        }
         let has_id3_tag = has(0, b"ID3") && matches!(start.get(3..5), Some([2..=4, 0]));
         // An MP3 file has no signature that samples could not have too.
         let is_mp3 = has_id3_tag || extension == "mp3";
-        let is_aiff = has(0, b"FORM") && has(8, b"AIF");
-        (is_mp3 || is_aiff || has(0, b"fLaC") || has(0, b"OggS")).then_some(Self::Decoded)
+        (is_mp3 || has(0, b"fLaC") || has(0, b"OggS")).then_some(Self::Stream)
     }
 }
 
@@ -70,7 +78,11 @@ impl Audio {
                 Err(file.malformed(Place::File, cause))
             }
             Some(Coding::Wave) if let Some(audio) = wave::in_place(file)? => Ok(Some(audio)),
-            Some(Coding::Wave | Coding::Decoded) => decoded::open(file, opening).map(Some),
+            Some(Coding::Wave | Coding::Aiff) => decoded::open(file, opening).map(Some),
+            Some(Coding::Stream) => {
+                let untagged = file.clone().padded(tags::end_of_audio(file)?, 0);
+                decoded::open(&untagged, opening).map(Some)
+            }
         }
     }
 }
@@ -110,6 +122,30 @@ mod tests {
         assert_eq!(audio.len, 100_000);
         for (offset, len) in [(90_001, 9999), (0, 5000), (5000, 3), (50_000, 2352), (1, 99_999)] {
             assert!(audio.source.read_vec(offset as u64, len).unwrap() == samples[offset..][..len]);
+        }
+    }
+
+    #[test]
+    fn tags_at_the_end_are_no_part_of_the_audio() {
+        let samples = noise(10_000);
+        let id3v1 = [&b"TAG"[..], &[b'a'; 125]].concat();
+        let ape_end = |flags: u8| [&b"APETAGEX\xD0\x07\0\0\x2B\0\0\0\x01\0\0\0\0\0\0"[..], &[flags], &[0; 8]].concat();
+        let ape_item = b"\x01\0\0\0\0\0\0\0a\0b".to_vec();
+        let ape = [ape_end(0xA0), ape_item.clone(), ape_end(0x80)].concat();
+        let endings = [
+            id3v1.clone(),
+            [&b"TAG+"[..], &[b'a'; 223], &id3v1].concat(),
+            [ape_item, ape_end(0)].concat(),
+            [&ape[..], b"LYRICSBEGIN000011LYRICS200", &id3v1].concat(),
+            b"ID3\x04\0\x10\0\0\0\x02ab3DI\x04\0\x10\0\0\0\x02".to_vec(),
+        ];
+        let mut piped = wav(2, &samples);
+        piped[50..54].fill(0xFF);
+        for ending in endings {
+            for file in [&flac(&samples), &wav(2, &samples), &piped] {
+                let audio = open([&file[..], &ending].concat()).unwrap().unwrap();
+                assert!(audio.source.read_vec(audio.offset, audio.len as usize).unwrap() == samples);
+            }
         }
     }
 

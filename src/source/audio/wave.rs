@@ -1,6 +1,6 @@
 //! WAV files that hold CD samples already, and so need no decoder.
 
-use super::{Audio, RATE};
+use super::{Audio, RATE, tags};
 use crate::source::{Cursor, Source};
 use crate::{Place, Result};
 
@@ -25,7 +25,7 @@ pub(super) fn in_place(file: &Source) -> Result<Option<Audio>> {
         } else if &name == b"data" {
             // A program that writes to a pipe cannot go back to fill in the length.
             let is_unknown = len == 0 || len >= 0x7FFF_0000;
-            let len = if is_unknown { file.len() - offset } else { len.into() };
+            let len = if is_unknown { tags::end_of_audio(file)?.saturating_sub(offset) } else { len.into() };
             return Ok(is_cd_format.then(|| Audio { source: file.clone(), offset, len }));
         }
         at = offset + u64::from(len).next_multiple_of(2);

@@ -1,5 +1,7 @@
 //! Cue sheets: indices are positions in files, and a track runs from its first index to the next track's.
 
+mod dialects;
+pub(super) mod embedded;
 mod sessions;
 mod syntax;
 
@@ -7,7 +9,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 pub(super) use syntax::frames;
-use syntax::{Entry, Index, Sheet};
+use syntax::{Entry, Index, ModeWord, Sheet};
 
 use super::data_file::DataFile;
 use super::layout::{self, Layout};
@@ -15,15 +17,18 @@ use super::locate::Locator;
 use super::probe::{self, SectorStorage};
 use super::{side_files, volume};
 use crate::optical::{Coding, Disc, Fragment, Medium, Track, TrackMode};
+use crate::source::audio::Audio;
 use crate::source::{Claim, Container, Format, Marking, Opening, Probe, SheetText, Source};
-use crate::{Place, Result};
+use crate::{Error, Place, Result};
+
+pub(super) const EXTENSION: &str = "cue";
 
 pub(super) static FORMAT: Format<Disc> = Format {
     container: Container {
         id: "cue",
         title: "CUE sheet",
-        extensions: &["cue"],
-        vague_extensions: &[],
+        extensions: &[EXTENSION],
+        vague_extensions: &["ins", "inst"],
         marking: Marking::Required { mark: "TRACK lines" },
         probe: claim,
     },
@@ -33,7 +38,8 @@ pub(super) static FORMAT: Format<Disc> = Format {
 fn claim(probe: &Probe) -> Option<Claim> {
     // A text on a floppy can have a line that starts with TRACK and a number.
     let is_likely = FORMAT.container.has_extension(&probe.extension) || probe.text().contains("INDEX");
-    Claim::Content.when(is_likely && probe.text().lines().any(is_track_line))
+    // An audio file may have a sheet among its tags.
+    Claim::Content.when(is_likely && !Audio::recognises(probe) && probe.text().lines().any(is_track_line))
 }
 
 fn is_track_line(line: &str) -> bool {
@@ -43,19 +49,29 @@ fn is_track_line(line: &str) -> bool {
 
 fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let text = SheetText::read(file, opening)?;
-    let (mut sheet, locator) = (syntax::parse(&text, opening)?, Locator::of_text(&text, opening));
-    let references: Vec<_> = sheet.files.iter().map(|file| file.reference.clone()).collect();
-    let paths = locator.data_files(&references)?;
-    let files = DataFile::open_all(&paths, opening)?.into_iter().enumerate();
+    let locator = Locator::of_text(&text, opening);
+    let sheet = dialects::parse(&text, |reference| locator.named(reference).is_some(), opening)?;
+    let paths = locator.data_files(&sheet.references())?;
+    disc_of(sheet, DataFile::open_all(&paths, opening)?, &text, opening)
+}
+
+/// `files` has one for each of the sheet's.
+fn disc_of(mut sheet: Sheet, files: Vec<DataFile>, text: &SheetText, opening: &Opening) -> Result<Disc> {
+    let file = &text.file;
+    let files = files.into_iter().enumerate();
     let reels: Vec<_> = files.map(|(at, file)| Reel::new(file, at, &mut sheet, opening)).collect();
     drop_unripped_tracks(&mut sheet, &reels, opening);
-    if let Some(entry) = sheet.tracks.iter().find(|entry| entry.indices.iter().all(|index| index.number != 1)) {
-        return Err(entry.lacks_start(&text));
-    }
-    let mut disc = volume::refined(lay_out(&sheet, Reels { reels, current: 0, opening }, file)?, opening);
+    sheet.check_starts(text)?;
+    let mut disc = match lay_out(&sheet, Reels { reels, current: 0, opening }, file) {
+        Err(Error::Malformed { place: Place::Line(line), cause, .. }) => {
+            return Err(sheet.blame_track(text, line, &cause));
+        }
+        laid_out => volume::refined(laid_out?, opening),
+    };
     let first = &mut disc.sessions[0];
     (first.catalog, first.languages) = (sheet.heading.catalog, sheet.heading.languages);
     if let Some(reference) = &sheet.text_file {
+        let locator = Locator::of_text(text, opening);
         match locator.named(reference).or_else(|| opening.find(&file.path().with_extension("cdt"))) {
             Some(path) => side_files::attach_text(&mut disc, &opening.open(&path)?, opening)?,
             None => opening.warn(format!("The CD-TEXT file \"{}\" is missing", reference.name)),
@@ -66,8 +82,9 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
 
 pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
     let text = SheetText::read(file, opening)?;
-    let references: Vec<_> = syntax::parse(&text, opening)?.files.into_iter().map(|file| file.reference).collect();
-    Ok(Locator::of_text(&text, opening).present(&references))
+    let locator = Locator::of_text(&text, opening);
+    let sheet = dialects::parse(&text, |reference| locator.named(reference).is_some(), opening)?;
+    Ok(locator.present(&sheet.references()))
 }
 
 /// An audio ripper lists a disc's data track too, though its files hold only the audio.
@@ -83,7 +100,7 @@ fn drop_unripped_tracks(sheet: &mut Sheet, reels: &[Reel], opening: &Opening) {
         };
         let is_unripped = entry.shape.mode != TrackMode::Audio && entry.indices.last().is_some_and(lacks_data);
         if is_unripped {
-            opening.warn(format!("Track {} is left out: it is a data track, and only audio was ripped", entry.number));
+            dialects::warn_of_unripped(entry, opening);
         }
         !is_unripped
     });
@@ -217,6 +234,11 @@ fn lay_out(sheet: &Sheet, mut reels: Reels, file: &Source) -> Result<Disc> {
         track.fragments.push(Fragment::gap(entry.postgap));
         if let Some(inner) = inner {
             inner.skip(&mut reels.reels[last.file], entry.shape);
+        }
+        if entry.mode_word != ModeWord::Stated
+            && let Some(headers) = probe::track_headers(&track)
+        {
+            track.mode = headers.mode;
         }
         let start = sessions::start(&track, entry.before, std::mem::replace(&mut lead, inner), &layout);
         layout.session().declared_type = layout.session().declared_type.or(entry.session_type);

@@ -1,6 +1,8 @@
 mod containers;
 mod dialects;
 mod dumps;
+mod names;
+mod rips;
 mod sheets;
 
 use std::fs::{self, File};
