@@ -45,13 +45,11 @@ fn output_help() -> String {
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     let destination = arguments.force.destination(&arguments.output);
+    let prepared = image.prepare_save(&destination, arguments.arrangement(), &console.progress)?;
     if arguments.dry_run {
-        let losses = image.losses(&destination, &console.progress)?;
-        let lines: String = losses.iter().map(|loss| format!("Would be lost: {}\n", printable(loss))).collect();
-        console.print(if losses.is_empty() { "Nothing would be lost.\n" } else { &lines })?;
+        console.print(forecast(&prepared))?;
         return Ok(Status::Sound);
     }
-    let prepared = image.prepare_save(&destination, arguments.arrangement(), &console.progress)?;
     let is_damage_reported = prepared.reports_damage();
     let status = write(prepared, destination.path(), console)?;
     if is_damage_reported {
@@ -62,6 +60,20 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         console.warn(&arguments.image, format_args!("the copy is no better than its source. {}", report.verdict()));
     }
     Ok(status.max(Status::flawed_if(report.has_damage())))
+}
+
+fn forecast(prepared: &PreparedSave) -> String {
+    let mut text = String::new();
+    if prepared.losses.is_empty() {
+        text += "Nothing would be lost.\n";
+    }
+    for loss in &prepared.losses {
+        text += &format!("Would be lost: {}\n", printable(loss));
+    }
+    for line in prepared.unsound() {
+        text += &format!("Would be unsound: {}\n", printable(line));
+    }
+    text
 }
 
 /// Says what will be lost, writes, and names each file.

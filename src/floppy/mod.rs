@@ -33,6 +33,7 @@ pub use encodings::{AppleMarks, Encoding};
 pub(crate) use model::bits::Bits;
 pub use model::disk::Disk;
 pub(crate) use model::disk::{DiskParts, flaw};
+pub(crate) use model::flags::Flag;
 pub(crate) use model::place::{Position, SectorRef};
 pub use model::place::{Span, TrackNumber};
 pub use model::sector::Status;

@@ -40,6 +40,10 @@ impl Disk {
                 format!("{}, from {} to {}", counted(numbers.len(), "track"), numbers[0], numbers[numbers.len() - 1]);
             disk = disk.row(format!("Side {head}"), range);
         }
+        let flags: Vec<_> = self.parts().flags.iter().map(|(flag, &value)| flag.in_words(value)).collect();
+        if !flags.is_empty() {
+            disk = disk.row("Flags", flags.join(", "));
+        }
         if let Some(loss) = &self.parts().loss {
             disk = disk.toned("Incomplete", loss, Tone::Failed(Class::Damage));
         }
@@ -63,6 +67,8 @@ impl Disk {
         };
         let metadata: serde_json::Map<_, _> =
             self.parts().metadata.iter().map(|(label, text)| (label.clone(), json!(text))).collect();
+        let flags: serde_json::Map<_, _> =
+            self.parts().flags.iter().map(|(flag, value)| (flag.name().to_owned(), json!(value))).collect();
         json!({
             "medium": "floppy",
             "incomplete": self.parts().loss,
@@ -71,6 +77,7 @@ impl Disk {
             "encoding": self.survey().encoding,
             "steps_per_track": self.survey().stride,
             "metadata": metadata,
+            "flags": flags,
             "tracks": self.tracks().iter().enumerate().map(track).collect::<Vec<_>>(),
         })
     }

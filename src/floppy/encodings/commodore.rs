@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading, inverse, xor};
+use crate::floppy::model::error_code::{NO_SYNC, WRONG_DISK_ID};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
 pub(super) static CODEC: Codec = Codec {
@@ -22,7 +23,7 @@ pub(super) static CODEC: Codec = Codec {
     gap_cells: Some(8),
     symbols_of_byte: |byte| vec![byte],
     write,
-    write_gap: |bits| bits.push(0x55, 8),
+    write_gap: |bits| bits.push(GAP.into(), 8),
 };
 
 const CODES: [u8; 16] =
@@ -31,6 +32,10 @@ static VALUES: [Option<u8>; 32] = inverse(&CODES);
 const SYNC_CELLS: usize = 10;
 const HEADER_BLOCK: u8 = 0x08;
 const DATA_BLOCK: u8 = 0x07;
+/// In place of either mark. Like theirs its code starts with a zero, which ends the sync.
+const SPOILED_BLOCK: u8 = 0x00;
+const SYNC: u8 = 0xFF;
+const GAP: u8 = 0x55;
 /// How far after a header its data block may begin: well short of the next sector's.
 const DATA_REACH: usize = 1500;
 
@@ -77,21 +82,25 @@ fn read(cursor: &mut CellCursor) -> Option<Reading> {
     Some(Reading { encoding: Encoding::CommodoreGcr, id, address, address_sum, data, marks: None })
 }
 
-fn write_block(bits: &mut Bits, parts: &[&[u8]]) {
-    bits.push_bytes(&[0xFF; 5]);
+fn write_block(bits: &mut Bits, lead: u8, parts: &[&[u8]]) {
+    bits.push_bytes(&[lead; 5]);
     for &byte in parts.iter().copied().flatten() {
         bits.push(u64::from(CODES[usize::from(byte >> 4)]) << 5 | u64::from(CODES[usize::from(byte & 15)]), 10);
     }
 }
 
 fn write(bits: &mut Bits, sector: &StoredSector) {
+    let has_syncs = sector.error_code != Some(NO_SYNC);
+    let lead = if has_syncs { SYNC } else { GAP };
+    let header_mark = if sector.status == Status::Missing && has_syncs { SPOILED_BLOCK } else { HEADER_BLOCK };
+    let data_mark =
+        if matches!(sector.status, Status::NoData | Status::Unwritten) { SPOILED_BLOCK } else { DATA_BLOCK };
     let [first, second] = sector.id.detail.to_be_bytes();
-    let (fields, data) = ([sector.id.number, sector.id.cylinder, second, first], sector.sized(256));
-    write_block(
-        bits,
-        &[&[HEADER_BLOCK, xor(&fields) ^ sector.checksum_mask(Status::BadHeader)], &fields, &[0x0F, 0x0F]],
-    );
-    bits.push_bytes(&[0x55; 9]);
-    let block = if sector.has_data_field() { DATA_BLOCK } else { 0 };
-    write_block(bits, &[&[block], &data, &[xor(&data) ^ sector.checksum_mask(Status::BadData), 0, 0]]);
+    let fields = [sector.id.number, sector.id.cylinder, second, first];
+    let header_mask =
+        if sector.error_code == Some(WRONG_DISK_ID) { 0 } else { sector.checksum_mask(Status::BadHeader) };
+    write_block(bits, lead, &[&[header_mark, xor(&fields) ^ header_mask], &fields, &[0x0F, 0x0F]]);
+    bits.push_bytes(&[GAP; 9]);
+    let data = sector.sized(256);
+    write_block(bits, lead, &[&[data_mark], &data, &[xor(&data) ^ sector.checksum_mask(Status::BadData), 0, 0]]);
 }

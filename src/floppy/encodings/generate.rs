@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use crate::floppy::{Bits, Cells, Encoding, SectorTrack, Status, StoredSector};
 
-/// In a D64 error table: a sound header with another disk's ID.
-pub(crate) const WRONG_DISK_ID: u8 = 11;
-
 impl SectorTrack {
     /// One revolution with the sectors' faults in it, and the cells of each sector.
     pub fn to_cells(&self) -> (Cells, Vec<Range<usize>>) {
@@ -28,8 +25,8 @@ impl SectorTrack {
         fill(&mut bits, lead);
         for (sector, length) in self.sectors.iter().zip(lengths) {
             let start = bits.len();
-            if sector.status != Status::Missing {
-                self.encoding.write(&mut bits, sector);
+            if sector.status != Status::Missing || self.encoding.writes_unreadable(sector) {
+                (self.encoding.codec().write)(&mut bits, sector);
             }
             fill(&mut bits, start + length);
             weak.extend(weak_cells(sector, start..bits.len()));
@@ -45,16 +42,14 @@ impl Encoding {
     /// One sector with its sync.
     pub(crate) fn cells_of(self, sector: &StoredSector) -> Bits {
         let mut bits = Bits::default();
-        self.write(&mut bits, sector);
+        (self.codec().write)(&mut bits, sector);
         bits
     }
 
-    fn write(self, bits: &mut Bits, sector: &StoredSector) {
-        if sector.error_code == Some(WRONG_DISK_ID) {
-            (self.codec().write)(bits, &StoredSector { status: Status::Good, ..sector.clone() });
-        } else {
-            (self.codec().write)(bits, sector);
-        }
+    /// Whether a sector's bytes go on the track even if no drive finds them. The codes of a 1541 each stand for one
+    /// spoiled mark, and loaders read past that.
+    pub(crate) fn writes_unreadable(self, sector: &StoredSector) -> bool {
+        self == Self::CommodoreGcr && sector.error_code.is_some()
     }
 }
 

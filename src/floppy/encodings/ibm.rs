@@ -52,6 +52,10 @@ pub(crate) fn size_of_code(code: u8) -> usize {
     128 << code.min(7)
 }
 
+pub(crate) fn code_of_size(size: usize) -> u16 {
+    (size.max(128) / 128).ilog2() as u16
+}
+
 fn find_mark(bits: &Bits, starts: Range<usize>, clock: Clock) -> Option<usize> {
     match clock {
         // Two of the three syncs are enough: some controllers write the other one as a plain A1.

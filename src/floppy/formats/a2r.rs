@@ -6,7 +6,7 @@ use super::Input;
 use super::chunks::{self, Chunks, intervals};
 use crate::Result;
 use crate::floppy::model::disk::MAX_TRACK_CAPTURES;
-use crate::floppy::{Capture, DiskParts, Position, Track};
+use crate::floppy::{Capture, DiskParts, Flag, Position, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 
 pub(super) static FORMAT: Format<DiskParts> = Format {
@@ -40,10 +40,14 @@ fn read(input: &Input) -> Result<DiskParts> {
         return Err(input.error("is an A2R of a version other than 2 and 3"));
     }
     let (mut parts, mut found) = (DiskParts::default(), Found::default());
-    let chunks = Chunks::read(input, 8, &mut parts);
+    let chunks = Chunks::read(input, 8, &[b"INFO", b"STRM", b"RWCP", b"SLVD"], &mut parts);
+    chunks.read_metadata(&mut parts);
     let mut info = chunks.need(input, b"INFO")?.at(1);
     parts.note("Creator", info.take(32)?);
     let drive = info.u8()?;
+    for flag in [Flag::WriteProtected, Flag::Synchronized] {
+        parts.set_flag(flag, info.u8().is_ok_and(|switch| switch == 1));
+    }
     for (name, chunk) in chunks.0 {
         let outcome = match &name {
             b"STRM" => found.read_streams(chunk),

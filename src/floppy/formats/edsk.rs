@@ -3,6 +3,7 @@
 use super::Input;
 use crate::Result;
 use crate::floppy::encodings::size_of_code;
+use crate::floppy::model::track::turn_alike;
 use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 
@@ -43,14 +44,22 @@ fn read(input: &Input) -> Result<DiskParts> {
     for position in (0..cylinders).flat_map(|cylinder| (0..sides).map(move |head| Position::new(cylinder, head))) {
         let len = if form == Form::Extended { usize::from(header.u8()?) * BLOCK } else { usual_len.into() };
         let unformatted = SectorTrack::ibm(Encoding::IbmMfm, 2000.0, Vec::new());
-        let track = if len == 0 { Ok(unformatted) } else { file.chunk(len).and_then(|track| read_track(track, form)) };
+        let track = if len == 0 {
+            Ok(unformatted)
+        } else {
+            file.chunk(len).and_then(|track| read_track(track, form, &mut parts))
+        };
         let Some(track) = parts.or_lost(track) else { break };
         parts.tracks.push(Track::new(position, track));
     }
+    if file.rest().starts_with(b"Offset-Info") {
+        parts.passed_over.insert("the positions of the sectors on their tracks".to_owned());
+    }
+    turn_alike(&mut parts.tracks);
     Ok(parts)
 }
 
-fn read_track(track: Cursor, form: Form) -> Result<SectorTrack> {
+fn read_track(track: Cursor, form: Form, parts: &mut DiskParts) -> Result<SectorTrack> {
     if !track.rest().starts_with(b"Track-Info") {
         return Err(track.error("no track begins here"));
     }
@@ -75,6 +84,8 @@ fn read_track(track: Cursor, form: Form) -> Result<SectorTrack> {
         let mut sector = StoredSector { status, mark, ..StoredSector::new(id, bytes[..len.min(size)].to_vec()) };
         if form == Form::Extended && len.is_multiple_of(size) {
             sector.other_reads = bytes.chunks(size).skip(1).map(<[u8]>::to_vec).collect();
+        } else if form == Form::Extended && len > size {
+            parts.passed_over.insert("the checksums and gaps that are stored after sectors".to_owned());
         }
         sectors.push(sector);
     }

@@ -23,12 +23,14 @@ pub(super) static G64: Target = Target {
     extension: "g64",
     title: "G64 bit cells",
     holds: Holds::Cells,
+    holds_speeds: true,
     write: |disk, layout| write(disk, layout, 1),
 };
 pub(super) static G71: Target = Target {
     extension: "g71",
     title: "G71 bit cells",
     holds: Holds::Cells,
+    holds_speeds: true,
     write: |disk, layout| write(disk, layout, 2),
 };
 

@@ -5,7 +5,7 @@ use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
 use crate::floppy::model::layout::Layout;
 use crate::floppy::model::survey::median;
-use crate::floppy::{Bits, Cells, Disk, DiskParts, Encoding, Position, Track};
+use crate::floppy::{Bits, Cells, Disk, DiskParts, Encoding, Flag, Position, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 
 pub(super) static FORMAT: Format<DiskParts> = Format {
@@ -20,7 +20,8 @@ pub(super) static FORMAT: Format<DiskParts> = Format {
     read: |file, opening| Input::parse(file, opening, read),
 };
 
-pub(super) static TARGET: Target = Target { extension: "hfe", title: "HFE bit cells", holds: Holds::Cells, write };
+pub(super) static TARGET: Target =
+    Target { extension: "hfe", title: "HFE bit cells", holds: Holds::Cells, holds_speeds: false, write };
 
 const VERSION_1: &[u8] = b"HXCPICFE";
 const VERSION_3: &[u8] = b"HXCHFEV3";
@@ -36,6 +37,18 @@ const WEAK: u8 = 0xF4;
 /// The operand of `SET_RATE` counts these.
 const RATE_TICK_NS: f64 = 1000.0 / 36.0;
 
+const INTERFACE_AT: usize = 16;
+/// 0 here forbids writing.
+const WRITE_ALLOWED_AT: usize = 20;
+/// Interfaces for double density. Each machine's code for high density is the next.
+const PC_INTERFACE: u8 = 0;
+const ATARI_ST_INTERFACE: u8 = 2;
+const AMIGA_INTERFACE: u8 = 4;
+const SHUGART_INTERFACE: u8 = 7;
+const UNKNOWN: u8 = 0xFF;
+/// In kbit/s.
+const MAX_DOUBLE_DENSITY_RATE: u16 = 400;
+
 fn read(input: &Input) -> Result<DiskParts> {
     let (file, mut parts) = (input.cursor(), DiskParts::default());
     let ([revision, cylinders, sides], rate) = (file.at(8).array()?, file.at(12).u16_le()?);
@@ -43,6 +56,11 @@ fn read(input: &Input) -> Result<DiskParts> {
         return Err(input.error(format!("has revision {revision} and {sides} sides, which no HFE 1 or 3 has")));
     }
     let cell_ns = RATE_TO_NS / f64::from(if (50..=2000).contains(&rate) { rate } else { 250 });
+    parts.set_flag(Flag::WriteProtected, file.at(WRITE_ALLOWED_AT).u8()? == 0);
+    let interface = file.at(INTERFACE_AT).u8()?;
+    if interface != UNKNOWN {
+        parts.flags.insert(Flag::DriveInterface, interface.into());
+    }
     let mut table = file.at(usize::from(file.at(18).u16_le()?) * BLOCK);
     for cylinder in 0..cylinders {
         let (block, len) = (usize::from(table.u16_le()?), usize::from(table.u16_le()?) / 2);
@@ -121,6 +139,26 @@ fn resampled(cells: &Cells, gap: usize, stored_ns: f64) -> (Bits, usize) {
     (Bits::new(bytes, len), place(gap).min(len))
 }
 
+/// Many machines write IBM's MFM, so a disk gets the PC's interface only if it shows itself as a PC's.
+fn interface(disk: &Disk, layout: &Layout, rate: u16) -> u8 {
+    if let Some(&stated) = disk.parts().flags.get(&Flag::DriveInterface) {
+        return u8::try_from(stated).unwrap_or(UNKNOWN);
+    }
+    let is_high_density = rate > MAX_DOUBLE_DENSITY_RATE;
+    let machine = match layout.encoding {
+        Some(Encoding::AmigaMfm) => AMIGA_INTERFACE,
+        Some(Encoding::IbmMfm) if disk.format() == super::plain::ST.container.id => ATARI_ST_INTERFACE,
+        Some(Encoding::IbmMfm) if is_high_density || starts_with_x86_jump(disk, layout) => PC_INTERFACE,
+        _ => return SHUGART_INTERFACE,
+    };
+    machine + u8::from(is_high_density)
+}
+
+fn starts_with_x86_jump(disk: &Disk, layout: &Layout) -> bool {
+    let boot = layout.row(0, 0).and_then(|row| disk.sector_of(row.slot(1)?));
+    boot.is_some_and(|sector| matches!(sector.stored.data[..], [0xEB | 0xE9, ..]))
+}
+
 fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     let cylinder =
         |track: usize| disk.survey().cylinder(disk.tracks()[track].position).filter(|&cylinder| cylinder < 128);
@@ -137,17 +175,20 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         sides[usize::from(cylinder(*track).unwrap_or(0))][usize::from(head)] = resampled(cells, gap, stored_ns);
     }
     let rate = (RATE_TO_NS / stored_ns).round() as u16;
-    // The codes of the encoding and of the drive's interface.
-    let (encoding, interface) = match layout.encoding {
-        Some(Encoding::IbmMfm) => (0x00, u8::from(rate > 400)),
-        Some(Encoding::AmigaMfm) => (0x01, 4 + u8::from(rate > 400)),
-        Some(Encoding::IbmFm) => (0x02, 0x07),
-        _ => (0xFF, 0x07),
+    let encoding = match layout.encoding {
+        Some(Encoding::IbmMfm) => 0,
+        Some(Encoding::AmigaMfm) => 1,
+        Some(Encoding::IbmFm) => 2,
+        _ => UNKNOWN,
     };
+    let interface = interface(disk, layout, rate);
     let heads = 1 + u8::from(sides.iter().any(|[_, back]| !back.0.is_empty()));
     let mut bytes =
         [VERSION_1, &[0, cylinders, heads, encoding], &rate.to_le_bytes(), &[0, 0, interface, 1, 1, 0]].concat();
     bytes.resize(2 * BLOCK, 0xFF);
+    if disk.parts().flag(Flag::WriteProtected) != 0 {
+        bytes[WRITE_ALLOWED_AT] = 0;
+    }
     for (cylinder, sides) in sides.into_iter().enumerate() {
         let len = sides
             .iter()
@@ -164,8 +205,6 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
             bytes.resize(bytes.len().next_multiple_of(HALF_BLOCK), 0);
         }
     }
-    let speeds =
-        kept.iter().any(|(_, cells)| !cells.speeds.is_empty()).then(|| "changes of speed within a track".to_owned());
     let lost: Vec<_> = lost.into_iter().map(|(track, _)| track).collect();
-    Ok(Written { bytes, losses: speeds.into_iter().chain(left_out(disk, &lost)).collect(), ..Written::default() })
+    Ok(Written { bytes, losses: left_out(disk, &lost).into_iter().collect(), ..Written::default() })
 }

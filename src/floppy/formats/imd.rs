@@ -2,7 +2,9 @@
 
 use super::Input;
 use crate::Result;
+use crate::floppy::encodings::code_of_size;
 use crate::floppy::model::disk::MAX_TRACK_BYTES;
+use crate::floppy::model::track::turn_alike;
 use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 
@@ -39,6 +41,7 @@ fn read(input: &Input) -> Result<DiskParts> {
         let Some(track) = parts.or_lost(read_track(&mut file)) else { break };
         parts.tracks.push(track);
     }
+    turn_alike(&mut parts.tracks);
     Ok(parts)
 }
 
@@ -59,7 +62,7 @@ fn read_track(file: &mut Cursor) -> Result<Track> {
     }
     let mut sectors = Vec::new();
     for (at, size) in sizes.into_iter().enumerate() {
-        let detail = (size.max(128) / 128).ilog2() as u16;
+        let detail = code_of_size(size);
         sectors.push(read_sector(
             file,
             SectorId { cylinder: cylinders[at], head: heads[at], number: numbers[at], detail },

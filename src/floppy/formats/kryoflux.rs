@@ -31,9 +31,15 @@ const OVERFLOW: u8 = 0x0B;
 const LONG_FLUX: u8 = 0x0C;
 /// Starts a block that is not part of the flux stream.
 const BLOCK: u8 = 0x0D;
+/// This and `STREAM_END` start with the device's count of the stream's bytes so far.
+const STREAM_INFO: u8 = 1;
 const INDEX: u8 = 2;
+const STREAM_END: u8 = 3;
 const INFO: u8 = 4;
 const END_OF_FILE: u8 = 0x0D;
+/// The result in `STREAM_END` when the host did not take the data fast enough.
+const BUFFER_OVERRUN: u32 = 1;
+const MAX_NAMED_STREAMS: usize = 4;
 
 fn claim(probe: &Probe) -> Option<Claim> {
     let has_info = probe.head.windows(4).any(|text| matches!(text, b"ame=" | b"ate="));
@@ -75,16 +81,41 @@ fn read(input: &Input) -> Result<DiskParts> {
         Some((stem, _)) => other_streams(input, stem, own_position)?,
         None => Vec::new(),
     };
-    let mut set = read_stream(input.cursor(), own_position);
-    for stream in others.par_iter().map(|stream| stream.read(input.opening)).collect::<Vec<_>>() {
-        if let Err(Error::Cancelled) = stream {
-            return Err(Error::Cancelled);
+    let mut streams = vec![Ok(read_stream(input.cursor(), own_position))];
+    streams.par_extend(others.par_iter().map(|stream| stream.read(input.opening)));
+    let paths = std::iter::once(input.source.path()).chain(others.iter().map(|stream| stream.path.as_path()));
+    let mut set = DiskParts::default();
+    let mut miscounted = Vec::new();
+    for (stream, path) in streams.into_iter().zip(paths) {
+        match stream {
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => set.loss = set.loss.or(Some(error.to_string())),
+            Ok(ReadStream { parts, is_miscounted }) => {
+                if set.metadata.is_empty() {
+                    set.metadata = parts.metadata;
+                }
+                set.tracks.extend(parts.tracks);
+                set.loss = set.loss.or(parts.loss);
+                if is_miscounted {
+                    miscounted.push(name_of(path));
+                }
+            }
         }
-        let stream = stream.unwrap_or_else(|error| DiskParts { loss: Some(error.to_string()), ..DiskParts::default() });
-        set.tracks.extend(stream.tracks);
-        set.loss = set.loss.or(stream.loss);
+    }
+    if !miscounted.is_empty() {
+        let names = crate::present::text::listed(miscounted, MAX_NAMED_STREAMS);
+        input.opening.warn(format!(
+            "The device sent other bytes than arrived in {names}. A fault there may be the transfer's, not the disk's."
+        ));
     }
     Ok(set)
+}
+
+/// What one file of the set gives.
+struct ReadStream {
+    parts: DiskParts,
+    /// Whether the device's own account shows that bytes were lost or added on the way.
+    is_miscounted: bool,
 }
 
 /// Another file of the set.
@@ -94,12 +125,12 @@ struct StreamFile {
 }
 
 impl StreamFile {
-    fn read(&self, opening: &Opening) -> Result<DiskParts> {
+    fn read(&self, opening: &Opening) -> Result<ReadStream> {
         let source = opening.open(&self.path)?;
         let mut scratch = Vec::new();
         let bytes = source.read_all(MAX_STREAM_BYTES, &mut scratch)?;
-        let parts = read_stream(Cursor::new(&self.path, bytes, 0), self.position);
-        source.check_intact().map(|()| parts)
+        let stream = read_stream(Cursor::new(&self.path, bytes, 0), self.position);
+        source.check_intact().map(|()| stream)
     }
 }
 
@@ -120,16 +151,17 @@ fn other_streams(input: &Input, stem: &str, own_position: Position) -> Result<Ve
 }
 
 /// A stream that is cut off gives its track as far as it goes.
-fn read_stream(file: Cursor, position: Position) -> DiskParts {
+fn read_stream(file: Cursor, position: Position) -> ReadStream {
     let mut stream = Stream { intervals: Vec::with_capacity(file.rest().len()), ..Stream::default() };
     let mut parts = DiskParts::default();
     if let Err(Error::Malformed { path, place, cause }) = stream.read(file, &mut parts) {
         parts.loss = Some(format!("{}: {place}{cause}", name_of(&path)));
     }
+    let is_miscounted = stream.is_miscounted;
     if parts.loss.is_none() || !stream.intervals.is_empty() {
         parts.tracks.push(Track::new(position, stream.into_capture()));
     }
-    parts
+    ReadStream { parts, is_miscounted }
 }
 
 #[derive(Default)]
@@ -140,6 +172,7 @@ struct Stream {
     /// For each index pulse, the bytes of stream before it, and the ticks since the last transition.
     pulses: Vec<(usize, u32)>,
     sample_hz: Option<f64>,
+    is_miscounted: bool,
 }
 
 impl Stream {
@@ -166,13 +199,24 @@ impl Stream {
                     }
                     let len = file.u16_le()?;
                     outside += 4 + usize::from(len);
-                    self.read_block(kind, file.chunk(len)?, parts)?;
+                    let block = file.chunk(len)?;
+                    self.check_count(kind, block.clone(), file.offset() as usize - outside);
+                    self.read_block(kind, block, parts)?;
                     continue;
                 }
                 ticks => Some(ticks.into()),
             };
             self.intervals.extend(ticks.map(|ticks| std::mem::take(&mut carried).saturating_add(ticks.into())));
             self.milestones.push((file.offset() as usize - outside, self.intervals.len()));
+        }
+    }
+
+    fn check_count(&mut self, kind: u8, mut block: Cursor, arrived: usize) {
+        if kind == STREAM_INFO || kind == STREAM_END {
+            self.is_miscounted |= block.u32_le().is_ok_and(|sent| sent as usize != arrived);
+        }
+        if kind == STREAM_END {
+            self.is_miscounted |= block.u32_le().is_ok_and(|result| result == BUFFER_OVERRUN);
         }
     }
 

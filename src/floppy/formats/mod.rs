@@ -2,8 +2,11 @@
 
 mod a2r;
 mod chunks;
+#[cfg(test)]
+mod convention_tests;
 pub(super) mod diskcopy;
 mod edsk;
+mod error_table;
 pub(super) mod fluxengine;
 mod g64;
 mod hfe;
@@ -22,7 +25,9 @@ mod woz;
 
 use std::path::Path;
 
+pub(super) use error_table::code_of_absent;
 pub(crate) use kryoflux::stream_set;
+pub(super) use plain_writer::PlainTrack;
 
 use super::model::layout::Layout;
 use super::{Disk, DiskParts};
@@ -63,6 +68,8 @@ pub(crate) struct Target {
     pub extension: &'static str,
     pub title: &'static str,
     pub holds: Holds,
+    /// Whether the cell time can change within a track.
+    pub holds_speeds: bool,
     /// Fails with the reason why this disk does not fit.
     pub(super) write: fn(&Disk, &Layout) -> Result<Written, String>,
 }
@@ -74,12 +81,15 @@ pub(crate) enum Holds {
     Sectors,
 }
 
-/// A file's bytes, and what of the disk is not in them.
+/// A file's bytes.
 #[derive(Default)]
 pub(super) struct Written {
     pub bytes: Vec<u8>,
     /// Where a plain image has each sector.
     pub offsets: std::collections::BTreeMap<super::SectorRef, usize>,
+    /// The tracks of a plain image, in the file's order.
+    pub plain_tracks: Vec<PlainTrack>,
+    /// What the writer left out and no comparison of sectors can see.
     pub losses: Vec<String>,
 }
 

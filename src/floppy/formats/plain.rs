@@ -1,12 +1,13 @@
 //! Plain sector images, which have no header: D64, D71, D81, DO, PO, DSK, D13, ADF, IMG and ST.
 
-use super::Input;
+use std::ops::RangeInclusive;
+
 use super::plain_content::Clues;
 use super::plain_geometry::{Order, PlainGeometry};
+use super::{Input, error_table};
 use crate::Result;
+use crate::floppy::DiskParts;
 use crate::floppy::Encoding::{AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, MacGcr};
-use crate::floppy::encodings::generate::WRONG_DISK_ID;
-use crate::floppy::{DiskParts, Status, StoredSector};
 use crate::present::text::{counted, grouped};
 use crate::source::{Claim, Container, Format, Marking, Probe};
 
@@ -49,15 +50,12 @@ plain_format!(PO, "po", "Apple, in ProDOS order", &[], &["po", "dsk", "img"], AP
 plain_format!(DO, "do", "Apple II, in DOS order", &[], &["do", "dsk", "img"], APPLE_DOS_ORDER);
 plain_format!(IMG, "img", "Plain sectors", &["ima", "dsk", "vfd", "flp"], &["img", "image"], ANY_MACHINE);
 
-const COMMODORE_1541: Plain = Plain {
-    own_extension: Some("d64"),
-    shapes: |_| [35, 40, 42].map(d64).to_vec(),
-    has_content: |file| file.has_1541_directory(),
-};
+const COMMODORE_1541: Plain =
+    Plain { own_extension: Some("d64"), shapes: d64_shapes, has_content: |file| file.has_1541_directory() };
 const COMMODORE_1571: Plain =
     Plain { own_extension: Some("d71"), shapes: |_| vec![d71()], has_content: |file| file.has_1541_directory() };
 const COMMODORE_1581: Plain =
-    Plain { own_extension: Some("d81"), shapes: |_| vec![d81()], has_content: |file| file.has_1581_directory() };
+    Plain { own_extension: Some("d81"), shapes: d81_shapes, has_content: |file| file.has_1581_directory() };
 const APPLE_13_SECTORS: Plain =
     Plain { own_extension: Some("d13"), shapes: |_| vec![d13()], has_content: |file| file.has_dos_3_2_volume() };
 const AMIGA: Plain =
@@ -80,6 +78,12 @@ const MAX_BYTES: u64 = 4 << 20;
 const MAX_SPARE: usize = 255;
 /// The disk's ID, in the first sector of track 18.
 const COMMODORE_ID: usize = 357 * 256 + 0xA2;
+pub(super) const D64_TRACKS: RangeInclusive<u8> = 35..=42;
+const USUAL_D64_TRACKS: [u8; 3] = [35, 40, 42];
+pub(super) const D81_CYLINDERS: RangeInclusive<u8> = 80..=83;
+/// What the formatters of the Atari ST offer, on one side or two. No two of these shapes have the same size.
+const ST_CYLINDERS: RangeInclusive<u8> = 80..=84;
+const ST_SECTORS: RangeInclusive<u8> = 9..=11;
 /// Cylinders, heads and sectors of the IBM formats that size alone tells apart.
 const IBM_SHAPES: [(u8, u8, u8); 15] = [
     (40, 1, 8),
@@ -140,8 +144,13 @@ pub(super) fn d71() -> PlainGeometry {
     PlainGeometry::new(CommodoreGcr, 35, 2, Order::SideAfterSide)
 }
 
-pub(super) fn d81() -> PlainGeometry {
-    PlainGeometry { order: Order::SidesSwapped, ..PlainGeometry::ibm(80, 2, 10) }
+pub(super) fn d81(cylinders: u8) -> PlainGeometry {
+    PlainGeometry { order: Order::SidesSwapped, ..PlainGeometry::ibm(cylinders, 2, 10) }
+}
+
+/// Apple's high-density disk.
+pub(super) fn superdrive() -> PlainGeometry {
+    PlainGeometry::ibm(80, 2, 18)
 }
 
 pub(super) fn d13() -> PlainGeometry {
@@ -162,6 +171,20 @@ pub(super) fn apple_shapes(order: Order) -> Vec<PlainGeometry> {
 
 pub(super) fn usual_ibm_shapes() -> Vec<PlainGeometry> {
     IBM_SHAPES.map(|(cylinders, heads, sectors)| PlainGeometry::ibm(cylinders, heads, sectors)).to_vec()
+}
+
+/// The rare lengths come last, and only where more than the size speaks for a D64.
+fn d64_shapes(file: &Clues) -> Vec<PlainGeometry> {
+    let mut counts = USUAL_D64_TRACKS.to_vec();
+    if file.is_named("d64") || file.has_1541_directory() {
+        counts.extend(D64_TRACKS.filter(|count| !USUAL_D64_TRACKS.contains(count)));
+    }
+    counts.into_iter().map(d64).collect()
+}
+
+fn d81_shapes(file: &Clues) -> Vec<PlainGeometry> {
+    let is_sure = file.is_named("d81") || file.has_1581_directory();
+    if is_sure { D81_CYLINDERS.map(d81).collect() } else { vec![d81(*D81_CYLINDERS.start())] }
 }
 
 fn adf_shapes(file: &Clues) -> Vec<PlainGeometry> {
@@ -187,7 +210,7 @@ fn has_do_content(file: &Clues) -> bool {
 }
 
 fn po_shapes(_: &Clues) -> Vec<PlainGeometry> {
-    [apple_shapes(Order::ProDos), mac_shapes(), vec![PlainGeometry::ibm(80, 2, 18)]].concat()
+    [apple_shapes(Order::ProDos), mac_shapes(), vec![superdrive()]].concat()
 }
 
 fn has_po_content(file: &Clues) -> bool {
@@ -203,14 +226,24 @@ fn img_shapes(file: &Clues) -> Vec<PlainGeometry> {
 
 /// First the shape that the boot sector gives, if it gives one.
 fn ibm_shapes(file: &Clues) -> Vec<PlainGeometry> {
-    let stated = file.stated_shape();
-    let single_sided = file.is_named("st").then(|| PlainGeometry::ibm(80, 1, 9));
-    stated.into_iter().chain(single_sided).chain(usual_ibm_shapes()).collect()
+    let mut shapes: Vec<_> = file.stated_shape().into_iter().collect();
+    if !file.is_named("st") {
+        return [shapes, usual_ibm_shapes()].concat();
+    }
+    // It has the size of a PC's 360K disk.
+    shapes.push(PlainGeometry::ibm(80, 1, 9));
+    shapes.extend(usual_ibm_shapes());
+    for cylinders in ST_CYLINDERS {
+        for sectors in ST_SECTORS {
+            shapes.extend([1, 2].map(|heads| PlainGeometry::ibm(cylinders, heads, sectors)));
+        }
+    }
+    shapes
 }
 
 fn error_table_len(shape: &PlainGeometry) -> Option<usize> {
     match shape.order {
-        Order::SidesSwapped => Some(shape.bytes() / 256),
+        Order::SidesSwapped => Some(shape.bytes() / error_table::BLOCK),
         _ => (shape.encoding == CommodoreGcr).then(|| shape.sector_count()),
     }
 }
@@ -233,27 +266,16 @@ fn read(input: &Input, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> Result<DiskP
         ));
     } else if errors.len() != spare.len() {
         input.opening.warn(format!("The {} after the last sector are left out.", counted(spare.len(), "byte")));
+        parts.passed_over.insert(format!("the {} after the last sector", counted(spare.len(), "byte")));
     }
     if let (CommodoreGcr, Some(&[first, second])) = (shape.encoding, data.get(COMMODORE_ID..COMMODORE_ID + 2)) {
         shape.detail = u16::from_be_bytes([first, second]);
     }
-    // A 1581 sector holds two of the 256-byte sectors that the table counts.
-    let codes: Vec<_> =
-        errors.chunks(shape.sector_size() / 256).map(|codes| codes[0].max(codes[codes.len() - 1])).collect();
-    parts.tracks = shape.tracks(data, |index, sector| apply_error(sector, codes.get(index).copied().unwrap_or(0)));
-    Ok(parts)
-}
-
-fn apply_error(sector: &mut StoredSector, code: u8) {
-    sector.status = match code {
-        0 | 1 => return,
-        2 | 3 | 15 => Status::Missing,
-        4 => Status::NoData,
-        9 | WRONG_DISK_ID => Status::BadHeader,
-        _ => Status::BadData,
-    };
-    sector.error_code = Some(code);
-    if code == WRONG_DISK_ID && sector.data.len() == 256 {
-        sector.id.detail ^= 0xFFFF;
+    let codes: Vec<_> = errors.chunks(shape.sector_size() / error_table::BLOCK).collect();
+    if codes.iter().any(|codes| error_table::disagree(codes)) {
+        parts.passed_over.insert("the error table's separate codes for the two halves of a sector".to_owned());
     }
+    parts.tracks =
+        shape.tracks(data, |index, sector| error_table::apply(sector, codes.get(index).copied().unwrap_or_default()));
+    Ok(parts)
 }

@@ -22,12 +22,15 @@ pub(super) static FORMAT: Format<DiskParts> = Format {
     read: |file, opening| Input::parse(file, opening, read),
 };
 
-pub(super) static TARGET: Target = Target { extension: "scp", title: "SuperCard Pro flux", holds: Holds::Flux, write };
+pub(super) static TARGET: Target =
+    Target { extension: "scp", title: "SuperCard Pro flux", holds: Holds::Flux, holds_speeds: true, write };
 
 const SLOTS: usize = 168;
 const TICK_NS: f64 = 25.0;
 const HEADER: usize = 16;
 const STARTS_AT_INDEX: u8 = 0x01;
+/// The steps are those of an 80-track drive.
+const IS_96_TPI: u8 = 0x02;
 const WRITABLE: u8 = 0x10;
 const HAS_FOOTER: u8 = 0x20;
 /// For other media, with the table of tracks further on.
@@ -36,6 +39,13 @@ const FOREIGN_CREATOR: u8 = 0x80;
 const COMMODORE_DISK: u8 = 0x00;
 const OTHER_DISK: u8 = 0x80;
 const FOOTER: usize = 48;
+/// The texts whose offsets start the footer.
+const FOOTER_LABELS: [&str; 6] =
+    ["Drive maker", "Drive model", "Drive serial number", "Captured by", "Creator", "Comment"];
+/// The revision of the format, 1.6, which brought the footer, and the footer's signature.
+const FOOTER_END: &[u8] = b"\x16FPCS";
+/// Further in than a 40-track drive steps.
+const MIN_96_TPI_CYLINDER: usize = 44;
 
 /// A revolution's ticks from index to index, and its words.
 type Revolution<'a> = (u32, &'a [u8]);
@@ -133,7 +143,7 @@ fn capture(revolutions: &[Revolution], word: usize, tick_ns: f64) -> Capture {
 
 fn read_footer(input: &Input, parts: &mut DiskParts) {
     let mut footer = input.cursor().at(input.bytes.len().saturating_sub(FOOTER));
-    for label in ["Drive maker", "Drive model", "Drive serial number", "Captured by", "Creator", "Comment"] {
+    for label in FOOTER_LABELS {
         let Ok(offset @ 1..) = footer.u32_le() else { continue };
         let mut string = input.cursor().at(offset);
         parts.note(label, string.u16_le().and_then(|len| string.take(len)).unwrap_or_default());
@@ -175,8 +185,15 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         [head] => head + 1,
         _ => 0,
     };
-    let fields =
-        [0, OTHER_DISK, revolutions as u8, first.0 as u8, last.0 as u8, STARTS_AT_INDEX | FOREIGN_CREATOR, 0, sides, 0];
+    let mut flags = STARTS_AT_INDEX | FOREIGN_CREATOR;
+    if last.0 / 2 >= MIN_96_TPI_CYLINDER || step == 2 || disk.survey().stride > 1 {
+        flags |= IS_96_TPI;
+    }
+    if FOOTER_LABELS.iter().any(|label| disk.parts().noted(label).is_some()) {
+        flags |= HAS_FOOTER;
+        write_footer(&mut bytes, disk.parts());
+    }
+    let fields = [0, OTHER_DISK, revolutions as u8, first.0 as u8, last.0 as u8, flags, 0, sides, 0];
     let header = [&b"SCP"[..], &fields, &sum(&bytes[HEADER..]).to_le_bytes()].concat();
     bytes[..HEADER].copy_from_slice(&header);
     let has_more = |&index: &usize| captured(&index).is_some() && disk.decoded(index).revolutions.len() > revolutions;
@@ -185,6 +202,24 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         .any(has_more)
         .then(|| format!("flux beyond {}", crate::present::text::counted(revolutions, "whole revolution")));
     Ok(Written { bytes, losses: more.into_iter().chain(left_out(disk, &lost)).collect(), ..Written::default() })
+}
+
+fn write_footer(bytes: &mut Vec<u8>, parts: &DiskParts) {
+    let mut footer = Vec::with_capacity(FOOTER);
+    for label in FOOTER_LABELS {
+        let mut offset = 0;
+        if let Some(text) = parts.noted(label)
+            && let Ok(len) = u16::try_from(text.len())
+            && let Ok(start) = u32::try_from(bytes.len())
+        {
+            offset = start;
+            bytes.extend([&len.to_le_bytes(), text.as_bytes(), &[0]].concat());
+        }
+        footer.extend(offset.to_le_bytes());
+    }
+    // The times and versions are not known.
+    footer.resize(FOOTER - FOOTER_END.len(), 0);
+    bytes.extend([&footer, FOOTER_END].concat());
 }
 
 fn write_track(bytes: &mut Vec<u8>, slot: u8, turns: &[FluxTurn]) {

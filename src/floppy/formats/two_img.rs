@@ -4,7 +4,7 @@ use super::plain::{apple_shapes, mac_shapes, usual_ibm_shapes};
 use super::plain_geometry::Order;
 use super::{Input, nib};
 use crate::Result;
-use crate::floppy::DiskParts;
+use crate::floppy::{DiskParts, Flag};
 use crate::present::text::counted;
 use crate::source::{Container, Format, Marking};
 
@@ -22,6 +22,7 @@ pub(super) static FORMAT: Format<DiskParts> = Format {
 
 /// The flags' low byte is then the volume number.
 const HAS_VOLUME: u32 = 0x100;
+const LOCKED: u32 = 1 << 31;
 
 fn read(input: &Input) -> Result<DiskParts> {
     let (mut header, mut parts) = (input.cursor().at(12), DiskParts::default());
@@ -30,6 +31,7 @@ fn read(input: &Input) -> Result<DiskParts> {
     let len = Some(header.u32_le()?.into()).filter(|&len| len > 0).unwrap_or(u64::from(blocks) * 512);
     let data = input.cursor().at(start).take(len)?;
     parts.note("Creator", input.cursor().at(4).take(4)?);
+    parts.set_flag(Flag::WriteProtected, flags & LOCKED != 0);
     if let (start @ 1.., len) = (header.u32_le()?, header.u32_le()?) {
         let comment = parts.or_lost(input.cursor().at(start).take(len));
         parts.note("Comment", comment.unwrap_or_default());

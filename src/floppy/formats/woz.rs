@@ -1,11 +1,13 @@
 //! WOZ 1, 2 and 2.1, and their Macintosh sibling MOOF: bit cells or flux, and a map from head positions to tracks.
 
-use super::chunks::{self, Chunks, SIGNATURE_END, intervals};
+use std::ops::Range;
+
+use super::chunks::{self, Chunks, META, SIGNATURE_END, intervals};
 use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
 use crate::floppy::model::disk::MAX_TRACK_CELLS;
 use crate::floppy::model::layout::Layout;
-use crate::floppy::{Bits, Capture, Cells, Content, Disk, DiskParts, Encoding, Position, Track};
+use crate::floppy::{Bits, Capture, Cells, Content, Disk, DiskParts, Encoding, Flag, Position, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 
 pub(super) static WOZ: Format<DiskParts> = Format {
@@ -32,7 +34,8 @@ pub(super) static MOOF: Format<DiskParts> = Format {
     read: |file, opening| Input::parse(file, opening, read),
 };
 
-pub(super) static TARGET: Target = Target { extension: "woz", title: "WOZ 2 bit cells", holds: Holds::Cells, write };
+pub(super) static TARGET: Target =
+    Target { extension: "woz", title: "WOZ 2 bit cells", holds: Holds::Cells, holds_speeds: false, write };
 
 const HEADER: usize = 12;
 const PLACES: usize = 160;
@@ -44,6 +47,26 @@ const THREE_INCH: u8 = 2;
 /// In version 1 each track has this much room, its length after the first `VERSION_1_CELLS` bytes.
 const VERSION_1_TRACK: usize = 6656;
 const VERSION_1_CELLS: usize = 6646;
+const FIVE_INCH_TIMING: u8 = 32;
+const THREE_INCH_TIMING: u8 = 16;
+const CREATOR: &str = concat!("Sectorscope ", env!("CARGO_PKG_VERSION"));
+
+const INFO_LEN: usize = 60;
+const CREATOR_FIELD: Range<usize> = 5..37;
+const SIDES_AT: usize = 37;
+const TIMING_AT: usize = 39;
+const LARGEST_TRACK_FIELD: Range<usize> = 44..46;
+/// Where INFO has each flag. WOZ 1 and MOOF have only the first few.
+const FLAG_FIELDS: [(Flag, Range<usize>); 6] = [
+    (Flag::WriteProtected, 2..3),
+    (Flag::Synchronized, 3..4),
+    (Flag::Cleaned, 4..5),
+    (Flag::BootSectorFormat, 38..39),
+    (Flag::CompatibleHardware, 40..42),
+    (Flag::RequiredRam, 42..44),
+];
+const VERSION_1_FLAGS: usize = 3;
+const MOOF_FLAGS: usize = 2;
 
 struct Info {
     is_version_1: bool,
@@ -53,8 +76,9 @@ struct Info {
 
 fn read(input: &Input) -> Result<DiskParts> {
     let (checksum, mut parts) = (input.cursor().at(8).u32_le()?, DiskParts::default());
-    let chunks = Chunks::read(input, HEADER, &mut parts);
+    let chunks = Chunks::read(input, HEADER, &[b"INFO", b"TMAP", b"TRKS", b"FLUX"], &mut parts);
     let info = read_info(input, chunks.need(input, b"INFO")?, &mut parts)?;
+    chunks.read_metadata(&mut parts);
     let (cell_map, list) = (chunks.need(input, b"TMAP")?.array::<PLACES>()?, chunks.need(input, b"TRKS")?);
     let flux_map = chunks.get(b"FLUX").map_or(Ok([NO_TRACK; PLACES]), |mut chunk| chunk.array())?;
     // Where both maps have a track, the flux counts.
@@ -98,19 +122,22 @@ fn read(input: &Input) -> Result<DiskParts> {
 
 fn read_info(input: &Input, info: Cursor, parts: &mut DiskParts) -> Result<Info> {
     let disk_type = info.at(1).u8()?;
-    parts.note("Creator", info.at(5).take(32)?);
-    let (timing, has_quarter_tracks) = match input.bytes[3] {
-        b'1' => (0, disk_type == FIVE_INCH),
-        b'2' => (info.at(39).u8()?, disk_type == FIVE_INCH),
-        b'F' => (info.at(4).u8()?, false),
+    parts.note("Creator", info.at(CREATOR_FIELD.start).take(CREATOR_FIELD.len())?);
+    let (timing, has_quarter_tracks, flags) = match input.bytes[3] {
+        b'1' => (0, disk_type == FIVE_INCH, VERSION_1_FLAGS),
+        b'2' => (info.at(TIMING_AT).u8()?, disk_type == FIVE_INCH, FLAG_FIELDS.len()),
+        b'F' => (info.at(4).u8()?, false, MOOF_FLAGS),
         _ => return Err(input.error("is a WOZ of a version other than 1 and 2")),
     };
-    let timing = if timing > 0 {
-        timing
-    } else if has_quarter_tracks {
-        32
-    } else {
-        16
+    for (flag, field) in &FLAG_FIELDS[..flags] {
+        let mut place = info.at(field.start);
+        let value = if field.len() == 1 { place.u8().map(u16::from) } else { place.u16_le() };
+        parts.set_flag(*flag, value.unwrap_or(0));
+    }
+    let timing = match timing {
+        0 if has_quarter_tracks => FIVE_INCH_TIMING,
+        0 => THREE_INCH_TIMING,
+        stated => stated,
     };
     Ok(Info { is_version_1: input.bytes[3] == b'1', has_quarter_tracks, cell_ns: f64::from(timing) * TICK_NS })
 }
@@ -189,16 +216,35 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
             beside.iter_mut().filter(|entry| **entry == NO_TRACK).for_each(|entry| *entry = number);
         }
     }
-    let sides = if disk_type == THREE_INCH && disk.heads().contains(&1) { 2 } else { 1 };
-    let timing = (cell_ns.ok_or("WOZ has no place for any of its tracks")? / TICK_NS).round() as u8;
-    let creator = format!("{:32}", concat!("Sectorscope ", env!("CARGO_PKG_VERSION")));
-    let mut info =
-        [&[2, disk_type, 0, 0, 0], creator.as_bytes(), &[sides, 0, timing, 0, 0, 0, 0], &largest.to_le_bytes()]
-            .concat();
-    info.resize(60, 0);
+    let cell_ns = cell_ns.ok_or("WOZ has no place for any of its tracks")?;
     list.resize(PLACES * 8, 0);
-    let chunk = |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
-    let body = [chunk(b"INFO", &info), chunk(b"TMAP", &map), chunk(b"TRKS", &[list, data].concat())].concat();
+    let info = info(disk, disk_type, cell_ns, largest);
+    let mut body = [chunk(b"INFO", &info), chunk(b"TMAP", &map), chunk(b"TRKS", &[list, data].concat())].concat();
+    // INFO names us, so the source's creator goes here with the rest.
+    let metadata = chunks::metadata_table(disk.parts().metadata.iter().filter(|(_, text)| text != CREATOR));
+    if !metadata.is_empty() {
+        body.extend(chunk(META, metadata.as_bytes()));
+    }
     let bytes = [b"WOZ2", SIGNATURE_END, &crc32fast::hash(&body).to_le_bytes(), &body].concat();
     Ok(Written { bytes, losses: left_out(disk, &lost).into_iter().collect(), ..Written::default() })
+}
+
+fn chunk(name: &[u8], body: &[u8]) -> Vec<u8> {
+    [name, &(body.len() as u32).to_le_bytes(), body].concat()
+}
+
+fn info(disk: &Disk, disk_type: u8, cell_ns: f64, largest_track: u16) -> [u8; INFO_LEN] {
+    let mut info = [0; INFO_LEN];
+    info[..2].copy_from_slice(&[2, disk_type]);
+    info[CREATOR_FIELD].copy_from_slice(format!("{CREATOR:32}").as_bytes());
+    info[SIDES_AT] = if disk_type == THREE_INCH && disk.heads().contains(&1) { 2 } else { 1 };
+    // The Apple II's cell is four cycles of its clock, which WOZ calls 4 µs though it is a little less.
+    let is_standard = Encoding::Apple6And2.zone(0).is_some_and(|zone| zone.cell_ns == cell_ns);
+    info[TIMING_AT] = if is_standard { FIVE_INCH_TIMING } else { (cell_ns / TICK_NS).round() as u8 };
+    info[LARGEST_TRACK_FIELD].copy_from_slice(&largest_track.to_le_bytes());
+    for (flag, field) in FLAG_FIELDS {
+        let value = disk.parts().flag(flag).to_le_bytes();
+        info[field.clone()].copy_from_slice(&value[..field.len()]);
+    }
+    info
 }

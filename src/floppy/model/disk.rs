@@ -1,10 +1,12 @@
 //! The one model that every floppy container fills.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::flags::{Flag, Flags};
 use super::place::QUARTERS;
 use super::survey::Survey;
 use crate::base::notes::Annex;
@@ -56,6 +58,9 @@ pub(crate) struct DiskParts {
     pub tracks: Vec<Track>,
     /// Labelled text from the container: creator, title, comment.
     pub metadata: Vec<(String, String)>,
+    pub flags: Flags,
+    /// What the file holds and the model does not, in words. Every copy loses it.
+    pub passed_over: BTreeSet<String>,
     /// Why not all of the file could be read. Such an image is never sound.
     pub loss: Option<String>,
     /// Notes and unknown markup from an archive.
@@ -70,6 +75,23 @@ impl DiskParts {
         if !text.is_empty() {
             self.metadata.push((label.to_owned(), text.to_owned()));
         }
+    }
+
+    /// The first piece of metadata with this label.
+    pub fn noted(&self, label: &str) -> Option<&str> {
+        self.metadata.iter().find(|(found, _)| found == label).map(|(_, text)| text.as_str())
+    }
+
+    /// Sets a flag, unless `value` is 0, which stands for off or unknown.
+    pub fn set_flag(&mut self, flag: Flag, value: impl Into<u16>) {
+        if let value @ 1.. = value.into() {
+            self.flags.insert(flag, value);
+        }
+    }
+
+    /// 0 for a flag that is not set.
+    pub fn flag(&self, flag: Flag) -> u16 {
+        self.flags.get(&flag).copied().unwrap_or(0)
     }
 }
 

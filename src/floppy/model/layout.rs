@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::patterns::{ExpectedSector, Patterns};
+use super::patterns::{ExpectedSector, Pattern, Patterns};
 use super::place::{CylinderHead, QUARTERS};
 use super::survey::commonest;
 use crate::floppy::decode::{Decoded, Sector};
@@ -39,6 +39,8 @@ pub(crate) struct Row {
     pub echo_of: Option<usize>,
     /// By sector number.
     pub slots: Vec<Slot>,
+    /// What the format has on such a track. An IBM track's `slots` may be others.
+    pub usual: Pattern,
 }
 
 /// A sector that the format has.
@@ -181,7 +183,7 @@ impl Builder<'_> {
         }
         let row = self.row(place);
         let is_named = decoded.sectors.iter().any(|sector| TrackNumber::new(sector.stored.id.cylinder) == row.number);
-        let usual = self.patterns.usual(place);
+        let usual = &row.usual;
         let found = row.slots.iter().filter(|slot| slot.status != Status::Missing);
         let found_usual = found.filter(|slot| usual.contains(&ExpectedSector { number: slot.number, size: slot.size }));
         is_named && found_usual.count() * 2 > usual.len()
@@ -206,7 +208,8 @@ impl Builder<'_> {
         let number = self.disk.survey().number_of(cylinder, head);
         let track = self.whole.get(&place).copied();
         let echo_of = track.and_then(|track| self.echoed_track(track));
-        let mut row = Row { cylinder, head, number, track, echo_of, slots: Vec::new() };
+        let mut row =
+            Row { cylinder, head, number, track, echo_of, slots: Vec::new(), usual: self.patterns.usual(place) };
         let own = track.filter(|_| echo_of.is_none());
         let decoded = own.map(|track| self.disk.decoded(track).as_ref());
         for ExpectedSector { number, size } in self.patterns.expected(place, decoded) {

@@ -2,9 +2,11 @@
 
 pub(crate) mod bits;
 pub(crate) mod disk;
+pub(crate) mod error_code;
+pub(crate) mod flags;
 pub(crate) mod geometry;
 pub(crate) mod layout;
-mod patterns;
+pub(crate) mod patterns;
 pub(crate) mod place;
 pub(crate) mod sector;
 pub(crate) mod survey;

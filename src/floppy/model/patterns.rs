@@ -17,13 +17,13 @@ const MIN_AMIGA_HIGH_NUMBER: u8 = 14;
 const MAX_LATE_FIRST_NUMBER: u8 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct ExpectedSector {
+pub(crate) struct ExpectedSector {
     pub number: u8,
     pub size: usize,
 }
 
 /// The sectors of a track, by number.
-pub(super) type Pattern = Vec<ExpectedSector>;
+pub(crate) type Pattern = Vec<ExpectedSector>;
 
 pub(super) struct Patterns {
     /// That of most tracks.

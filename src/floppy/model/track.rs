@@ -1,9 +1,11 @@
 //! What a container can hold for one track: flux, bit cells or sectors.
 
+use std::cmp::Reverse;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::geometry::{IBM_TRACKS, Zone};
+use super::survey::commonest;
 use crate::floppy::{Bits, Encoding, Position, StoredSector};
 
 /// One track of a [`Disk`](crate::floppy::Disk).
@@ -206,6 +208,26 @@ impl SectorTrack {
         let lengths = || IBM_TRACKS.iter().filter(is_ours).map(|track| track.cells);
         let cells = lengths().find(|&cells| cells >= needed).or(lengths().next_back()).unwrap_or(needed.max(1));
         Self { encoding, cell_ns, cells, sectors }
+    }
+}
+
+/// Lengthens stored tracks to the revolution that most have. One that lost sectors would fit in a faster drive's.
+pub(crate) fn turn_alike(tracks: &mut [Track]) {
+    let mut turns_ns = Vec::new();
+    for track in tracks.iter() {
+        if let Content::Sectors(stored) = &track.content
+            && !stored.sectors.is_empty()
+        {
+            // Reversed, so that the longer wins a tie.
+            turns_ns.push(Reverse((stored.cells as f64 * stored.cell_ns) as u64));
+        }
+    }
+    let Some(Reverse(turn_ns)) = commonest(turns_ns) else { return };
+    for track in tracks {
+        if let Content::Sectors(stored) = &mut track.content {
+            let stored = Arc::make_mut(stored);
+            stored.cells = stored.cells.max((turn_ns as f64 / stored.cell_ns) as usize);
+        }
     }
 }
 

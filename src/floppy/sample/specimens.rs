@@ -76,7 +76,7 @@ pub(crate) fn specimens() -> Vec<(&'static str, Vec<u8>)> {
         written("a.d13", Encoding::Apple5And3, 35),
         written("a.d64", Encoding::CommodoreGcr, 35),
         written("a.d71", Encoding::CommodoreGcr, 35),
-        written("a.d81", Encoding::IbmMfm, 1),
+        ("a.d81", d81(&pc)),
         written("a.adf", Encoding::AmigaMfm, 1),
         written("a.st", Encoding::IbmMfm, 80),
         written("a.img", Encoding::IbmMfm, 40),
@@ -190,7 +190,7 @@ fn nib() -> Vec<u8> {
 fn hfe_3(cells: &Cells) -> Vec<u8> {
     let codes = [&[0xF1, 0xF2, 72, 0xF0], cells.bits.bytes(), &[0xF3, 5, 0x04, 0xF4]].concat();
     let blocks = codes.chunks(256).flat_map(|half| padded(&[half], 512)).map(u8::reverse_bits);
-    let header = padded(&[b"HXCHFEV3", &[0, 1, 1, 0], &le(500), &[0, 1, 1, 0]], 512);
+    let header = padded(&[b"HXCHFEV3", &[0, 1, 1, 0], &le(500), &[0, 1, 1, 0, 0xFF]], 512);
     [header, padded(&[&[2, 0], &le(2 * codes.len())], 512), blocks.collect()].concat()
 }
 
@@ -207,6 +207,12 @@ fn cpc(signature: &[u8], track: &SectorTrack) -> Vec<u8> {
     let header = padded(&[&padded(&[signature], 0x30), &[1, 1, 0, blocks, blocks]], 256);
     let info = padded(&[&padded(&[b"Track-Info\r\n"], 0x14), &[2, track.sectors.len() as u8, 0x4E, 0xE5], &list], 256);
     [header, info, track.sectors.iter().flat_map(|sector| sector.data.clone()).collect()].concat()
+}
+
+/// Blank but for the first track.
+fn d81(track: &SectorTrack) -> Vec<u8> {
+    let sectors: Vec<_> = track.sectors.iter().map(|sector| &sector.data[..]).collect();
+    padded(&sectors, 80 * 2 * 10 * 512)
 }
 
 fn two_img(sectors: &[u8]) -> Vec<u8> {

@@ -1,11 +1,14 @@
 //! A whole disk in another container, with what that container cannot hold said before it is written.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::losses::Losses;
 use crate::base::paths::extension_of;
-use crate::floppy::formats::{self, Holds};
+use crate::floppy::formats::{self, Holds, Target, Written};
 use crate::floppy::model::layout::{Layout, Row, Slot};
-use crate::floppy::{Content, Disk, Kind, Report, SectorRef, Status};
+use crate::floppy::model::place::CylinderHead;
+use crate::floppy::{Content, Disk, Framing, Kind, Report, SectorRef};
 use crate::present::text::{counted, listed};
 use crate::{Destination, Error, Progress, Result, Saved};
 
@@ -14,7 +17,7 @@ use crate::{Destination, Error, Progress, Result, Saved};
 pub(crate) struct Conversion {
     pub bytes: Vec<u8>,
     /// Where a plain image has each sector.
-    pub offsets: std::collections::BTreeMap<SectorRef, usize>,
+    pub offsets: BTreeMap<SectorRef, usize>,
     /// What the disk has and the new image cannot hold.
     pub losses: Vec<String>,
     /// Names the sectors that are bad or missing in it, a line for each track.
@@ -43,71 +46,108 @@ impl Disk {
         let target = formats::targets().find(|target| target.extension == extension);
         let target = target.ok_or_else(|| Error::refused(output, "a floppy cannot be written under this extension"))?;
         let layout = self.layout(progress)?;
-        let mut unsound = self.unsound(&layout, target.holds);
-        unsound.extend(self.parts().loss.iter().map(|loss| format!("the source is incomplete: {loss}")));
-        let report =
-            (target.holds != Holds::Sectors || !unsound.is_empty()).then(|| self.verify(progress)).transpose()?;
         progress.begin("Converting", 0);
         let written = (target.write)(self, &layout).map_err(|cause| Error::refused(output, cause))?;
-        let mut losses = self.losses(target.holds, report.as_ref());
-        losses.extend(written.losses);
-        let mut has_damage = report.is_some_and(|report| report.has_damage());
-        if target.holds != Holds::Sectors {
-            let after = formats::open_bytes(output, written.bytes.clone())?.layout(progress)?;
-            let good = |layout: &Layout| layout.slots().filter(|(_, slot)| slot.status == Status::Good).count();
-            if let lost @ 1.. = good(&layout).saturating_sub(good(&after)) {
-                losses.push(format!("{} that can be read now", counted(lost, "sector")));
-                unsound.push(format!("{} fewer can be read than in the source", counted(lost, "sector")));
-                has_damage = true;
-            }
+        let mut unsound = self.unsound(&layout, target.holds, &written);
+        if let Some(loss) = &self.parts().loss {
+            unsound.push(format!("the source is incomplete: {loss}"));
         }
+        let needs_report = target.holds != Holds::Sectors || !unsound.is_empty();
+        let report = needs_report.then(|| self.verify(progress)).transpose()?;
+        let compared = Losses::of(self, &layout, output, target.holds, &written, progress)?;
+        let mut losses = self.losses_beside_sectors(target, report.as_ref());
+        losses.extend(written.losses);
+        losses.extend(compared.in_words(self));
+        if compared.spoiled > 0 {
+            unsound.push(format!("{} fewer can be read than in the source", counted(compared.spoiled, "sector")));
+        }
+        let has_damage = compared.spoiled > 0 || report.is_some_and(|report| report.has_damage());
         if has_damage && unsound.is_empty() {
             unsound.push("the source holds nothing readable".to_owned());
         }
         Ok(Conversion { bytes: written.bytes, offsets: written.offsets, losses, unsound, has_damage })
     }
 
-    fn unsound(&self, layout: &Layout, holds: Holds) -> Vec<String> {
-        let treatment = |slot: &Slot| match self.sector_of(slot).is_some_and(|sector| !sector.stored.data.is_empty()) {
-            true => "bad, and written as read",
-            false if holds == Holds::Sectors => "missing, and filled with zeros",
-            false => "missing",
-        };
-        let line = |row: &Row| {
-            let mut unsound: Vec<_> = row
-                .slots
-                .iter()
-                .filter(|slot| !slot.status.is_sound())
-                .map(|slot| (treatment(slot), slot.number))
-                .collect();
-            unsound.sort_unstable();
-            let clause = |alike: &[(&str, u8)]| match alike {
-                [(treatment, number)] => format!("sector {number} is {treatment}"),
-                _ if alike.len() == row.slots.len() => format!("all {} sectors are {}", alike.len(), alike[0].0),
-                _ => format!("sectors {} are {}", listed(alike.iter().map(|sector| sector.1), usize::MAX), alike[0].0),
-            };
-            let clauses: Vec<_> = unsound.chunk_by(|a, b| a.0 == b.0).map(clause).collect();
-            (!clauses.is_empty()).then(|| format!("{}: {}", self.place_name(row.number, row.head), clauses.join("; ")))
-        };
-        layout.rows.iter().filter_map(line).collect()
+    /// What no copy holds, not even an archive.
+    pub(crate) fn passed_over(&self) -> Vec<String> {
+        self.parts().passed_over.iter().cloned().collect()
     }
 
-    /// What no container of this kind holds.
-    fn losses(&self, holds: Holds, report: Option<&Report>) -> Vec<String> {
+    fn unsound(&self, layout: &Layout, holds: Holds, written: &Written) -> Vec<String> {
+        let mut lines = Vec::new();
+        for row in &layout.rows {
+            let mut by_treatment = BTreeMap::<_, Vec<u8>>::new();
+            for slot in row.slots.iter().filter(|slot| !slot.status.is_sound()) {
+                by_treatment.entry(self.treatment(row, slot, holds, written)).or_default().push(slot.number);
+            }
+            let mut clauses = Vec::new();
+            for (treatment, numbers) in by_treatment {
+                clauses.push(match numbers[..] {
+                    [number] => format!("sector {number} is {treatment}"),
+                    _ if numbers.len() == row.slots.len() => format!("all {} sectors are {treatment}", numbers.len()),
+                    _ => format!("sectors {} are {treatment}", listed(&numbers, usize::MAX)),
+                });
+            }
+            if !clauses.is_empty() {
+                lines.push(format!("{}: {}", self.place_name(row.number, row.head), clauses.join("; ")));
+            }
+        }
+        lines
+    }
+
+    /// What becomes of a sector that is not sound.
+    fn treatment(&self, row: &Row, slot: &Slot, holds: Holds, written: &Written) -> &'static str {
+        let read = self.sector_of(slot).filter(|sector| !sector.stored.data.is_empty());
+        let is_written = match holds {
+            Holds::Sectors => has_place(written, row, slot),
+            Holds::Flux | Holds::Cells => read.is_some_and(|sector| {
+                sector.stored.has_data_field() || sector.encoding.writes_unreadable(&sector.stored)
+            }),
+        };
+        match read {
+            Some(_) if is_written => "bad, and written as read",
+            Some(_) => "bad, and left out",
+            None if is_written => "missing, and filled with zeros",
+            None => "missing",
+        }
+    }
+
+    /// What no comparison of sectors can see.
+    fn losses_beside_sectors(&self, target: &Target, report: Option<&Report>) -> Vec<String> {
+        let holds = target.holds;
         let has = |wanted: fn(&Content) -> bool| self.tracks().iter().any(|track| wanted(&track.content));
-        let (has_flux, has_cells) =
-            (has(|content| matches!(content, Content::Flux(_))), has(|content| matches!(content, Content::Cells(_))));
-        let has_weak =
-            report.is_some_and(|report| report.findings().iter().any(|finding| finding.kind == Kind::WeakBits));
+        let has_flux = has(|content| matches!(content, Content::Flux(_)));
+        let has_signal = has(|content| !matches!(content, Content::Sectors(_)));
+        let has_speeds = has(|content| matches!(content, Content::Cells(cells) if !cells.speeds.is_empty()));
+        let has_nibbles = has(|content| matches!(content, Content::Cells(cells) if cells.framing == Framing::Nibbles));
+        let findings = report.map_or(&[][..], |report| report.findings());
+        let has_weak = findings.iter().any(|finding| finding.kind == Kind::WeakBits);
+        // Cells without such a mark have weak bits as a run of zeros, which any copy of the cells keeps.
+        let has_weak_marks = has(|content| matches!(content, Content::Cells(cells) if !cells.weak.is_empty()));
+        let loses_weak = match holds {
+            Holds::Flux => has_weak_marks,
+            Holds::Cells => has_weak_marks || has_flux,
+            Holds::Sectors => has_signal,
+        };
         let losses = [
             (holds != Holds::Flux && has_flux, "flux timing, and all but the best copy of each sector"),
             (
-                holds == Holds::Sectors && (has_flux || has_cells),
+                holds == Holds::Sectors && has_signal,
                 "gaps, marks, checksums and whatever lies outside the sectors, such as protection",
             ),
-            (has_weak && (holds != Holds::Flux || !has_flux), "weak bits, which will not vary as on the disk"),
+            (holds != Holds::Sectors && has_nibbles, "the nibbles between the sectors of tracks with standard marks"),
+            (has_speeds && !target.holds_speeds, "changes of speed within a track"),
+            (has_weak && loses_weak, "weak bits, which will not vary as on the disk"),
             (!self.parts().annex.is_empty(), "notes, and anything else that was added to the archive"),
         ];
-        losses.into_iter().filter(|loss| loss.0).map(|loss| loss.1.to_owned()).collect()
+        let applying = losses.into_iter().filter(|(applies, _)| *applies);
+        applying.map(|(_, loss)| loss.to_owned()).chain(self.passed_over()).collect()
     }
+}
+
+/// Whether a plain image has a place for this slot.
+fn has_place(written: &Written, row: &Row, slot: &Slot) -> bool {
+    let place = CylinderHead { cylinder: row.cylinder, head: row.head };
+    let Some(track) = written.plain_tracks.iter().find(|track| track.place == place) else { return false };
+    track.sectors.iter().filter_map(|sector| sector.slot).any(|placed| placed.number == slot.number)
 }

@@ -3,3 +3,4 @@
 pub(crate) mod circle;
 pub(crate) mod convert;
 pub(crate) mod export;
+mod losses;

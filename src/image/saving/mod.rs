@@ -26,6 +26,11 @@ impl PreparedSave<'_> {
         self.conversion.is_some()
     }
 
+    /// The lines of [`Saved`] on unsound sectors, where they are known before writing.
+    pub fn unsound(&self) -> &[String] {
+        self.conversion.as_ref().map_or(&[], |conversion| &conversion.unsound)
+    }
+
     pub fn write(self, progress: &Progress) -> Result<Saved> {
         match self.conversion {
             Some(conversion) => conversion.write(self.destination, self.image.files()),
@@ -56,7 +61,8 @@ impl Image {
                 prepared.losses = conversion.losses.clone();
                 prepared.conversion = Some(conversion);
             }
-            Self::Floppy(_) | Self::Words(_) => {}
+            Self::Floppy(disk) => prepared.losses = disk.passed_over(),
+            Self::Words(_) => {}
         }
         Ok(prepared)
     }

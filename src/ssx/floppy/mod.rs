@@ -14,6 +14,8 @@ use crate::base::notes::{PartKey, SECTOR};
 use crate::floppy::{DataMark, Framing, Position, Status, StoredSector};
 
 pub(super) const KIND: &str = "floppy";
+/// Starts the name of a property that holds a flag.
+const FLAG_PREFIX: &str = "flag:";
 
 const STATUSES: Words<Status> = Words(&[
     (Status::Unwritten, "unwritten"),

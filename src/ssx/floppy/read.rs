@@ -1,11 +1,11 @@
 //! Reads a floppy. Any harm is recorded as the disk's loss, so that it never passes as sound.
 
-use super::{FRAMINGS, MARKS, STATUSES, STORED, Stored, sector_key, track_path, twins};
+use super::{FLAG_PREFIX, FRAMINGS, MARKS, STATUSES, STORED, Stored, sector_key, track_path, twins};
 use crate::Result;
 use crate::base::notes::{Annex, SECTOR};
 use crate::floppy::{
-    Bits, Capture, Cells, Content, DiskParts, Encoding, Framing, Position, SectorId, SectorTrack, Status, StoredSector,
-    Track,
+    Bits, Capture, Cells, Content, DiskParts, Encoding, Flag, Framing, Position, SectorId, SectorTrack, Status,
+    StoredSector, Track,
 };
 use crate::ssx::part::Part;
 use crate::ssx::payload::Payloads;
@@ -34,7 +34,9 @@ pub(in crate::ssx) fn read(reader: &mut Reader, mut medium: Part) -> Result<Disk
             }
             Item::Element(element) if element.name == "property" => {
                 let property = medium.child("property", element, |part| Some((part.need("name")?, part.text())));
-                reading.parts.metadata.extend(property);
+                if let Some((name, text)) = property {
+                    reading.property(name, text);
+                }
             }
             Item::Element(element) if element.name == "loss" => {
                 reading.parts.loss = medium.child("loss", element, |part| Some(part.text()));
@@ -50,6 +52,17 @@ pub(in crate::ssx) fn read(reader: &mut Reader, mut medium: Part) -> Result<Disk
 }
 
 impl Reading<'_, '_> {
+    /// A flag that this version does not know stays as metadata.
+    fn property(&mut self, name: String, text: String) {
+        if let Some(flag) = name.strip_prefix(FLAG_PREFIX).and_then(Flag::named)
+            && let Ok(value) = text.parse()
+        {
+            self.parts.flags.insert(flag, value);
+        } else {
+            self.parts.metadata.push((name, text));
+        }
+    }
+
     fn side(&mut self, mut part: Part, medium: &mut Part, likely_head: u8) -> Result<()> {
         let head =
             part.need_as("number", |digit| digit.parse().ok().filter(|&head: &u8| head < 2)).unwrap_or(likely_head);

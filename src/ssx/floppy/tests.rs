@@ -2,7 +2,7 @@ use std::fs;
 
 use super::{sector_key, track_path};
 use crate::floppy::{
-    Bits, Cells, Content, DataMark, Disk, DiskParts, Encoding, Framing, Position, Status, Track, sample,
+    Bits, Cells, Content, DataMark, Disk, DiskParts, Encoding, Flag, Framing, Position, Status, Track, sample,
 };
 use crate::image::saving::tests::saved_and_opened;
 use crate::source::Provenance;
@@ -53,6 +53,7 @@ fn flux_cells_sectors_and_notes_come_back_exactly() {
         parts.tracks.push(Track::new(Position::new(cylinder, 1), cells));
     }
     parts.loss = Some("is cut off".into());
+    parts.flags = Flag::ALL.into_iter().zip(0..).collect();
     let mut image = Image::Floppy(Disk::new(Provenance::default(), parts).unwrap());
     let [side, track] = track_path(Position::new(9, 0));
     for path in [&[side][..], &[side, track], &[side, track, sector_key(3, 0)], &[side, track, sector_key(99, 0)]] {

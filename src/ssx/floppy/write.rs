@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::sidecar::Sidecar;
-use super::{FRAMINGS, KIND, MARKS, STATUSES, STORED, Stored, sector_key, track_path, twins};
+use super::{FLAG_PREFIX, FRAMINGS, KIND, MARKS, STATUSES, STORED, Stored, sector_key, track_path, twins};
 use crate::base::notes::{Annex, Element, SECTOR};
 use crate::floppy::decode::Sector;
 use crate::floppy::{Capture, Cells, Content, Disk, Status, StoredSector, Track};
@@ -21,10 +21,12 @@ pub(crate) fn write(
     disk.decode_all(progress)?;
     let sidecar = (arrangement == Arrangement::Sidecar).then(|| Sidecar::of(disk, destination.path(), progress));
     let (sidecar, parts) = (sidecar.transpose()?, disk.parts());
-    let properties =
-        parts.metadata.iter().map(|(name, text)| Element::new("property").with("name", name).with_text(text));
+    let mut properties: Vec<_> = parts.metadata.iter().map(|(name, text)| property(name, text)).collect();
+    for (flag, value) in &parts.flags {
+        properties.push(property(&format!("{FLAG_PREFIX}{}", flag.name()), &value.to_string()));
+    }
     let loss = parts.loss.iter().map(|cause| Element::new("loss").with_text(cause));
-    let medium = Element::new("medium").with("kind", KIND).with_children(properties.chain(loss));
+    let medium = Element::new("medium").with("kind", KIND).with_children(properties.into_iter().chain(loss));
     let extension = sidecar.as_ref().map(|sidecar| sidecar.extension);
     let head = Preamble { family: Family::FLOPPY, word_bits: 8, medium, annex: &parts.annex, sidecar: extension };
     let mut writer = Writer::start(head, disk.provenance(), destination)?;
@@ -44,6 +46,10 @@ pub(crate) fn write(
         writer.printer.close();
     }
     writer.finish()
+}
+
+fn property(name: &str, text: &str) -> Element {
+    Element::new("property").with("name", name).with_text(text)
 }
 
 fn print_track(disk: &Disk, index: usize, sidecar: Option<&Sidecar>, mut printer: Printer) -> String {
