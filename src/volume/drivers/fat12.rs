@@ -179,6 +179,11 @@ pub(super) fn read(reader: &mut Reader, _: &Range<u64>) -> Vec<Tree> {
     while let Some(folder) = tree.next_folder(reader) {
         fat.read_folder(reader, &mut tree, folder);
     }
+    // A disk with a loader of its own may keep a boot sector's parameters and use the rest as it likes.
+    let has_only_noise = tree.entries.len() == 1 && !tree.warnings.is_empty();
+    if has_only_noise && fat.next(1).is_some_and(|signature| signature < END) {
+        return Vec::new();
+    }
     fat.claim_unlisted_clusters(device, &mut tree);
     vec![tree]
 }
@@ -290,6 +295,7 @@ impl Fat {
                 match record {
                     Record::End => return,
                     Record::Unused => long_name = LongName::default(),
+                    Record::Filler => tree.warn_unreadable(folder),
                     Record::NamePart(part) => long_name.add(part),
                     Record::Label(label) if tree.label.is_empty() => tree.label = label,
                     Record::Label(_) => {}
@@ -345,6 +351,8 @@ enum Record {
     End,
     /// Deleted, or a folder's record of itself or its parent.
     Unused,
+    /// One byte over and over, as formatting leaves a sector in which no folder was ever written.
+    Filler,
     Label(String),
     NamePart(NamePart),
     Entry(Short),
@@ -376,10 +384,13 @@ fn parse_records(fields: &mut Fields) -> Vec<Record> {
             records.push(Record::End);
             break;
         }
-        let is_never_used = fields.array::<RECORD_LEN>(at) == [DELETED; RECORD_LEN];
-        if !is_never_used {
-            records.push(fields.record("Record", at..at + RECORD_LEN, parse_record, |(_, words)| words.clone()).0);
+        let first = fields.byte(at);
+        if fields.array(at) == [first; RECORD_LEN] {
+            records.push(if first == DELETED { Record::Unused } else { Record::Filler });
+            continue;
         }
+        let (record, _) = fields.record("Record", at..at + RECORD_LEN, parse_record, |(_, words)| words.clone());
+        records.push(record);
     }
     records
 }

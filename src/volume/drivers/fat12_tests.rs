@@ -135,6 +135,10 @@ fn noise_is_no_volume() {
     let mut noise = vec![0; 368_640];
     fastrand::Rng::with_seed(1).fill(&mut noise);
     assert!(contents(&open("a.img", noise)).volumes().is_empty());
+
+    let mut only_a_boot_sector = fat12();
+    only_a_boot_sector[512..].fill(0x18);
+    assert!(contents(&open("a.img", only_a_boot_sector)).volumes().is_empty());
 }
 
 #[test]
