@@ -40,6 +40,7 @@ pub use model::sector::Status;
 pub(crate) use model::sector::{DataMark, SectorId, StoredSector};
 pub(crate) use model::track::{Capture, Cells, Content, Framing, SectorTrack, Track};
 pub use repair::Repair;
+pub use search::SectorData;
 pub use verify::{Counts, Finding, Kind, Protection, Report};
 pub(crate) use writers::convert::Conversion;
 pub use writers::export::TrackForm;

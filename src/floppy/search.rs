@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::decode::Sector;
-use super::{Disk, SectorRef, TrackNumber};
+use super::{Disk, SectorRef, Status, TrackNumber};
 use crate::base::search_term::SearchTerm;
 use crate::present::text::{capitalised, listed};
 use crate::{Error, Progress, Result};
@@ -67,7 +67,25 @@ fn numbers_in_words(numbers: &[u8]) -> String {
     if numbers.is_empty() { "none".to_owned() } else { listed(numbers, MAX_LISTED) }
 }
 
+/// One sector, as [`Disk::read_sector`] gives it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SectorData {
+    /// How far it could be read.
+    pub status: Status,
+    /// The bytes as they were read, also if they fail their checksum. Empty if it has no data field.
+    pub data: Vec<u8>,
+}
+
 impl Disk {
+    /// The best copy of the sector with this number on a track. Only that track is decoded.
+    pub fn read_sector(&self, track: TrackNumber, head: u8, number: u8) -> Result<SectorData> {
+        let track = self.find_track(track, Some(head))?;
+        let found = sector_numbered(self, track, number).map_err(|error| error.refusal(self))?;
+        let stored = &self.sector(found).stored;
+        Ok(SectorData { status: stored.status, data: stored.data.clone() })
+    }
+
     /// Reads `TRACK`, `TRACK/SECTOR` or `TRACK/SIDE/SECTOR`. Where the text names no side, it is `head`.
     pub(crate) fn locate_from(&self, text: &str, head: u8) -> Result<Located, AddressError> {
         if text.contains(SEPARATORS) {
@@ -134,7 +152,10 @@ fn sector_at(disk: &Disk, text: &str, usual_head: Option<u8>) -> Result<SectorRe
         _ => return Err(unreadable()),
     };
     let track = track_numbered(disk, track.parse().map_err(AddressError::NoTrackNumber)?, head)?;
-    let number = sector.parse().map_err(|_| unreadable())?;
+    sector_numbered(disk, track, sector.parse().map_err(|_| unreadable())?)
+}
+
+fn sector_numbered(disk: &Disk, track: usize, number: u8) -> Result<SectorRef, AddressError> {
     let decoded = disk.decoded(track);
     match decoded.sector_numbered(number) {
         Some(sector) => Ok(SectorRef { track, sector }),

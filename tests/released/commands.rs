@@ -3,6 +3,7 @@
 use insta::assert_snapshot;
 
 use crate::inputs;
+use crate::transcript::Transcript;
 
 #[test]
 fn info_on_a_disc() {
@@ -182,6 +183,17 @@ fn sector_of_archives() {
     transcript.run_as_text_and_json("sector floppy.ssx 0/2");
     transcript.run_as_text_and_json("sector words.ssx 7/0");
     transcript.run_as_text_and_json("sector worn-words.ssx 0/7/1");
+    assert_snapshot!(transcript.text());
+}
+
+#[test]
+fn files_of_a_floppy() {
+    let mut transcript = Transcript::new();
+    transcript.write("dos.img", inputs::fat_floppy());
+    transcript.run_as_text_and_json("files dos.img");
+    transcript.run("export dos.img --file /README.TXT -o readme.txt");
+    transcript.show_text("readme.txt");
+    transcript.run("files dos.img --volume 2");
     assert_snapshot!(transcript.text());
 }
 

@@ -77,6 +77,19 @@ pub fn add_floppies(transcript: &Transcript) {
     transcript.write("worn.g64", worn);
 }
 
+/// A 180 kB floppy as DOS 1 wrote it, with no parameters in its boot sector, and `README.TXT` in its first cluster.
+pub fn fat_floppy() -> Vec<u8> {
+    let mut image = vec![0; 360 * 512];
+    let mut put = |at: usize, bytes: &[u8]| image[at..][..bytes.len()].copy_from_slice(bytes);
+    for fat in [1, 3] {
+        put(fat * 512, &[0xFC, 0xFF, 0xFF, 0xFF, 0x0F]);
+    }
+    put(5 * 512, b"README  TXT");
+    put(5 * 512 + 26, &[2, 0, README.len() as u8]);
+    put(9 * 512, README);
+    image
+}
+
 /// The archives of version 1 as `disc.ssx`, `floppy.ssx` and `words.ssx`, and `worn-words.ssx` with a wrong word.
 pub fn archives() -> Transcript {
     let transcript = Transcript::new();

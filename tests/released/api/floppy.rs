@@ -20,6 +20,19 @@ fn open_disk(folder: &Transcript, name: &str) -> Disk {
 }
 
 #[test]
+fn a_sector_is_read_into_memory_with_its_status() {
+    let folder = Transcript::new();
+    inputs::add_floppies(&folder);
+    let disk = open_disk(&folder, "worn.g64");
+    let sector = disk.read_sector(TrackNumber::new(2), 0, 3).unwrap();
+    assert_eq!(sector.status, Status::Good);
+    // Track 1 has 21 sectors.
+    assert_eq!(sector.data, folder.read("sound.d64")[(21 + 3) * 256..][..256]);
+    assert_eq!(disk.read_sector(TrackNumber::new(1), 0, 0).unwrap().status, Status::BadData);
+    assert!(disk.read_sector(TrackNumber::new(1), 0, 21).is_err());
+}
+
+#[test]
 fn the_sample_has_one_bad_sector() {
     let report = sample::disk().verify(&Progress::new()).unwrap();
     let Counts { good, bad, missing, .. } = report.sectors();
