@@ -8,7 +8,7 @@ use crate::Class;
 use crate::findings::text::{Text, finding_line, in_files, labelled};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks};
-use crate::present::text::{counted, csv_cell, grouped, listed};
+use crate::present::text::{counted, csv_cell, grouped};
 
 /// Protection and notes each get a line for this many lines of damage.
 const DAMAGE_SHARE: usize = 4;
