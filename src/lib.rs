@@ -70,6 +70,7 @@ pub use base::error::{Error, Place, Result};
 pub use base::notes::Note;
 pub use base::output::{Destination, Existing};
 pub use base::progress::Progress;
+pub use base::proof::Unproven;
 pub use base::saving::{Arrangement, Saved};
 pub use dat::{Checksums, Dat, DatMatch, Part};
 #[doc(hidden)]

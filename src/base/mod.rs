@@ -6,5 +6,6 @@ pub(crate) mod notes;
 pub(crate) mod output;
 pub(crate) mod paths;
 pub(crate) mod progress;
+pub(crate) mod proof;
 pub(crate) mod saving;
 pub(crate) mod search_term;

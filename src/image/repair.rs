@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::base::paths::extension_of;
 use crate::present::details::{Section, Tone};
-use crate::present::text::counted;
-use crate::{Class, Destination, Existing, Image, Progress, Result, floppy, optical};
+use crate::present::text::{counted, listed};
+use crate::{Class, Destination, Existing, Image, Progress, Result, Unproven, floppy, optical};
 
 /// The formats to suggest after the image's own, if that would lose something or cannot be written.
 const USUAL_FORMATS: [&str; 4] = ["cue", "ccd", "scp", "ssx"];
@@ -27,12 +27,14 @@ impl Image {
     pub(crate) fn repair(
         &self,
         others: &[Self],
+        unproven: Unproven,
         destination: Option<&Destination>,
         progress: &Progress,
     ) -> Result<Repaired> {
         if let Self::Floppy(disk) = self {
             let others = others.iter().map(|other| other.floppy_like(disk, "repairing a floppy"));
-            return Ok(Repaired::Floppy(disk.repair(&others.collect::<Result<Vec<_>>>()?, progress)?));
+            let others = others.collect::<Result<Vec<_>>>()?;
+            return Ok(Repaired::Floppy(disk.repair_with(&others, unproven, progress)?));
         }
         let disc = self.disc_for("repairing")?;
         let others = others.iter().map(|other| other.disc_for("repairing a disc").cloned());
@@ -40,7 +42,7 @@ impl Image {
         if let Some(destination) = destination {
             disc.losses(destination)?;
         }
-        Ok(Repaired::Disc(Box::new(disc.repair(&others, progress)?)))
+        Ok(Repaired::Disc(Box::new(disc.repair_with(&others, unproven, progress)?)))
     }
 
     /// The extension of a format that holds all of the image: its own, or else a usual one.
@@ -64,27 +66,36 @@ impl Repaired {
         }
     }
 
-    /// Whether any sector was repaired.
+    /// Whether any sector was repaired, or taken unproven.
     pub fn has_changed(&self) -> bool {
         match self {
-            Self::Disc(repair) => !repair.repaired().is_empty(),
-            Self::Floppy(repair) => repair.taken > 0,
+            Self::Disc(repair) => !repair.repaired().is_empty() || !repair.unproven.is_empty(),
+            Self::Floppy(repair) => repair.taken + repair.unproven > 0,
         }
     }
 
-    /// Whether no damage is left.
+    /// Whether nothing is left damaged or unproven.
     pub fn is_whole(&self) -> bool {
         match self {
-            Self::Disc(repair) => repair.left.is_empty(),
-            Self::Floppy(repair) => repair.left == 0,
+            Self::Disc(repair) => repair.left.is_empty() && repair.unproven.is_empty(),
+            Self::Floppy(repair) => repair.left + repair.unproven == 0,
         }
     }
 
-    /// Names the damage that is left, where saving the copy does not: a floppy's writer names each bad sector itself.
-    pub fn unnamed_damage(&self) -> Option<String> {
+    /// The number of damaged sectors for which another dump has bytes that nothing proves, taken or not.
+    pub fn unprovable(&self) -> usize {
         match self {
-            Self::Disc(repair) => repair.what_is_left(),
-            Self::Floppy(_) => None,
+            Self::Disc(repair) => repair.unproven.iter().chain(&repair.withheld).map(|span| span.len() as usize).sum(),
+            Self::Floppy(repair) => repair.unproven + repair.withheld,
+        }
+    }
+
+    /// Names what is unproven, and what is left where saving the copy does not: a floppy's writer names each bad sector.
+    pub fn flaws(&self) -> Vec<String> {
+        match self {
+            Self::Disc(repair) => repair.flaws(),
+            Self::Floppy(repair) if repair.unproven == 0 => Vec::new(),
+            Self::Floppy(repair) => vec![format!("Unproven: {}", listed(&repair.unproven_places, 50))],
         }
     }
 
@@ -100,8 +111,13 @@ impl Repaired {
 fn describe_floppy(repair: &floppy::Repair) -> Section {
     let tone = if repair.left > 0 { Tone::Failed(Class::Damage) } else { Tone::Plain };
     let advice = "A floppy has no parity to repair it by. Add a dump in which these sectors are good.";
-    Section::new(if repair.taken + repair.left == 0 { "Nothing needs repair" } else { "Outcome" })
-        .row("Taken", format!("{} from other dumps", counted(repair.taken, "sector")))
+    let has_damage = repair.taken + repair.unproven + repair.left > 0;
+    let mut section = Section::new(if has_damage { "Outcome" } else { "Nothing needs repair" })
+        .row("Taken", format!("{} from other dumps", counted(repair.taken, "sector")));
+    if repair.unproven > 0 {
+        section = section.toned("Taken unproven", listed(&repair.unproven_places, 5), Tone::Failed(Class::Damage));
+    }
+    section
         .toned("Left", counted(repair.left, "damaged sector"), tone)
         .optional("Next", (repair.left > 0).then_some(advice))
 }

@@ -179,7 +179,7 @@ impl Decoded {
         sector.readings.as_ref().is_some_and(|readings| readings.agree()) && !self.has_copied_revolutions()
     }
 
-    fn has_copied_revolutions(&self) -> bool {
+    pub fn has_copied_revolutions(&self) -> bool {
         let Signal::Flux(captures) = &self.signal else { return false };
         *self.has_copied_revolutions.get_or_init(|| captures.iter().any(Capture::repeats_itself))
     }

@@ -242,7 +242,10 @@ fn what_a_target_cannot_hold_is_said_and_filled_sectors_are_named() {
 fn two_bad_dumps_compare_and_merge() {
     let dump = |lost: usize, status| {
         let mut tracks: Vec<_> = (0..35).map(|cylinder| standard_track(CommodoreGcr, cylinder, 0)).collect();
-        tracks[lost].sectors[2..4].iter_mut().for_each(|sector| sector.status = status);
+        for sector in &mut tracks[lost].sectors[2..4] {
+            sector.status = status;
+            sector.data[100] ^= 1;
+        }
         tracks.into_iter().map(|track| track.to_cells().0).collect::<Vec<_>>()
     };
     let (first, progress) = (disk_of(dump(3, Status::Missing).into_iter().take(34)), Progress::new());

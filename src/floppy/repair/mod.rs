@@ -1,13 +1,24 @@
 //! Mending a floppy's damaged sectors from other dumps of it.
 
+mod donor;
+mod remains;
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 
-use super::decode::Sector;
-use super::model::layout::{Layout, Row};
+use donor::Donor;
+
+use super::decode::{Decoded, Hints, Sector};
+use super::model::layout::{Layout, Row, Slot};
 use super::writers::circle::replace;
-use super::{Content, DifferenceKind, Disk, SectorTrack, Status, Track};
+use super::{Content, Disk, Encoding, SectorTrack, Status, Track};
+use crate::base::proof::Offer;
 use crate::present::text::counted;
-use crate::{Class, Error, Progress, Result};
+use crate::{Class, Progress, Result, Unproven};
+
+/// The cells of a double-density track, for a disk that has no track to go by.
+const USUAL_CELLS: usize = 100_000;
 
 /// A mended copy of a disk.
 #[derive(Clone, Debug)]
@@ -15,82 +26,178 @@ use crate::{Class, Error, Progress, Result};
 pub struct Repair {
     /// The copy. Tracks that needed nothing are as they were, flux included.
     pub disk: Disk,
-    /// The number of sectors taken from other dumps.
+    /// The number of sectors taken from other dumps, which a checksum proves.
     pub taken: usize,
-    /// The number of damaged sectors that no dump has good.
+    /// The number of sectors taken with nothing to prove them. Only [`Unproven::Take`] gives any.
+    pub unproven: usize,
+    /// The number of sectors that are still damaged.
     pub left: usize,
+    /// How many of `left` [`Unproven::Take`] would take.
+    pub withheld: usize,
+    /// Such as `track 3 sector 5`, for each unproven sector.
+    pub(crate) unproven_places: Vec<String>,
 }
 
 impl fmt::Display for Repair {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} taken from other dumps, {} left damaged", counted(self.taken, "sector"), self.left)
+        write!(f, "{} taken from other dumps, ", counted(self.taken, "sector"))?;
+        if self.unproven > 0 {
+            write!(f, "{} more unproven, ", self.unproven)?;
+        }
+        write!(f, "{} left damaged", self.left)
     }
 }
 
+/// A damaged or missing sector.
+struct Gap<'a> {
+    row: &'a Row,
+    slot: &'a Slot,
+    /// What was read of it.
+    ours: Option<&'a Sector>,
+}
+
+/// What changes in one track.
+#[derive(Default)]
+struct Patch<'a> {
+    donated: Vec<&'a Sector>,
+    /// Sectors that must fail their checksum in the copy.
+    marked_bad: Vec<Sector>,
+}
+
 impl Disk {
-    /// Takes each damaged sector from the first of `others` that has it good. Protection is left as it is.
+    /// Takes each damaged sector from the one of `others` that a checksum proves. Protection is left as it is.
     pub fn repair(&self, others: &[Self], progress: &Progress) -> Result<Repair> {
-        let (report, mut provenance) = (self.verify(progress)?, self.provenance().clone());
+        self.repair_with(others, Unproven::Leave, progress)
+    }
+
+    /// As [`repair`](Self::repair), with a choice about bytes that nothing proves.
+    pub fn repair_with(&self, others: &[Self], unproven: Unproven, progress: &Progress) -> Result<Repair> {
+        let report = self.verify(progress)?;
         let layout = report.layout();
         self.require_like(layout, layout)?;
-        let mut donors = Vec::new();
-        for other in others {
-            let comparison = self.compare(other, progress)?;
-            let differing = comparison.differences.iter().filter(|found| found.kind == DifferenceKind::Data);
-            if differing.map(|found| u32::from(found.last - found.first) + 1).sum::<u32>() * 2 > comparison.compared {
-                return Err(Error::refused(other.path(), "is a dump of another disk: most of its sectors differ"));
+        let mut gaps = Vec::new();
+        for (row, slot) in layout.slots() {
+            if !slot.status.is_sound() && report.class_of_slot(row, slot) == Some(Class::Damage) {
+                gaps.push(Gap { row, slot, ours: self.sector_of(slot) });
             }
-            provenance.files.extend(other.provenance().files.iter().cloned());
-            donors.push((other, other.layout(progress)?));
         }
-        let (mut parts, mut taken, mut left) = (self.parts().clone(), 0, 0);
+        let donors = others.iter().map(|other| Donor::new(other, self, layout, &gaps, progress));
+        let donors = donors.collect::<Result<Vec<_>>>()?;
+        let mut repair = Repair::unchanged(self.clone());
+        let mut parts = self.parts().clone();
         for row in &layout.rows {
-            let damaged = row
-                .slots
-                .iter()
-                .filter(|slot| !slot.status.is_sound() && report.class_of_slot(row, slot) == Some(Class::Damage));
-            let donated: Vec<_> = damaged
-                .map(|slot| donors.iter().find_map(|(donor, layout)| donor.good_sector(layout, row, slot.number)))
-                .collect();
-            left += donated.iter().filter(|sector| sector.is_none()).count();
-            let donated: Vec<_> = donated.into_iter().flatten().collect();
-            taken += donated.len();
-            match (self.mended(row, layout, &donated), row.track) {
-                (Some(content), Some(track)) => parts.tracks[track].content = content,
-                (Some(content), None) => {
-                    parts.tracks.push(Track::new(self.survey().position(row.cylinder, row.head), content))
-                }
-                (None, _) => {}
+            let mut patch = Patch::default();
+            for (index, gap) in gaps.iter().enumerate().filter(|(_, gap)| std::ptr::eq(gap.row, row)) {
+                let offers = donors.iter().filter_map(|donor| donor.offer(index, gap)).collect();
+                repair.settle(gap, Offer::best(offers, |sector| &sector.stored.data), unproven, &mut patch);
+            }
+            let Some(content) = self.mended(row, layout, &patch) else { continue };
+            match row.track {
+                Some(track) => parts.tracks[track].content = content,
+                None => parts.tracks.push(Track::new(self.survey().position(row.cylinder, row.head), content)),
             }
         }
         // What a cut-off file lacks has been made up for.
-        parts.loss.take_if(|_| taken > 0 && left == 0);
-        Ok(Repair { disk: Self::new(provenance, parts)?.with_apple_marks(self.apple_marks()), taken, left })
+        parts.loss.take_if(|_| !gaps.is_empty() && repair.left == 0);
+        let mut provenance = self.provenance().clone();
+        provenance.files.extend(others.iter().flat_map(|other| other.provenance().files.iter().cloned()));
+        repair.disk = Self::new(provenance, parts)?.with_apple_marks(self.apple_marks());
+        Ok(repair)
     }
 
-    fn good_sector(&self, layout: &Layout, row: &Row, number: u8) -> Option<&Sector> {
-        self.sector_of(layout.row(row.cylinder, row.head)?.slot(number).filter(|slot| slot.status == Status::Good)?)
-    }
-
-    fn mended(&self, row: &Row, layout: &Layout, donated: &[&Sector]) -> Option<Content> {
-        let encoding = donated.first()?.encoding;
+    fn mended(&self, row: &Row, layout: &Layout, patch: &Patch) -> Option<Content> {
+        let encoding = patch.donated.first()?.encoding;
         let own = row.track.filter(|&track| row.echo_of.is_none() && self.decoded(track).encoding.is_some());
-        let mut sectors = own.map(|track| self.best_sectors(track, layout)).unwrap_or_default();
-        donated.iter().for_each(|sector| replace(&mut sectors, sector));
-        let stored = || sectors.iter().map(|sector| sector.stored.clone()).collect();
-        Some(match own.map(|track| (track, &self.tracks()[track].content)) {
-            Some((_, Content::Sectors(track))) => SectorTrack { sectors: stored(), ..SectorTrack::clone(track) }.into(),
-            Some((track, _)) => self.circle(track, &sectors).into(),
-            None => {
-                let model = layout
-                    .rows
-                    .iter()
-                    .filter_map(|row| Some(self.decoded(row.track?)))
-                    .find(|decoded| decoded.encoding.is_some());
-                let zone = encoding
-                    .nearest_zone(row.cylinder, model.and_then(|decoded| decoded.cells_per_turn()).unwrap_or(100_000));
-                SectorTrack { encoding, cell_ns: zone.cell_ns, cells: zone.cells, sectors: stored() }.into()
-            }
-        })
+        let mut sectors = match own {
+            Some(track) => self.best_sectors(track, layout),
+            // What the row had from the tracks beside it, which it will not look to once it has its own.
+            None => row.slots.iter().filter_map(|slot| self.sector_of(slot)).cloned().collect(),
+        };
+        for sector in &patch.donated {
+            replace(&mut sectors, sector);
+        }
+        let mut track = match own.map(|track| &self.tracks()[track].content) {
+            Some(Content::Sectors(track)) => SectorTrack::clone(track),
+            _ => match own.and_then(|track| self.mended_cells(track, &sectors, &patch.marked_bad)) {
+                Some(cells) => return Some(cells),
+                None => self.empty_track(row, layout, encoding),
+            },
+        };
+        track.sectors.clear();
+        for sector in sectors.iter().filter(|sector| sector.encoding == encoding) {
+            let marked = patch.marked_bad.iter().find(|bad| bad.stored.id == sector.stored.id);
+            track.sectors.push(marked.unwrap_or(sector).stored.clone());
+        }
+        Some(track.into())
     }
+
+    /// The track's own cells with `sectors` in them, unless those of `marked_bad` cannot be made to fail there.
+    fn mended_cells(&self, track: usize, sectors: &[Sector], marked_bad: &[Sector]) -> Option<Content> {
+        // The circle finds room for each sector while it is good. A bad one then fits in the same cells.
+        let mut cells = self.circle(track, sectors);
+        let Some(encoding) = marked_bad.first().map(|sector| sector.encoding) else { return Some(cells.into()) };
+        let dialects = [&self.decoded(track).dialects[..], &[encoding.into()]].concat();
+        for sector in marked_bad {
+            cells.rewrite(sector, &dialects);
+        }
+        let content = Content::from(cells);
+        let hints = Hints { encoding: Some(encoding), marks: self.apple_marks(), ..Hints::default() };
+        let read_back = Decoded::of(&content, hints);
+        let reads_good = |sector: &Sector| read_back.good_sectors().any(|read| read.stored.id == sector.stored.id);
+        let is_marked = |sector: &Sector| marked_bad.iter().any(|bad| bad.stored.id == sector.stored.id);
+        let mut kept = sectors.iter().filter(|sector| sector.is_good() && !is_marked(sector));
+        (kept.all(reads_good) && !marked_bad.iter().any(reads_good)).then_some(content)
+    }
+
+    /// A track that is as dense as the others.
+    fn empty_track(&self, row: &Row, layout: &Layout, encoding: Encoding) -> SectorTrack {
+        let mut others = layout.rows.iter().filter_map(|row| Some(self.decoded(row.track?)));
+        let model = others.find(|decoded| decoded.encoding.is_some());
+        let cells = model.and_then(|decoded| decoded.cells_per_turn()).unwrap_or(USUAL_CELLS);
+        let zone = encoding.nearest_zone(row.cylinder, cells);
+        SectorTrack { encoding, cell_ns: zone.cell_ns, cells: zone.cells, sectors: Vec::new() }
+    }
+}
+
+impl Repair {
+    fn unchanged(disk: Disk) -> Self {
+        Self { disk, taken: 0, unproven: 0, left: 0, withheld: 0, unproven_places: Vec::new() }
+    }
+
+    /// Counts what becomes of `gap`, and adds it to `patch`.
+    fn settle<'a>(&mut self, gap: &Gap, best: Option<Offer<&'a Sector>>, unproven: Unproven, patch: &mut Patch<'a>) {
+        match best {
+            Some(Offer { sector, proof }) if proof.is_proven() => {
+                self.taken += 1;
+                patch.donated.push(sector);
+            }
+            Some(Offer { sector, .. }) if unproven == Unproven::Take => {
+                self.unproven += 1;
+                let track = self.disk.place_name(gap.row.number, gap.row.head);
+                self.unproven_places.push(format!("{track} sector {}", gap.slot.number));
+                patch.donated.push(sector);
+                patch.marked_bad.push(marked_bad(sector));
+            }
+            _ => {
+                self.left += 1;
+                self.withheld += usize::from(best.is_some());
+                if let Some(ours) = gap.ours.filter(|ours| passed_by_chance(ours)) {
+                    patch.marked_bad.push(marked_bad(ours));
+                }
+            }
+        }
+    }
+}
+
+fn marked_bad(sector: &Sector) -> Sector {
+    let mut sector = sector.clone();
+    sector.stored.status = Status::BadData;
+    sector.stored.error_code = None;
+    sector
+}
+
+/// Whether one reading passed a short checksum and was not trusted. A track of that revolution alone would look sound.
+fn passed_by_chance(sector: &Sector) -> bool {
+    let mut readings = sector.readings.iter().flat_map(|readings| &readings.all);
+    readings.any(|placed| placed.reading.status() == Status::Good)
 }

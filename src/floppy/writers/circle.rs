@@ -227,7 +227,7 @@ impl Cells {
     }
 
     /// Writes a sector anew over what is left of it, or else where its span says.
-    fn rewrite(&mut self, sector: &Sector, dialects: &[Dialect]) {
+    pub(crate) fn rewrite(&mut self, sector: &Sector, dialects: &[Dialect]) {
         let (len, fresh) = (self.bits.len(), sector.encoding.cells_of(&sector.stored));
         let written = sector.encoding.scan(&fresh, 0..fresh.len(), None).first().map(Reading::cells);
         // An image may store fewer bytes of a sector than its address claims.

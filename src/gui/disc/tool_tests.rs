@@ -24,6 +24,7 @@ fn marked_on_strip(window: &Window) -> Vec<u32> {
 fn write_other_dump(window: &Window, name: &str) {
     let disc = sample::disc();
     let mut sector = disc.sector(sample::BEYOND_REPAIR).unwrap();
+    sector.set_part(crate::optical::Parts::DATA, sample::lost_sector().data()).unwrap();
     sector.recompute(sector.stored() & crate::optical::Parts::MAIN).unwrap();
     let destination = Destination::new(window.folder.path().join(name), Existing::Keep);
     disc.with_sector(sector).unwrap().save(&destination, Arrangement::Together, &Progress::new()).unwrap();

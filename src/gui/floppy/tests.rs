@@ -302,7 +302,12 @@ fn changed_apple_track(change: impl FnOnce(&mut [StoredSector])) -> Cells {
 
 #[test]
 fn another_dump_is_compared_and_mends_a_bad_sector() {
-    let mut window = one_track(changed_apple_track(|sectors| sectors[3].status = Status::BadData));
+    let (mut worn, places) = apple_track().to_cells();
+    let mut bytes = worn.bits.bytes().to_vec();
+    let cell = places[3].end - 801;
+    bytes[cell / 8] ^= 0x80 >> (cell % 8);
+    worn.bits = Bits::new(bytes, worn.bits.len());
+    let mut window = one_track(worn);
     let other = disk_of(changed_apple_track(|sectors| sectors[5].data[7] = 0xEE));
     let destination = Destination::new(window.folder.path().join("other.woz"), Existing::Keep);
     Image::Floppy(other).save(&destination, Arrangement::Together, &Progress::new()).unwrap();
@@ -317,6 +322,22 @@ fn another_dump_is_compared_and_mends_a_bad_sector() {
     window.click("Save as…");
     let mended = crate::open(window.answer_path("mended.woz"), &Progress::new()).unwrap();
     assert_eq!(mended.floppy_for("").unwrap().verify(&Progress::new()).unwrap().sectors().good, 16);
+}
+
+#[test]
+fn unproven_bytes_are_taken_only_when_the_box_is_ticked() {
+    let mut window = one_track(changed_apple_track(|sectors| sectors[3].status = Status::Missing));
+    let destination = Destination::new(window.folder.path().join("plain.ssx"), Existing::Keep);
+    Image::Floppy(disk_of(apple_track())).save(&destination, Arrangement::Together, &Progress::new()).unwrap();
+    window.choose(SharedCommand::RepairWith);
+    window.answer_path("plain.ssx");
+    window.expect("Another dump has bytes for 1 damaged sector that nothing proves");
+    window.click("Take unproven bytes");
+    window.expect("track 0 sector 3");
+    window.click("Save as…");
+    let copy = crate::open(window.answer_path("copy.woz"), &Progress::new()).unwrap();
+    let sectors = copy.floppy_for("").unwrap().verify(&Progress::new()).unwrap().sectors();
+    assert_eq!([sectors.good, sectors.bad], [15, 1]);
 }
 
 #[test]

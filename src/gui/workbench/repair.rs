@@ -14,12 +14,13 @@ use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{details, dialog, layout, marks};
 use crate::image::repair::Repaired;
 use crate::present::details::{Section, Tone};
-use crate::present::text::printable;
-use crate::{Arrangement, Class, Destination, Image, Progress, Result};
+use crate::present::text::{counted, printable};
+use crate::{Arrangement, Class, Destination, Image, Progress, Result, Unproven};
 
 pub struct RepairDialog {
     image: Arc<Image>,
     others: Vec<PathBuf>,
+    unproven: Unproven,
     job: FileJob<Outcome>,
     outcome: Option<Outcome>,
 }
@@ -32,9 +33,9 @@ struct Outcome {
 }
 
 impl Outcome {
-    fn new(image: &Image, others: &[PathBuf], progress: &Progress) -> Result<Self> {
+    fn new(image: &Image, others: &[PathBuf], unproven: Unproven, progress: &Progress) -> Result<Self> {
         let others = others.iter().map(|path| crate::open(path, progress)).collect::<Result<Vec<_>>>()?;
-        let repaired = image.repair(&others, None, progress)?;
+        let repaired = image.repair(&others, unproven, None, progress)?;
         let mut suggestion = None;
         if repaired.has_changed() {
             let extension = repaired.image().lossless_extension(progress).unwrap_or_default();
@@ -52,9 +53,9 @@ impl Outcome {
 
 fn write(repaired: &Repaired, destination: &Destination, progress: &Progress) -> Result<Notice> {
     let image = repaired.image();
-    let losses = image.losses(destination, progress)?;
-    let saved = image.save(destination, Arrangement::Together, progress)?;
-    let mut remarks: Vec<_> = losses.iter().map(|loss| format!("Not kept: {loss}")).collect();
+    let prepared = image.prepare_save(destination, Arrangement::Together, progress)?;
+    let mut remarks: Vec<_> = prepared.losses.iter().map(|loss| format!("Not kept: {loss}")).collect();
+    let saved = prepared.write(progress)?;
     remarks.extend(saved.damage);
     remarks.extend(saved.warnings);
     let done = format!("{}. {repaired}", wrote(destination));
@@ -67,7 +68,8 @@ fn write(repaired: &Repaired, destination: &Destination, progress: &Progress) ->
 
 impl RepairDialog {
     pub fn new(ctx: &Context, image: Arc<Image>) -> Self {
-        let mut dialog = Self { image, others: Vec::new(), job: FileJob::default(), outcome: None };
+        let mut dialog =
+            Self { image, others: Vec::new(), unproven: Unproven::Leave, job: FileJob::default(), outcome: None };
         dialog.start(ctx);
         dialog
     }
@@ -79,8 +81,9 @@ impl RepairDialog {
     fn start(&mut self, ctx: &Context) {
         let image = self.image.clone();
         let others = self.others.clone();
+        let unproven = self.unproven;
         self.outcome = None;
-        self.job.start(ctx, move |progress| Outcome::new(&image, &others, progress));
+        self.job.start(ctx, move |progress| Outcome::new(&image, &others, unproven, progress));
     }
 
     pub fn show(&mut self, ctx: &Context) -> Poll<Option<Save>> {
@@ -113,6 +116,7 @@ impl RepairDialog {
         self.show_outcome(ui);
         ui.add_space(10.0);
         self.show_others(ui);
+        self.show_unproven_choice(ui);
         let is_worth_saving = self.outcome.as_ref().is_some_and(|outcome| outcome.suggestion.is_some());
         dialog::buttons(ui, "Save as…", (!is_worth_saving).then_some(""))
     }
@@ -126,6 +130,24 @@ impl RepairDialog {
             self.job.show_progress(ui);
         } else if ui.button("Try again").clicked() {
             self.start(ui);
+        }
+    }
+
+    /// Offered only where it would make a difference, and until it is taken back.
+    fn show_unproven_choice(&mut self, ui: &mut Ui) {
+        let unprovable = self.outcome.as_ref().map_or(0, |outcome| outcome.repaired.unprovable());
+        let mut is_taken = self.unproven == Unproven::Take;
+        if unprovable == 0 && !is_taken {
+            return;
+        }
+        ui.add_space(10.0);
+        if ui.checkbox(&mut is_taken, "Take unproven bytes").changed() {
+            self.unproven = if is_taken { Unproven::Take } else { Unproven::Leave };
+            self.start(ui);
+        }
+        if unprovable > 0 {
+            let sectors = counted(unprovable, "damaged sector");
+            ui.weak(format!("Another dump has bytes for {sectors} that nothing proves. They may be wrong."));
         }
     }
 

@@ -4,14 +4,17 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use super::donor::{self, Proof};
+use super::donor::{Donor, is_usable};
 use super::mended;
+use super::offer::Replacement;
+use crate::base::proof::Offer;
 use crate::optical::edit::Recorder;
+use crate::optical::model::parts::BODY;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::{Checks, Disc, EditError, FileSystem, Sector, Span};
+use crate::optical::{Check, Disc, EditError, FileSystem, Lba, Parts, Sector, Span, Subchannel};
 use crate::present::details::{Section, Tone};
 use crate::present::text::{counted, grouped, listed};
-use crate::{Class, Error, Progress, Result};
+use crate::{Class, Error, Progress, Result, Unproven};
 
 /// Sectors held in memory at a time.
 const CHUNK: u32 = 1024;
@@ -24,75 +27,175 @@ pub struct Repair {
     pub disc: Disc,
     /// The sectors that their own parity restored.
     pub by_parity: Vec<Span>,
-    /// The sectors that took bytes from another dump, and whose EDC now holds.
+    /// The sectors that took bytes from another dump, which a checksum proves.
     pub from_others: Vec<Span>,
-    /// The sectors taken from another dump with no checksum to prove them, such as audio.
+    /// The sectors taken from another dump with nothing to prove them, such as audio. Only [`Unproven::Take`] gives any.
     pub unproven: Vec<Span>,
     /// The sectors that are still damaged.
     pub left: Vec<Span>,
+    /// Those of `left` for which [`Unproven::Take`] would take bytes.
+    pub withheld: Vec<Span>,
 }
 
-/// Where a repaired sector came from.
-enum Origin {
-    Parity,
-    Other(Proof),
+/// What became of a damaged sector.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    ByParity,
+    FromOther,
+    Unproven,
+    Withheld,
+    Left,
+}
+
+struct Attempt {
+    /// `None` if it stays as it is. A sector that is left may still have been mended in part.
+    sector: Option<Sector>,
+    fate: Fate,
 }
 
 impl Disc {
     /// Repairs the damage that [`verify`](Self::verify) finds: from each sector's own parity, and failing that from
-    /// `others`, which must be dumps of the same disc.
+    /// `others`, which must be dumps of the same disc. It takes only what a checksum proves.
     pub fn repair(&self, others: &[Self], progress: &Progress) -> Result<Repair> {
+        self.repair_with(others, Unproven::Leave, progress)
+    }
+
+    /// As [`repair`](Self::repair), with a choice about bytes that nothing proves.
+    pub fn repair_with(&self, others: &[Self], unproven: Unproven, progress: &Progress) -> Result<Repair> {
         let report = self.verify(progress)?;
         let damaged = report.marked(Class::Damage);
-        others.iter().try_for_each(|other| donor::check_same_disc(self, damaged, other))?;
+        let donors = others.iter().map(|other| Donor::new(other, self, damaged, progress)).collect::<Result<_>>()?;
+        let mender = Mender { disc: self, donors, unproven };
         progress.begin("Repairing", damaged.len().into());
         let failure = |cause: EditError| Error::refused(self.path(), cause.to_string());
         let mut recorder = Recorder::new("repaired sectors");
-        let [mut by_parity, mut from_others, mut unproven, mut left] = [const { Vec::new() }; 4];
+        let mut repair = Repair::unchanged(self.clone());
         for chunk in damaged.spans().iter().flat_map(|span| span.chunks(CHUNK)) {
             let sectors = self.sectors(chunk).collect::<Result<Vec<_>>>()?;
-            let repaired: Vec<_> = sectors.par_iter().map(|sector| repaired(sector, others)).collect::<Result<_>>()?;
-            for (sector, repaired) in sectors.iter().zip(repaired) {
-                let list = match &repaired {
-                    Some((new, _)) if !new.failures().without(Checks::SUBCHANNEL).is_empty() => &mut left,
-                    Some((_, Origin::Parity)) => &mut by_parity,
-                    Some((_, Origin::Other(Proof::Edc))) => &mut from_others,
-                    Some((_, Origin::Other(Proof::None))) => &mut unproven,
-                    None => &mut left,
-                };
-                Span::new(sector.lba, 1).append_to(list);
-                repaired.map_or(Ok(()), |(new, _)| recorder.record_sector(&new, sector.mode)).map_err(failure)?;
+            let attempts: Vec<_> = sectors.par_iter().map(|sector| mender.attempt(sector)).collect::<Result<_>>()?;
+            for (sector, attempt) in sectors.iter().zip(attempts) {
+                repair.list(sector.lba, attempt.fate);
+                if let Some(new) = attempt.sector {
+                    recorder.record_sector(&new, sector.mode).map_err(failure)?;
+                }
             }
             progress.advance(chunk.len().into())?;
         }
-        let mut disc = recorder.apply(self.clone()).map_err(failure)?;
+        repair.disc = recorder.apply(repair.disc).map_err(failure)?;
         // The other dumps are inputs too, which no output may replace.
-        disc.provenance.files.extend(others.iter().flat_map(|other| other.files().iter().cloned()));
-        Ok(Repair { disc, by_parity, from_others, unproven, left })
+        repair.disc.provenance.files.extend(others.iter().flat_map(|other| other.files().iter().cloned()));
+        Ok(repair)
     }
 }
 
-fn repaired(sector: &Sector, others: &[Disc]) -> Result<Option<(Sector, Origin)>> {
-    let own = mended(sector);
-    if own.is_some() && sector.missing.is_empty() {
-        return Ok(own.map(|mended| (mended, Origin::Parity)));
+struct Mender<'a> {
+    disc: &'a Disc,
+    donors: Vec<Donor<'a>>,
+    unproven: Unproven,
+}
+
+impl Mender<'_> {
+    fn attempt(&self, ours: &Sector) -> Result<Attempt> {
+        let mut attempt = self.attempt_main(ours)?;
+        if !ours.missing.intersects(Parts::SUBCHANNEL) {
+            return Ok(attempt);
+        }
+        let has_main = is_usable(ours) || attempt.sector.is_some();
+        // No checksum covers P or R to W, so a donor's subchannel is never proven.
+        attempt.fate = match self.subchannel_at(ours.lba)? {
+            _ if !has_main && attempt.fate == Fate::Left => Fate::Left,
+            None => Fate::Left,
+            Some(_) if self.unproven == Unproven::Leave => Fate::Withheld,
+            Some(subchannel) => {
+                let sector = attempt.sector.get_or_insert_with(|| ours.clone());
+                sector.set_subchannel(&subchannel).map_or(Fate::Left, |()| Fate::Unproven)
+            }
+        };
+        Ok(attempt)
     }
-    let holding = others.iter().filter(|other| other.track_at(sector.lba).is_some());
-    let copies = holding.map(|other| other.sector(sector.lba)).collect::<Result<Vec<_>>>()?;
-    let taken = donor::replacement(own.as_ref().unwrap_or(sector), &copies);
-    Ok(taken.map(|(new, proof)| (new, Origin::Other(proof))).or(own.map(|mended| (mended, Origin::Parity))))
+
+    fn attempt_main(&self, ours: &Sector) -> Result<Attempt> {
+        if let Some(own) = mended(ours) {
+            return Ok(Attempt { sector: Some(own), fate: Fate::ByParity });
+        }
+        let mut offers = Vec::new();
+        if !is_usable(ours) {
+            for donor in &self.donors {
+                offers.extend(donor.offer(ours)?);
+            }
+        }
+        let Some(Offer { sector: new, proof }) = Offer::best(offers, Replacement::data) else {
+            return Ok(Attempt { sector: None, fate: Fate::Left });
+        };
+        if proof.is_proven() {
+            return Ok(Attempt { sector: Some(new.sector), fate: Fate::FromOther });
+        }
+        if self.unproven == Unproven::Leave {
+            return Ok(Attempt { sector: None, fate: Fate::Withheld });
+        }
+        let sector = if self.stores_checksums_at(ours.lba) { new.without_fresh_checksums() } else { new.sector };
+        Ok(Attempt { sector: Some(sector), fate: Fate::Unproven })
+    }
+
+    /// Asks the layout, since a missing sector stores nothing.
+    fn stores_checksums_at(&self, lba: Lba) -> bool {
+        let fragment = self.disc.track_at(lba).and_then(|track| track.fragment_at(lba));
+        fragment.is_some_and(|(_, fragment)| usize::from(fragment.main_size()) >= BODY.len())
+    }
+
+    /// The first whole subchannel that does not name another address.
+    fn subchannel_at(&self, lba: Lba) -> Result<Option<Subchannel>> {
+        for donor in &self.donors {
+            if let Some(copy) = donor.sector(lba)?
+                && copy.stored_subchannel == Parts::SUBCHANNEL
+                && !copy.failures().has(Check::QAddress)
+            {
+                return Ok(Some(copy.subchannel));
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl Repair {
-    /// The sectors that were changed for the better.
-    pub(crate) fn repaired(&self) -> SpanSet {
-        [&self.by_parity, &self.from_others, &self.unproven].into_iter().flatten().copied().collect()
+    fn unchanged(disc: Disc) -> Self {
+        Self {
+            disc,
+            by_parity: Vec::new(),
+            from_others: Vec::new(),
+            unproven: Vec::new(),
+            left: Vec::new(),
+            withheld: Vec::new(),
+        }
     }
 
-    /// Names the sectors that are still damaged and the files that they lie in, if there are any.
-    pub(crate) fn what_is_left(&self) -> Option<String> {
-        let places = || places(&self.left, FileSystem::read(&self.disc).as_ref(), 50);
-        (!self.left.is_empty()).then(|| format!("Still damaged: {}", places()))
+    fn list(&mut self, lba: Lba, fate: Fate) {
+        let sector = Span::new(lba, 1);
+        sector.append_to(match fate {
+            Fate::ByParity => &mut self.by_parity,
+            Fate::FromOther => &mut self.from_others,
+            Fate::Unproven => &mut self.unproven,
+            Fate::Withheld | Fate::Left => &mut self.left,
+        });
+        if fate == Fate::Withheld {
+            sector.append_to(&mut self.withheld);
+        }
+    }
+
+    /// The sectors that are proven right again.
+    pub(crate) fn repaired(&self) -> SpanSet {
+        self.by_parity.iter().chain(&self.from_others).copied().collect()
+    }
+
+    /// Names the sectors that are unproven or still damaged, and the files that they lie in.
+    pub(crate) fn flaws(&self) -> Vec<String> {
+        let mut flaws = Vec::new();
+        for (label, spans) in [("Unproven", &self.unproven), ("Still damaged", &self.left)] {
+            if !spans.is_empty() {
+                flaws.push(format!("{label}: {}", places(spans, FileSystem::read(&self.disc).as_ref(), 50)));
+            }
+        }
+        flaws
     }
 
     /// The outcome, with the sectors and files behind each part of it.
@@ -101,22 +204,28 @@ impl Repair {
         let rows = [
             ("By parity", &self.by_parity, Tone::Passed),
             ("From other dumps", &self.from_others, Tone::Passed),
-            ("Without proof", &self.unproven, Tone::Failed(Class::Note)),
+            ("Taken unproven", &self.unproven, Tone::Failed(Class::Damage)),
             ("Still damaged", &self.left, Tone::Failed(Class::Damage)),
         ];
-        let (repaired, left) = (self.repaired().len(), self.left.iter().map(|span| span.len()).sum::<u32>());
-        let title = match (repaired, left) {
+        let repaired = self.repaired().len();
+        let rest = count(&self.unproven) + count(&self.left);
+        let mut section = Section::new(match (repaired, rest) {
             (0, 0) => "There is no damage to repair".to_owned(),
             (0, _) => "Nothing can be repaired without a better dump".to_owned(),
             (_, 0) => format!("All the damage can be repaired: {}", counted(repaired, "sector")),
-            _ => format!("{} of {} can be repaired", grouped(repaired), counted(repaired + left, "damaged sector")),
-        };
-        rows.into_iter()
-            .filter(|(_, spans, _)| !spans.is_empty())
-            .fold(Section::new(title), |section, (label, spans, tone)| {
-                section.toned(label, places(spans, files.as_ref(), 5), tone)
-            })
+            _ => format!("{} of {} can be repaired", grouped(repaired), counted(repaired + rest, "damaged sector")),
+        });
+        for (label, spans, tone) in rows {
+            if !spans.is_empty() {
+                section = section.toned(label, places(spans, files.as_ref(), 5), tone);
+            }
+        }
+        section
     }
+}
+
+fn count(spans: &[Span]) -> u32 {
+    spans.iter().map(|span| span.len()).sum()
 }
 
 /// The first `most` runs of sectors, and files that they lie in.
@@ -134,28 +243,29 @@ fn places(spans: &[Span], files: Option<&FileSystem>, most: usize) -> String {
 impl fmt::Display for Repair {
     /// The result in one sentence.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let count = |spans: &[Span]| spans.iter().map(|span| span.len()).sum::<u32>();
-        let (repaired, left) = (self.repaired().len(), count(&self.left));
-        let ways = [
-            (&self.by_parity, "by the disc's own parity"),
-            (&self.from_others, "from other dumps"),
-            (&self.unproven, "from other dumps with no checksum to prove them"),
-        ];
-        let ways: Vec<_> = ways.iter().filter(|(spans, _)| !spans.is_empty()).collect();
-        match (&ways[..], left) {
-            ([], 0) => return f.write_str("No damage to repair"),
-            ([], _) => f.write_str("Nothing could be repaired")?,
-            ([(_, way)], _) => write!(f, "Repaired {} {way}", counted(repaired, "sector"))?,
-            _ => {
-                let each: Vec<_> = ways.iter().map(|(spans, way)| format!("{} {way}", grouped(count(spans)))).collect();
-                write!(f, "Repaired {}: {}", counted(repaired, "sector"), each.join(", "))?;
+        let repaired = counted(self.repaired().len(), "sector");
+        let unproven = count(&self.unproven);
+        let left = count(&self.left);
+        match (count(&self.by_parity), count(&self.from_others)) {
+            (0, 0) if unproven + left == 0 => return f.write_str("No damage to repair"),
+            (0, 0) => f.write_str("Nothing could be repaired")?,
+            (_, 0) => write!(f, "Repaired {repaired} by the disc's own parity")?,
+            (0, _) => write!(f, "Repaired {repaired} from other dumps")?,
+            (own, taken) => {
+                write!(f, "Repaired {repaired}: {} by the disc's own parity, ", grouped(own))?;
+                write!(f, "{} from other dumps", grouped(taken))?;
             }
         }
-        if left == 0 {
-            f.write_str("; no damage is left")
-        } else {
-            write!(f, "; {} still damaged", counted(left, "sector"))
+        if unproven > 0 {
+            write!(f, "; {} taken unproven", counted(unproven, "sector"))?;
         }
+        if left > 0 {
+            write!(f, "; {} still damaged", counted(left, "sector"))?;
+        }
+        if unproven + left == 0 {
+            f.write_str("; no damage is left")?;
+        }
+        Ok(())
     }
 }
 
@@ -163,9 +273,8 @@ impl fmt::Display for Repair {
 mod tests {
     use super::*;
     use crate::Source;
-    use crate::optical::model::parts::BODY;
     use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
-    use crate::optical::{Fragment, Lba, RawSector, SectorType, Stream, TrackMode, sample};
+    use crate::optical::{Fragment, RawSector, SectorType, Stream, TrackMode, sample};
 
     fn sound(sector_type: SectorType, seed: u64) -> Vec<RawSector> {
         noise_sectors(sector_type, Span::new(Lba(0), 40), seed)
@@ -183,6 +292,10 @@ mod tests {
     fn iso(blocks: Vec<u8>) -> Disc {
         let stream = Stream::new(Source::from_bytes("a.iso", blocks), 0, 2048);
         one_track_disc(TrackMode::Mode1, Fragment::binary(stream, 2048, 40))
+    }
+
+    fn taking_unproven(ours: &Disc, theirs: &Disc) -> Repair {
+        ours.repair_with(std::slice::from_ref(theirs), Unproven::Take, &Progress::new()).unwrap()
     }
 
     fn content(disc: &Disc) -> Vec<RawSector> {
@@ -225,26 +338,53 @@ mod tests {
         });
         let mut blocks: Vec<u8> = good.iter().flat_map(|raw| raw[16..2064].to_vec()).collect();
         blocks[7 * 2048] ^= 1;
-        let repair = ours.repair(&[iso(blocks)], &Progress::new()).unwrap();
+        let repair = taking_unproven(&ours, &iso(blocks));
         assert_eq!([repair.unproven, repair.from_others, repair.left], [5, 6, 7].map(|at| vec![Span::new(Lba(at), 1)]));
-        assert!(content(&repair.disc)[..7] == good[..7]);
+        let copy = content(&repair.disc);
+        assert!(copy[..5] == good[..5] && copy[5][..2064] == good[5][..2064] && copy[6] == good[6]);
+        let report = repair.disc.verify(&Progress::new()).unwrap();
+        assert!(report.marked(Class::Damage).iter().eq([Lba(5), Lba(7)]), "unproven bytes get no fresh EDC");
     }
 
     #[test]
     fn a_cut_off_iso_is_completed_without_checksums_that_nobody_stored() {
         let blocks: Vec<u8> = sound(SectorType::Mode1, 6).iter().flat_map(|raw| raw[16..2064].to_vec()).collect();
         let [cut, whole] = [30, 40].map(|len| iso(blocks[..len * 2048].to_vec()));
-        let (repair, progress) = (cut.repair(std::slice::from_ref(&whole), &Progress::new()).unwrap(), Progress::new());
+        let repair = taking_unproven(&cut, &whole);
         assert!(repair.unproven == [Span::new(Lba(30), 10)] && content(&repair.disc) == content(&whole));
-        assert!(repair.disc.verify(&progress).unwrap().not_checked().has(crate::optical::Check::Edc));
+        assert!(repair.disc.verify(&Progress::new()).unwrap().not_checked().has(Check::Edc));
     }
 
     #[test]
-    fn lost_audio_is_taken_unproven() {
+    fn lost_audio_is_taken_unproven_and_only_on_request() {
         let good = sound(SectorType::Audio, 3);
-        let repair =
-            spoilt(&good, |sectors| sectors[9].fill(0x55)).repair(&[spoilt(&good, |_| ())], &Progress::new()).unwrap();
+        let ours = spoilt(&good, |sectors| sectors[9].fill(0x55));
+        let theirs = spoilt(&good, |_| ());
+        let repair = taking_unproven(&ours, &theirs);
         assert!(repair.unproven == [Span::new(Lba(9), 1)] && content(&repair.disc) == good);
+        assert_eq!(repair.to_string(), "Nothing could be repaired; 1 sector taken unproven");
+        let repair = ours.repair(&[theirs], &Progress::new()).unwrap();
+        assert!(repair.withheld == [Span::new(Lba(9), 1)] && content(&repair.disc) == content(&ours));
+    }
+
+    #[test]
+    fn audio_that_slipped_around_the_damage_is_never_taken() {
+        let good = sound(SectorType::Audio, 7);
+        let ours = spoilt(&good, |sectors| sectors[9].fill(0x55));
+        let theirs = spoilt(&good, |sectors| sectors[5..15].as_flattened_mut().rotate_left(6 * 4));
+        assert_eq!(taking_unproven(&ours, &theirs).left, [Span::new(Lba(9), 1)]);
+    }
+
+    #[test]
+    fn a_donor_is_proven_by_its_own_edc_where_a_burst_has_taken_ours() {
+        let good = sound(SectorType::Mode1, 8);
+        let ours = spoilt(&good, |sectors| {
+            sectors[5][1500..].fill(0);
+            fastrand::Rng::with_seed(8).fill(&mut sectors[6][1500..]);
+            sectors[7] = good[8];
+        });
+        let repair = ours.repair(&[spoilt(&good, |_| ())], &Progress::new()).unwrap();
+        assert!(repair.from_others == [Span::new(Lba(5), 3)] && content(&repair.disc) == good);
     }
 
     #[test]

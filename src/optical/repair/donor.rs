@@ -1,145 +1,171 @@
-//! Taking a sector from other dumps of the same disc.
+//! Another dump as a whole: whether it is of the same disc, and lies where ours does.
 
-use super::mended;
 use crate::base::paths::name_of;
 use crate::optical::evidence::CONTENT;
 use crate::optical::model::checks::edc_values;
-use crate::optical::model::parts::DUMPER_FILL;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::{Check, Disc, Parts, RAW_SIZE, Sector, SectorType};
-use crate::{Error, Result};
+use crate::optical::{Check, DifferenceKind, Disc, Lba, Parts, Sector, SectorType, Span};
+use crate::{Error, Progress, Result};
 
 /// Sound sectors that are compared to tell whether two dumps are of one disc.
 const SAMPLES: u32 = 256;
+/// How far from damage a sound sector is sought that shows where a donor lies.
+const MAX_NEIGHBOUR_DISTANCE: u32 = 75;
 
-/// What shows that a replacement is right.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Proof {
-    None,
-    Edc,
+/// A dump to take sectors from.
+pub(super) struct Donor<'a> {
+    pub disc: &'a Disc,
+    /// Whether no sound sector of it differs from ours. Another revision's checksums hold over other bytes.
+    pub is_same_edition: bool,
+    /// Our damaged sectors around which it holds something else, as a dump at another offset does.
+    pub shifted: SpanSet,
 }
 
-/// A sound sector of another disc passes every check, so the dumps must agree where both are sound.
-pub(super) fn check_same_disc(ours: &Disc, damaged: &SpanSet, theirs: &Disc) -> Result<()> {
-    let refuse = |why: String| {
-        Err(Error::refused(theirs.path(), format!("is not a dump of the same disc as {}: {why}", name_of(ours.path()))))
-    };
-    let tracks = |disc: &Disc| disc.tracks().map(|track| track.span()).collect::<SpanSet>();
-    let shared = tracks(ours).common(&tracks(theirs)).without(damaged);
-    let (mut agreeing, mut differing) = (0_u32, 0);
-    for lba in shared.iter().step_by(shared.len().div_ceil(SAMPLES).max(1) as usize) {
-        let (one, other) = (ours.sector(lba)?, theirs.sector(lba)?);
-        if !is_usable(&one) || !is_usable(&other) || (is_uniform(&one) && is_uniform(&other)) {
-            continue;
-        }
-        let len = one.data().len().min(other.data().len());
-        if one.data()[..len] == other.data()[..len] {
-            agreeing += 1;
-        } else if has_proof(&one) && has_proof(&other) {
-            return refuse(format!("LBA {lba} is sound in both and differs"));
+/// Sampled sectors that are sound in both dumps.
+#[derive(Default)]
+struct Sample {
+    agreeing: u32,
+    differing: u32,
+}
+
+impl Sample {
+    fn add(&mut self, agrees: bool) {
+        if agrees {
+            self.agreeing += 1;
         } else {
-            differing += 1;
+            self.differing += 1;
         }
     }
-    if differing > agreeing { refuse("most sectors differ, or were read with another offset".into()) } else { Ok(()) }
-}
 
-/// `ours` with what it lacks taken from `copies`, which are the same sector in other dumps.
-pub(super) fn replacement(ours: &Sector, copies: &[Sector]) -> Option<(Sector, Proof)> {
-    let mut best = if is_usable(ours) {
-        None
-    } else {
-        let offers = copies.iter().filter_map(|copy| whole(ours, copy).or_else(|| spliced(ours, copy)));
-        offers.min_by_key(|(_, proof)| std::cmp::Reverse(*proof))
-    };
-    let has_subchannel = |copy: &&Sector| copy.stored_subchannel == Parts::SUBCHANNEL;
-    if let Some(copy) = copies.iter().find(has_subchannel).filter(|_| ours.missing.intersects(Parts::SUBCHANNEL)) {
-        let (sector, _) = best.get_or_insert_with(|| (ours.clone(), Proof::None));
-        sector.set_subchannel(&copy.subchannel).ok()?;
-    }
-    best
-}
-
-fn whole(ours: &Sector, copy: &Sector) -> Option<(Sector, Proof)> {
-    let copy = mended(copy).unwrap_or_else(|| copy.clone());
-    let is_audio = |sector: &Sector| sector.sector_type == SectorType::Audio;
-    if !is_usable(&copy) || is_audio(ours) != is_audio(&copy) {
-        return None;
-    }
-    let new = with_main(ours, &copy)?;
-    if has_proof(&copy) {
-        return Some((new, Proof::Edc));
-    }
-    // Our own EDC may have outlived our data, and then it decides.
-    let has_edc = ours.outcome().checked.has(Check::Edc) && !ours.failures().has(Check::Fill);
-    match edc_values(&ours.raw, ours.sector_type).zip(edc_values(&new.raw, new.sector_type)).filter(|_| has_edc) {
-        Some(((stored, _), (_, computed))) => (stored == computed).then_some((new, Proof::Edc)),
-        // Tools that write user data alone put zeros or fill where they could not read.
-        None if copy.data().iter().all(|&byte| byte == DUMPER_FILL) => None,
-        None if is_uniform(&copy) && !is_audio(&copy) && !ours.is_missing() => None,
-        None => Some((new, Proof::None)),
+    fn mostly_differs(&self) -> bool {
+        self.differing > self.agreeing
     }
 }
 
-/// Two reads that are spoilt in different places: the start of one with the end of the other.
-fn spliced(ours: &Sector, copy: &Sector) -> Option<(Sector, Proof)> {
-    let is_raw = |sector: &Sector| sector.stored_range.len() == RAW_SIZE && !sector.failures().has(Check::Fill);
-    if !is_raw(ours) || !is_raw(copy) {
-        return None;
-    }
-    let differing: Vec<_> = (0..RAW_SIZE).filter(|&at| ours.raw[at] != copy.raw[at]).collect();
-    let &[_, cut] = differing.array_windows().max_by_key(|[one, next]| next - one)?;
-    [(ours, copy), (copy, ours)].into_iter().find_map(|(front, back)| {
-        let raw = std::array::from_fn(|at| if at < cut { front.raw[at] } else { back.raw[at] });
-        let joined = Sector::complete(ours.lba, ours.mode, raw, 0..RAW_SIZE);
-        whole(ours, &joined).filter(|(_, proof)| *proof == Proof::Edc)
-    })
-}
-
-/// Our sector with the main channel of `copy`, in our own kind of sector and with our own subchannel.
-fn with_main(ours: &Sector, copy: &Sector) -> Option<Sector> {
-    let main = match (ours.sector_type, copy.sector_type) {
-        (SectorType::Block, _) => Sector::block(ours.lba, copy.logical_block()),
-        // Checksums that neither dump stores stay generated, and so unchecked.
-        _ if ours.stored_range.len() < RAW_SIZE && ours.mode == copy.mode && copy.sector_type != SectorType::Block => {
-            copy.clone()
-        }
-        _ if copy.stored_range.start <= 16 && copy.stored_range.end == RAW_SIZE => {
-            Sector::complete(ours.lba, ours.mode, copy.raw, 0..RAW_SIZE)
-        }
-        (SectorType::Mode2Form1 | SectorType::Mode2Form2, _) => {
-            // User data alone comes without the subheader, so ours stays unless it is lost too.
-            let form = if copy.data().len() > 2048 { SectorType::Mode2Form2 } else { SectorType::Mode2Form1 };
-            let mut sector = Sector::new(form, ours.lba, copy.data()).ok()?;
-            let has_subheader = |it: &&Sector| {
-                it.stored().contains(Parts::SUBHEADER)
-                    && ![Check::Fill, Check::Subheader].iter().any(|c| it.failures().has(*c))
-            };
-            if let Some(subheader) =
-                [copy, ours].into_iter().find(has_subheader).and_then(|it| it.part(Parts::SUBHEADER))
-            {
-                sector.set_part(Parts::SUBHEADER, subheader).ok()?;
-                let codes = sector.stored() & (Parts::EDC | Parts::ECC_P | Parts::ECC_Q);
-                sector.recompute(codes).ok()?;
+impl<'a> Donor<'a> {
+    /// Holds `disc` against the sound sectors of `ours`, and refuses a dump of another disc.
+    pub fn new(disc: &'a Disc, ours: &Disc, damaged: &SpanSet, progress: &Progress) -> Result<Self> {
+        let pair = Pair { ours, theirs: disc };
+        let sound = addresses(ours).common(&addresses(disc)).without(damaged);
+        let mut all = Sample::default();
+        let mut audio = Sample::default();
+        for lba in sound.iter().step_by(sound.len().div_ceil(SAMPLES).max(1) as usize) {
+            let Some(agrees) = pair.agrees_at(lba)? else { continue };
+            all.add(agrees);
+            if is_audio(&ours.sector(lba)?) {
+                audio.add(agrees);
             }
-            sector
         }
-        _ => Sector::new(SectorType::Mode1, ours.lba, copy.logical_block()).ok()?,
-    };
-    let Sector { sector_type, raw, stored_range, .. } = main;
-    Some(Sector { sector_type, raw, stored_range, c2: None, missing: ours.missing - Parts::MAIN, ..ours.clone() })
+        if all.mostly_differs() {
+            let name = name_of(ours.path());
+            let why = "most sectors differ, or were read with another offset";
+            return Err(Error::refused(disc.path(), format!("is not a dump of the same disc as {name}: {why}")));
+        }
+        let mut shifted = Vec::new();
+        for track in ours.tracks() {
+            for run in damaged.within(track.span()) {
+                progress.advance(0)?;
+                let has_other_offset = audio.mostly_differs() && is_audio(&ours.sector(run.start)?);
+                if has_other_offset || pair.differs_around(run, track.span(), &sound)? {
+                    shifted.push(run);
+                }
+            }
+        }
+        let is_same_edition = damaged.is_empty() || pair.is_one_edition(&sound, progress)?;
+        Ok(Self { disc, is_same_edition, shifted: shifted.into_iter().collect() })
+    }
+
+    /// Its sector at `lba`, if a track holds that.
+    pub fn sector(&self, lba: Lba) -> Result<Option<Sector>> {
+        self.disc.track_at(lba).map(|_| self.disc.sector(lba)).transpose()
+    }
 }
 
-fn is_usable(sector: &Sector) -> bool {
+fn addresses(disc: &Disc) -> SpanSet {
+    disc.tracks().map(|track| track.span()).collect()
+}
+
+struct Pair<'a> {
+    ours: &'a Disc,
+    theirs: &'a Disc,
+}
+
+impl Pair<'_> {
+    /// `None` where the sector shows nothing: it is bad in one dump, or empty in both.
+    fn agrees_at(&self, lba: Lba) -> Result<Option<bool>> {
+        let ours = self.ours.sector(lba)?;
+        let theirs = self.theirs.sector(lba)?;
+        if !is_usable(&ours) || !is_usable(&theirs) || (is_uniform(&ours) && is_uniform(&theirs)) {
+            return Ok(None);
+        }
+        // A drive hides a few bad samples without a word, most often next to damage.
+        Ok(Some(if is_audio(&ours) { is_much_alike(&ours, &theirs) } else { has_same_data(&ours, &theirs) }))
+    }
+
+    /// Whether the nearest telling sector of `track` differs, on either side of `run`.
+    fn differs_around(&self, run: Span, track: Span, sound: &SpanSet) -> Result<bool> {
+        let before = Span { start: track.start.max(run.start - MAX_NEIGHBOUR_DISTANCE), end: run.start };
+        let after = Span { start: run.end, end: track.end.min(run.end + MAX_NEIGHBOUR_DISTANCE) };
+        Ok(self.first_differs(before.iter().rev(), sound)? || self.first_differs(after.iter(), sound)?)
+    }
+
+    fn first_differs(&self, places: impl Iterator<Item = Lba>, sound: &SpanSet) -> Result<bool> {
+        for lba in places.filter(|&lba| sound.contains(lba)) {
+            if let Some(agrees) = self.agrees_at(lba)? {
+                return Ok(!agrees);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A revision may differ in one sector, so all are compared. An empty one may be a dumper's stand-in.
+    fn is_one_edition(&self, sound: &SpanSet, progress: &Progress) -> Result<bool> {
+        let differences = self.ours.compare(self.theirs, progress)?.differences;
+        let in_data = differences.iter().filter(|difference| difference.kind == DifferenceKind::Data);
+        let has_content = |sector: &Sector| is_usable(sector) && !is_uniform(sector);
+        for span in in_data.flat_map(|difference| sound.within(difference.span)) {
+            for (ours, theirs) in self.ours.sectors(span).zip(self.theirs.sectors(span)) {
+                progress.advance(0)?;
+                let theirs = theirs?;
+                if has_edc(&theirs) && has_content(&theirs) && has_content(&ours?) {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+pub(super) fn is_usable(sector: &Sector) -> bool {
     sector.stored().contains(Parts::DATA) && sector.failures().common(CONTENT).is_empty()
 }
 
-/// An empty Form 1 sector has an EDC of zero, and so has one that a dumper zeroed.
-fn has_proof(sector: &Sector) -> bool {
+pub(super) fn is_audio(sector: &Sector) -> bool {
+    sector.sector_type == SectorType::Audio
+}
+
+/// Whether it stores an EDC that shows something. An empty Form 1 sector has zero, as has one that a dumper zeroed.
+pub(super) fn has_edc(sector: &Sector) -> bool {
     sector.outcome().checked.has(Check::Edc)
         && edc_values(&sector.raw, sector.sector_type).is_some_and(|(edc, _)| edc != 0)
 }
 
-fn is_uniform(sector: &Sector) -> bool {
+pub(super) fn is_uniform(sector: &Sector) -> bool {
     sector.data().array_windows().all(|[one, next]| one == next)
+}
+
+/// As far as both go: an ISO holds only the start of a Form 2 sector.
+pub(super) fn has_same_data(one: &Sector, other: &Sector) -> bool {
+    one.data().iter().zip(other.data()).all(|(one, other)| one == other)
+}
+
+/// Whether half the stereo samples, or words of data, are the same. Silence is the same at any offset, and has no say.
+pub(super) fn is_much_alike(one: &Sector, other: &Sector) -> bool {
+    let mut words = Sample::default();
+    for (one, other) in one.data().as_chunks::<4>().0.iter().zip(other.data().as_chunks::<4>().0) {
+        if *one != [0; 4] || *other != [0; 4] {
+            words.add(one == other);
+        }
+    }
+    !words.mostly_differs()
 }

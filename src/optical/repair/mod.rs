@@ -2,7 +2,11 @@
 
 mod disc;
 mod donor;
+mod offer;
 mod product_code;
+#[cfg(test)]
+mod proof_tests;
+mod remains;
 mod sector;
 
 pub use disc::Repair;

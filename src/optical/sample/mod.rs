@@ -111,6 +111,13 @@ fn data_track() -> Vec<RawSector> {
     sectors
 }
 
+/// The sector at [`BEYOND_REPAIR`] as it was mastered.
+#[cfg(test)]
+pub(crate) fn lost_sector() -> super::Sector {
+    let offset = (BEYOND_REPAIR - Lba(1960)) as usize * BLOCK_SIZE;
+    super::Sector::new(SectorType::Mode1, BEYOND_REPAIR, &content::title_picture()[offset..][..BLOCK_SIZE]).unwrap()
+}
+
 /// The angles of a spiral with a CD's usual measures, in which two stretches are pressed a little longer.
 fn measurement(sectors: u32) -> Dpm {
     const RADIUS_MM: f64 = 25.0;
