@@ -16,4 +16,4 @@ pub(crate) mod span_set;
 pub(crate) mod structures;
 pub(crate) mod subchannel;
 pub(crate) mod track;
-mod xa_form;
+pub(crate) mod xa_form;

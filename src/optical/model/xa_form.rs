@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::checks::{edc_holds, subheaders_agree};
-use super::parts::{BODY, FORM_2_BIT, PARITY_P};
+use super::parts::{BODY, FORM_2_BIT, PARITY_P, SUBHEADER};
 use crate::optical::codes::{self, HeaderRule};
 use crate::optical::{RawSector, SectorType};
 
@@ -15,6 +15,12 @@ const FORM_1_EDC: Range<usize> = 2072..2076;
 const FORM_2_EDC_AT: usize = 2348;
 /// The Q parity of Form 1 ends in zeros where its last two diagonals are empty. They cross the P parity here.
 const ON_LAST_DIAGONALS: Range<usize> = 2162..2166;
+/// The bits of the submode that say what a sector holds. At most one is set.
+const VIDEO_OR_AUDIO: u8 = 0x06;
+const DATA: u8 = 0x08;
+const MAX_CHANNEL: u8 = 31;
+/// The channel of the sectors that pad a PlayStation's streams.
+const NO_CHANNEL: u8 = 0xFF;
 /// A word that is not empty holds by chance once in 65,536.
 const MIN_PROVING_WORDS: usize = 2;
 
@@ -26,6 +32,17 @@ pub(super) fn xa_form(raw: &RawSector) -> SectorType {
     let told = SectorType::form(raw[SUBMODE]);
     let is_unchecked = told == SectorType::Mode2Form2 && is_zero(&raw[FORM_2_EDC_AT..]);
     if is_unchecked && may_be_form_1(raw) && has_parity(raw) { SectorType::Mode2Form1 } else { told }
+}
+
+/// Whether either copy of the subheader is one that CD-ROM XA allows.
+pub(crate) fn has_lawful_subheader(raw: &RawSector) -> bool {
+    raw[SUBHEADER].as_chunks().0.iter().any(is_lawful)
+}
+
+fn is_lawful(&[_, channel, submode, coding]: &[u8; 4]) -> bool {
+    let has_one_content = (submode & (VIDEO_OR_AUDIO | DATA)).count_ones() <= 1;
+    let may_have_coding = submode & VIDEO_OR_AUDIO != 0;
+    has_one_content && (coding == 0 || may_have_coding) && (channel <= MAX_CHANNEL || channel == NO_CHANNEL)
 }
 
 /// Whether most of the parity of Form 1, or its EDC, holds in spite of a damaged subheader.

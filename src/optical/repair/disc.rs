@@ -82,6 +82,7 @@ impl Disc {
             progress.advance(chunk.len().into())?;
         }
         repair.disc = recorder.apply(repair.disc).map_err(failure)?;
+        repair.mend_in_audio(report.data_in_audio(), progress)?;
         // The other dumps are inputs too, which no output may replace.
         repair.disc.provenance.files.extend(others.iter().flat_map(|other| other.files().iter().cloned()));
         Ok(repair)

@@ -2,6 +2,7 @@
 
 mod disc;
 mod donor;
+mod in_audio;
 mod offer;
 mod product_code;
 #[cfg(test)]
@@ -10,5 +11,6 @@ mod remains;
 mod sector;
 
 pub use disc::Repair;
+pub(crate) use in_audio::mended_in_audio;
 pub use sector::WrongByte;
 pub(crate) use sector::{MENDABLE, mended};

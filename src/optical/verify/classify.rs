@@ -12,8 +12,9 @@ use super::{Finding, Repairability, Report, Run, facts, oddities, redump};
 use crate::optical::evidence::{CONTENT, Evidence, Ruling, is_blank};
 use crate::optical::model::checks::Outcome;
 use crate::optical::model::span_set::SpanSet;
+use crate::optical::model::xa_form::has_lawful_subheader;
 use crate::optical::q_offsets::QOffset;
-use crate::optical::repair::{MENDABLE, mended};
+use crate::optical::repair::{MENDABLE, mended, mended_in_audio};
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, SectorType, protection};
 use crate::volume::Depth;
 use crate::{Class, Progress, Result};
@@ -37,6 +38,7 @@ pub(super) fn classify(disc: &Disc, mut scanned: Scanned, progress: &Progress) -
     let (protection, mut rulings) = protection::detect(&evidence);
     rulings.extend(oddities::rulings(&evidence, &stretches));
     rulings.extend(rulings_on_unread(&evidence, &rulings));
+    rulings.push(ruling_on_wrecked_subheaders(&evidence));
     rulings.extend(plain_rulings(&evidence));
     let decided = decide(&evidence, rulings);
     let trials = Trials::make(&evidence, &decided, &stretches, progress)?;
@@ -45,7 +47,17 @@ pub(super) fn classify(disc: &Disc, mut scanned: Scanned, progress: &Progress) -
     let cannot_tell = protection::cannot_tell(&evidence, &protection);
     let files = evidence.files.take().filter(|_| !is_clean);
     let report = Report::new(disc, evidence.into_runs(), findings(decided, &trials));
-    Ok(Report { protection, cannot_tell, facts, redump_errors, files, is_complete: true, ..report }.with_verdict())
+    Ok(Report {
+        protection,
+        cannot_tell,
+        facts,
+        data_in_audio: stretches,
+        redump_errors,
+        files,
+        is_complete: true,
+        ..report
+    }
+    .with_verdict())
 }
 
 /// A report from the runs alone, quick enough to make again and again during a scan.
@@ -61,6 +73,14 @@ fn rulings_on_unread(evidence: &Evidence, rulings: &[Ruling]) -> Vec<Ruling> {
         Ruling::new(ruling.class, Check::Missing, ruling.sectors.common(&evidence.unread), ruling.reason.clone())
     };
     rulings.iter().filter(|ruling| ruling.kinds.has(Check::Fill)).map(on_unread).collect()
+}
+
+/// Without an EDC, only the subheader itself can show a burst. Mastering that lets the copies differ gets one right.
+fn ruling_on_wrecked_subheaders(evidence: &Evidence) -> Ruling {
+    let unvouched = evidence.select(|outcome| outcome.failed.has(Check::Subheader) && !outcome.checked.has(Check::Edc));
+    let wrecked = evidence.probe(&unvouched, |sector| !has_lawful_subheader(&sector.raw));
+    let reason = "the two copies of the subheader differ, and neither can be right";
+    Ruling::new(Class::Damage, Check::Subheader, wrecked, reason)
 }
 
 /// Q addresses that a jump has put this far out are those of other sectors, and the right frames are lost.
@@ -166,17 +186,23 @@ impl Trials {
                 || is_blank(outcome)
                 || failed.common(MENDABLE).is_empty()
         });
-        // The disc holds these as audio, which has no parity to try.
-        let in_audio: SpanSet = stretches.iter().map(|stretch| stretch.span).collect();
-        let tried: Vec<Lba> = damaged.without(&hopeless).without(&in_audio).iter().take(MAX_TRIALS).collect();
+        let tried: Vec<Lba> = damaged.without(&hopeless).iter().take(MAX_TRIALS).collect();
         let outcomes = tried.par_iter().map(|&lba| {
             progress.advance(0)?;
-            Ok(mended(&evidence.disc.sector(lba)?).map(|_| lba))
+            Ok(is_repairable(evidence.disc, stretches, lba)?.then_some(lba))
         });
         let repairable: SpanSet = outcomes.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
         let failed = tried.into_iter().collect::<SpanSet>().without(&repairable);
         Ok(Self { repairable, beyond_repair: hopeless.union(&failed) })
     }
+}
+
+fn is_repairable(disc: &Disc, stretches: &[Stretch], lba: Lba) -> Result<bool> {
+    let next = stretches.get(stretches.partition_point(|stretch| stretch.span.end <= lba));
+    Ok(match next.filter(|stretch| stretch.span.contains(lba)) {
+        Some(stretch) => mended_in_audio(disc, stretch.framing, lba)?.is_some(),
+        None => mended(&disc.sector(lba)?).is_some(),
+    })
 }
 
 fn findings(decided: Vec<Decision>, trials: &Trials) -> Vec<Finding> {

@@ -99,6 +99,17 @@ fn parity_over_the_real_header_is_a_note_that_redump_counts() {
 }
 
 #[test]
+fn without_an_edc_differing_subheaders_are_a_note_unless_neither_can_be_right() {
+    let disc = changed(SectorType::Mode2Form1, |sectors| {
+        sectors[5][BODY].fill(0);
+        sectors[5][18] = 0x20;
+        sectors[9][BODY].fill(0);
+        sectors[9][18..30].fill(0x77);
+    });
+    assert_eq!(classes(&disc), ["5", "9"]);
+}
+
+#[test]
 fn a_displaced_track_is_a_note_and_a_displaced_sector_is_damage() {
     let far = noise_sectors(SectorType::Mode1, Span::new(Lba(45_000), 40), 4);
     assert_eq!(classes(&one_track_disc(TrackMode::Mode1, raw_fragment(&far))), ["0–39", ""]);

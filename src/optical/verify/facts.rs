@@ -132,7 +132,8 @@ fn data_in_audio(evidence: &Evidence, &Stretch { span, framing }: &Stretch) -> O
     let track = evidence.disc.track_at(span.start)?;
     let offset = framing.offset_in_samples();
     // A data track under the wrong name is among the contradictions.
-    if span.overlap(track.body()) == Some(track.body()) && framing.coding == Coding::Plain && offset == 0 {
+    let is_in_place = framing.shift == 0 && framing.lead == 0;
+    if span.overlap(track.body()) == Some(track.body()) && framing.coding == Coding::Plain && is_in_place {
         return None;
     }
     let mode = framing.mode.name();
@@ -142,6 +143,9 @@ fn data_in_audio(evidence: &Evidence, &Stretch { span, framing }: &Stretch) -> O
     }
     if offset != 0 {
         text += &format!(", at an offset of {offset:+} samples");
+    }
+    if framing.is_displaced() {
+        text += &format!(", with headers from LBA {}", framing.address_at(span.start));
     }
     Some(Fact::new(Topic::Toc, span, text))
 }

@@ -17,6 +17,7 @@ mod tests;
 mod verdict;
 mod written;
 
+pub(crate) use data_in_audio::{Framing, Stretch};
 pub use facts::{Fact, Topic};
 pub use report::{Finding, Repairability, Report};
 pub(crate) use statements::Statement;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Fact, Run};
+use super::{Fact, Run, Stretch};
 use crate::Class;
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::protection::CannotTell;
@@ -62,6 +62,7 @@ pub struct Report {
     pub(super) protection: Vec<Protection>,
     pub(super) cannot_tell: Vec<CannotTell>,
     pub(super) facts: Vec<Fact>,
+    pub(super) data_in_audio: Vec<Stretch>,
     pub(super) redump_errors: Option<u32>,
     /// Read only where there are findings.
     pub(super) files: Option<FileSystem>,
@@ -104,6 +105,7 @@ impl Report {
             protection: Vec::new(),
             cannot_tell: Vec::new(),
             facts: Vec::new(),
+            data_in_audio: Vec::new(),
             redump_errors: None,
             files: None,
             verdict: String::new(),
@@ -192,6 +194,11 @@ impl Report {
         self.classes_at(lba).find(|(found, _)| *found == kind)?;
         let after = self.findings.partition_point(|finding| finding.span.start <= lba);
         self.findings[..after].iter().rev().find(|finding| finding.kind == kind && finding.span.contains(lba))
+    }
+
+    /// Where audio tracks hold data, in order.
+    pub(crate) fn data_in_audio(&self) -> &[Stretch] {
+        &self.data_in_audio
     }
 
     pub(crate) fn runs(&self) -> &[Run] {

@@ -23,10 +23,12 @@ use crate::{Progress, Result};
 /// The sectors that a core takes at a time.
 const CHUNK: u32 = 512;
 const SAMPLE_SIZE: i32 = 4;
+/// In sectors, of drive and disc together.
+const MAX_OFFSET: u32 = 75;
 
 /// How data sectors lie among samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Framing {
+pub(crate) struct Framing {
     /// The bytes from the start of an audio sector to the start of the data sector that lies mostly in it.
     pub shift: i32,
     pub coding: Coding,
@@ -37,27 +39,31 @@ pub(super) struct Framing {
 
 /// Neighbouring sectors of one audio track that hold data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Stretch {
+pub(crate) struct Stretch {
     pub span: Span,
     pub framing: Framing,
 }
 
 impl Framing {
     /// The address that the header of the data sector at `lba` should give.
-    fn address_at(self, lba: Lba) -> Lba {
+    pub fn address_at(self, lba: Lba) -> Lba {
         Lba(lba.0.saturating_add(self.lead))
     }
 
     /// The audio sectors that hold the bytes of the data sectors at `span`.
-    fn reach(self, span: Span) -> Span {
+    pub fn reach(self, span: Span) -> Span {
         Span { start: span.start - u32::from(self.shift < 0), end: span.end + u32::from(self.shift > 0) }
+    }
+
+    /// Where the data starts in the first of those.
+    pub fn start_in_reach(self) -> usize {
+        self.shift.rem_euclid(RAW_SIZE as i32) as usize
     }
 
     /// The data sectors at `span`, as they are stored.
     pub fn stored(self, disc: &Disc, span: Span) -> Result<Vec<RawSector>> {
         let bytes = samples(disc, self.reach(span))?;
-        let skipped = self.shift.rem_euclid(RAW_SIZE as i32) as usize;
-        Ok(bytes[skipped..].as_chunks().0.to_vec())
+        Ok(bytes[self.start_in_reach()..].as_chunks().0.to_vec())
     }
 
     /// Undoes the coding of the data sector at `lba`.
@@ -68,9 +74,15 @@ impl Framing {
         raw
     }
 
-    /// The distance from where the headers would put the sectors.
-    pub fn offset_in_samples(self) -> i64 {
-        (i64::from(self.shift) - i64::from(self.lead) * RAW_SIZE as i64) / i64::from(SAMPLE_SIZE)
+    /// Whether the headers are further out than any offset of a drive's puts them, as in a track dumped alone.
+    pub fn is_displaced(self) -> bool {
+        self.lead.unsigned_abs() > MAX_OFFSET
+    }
+
+    /// The distance from where the headers put the sectors, or in a displaced track from the nearest sector.
+    pub fn offset_in_samples(self) -> i32 {
+        let lead = if self.is_displaced() { 0 } else { self.lead };
+        (self.shift - lead * RAW_SIZE as i32) / SAMPLE_SIZE
     }
 }
 

@@ -50,6 +50,31 @@ fn data_is_checked_in_any_coding_and_at_any_offset() {
 }
 
 #[test]
+fn repair_restores_the_very_samples_and_leaves_what_parity_cannot() {
+    for coding in [Coding::Plain, Coding::Scrambled] {
+        for lead_in in [0, 888, 2000] {
+            let disc = |change: fn(&mut [RawSector])| {
+                let wrecked = |sectors: &mut [RawSector]| {
+                    sectors[40][100..2000].fill(7);
+                    change(sectors);
+                };
+                audio_disc(&[vec![0; lead_in], data(Span::new(Lba(0), 70), coding, wrecked), music(2)].concat())
+            };
+            let worn = disc(|sectors| {
+                sectors[20][2300] ^= 1;
+                sectors[21][30] ^= 1;
+            });
+            assert_eq!(verified(&worn).verdict(), "3 damaged sectors, 2 repairable");
+            let repair = worn.repair(&[], &Progress::new()).unwrap();
+            let first = Lba(20) + u32::from(lead_in > RAW_SIZE / 2);
+            assert_eq!((repair.by_parity, repair.left), (vec![Span::new(first, 2)], vec![Span::new(first + 20, 1)]));
+            let all = Span::new(Lba(0), 72);
+            assert!(super::samples(&repair.disc, all).unwrap() == super::samples(&disc(|_| ()), all).unwrap());
+        }
+    }
+}
+
+#[test]
 fn the_report_tells_where_the_data_lies_and_how() {
     let bytes = [vec![0; 888], data(Span::new(Lba(0), 80), Coding::Scrambled, |_| ()), music(200)].concat();
     let swapped: Vec<u8> = bytes.chunks(2).flat_map(|pair| [pair[1], pair[0]]).collect();
