@@ -60,8 +60,7 @@ impl Folder for RealFolder {
     }
 }
 
-/// Files by name, so that tests and fuzzers need no disk.
-#[cfg(any(test, fuzzing))]
+/// Files by name, which lie on no disk.
 impl Folder for std::collections::BTreeMap<PathBuf, Source> {
     fn list(&self, _: &Path) -> Result<Vec<PathBuf>> {
         Ok(self.keys().cloned().collect())

@@ -104,6 +104,12 @@ impl Opening {
         }
     }
 
+    /// For files that lie on no disk.
+    pub fn among(sources: Vec<Source>, progress: &Progress) -> Self {
+        let by_name: BTreeMap<_, _> = sources.into_iter().map(|source| (source.path().to_owned(), source)).collect();
+        Self { folder: Arc::new(by_name), ..Self::on_disk_in(&FolderCache::default(), progress) }
+    }
+
     /// Opens files in memory, and returns the path of the first. A zip file is opened as its first member.
     #[cfg(any(test, fuzzing))]
     pub fn in_memory(files: Vec<(String, Vec<u8>)>) -> Result<(Self, PathBuf)> {
@@ -114,8 +120,8 @@ impl Opening {
             let first = zip.members().into_iter().next().unwrap_or_default();
             return Ok((Self { folder: Arc::new(zip), ..Self::on_disk() }, first));
         }
-        let by_name: BTreeMap<_, _> = sources.iter().map(|source| (source.path().to_owned(), source.clone())).collect();
-        Ok((Self { folder: Arc::new(by_name), ..Self::on_disk() }, sources[0].path().to_owned()))
+        let first = sources[0].path().to_owned();
+        Ok((Self::among(sources, &Progress::new()), first))
     }
 
     /// The same folder, with a record of its own. What it unpacks is let go with it.
@@ -152,6 +158,11 @@ impl Opening {
         let source = unpacked.source.clone();
         locked(&self.unpacked).insert(path.to_owned(), unpacked);
         Ok(source)
+    }
+
+    /// Opens a file without a record, and without looking for compression around it.
+    pub fn open_as_it_is(&self, path: &Path) -> Result<Source> {
+        self.folder.open(path, &self.progress)
     }
 
     /// Opens a file that may belong to another image, and keeps neither a record nor a hold of it.

@@ -55,7 +55,7 @@ impl Image {
         let is_archive = self.format_for(destination, arrangement)? == ssx::FORMAT;
         let mut prepared = PreparedSave { image: self, destination, arrangement, losses: Vec::new(), conversion: None };
         match self {
-            Self::Disc(disc) => prepared.losses = disc.losses(destination)?,
+            Self::Disc(disc) => prepared.losses = disc.losses_in_words(destination, arrangement, progress)?,
             Self::Floppy(disk) if !is_archive => {
                 let conversion = disk.convert(destination.path(), progress)?;
                 prepared.losses = conversion.losses.clone();
@@ -97,9 +97,20 @@ impl Image {
 impl Disc {
     /// As [`Image::losses`].
     pub fn losses(&self, destination: &Destination) -> Result<Vec<String>> {
-        let writer = WRITERS.get(choose(&disc_formats(), destination, Arrangement::Together)?);
-        let losses = writer.map_or(Ok(Vec::new()), |writer| writer.losses(self));
-        losses.map_err(|cause| Error::refused(destination.path(), cause))
+        self.losses_in_words(destination, Arrangement::Together, &Progress::new())
+    }
+
+    fn losses_in_words(
+        &self,
+        destination: &Destination,
+        arrangement: Arrangement,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        let Some(writer) = WRITERS.get(choose(&disc_formats(), destination, arrangement)?) else {
+            return Ok(Vec::new());
+        };
+        let losses = writer.losses(self, destination, arrangement, progress)?;
+        Ok(losses.into_iter().map(|loss| loss.words).collect())
     }
 
     /// As [`Image::save`]: an image as `cue`, `ccd`, `toc`, `chd`, `iso` or `ssx`, or the subchannel's anomalies as

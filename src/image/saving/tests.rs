@@ -1,5 +1,9 @@
 //! Random discs, with random edits, through each writer and back.
 
+mod differences;
+mod losses;
+mod varied;
+
 use fastrand::Rng;
 use tempfile::TempDir;
 
@@ -99,9 +103,14 @@ fn random_edit(random: &mut Rng, disc: &Disc) -> Disc {
 }
 
 pub(crate) fn random_disc(seed: u64) -> Disc {
-    let (random, mut disc) = (&mut Rng::with_seed(seed), Disc::new(Medium::Cd));
+    random_disc_with(seed, None)
+}
+
+fn random_disc_with(seed: u64, declared_lead_out: Option<u32>) -> Disc {
+    let random = &mut Rng::with_seed(seed);
+    let mut disc = Disc::new(Medium::Cd);
     for position in 0..[1, 1, 2, 3][random.usize(..4)] {
-        disc = disc.with_session(position, Session::default()).unwrap();
+        disc = disc.with_session(position, Session { declared_lead_out, ..Session::default() }).unwrap();
         for track in 0..random.u8(1..4) {
             disc = disc.with_track(random_track(random, disc.span().end, track == 0)).unwrap();
         }

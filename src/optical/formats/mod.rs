@@ -27,6 +27,7 @@ mod volume;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use chd::read_unpacked as read_unpacked_chd;
 pub(crate) use sheets::SheetSets;
 
 use super::Disc;

@@ -9,6 +9,7 @@ pub(crate) mod fragment;
 pub(crate) mod parts;
 pub(crate) mod q_layout;
 pub(crate) mod reading;
+pub(crate) mod remarks;
 pub(crate) mod scrambling;
 pub(crate) mod sector;
 pub(crate) mod session;

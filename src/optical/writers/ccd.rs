@@ -1,14 +1,16 @@
 //! CloneCD: the raw table of contents, the main channel from LBA 0 on, and the subchannel if any is stored.
 
-use super::job::subchannel;
-use super::losses::{catalog, is_code, later_catalogs};
+use super::codes::{catalog, isrc};
+use super::packs;
 use super::placing::{Placed, Sessions, place};
-use super::{Holds, Job, packs};
+use super::plan::{Output, Plan, RecordFile, Request};
+use super::records::{Form, Stretch};
 use crate::Result;
 use crate::optical::{Disc, Lba, Msf, Session, SessionType, Track, TrackMode};
 use crate::present::text;
 
-const HOLDS: Holds = Holds::all().difference(Holds::GD.union(Holds::ARCHIVAL));
+const NO_SUB_FILE: &str =
+    "There is no .sub file, as the source has no subchannel. CDEmu refuses a CCD without one, and takes a CUE";
 const ZERO: Msf = Msf { minute: 0, second: 0, frame: 0 };
 /// The last start of a lead-out on an 80-minute disc.
 const CAPACITY: Msf = Msf { minute: 79, second: 59, frame: 74 };
@@ -24,28 +26,19 @@ struct Entry {
     pointer: Msf,
 }
 
-pub(super) fn losses(disc: &Disc) -> Result<Vec<String>, String> {
-    let mut losses = HOLDS.raw_losses(disc, &place(disc, Sessions::Kept)?, |placed| placed.whole());
-    if !packs::encode(disc).is_exact {
-        losses.push("The CD-TEXT that does not fit a lead-in, which has only Latin and Japanese letters".to_owned());
+pub(super) fn plan(request: &Request) -> Result<Plan> {
+    let tracks = place(request, Sessions::Kept)?;
+    let mut files = vec![RecordFile { path: request.path.with_extension("img"), form: Form::Raw }];
+    let mut warnings = Vec::new();
+    if request.disc.stored_subchannel().is_empty() {
+        // A generated one would deny any protection, and be read with every image of this name, the source included.
+        warnings.push(NO_SUB_FILE.to_owned());
+    } else {
+        files.push(RecordFile { path: request.path.with_extension("sub"), form: Form::Subchannel });
     }
-    losses.extend(later_catalogs(disc));
-    Ok(losses)
-}
-
-pub(super) fn write(job: &mut Job) -> Result<()> {
-    let disc = job.disc;
-    let tracks = place(disc, Sessions::Kept).map_err(|cause| job.refuse(cause))?;
-    let mut img = job.create_side_file("img")?;
-    let mut sub = (!disc.stored_subchannel().is_empty()).then(|| job.create_side_file("sub")).transpose()?;
-    for placed in &tracks {
-        job.copy_with_lead(placed.track, placed.whole(), |sector| {
-            img.put(sector.main())?;
-            sub.iter_mut().try_for_each(|sub| sub.put(&subchannel(sector).0))
-        })?;
-    }
-    [img].into_iter().chain(sub).try_for_each(|file| job.files.add(file))?;
-    job.put_main_file(sheet(disc, &tracks).replace('\n', "\r\n").as_bytes())
+    let stretches = tracks.iter().flat_map(|placed| Stretch::of_track(placed.track, placed.whole())).collect();
+    let sheet = sheet(request.disc, &tracks).replace('\n', "\r\n");
+    Ok(Plan { warnings, ..Plan::of(vec![Output::Records { files, stretches }, request.main_file(sheet)]) })
 }
 
 fn sheet(disc: &Disc, tracks: &[Placed]) -> String {
@@ -85,7 +78,7 @@ fn sheet(disc: &Disc, tracks: &[Placed]) -> String {
     for placed in tracks {
         let track = placed.track;
         sheet += &format!("[TRACK {}]\nMODE={}\n", track.number, mode_number(track));
-        sheet.extend(track.isrc().filter(|code| is_code(code)).map(|code| format!("ISRC={code}\n")));
+        sheet.extend(isrc(track).map(|code| format!("ISRC={code}\n")));
         let flags = track.flags.words().join(" ").to_uppercase();
         sheet.extend((!flags.is_empty()).then(|| format!("FLAGS= {flags}\n")));
         sheet.extend((placed.silence.start < track.start()).then(|| format!("INDEX 0={}\n", placed.silence.start)));

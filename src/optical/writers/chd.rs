@@ -1,146 +1,108 @@
-//! MAME's CHD, version 5, with the codecs and the metadata that `chdman createcd` and `createdvd` use.
+//! MAME's CHD, with the frames and the metadata that chdman gives the same disc.
 
-use std::io::{self, Write};
-use std::path::Path;
+use super::iso;
+use super::placing::{Placed, Sessions, has_two_areas, place};
+use super::plan::{Chd, Output, Plan, RecordFile, Request};
+use super::records::{Form, Stretch, Tail};
+use crate::Result;
+use crate::optical::{Disc, Lba, Medium, Span, TrackMode};
 
-use chd::write::{ChdWriteOptions, ChdWriter, HunkCompressor};
-use rayon::prelude::*;
-
-use super::job::{big_endian, subchannel};
-use super::placing::{Placed, Sessions, place};
-use super::{Holds, Job, iso};
-use crate::base::output::{OutputFile, Refusal};
-use crate::optical::{Disc, Medium, RAW_SIZE, SUBCHANNEL_SIZE, Span, TrackMode};
-use crate::{Error, Result};
-
-const FRAME_SIZE: usize = RAW_SIZE + SUBCHANNEL_SIZE;
 /// Each track is padded to a multiple of this many frames.
 const TRACK_ALIGNMENT: u32 = 4;
-/// Hunks that each core compresses between two writes.
-const HUNKS_PER_CORE: usize = 32;
+/// Readers take the track after these for the first of a GD-ROM's second area.
+const SINGLE_DENSITY_TRACKS: usize = 2;
+/// What chdman says of a pregap that it does not store, whatever the track holds.
+const UNSTORED_PREGAP: &str = "PGTYPE:MODE1 PGSUB:NONE";
 
-pub(super) fn losses(disc: &Disc) -> Result<Vec<String>, String> {
+/// One track as the file has it.
+struct Entry {
+    stretches: Vec<Stretch>,
+    /// The fields of its metadata that follow FRAMES.
+    gaps: String,
+}
+
+pub(super) fn plan(request: &Request) -> Result<Plan> {
+    let disc = request.disc;
     if !disc.medium.has_cd_sectors() {
-        let kind = (disc.medium != Medium::Dvd).then(|| format!("That the disc is a {}", disc.medium.name()));
-        return Ok(iso::losses(disc)?.into_iter().chain(kind).collect());
+        return plan_dvd(request);
     }
-    Ok(Holds::SUBCHANNEL.raw_losses(disc, &place(disc, Sessions::Joined)?, written))
+    let is_gd = fits_gd_layout(disc);
+    let tracks = place(request, if is_gd { Sessions::Kept } else { Sessions::Joined })?;
+    let has_subchannel = !disc.stored_subchannel().is_empty();
+    let subtype = if has_subchannel { "RW_RAW" } else { "NONE" };
+    let form = Form::BigEndian(if has_subchannel { Tail::Subchannel } else { Tail::Zeros });
+    let mut chd = Chd {
+        file: RecordFile { path: request.path.to_owned(), form },
+        stretches: Vec::new(),
+        tag: if is_gd { *b"CHGD" } else { *b"CHT2" },
+        metadata: Vec::new(),
+    };
+    for (position, placed) in tracks.iter().enumerate() {
+        let entry = if is_gd { gd_entry(placed, tracks.get(position + 1)) } else { cd_entry(placed, subtype) };
+        let frames: u32 = entry.stretches.iter().map(|stretch| stretch.len()).sum();
+        let number = position + 1;
+        let mode = placed.raw_mode_name();
+        let gaps = entry.gaps;
+        chd.metadata.push(format!("TRACK:{number} TYPE:{mode} SUBTYPE:{subtype} FRAMES:{frames} {gaps} POSTGAP:0"));
+        chd.stretches.extend(entry.stretches);
+        chd.stretches.push(Stretch::Padding(frames.next_multiple_of(TRACK_ALIGNMENT) - frames));
+    }
+    Ok(Plan::of(vec![Output::Chd(chd)]))
 }
 
-pub(super) fn write(job: &mut Job) -> Result<()> {
-    let mut file = job.files.create(job.path)?;
-    if job.disc.medium.has_cd_sectors() {
-        write_cd(job, &mut file)?
-    } else {
-        write_dvd(job, &mut file)?
-    }
-    job.files.add(file)
+fn plan_dvd(request: &Request) -> Result<Plan> {
+    let span = iso::data_span(request)?;
+    let chd = Chd {
+        file: RecordFile { path: request.path.to_owned(), form: Form::Block },
+        stretches: vec![Stretch::Sectors { span, mode: TrackMode::Mode1 }],
+        tag: *b"DVD ",
+        metadata: vec![String::new()],
+    };
+    Ok(Plan { excerpt: Some(span), ..Plan::of(vec![Output::Chd(chd)]) })
 }
 
-fn write_dvd(job: &mut Job, file: &mut OutputFile) -> Result<()> {
-    let span = iso::data_span(job.disc).map_err(|cause| job.refuse(cause))?;
-    let mut hunks = Hunks::start(job.path, file, ChdWriteOptions::dvd())?;
-    hunks.describe(b"DVD ", "")?;
-    job.copy(span, |sector| hunks.put(sector.logical_block()))?;
-    hunks.finish()
-}
-
-fn write_cd(job: &mut Job, file: &mut OutputFile) -> Result<()> {
-    let tracks = place(job.disc, Sessions::Joined).map_err(|cause| job.refuse(cause))?;
-    let has_subchannel = !job.disc.stored_subchannel().is_empty();
-    let mut hunks = Hunks::start(job.path, file, ChdWriteOptions::cd())?;
-    for (number, placed) in (1..).zip(&tracks) {
-        hunks.describe(b"CHT2", &track_metadata(number, placed, if has_subchannel { "RW_RAW" } else { "NONE" }))?;
-    }
-    for placed in &tracks {
-        let span = written(placed);
-        job.copy_with_lead(placed.track, span, |sector| {
-            hunks.put(&big_endian(sector))?;
-            hunks.put(&if has_subchannel { subchannel(sector).interleaved() } else { [0; SUBCHANNEL_SIZE] })
-        })?;
-        (span.len()..span.len().next_multiple_of(TRACK_ALIGNMENT)).try_for_each(|_| hunks.put(&[0; FRAME_SIZE]))?;
-    }
-    hunks.finish()
+/// A GD-ROM's metadata has neither addresses nor sessions, so it can only tell of a disc that is laid out as usual.
+fn fits_gd_layout(disc: &Disc) -> bool {
+    let starts_at_0 = disc.tracks().next().is_some_and(|first| first.start() == Lba(0));
+    let has_usual_areas = match disc.sessions() {
+        [only] => only.tracks.len() <= SINGLE_DENSITY_TRACKS,
+        [first, _] => first.tracks.len() == SINGLE_DENSITY_TRACKS && has_two_areas(disc),
+        _ => false,
+    };
+    disc.medium == Medium::Gd && starts_at_0 && has_usual_areas
 }
 
 /// A pregap is stored whole or not at all.
-fn written(placed: &Placed) -> Span {
-    if placed.written.start < placed.track.start() { placed.whole() } else { placed.written }
-}
-
-fn track_metadata(number: u8, placed: &Placed, form: &str) -> String {
-    let mode = match placed.track.mode {
-        TrackMode::Audio => "AUDIO",
-        TrackMode::Mode1 => "MODE1_RAW",
-        TrackMode::Mode2 | TrackMode::Mode2Formless => "MODE2_RAW",
-    };
-    let (span, pregap) = (written(placed), placed.track.start() - placed.silence.start);
-    let pregap_mode = match pregap {
-        0 => "MODE1".to_owned(),
-        _ if span.start < placed.track.start() => format!("V{mode}"),
-        _ => mode.to_owned(),
-    };
-    let (frames, pregap_form) = (span.len(), if pregap_mode.starts_with('V') { form } else { "NONE" });
-    format!(
-        "TRACK:{number} TYPE:{mode} SUBTYPE:{form} FRAMES:{frames} PREGAP:{pregap} PGTYPE:{pregap_mode} PGSUB:{pregap_form} POSTGAP:0"
-    )
-}
-
-/// Compresses on every core, and writes in order.
-struct Hunks<'a> {
-    path: &'a Path,
-    refusal: Refusal,
-    writer: ChdWriter<&'a mut OutputFile>,
-    compressors: Vec<HunkCompressor>,
-    hunk_size: usize,
-    pending: Vec<u8>,
-}
-
-impl<'a> Hunks<'a> {
-    fn start(path: &'a Path, file: &'a mut OutputFile, options: ChdWriteOptions) -> Result<Self> {
-        let hunk_size = options.sizes().0 as usize;
-        let refusal = file.refusal();
-        let writer = ChdWriter::new(file, options).map_err(failure(path, &refusal))?;
-        let compressors = (0..rayon::current_num_threads()).map(|_| writer.compressor());
-        let compressors = compressors.collect::<Result<_, _>>().map_err(failure(path, &refusal))?;
-        Ok(Self { path, refusal, writer, compressors, hunk_size, pending: Vec::new() })
+fn cd_entry(placed: &Placed, subtype: &str) -> Entry {
+    let pregap = placed.pregap().len();
+    if placed.stores_pregap() {
+        Entry {
+            stretches: Stretch::of_track(placed.track, placed.whole()).into(),
+            gaps: format!("PREGAP:{pregap} PGTYPE:V{} PGSUB:{subtype}", placed.raw_mode_name()),
+        }
+    } else {
+        Entry {
+            stretches: Stretch::of_track(placed.track, placed.written).into(),
+            gaps: format!("PREGAP:{pregap} {UNSTORED_PREGAP}"),
+        }
     }
+}
 
-    fn describe(&mut self, tag: &[u8; 4], text: &str) -> Result<()> {
-        let value = [text.as_bytes(), &[0]].concat();
-        self.writer.add_metadata(u32::from_be_bytes(*tag), &value[..], true).map_err(failure(self.path, &self.refusal))
-    }
-
-    fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.pending.extend_from_slice(bytes);
-        if self.pending.len() < self.hunk_size * HUNKS_PER_CORE * self.compressors.len() {
-            Ok(())
+/// Emulators take no pregap on a GD-ROM, so a track runs up to the next one's index 1: with that track's pregap where
+/// it is stored, and else with padding.
+fn gd_entry(placed: &Placed, next: Option<&Placed>) -> Entry {
+    let mut span = placed.track.body();
+    let mut padding = 0;
+    if let Some(next) = next {
+        let between = Span { start: span.end, end: next.track.start() };
+        if next.stores_pregap() && !next.opens_session {
+            span.end = between.end;
         } else {
-            self.compress()
+            padding = between.len();
         }
     }
-
-    /// Writes all whole hunks.
-    fn compress(&mut self) -> Result<()> {
-        let (size, whole) = (self.hunk_size, self.pending.len() - self.pending.len() % self.hunk_size);
-        let shares = self.pending[..whole].par_chunks(size * HUNKS_PER_CORE).zip(&mut self.compressors);
-        let compressed: Vec<Vec<_>> = shares
-            .map(|(share, compressor)| share.chunks(size).map(|hunk| compressor.compress(hunk)).collect())
-            .collect();
-        for hunk in compressed.into_iter().flatten() {
-            hunk.and_then(|hunk| self.writer.write_compressed_hunk(hunk)).map_err(failure(self.path, &self.refusal))?;
-        }
-        self.pending.drain(..whole);
-        Ok(())
+    Entry {
+        stretches: vec![Stretch::Sectors { span, mode: placed.track.mode }, Stretch::Padding(padding)],
+        gaps: format!("PAD:{padding} PREGAP:0 {UNSTORED_PREGAP}"),
     }
-
-    fn finish(mut self) -> Result<()> {
-        self.compress()?;
-        self.writer.write_all(&self.pending).map_err(|cause| self.refusal.explain(self.path, cause))?;
-        self.writer.finish().map(drop).map_err(failure(self.path, &self.refusal))
-    }
-}
-
-fn failure(path: &Path, refusal: &Refusal) -> impl Fn(chd::Error) -> Error {
-    |cause| refusal.explain(path, io::Error::other(cause))
 }

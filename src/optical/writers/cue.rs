@@ -1,73 +1,64 @@
 //! CUE/BIN: one data file, or one for each track under the names that Redump gives them.
 
-use super::losses::{catalog, is_code, later_catalogs};
-use super::placing::{Placed, Sessions, place};
-use super::{Holds, Job, packs, patches};
+use super::codes::{catalog, isrc};
+use super::placing::{Placed, Sessions, has_two_areas, place};
+use super::plan::{Output, Plan, Request};
+use super::records::{Form, Stretch};
+use super::{packs, patches};
+use crate::base::notes::Annex;
 use crate::optical::model::address::FIRST_PREGAP;
-use crate::optical::{Disc, Language, Lba, Medium, Msf, Session, SessionType, TextField, TrackMode};
+use crate::optical::model::remarks;
+use crate::optical::{Disc, Language, Msf, Session, SessionType, TextField, TrackMode};
 use crate::{Arrangement, Result};
 
-const HOLDS: Holds = Holds::all().difference(Holds::SUBCHANNEL.union(Holds::RAW_TOC).union(Holds::ARCHIVAL));
 const KEYWORDS: [(TextField, &str); 3] =
     [(TextField::Title, "TITLE"), (TextField::Performer, "PERFORMER"), (TextField::Songwriter, "SONGWRITER")];
-const HIGH_DENSITY_START: Lba = Lba(45_000);
+/// Rippers read these, and burners do not.
+const REMARK_KEYWORDS: [(TextField, &str); 2] =
+    [(TextField::Composer, "REM COMPOSER"), (TextField::Arranger, "REM ARRANGER")];
 
-pub(super) fn losses(disc: &Disc) -> Result<Vec<String>, String> {
-    let tracks = place(disc, Sessions::Kept)?;
-    let holds = if has_two_areas(disc) { HOLDS } else { HOLDS - Holds::GD };
-    // A side file is written again, so it is no loss.
-    let rest = patches::has_side_file_alone(disc).then(|| Disc { q_patches: Default::default(), ..disc.clone() });
-    let mut losses = holds.raw_losses(rest.as_ref().unwrap_or(disc), &tracks, |placed| placed.written);
-    if !sheet_holds_text(disc) && !packs::encode(disc).is_exact {
-        losses.push("Some of the CD-TEXT: quotes, line breaks, or what does not fit a lead-in".to_owned());
+pub(super) fn plan(request: &Request) -> Result<Plan> {
+    let disc = request.disc;
+    let tracks = place(request, Sessions::Kept)?;
+    let mut outputs = Vec::new();
+    let mut lines = remark_lines(&disc.annex, "");
+    if let Some(digits) = catalog(disc) {
+        lines.push(format!("CATALOG {digits}"));
     }
-    losses.extend(later_catalogs(disc));
-    Ok(losses)
-}
-
-pub(super) fn write(job: &mut Job) -> Result<()> {
-    let disc = job.disc;
-    let tracks = place(disc, Sessions::Kept).map_err(|cause| job.refuse(cause))?;
-    let mut lines: Vec<String> = catalog(disc).map(|digits| format!("CATALOG {digits}")).into_iter().collect();
     if !sheet_holds_text(disc) {
         let packs = packs::encode(disc);
         // A reader prefers the packs, so they must not say less than the sheet.
         if packs.is_exact {
-            let (mut file, name) = job.create_beside(".cdt")?;
-            file.put(packs.packs.as_flattened())?;
-            job.files.add(file)?;
-            lines.push(format!("CDTEXTFILE \"{name}\""));
+            let file = request.beside(".cdt");
+            lines.push(format!("CDTEXTFILE \"{}\"", file.name));
+            outputs.push(Output::Bytes { path: file.path, bytes: packs.packs.concat() });
         }
     }
     lines.extend(text_lines(tracks[0].session.languages(), ""));
-    let is_split = job.arrangement == Arrangement::Split && tracks.len() > 1;
+    let is_split = request.arrangement == Arrangement::Split && tracks.len() > 1;
     let digits = if tracks.len() < 10 { 1 } else { 2 };
     let mut before = None;
     for group in tracks.chunks(if is_split { 1 } else { tracks.len() }) {
         let ending = if is_split { format!(" (Track {:0digits$}).bin", group[0].track.number) } else { ".bin".into() };
-        let (mut file, name) = job.create_beside(&ending)?;
+        let file = request.beside(&ending);
+        let mut stretches = Vec::new();
         let mut position = 0;
         for placed in group {
             lines.extend(session_lines(disc, before.replace(placed), placed));
             if position == 0 {
-                lines.push(format!("FILE \"{name}\" BINARY"));
+                lines.push(format!("FILE \"{}\" BINARY", file.name));
             }
             lines.extend(track_lines(placed, position));
-            job.copy(placed.written, |sector| file.put(sector.main()))?;
+            stretches.extend(Stretch::of_track(placed.track, placed.written));
             position += placed.written.len();
         }
-        job.files.add(file)?;
+        outputs.push(Output::one_file(file.path, Form::Raw, stretches));
     }
-    if patches::has_side_file_alone(disc) {
-        patches::write_side_file(job)?;
+    if !disc.q_patches.is_empty() {
+        outputs.push(patches::side_file(request));
     }
-    job.put_main_file((lines.join("\r\n") + "\r\n").as_bytes())
-}
-
-fn has_two_areas(disc: &Disc) -> bool {
-    let is_high_density =
-        |session: &Session| session.tracks.first().is_some_and(|track| track.start() == HIGH_DENSITY_START);
-    disc.medium == Medium::Gd && matches!(disc.sessions(), [_, second] if is_high_density(second))
+    outputs.push(request.main_file(lines.join("\r\n") + "\r\n"));
+    Ok(Plan::of(outputs))
 }
 
 fn session_lines(disc: &Disc, before: Option<&Placed>, placed: &Placed) -> Vec<String> {
@@ -97,7 +88,8 @@ fn track_lines(placed: &Placed, position: u32) -> Vec<String> {
     };
     let mut lines = vec![format!("  TRACK {:02} {mode}", track.number)];
     lines.extend(text_lines(track.languages(), "    "));
-    lines.extend(track.isrc().filter(|code| is_code(code)).map(|code| format!("    ISRC {code}")));
+    lines.extend(remark_lines(&track.annex, "    "));
+    lines.extend(isrc(track).map(|code| format!("    ISRC {code}")));
     let flags = track.flags.words().join(" ").to_uppercase();
     lines.extend((!flags.is_empty()).then(|| format!("    FLAGS {flags}")));
     lines
@@ -113,12 +105,22 @@ fn text_lines(languages: &[Language], indent: &str) -> Vec<String> {
     let line = |(field, keyword): &(TextField, &str)| {
         Some(format!("{indent}{keyword} \"{}\"", quotable(languages.first()?.fields.get(field)?)))
     };
-    KEYWORDS.iter().filter_map(line).collect()
+    KEYWORDS.iter().chain(&REMARK_KEYWORDS).filter_map(line).collect()
+}
+
+/// A note can be edited to say anything, and must not come to describe the disc.
+fn remark_lines(annex: &Annex, indent: &str) -> Vec<String> {
+    let lines = remarks::of(annex).map(on_one_line).filter(|line| remarks::is_free_text(line));
+    lines.map(|line| format!("{indent}REM {line}")).collect()
 }
 
 /// A cue sheet has no escapes.
 fn quotable(text: &str) -> String {
-    text.replace('"', "'").replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ")
+    on_one_line(text).replace('"', "'")
+}
+
+fn on_one_line(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ")
 }
 
 fn sheet_holds_text(disc: &Disc) -> bool {
@@ -126,6 +128,5 @@ fn sheet_holds_text(disc: &Disc) -> bool {
         KEYWORDS.iter().any(|(known, _)| known == field) && quotable(text) == *text
     };
     let mut languages = packs::entries(disc).flat_map(|(_, languages)| languages);
-    !packs::has_homeless_text(disc)
-        && languages.all(|language| language.code == Language::ENGLISH && language.fields.iter().all(fits))
+    languages.all(|language| language.code == Language::ENGLISH && language.fields.iter().all(fits))
 }

@@ -18,7 +18,7 @@ pub(super) type Pack = [u8; 18];
 
 pub(super) struct Packs {
     pub packs: Vec<Pack>,
-    /// Whether they hold all of the text as it is.
+    /// Whether they hold all the text of [`entries`] as it is.
     pub is_exact: bool,
 }
 
@@ -40,13 +40,6 @@ pub(super) fn language_codes(disc: &Disc) -> Vec<u8> {
     codes
 }
 
-/// Whether there is text that no block of [`language_codes`] and no number of [`entries`] has room for.
-pub(super) fn has_homeless_text(disc: &Disc) -> bool {
-    let codes = language_codes(disc);
-    disc.sessions.iter().skip(1).any(|session| !session.languages.is_empty())
-        || entries(disc).flat_map(|(_, languages)| languages).any(|language| !codes.contains(&language.code))
-}
-
 pub(super) fn text_of(languages: &[Language], code: u8, field: TextField) -> Option<&str> {
     languages.iter().find(|language| language.code == code)?.fields.get(&field).map(String::as_str)
 }
@@ -57,7 +50,7 @@ pub(super) fn latin_1(text: &str) -> Option<Vec<u8>> {
 
 pub(super) fn encode(disc: &Disc) -> Packs {
     let codes = language_codes(disc);
-    let mut is_exact = !has_homeless_text(disc);
+    let mut is_exact = entries(disc).flat_map(|(_, languages)| languages).all(|known| codes.contains(&known.code));
     let blocks: Vec<_> = codes.iter().map(|&code| block(disc, code, &mut is_exact)).collect();
     let last_track = disc.tracks().next_back().map_or(disc.first_track, |track| track.number);
     let mut packs = Vec::new();
@@ -110,6 +103,10 @@ fn block(disc: &Disc, code: u8, is_exact: &mut bool) -> (u8, Vec<Pack>) {
             let prefix: &[u8] = if field == TextField::Genre { &GENRE_NOT_DEFINED } else { &[] };
             let bytes = [prefix, &encoded.unwrap_or_else(nearest), &[0, 0][..1 + usize::from(is_double)]].concat();
             stream.extend(bytes.into_iter().enumerate().map(|(at, byte)| (byte, number, at >> usize::from(is_double))));
+            if number == 0 && disc.first_track != 1 {
+                // Inside a pack readers count on to track 1, so any other first track starts a pack of its own.
+                stream.resize(stream.len().next_multiple_of(PACK_TEXT), (0, 0, 0));
+            }
         }
         if packs.len() + stream.len().div_ceil(PACK_TEXT) > MAX_TEXT_PACKS {
             *is_exact = false;

@@ -1,3 +1,5 @@
+mod keeping;
+
 use std::fs;
 use std::process::Command;
 
@@ -185,4 +187,61 @@ fn cdrdao_reads_our_toc() {
     }
     let shown = peer(&save(&sample::disc(), "a.toc", Arrangement::Together), "cdrdao show-toc a.toc").unwrap();
     assert!(shown.contains("2000000000015"), "{shown}");
+}
+
+/// The SHA-1 of the data, and the one that covers the metadata too.
+fn sums(folder: &TempDir, name: &str) -> Vec<String> {
+    let told = peer(folder, &format!("chdman info -i {name}")).unwrap();
+    let sums: Vec<_> = told.lines().filter(|line| line.contains("SHA1")).map(str::to_owned).collect();
+    assert_eq!(sums.len(), 2, "{told}");
+    sums
+}
+
+#[test]
+fn chdman_gives_the_same_sums_to_a_disc_with_a_pregap_that_is_not_stored() {
+    let mut audio = track(TrackMode::Audio, SectorType::Audio, Span::new(Lba(770), 10));
+    audio.insert_fragment(0, Fragment::gap(150)).unwrap();
+    audio.set_pregap(150);
+    let disc = mixed().with_track(audio).unwrap();
+    let folder = save(&disc, "a.cue", Arrangement::Together);
+    if peer(&folder, "chdman createcd -i a.cue -o b.chd").is_some() {
+        assert_eq!(sums(&save(&disc, "a.chd", Arrangement::Together), "a.chd"), sums(&folder, "b.chd"));
+    }
+}
+
+/// Track 2 has a pregap of 150 sectors that is not stored, and track 4 one that is.
+fn gd_rom() -> Disc {
+    let with_gap = |mut track: Track| {
+        track.insert_fragment(0, Fragment::gap(150)).unwrap();
+        Track { pregap: 150, ..track }
+    };
+    let single_density = vec![
+        with_gap(track(TrackMode::Mode1, SectorType::Mode1, Span::new(Lba(0), 20))),
+        with_gap(track(TrackMode::Audio, SectorType::Audio, Span::new(Lba(170), 30))),
+    ];
+    let high_density = vec![
+        with_gap(track(TrackMode::Mode1, SectorType::Mode1, Span::new(Lba(45_000), 21))),
+        Track { pregap: 150, ..track(TrackMode::Audio, SectorType::Audio, Span::new(Lba(45_021), 160)) },
+    ];
+    let first = Session { declared_lead_out: Some(44_650), ..Session::new(single_density) };
+    Disc { sessions: vec![first, Session::new(high_density)], ..Disc::new(Medium::Gd) }.laid_out().unwrap()
+}
+
+#[test]
+fn chdman_extracts_our_gd_rom_at_its_addresses() {
+    let disc = gd_rom();
+    assert_eq!(losses(&disc, "a.chd"), "");
+    let folder = save(&disc, "a.chd", Arrangement::Together);
+    if peer(&folder, "chdman extractcd -i a.chd -o b.gdi").is_none() {
+        return;
+    }
+    let rows =
+        ["4", "1 0 4 2352 b01.bin 0", "2 170 0 2352 b02.raw 0", "3 45000 4 2352 b03.bin 0", "4 45171 0 2352 b04.raw 0"];
+    assert_eq!(lines(&folder, "b.gdi"), rows);
+    let bytes = |start, len| -> Vec<u8> {
+        disc.sectors(Span::new(Lba(start), len)).flat_map(|sector| sector.unwrap().select(Parts::MAIN)).collect()
+    };
+    assert!(read(&folder, "b02.raw") == bytes(170, 30));
+    assert!(read(&folder, "b03.bin") == bytes(45_000, 171));
+    assert!(read(&folder, "b04.raw") == bytes(45_171, 10));
 }

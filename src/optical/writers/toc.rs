@@ -1,54 +1,53 @@
 //! cdrdao's TOC/BIN: raw sectors with big-endian audio, each followed by its subchannel if any is stored.
 
-use super::job::{big_endian, subchannel};
-use super::losses::{catalog, is_code, later_catalogs};
+use super::codes::{catalog, isrc};
+use super::packs;
 use super::placing::{Placed, Sessions, place};
-use super::{Holds, Job, packs};
+use super::plan::{Output, Plan, Request};
+use super::records::{Form, Stretch, Tail};
 use crate::Result;
-use crate::optical::{Disc, Language, Msf, RAW_SIZE, SUBCHANNEL_SIZE, TextField, TrackFlags, TrackMode};
+use crate::optical::{Disc, Language, Msf, Session, SessionType, TextField, TrackFlags, TrackMode};
 
-const HOLDS: Holds = Holds::SUBCHANNEL.union(Holds::TEXT).union(Holds::CODES).union(Holds::FLAGS).union(Holds::INDICES);
 const FLAGS: [(TrackFlags, &str); 3] = [
     (TrackFlags::COPY_PERMITTED, "COPY"),
     (TrackFlags::PRE_EMPHASIS, "PRE_EMPHASIS"),
     (TrackFlags::FOUR_CHANNEL, "FOUR_CHANNEL_AUDIO"),
 ];
 
-pub(super) fn losses(disc: &Disc) -> Result<Vec<String>, String> {
-    let mut losses = HOLDS.raw_losses(disc, &place(disc, Sessions::Joined)?, |placed| placed.written);
-    let has_closed = |language: &Language| language.fields.contains_key(&TextField::ClosedInfo);
-    if packs::has_homeless_text(disc) || packs::entries(disc).any(|(_, languages)| languages.iter().any(has_closed)) {
-        losses.push("The closed information in the CD-TEXT, and the text of later sessions".to_owned());
+pub(super) fn plan(request: &Request) -> Result<Plan> {
+    let disc = request.disc;
+    let tracks = place(request, Sessions::Joined)?;
+    let has_subchannel = !disc.stored_subchannel().is_empty();
+    let subchannel_mode = if has_subchannel { " RW_RAW" } else { "" };
+    let form = Form::BigEndian(if has_subchannel { Tail::Subchannel } else { Tail::Nothing });
+    let data = request.beside(".bin");
+    let codes = packs::language_codes(disc);
+    let mut sheet = head(disc, &codes);
+    let mut stretches = Vec::new();
+    let mut offset = 0;
+    for placed in &tracks {
+        sheet += &track_text(placed, subchannel_mode, &codes, &format!("\"{}\" #{offset}", data.name));
+        stretches.extend(Stretch::of_track(placed.track, placed.written));
+        offset += u64::from(placed.written.len()) * form.size() as u64;
     }
-    losses.extend(later_catalogs(disc));
-    Ok(losses)
+    Ok(Plan::of(vec![Output::one_file(data.path, form, stretches), request.main_file(sheet)]))
 }
 
-pub(super) fn write(job: &mut Job) -> Result<()> {
-    let disc = job.disc;
-    let tracks = place(disc, Sessions::Joined).map_err(|cause| job.refuse(cause))?;
-    let has_subchannel = !disc.stored_subchannel().is_empty();
-    let (form, stride) = if has_subchannel { (" RW_RAW", RAW_SIZE + SUBCHANNEL_SIZE) } else { ("", RAW_SIZE) };
-    let (mut file, name) = job.create_beside(".bin")?;
-    let codes = packs::language_codes(disc);
-    let (mut sheet, mut offset) = (head(disc, &codes), 0);
-    for placed in &tracks {
-        sheet += &track_text(placed, form, &codes, &format!("\"{name}\" #{offset}"));
-        job.copy(placed.written, |sector| {
-            file.put(&big_endian(sector))?;
-            if has_subchannel { file.put(&subchannel(sector).interleaved()) } else { Ok(()) }
-        })?;
-        offset += u64::from(placed.written.len()) * stride as u64;
+/// The type of the one session that a TOC file has.
+fn session_type(disc: &Disc) -> SessionType {
+    match disc.sessions() {
+        [only] => only.session_type(),
+        _ => Session::new(disc.tracks().cloned().collect()).session_type(),
     }
-    job.files.add(file)?;
-    job.put_main_file(sheet.as_bytes())
 }
 
 fn head(disc: &Disc, codes: &[u8]) -> String {
-    let has = |modes: &[TrackMode]| disc.tracks().any(|track| modes.contains(&track.mode));
-    let kinds =
-        [(has(&[TrackMode::Mode2, TrackMode::Mode2Formless]), "CD_ROM_XA\n"), (has(&[TrackMode::Mode1]), "CD_ROM\n")];
-    let mut text = kinds.into_iter().find(|(applies, _)| *applies).map_or("CD_DA\n", |(_, kind)| kind).to_owned();
+    let mut text = String::from(match session_type(disc) {
+        SessionType::CdDa => "CD_DA\n",
+        SessionType::CdRom => "CD_ROM\n",
+        SessionType::CdI => "CD_I\n",
+        SessionType::CdRomXa => "CD_ROM_XA\n",
+    });
     text.extend(catalog(disc).map(|digits| format!("CATALOG \"{digits}\"\n")));
     if !codes.is_empty() {
         let map: String = codes.iter().enumerate().map(|(block, code)| format!(" {block}: {code}")).collect();
@@ -61,14 +60,10 @@ fn head(disc: &Disc, codes: &[u8]) -> String {
 /// `form` follows the mode where there is subchannel, and `place` names the file and the offset in it.
 fn track_text(placed: &Placed, form: &str, codes: &[u8], place: &str) -> String {
     let track = placed.track;
-    let mode = match track.mode {
-        TrackMode::Audio => "AUDIO",
-        TrackMode::Mode1 => "MODE1_RAW",
-        TrackMode::Mode2 | TrackMode::Mode2Formless => "MODE2_RAW",
-    };
+    let mode = placed.raw_mode_name();
     let mut lines = vec![format!("\n// Track {}\nTRACK {mode}{form}", track.number)];
     lines.extend(FLAGS.iter().filter(|(flag, _)| track.flags.contains(*flag)).map(|(_, word)| (*word).to_owned()));
-    lines.extend(track.isrc().filter(|code| is_code(code)).map(|code| format!("ISRC \"{code}\"")));
+    lines.extend(isrc(track).map(|code| format!("ISRC \"{code}\"")));
     if !track.languages.is_empty() {
         lines.push(format!("CD_TEXT {{\n{}}}", text_blocks(track.languages(), codes, "ISRC")));
     }
@@ -78,7 +73,7 @@ fn track_text(placed: &Placed, form: &str, codes: &[u8], place: &str) -> String 
         lines.push(if is_plain_audio { format!("SILENCE {silence}") } else { format!("ZERO {mode}{form} {silence}") });
     }
     lines.push(if is_plain_audio { format!("FILE {place} 0 {length}") } else { format!("DATAFILE {place} {length}") });
-    let pregap = (track.start() - placed.silence.start).unsigned_abs();
+    let pregap = placed.pregap().len();
     lines.extend((pregap > 0).then(|| format!("START {}", Msf::from_frames(pregap))));
     lines.extend(track.indices.iter().map(|offset| format!("INDEX {}", Msf::from_frames(*offset))));
     lines.join("\n") + "\n"

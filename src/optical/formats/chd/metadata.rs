@@ -131,7 +131,7 @@ impl Entry {
     }
 }
 
-fn text_entry(line: &str, audio: Coding) -> Option<Entry> {
+pub(super) fn text_entry(line: &str, audio: Coding) -> Option<Entry> {
     let value = |key: &str| line.split_whitespace().find_map(|field| field.strip_prefix(key)?.strip_prefix(':'));
     let count = |key| value(key).map_or(Some(0), |digits| digits.parse().ok());
     let name = value("TYPE")?;

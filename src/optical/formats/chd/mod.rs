@@ -11,8 +11,8 @@ use super::layout::{HIGH_DENSITY_START, Layout};
 use super::probe::{self, SectorStorage};
 use super::volume;
 use crate::optical::{
-    BLOCK_SIZE, Disc, Fragment, Lba, Medium, QContent, QFrame, RAW_SIZE, SUBCHANNEL_SIZE, Stream, SubchannelForm,
-    Track, TrackMode,
+    BLOCK_SIZE, Coding, Disc, Fragment, Lba, Medium, QContent, QFrame, RAW_SIZE, SUBCHANNEL_SIZE, Stream,
+    SubchannelForm, Track, TrackMode,
 };
 use crate::present::text;
 use crate::source::{Container, Format, Marking, Opening, Source};
@@ -42,12 +42,27 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let content = metadata::read(file, opening)?;
     overall_sum::check(file, &header, opening)?;
     let data = hunks::open(file, &header, opening)?;
+    disc_of(content, &data, file, opening)
+}
+
+/// The disc that a CHD would open as, given the text of its metadata under `tag` and what its hunks unpack to.
+pub(crate) fn read_unpacked(tag: [u8; 4], texts: &[String], data: &Source, opening: &Opening) -> Result<Disc> {
+    let entries = texts.iter().filter_map(|text| metadata::text_entry(text, Coding::Swapped));
+    let content = match &tag {
+        b"DVD " => Content::Dvd,
+        b"CHGD" => Content::Gd(entries.collect()),
+        _ => Content::Cd(entries.collect()),
+    };
+    disc_of(content, data, data, opening)
+}
+
+fn disc_of(content: Content, data: &Source, file: &Source, opening: &Opening) -> Result<Disc> {
     let disc = match content {
-        Content::Cd(entries) => gd_rom::recognised(frames(&entries, Medium::Cd, &data, opening)?),
-        Content::Gd(entries) => frames(&entries, Medium::Gd, &data, opening)?,
-        Content::Dvd => blocks(&data, Medium::Dvd, opening)?,
+        Content::Cd(entries) => gd_rom::recognised(frames(&entries, Medium::Cd, data, opening)?),
+        Content::Gd(entries) => frames(&entries, Medium::Gd, data, opening)?,
+        Content::Dvd => blocks(data, Medium::Dvd, opening)?,
         // Before `createdvd` existed, DVDs were packed as hard disks.
-        Content::Other if probe::shape(&data) == Some(SectorStorage::BLOCKS) => blocks(&data, Medium::Cd, opening)?,
+        Content::Other if probe::shape(data) == Some(SectorStorage::BLOCKS) => blocks(data, Medium::Cd, opening)?,
         Content::Other => {
             return Err(file.malformed(Place::File, "holds a hard disk or a LaserDisc, and no CD, GD-ROM or DVD"));
         }

@@ -68,6 +68,7 @@ fn disc_of(mut sheet: Sheet, files: Vec<DataFile>, text: &SheetText, opening: &O
         }
         laid_out => volume::refined(laid_out?, opening),
     };
+    disc.annex = sheet.heading.annex;
     let first = &mut disc.sessions[0];
     (first.catalog, first.languages) = (sheet.heading.catalog, sheet.heading.languages);
     if let Some(reference) = &sheet.text_file {

@@ -6,6 +6,7 @@ use crate::optical::formats::layout;
 use crate::optical::formats::locate::Reference;
 use crate::optical::formats::probe::SectorStorage;
 use crate::optical::model::cd_text::set_field;
+use crate::optical::model::remarks;
 use crate::optical::{Language, Session, SessionType, TextField, Track};
 use crate::source::{Opening, SheetText};
 use crate::{Error, Place, Result};
@@ -22,7 +23,7 @@ const FILE_TYPES: [&str; 8] = ["BINARY", "MOTOROLA", "WAVE", "AIFF", "MP3", "FLA
 pub(super) struct Sheet {
     pub files: Vec<File>,
     pub tracks: Vec<Entry>,
-    /// The first session's catalogue number and text.
+    /// The first session's catalogue number and text, and the disc's remarks.
     pub heading: Session,
     pub text_file: Option<Reference>,
     garbled: Vec<Garbled>,
@@ -241,6 +242,10 @@ impl Parser<'_> {
             "PREGAP" => self.remarks.pregap = frames(value).ok(),
             "COMPOSER" => self.set_text(TextField::Composer, unquoted(rest)),
             "ARRANGER" => self.set_text(TextField::Arranger, unquoted(rest)),
+            _ if remarks::is_free_text(remark) => {
+                let of_track = self.sheet.tracks.last_mut().map(|entry| &mut entry.track.annex);
+                remarks::add(of_track.unwrap_or(&mut self.sheet.heading.annex), remark);
+            }
             _ => {}
         }
     }

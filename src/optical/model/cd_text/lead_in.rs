@@ -1,6 +1,7 @@
 //! CD-TEXT as the lead-in holds it: packs of twelve characters (MMC-3 annex J).
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use encoding_rs::{EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1252};
 
@@ -17,6 +18,8 @@ const STORED_PACK_LEN: usize = 18;
 pub(crate) const MAX_BYTES: u64 = 1 << 20;
 const TOC_INFO: u8 = 0x88;
 const SIZE_INFO: u8 = 0x8F;
+const TRACKS: RangeInclusive<u8> = 1..=99;
+const FIRST_TRACK_AT: usize = 1;
 const LANGUAGE_CODES_AT: usize = 28;
 const DOUBLE_BYTE: u8 = 0x80;
 const FIRST_GENRE: usize = 2;
@@ -76,7 +79,7 @@ pub(crate) fn apply(packs: &[Pack], disc: &mut Disc, opening: &Opening) {
 
 /// The packs may repeat the table of contents: first the range of tracks, then four starts to a pack.
 fn check_table_of_contents(packs: &[Pack], disc: &Disc, opening: &Opening) {
-    let mut starts = packs.iter().filter(|pack| pack[0] == TOC_INFO && (1..=99).contains(&pack[1])).flat_map(|pack| {
+    let mut starts = packs.iter().filter(|pack| pack[0] == TOC_INFO && TRACKS.contains(&pack[1])).flat_map(|pack| {
         let times = pack[4..].as_chunks().0.iter().map(|&[minute, second, frame]| Msf { minute, second, frame });
         (pack[1]..).zip(times).filter(|(_, time)| time.frames() > 0)
     });
@@ -96,6 +99,7 @@ fn decode(packs: &[Pack]) -> BTreeMap<u8, Vec<Language>> {
         let of_type = |wanted: u8| block.iter().copied().filter(move |pack| pack[0] == wanted);
         let payload = |wanted| of_type(wanted).flat_map(|pack| &pack[4..]).copied().collect::<Vec<_>>();
         let size_info = payload(SIZE_INFO);
+        let first_track = size_info.get(FIRST_TRACK_AT).copied().filter(|first| TRACKS.contains(first)).unwrap_or(1);
         let unnamed = if number == 0 { Language::ENGLISH } else { number };
         let code = size_info.get(LANGUAGE_CODES_AT + usize::from(number)).copied().unwrap_or(unnamed);
         let is_double_byte = block.iter().any(|pack| pack[3] & DOUBLE_BYTE != 0);
@@ -104,9 +108,9 @@ fn decode(packs: &[Pack]) -> BTreeMap<u8, Vec<Language>> {
             let strings = match field {
                 TextField::Genre => vec![(0, genre(&payload(pack_type)))],
                 TextField::DiscId | TextField::ClosedInfo | TextField::Code => {
-                    strings(of_type(pack_type), WINDOWS_1252)
+                    strings(of_type(pack_type), WINDOWS_1252, first_track)
                 }
-                _ => strings(of_type(pack_type), encoding),
+                _ => strings(of_type(pack_type), encoding, first_track),
             };
             for (track, text) in strings.into_iter().filter(|(_, text)| !text.is_empty()) {
                 set_field(texts.entry(track).or_default(), code, field, &text);
@@ -127,16 +131,23 @@ pub(crate) fn encoding(character_code: u8) -> &'static Encoding {
 }
 
 /// Each pack says whose text it starts with, so a lost pack costs only its own characters.
-fn strings<'a>(packs: impl Iterator<Item = &'a Pack>, encoding: &'static Encoding) -> Vec<(u8, String)> {
-    let (mut bytes, mut zeros) = (BTreeMap::<u8, Vec<u8>>::new(), 0);
+fn strings<'a>(
+    packs: impl Iterator<Item = &'a Pack>,
+    encoding: &'static Encoding,
+    first_track: u8,
+) -> Vec<(u8, String)> {
+    let mut bytes = BTreeMap::<u8, Vec<u8>>::new();
+    let mut zeros = 0;
     for pack in packs {
-        let (mut track, terminator) = (pack[1] & 0x7F, if pack[3] & DOUBLE_BYTE == 0 { 1 } else { 2 });
+        let mut track = pack[1] & 0x7F;
+        let terminator = if pack[3] & DOUBLE_BYTE == 0 { 1 } else { 2 };
         for byte in &pack[4..] {
             zeros = if *byte == 0 { zeros + 1 } else { 0 };
             if zeros == 0 {
                 bytes.entry(track).or_default().push(*byte);
             } else if zeros >= terminator {
-                (track, zeros) = (track + 1, 0);
+                track = if track == 0 { first_track } else { track + 1 };
+                zeros = 0;
             }
         }
     }
