@@ -15,6 +15,8 @@ const MAX_BYTES: u64 = 4 << 20;
 /// How much of a file is looked at to tell which kind of sheet it is.
 const PREVIEW_LEN: usize = 1 << 16;
 const CHARACTERS_PER_ZERO: usize = 20;
+/// Random bytes have twice as many control characters as this allows.
+const BYTES_PER_CONTROL: usize = 20;
 /// Different ones, so that a name that every track repeats counts once.
 const FEWEST_KANA: usize = 12;
 
@@ -33,7 +35,12 @@ impl SheetText {
             return Ok(String::new());
         }
         let bytes = file.peek(0, PREVIEW_LEN)?;
-        let text = decode(&bytes, unicode_form(&bytes).unwrap_or(UTF_8));
+        let encoding = unicode_form(&bytes).unwrap_or(UTF_8);
+        // Every file is probed, and decoding noise would take as long as verifying a small image.
+        if encoding == UTF_8 && is_noise(&bytes) {
+            return Ok(String::new());
+        }
+        let text = decode(&bytes, encoding);
         // A title may bring the zero that ended it in the lead-in.
         let is_binary = text.matches('\0').count() * CHARACTERS_PER_ZERO > text.len();
         Ok(if is_binary { String::new() } else { text.to_ascii_uppercase() })
@@ -69,6 +76,12 @@ impl SheetText {
         let legacy = || self.encoding.decode_without_bom_handling(name.as_encoded_bytes()).0.into_owned();
         name.to_str().map_or_else(legacy, str::to_owned)
     }
+}
+
+/// Whether more bytes are control characters than a few garbled lines would explain. Zeros may be padding.
+fn is_noise(bytes: &[u8]) -> bool {
+    let controls = bytes.iter().filter(|byte| matches!(byte, 0x01..=0x08 | 0x0E..=0x19 | 0x1B..=0x1F)).count();
+    controls * BYTES_PER_CONTROL > bytes.len()
 }
 
 /// The likeliest encoding of text that is not UTF-8.
