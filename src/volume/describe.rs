@@ -169,6 +169,7 @@ impl Volume {
     pub fn describe_entry(&self, id: EntryId, device: &dyn Device) -> Section {
         let entry = self.entry(id);
         let mut section = match entry.kind() {
+            _ if id == Self::ROOT && self.label.is_empty() => Section::new("No label").row("Volume", &self.format),
             _ if id == Self::ROOT => Section::new(&self.label).row("Volume", &self.format),
             EntryKind::Link => Section::new(entry.name()).row("Path", self.path(id)).row("Kind", "symbolic link"),
             _ => Section::new(entry.name()).row("Path", self.path(id)),
