@@ -20,11 +20,11 @@ fn marked_on_strip(window: &Window) -> Vec<u32> {
     shading.marks.iter().map(|(_, sectors)| sectors.len()).collect()
 }
 
-/// Writes a second dump of the sample, in which the sector that the first has lost is sound.
-fn write_other_dump(window: &Window, name: &str) {
+/// Writes a second dump of the sample, in which the sector that the first has lost holds `data` under sound checksums.
+fn write_other_dump(window: &Window, name: &str, data: &[u8]) {
     let disc = sample::disc();
     let mut sector = disc.sector(sample::BEYOND_REPAIR).unwrap();
-    sector.set_part(crate::optical::Parts::DATA, sample::lost_sector().data()).unwrap();
+    sector.set_part(crate::optical::Parts::DATA, data).unwrap();
     sector.recompute(sector.stored() & crate::optical::Parts::MAIN).unwrap();
     let destination = Destination::new(window.folder.path().join(name), Existing::Keep);
     disc.with_sector(sector).unwrap().save(&destination, Arrangement::Together, &Progress::new()).unwrap();
@@ -93,7 +93,7 @@ fn a_repairable_finding_points_at_its_wrong_bytes_and_gives_their_right_values()
 #[test]
 fn repair_shows_its_outcome_takes_another_dump_and_saves_a_sound_image() {
     let mut window = Window::new().with_sample_disc();
-    write_other_dump(&window, "other.ccd");
+    write_other_dump(&window, "other.ccd", sample::lost_sector().data());
     window.choose(SharedCommand::Repair);
     window.expect("3 of 4 damaged sectors can be repaired");
     window.expect("LBA 2050, in /ART/TITLE.BMP");
@@ -125,7 +125,7 @@ fn a_file_that_is_no_dump_is_refused_in_the_dialog_and_can_be_left_out() {
 #[test]
 fn a_comparison_lists_maps_and_boxes_what_differs() {
     let mut window = Window::new().with_sample_disc();
-    write_other_dump(&window, "other.ccd");
+    write_other_dump(&window, "other.ccd", sample::disc().sector(sample::BEYOND_REPAIR).unwrap().data());
     window.choose(SharedCommand::Compare);
     window.answer_path("other.ccd");
     window.expect("1 sector differs");
@@ -176,7 +176,7 @@ fn a_descriptor_and_a_folder_are_marked_and_decoded() {
     assert!(first.is_some() && first == last && first != before && block.cells[15].field.is_none());
     window.press_shortcut(SharedCommand::Find);
     window.enter("README.TXT;1");
-    window.expect("Record: README.TXT");
+    window.expect("Record: \"README.TXT\"");
 }
 
 #[test]
