@@ -107,7 +107,8 @@ impl SectorStorage {
 /// The first records of a stream, and some from all over it. Those that cannot be read are left for the verifier.
 fn samples(stream: &Stream, size: usize, length: u32) -> impl Iterator<Item = (u32, Vec<u8>)> {
     let spread = (1..8).map(move |eighth| length / 8 * eighth).filter(|at| *at >= SAMPLED);
-    let record = move |at| Some((at, stream.source.read_vec(stream.offset_of(at), size).ok()?));
+    // Asking after each record whether the file is intact would cost more than the reading. Whoever uses it next asks.
+    let record = move |at| Some((at, stream.source.read(stream.offset_of(at), size, &mut Vec::new()).ok()?.to_vec()));
     (0..length.min(SAMPLED)).chain(spread).filter_map(record).filter(move |(_, bytes)| bytes.len() == size)
 }
 
