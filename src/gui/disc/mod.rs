@@ -125,11 +125,6 @@ impl MediumView for DiscView {
     ];
     const HASHED: &str = "Tracks are cut as Redump cuts them.";
 
-    fn why_no_files() -> String {
-        "This disc has no ISO 9660 or UDF volume, nor any other that can be read. The Export menu writes its tracks."
-            .into()
-    }
-
     fn verify(image: &Image, progress: &Progress, show: &(dyn Fn(Report) + Sync)) -> Result<Report> {
         image.disc_for("verifying a disc")?.verify_live(progress, show)
     }

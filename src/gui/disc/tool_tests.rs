@@ -161,7 +161,7 @@ fn a_disc_without_a_volume_says_so() {
     assert!(FileSystem::read(&disc).is_none());
     let mut window = Window::new().with_image(Image::Disc(disc));
     window.choose(SharedPane::Files);
-    window.expect("no ISO 9660 or UDF volume");
+    window.expect("This disc has no volume of a known kind (ISO 9660, UDF");
 }
 
 #[test]

@@ -126,11 +126,6 @@ pub trait MediumView: Selecting + 'static {
     /// Whether the views draw on what verifying leaves in the image, so that a copy with other notes needs it again.
     const KEEPS_VERIFIER_WORK: bool = false;
 
-    /// What the Files pane says where there is no volume.
-    fn why_no_files() -> String {
-        format!("This {} {}.", Self::NOUN, Contents::why_no_files())
-    }
-
     /// Verifies an image of this medium, and hands provisional reports to `show`.
     fn verify(image: &Image, progress: &Progress, show: &(dyn Fn(Self::Report) + Sync)) -> Result<Self::Report>;
 

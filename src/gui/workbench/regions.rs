@@ -9,6 +9,7 @@ use crate::gui::app::commands::{Command, EditorCommand, SharedCommand, SharedPan
 use crate::gui::panes::{Request, Target};
 use crate::gui::widgets::details;
 use crate::gui::widgets::layout::{self, Region};
+use crate::volume::Contents;
 
 impl<V: MediumView> Workbench<V> {
     pub(super) fn show_regions(&mut self, ui: &mut Ui, actions: &mut Actions) -> Vec<Request> {
@@ -120,7 +121,10 @@ impl<V: MediumView> Workbench<V> {
                 return self.tools.files.show(ui, contents, report, selected, V::NOUN);
             }
             None if self.tools.reading.is_some() => layout::message(ui, "Reading the files…", "", |_| {}),
-            None => layout::message(ui, "No files", &V::why_no_files(), |_| {}),
+            None => {
+                let why = format!("This {} {}. The Export menu writes its tracks.", V::NOUN, Contents::why_no_files());
+                layout::message(ui, "No files", &why, |_| {});
+            }
         }
         None
     }
