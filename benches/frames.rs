@@ -30,7 +30,9 @@ fn key(modifiers: Modifiers, key: Key) -> Event {
 }
 
 fn wheel(delta: Vec2) -> Event {
-    let (unit, phase, source) = (MouseWheelUnit::Point, TouchPhase::Move, MouseWheelSource::Trackpad);
+    let unit = MouseWheelUnit::Point;
+    let phase = TouchPhase::Move;
+    let source = MouseWheelSource::Trackpad;
     Event::MouseWheel { unit, delta, phase, source, modifiers: Modifiers::NONE }
 }
 
@@ -81,7 +83,8 @@ fn scroll_the_findings(bencher: Bencher, verifier: Verifier) {
 /// One track of a high-density PC disk, five times over, as an SCP file: about 400,000 transitions.
 fn five_revolutions() -> Image {
     const TABLE_END: usize = 16 + 168 * 4;
-    let (folder, progress) = (tempfile::tempdir().expect("a folder"), Progress::new());
+    let folder = tempfile::tempdir().expect("a folder");
+    let progress = Progress::new();
     let [plain, flux, track] = ["plain.img", "flux.scp", "track.scp"].map(|name| folder.path().join(name));
     let mut random = fastrand::Rng::with_seed(1);
     std::fs::write(&plain, (0..1_474_560).map(|_| random.u8(..)).collect::<Vec<_>>()).expect("room for the disk");
@@ -105,7 +108,8 @@ fn five_revolutions() -> Image {
 fn pan_the_flux(bencher: Bencher, zooms: usize) {
     let zoom_in = std::iter::repeat_n(key(Modifiers::ALT, Key::ArrowUp), zooms);
     let setup = zoom_in.chain([key(Modifiers::ALT, Key::O), Event::PointerMoved(IN_THE_PANE)]);
-    let (mut window, mut frames) = (settled(five_revolutions(), setup.collect()), 0);
+    let mut window = settled(five_revolutions(), setup.collect());
+    let mut frames = 0;
     bencher.bench_local(|| {
         frames += 1;
         window.frame(vec![wheel(vec2(if frames / 50 % 2 == 0 { 20.0 } else { -20.0 }, 0.0))])

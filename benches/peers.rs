@@ -121,7 +121,8 @@ fn compare_flux(capture: &str) -> Result<()> {
     let [extension, format, path] = capture.rsplitn(3, ',').collect::<Vec<_>>()[..] else {
         return Err("give a capture as FLUX,FORMAT,EXTENSION".into());
     };
-    let (path, output) = (std::path::absolute(path)?, format!("converted.{extension}"));
+    let path = std::path::absolute(path)?;
+    let output = format!("converted.{extension}");
     let ours = command(SECTORSCOPE, &[&"convert", &"--force", &path, &output]);
     let theirs = command("gw", &[&"convert", &"--format", &format, &path, &output]);
     race(&format!("Converting {}", path.display()), vec![("sectorscope convert", ours), ("gw convert", theirs)])
@@ -148,7 +149,9 @@ fn race(title: &str, mut rows: Vec<(&str, Command)>) -> Result<()> {
             }
         }
     }
-    times.iter_mut().for_each(|times| times.sort());
+    for times in times.iter_mut() {
+        times.sort();
+    }
     let medians: Vec<_> = times.iter().map(|times| times[times.len() / 2].as_secs_f64()).collect();
     for ((name, _), median) in rows.iter().zip(&medians) {
         println!("  {name:34} {:9.1} ms {:8.2} ×", median * 1e3, median / medians[0]);

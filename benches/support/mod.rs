@@ -47,7 +47,8 @@ impl Recipe {
                 self.write(&mut main_file, None)?;
             } else {
                 self.write(&mut main_file, Some(&mut BufWriter::new(File::create(sub)?)))?;
-                let (name, mode) = (self.name, if self.sector_type == SectorType::Mode1 { 1 } else { 2 });
+                let name = self.name;
+                let mode = if self.sector_type == SectorType::Mode1 { 1 } else { 2 };
                 fs::write(
                     &sheet,
                     format!("FILE \"{name}.img\" BINARY\nTRACK 01 MODE{mode}/2352\nINDEX 01 00:00:00\n"),
@@ -65,7 +66,8 @@ impl Recipe {
         track.set_pregap(150);
         // An empty disc of the same layout generates the subchannel.
         let blank = Disc::new(Medium::Cd).with_track(track)?;
-        let (mut random, mut data) = (fastrand::Rng::with_seed(1), [0; 2048]);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut data = [0; 2048];
         for (lba, blank) in (0..self.sectors).zip(blank.sectors(blank.span()).skip(150)) {
             random.fill(&mut data);
             let mut raw = Sector::new(self.sector_type, Lba(lba.cast_signed()), &data)?.main().to_vec();

@@ -166,7 +166,9 @@ impl Annex {
     pub fn absorb(&mut self, other: Self) {
         self.attributes.extend(other.attributes);
         self.elements.extend(other.elements);
-        other.parts.into_iter().for_each(|(key, inner)| self.parts.entry(key).or_default().absorb(inner));
+        for (key, inner) in other.parts {
+            self.parts.entry(key).or_default().absorb(inner);
+        }
     }
 
     pub fn notes(&self) -> Vec<Note> {

@@ -41,7 +41,9 @@ impl Console {
     /// Opens an image, and warns of each guess that it took.
     pub fn open(&self, path: &Path) -> Result<Image> {
         let image = crate::open(path, &self.progress)?;
-        image.warnings().iter().for_each(|warning| self.warn(path, warning));
+        for warning in image.warnings().iter() {
+            self.warn(path, warning);
+        }
         Ok(image)
     }
 

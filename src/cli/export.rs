@@ -87,8 +87,8 @@ fn export_track(disk: &Disk, arguments: &Arguments, console: &Console) -> Result
         Form::Nibbles => TrackForm::Nibbles,
         Form::Wav | Form::Sub => return Err(refusal()),
     };
-    let (track, revolution) =
-        (arguments.track.ok_or_else(refusal)?, arguments.revolution.map(|number| number.get() - 1));
+    let track = arguments.track.ok_or_else(refusal)?;
+    let revolution = arguments.revolution.map(|number| number.get() - 1);
     let destination = arguments.force.destination(&arguments.output);
     let unsound = disk.export_track((track, arguments.head), revolution, form, &destination)?;
     console.wrote(&arguments.output, format_args!("{} of track {track}", form.title()))?;

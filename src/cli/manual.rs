@@ -28,14 +28,16 @@ pub(super) fn man(console: &Console) -> Result<Status> {
 fn page() -> std::io::Result<String> {
     let mut program = CommandLine::command().disable_help_subcommand(true);
     program.build();
-    let (whole, mut page) = (Man::new(program.clone()), Vec::new());
+    let whole = Man::new(program.clone());
+    let mut page = Vec::new();
     whole.render_title(&mut page)?;
     whole.render_name_section(&mut page)?;
     whole.render_synopsis_section(&mut page)?;
     whole.render_options_section(&mut page)?;
     let mut page = String::from_utf8_lossy(&page).into_owned() + ".SH COMMANDS\n";
     for command in program.get_subcommands() {
-        let (part, mut text) = (Man::new(command.clone()), Vec::new());
+        let part = Man::new(command.clone());
+        let mut text = Vec::new();
         part.render_synopsis_section(&mut text)?;
         part.render_description_section(&mut text)?;
         part.render_options_section(&mut text)?;

@@ -58,7 +58,8 @@ impl Hasher {
     }
 
     pub fn finish(self) -> Checksums {
-        let (md5, sha1) = (self.md5.finalize().into(), self.sha1.finalize().into());
+        let md5 = self.md5.finalize().into();
+        let sha1 = self.sha1.finalize().into();
         Checksums { size: self.size, crc32: self.crc32.finalize(), md5, sha1 }
     }
 }

@@ -361,7 +361,8 @@ mod tests {
 
     #[test]
     fn spoilt_and_deeply_nested_dats_are_read_or_refused_in_printable_words() {
-        let (mut random, parts) = (fastrand::Rng::with_seed(1), parts(&["abc", "a"]));
+        let mut random = fastrand::Rng::with_seed(1);
+        let parts = parts(&["abc", "a"]);
         for text in [XML, TEXT].into_iter().cycle().take(4000) {
             let mut bytes = text.as_bytes().to_vec();
             for _ in 0..random.usize(1..4) {

@@ -221,7 +221,8 @@ mod tests {
     #[test]
     fn a_folder_or_zip_file_opens_if_it_has_one_image() {
         let root = tempfile::tempdir().unwrap();
-        let (root, progress) = (root.path(), Progress::new());
+        let root = root.path();
+        let progress = Progress::new();
         let two = zipped(&[cue(), vec![named("b.iso", iso())]].concat());
         write(root, [cue(), vec![named("0.bin", raw_data(0, 4)), named("two.zip", two)]].concat());
         assert_eq!(crate::open(root, &progress).unwrap().format(), "cue");
@@ -246,9 +247,10 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         let root = root.path();
         write(&root.join("real"), vec![named("z.iso", iso())]);
-        [(root, "real/ring"), (&root.join("real"), "alias"), (&root.join("real/z.iso"), "a.iso")]
-            .into_iter()
-            .for_each(|(target, link)| symlink(target, root.join(link)).unwrap());
+        for (target, link) in [(root, "real/ring"), (&root.join("real"), "alias"), (&root.join("real/z.iso"), "a.iso")]
+        {
+            symlink(target, root.join(link)).unwrap();
+        }
         assert_eq!(listed(root), ["real/z.iso"]);
         let sheet = b"TITLE \"\xC1\xE5\xEB\xFB\xE9 \xE0\xEB\xFC\xE1\xEE\xEC\"\nFILE \"\xC4\xE8\xF1\xEA.bin\" BINARY\nTRACK 1 MODE1/2352\nINDEX 1 0:0:0";
         for (name, bytes) in [

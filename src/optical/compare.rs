@@ -77,7 +77,8 @@ struct Tally {
 impl Disc {
     /// Compares this dump with `other`, address by address.
     pub fn compare(&self, other: &Self, progress: &Progress) -> Result<Comparison> {
-        let (ours, theirs) = (self.span(), other.span());
+        let ours = self.span();
+        let theirs = other.span();
         let whole = Span { start: ours.start.min(theirs.start), end: ours.end.max(theirs.end) };
         progress.begin("Comparing", whole.len().into());
         let chunks: Vec<_> = whole.chunks(CHUNK).collect();
@@ -85,7 +86,9 @@ impl Disc {
         let mut comparison = Comparison { layout: layout_differences(self, other), ..Comparison::default() };
         let mut one_sided = Parts::empty();
         for tally in chunks.into_par_iter().map(tally).collect::<Result<Vec<_>>>()? {
-            tally.differences.into_iter().for_each(|difference| difference.append_to(&mut comparison.differences));
+            for difference in tally.differences {
+                difference.append_to(&mut comparison.differences);
+            }
             comparison.compared += tally.compared;
             one_sided |= tally.one_sided;
         }
@@ -102,10 +105,14 @@ impl Disc {
 
 fn compare_chunk(first: &Disc, second: &Disc, chunk: Span) -> Result<Tally> {
     let [ours, theirs] = [first, second].map(|disc| disc.sectors(chunk).collect::<Result<Vec<_>>>());
-    let (ours, theirs) = (ours?, theirs?);
-    let (mut ours, mut theirs, mut tally) = (ours.iter().peekable(), theirs.iter().peekable(), Tally::default());
+    let ours = ours?;
+    let theirs = theirs?;
+    let mut ours = ours.iter().peekable();
+    let mut theirs = theirs.iter().peekable();
+    let mut tally = Tally::default();
     for lba in chunk.iter() {
-        let (one, other) = (ours.next_if(|sector| sector.lba == lba), theirs.next_if(|sector| sector.lba == lba));
+        let one = ours.next_if(|sector| sector.lba == lba);
+        let other = theirs.next_if(|sector| sector.lba == lba);
         let has_data = |sector: &Sector| sector.stored().contains(Parts::DATA);
         // A gap that one image leaves out is the same as the silence that the other stores.
         let is_lacking = |sector: &Sector, counterpart: Option<&Sector>| {
@@ -240,7 +247,9 @@ mod tests {
     fn differences_are_joined_across_chunks_and_told_apart_by_part() {
         let good = noise_sectors(SectorType::Mode1, Span::new(Lba(0), 400), 1);
         let mut bad = good[..398].to_vec();
-        bad[360..365].iter_mut().for_each(|raw| raw[100] ^= 1);
+        for raw in bad[360..365].iter_mut() {
+            raw[100] ^= 1;
+        }
         bad[7][2300] ^= 1;
         let expected = [("7".into(), Frame), ("360–364".into(), Data), ("398–399".into(), OnlyInFirst)];
         assert_eq!(compared(TrackMode::Mode1, raw_fragment(&good), raw_fragment(&bad)), expected);

@@ -203,7 +203,8 @@ mod tests {
 
     #[test]
     fn a_folder_is_written_with_form_2_files_raw_and_no_name_leaves_it() {
-        let (folder, sectors) = (tempfile::tempdir().unwrap(), sectors());
+        let folder = tempfile::tempdir().unwrap();
+        let sectors = sectors();
         let extracted = extract(&sectors, "/", &folder.path().join("out")).unwrap();
         let read = |name| fs::read(folder.path().join("out").join(name)).unwrap();
         assert_eq!([read("D/PLAIN"), read("FILM"), read(".._UP")], [&[7; 3000], &sectors[40..42].concat()[..], b"up"]);
@@ -212,7 +213,8 @@ mod tests {
 
     #[test]
     fn damage_is_named_and_a_file_past_the_end_is_refused() {
-        let (folder, mut sectors) = (tempfile::tempdir().unwrap(), sectors());
+        let folder = tempfile::tempdir().unwrap();
+        let mut sectors = sectors();
         sectors[31][100] ^= 1;
         let extracted = extract(&sectors[..45], "/", folder.path()).unwrap();
         assert_eq!(extracted.damaged, [("/D/PLAIN".into(), vec![Span::new(Lba(31), 1)])]);

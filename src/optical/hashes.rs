@@ -185,7 +185,9 @@ mod tests {
         let mut disc = one_track_disc(TrackMode::Mode1, raw_fragment(&data));
         let fragments = vec![Fragment::gap(20), raw_fragment(&music)];
         disc.sessions[0].tracks.push(Track { pregap: 20, fragments, ..Track::new(TrackMode::Audio) });
-        let (disc, data, music) = (disc.laid_out().unwrap(), data.concat(), music.concat());
+        let disc = disc.laid_out().unwrap();
+        let data = data.concat();
+        let music = music.concat();
         let with_pregap = [vec![0; 20 * RAW_SIZE], music.clone()].concat();
         let sums: Vec<_> = disc.checksums(&Progress::new()).unwrap().iter().map(|part| part.checksums.crc32).collect();
         assert_eq!(sums, [&data, &with_pregap].map(|bytes| crc32fast::hash(bytes)));

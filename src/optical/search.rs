@@ -39,7 +39,8 @@ impl Disc {
         let found =
             stored().filter(|(_, stream)| stream.source.path() == file.source.path()).find_map(|(piece, stream)| {
                 let inside = offset.checked_sub(stream.offset)?;
-                let (sector, byte) = (inside / u64::from(stream.stride), (inside % u64::from(stream.stride)) as usize);
+                let sector = inside / u64::from(stream.stride);
+                let byte = (inside % u64::from(stream.stride)) as usize;
                 let stored = piece.stored_range();
                 let start = if self.medium.has_cd_sectors() { stored.start } else { 0 };
                 let position = Position {
@@ -72,11 +73,14 @@ impl Disc {
                 let next = sectors.peek().and_then(|next| next.as_ref().ok());
                 let found = candidates(&sector, next, needle.len()).into_iter().filter_map(|(start, parts)| {
                     haystack.clear();
-                    parts.iter().for_each(|part| haystack.extend_from_slice(part));
+                    for part in parts.iter() {
+                        haystack.extend_from_slice(part);
+                    }
                     pattern.fold_case(&mut haystack);
                     let skipped = skipped.saturating_sub(start).min(haystack.len());
                     let first = skipped + finder.find(&haystack[skipped..])?;
-                    let (last, lba) = (first + needle.len() - 1, sector.lba());
+                    let last = first + needle.len() - 1;
+                    let lba = sector.lba();
                     let last = match last.checked_sub(parts[0].len()).zip(next) {
                         Some((beyond, next)) => Position { lba: next.lba(), byte: data_range(next).start + beyond },
                         None => Position { lba, byte: start + last },

@@ -50,7 +50,9 @@ impl Key {
 
 /// `picture` with its keys below it, in as many lines as they need.
 pub(crate) fn below<'a>(picture: &RgbaImage, keys: impl IntoIterator<Item = &'a Key>, theme: Theme) -> RgbaImage {
-    let (mut left, mut top, mut placed) = (MARGIN, picture.height(), Vec::new());
+    let mut left = MARGIN;
+    let mut top = picture.height();
+    let mut placed = Vec::new();
     for key in keys {
         let width = (key.label.chars().count() as u32 + 2) * LETTER_WIDTH;
         if left > MARGIN && left + width + MARGIN > picture.width() {
@@ -79,7 +81,8 @@ pub(crate) fn opaque([red, green, blue]: Rgb) -> Rgba<u8> {
 pub(crate) fn stamp(picture: &mut RgbaImage, [x, y]: [f64; 2], shape: Shape, size: f64, color: Rgb) {
     let around = |middle: f64| (middle - 1.5 * size - 1.0) as u32..(middle + 1.5 * size + 2.0) as u32;
     for (column, row) in around(y).flat_map(|row| around(x).map(move |column| (column, row))) {
-        let (across, down) = ((f64::from(column) + 0.5 - x).abs(), (f64::from(row) + 0.5 - y).abs());
+        let across = (f64::from(column) + 0.5 - x).abs();
+        let down = (f64::from(row) + 0.5 - y).abs();
         let distance = match shape {
             Shape::Disc => (across * across + down * down).sqrt(),
             Shape::Diamond => (across + down) * 0.8,
@@ -96,9 +99,9 @@ fn write(picture: &mut RgbaImage, [left, top]: [u32; 2], text: &str, color: Rgb)
         text.chars().filter_map(|letter| raster(letter).or(raster('?'))).zip((left..).step_by(LETTER_WIDTH as usize))
     {
         for (line, row) in letter.rows().zip(top..) {
-            line.iter()
-                .zip(left..)
-                .for_each(|(cover, column)| blend(picture, [column, row], color, f32::from(*cover) / 255.0));
+            for (cover, column) in line.iter().zip(left..) {
+                blend(picture, [column, row], color, f32::from(*cover) / 255.0);
+            }
         }
     }
 }

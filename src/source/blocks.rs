@@ -59,7 +59,8 @@ impl<B: BlockDecoder> Blocked<B> {
             }
             return Err(error);
         }
-        let (block, mut recent) = (Arc::new(block), recent());
+        let block = Arc::new(block);
+        let mut recent = recent();
         recent.truncate(CACHED_BLOCKS - 1);
         recent.push_front((index, block.clone()));
         Ok(block)
@@ -77,7 +78,8 @@ impl<B: BlockDecoder> Backing for Blocked<B> {
         let mut done = 0;
         while done < len {
             let at = offset + done as u64;
-            let (index, skip) = (at / block_len as u64, (at % block_len as u64) as usize);
+            let index = at / block_len as u64;
+            let skip = (at % block_len as u64) as usize;
             let out = &mut scratch[done..len.min(done + block_len - skip)];
             if out.len() == block_len {
                 self.blocks.decode(index, out)?;

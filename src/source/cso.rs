@@ -38,7 +38,10 @@ pub(super) fn open(file: &Source) -> Result<Source> {
     }
     let magic = header.array::<4>()?;
     header.skip(4)?; // The header's size, which many writers leave at 0.
-    let (len, block_len, version, shift) = (header.u64_le()?, header.u32_le()?, header.u8()?, header.u8()?);
+    let len = header.u64_le()?;
+    let block_len = header.u32_le()?;
+    let version = header.u8()?;
+    let shift = header.u8()?;
     let dialect = match (&magic, version) {
         (b"ZISO", _) => Dialect::Zso,
         (_, 0 | 1) => Dialect::Cso1,
@@ -77,9 +80,11 @@ impl BlockDecoder for Cso {
     }
 
     fn decode(&self, index: u64, out: &mut [u8]) -> Result<()> {
-        let (at, mut scratch) = (HEADER_LEN + 4 * index, Vec::new());
+        let at = HEADER_LEN + 4 * index;
+        let mut scratch = Vec::new();
         let mut entries = Cursor::new(self.file.path(), self.file.read(at, 8, &mut scratch)?, at);
-        let (entry, next) = (entries.u32_le()?, entries.u32_le()?);
+        let entry = entries.u32_le()?;
+        let next = entries.u32_le()?;
         let [start, end] = [entry, next].map(|entry| u64::from(entry & !FLAG) << self.shift);
         let stored_len = end.saturating_sub(start).min(2 * self.block_len as u64 + 64) as usize;
         let stored = self.file.read(start, stored_len, &mut scratch)?;
@@ -129,14 +134,16 @@ fn unpack_lz4(stored: &[u8], out: &mut [u8], wanted: usize) -> Option<usize> {
 /// How many of `stored`'s bytes it takes to produce `wanted` bytes or more.
 fn lz4_len(stored: &[u8], wanted: usize) -> Option<usize> {
     let run = |at: &mut usize, nibble: u8| {
-        let (mut len, mut more) = (usize::from(nibble), nibble == 15);
+        let mut len = usize::from(nibble);
+        let mut more = nibble == 15;
         while more {
             let byte = *stored.get(*at)?;
             (*at, len, more) = (*at + 1, len.checked_add(byte.into())?, byte == 255);
         }
         Some(len)
     };
-    let (mut at, mut produced) = (0, 0usize);
+    let mut at = 0;
+    let mut produced = 0usize;
     loop {
         let token = *stored.get(at)?;
         at += 1;

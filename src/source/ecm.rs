@@ -17,7 +17,9 @@ pub(super) fn unpack(file: &Source, progress: &Progress) -> Result<Source> {
     progress.begin(format!("Unpacking {}", file.name()), file.len());
     let mut input =
         Input { reader: BufReader::with_capacity(1 << 16, SourceReader::new(file.clone())), file, progress, offset: 0 };
-    let (mut spool, mut checksum, mut raw) = (Spool::new(file.path()), CHECKSUM.digest(), [0; RAW_SIZE]);
+    let mut spool = Spool::new(file.path());
+    let mut checksum = CHECKSUM.digest();
+    let mut raw = [0; RAW_SIZE];
     input.fill(&mut raw[..MAGIC.len()])?;
     while let Some((kind, mut count)) = input.heading()? {
         while count > 0 {
@@ -75,7 +77,8 @@ impl Input<'_> {
 
     /// A record's kind in two bits, then its count less one, seven bits to a byte. `None` is the end.
     fn heading(&mut self) -> Result<Option<(u8, u64)>> {
-        let (mut bits, mut byte) = (0, [0]);
+        let mut bits = 0;
+        let mut byte = [0];
         for shift in [0, 7, 14, 21, 28] {
             self.fill(&mut byte)?;
             bits |= u64::from(byte[0] & 0x7F) << shift;

@@ -33,7 +33,8 @@ impl Joined {
     fn pieces(&self, offset: u64, len: usize) -> impl Iterator<Item = (&Source, u64, usize)> {
         let mut start = 0;
         self.0.iter().filter_map(move |(part, size)| {
-            let (from, to) = (offset.max(start), (offset + len as u64).min(start + size));
+            let from = offset.max(start);
+            let to = (offset + len as u64).min(start + size);
             let piece = (from < to).then(|| (part, from - start, (to - from) as usize));
             start += size;
             piece
@@ -66,7 +67,9 @@ impl Backing for Joined {
     }
 
     fn release(&self, offset: u64, len: usize) {
-        self.pieces(offset, len).for_each(|(part, offset, len)| part.release(offset, len));
+        for (part, offset, len) in self.pieces(offset, len) {
+            part.release(offset, len);
+        }
     }
 }
 

@@ -27,7 +27,8 @@ impl Spool {
 
     /// Drains a decoder, advancing `progress` by the bytes that it yields.
     pub fn collect(path: &Path, mut decoder: impl Read, progress: &Progress) -> Result<Source> {
-        let (mut spool, mut buffer) = (Self::new(path), vec![0; 1 << 16]);
+        let mut spool = Self::new(path);
+        let mut buffer = vec![0; 1 << 16];
         loop {
             let len = contained(|| read_some(&mut decoder, &mut buffer))
                 .map_err(|cause| Error::malformed(path, Place::File, format!("cannot be unpacked: {cause}")))?;

@@ -80,7 +80,8 @@ fn claim(probe: &Probe) -> Option<Claim> {
 }
 
 fn read(file: &Source, opening: &Opening) -> Result<Archived> {
-    let (source, mut scratch) = (xml::as_utf8(file, opening.progress())?, Vec::new());
+    let source = xml::as_utf8(file, opening.progress())?;
+    let mut scratch = Vec::new();
     let text = source.read(0, usize::try_from(source.len()).unwrap_or(usize::MAX), &mut scratch)?;
     let first_track = memmem::find(text, b"<track").unwrap_or(text.len());
     let division = if memmem::find(&text[..first_track], b"<side").is_some() { "side" } else { "session" };
@@ -96,7 +97,8 @@ fn read(file: &Source, opening: &Opening) -> Result<Archived> {
         return Err(reader.refuse(format!("is in version {version} of the format, and this program reads {VERSION}")));
     }
     reader.report(&mut root);
-    let (mut image, mut legend) = (None, Annex::default());
+    let mut image = None;
+    let mut legend = Annex::default();
     while let Some(item) = reader.item()? {
         match item {
             Item::Container(_) if image.is_some() => return Err(reader.refuse("an archive holds only one medium")),
@@ -153,7 +155,8 @@ fn read_medium(reader: &mut Reader, mut medium: Part, division: &str) -> Result<
 
 /// The sidecar lies beside the archive, under the stated name or, if both were renamed, under the archive's own.
 fn open_sidecar(reader: &Reader, stated: &str) -> Result<Source> {
-    let (archive, name) = (reader.source.path(), stated.rsplit(['/', '\\']).next().unwrap_or_default());
+    let archive = reader.source.path();
+    let name = stated.rsplit(['/', '\\']).next().unwrap_or_default();
     let renamed = format!("{}.{}", name_of(archive), name.rsplit('.').next().unwrap_or_default());
     let found = [name, &renamed].into_iter().find_map(|name| reader.opening.find(&archive.with_file_name(name)));
     let lacking = || Error::refused(archive, format!("its sidecar {name} is not in the same folder"));

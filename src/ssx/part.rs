@@ -115,7 +115,9 @@ impl Part {
             self.counts[place].1 += 1;
         } else {
             // The child will not be written again, and what people attached to it should be.
-            child.into_annex().elements.into_iter().for_each(|element| self.keep(element));
+            for element in child.into_annex().elements {
+                self.keep(element);
+            }
         }
         value
     }

@@ -34,7 +34,9 @@ impl Element {
     pub(super) fn with_octets(self, octets: &[u8]) -> Self {
         let mut text = String::with_capacity(octets.len() * 3 / 2);
         let coding = if octets.len() <= MAX_HEX_BYTES {
-            octets.iter().for_each(|octet| _ = write!(text, "{octet:02X} "));
+            for octet in octets.iter() {
+                _ = write!(text, "{octet:02X} ");
+            }
             "hex"
         } else {
             for line in octets.chunks(BASE64_LINE) {
@@ -58,7 +60,9 @@ impl Element {
     /// Holds 32-bit counts as decimal numbers.
     pub(super) fn with_counts(self, counts: &[u32]) -> Self {
         let mut text = String::new();
-        counts.iter().for_each(|count| _ = write!(text, "{count} "));
+        for count in counts.iter() {
+            _ = write!(text, "{count} ");
+        }
         text.pop();
         let octets = pack(counts.iter().map(|&count| count.into()), 32);
         self.with("word-bits", 32).with("coding", "decimal").with_crc(&octets).with_text(text)
@@ -124,8 +128,10 @@ impl Payloads {
 
     fn packed(&self, part: &mut Part, bits: u32) -> Option<Vec<u8>> {
         let stated = part.need_as("crc", |digits| u32::from_str_radix(digits, 16).ok());
-        let (range, coding) = (part.get("offset").zip(part.get("length")), part.get::<String>("coding"));
-        let (width, text) = (part.get::<u32>("word-bits"), part.text());
+        let range = part.get("offset").zip(part.get("length"));
+        let coding = part.get::<String>("coding");
+        let width = part.get::<u32>("word-bits");
+        let text = part.text();
         let packed = match (range, coding.as_deref()) {
             _ if width.is_some_and(|width| width != bits) => Err(format!("should hold words of {bits} bits")),
             (Some((offset, length)), _) => self.range(offset, length).and_then(|octets| self.ordered(octets, bits)),
@@ -147,7 +153,9 @@ impl Payloads {
 
     fn ordered(&self, mut octets: Vec<u8>, bits: u32) -> Result<Vec<u8>, String> {
         if self.byte_order == ByteOrder::Little {
-            octets.chunks_mut(octets_in(bits)).for_each(<[u8]>::reverse);
+            for word in octets.chunks_mut(octets_in(bits)) {
+                word.reverse();
+            }
         }
         if octets.len().is_multiple_of(octets_in(bits)) { Ok(octets) } else { Err("ends inside a word".to_owned()) }
     }
@@ -217,7 +225,8 @@ mod tests {
     #[test]
     fn words_must_fit_their_width_in_either_byte_order() {
         let crc = format!("{:08X}", crc32fast::hash(&[0x0F, 0xFF, 0x00, 0x08]));
-        let (big, little) = (ByteOrder::Big, ByteOrder::Little);
+        let big = ByteOrder::Big;
+        let little = ByteOrder::Little;
         let spellings = [(big, "octal", "7777 0010"), (big, "base64", "D/8ACA=="), (little, "base64", "/w8IAA==")];
         for (byte_order, coding, text) in spellings {
             let payloads = Payloads { byte_order, ..Payloads::default() };

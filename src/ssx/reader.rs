@@ -38,7 +38,8 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, text: &'a [u8], division: &'static str, opening: &'a Opening) -> Self {
         opening.progress().begin("Reading the archive", source.len());
-        let (parser, payloads) = (Parser::new(text, division), Payloads::default());
+        let parser = Parser::new(text, division);
+        let payloads = Payloads::default();
         Self {
             payloads,
             opening,
@@ -102,7 +103,9 @@ impl<'a> Reader<'a> {
     /// Records the harm that has been found in `part` since the last call, and counts what it has kept.
     pub fn report(&mut self, part: &mut Part) {
         self.kept_nodes += part.take_untold();
-        part.take_harms().into_iter().for_each(|cause| self.harm(cause));
+        for cause in part.take_harms() {
+            self.harm(cause);
+        }
     }
 
     /// Keeps a note or an unknown element with the container that it stands in.
@@ -143,7 +146,8 @@ impl<'a> Reader<'a> {
     }
 
     fn place(&mut self) -> Place {
-        let (offset, (from, line)) = (self.parser.offset().max(self.counted.0), self.counted);
+        let (from, line) = self.counted;
+        let offset = self.parser.offset().max(from);
         self.counted = (offset, line + memchr::memchr_iter(b'\n', &self.text[from..offset]).count());
         // Records of fixed length have no line ends to count.
         if self.counted.1 > 1 { Place::Line(self.counted.1) } else { Place::Offset(offset as u64) }

@@ -68,7 +68,9 @@ fn a_disc_of_version_1_opens() {
     let disc = disc(DISC);
     assert_eq!(disc.provenance.warnings, [""; 0]);
     assert_eq!(disc.tracks().map(|track| (track.start().0, track.body().len())).collect::<Vec<_>>(), [(0, 3), (5, 2)]);
-    let (raw, cooked, audio) = (disc.sector(Lba(0)).unwrap(), disc.sector(Lba(2)).unwrap(), disc.track(2).unwrap());
+    let raw = disc.sector(Lba(0)).unwrap();
+    let cooked = disc.sector(Lba(2)).unwrap();
+    let audio = disc.track(2).unwrap();
     assert!(raw.data().starts_with(b"Sector 0") && raw.failures().is_empty() && raw.stored() == !Parts::SUBHEADER);
     assert!(cooked.data().starts_with(b"Sector 2") && cooked.stored() == Parts::DATA);
     assert_eq!((audio.flags(), audio.isrc()), (TrackFlags::COPY_PERMITTED, Some("ZZSSC2600001")));
@@ -173,7 +175,8 @@ fn the_sidecar_of_a_dvd_is_an_iso() {
 
 #[test]
 fn mutated_archives_open_or_are_refused() {
-    let (mut random, mut opened) = (fastrand::Rng::with_seed(8), 0);
+    let mut random = fastrand::Rng::with_seed(8);
+    let mut opened = 0;
     let scraps = [
         "<",
         ">",

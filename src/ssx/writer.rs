@@ -30,7 +30,8 @@ pub(super) struct Writer {
 impl Writer {
     /// Writes up to the medium's first session or side.
     pub fn start(head: Preamble, source: &Provenance, destination: &Destination) -> Result<Self> {
-        let (files, path) = (destination.begin(&source.files), destination.path());
+        let files = destination.begin(&source.files);
+        let path = destination.path();
         // The whole name is kept, as the source's own data file often has the same stem.
         let name = head.sidecar.map(|extension| format!("{}.{extension}", name_of(path)));
         let archive = files.create(path)?;

@@ -291,7 +291,8 @@ mod tests {
     #[test]
     fn an_input_is_not_replaced_under_another_name() {
         let folder = tempfile::tempdir().unwrap();
-        let (input, link) = (folder.path().join("a.bin"), folder.path().join("b.bin"));
+        let input = folder.path().join("a.bin");
+        let link = folder.path().join("b.bin");
         fs::write(&input, "input").unwrap();
         fs::hard_link(&input, &link).unwrap();
         let outcome = Destination::new(&link, Existing::Replace).write(&[input], |file| file.put(b"x"));

@@ -17,7 +17,8 @@ const SPARSE_WINDOWS: usize = 16;
 
 pub(super) fn apply(specimens: &[Files], input: &[u8]) -> Files {
     let (choice, edits) = input.split_first().unwrap_or((&0, &[]));
-    let (mut files, mut start) = (specimens[usize::from(*choice) % specimens.len()].clone(), 0);
+    let mut files = specimens[usize::from(*choice) % specimens.len()].clone();
+    let mut start = 0;
     for end in memchr::memmem::find_iter(edits, SEPARATOR).chain([edits.len()]) {
         if let Some((&[file, a, b, c, x, y, z], new)) = edits[start..end].split_first_chunk::<HEAD_LEN>() {
             let file = usize::from(file) % files.len();

@@ -101,9 +101,11 @@ fn with_sidecar() -> Files {
 /// Version 5 without compression, whose map has no CRC to stop a mutation.
 fn plain_chd() -> Files {
     let words = |values: &[u32]| values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>();
-    let (track, hunk) = (b"TRACK:1 TYPE:MODE1_RAW SUBTYPE:RW_RAW FRAMES:8 PREGAP:0 POSTGAP:0\0", 4 * 2448);
+    let track = b"TRACK:1 TYPE:MODE1_RAW SUBTYPE:RW_RAW FRAMES:8 PREGAP:0 POSTGAP:0\0";
+    let hunk = 4 * 2448;
     let header = words(&[124, 5, 0, 0, 0, 0, 0, 2 * hunk, 0, 124, 0, 132, hunk, 2448]);
-    let (map, record) = (words(&[1, 2]), words(&[track.len() as u32, 0, 0]));
+    let map = words(&[1, 2]);
+    let record = words(&[track.len() as u32, 0, 0]);
     let mut bytes = [&b"MComprHD"[..], &header, &[0; 60], &map, b"CHT2", &record, track].concat();
     bytes.resize(hunk as usize, 0);
     files([("a.chd", [bytes, disc::with_subchannel(&disc::raw_data(0, 8))].concat())])

@@ -29,9 +29,15 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
             bytes.splice(start..start + len, NUMBERS[random.usize(..NUMBERS.len())].bytes());
         }
         2..=4 => {
-            bytes[at..].iter_mut().zip(EXTREMES[random.usize(..EXTREMES.len())]).for_each(|(byte, new)| *byte = *new)
+            for (byte, new) in bytes[at..].iter_mut().zip(EXTREMES[random.usize(..EXTREMES.len())]) {
+                *byte = *new;
+            }
         }
-        _ => bytes.get_mut(at).into_iter().for_each(|byte| *byte = random.u8(..)),
+        _ => {
+            if let Some(byte) = bytes.get_mut(at) {
+                *byte = random.u8(..);
+            }
+        }
     }
 }
 
@@ -43,7 +49,8 @@ fn survives_mutation(family: Family, rounds: u64) {
         let name = &whole[0].0;
         examine::files(whole.clone(), 0).unwrap();
         for seed in 0..rounds {
-            let (mut files, mut random) = (whole.clone(), fastrand::Rng::with_seed(seed));
+            let mut files = whole.clone();
+            let mut random = fastrand::Rng::with_seed(seed);
             for _ in 0..random.usize(1..4) {
                 let victim = if random.bool() { 0 } else { random.usize(..files.len()) };
                 mutate(&mut files[victim].1, &mut random);

@@ -14,7 +14,9 @@ fn random_sectors_come_back_through_each_encoding_at_any_speed_and_angle() {
     let mut random = Rng::with_seed(1);
     for encoding in Encoding::ALL.into_iter().cycle().take(70) {
         let mut track = standard_track(encoding, random.u8(..35), 0);
-        track.sectors.iter_mut().for_each(|sector| random.fill(&mut sector.data));
+        for sector in track.sectors.iter_mut() {
+            random.fill(&mut sector.data);
+        }
         let mut cells = track.to_cells().0;
         cells.bits = cells.bits.rotated(random.usize(..cells.bits.len()));
         let speed = 0.85 + 0.4 * random.f64();
@@ -61,7 +63,8 @@ fn each_fault_survives_the_way_to_cells_and_back() {
 
 #[test]
 fn each_revolution_fills_the_gaps_of_the_other() {
-    let (cells, mut random) = (cells(Encoding::MacGcr, 0), Rng::with_seed(2));
+    let cells = cells(Encoding::MacGcr, 0);
+    let mut random = Rng::with_seed(2);
     let revolutions = [0.2..0.4, 0.6..0.8].map(|noise| STEADY.read(&cells, noise, &mut random));
     assert!(good_from(Capture::of_revolutions(25.0, &revolutions[..1])) < 11);
     assert_eq!(good_from(Capture::of_revolutions(25.0, &revolutions)), 12);
@@ -70,7 +73,9 @@ fn each_revolution_fills_the_gaps_of_the_other() {
 #[test]
 fn retries_and_votes_gain_sectors_under_heavy_jitter_and_hardly_a_wrong_one() {
     for (encoding, most_wrong) in [(Encoding::IbmMfm, 0), (Encoding::CommodoreGcr, 1), (Encoding::Apple6And2, 1)] {
-        let (mut random, mut recovered, mut wrong) = (Rng::with_seed(3), 0, 0);
+        let mut random = Rng::with_seed(3);
+        let mut recovered = 0;
+        let mut wrong = 0;
         for cylinder in 0..20 {
             let cells = cells(encoding, cylinder);
             let disk = disk_of([capture(&cells, Drive { jitter_ns: 0.145 * cells.cell_ns, ..STEADY }, 3, &mut random)]);
@@ -88,7 +93,9 @@ fn revolutions_outvote_two_errors_that_cancel_in_a_short_checksum() {
     let track = standard_track(Encoding::CommodoreGcr, 0, 0);
     let misread = |bytes: &[usize]| {
         let mut wrong = track.clone();
-        bytes.iter().for_each(|&byte| wrong.sectors[5].data[byte] ^= 0x15);
+        for &byte in bytes.iter() {
+            wrong.sectors[5].data[byte] ^= 0x15;
+        }
         // With one wrong byte, this puts the true checksum back.
         wrong.sectors[5].status = if bytes.len() == 1 { Status::BadData } else { Status::Good };
         STEADY.read(&wrong.to_cells().0, 0.0..0.0, &mut Rng::with_seed(6))

@@ -104,7 +104,8 @@ impl Disk {
 
     /// Decodes the track.
     pub(crate) fn describe_track(&self, track: usize) -> Section {
-        let (decoded, content) = (self.decoded(track), &self.tracks()[track].content);
+        let decoded = self.decoded(track);
+        let content = &self.tracks()[track].content;
         let good = decoded.sectors.iter().filter(|sector| sector.is_good()).count();
         let timing = if matches!(content, Content::Sectors(_)) { Tone::Faint } else { Tone::Plain };
         let speed = if decoded.passes[0].rotation.is_measured { "" } else { ", assumed" };

@@ -51,7 +51,8 @@ fn read(cursor: &mut CellCursor) -> Option<Reading> {
     cursor.field(FieldKind::AddressMark, |cursor| [(); 2].map(|()| mfm::read_mark(cursor)));
     let (info, tags) = cursor.field(FieldKind::Address, |cursor| (read_block(cursor, 4), read_block(cursor, 16)));
     let stored = cursor.field(FieldKind::AddressChecksum, |cursor| xor_of_longs(&read_block(cursor, 4)));
-    let (address_sum, address) = (cursor.checksum(stored, checksum(&info) ^ checksum(&tags)), start..cursor.at);
+    let address_sum = cursor.checksum(stored, checksum(&info) ^ checksum(&tags));
+    let address = start..cursor.at;
     // IBM's marks and many custom formats begin with the same sync.
     if info[0] != FORMAT && (!address_sum.holds() || stored == 0) || !address_sum.holds() && info[2] >= 22 {
         return None;
@@ -65,7 +66,9 @@ fn read(cursor: &mut CellCursor) -> Option<Reading> {
 }
 
 fn write(bits: &mut Bits, sector: &StoredSector) {
-    let (id, tags, data) = (sector.id, padded(&sector.tags, 16), sector.sized(512));
+    let id = sector.id;
+    let tags = padded(&sector.tags, 16);
+    let data = sector.sized(512);
     // The last byte counts the sectors up to the gap. The high byte of `detail` is the track's sector count.
     let to_gap = (id.detail >> 8).max(11).saturating_sub(id.number.into()) as u8;
     let info = [id.detail as u8, id.cylinder.wrapping_mul(2) | id.head & 1, id.number, to_gap];

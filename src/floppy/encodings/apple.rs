@@ -108,7 +108,8 @@ const FIVE_BIT: [u8; 32] = [
 
 /// In an address field each nibble carries four bits, between ones.
 static FOUR_BIT_VALUES: Values = {
-    let (mut values, mut nibble) = ([None; 256], 0);
+    let mut values = [None; 256];
+    let mut nibble = 0;
     while nibble < 256 {
         if nibble & 0xAA == 0xAA {
             values[nibble] = Some(nibble as u8 & 0x55);
@@ -128,7 +129,8 @@ fn five_and_three_places(byte: usize) -> (usize, [(usize, usize); 3]) {
         return (THREES + 255, [(0, 0), (0, 1), (0, 2)]);
     }
     // Bytes go in groups of five into 51 columns, last group first; the low bits are written backward.
-    let (column, member) = (50 - byte / 5, byte % 5);
+    let column = 50 - byte / 5;
+    let member = byte % 5;
     let three = |row: usize| THREES - 1 - (row * 51 + column);
     let low = |bit: usize| if member < 3 { (three(member), bit + 2) } else { (three(2 - bit), 4 - member) };
     (THREES + member * 51 + column, [0, 1, 2].map(low))
@@ -139,11 +141,13 @@ fn four_and_four(cursor: &mut CellCursor) -> u8 {
 }
 
 fn read(cursor: &mut CellCursor, wanted: AppleMarks, packing: &Packing) -> Option<Reading> {
-    let (start, mut marks) = (cursor.at, wanted);
+    let start = cursor.at;
+    let mut marks = wanted;
     nibbles::mark::<3>(cursor, FieldKind::AddressMark);
     let [volume, cylinder, number] = cursor.field(FieldKind::Address, |cursor| [(); 3].map(|()| four_and_four(cursor)));
     let stored = cursor.field(FieldKind::AddressChecksum, four_and_four);
-    let (address_sum, address) = (cursor.checksum(stored, volume ^ cylinder ^ number), start..cursor.at);
+    let address_sum = cursor.checksum(stored, volume ^ cylinder ^ number);
+    let address = start..cursor.at;
     if address_sum.invalid_codes > 2 {
         return None;
     }
@@ -160,7 +164,8 @@ fn read(cursor: &mut CellCursor, wanted: AppleMarks, packing: &Packing) -> Optio
             (0..packing.len).map(next).collect()
         });
         let stored = cursor.field(FieldKind::DataChecksum, |cursor| nibbles::value(cursor, packing.values));
-        let (sum, cells) = (cursor.checksum(stored, running), start..cursor.at);
+        let sum = cursor.checksum(stored, running);
+        let cells = start..cursor.at;
         marks.data_end = nibbles::mark(cursor, FieldKind::EndMark);
         DataField { cells, mark: DataMark::Normal, bytes: (packing.unpack)(&values), tags: Vec::new(), sum }
     });
@@ -169,7 +174,8 @@ fn read(cursor: &mut CellCursor, wanted: AppleMarks, packing: &Packing) -> Optio
 }
 
 fn write(bits: &mut Bits, sector: &StoredSector, packing: &Packing) {
-    let (marks, id) = (AppleMarks::standard(packing.encoding), sector.id);
+    let marks = AppleMarks::standard(packing.encoding);
+    let id = sector.id;
     let address = [id.detail as u8, id.cylinder, id.number];
     nibbles::write_sync(bits, 6);
     bits.push_bytes(&marks.address);

@@ -64,7 +64,8 @@ fn read(cursor: &mut CellCursor) -> Option<Reading> {
     }
     let stored = cursor.field(FieldKind::AddressChecksum, byte);
     let fields = cursor.field(FieldKind::Address, |cursor| [(); 4].map(|()| byte(cursor)));
-    let (address_sum, address) = (cursor.checksum(stored, xor(&fields)), start..cursor.at);
+    let address_sum = cursor.checksum(stored, xor(&fields));
+    let address = start..cursor.at;
     if address_sum.invalid_codes > 2 {
         return None;
     }

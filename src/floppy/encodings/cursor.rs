@@ -123,8 +123,8 @@ impl<'a> CellCursor<'a> {
 
     /// Closes a checksummed stretch, with the flaws met since the last one.
     pub fn checksum(&mut self, stored: impl Into<u32>, computed: impl Into<u32>) -> Checksum {
-        let (invalid_codes, wrong_clocks) =
-            (std::mem::take(&mut self.invalid_codes), std::mem::take(&mut self.wrong_clocks));
+        let invalid_codes = std::mem::take(&mut self.invalid_codes);
+        let wrong_clocks = std::mem::take(&mut self.wrong_clocks);
         Checksum { stored: stored.into(), computed: computed.into(), invalid_codes, wrong_clocks }
     }
 

@@ -21,7 +21,9 @@ impl SectorTrack {
                 write_gap(bits);
             }
         };
-        let (mut bits, mut places, mut weak) = (Bits::default(), Vec::new(), Vec::new());
+        let mut bits = Bits::default();
+        let mut places = Vec::new();
+        let mut weak = Vec::new();
         fill(&mut bits, lead);
         for (sector, length) in self.sectors.iter().zip(lengths) {
             let start = bits.len();
@@ -56,7 +58,8 @@ impl Encoding {
 /// Where the stored reads of an IBM sector differ. Its cells end with its data and two CRC bytes.
 fn weak_cells(sector: &StoredSector, cells: Range<usize>) -> Option<Range<usize>> {
     let differs = |&at: &usize| sector.other_reads.iter().any(|read| read.get(at) != sector.data.get(at));
-    let (first, last) = ((0..sector.data.len()).find(differs)?, (0..sector.data.len()).rfind(differs)?);
+    let first = (0..sector.data.len()).find(differs)?;
+    let last = (0..sector.data.len()).rfind(differs)?;
     let start = cells.end.checked_sub((sector.data.len() + 2) * 16).filter(|&start| start >= cells.start)?;
     Some(start + first * 16..start + (last + 1) * 16)
 }

@@ -98,7 +98,8 @@ fn read(cursor: &mut CellCursor, clock: Clock) -> Option<Reading> {
     }
     let fields = cursor.field(FieldKind::Address, |cursor| [(); 4].map(|()| clock.read(cursor)));
     let stored = cursor.field(FieldKind::AddressChecksum, |cursor| read_crc(cursor, clock));
-    let (address_sum, address) = (cursor.checksum(stored, crc(clock, ADDRESS, &fields)), start..cursor.at);
+    let address_sum = cursor.checksum(stored, crc(clock, ADDRESS, &fields));
+    let address = start..cursor.at;
     if !address_sum.holds() && address_sum.wrong_clocks > 3 {
         return None;
     }
@@ -127,7 +128,9 @@ fn write_field(bits: &mut Bits, clock: Clock, mark: u8, bytes: &[u8], checksum_m
         bits.push((FM_MARK_CLOCK | mfm::spread(mark)).into(), 16);
     } else {
         clock.write(bits, &[0; 12]);
-        (0..3).for_each(|_| bits.push(SYNC.into(), 16));
+        for _ in 0..3 {
+            bits.push(SYNC.into(), 16);
+        }
         clock.write(bits, &[mark]);
     }
     clock.write(bits, bytes);

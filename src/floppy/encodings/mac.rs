@@ -17,7 +17,8 @@ pub(super) static CODEC: Codec = Codec {
     read_gap: nibbles::read_gap,
     gap_cells: None,
     symbols_of_byte: |byte| {
-        let (group, member) = ((TAGS + byte) / 3, (TAGS + byte) % 3);
+        let group = (TAGS + byte) / 3;
+        let member = (TAGS + byte) % 3;
         vec![group * 4 + 1 + member, group * 4]
     },
     write,
@@ -70,20 +71,26 @@ fn write_group(bits: &mut Bits, group: &[u8]) {
 }
 
 fn write_values(bits: &mut Bits, values: &[u8]) {
-    values.iter().for_each(|value| bits.push_bytes(&[SIX_BIT[usize::from(value & 0x3F)]]));
+    for value in values.iter() {
+        bits.push_bytes(&[SIX_BIT[usize::from(value & 0x3F)]]);
+    }
 }
 
 fn read(cursor: &mut CellCursor) -> Option<Reading> {
-    let (start, marks) = (cursor.at, AppleMarks::standard(Encoding::MacGcr));
+    let start = cursor.at;
+    let marks = AppleMarks::standard(Encoding::MacGcr);
     nibbles::mark::<3>(cursor, FieldKind::AddressMark);
     let fields = cursor.field(FieldKind::Address, |cursor| [(); 4].map(|()| six_bits(cursor)));
     let stored = cursor.field(FieldKind::AddressChecksum, six_bits);
-    let (address_sum, address) = (cursor.checksum(stored, xor(&fields)), start..cursor.at);
+    let address_sum = cursor.checksum(stored, xor(&fields));
+    let address = start..cursor.at;
     let is_closed = nibbles::mark(cursor, FieldKind::EndMark) == marks.address_end;
     let data = nibbles::seek_data(cursor, marks.address, marks.data).map(|start| {
         // The sector's number is repeated after the prologue.
         nibbles::mark::<4>(cursor, FieldKind::DataMark);
-        let (mut tags, mut stored, mut sums) = (vec![0; BYTES], [0; 3], Sums::default());
+        let mut tags = vec![0; BYTES];
+        let mut stored = [0; 3];
+        let mut sums = Sums::default();
         cursor.field(FieldKind::Data, |cursor| tags.chunks_mut(3).for_each(|group| read_group(cursor, group)));
         for byte in &mut tags {
             *byte ^= sums.key();
@@ -91,7 +98,8 @@ fn read(cursor: &mut CellCursor) -> Option<Reading> {
         }
         cursor.field(FieldKind::DataChecksum, |cursor| read_group(cursor, &mut stored));
         let number = |[a, b, c]: [u8; 3]| u32::from_be_bytes([0, a, b, c]);
-        let (sum, cells) = (cursor.checksum(number(stored), number(sums.sums)), start..cursor.at);
+        let sum = cursor.checksum(number(stored), number(sums.sums));
+        let cells = start..cursor.at;
         nibbles::mark::<2>(cursor, FieldKind::EndMark);
         DataField { cells, mark: DataMark::Normal, bytes: tags.split_off(TAGS), tags, sum }
     });
@@ -109,7 +117,8 @@ fn read(cursor: &mut CellCursor) -> Option<Reading> {
 }
 
 fn write(bits: &mut Bits, sector: &StoredSector) {
-    let (marks, id) = (AppleMarks::standard(Encoding::MacGcr), sector.id);
+    let marks = AppleMarks::standard(Encoding::MacGcr);
+    let id = sector.id;
     let fields = [id.cylinder, id.number, id.head << 5 | id.cylinder >> 6, id.detail as u8];
     nibbles::write_sync(bits, 6);
     bits.push_bytes(&marks.address);
@@ -122,13 +131,16 @@ fn write(bits: &mut Bits, sector: &StoredSector) {
     }
     bits.push_bytes(&marks.data);
     write_values(bits, &[id.number]);
-    let (mut bytes, mut sums) = ([padded(&sector.tags, TAGS), sector.sized(512)].concat(), Sums::default());
+    let mut bytes = [padded(&sector.tags, TAGS), sector.sized(512)].concat();
+    let mut sums = Sums::default();
     for byte in &mut bytes {
         let key = sums.key();
         sums.add(*byte);
         *byte ^= key;
     }
-    bytes.chunks(3).for_each(|group| write_group(bits, group));
+    for group in bytes.chunks(3) {
+        write_group(bits, group);
+    }
     write_group(bits, &sums.sums.map(|sum| sum ^ sector.checksum_mask(Status::BadData)));
     bits.push_bytes(&[0xDE, 0xAA, 0xFF]);
 }

@@ -217,7 +217,8 @@ impl Reading {
 
 /// Turns a table from values to codes round.
 const fn inverse<const CODES: usize>(codes: &[u8]) -> [Option<u8>; CODES] {
-    let (mut values, mut value) = ([None; CODES], 0);
+    let mut values = [None; CODES];
+    let mut value = 0;
     while value < codes.len() {
         values[codes[value] as usize] = Some(value as u8);
         value += 1;

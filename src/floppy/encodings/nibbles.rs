@@ -84,5 +84,7 @@ pub(super) fn write_gap(bits: &mut Bits) {
 }
 
 pub(super) fn write_sync(bits: &mut Bits, count: usize) {
-    (0..count).for_each(|_| write_gap(bits));
+    for _ in 0..count {
+        write_gap(bits);
+    }
 }

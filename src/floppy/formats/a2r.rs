@@ -39,7 +39,8 @@ fn read(input: &Input) -> Result<DiskParts> {
     if !matches!(input.bytes[3], b'2' | b'3') {
         return Err(input.error("is an A2R of a version other than 2 and 3"));
     }
-    let (mut parts, mut found) = (DiskParts::default(), Found::default());
+    let mut parts = DiskParts::default();
+    let mut found = Found::default();
     let chunks = Chunks::read(input, 8, &[b"INFO", b"STRM", b"RWCP", b"SLVD"], &mut parts);
     chunks.read_metadata(&mut parts);
     let mut info = chunks.need(input, b"INFO")?.at(1);
@@ -71,8 +72,11 @@ fn read(input: &Input) -> Result<DiskParts> {
 impl Found {
     fn read_streams(&mut self, mut chunk: Cursor) -> Result<()> {
         while let location @ ..=0xFE = chunk.u8()? {
-            let (kind, len, turn) = (chunk.u8()?, chunk.u32_le()?, chunk.u32_le()?);
-            let (intervals, turn) = (intervals(chunk.take(len)?), Some(turn.into()));
+            let kind = chunk.u8()?;
+            let len = chunk.u32_le()?;
+            let turn = chunk.u32_le()?;
+            let intervals = intervals(chunk.take(len)?);
+            let turn = Some(turn.into());
             if kind != BITS {
                 self.add(
                     &chunk,

@@ -19,7 +19,8 @@ impl<'a> Chunks<'a> {
     /// Reads from `start` to the end. `parts` is told of a chunk that is cut off, which is kept as far as it goes, and
     /// of any that is not among those that the caller `knows`.
     pub fn read(input: &Input<'a>, start: usize, knows: &[&[u8; 4]], parts: &mut DiskParts) -> Self {
-        let (mut file, mut chunks) = (input.cursor().at(start), Vec::new());
+        let mut file = input.cursor().at(start);
+        let mut chunks = Vec::new();
         // Some writers pad the file to whole blocks.
         while file.rest().iter().take(8).any(|&byte| byte != 0) && chunks.len() < MAX_CHUNKS {
             let Some((name, len)) = parts.or_lost(file.array().and_then(|name| Ok((name, file.u32_le()?)))) else {
@@ -73,7 +74,8 @@ pub(super) fn metadata_table<'a>(entries: impl Iterator<Item = &'a (String, Stri
 
 /// Each byte is an interval, except that 255 carries on into the next.
 pub(super) fn intervals(bytes: &[u8]) -> Vec<u32> {
-    let (mut intervals, mut ticks) = (Vec::with_capacity(bytes.len()), 0u32);
+    let mut intervals = Vec::with_capacity(bytes.len());
+    let mut ticks = 0u32;
     for &byte in bytes {
         ticks = ticks.saturating_add(byte.into());
         if byte != 255 {

@@ -36,12 +36,17 @@ fn claim(probe: &Probe) -> Option<Claim> {
 const TAGS: usize = 12;
 
 fn read(input: &Input) -> Result<DiskParts> {
-    let (mut file, mut parts) = (input.cursor(), DiskParts::default());
+    let mut file = input.cursor();
+    let mut parts = DiskParts::default();
     let name = file.take(64)?;
     parts.note("Name", encoding_rs::MACINTOSH.decode(&name[1..=name[0].into()]).0.as_bytes());
-    let (data_len, tag_len, data_sum, tag_sum) = (file.u32_be()?, file.u32_be()?, file.u32_be()?, file.u32_be()?);
+    let data_len = file.u32_be()?;
+    let tag_len = file.u32_be()?;
+    let data_sum = file.u32_be()?;
+    let tag_sum = file.u32_be()?;
     let [_, format, _, _] = file.array()?;
-    let (data, tags) = (file.take(data_len)?, file.take(tag_len)?);
+    let data = file.take(data_len)?;
+    let tags = file.take(tag_len)?;
     let mut shapes = mac_shapes().into_iter().chain(usual_ibm_shapes());
     let mut shape = shapes
         .find(|shape| shape.bytes() == data.len())

@@ -36,11 +36,14 @@ enum Form {
 }
 
 fn read(input: &Input) -> Result<DiskParts> {
-    let (mut file, mut parts) = (input.cursor(), DiskParts::default());
+    let mut file = input.cursor();
+    let mut parts = DiskParts::default();
     let form = if input.bytes.starts_with(b"EXTENDED") { Form::Extended } else { Form::Standard };
     let mut header = file.chunk(BLOCK)?.at(0x22);
     parts.note("Creator", header.take(14)?);
-    let (cylinders, sides, usual_len) = (header.u8()?, header.u8()? & 3, header.u16_le()?);
+    let cylinders = header.u8()?;
+    let sides = header.u8()? & 3;
+    let usual_len = header.u16_le()?;
     for position in (0..cylinders).flat_map(|cylinder| (0..sides).map(move |head| Position::new(cylinder, head))) {
         let len = if form == Form::Extended { usize::from(header.u8()?) * BLOCK } else { usual_len.into() };
         let unformatted = SectorTrack::ibm(Encoding::IbmMfm, 2000.0, Vec::new());
@@ -71,7 +74,8 @@ fn read_track(track: Cursor, form: Form, parts: &mut DiskParts) -> Result<Sector
         let ([cylinder, head, number, own_code, first, second], len) = (list.array()?, list.u16_le()?);
         // The standard form keeps only as much of an 8K sector as a track can hold.
         let len = if form == Form::Extended { len.into() } else { size_of_code(size_code).min(0x1800) };
-        let (bytes, size) = (data.take(len)?, size_of_code(own_code));
+        let bytes = data.take(len)?;
+        let size = size_of_code(own_code);
         let status = match (first & CRC_ERROR, second & CRC_ERROR) {
             (_, CRC_ERROR) => Status::BadData,
             (CRC_ERROR, _) => Status::BadHeader,

@@ -84,8 +84,10 @@ fn read(input: &Input) -> Result<DiskParts> {
 
 /// The low six bits of each byte are ticks, after which its events happen.
 fn capture(codes: &[u8], turn: Option<u64>) -> Capture {
-    let (mut intervals, mut indexes) = (Vec::with_capacity(codes.len()), Vec::new());
-    let (mut now, mut last) = (0u64, 0);
+    let mut intervals = Vec::with_capacity(codes.len());
+    let mut indexes = Vec::new();
+    let mut now = 0u64;
+    let mut last = 0;
     for &code in codes {
         now += u64::from(code & 0x3F);
         if code & INDEX != 0 {

@@ -42,12 +42,14 @@ const HALF_TRACKS: usize = 84;
 const USUAL_ROOM: usize = 7928;
 
 fn read(input: &Input) -> Result<DiskParts> {
-    let (file, mut parts) = (input.cursor(), DiskParts::default());
+    let file = input.cursor();
+    let mut parts = DiskParts::default();
     let count = usize::from(file.at(9).u8()?);
     let side =
         if input.bytes.starts_with(SIGNATURES[1]) || count > HALF_TRACKS * 3 / 2 { HALF_TRACKS } else { usize::MAX };
     for entry in 0..count {
-        let (start, speed) = (file.at(HEADER + 4 * entry).u32_le()?, file.at(HEADER + 4 * (count + entry)).u32_le()?);
+        let start = file.at(HEADER + 4 * entry).u32_le()?;
+        let speed = file.at(HEADER + 4 * (count + entry)).u32_le()?;
         if start != 0
             && let Some(cells) = parts.or_lost(read_track(&file, start, speed)).filter(|cells| !cells.bits.is_empty())
         {
@@ -93,7 +95,8 @@ fn write(disk: &Disk, layout: &Layout, sides: usize) -> Result<Written, String> 
         let half = usize::try_from(disk.survey().quarters(position)).ok().filter(|quarters| quarters % 2 == 0)? / 2;
         Some(usize::from(position.head) * HALF_TRACKS + half).filter(|&entry| half < HALF_TRACKS && entry < count)
     };
-    let (mut placed, mut lost) = (Vec::new(), Vec::new());
+    let mut placed = Vec::new();
+    let mut lost = Vec::new();
     for (track, cells) in disk.circles(layout) {
         let gap = cells.widest_gap(&disk.decoded(track).dialects);
         let bits = clear_of_the_end(cells.with_weak_as_zeros().lengthened(gap, cells.bits.len().next_multiple_of(8)));

@@ -50,7 +50,8 @@ const UNKNOWN: u8 = 0xFF;
 const MAX_DOUBLE_DENSITY_RATE: u16 = 400;
 
 fn read(input: &Input) -> Result<DiskParts> {
-    let (file, mut parts) = (input.cursor(), DiskParts::default());
+    let file = input.cursor();
+    let mut parts = DiskParts::default();
     let ([revision, cylinders, sides], rate) = (file.at(8).array()?, file.at(12).u16_le()?);
     if !(1..=2).contains(&sides) || revision > 1 {
         return Err(input.error(format!("has revision {revision} and {sides} sides, which no HFE 1 or 3 has")));
@@ -63,7 +64,8 @@ fn read(input: &Input) -> Result<DiskParts> {
     }
     let mut table = file.at(usize::from(file.at(18).u16_le()?) * BLOCK);
     for cylinder in 0..cylinders {
-        let (block, len) = (usize::from(table.u16_le()?), usize::from(table.u16_le()?) / 2);
+        let block = usize::from(table.u16_le()?);
+        let len = usize::from(table.u16_le()?) / 2;
         for head in 0..sides {
             let Some(bytes) = parts.or_lost(read_side(&file, block * BLOCK + usize::from(head) * HALF_BLOCK, len))
             else {
@@ -92,7 +94,9 @@ fn read_side(file: &Cursor, start: usize, len: usize) -> Result<Vec<u8>> {
 }
 
 fn run_codes(codes: &[u8], cell_ns: f64) -> Cells {
-    let (mut cells, mut codes, mut skipped) = (Cells::new(Bits::default(), cell_ns), codes.iter().copied(), 0);
+    let mut cells = Cells::new(Bits::default(), cell_ns);
+    let mut codes = codes.iter().copied();
+    let mut skipped = 0;
     while let Some(code) = codes.next() {
         let at = cells.bits.len();
         match code {
@@ -171,7 +175,8 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     let cylinders = kept.iter().filter_map(|&(track, _)| cylinder(track)).max().map_or(0, |last| last + 1);
     let mut sides = vec![<[(Bits, usize); 2]>::default(); cylinders.into()];
     for (track, cells) in &kept {
-        let (gap, head) = (cells.widest_gap(&disk.decoded(*track).dialects), disk.tracks()[*track].position.head);
+        let gap = cells.widest_gap(&disk.decoded(*track).dialects);
+        let head = disk.tracks()[*track].position.head;
         sides[usize::from(cylinder(*track).unwrap_or(0))][usize::from(head)] = resampled(cells, gap, stored_ns);
     }
     let rate = (RATE_TO_NS / stored_ns).round() as u16;

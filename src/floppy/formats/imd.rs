@@ -29,7 +29,8 @@ const MAX_TRACKS: usize = 512;
 
 fn read(input: &Input) -> Result<DiskParts> {
     let end = memchr::memchr(END_OF_COMMENT, input.bytes).ok_or_else(|| input.error("ends inside its comment"))?;
-    let (mut file, mut parts) = (input.cursor().at(end + 1), DiskParts::default());
+    let mut file = input.cursor().at(end + 1);
+    let mut parts = DiskParts::default();
     let (creator, comment) = input.bytes[..end].split_at(memchr::memchr(b'\n', &input.bytes[..end]).unwrap_or(end));
     parts.note("Creator", creator);
     parts.note("Comment", comment);
@@ -50,11 +51,13 @@ fn read_track(file: &mut Cursor) -> Result<Track> {
     let [mode @ 0..=5, cylinder, flags, count, size_code @ (0..=6 | HAS_SIZE_MAP)] = file.array()? else {
         return Err(start.error("no track begins here: its mode or its sector size is undefined"));
     };
-    let (head, numbers) = (flags & 1, file.take(count)?);
+    let head = flags & 1;
+    let numbers = file.take(count)?;
     let mut map = |flag: u8, usual: u8| {
         if flags & flag == 0 { Ok(vec![usual; count.into()]) } else { file.take(count).map(<[u8]>::to_vec) }
     };
-    let (cylinders, heads) = (map(HAS_CYLINDER_MAP, cylinder)?, map(HAS_HEAD_MAP, head)?);
+    let cylinders = map(HAS_CYLINDER_MAP, cylinder)?;
+    let heads = map(HAS_HEAD_MAP, head)?;
     let size = |_| if size_code == HAS_SIZE_MAP { file.u16_le().map(usize::from) } else { Ok(128 << size_code) };
     let sizes = (0..count).map(size).collect::<Result<Vec<_>>>()?;
     if sizes.iter().sum::<usize>() > MAX_TRACK_BYTES {

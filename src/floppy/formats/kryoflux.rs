@@ -177,7 +177,8 @@ struct Stream {
 
 impl Stream {
     fn read(&mut self, mut file: Cursor, parts: &mut DiskParts) -> Result<()> {
-        let (mut carried, mut outside) = (0u32, 0);
+        let mut carried = 0u32;
+        let mut outside = 0;
         loop {
             if carried == 0 {
                 let rest = file.rest();
@@ -239,7 +240,9 @@ impl Stream {
 
     fn into_capture(mut self) -> Capture {
         self.pulses.sort_unstable();
-        let (mut indexes, mut counted, mut time) = (Vec::new(), 0, 0);
+        let mut indexes = Vec::new();
+        let mut counted = 0;
+        let mut time = 0;
         for &(place, since) in &self.pulses {
             let passed = self.milestones.partition_point(|milestone| milestone.0 <= place);
             let (bytes, intervals) = passed.checked_sub(1).map_or((0, 0), |last| self.milestones[last]);

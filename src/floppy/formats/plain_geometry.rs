@@ -64,7 +64,9 @@ impl PlainGeometry {
 
     /// The cylinder and the drive's head of each track, in the file's order.
     pub fn places(&self) -> impl Iterator<Item = (u8, u8)> + use<> {
-        let (cylinders, heads, order) = (u16::from(self.cylinders), u16::from(self.heads), self.order);
+        let cylinders = u16::from(self.cylinders);
+        let heads = u16::from(self.heads);
+        let order = self.order;
         let place = move |index: u16| match order {
             Order::SideAfterSide => (index % cylinders, index / cylinders),
             Order::SidesSwapped => (index / heads, 1 - index % heads),

@@ -54,14 +54,16 @@ fn read(input: &Input) -> Result<DiskParts> {
     let mut header = input.cursor().at(4);
     // The range of tracks is often wrong, so the table alone counts.
     let [disk_type, revolutions, _, _, flags, width, sides, resolution] = header.array()?;
-    let (checksum, mut parts) = (header.u32_le()?, DiskParts::default());
+    let checksum = header.u32_le()?;
+    let mut parts = DiskParts::default();
     let word = match width {
         0 | 16 => 2,
         8 => 1,
         _ => return Err(input.error(format!("has flux words of {width} bits; only 8 and 16 are defined"))),
     };
     let mut table = input.cursor().at(if flags & EXTENDED == 0 { HEADER } else { 0x80 });
-    let (mut found, mut first_track) = (Vec::new(), u64::MAX);
+    let mut found = Vec::new();
+    let mut first_track = u64::MAX;
     // Some tools write a short table, which ends where the first track begins.
     for slot in 0..SLOTS as u16 {
         if table.offset() >= first_track {
@@ -107,7 +109,9 @@ fn read_track(file: Cursor<'_>, start: u32, revolutions: u8, word: usize) -> Res
     }
     let mut track = Vec::new();
     for _ in 0..revolutions {
-        let (duration, words, offset) = (header.u32_le()?, header.u32_le()?, header.u32_le()?);
+        let duration = header.u32_le()?;
+        let words = header.u32_le()?;
+        let offset = header.u32_le()?;
         if duration > 0 || words > 0 {
             let mut data = file.at(u64::from(start) + u64::from(offset));
             track.push((duration, data.take(u64::from(words) * word as u64)?));
@@ -118,7 +122,8 @@ fn read_track(file: Cursor<'_>, start: u32, revolutions: u8, word: usize) -> Res
 
 fn capture(revolutions: &[Revolution], word: usize, tick_ns: f64) -> Capture {
     let mut intervals = Vec::with_capacity(revolutions.iter().map(|(_, words)| words.len() / word).sum());
-    let (mut indexes, mut carried) = (vec![0], 0u32);
+    let mut indexes = vec![0];
+    let mut carried = 0u32;
     for &(duration, words) in revolutions {
         let start = intervals.len();
         if word == 2 {
@@ -134,7 +139,8 @@ fn capture(revolutions: &[Revolution], word: usize, tick_ns: f64) -> Capture {
             }
         }
         // A revolution may end without flux, but a duration far from the flux's own is in other units or made up.
-        let (duration, total) = (u64::from(duration), ticks(&intervals[start..]));
+        let duration = u64::from(duration);
+        let total = ticks(&intervals[start..]);
         let is_credible = duration > total / 2 && (tick_ns == TICK_NS || duration < total + total / 2);
         indexes.push(indexes[indexes.len() - 1] + if is_credible { duration } else { total });
     }
@@ -223,7 +229,8 @@ fn write_footer(bytes: &mut Vec<u8>, parts: &DiskParts) {
 }
 
 fn write_track(bytes: &mut Vec<u8>, slot: u8, turns: &[FluxTurn]) {
-    let (start, mut words) = (bytes.len(), Vec::new());
+    let start = bytes.len();
+    let mut words = Vec::new();
     bytes.extend([b'T', b'R', b'K', slot]);
     let header_len = bytes.len() - start + 12 * turns.len();
     for turn in turns {

@@ -94,7 +94,8 @@ fn a_changed_diskcopy_image_is_damaged() {
 
 #[test]
 fn a_kryoflux_set_opens_from_any_stream_and_a_cut_one_is_damage() {
-    let (folder, stream) = (tempfile::tempdir().unwrap(), specimen("track00.0.raw"));
+    let folder = tempfile::tempdir().unwrap();
+    let stream = specimen("track00.0.raw");
     for (name, len) in [("t00.0.raw", stream.len()), ("t00.1.raw", stream.len() - 9), ("other00.0.raw", 0)] {
         std::fs::write(folder.path().join(name), &stream[..len]).unwrap();
     }
@@ -197,7 +198,8 @@ fn every_source_keeps_its_sectors_and_faults_through_every_writer() {
 
 #[test]
 fn a_bit_cell_image_gets_each_sector_from_the_revolution_that_has_it() {
-    let (cells, mut random) = (cells(CommodoreGcr, 0), Rng::with_seed(8));
+    let cells = cells(CommodoreGcr, 0);
+    let mut random = Rng::with_seed(8);
     let revolutions = [0.2..0.3, 0.6..0.7].map(|noise| STEADY.read(&cells, noise, &mut random));
     let disk = disk_of([crate::floppy::Capture::of_revolutions(25.0, &revolutions)]);
     assert_eq!(good_on(&open("b.g64", converted(&disk, "b.g64")), 0), 21);
@@ -248,7 +250,8 @@ fn two_bad_dumps_compare_and_merge() {
         }
         tracks.into_iter().map(|track| track.to_cells().0).collect::<Vec<_>>()
     };
-    let (first, progress) = (disk_of(dump(3, Status::Missing).into_iter().take(34)), Progress::new());
+    let first = disk_of(dump(3, Status::Missing).into_iter().take(34));
+    let progress = Progress::new();
     let second = disk_of(dump(9, Status::BadData).iter().map(Cells::to_capture));
     let differences = first.compare(&second, &progress).unwrap().differences;
     let places: Vec<_> =

@@ -25,8 +25,12 @@ const HAS_VOLUME: u32 = 0x100;
 const LOCKED: u32 = 1 << 31;
 
 fn read(input: &Input) -> Result<DiskParts> {
-    let (mut header, mut parts) = (input.cursor().at(12), DiskParts::default());
-    let (order, flags, blocks, start) = (header.u32_le()?, header.u32_le()?, header.u32_le()?, header.u32_le()?);
+    let mut header = input.cursor().at(12);
+    let mut parts = DiskParts::default();
+    let order = header.u32_le()?;
+    let flags = header.u32_le()?;
+    let blocks = header.u32_le()?;
+    let start = header.u32_le()?;
     // Some writers give only the number of blocks.
     let len = Some(header.u32_le()?.into()).filter(|&len| len > 0).unwrap_or(u64::from(blocks) * 512);
     let data = input.cursor().at(start).take(len)?;

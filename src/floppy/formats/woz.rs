@@ -75,11 +75,13 @@ struct Info {
 }
 
 fn read(input: &Input) -> Result<DiskParts> {
-    let (checksum, mut parts) = (input.cursor().at(8).u32_le()?, DiskParts::default());
+    let checksum = input.cursor().at(8).u32_le()?;
+    let mut parts = DiskParts::default();
     let chunks = Chunks::read(input, HEADER, &[b"INFO", b"TMAP", b"TRKS", b"FLUX"], &mut parts);
     let info = read_info(input, chunks.need(input, b"INFO")?, &mut parts)?;
     chunks.read_metadata(&mut parts);
-    let (cell_map, list) = (chunks.need(input, b"TMAP")?.array::<PLACES>()?, chunks.need(input, b"TRKS")?);
+    let cell_map = chunks.need(input, b"TMAP")?.array::<PLACES>()?;
+    let list = chunks.need(input, b"TRKS")?;
     let flux_map = chunks.get(b"FLUX").map_or(Ok([NO_TRACK; PLACES]), |mut chunk| chunk.array())?;
     // Where both maps have a track, the flux counts.
     let entry = |place: usize| {
@@ -185,8 +187,13 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         };
         Some(place).filter(|&place| place < PLACES)
     };
-    let (mut map, mut list, mut data) = ([NO_TRACK; PLACES], Vec::new(), Vec::new());
-    let (mut placed, mut lost, mut largest, mut cell_ns) = (Vec::new(), Vec::new(), 0, None);
+    let mut map = [NO_TRACK; PLACES];
+    let mut list = Vec::new();
+    let mut data = Vec::new();
+    let mut placed = Vec::new();
+    let mut lost = Vec::new();
+    let mut largest = 0;
+    let mut cell_ns = None;
     for (track, cells) in disk.circles(layout) {
         let Some(place) = place(track).filter(|&place| map[place] == NO_TRACK) else {
             lost.push(track);

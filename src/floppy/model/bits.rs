@@ -63,7 +63,8 @@ impl Bits {
     #[inline(always)]
     pub fn find(&self, pattern: u32, width: usize, starts: Range<usize>) -> Option<usize> {
         // Tests every offset of a window at once: one AND for each bit of the pattern.
-        let (step, end) = (WINDOW + 1 - width, starts.end.min(self.len));
+        let step = WINDOW + 1 - width;
+        let end = starts.end.min(self.len);
         let mut at = starts.start;
         while at < end {
             let window = self.window(at);
@@ -156,7 +157,9 @@ mod tests {
     fn a_pattern_is_found_at_every_offset_and_only_inside_the_range() {
         for offset in 0..130 {
             let mut bits = Bits::default();
-            (0..offset).for_each(|_| bits.push(1, 1));
+            for _ in 0..offset {
+                bits.push(1, 1);
+            }
             bits.push(0x4489, 16);
             assert_eq!(bits.find(0x4489, 16, 0..usize::MAX), Some(offset));
             assert_eq!(bits.find(0x4489, 16, 0..offset), None);

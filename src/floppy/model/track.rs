@@ -98,7 +98,8 @@ impl Capture {
     /// hold every sector often enough without it.
     pub fn join(&self) -> Option<u32> {
         let ([0, end] | [0, _, end]) = self.indexes[..] else { return None };
-        let (first, total) = (u64::from(*self.intervals.first()?), ticks(&self.intervals));
+        let first = u64::from(*self.intervals.first()?);
+        let total = ticks(&self.intervals);
         // The first test keeps an index far past the flux out of the sums.
         let is_whole = total > end / 2 && total <= end + end / 500;
         is_whole.then(|| (first + end).saturating_sub(total).try_into().ok()).flatten()
@@ -171,8 +172,10 @@ impl Cells {
 
     /// Ideal flux, with each transition at the end of its cell.
     pub fn to_capture(&self) -> Capture {
-        let (mut ones, mut intervals) = (self.bits.ones().peekable(), Vec::new());
-        let (mut start_ns, mut last) = (0.0, 0);
+        let mut ones = self.bits.ones().peekable();
+        let mut intervals = Vec::new();
+        let mut start_ns = 0.0;
+        let mut last = 0;
         for (cells, ns) in self.stretches() {
             while let Some(cell) = ones.next_if(|&cell| cell < cells.end) {
                 let time = ((start_ns + (cell + 1 - cells.start) as f64 * ns) / GENERATED_TICK_NS + 0.5) as u64;

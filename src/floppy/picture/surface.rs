@@ -70,7 +70,8 @@ impl Surface {
     /// Decodes the side's tracks.
     pub fn new(disk: &Disk, head: u8, layer: Layer, theme: Theme, report: Option<&Report>) -> Self {
         let quarters = |track: usize| disk.survey().quarters(disk.tracks()[track].position);
-        let (all, side) = (0..disk.tracks().len(), disk.on_side(head));
+        let all = 0..disk.tracks().len();
+        let side = disk.on_side(head);
         let usual = disk.survey().encoding.map_or(35, |encoding| encoding.cylinder_counts()[0]);
         let first = all.clone().map(quarters).fold(0, i32::min) as f32 - 2.0;
         let last = all.map(quarters).fold(i32::from(usual) * 4 - 4, i32::max) as f32 + 2.0;
@@ -115,7 +116,8 @@ impl Surface {
         let mut picture = RgbaImage::new(width, height);
         picture.par_chunks_mut(4 * width.max(1) as usize).enumerate().for_each(|(row, pixels)| {
             for (column, pixel) in pixels.chunks_exact_mut(4).enumerate() {
-                let (mut sums, mut hits) = ([0u32; 3], 0);
+                let mut sums = [0u32; 3];
+                let mut hits = 0;
                 for [right, down] in [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]] {
                     let point = [corner[0] + (column as f32 + right) * step, corner[1] + (row as f32 + down) * step];
                     let Some(colour) = self.colour_at(point, step) else { continue };
@@ -164,7 +166,8 @@ fn angle_of([x, y]: [f32; 2]) -> f32 {
 }
 
 fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option<&Report>) -> Vec<Rgb> {
-    let (decoded, ink) = (disk.decoded(track), |ink: Ink| ink.rgb(theme));
+    let decoded = disk.decoded(track);
+    let ink = |ink: Ink| ink.rgb(theme);
     let mut colours = match layer {
         Layer::Density => {
             density(decoded).into_iter().map(|share| mix(ink(Ink::Absent), ink(Ink::Header), share)).collect()
@@ -202,7 +205,8 @@ fn density(decoded: &Decoded) -> Vec<f32> {
     let turn = &decoded.revolutions[decoded.best_revolution()];
     let stream = &decoded.passes[turn.pass].stream;
     let runs = decoded.encoding.map_or(1..=4, |encoding| encoding.codec().runs.clone());
-    let (sparse, dense) = (0.8 / *runs.end() as f64, 1.0 / *runs.start() as f64);
+    let sparse = 0.8 / *runs.end() as f64;
+    let dense = 1.0 / *runs.start() as f64;
     let width = turn.duration_ns() / BINS as f64;
     let bin = |bin: usize| {
         let mut start = turn.ns.start + bin as f64 * width;

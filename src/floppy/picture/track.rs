@@ -49,11 +49,13 @@ impl TrackView {
     ) -> RgbaImage {
         let ground = Ink::Ground.rgb(theme);
         let mut picture = RgbaImage::from_pixel(width, height, opaque(ground));
-        let (scatter, lane) = (height * 13 / 16, height / 16);
+        let scatter = height * 13 / 16;
+        let lane = height / 16;
         let x = |time: f64| (time - ns.start) / (ns.end - ns.start) * f64::from(width);
         let y = |cells: f64| (f64::from(scatter.saturating_sub(1)) * (1.0 - cells / TALLEST)) as u32;
         let mut fill = |times: Range<f64>, rows: Range<u32>, colour: Rgb, share: f32| {
-            let (left, right) = (x(times.start), x(times.end));
+            let left = x(times.start);
+            let right = x(times.end);
             for column in left as u32..(right.max(left + 1.0) as u32).min(width) {
                 for row in rows.start..rows.end.min(height) {
                     let [red, green, blue, _] = picture.get_pixel(column, row).0;
@@ -68,8 +70,8 @@ impl TrackView {
         let shown = self.transitions_during(ns.clone());
         let share = if shown.len() > 4 * width as usize { 0.4 } else { 1.0 };
         for at in shown.start.max(1)..shown.end {
-            let (time, row) =
-                (self.transitions[at], y((self.transitions[at] - self.transitions[at - 1]) / self.cell_ns));
+            let time = self.transitions[at];
+            let row = y((self.transitions[at] - self.transitions[at - 1]) / self.cell_ns);
             fill(time..time, row..row + 2, Ink::Accent.rgb(theme), share);
         }
         for field in &self.fields[self.fields_in(self.cells_during(ns.clone()))] {

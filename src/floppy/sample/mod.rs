@@ -33,7 +33,8 @@ pub fn disk() -> Disk {
 }
 
 fn track(cylinder: u8) -> Track {
-    let (encoding, mut random) = (Encoding::CommodoreGcr, Rng::with_seed(cylinder.into()));
+    let encoding = Encoding::CommodoreGcr;
+    let mut random = Rng::with_seed(cylinder.into());
     let zone = encoding.nearest_zone(cylinder, 0);
     let sector = |number| {
         let text = format!("SECTORSCOPE SAMPLE: TRACK {}, SECTOR {number}. ", cylinder + 1);
@@ -80,9 +81,11 @@ pub(crate) struct Drive {
 impl Drive {
     /// The intervals of one revolution, with random ones during the turns `noise`.
     pub fn read(self, cells: &Cells, noise: Range<f64>, random: &mut Rng) -> Vec<u32> {
-        let (ideal, turn_ns, phase) = (cells.to_capture(), cells.turn_ns(), random.f64());
-        let (mut times, mut ns) =
-            (ideal.times_ns().filter(|ns| !noise.contains(&(ns / turn_ns))).collect::<Vec<_>>(), noise.start * turn_ns);
+        let ideal = cells.to_capture();
+        let turn_ns = cells.turn_ns();
+        let phase = random.f64();
+        let mut times = ideal.times_ns().filter(|ns| !noise.contains(&(ns / turn_ns))).collect::<Vec<_>>();
+        let mut ns = noise.start * turn_ns;
         while ns < noise.end * turn_ns {
             times.push(ns);
             ns += cells.cell_ns * (0.7 + 3.6 * random.f64());
@@ -90,7 +93,8 @@ impl Drive {
         times.sort_by(f64::total_cmp);
         // The time after the last transition belongs to the interval across the index.
         let rest = turn_ns - times.last().copied().unwrap_or(turn_ns);
-        let (mut last, swing) = (0, self.wow * turn_ns / (2.0 * TAU));
+        let mut last = 0;
+        let swing = self.wow * turn_ns / (2.0 * TAU);
         let wander = |ns: f64| swing * f64::from((((2.0 * ns / turn_ns + phase) * TAU) as f32).sin());
         let interval = |ns: f64| {
             // The sum of three even chances is near enough to a bell curve.

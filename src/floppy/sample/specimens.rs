@@ -49,8 +49,10 @@ pub(crate) fn specimens() -> Vec<(&'static str, Vec<u8>)> {
         (name, disk.convert(Path::new(name), &Progress::new()).expect("a standard disk fits its own format").bytes)
     };
     let cells = |encoding| standard_track(encoding, 0, 0).to_cells().0;
-    let (apple, pc) = (cells(Encoding::Apple6And2), standard_track(Encoding::IbmMfm, 0, 0));
-    let (prodos, mac) = (written("a.po", Encoding::Apple6And2, 35), written("a.img", Encoding::MacGcr, 80).1);
+    let apple = cells(Encoding::Apple6And2);
+    let pc = standard_track(Encoding::IbmMfm, 0, 0);
+    let prodos = written("a.po", Encoding::Apple6And2, 35);
+    let mac = written("a.img", Encoding::MacGcr, 80).1;
     vec![
         written("a.scp", Encoding::IbmFm, 1),
         ("2.a2r", a2r_2(&apple.to_capture())),
@@ -110,7 +112,8 @@ fn applesauce_flux(capture: &Capture) -> Vec<u8> {
 }
 
 fn a2r_2(capture: &Capture) -> Vec<u8> {
-    let (flux, turn) = (applesauce_flux(capture), capture.indexes[1] as usize / 5);
+    let flux = applesauce_flux(capture);
+    let turn = capture.indexes[1] as usize / 5;
     let stream = [&[0, 1][..], &le(flux.len()), &le(turn), &flux, &[0xFF]].concat();
     [b"A2R2\xFF\n\r\n".to_vec(), chunk(b"INFO", &padded(&[&[1], &[b' '; 32], &[1]], 36)), chunk(b"STRM", &stream)]
         .concat()
@@ -179,7 +182,8 @@ fn moof(cells: &Cells) -> Vec<u8> {
 
 fn nib() -> Vec<u8> {
     let track = |cylinder| {
-        let (bits, mut at) = (standard_track(Encoding::Apple6And2, cylinder, 0).to_cells().0.bits, 0);
+        let bits = standard_track(Encoding::Apple6And2, cylinder, 0).to_cells().0.bits;
+        let mut at = 0;
         let nibbles = std::iter::from_fn(|| bits.find(1, 1, at..bits.len()).inspect(|start| at = start + 8));
         nibbles.map(|start| bits.peek(start, 8) as u8).chain(std::iter::repeat(0xFF)).take(6656).collect::<Vec<_>>()
     };

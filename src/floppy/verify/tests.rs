@@ -101,7 +101,9 @@ fn blank_tracks_are_damage_only_inside_the_format() {
 fn neighbouring_sectors_with_one_fault_share_a_line_of_text() {
     let mut track = standard_track(CommodoreGcr, AT, 0);
     let chosen = track.sectors.iter_mut().filter(|sector| [2, 3, 4, 9].contains(&sector.id.number));
-    chosen.for_each(|sector| sector.status = Status::BadData);
+    for sector in chosen {
+        sector.status = Status::BadData;
+    }
     let text = super::written::text(&verify(&with(CommodoreGcr, track)), 20).to_string();
     assert!(text.contains("track 7 sectors 2 to 4 ") && text.contains("track 7 sector 9 "), "{text}");
 }
@@ -138,7 +140,8 @@ fn one_revolution_shows_weak_bits_as_unlawful_runs_but_not_a_splice() {
 
 #[test]
 fn a_silence_is_marked_if_every_revolution_has_it() {
-    let (sound, mut random) = (cells(IbmMfm, AT), Rng::with_seed(2));
+    let sound = cells(IbmMfm, AT);
+    let mut random = Rng::with_seed(2);
     let silent = overwritten(&sound, 96_000, &Bits::from_bytes(vec![0; 100]));
     let mut read = |second| {
         found(&with(
@@ -242,7 +245,9 @@ fn thirteen_unwritten_sectors_under_another_prologue_are_a_format() {
         let track = |cylinder| {
             let mut track = standard_track(encoding, cylinder, 0);
             track.sectors.truncate(13);
-            track.sectors.iter_mut().filter(|_| cylinder > 1).for_each(|sector| sector.status = Status::NoData);
+            for sector in track.sectors.iter_mut().filter(|_| cylinder > 1) {
+                sector.status = Status::NoData;
+            }
             let cells = track.to_cells().0;
             let places: Vec<_> = cells.bits.find_all(0xD5AAB5, 24, 0..usize::MAX).collect();
             places
@@ -330,7 +335,8 @@ fn named(encoding: Encoding, content: impl Into<Content>) -> (Vec<&'static str>,
 #[test]
 fn copylock_needs_its_syncs_and_its_name() {
     let track = |name: &[u8]| {
-        let (mut bits, mut random) = (Bits::default(), Rng::with_seed(5));
+        let mut bits = Bits::default();
+        let mut random = Rng::with_seed(5);
         for (number, sync) in [0x8A91, 0x8A44, 0x8A45, 0x8A51, 0x8912, 0x8911, 0x8914, 0x8915, 0x8944, 0x8945, 0x8951]
             .into_iter()
             .enumerate()

@@ -51,7 +51,9 @@ impl Disk {
             .into_iter()
             .flat_map(|row| &row.slots)
             .filter(|slot| slot.source.is_some_and(|source| source.track != track));
-        borrowed.filter_map(|slot| self.sector_of(slot)).for_each(|sector| replace(&mut sectors, sector));
+        for sector in borrowed.filter_map(|slot| self.sector_of(slot)) {
+            replace(&mut sectors, sector);
+        }
         sectors
     }
 
@@ -145,7 +147,8 @@ pub(crate) fn replace(sectors: &mut Vec<Sector>, sector: &Sector) {
 }
 
 fn gives(reading: &Reading, sector: &Sector) -> bool {
-    let (id, stored) = (reading.id, &sector.stored);
+    let id = reading.id;
+    let stored = &sector.stored;
     let is_it = (id.cylinder, id.head, id.number) == (stored.id.cylinder, stored.id.head, stored.id.number);
     is_it
         && reading.status() == Status::Good
@@ -155,11 +158,14 @@ fn gives(reading: &Reading, sector: &Sector) -> bool {
 /// Consecutive `turns` of a capture.
 fn split(capture: &Capture, turns: impl Iterator<Item = Range<f64>>) -> Vec<FluxTurn> {
     let tick = |ns: f64| (ns.max(0.0) / GENERATED_TICK_NS).round() as u64;
-    let (mut times, mut last) = (capture.times_ns().map(tick).peekable(), None);
+    let mut times = capture.times_ns().map(tick).peekable();
+    let mut last = None;
     let total = tick(capture.duration_ns());
     let turn = |ns: Range<f64>| {
-        let (start, end) = (tick(ns.start), tick(ns.end));
-        let (last, mut intervals) = (last.get_or_insert(start), Vec::new());
+        let start = tick(ns.start);
+        let end = tick(ns.end);
+        let last = last.get_or_insert(start);
+        let mut intervals = Vec::new();
         // A capture that stops at the index may have a transition or two after it.
         let limit = if total < end + (end - start) / 500 { u64::MAX } else { end };
         while let Some(time) = times.next_if(|&time| time <= limit) {
@@ -202,7 +208,9 @@ impl Decoded {
     /// The flux of [`best_loop`](Self::best_loop), from index to index.
     fn flux_loop(&self, captures: &[Capture]) -> Capture {
         let Loop { pass, cells, index } = self.best_loop();
-        let (intervals, tick_ns, mut places) = (captures[pass].wrapped(), captures[pass].tick_ns, Vec::new());
+        let intervals = captures[pass].wrapped();
+        let tick_ns = captures[pass].tick_ns;
+        let mut places = Vec::new();
         Stream::recover(Flux::new(&intervals, tick_ns), self.cell_ns, Tuning::USUAL, |cell| {
             places.push(cell.or(places.last().copied()).unwrap_or(0));
         });
@@ -219,16 +227,17 @@ impl Cells {
         let mut readings = scan(dialects, &Stream::of_cells(self, 3).bits, len..2 * len);
         for reading in &mut readings {
             let data = reading.data.as_mut().map(|data| &mut data.cells);
-            data.into_iter()
-                .chain([&mut reading.address])
-                .for_each(|cells| *cells = cells.start - len..cells.end - len);
+            for cells in data.into_iter().chain([&mut reading.address]) {
+                *cells = cells.start - len..cells.end - len;
+            }
         }
         readings
     }
 
     /// Writes a sector anew over what is left of it, or else where its span says.
     pub(crate) fn rewrite(&mut self, sector: &Sector, dialects: &[Dialect]) {
-        let (len, fresh) = (self.bits.len(), sector.encoding.cells_of(&sector.stored));
+        let len = self.bits.len();
+        let fresh = sector.encoding.cells_of(&sector.stored);
         let written = sector.encoding.scan(&fresh, 0..fresh.len(), None).first().map(Reading::cells);
         // An image may store fewer bytes of a sector than its address claims.
         let Some(written) = written.filter(|written| written.end <= fresh.len()) else { return };
@@ -236,7 +245,8 @@ impl Cells {
         let remnant = self.readings(dialects).into_iter().filter(is_remnant).max_by_key(|old| old.status().severity());
         let start = (f64::from(sector.span.start) * len as f64) as usize;
         // With its sync, which may be what was lost, and with its end mark.
-        let (lead, tail) = (written.start.min(40), fresh.len() - written.end);
+        let lead = written.start.min(40);
+        let tail = fresh.len() - written.end;
         let old = remnant.map_or(start..start + written.len(), |old| old.cells());
         if old.len() + lead + tail < len {
             let first = (old.start + len - lead) % len;
@@ -251,7 +261,8 @@ impl Cells {
 
     /// A cell before which more can be put in without harm: the end, unless a sector lies across it.
     pub(crate) fn widest_gap(&self, dialects: &[Dialect]) -> usize {
-        let (len, readings) = (self.bits.len(), self.readings(dialects));
+        let len = self.bits.len();
+        let readings = self.readings(dialects);
         let (Some(first), Some(last)) = (readings.first(), readings.last()) else { return len };
         if last.cells().end <= len && first.address.start >= 12 {
             return len;
@@ -264,7 +275,9 @@ impl Cells {
     /// Containers without a mark for weak cells leave out their transitions, which makes a drive read noise.
     pub(crate) fn with_weak_as_zeros(&self) -> Bits {
         let mut bytes = self.bits.bytes().to_vec();
-        self.weak.iter().cloned().flatten().for_each(|cell| bytes[cell / 8] &= !(0x80 >> (cell % 8)));
+        for cell in self.weak.iter().cloned().flatten() {
+            bytes[cell / 8] &= !(0x80 >> (cell % 8));
+        }
         Bits::new(bytes, self.bits.len())
     }
 }
@@ -273,7 +286,8 @@ impl Bits {
     /// Grown to `len` by repeating the filler before `gap`.
     pub(crate) fn lengthened(&self, gap: usize, len: usize) -> Self {
         const FILLER: usize = 32;
-        let (mut bits, end) = (self.slice(0..gap), gap + len.saturating_sub(self.len()));
+        let mut bits = self.slice(0..gap);
+        let end = gap + len.saturating_sub(self.len());
         while bits.len() < end {
             bits.push(self.peek(gap.saturating_sub(FILLER), FILLER), FILLER);
         }

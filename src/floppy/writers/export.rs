@@ -128,7 +128,8 @@ impl Disk {
 fn flux_rows(view: &TrackView) -> String {
     let mut rows = String::new();
     for at in view.transitions_during(1.0..view.duration_ns + 1.0) {
-        let (ns, before) = (view.transitions[at], at.checked_sub(1).map_or(0.0, |before| view.transitions[before]));
+        let ns = view.transitions[at];
+        let before = at.checked_sub(1).map_or(0.0, |before| view.transitions[before]);
         let _ = writeln!(rows, "{},{ns:.0},{:.0}", view.revolution + 1, ns - before);
     }
     rows

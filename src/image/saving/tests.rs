@@ -65,7 +65,8 @@ fn random_track(random: &mut Rng, start: Lba, opens_session: bool) -> Track {
         _ if opens_session => (150, 0),
         choice => (u32::from(choice & 1) * random.u32(1..9), u32::from(choice >> 1) * random.u32(1..9)),
     };
-    let (mut track, length) = (Track::new(mode), random.u32(12..40));
+    let mut track = Track::new(mode);
+    let length = random.u32(12..40);
     track.push_fragment(Fragment::gap(silent));
     track.push_fragment(random_fragment(random, mode, Span::new(start + silent, stored + length)));
     track.set_pregap(silent + stored);
@@ -120,7 +121,8 @@ fn random_disc_with(seed: u64, declared_lead_out: Option<u32>) -> Disc {
 
 /// The image as it opens after saving, with the losses that were announced.
 pub(crate) fn saved_and_opened(image: &Image, name: &str, arrangement: Arrangement) -> (Image, String, TempDir) {
-    let (folder, progress) = (TempDir::new().unwrap(), Progress::new());
+    let folder = TempDir::new().unwrap();
+    let progress = Progress::new();
     let destination = Destination::new(folder.path().join(name), Existing::Keep);
     image.save(&destination, arrangement, &progress).unwrap();
     (

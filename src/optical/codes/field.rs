@@ -8,7 +8,8 @@ pub(crate) const fn times_alpha(value: u8) -> u8 {
 }
 
 const POWERS: [u8; 255] = {
-    let (mut powers, mut exponent) = ([1; 255], 1);
+    let mut powers = [1; 255];
+    let mut exponent = 1;
     while exponent < 255 {
         powers[exponent] = times_alpha(powers[exponent - 1]);
         exponent += 1;
@@ -17,7 +18,8 @@ const POWERS: [u8; 255] = {
 };
 
 const LOGARITHMS: [u8; 256] = {
-    let (mut logarithms, mut exponent) = ([0; 256], 0);
+    let mut logarithms = [0; 256];
+    let mut exponent = 0;
     while exponent < 255 {
         logarithms[POWERS[exponent] as usize] = exponent as u8;
         exponent += 1;

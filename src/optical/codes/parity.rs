@@ -64,7 +64,8 @@ fn failures<const N: usize>([plain, weighted]: &[[u8; N]; 2]) -> usize {
 /// Changes the two rows of `parity` so that the given syndromes become zero.
 pub(super) fn cancel<const N: usize>([plain, weighted]: &[[u8; N]; 2], parity: &mut [u8]) {
     const OVER_ALPHA_PLUS_ONE: [u8; 256] = {
-        let (mut table, mut value) = ([0; 256], 0);
+        let mut table = [0; 256];
+        let mut value = 0;
         while value < 256 {
             table[value] = field::scale(value as u8, -field::logarithm(3));
             value += 1;
@@ -93,7 +94,8 @@ pub(super) trait Lanes: Copy {
 }
 
 const fn ones(from: usize, len: usize) -> [u8; SKEWED + WIDEST] {
-    let (mut mask, mut at) = ([0; SKEWED + WIDEST], from);
+    let mut mask = [0; SKEWED + WIDEST];
+    let mut at = from;
     while at < from + len {
         mask[at] = 0xFF;
         at += 1;
@@ -113,7 +115,8 @@ const fn last_row(lane: usize) -> usize {
 
 /// Horner's rule over the rows leaves each lane short of a factor. Entry `b` holds it times the value of bit `7 - b`.
 const fn lane_factors(width: usize) -> [[u8; SKEWED]; 8] {
-    let (mut factors, mut lane) = ([[0; SKEWED]; 8], 0);
+    let mut factors = [[0; SKEWED]; 8];
+    let mut lane = 0;
     while lane < WIDEST + ROW {
         let column = (lane / 2 + last_row(lane / width * width)) as i32 - (WIDEST / 2) as i32;
         let mut bit = 0;
@@ -185,7 +188,8 @@ fn skewed_sums<L: Lanes, const VECTOR: usize>(
     }
     let first_row = if lane >= WIDEST { 0 } else { (WIDEST - lane - L::WIDTH) / 2 + 1 };
     let zero = L::load(&ROW_MASK);
-    let (mut plain, mut weighted) = (zero, zero);
+    let mut plain = zero;
+    let mut weighted = zero;
     for row in first_row..last_row(lane) + 1 {
         let mask = if row == 0 { first_row_mask } else { &ROW_MASK };
         let bytes = L::load(&sector[HEADER.start + row * (ROW + 2) + lane - WIDEST..]);

@@ -5,7 +5,9 @@ use crate::optical::{RAW_SIZE, RawSector};
 
 /// The output of the register x¹⁵ + x + 1, preset to 1, after the sync.
 static MASK: RawSector = {
-    let (mut mask, mut register, mut bit) = ([0; RAW_SIZE], 1_u16, 8 * HEADER.start);
+    let mut mask = [0; RAW_SIZE];
+    let mut register = 1_u16;
+    let mut bit = 8 * HEADER.start;
     while bit < 8 * RAW_SIZE {
         mask[bit / 8] |= (register as u8 & 1) << (bit % 8);
         register = (register >> 1) | (((register ^ (register >> 1)) & 1) << 14);
@@ -16,5 +18,7 @@ static MASK: RawSector = {
 
 /// Scrambles a sector, or unscrambles a scrambled one.
 pub(crate) fn scramble(sector: &mut RawSector) {
-    sector.iter_mut().zip(&MASK).for_each(|(byte, mask)| *byte ^= mask);
+    for (byte, mask) in sector.iter_mut().zip(&MASK) {
+        *byte ^= mask;
+    }
 }

@@ -117,9 +117,11 @@ lanes! {
 
 /// Multiplying by α as a bit matrix. Byte `7 - i` picks the input bits that make output bit `i`.
 const TIMES_ALPHA: i64 = {
-    let (mut matrix, mut entry) = (0, 0);
+    let mut matrix = 0;
+    let mut entry = 0;
     while entry < 64 {
-        let (output, input) = (entry / 8, entry % 8);
+        let output = entry / 8;
+        let input = entry % 8;
         matrix |= ((field::times_alpha(1 << input) >> output) as i64 & 1) << (8 * (7 - output) + input);
         entry += 1;
     }
@@ -132,7 +134,8 @@ const STRIDE: usize = 128;
 /// The factors that carry the two halves of a 16-byte block `distance` bytes on, modulo the EDC polynomial.
 const fn fold_factors(distance: usize) -> [i64; 2] {
     const fn x_to_the(exponent: usize) -> i64 {
-        let (mut remainder, mut step) = (1_u32, 0);
+        let mut remainder = 1_u32;
+        let mut step = 0;
         while step < exponent {
             remainder = (remainder << 1) ^ ((remainder >> 31) * crc::CRC_32_CD_ROM_EDC.poly);
             step += 1;
@@ -147,7 +150,8 @@ const fn fold_factors(distance: usize) -> [i64; 2] {
 fn fold<const DISTANCE: usize>(earlier: __m128i, later: __m128i) -> __m128i {
     let [low, high] = const { fold_factors(DISTANCE) };
     let factors = _mm_set_epi64x(high, low);
-    let (low, high) = (_mm_clmulepi64_si128::<0x00>(earlier, factors), _mm_clmulepi64_si128::<0x11>(earlier, factors));
+    let low = _mm_clmulepi64_si128::<0x00>(earlier, factors);
+    let high = _mm_clmulepi64_si128::<0x11>(earlier, factors);
     _mm_xor_si128(_mm_xor_si128(low, later), high)
 }
 
@@ -189,7 +193,8 @@ fn edc_pclmul(bytes: &[u8]) -> u32 {
 #[target_feature(enable = "avx512bw,avx512vl,vpclmulqdq,pclmulqdq")]
 fn edc_vpclmul(bytes: &[u8]) -> u32 {
     let (strides, tail) = bytes.as_chunks::<STRIDE>();
-    let (mut first, mut second) = (_mm512_setzero_si512(), _mm512_setzero_si512());
+    let mut first = _mm512_setzero_si512();
+    let mut second = _mm512_setzero_si512();
     for stride in strides {
         first = fold_wide::<STRIDE>(first, Avx512::load(stride).0);
         second = fold_wide::<STRIDE>(second, Avx512::load(&stride[64..]).0);
@@ -207,7 +212,8 @@ fn edc_vpclmul(bytes: &[u8]) -> u32 {
 #[target_feature(enable = "avx2")]
 fn deinterleave_avx2(symbols: &[u8; SUBCHANNEL_SIZE]) -> [u8; SUBCHANNEL_SIZE] {
     // A mask has its first byte in the lowest bit, and a channel has its first symbol in the highest.
-    let (low, high) = (0x0001_0203_0405_0607, 0x0809_0A0B_0C0D_0E0F);
+    let low = 0x0001_0203_0405_0607;
+    let high = 0x0809_0A0B_0C0D_0E0F;
     let reverse_eights = _mm256_set_epi64x(high, low, high, low);
     let mut channels = [0; SUBCHANNEL_SIZE];
     for third in 0..3 {

@@ -24,7 +24,8 @@ impl Disc {
     }
 
     pub(crate) fn sector_json(&self, sector: &Sector) -> Value {
-        let (lba, outcome) = (sector.lba(), sector.outcome());
+        let lba = sector.lba();
+        let outcome = sector.outcome();
         let track = self.track_at(lba);
         let stored = sector.stored().iter_names().map(|(name, _)| name.to_lowercase());
         let q = sector.subchannel().map(|subchannel| subchannel.q());

@@ -17,7 +17,9 @@ impl SectorFacts {
         let runs: Vec<_> = self.wrong_runs().map(|run| run[0].offset..run[0].offset + run.len()).collect();
         let is_checksum = |check| matches!(check, Check::Edc | Check::EccP | Check::EccQ);
         let failing = self.explanations.iter_mut().filter(|found| found.failure.is_some() && is_checksum(found.check));
-        failing.filter(|_| !runs.is_empty()).for_each(|found| found.bytes.clone_from(&runs));
+        for found in failing.filter(|_| !runs.is_empty()) {
+            found.bytes.clone_from(&runs);
+        }
     }
 
     /// Neighbouring wrong bytes together.

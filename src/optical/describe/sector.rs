@@ -103,7 +103,8 @@ impl SectorFacts {
     }
 
     pub fn place(&self, disc: &Disc) -> Section {
-        let (lba, is_cd) = (self.sector.lba(), disc.medium().has_cd_sectors());
+        let lba = self.sector.lba();
+        let is_cd = disc.medium().has_cd_sectors();
         let track = disc.track_at(lba);
         let file = track.and_then(|track| track.fragment_at(lba)).and_then(|(span, fragment)| {
             let stream = fragment.main()?;
@@ -245,7 +246,9 @@ fn explain_pass(sector: &Sector, check: Check) -> String {
 }
 
 fn explain_failure(sector: &Sector, check: Check) -> (String, Vec<Range<usize>>) {
-    let (raw, sector_type, q) = (&sector.raw, sector.sector_type(), sector.subchannel.q());
+    let raw = &sector.raw;
+    let sector_type = sector.sector_type();
+    let q = sector.subchannel.q();
     let whole = |bytes: Range<usize>| Vec::from([bytes]);
     let against = |start: usize, expected: &[u8]| {
         let stored = &raw[start..][..expected.len()];
@@ -293,7 +296,8 @@ fn explain_failure(sector: &Sector, check: Check) -> (String, Vec<Range<usize>>)
 /// Points at the parity bytes that differ from those which the bytes before them call for.
 fn explain_parity(sector: &Sector, check: Check) -> (String, Vec<Range<usize>>) {
     let Some(header) = checks::header_rule(sector.sector_type()) else { return Default::default() };
-    let (mut computed, syndromes) = (sector.raw, codes::syndromes(&sector.raw, header));
+    let mut computed = sector.raw;
+    let syndromes = codes::syndromes(&sector.raw, header);
     let (field, failing) = if check == Check::EccP {
         codes::write_parity_p(&mut computed, header);
         (PARITY_P, syndromes.p_failures())

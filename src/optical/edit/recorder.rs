@@ -173,7 +173,8 @@ fn spliced(track: &Track, new: &[(Span, Fragment)]) -> Vec<Fragment> {
     };
     let old =
         |wanted: Span| track.fragments_in(wanted).filter_map(move |(whole, fragment)| cut(whole, fragment, wanted));
-    let (mut fragments, mut next) = (Vec::new(), track.span.start);
+    let mut fragments = Vec::new();
+    let mut next = track.span.start;
     for (span, fragment) in new.iter().take_while(|(span, _)| span.start < track.span.end) {
         fragments.extend(old(Span { start: next, end: span.start }));
         fragments.extend(cut(*span, fragment, track.span));

@@ -87,9 +87,11 @@ impl Track {
     pub fn cut_fragment(&mut self, lba: Lba) -> Result {
         let position =
             self.fragment_spans.iter().position(|span| span.contains(lba)).ok_or(EditError::NoSector(lba))?;
-        let (cut, start) = (self.fragment_spans[position], self.start());
+        let cut = self.fragment_spans[position];
+        let start = self.start();
         let left_before = |end: Lba| Span { end, ..self.span }.len() - Span { end: end.min(cut.end), ..cut }.len();
-        let (pregap, length) = (left_before(start), left_before(self.span.end));
+        let pregap = left_before(start);
+        let length = left_before(self.span.end);
         let moved = self.indices.iter().map(|offset| left_before(start + *offset) - pregap);
         self.indices = moved.filter(|offset| (1..length - pregap).contains(offset)).collect();
         self.indices.dedup();
@@ -128,7 +130,8 @@ impl Track {
 
     fn move_sector_notes(&mut self, position: usize, removed: u32, inserted: u32) {
         let start: i64 = self.fragments[..position].iter().map(|fragment| i64::from(fragment.length)).sum();
-        let (removed, inserted) = (i64::from(removed), i64::from(inserted));
+        let removed = i64::from(removed);
+        let inserted = i64::from(inserted);
         let moved = std::mem::take(&mut self.annex.parts).into_iter().filter_map(|((tag, at), annex)| {
             if tag != SECTOR || at < start {
                 return Some(((tag, at), annex));

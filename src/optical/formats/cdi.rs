@@ -79,7 +79,9 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let bytes = file.read_vec(start, MAX_DESCRIPTOR_BYTES as usize)?;
     let mut fields = Cursor::new(file.path(), &bytes, start);
     let medium = heading(&mut fields.at(4))?;
-    let (mut layout, mut offset, mut number) = (Layout::new(medium, file, opening), 0_u64, 0);
+    let mut layout = Layout::new(medium, file, opening);
+    let mut offset = 0_u64;
+    let mut number = 0;
     for _ in 0..fields.u16_le()? {
         layout.begin_session();
         for _ in 0..fields.u16_le()? {
@@ -151,7 +153,9 @@ fn track(fields: &mut Cursor, file: &Source, offset: &mut u64, opening: &Opening
         2 => TrackMode::Mode2,
         other => return Err(record.at(2).error(format!("{other} is not a known track mode"))),
     };
-    let (time, length, size_code) = (record.at(18).u32_le()?, record.at(22).u32_le()?, record.at(42).u32_le()?);
+    let time = record.at(18).u32_le()?;
+    let length = record.at(22).u32_le()?;
+    let size_code = record.at(42).u32_le()?;
     let shape = STRIDES.get(size_code as usize).and_then(|stride| SectorStorage::of_stride(mode, *stride));
     let shape =
         shape.ok_or_else(|| record.at(42).error(format!("{size_code} is not a sector size of {}", mode.name())))?;
@@ -178,7 +182,9 @@ fn trailer(fields: &mut Cursor, disc: &mut Disc, opening: &Opening) -> Result<()
     fields.skip(4)?;
     skip_text(fields)?;
     fields.skip(9)?;
-    let (catalog, has_catalog, text_len) = (fields.take(13)?, fields.u32_le()? != 0, fields.u32_le()?);
+    let catalog = fields.take(13)?;
+    let has_catalog = fields.u32_le()? != 0;
+    let text_len = fields.u32_le()?;
     if has_catalog {
         layout::set_catalog(&mut disc.sessions[0], &String::from_utf8_lossy(catalog), opening);
     }

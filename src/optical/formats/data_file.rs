@@ -71,9 +71,11 @@ impl DataFile {
 
     /// The records from `from` to the end. One that is there in part counts, so that it is found missing.
     pub fn records_from(&self, from: u64, stride: u32, opening: &Opening) -> u32 {
-        let (held, stride) = (self.len.saturating_sub(from), u64::from(stride));
-        if held % stride > 0 {
-            let (name, rest) = (self.source.name(), text::counted(held % stride, "byte"));
+        let held = self.len.saturating_sub(from);
+        let stride = u64::from(stride);
+        if !held.is_multiple_of(stride) {
+            let name = self.source.name();
+            let rest = text::counted(held % stride, "byte");
             opening.warn(format!("{name} ends {rest} into a sector of {stride}; it may be cut off"));
         }
         held.div_ceil(stride).try_into().unwrap_or(u32::MAX)

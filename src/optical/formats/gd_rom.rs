@@ -35,7 +35,8 @@ impl Pregaps {
         let Some(before) = layout.session().tracks.last().map(Track::mode).filter(|_| lacks_pregap) else {
             return start;
         };
-        let (is_audio, follows_audio) = (track.mode == TrackMode::Audio, before == TrackMode::Audio);
+        let is_audio = track.mode == TrackMode::Audio;
+        let follows_audio = before == TrackMode::Audio;
         layout.reclaim_pregap(number, track, start);
         if track.pregap > 0 {
             *self = Self::Appended;

@@ -47,7 +47,8 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let (sheet, rows) = rows(file, opening)?;
     let references: Vec<_> = rows.iter().map(|row| row.file.clone()).collect();
     let paths = Locator::of_text(&sheet, opening).data_files(&references)?;
-    let (mut layout, mut pregaps) = (Layout::new(Medium::Gd, file, opening), Pregaps::Unknown);
+    let mut layout = Layout::new(Medium::Gd, file, opening);
+    let mut pregaps = Pregaps::Unknown;
     for (at, (row, path)) in rows.iter().zip(&paths).enumerate() {
         let mut data = DataFile::new(opening.open(path)?, opening)?;
         if data.is_audio {
@@ -92,8 +93,10 @@ fn row(line: usize, mut text: &str) -> Result<Row, String> {
         text = rest.trim_start();
         word.parse::<u32>().map_err(|_| format!("expected {what}, but found \"{word:.40}\""))
     };
-    let (track, lba) = (number("a track number")?, number("an address")?);
-    let (control, stride) = (number("4 for data or 0 for audio")?, number("a sector size")?);
+    let track = number("a track number")?;
+    let lba = number("an address")?;
+    let control = number("4 for data or 0 for audio")?;
+    let stride = number("a sector size")?;
     let flags = TrackFlags::from_control(control as u8);
     let mode = match stride {
         _ if !flags.contains(TrackFlags::DATA) => TrackMode::Audio,

@@ -153,7 +153,8 @@ impl<'a> Layout<'a> {
             }
             track.mode = mode;
         }
-        let (first, count) = (start - track.pregap, self.disc.tracks().count());
+        let first = start - track.pregap;
+        let count = self.disc.tracks().count();
         if count == MAX_TRACKS {
             return Err(self.error(format!("there are more than the limit of {MAX_TRACKS} tracks")));
         }
@@ -255,14 +256,15 @@ fn code(written: &str) -> Option<String> {
 
 /// Tells the log where each track came to lie and how it is stored.
 pub(super) fn log(disc: &Disc, opening: &Opening) {
-    let (sessions, tracks) =
-        (text::counted(disc.sessions.len(), "session"), text::counted(disc.tracks().count(), "track"));
+    let sessions = text::counted(disc.sessions.len(), "session");
+    let tracks = text::counted(disc.tracks().count(), "track");
     opening.log(format!("The disc is a {} of {sessions} and {tracks}", disc.medium.name()));
     for track in disc.tracks() {
         opening.log(format!("Track {}: {}, index 1 at LBA {}", track.number, track.mode.name(), track.start()));
         for (span, fragment) in track.fragments() {
             let stored = fragment.main().map_or("not stored".to_owned(), |main| {
-                let (size, name) = (fragment.main_size(), main.source.name());
+                let size = fragment.main_size();
+                let name = main.source.name();
                 format!("{size} bytes a sector in {name} from offset {}", text::grouped(main.offset))
             });
             let subchannel = fragment.subchannel().map(|(_, form)| format!("; subchannel {}", form.name()));

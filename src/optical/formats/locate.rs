@@ -258,10 +258,13 @@ mod tests {
 
     fn locate(present: &[&str], wanted: &[&str]) -> Result<Vec<String>, String> {
         let folder = tempfile::tempdir().unwrap();
-        present.iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
+        for name in present.iter() {
+            fs::write(folder.path().join(name), "").unwrap();
+        }
         let references: Vec<_> =
             wanted.iter().map(|name| Reference { name: (*name).into(), place: Place::Line(3) }).collect();
-        let (sheet, opening) = (folder.path().join("New.cue"), Opening::on_disk());
+        let sheet = folder.path().join("New.cue");
+        let opening = Opening::on_disk();
         let found = Locator::new(&sheet, &opening).data_files(&references).map_err(|error| error.to_string())?;
         assert!(!opening.provenance("").warnings.is_empty(), "a guess went unmentioned");
         Ok(found.iter().map(|path| name_of(path).into_owned()).collect())

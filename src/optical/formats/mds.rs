@@ -59,7 +59,8 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
             .error("only version 1 is read; DAEMON Tools encrypts the descriptor of MDS 2 and MDX"));
     }
     let mut layout = Layout::new(medium(&whole)?, file, opening);
-    let (locator, mut last) = (Locator::new(file.path(), opening), None::<(Vec<PathBuf>, Source, u64)>);
+    let locator = Locator::new(file.path(), opening);
+    let mut last = None::<(Vec<PathBuf>, Source, u64)>;
     for (disc_type, entries) in sessions(&whole, file)? {
         layout.begin_session();
         layout.session().declared_type = layout::session_type(disc_type);
@@ -100,10 +101,14 @@ fn medium(whole: &Cursor) -> Result<Medium> {
 
 /// Each session's disc type and tracks.
 fn sessions(whole: &Cursor, file: &Source) -> Result<Vec<(u8, Vec<Entry>)>> {
-    let (mut stored, mut sessions, mut tracks) = (whole.at(whole.at(80).u32_le()?), Vec::new(), 0);
+    let mut stored = whole.at(whole.at(80).u32_le()?);
+    let mut sessions = Vec::new();
+    let mut tracks = 0;
     for _ in 0..whole.at(20).u16_le()? {
         let session = stored.chunk(SESSION_LEN)?;
-        let (mut blocks, mut disc_type, mut entries) = (whole.at(session.at(20).u32_le()?), 0, Vec::new());
+        let mut blocks = whole.at(session.at(20).u32_le()?);
+        let mut disc_type = 0;
+        let mut entries = Vec::new();
         for _ in 0..session.at(10).u8()? {
             let block = blocks.chunk(TRACK_LEN)?;
             match block.at(4).u8()? {
@@ -149,7 +154,8 @@ impl Entry {
             1.. if medium.has_cd_sectors() => (whole.at(extra).u32_le()?, whole.at(u64::from(extra) + 4).u32_le()?),
             _ => (0, extra),
         };
-        let (count, footers) = (block.at(48).u32_le()?.max(1), block.at(52).u32_le()?);
+        let count = block.at(48).u32_le()?.max(1);
+        let footers = block.at(52).u32_le()?;
         if count > MAX_PARTS {
             return Err(block.at(48).error(format!("{count} data files are more than the limit of {MAX_PARTS}")));
         }
@@ -194,7 +200,8 @@ impl Entry {
 
 fn file_name(footer: &Cursor, whole: &Cursor) -> Result<String> {
     let mut footer = footer.clone();
-    let (name, is_wide) = (whole.at(footer.u32_le()?), footer.u32_le()? != 0);
+    let name = whole.at(footer.u32_le()?);
+    let is_wide = footer.u32_le()? != 0;
     let width = if is_wide { 2 } else { 1 };
     let len = name.rest().chunks_exact(width).take(MAX_NAME_BYTES).position(|unit| unit.iter().all(|byte| *byte == 0));
     let bytes = &name.rest()[..len.ok_or_else(|| name.error("the data file's name has no end"))? * width];

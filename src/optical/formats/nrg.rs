@@ -85,7 +85,8 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let bytes = file.read_vec(start, MAX_CHUNK_BYTES as usize)?;
     let chunks = chunks(Cursor::new(file.path(), &bytes, start))?;
     let named = |wanted: &'static [&[u8; 4]]| chunks.iter().filter(|(name, _)| wanted.contains(&name));
-    let (mut sessions, mut cue_chunks) = (Vec::new(), named(&[b"CUES", b"CUEX"]));
+    let mut sessions = Vec::new();
+    let mut cue_chunks = named(&[b"CUES", b"CUEX"]);
     for (name, body) in &chunks {
         let version = if matches!(name, b"DAOX" | b"ETN2") { Version::Two } else { Version::One };
         match name {
@@ -223,12 +224,15 @@ fn disc_at_once(mut body: Cursor, version: Version, file: &Source, opening: &Ope
     let [_, disc_type, _, first_track, _] = body.array()?;
     let mut entries = Vec::new();
     while !body.rest().is_empty() {
-        let (place, isrc, stride) = (body.clone(), body.take(12)?, body.u16_be()?);
+        let place = body.clone();
+        let isrc = body.take(12)?;
+        let stride = body.u16_be()?;
         let shape = shape(body.array::<4>()?[0], Some(stride), &place)?;
-        let (first, start, end) =
-            (offset(&mut body, version)?, offset(&mut body, version)?, offset(&mut body, version)?);
-        let (pregap, length) =
-            (sectors(start.checked_sub(first), shape, &place)?, sectors(end.checked_sub(start), shape, &place)?);
+        let first = offset(&mut body, version)?;
+        let start = offset(&mut body, version)?;
+        let end = offset(&mut body, version)?;
+        let pregap = sectors(start.checked_sub(first), shape, &place)?;
+        let length = sectors(end.checked_sub(start), shape, &place)?;
         let fragment =
             shape.fragment(file, start - u64::from(pregap) * u64::from(shape.stride), pregap.saturating_add(length));
         let mut track = Track { pregap, fragments: vec![fragment], ..Track::new(shape.mode) };
@@ -241,8 +245,11 @@ fn disc_at_once(mut body: Cursor, version: Version, file: &Source, opening: &Ope
 fn track_at_once(name: &[u8; 4], mut body: Cursor, version: Version, file: &Source) -> Result<Recorded> {
     let mut entries = Vec::new();
     while !body.rest().is_empty() {
-        let (place, start, len) = (body.clone(), offset(&mut body, version)?, offset(&mut body, version)?);
-        let (shape, mut lba) = (shape(body.array::<4>()?[3], None, &place)?, None);
+        let place = body.clone();
+        let start = offset(&mut body, version)?;
+        let len = offset(&mut body, version)?;
+        let shape = shape(body.array::<4>()?[3], None, &place)?;
+        let mut lba = None;
         // Nero 4's chunk has no addresses.
         if name != b"TINF" {
             lba = Some(Lba(body.u32_be()?.cast_signed()));

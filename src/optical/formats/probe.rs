@@ -115,7 +115,9 @@ fn samples(stream: &Stream, size: usize, length: u32) -> impl Iterator<Item = (u
 /// The value that more than half of `values` have.
 fn majority<T: Copy + Eq + Hash>(values: impl IntoIterator<Item = T>) -> Option<T> {
     let mut counts = HashMap::<T, usize>::new();
-    values.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
+    for value in values {
+        *counts.entry(value).or_default() += 1;
+    }
     let total: usize = counts.values().sum();
     counts.into_iter().find(|(_, count)| 2 * count > total).map(|(value, _)| value)
 }

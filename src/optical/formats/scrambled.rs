@@ -148,8 +148,10 @@ fn without_toc(file: &Source, found: Alignment, nominal: i64, opening: &Opening)
     // A dump starts at LBA 0, even if the offset has cut into that sector. A single track starts where it is whole.
     let first = if origin > -SECTOR { origin } else { origin.rem_euclid(SECTOR) };
     let (image, skipped) = reaching_back(file, first);
-    let (main, held) = (Stream::new(image.clone(), skipped, RAW_SIZE as u32), image.len().saturating_sub(skipped));
-    let (mut length, rest) = (u32::try_from(held / RAW_SIZE as u64).unwrap_or(u32::MAX), held as usize % RAW_SIZE);
+    let main = Stream::new(image.clone(), skipped, RAW_SIZE as u32);
+    let held = image.len().saturating_sub(skipped);
+    let mut length = u32::try_from(held / RAW_SIZE as u64).unwrap_or(u32::MAX);
+    let rest = held as usize % RAW_SIZE;
     // An offset leaves a scrap of what follows at the end, which is no loss.
     let is_scrap = first % SECTOR != 0 && (rest < RAW_SIZE / 2 || !probe::has_sync(&main, length));
     length = length.saturating_add((rest > 0 && !is_scrap).into()).max(1);

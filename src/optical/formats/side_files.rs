@@ -139,8 +139,10 @@ impl Coverage {
 }
 
 fn attach_subchannel(disc: &mut Disc, file: &Source, opening: &Opening) {
-    let (name, size) = (file.name(), SUBCHANNEL_SIZE as u64);
-    let (records, coverage) = (file.len() / size, Coverage::fitting(disc, file.len() / size));
+    let name = file.name();
+    let size = SUBCHANNEL_SIZE as u64;
+    let records = file.len() / size;
+    let coverage = Coverage::fitting(disc, file.len() / size);
     let whole = Stream::new(file.clone(), 0, size as u32);
     let form = probe::subchannel_form(&whole, records.try_into().unwrap_or(u32::MAX));
     let Some(form) = form.or(coverage.map(|_| SubchannelForm::Planar)) else {
@@ -151,7 +153,8 @@ fn attach_subchannel(disc: &mut Disc, file: &Source, opening: &Opening) {
     };
     let wanted = coverage.unwrap_or(Coverage::Stored).visit(disc, attach);
     if coverage.is_none() {
-        let (records, wanted) = (text::counted(records, "sector"), text::grouped(wanted));
+        let records = text::counted(records, "sector");
+        let wanted = text::grouped(wanted);
         opening.warn(format!("{name} has the subchannel of {records}, and the image has {wanted}"));
     }
 }

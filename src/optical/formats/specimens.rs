@@ -155,8 +155,13 @@ fn put(bytes: &mut [u8], at: usize, value: impl AsRef<[u8]>) {
 
 /// With subchannel and DPM, and the data in two parts that divide a sector.
 pub(crate) fn mds() -> Files {
-    let (tracks_at, extras_at, footers_at, names_at, dpm_at) = (112, 272, 288, 320, 340);
-    let (mut bytes, word) = (vec![0; 372], |value: usize| (value as u32).to_le_bytes());
+    let tracks_at = 112;
+    let extras_at = 272;
+    let footers_at = 288;
+    let names_at = 320;
+    let dpm_at = 340;
+    let mut bytes = vec![0; 372];
+    let word = |value: usize| (value as u32).to_le_bytes();
     put(&mut bytes, 0, b"MEDIA DESCRIPTOR\x01\x03\0\0\x01");
     put(&mut bytes, 80, [word(MDS_HEADER_LEN), word(dpm_at)].concat());
     put(&mut bytes, MDS_HEADER_LEN + 10, [2]);
@@ -225,7 +230,8 @@ pub(crate) fn cdi(version: u8) -> Files {
     let heading = [&[0; 4][..], &mark, &mark, &[0; 4], b"\x05a.cdi", &[0; 19], medium].concat();
     let track = |indices: &[u32], mode, time, control, isrc: &[u8]| {
         let record = words(&[mode, 0, 0, 0, time, indices.iter().sum(), 0, 0, 0, 0, 2, control]);
-        let (is_valid, ending) = (words(&[u32::from(isrc[0] != 0)]), vec![0; if version == 4 { 0 } else { 9 }]);
+        let is_valid = words(&[u32::from(isrc[0] != 0)]);
+        let ending = vec![0; if version == 4 { 0 } else { 9 }];
         [&heading[..], &[indices.len() as u8, 0], &words(indices), &[0; 6], &record, &[0; 9], isrc, &is_valid, &ending]
             .concat()
     };
@@ -263,7 +269,9 @@ pub(crate) fn chd() -> Files {
 
 /// Five hunks that are stored as they are, and the oldest form of metadata, which has no pregaps.
 pub(crate) fn chd_3() -> Files {
-    let (frames, metadata_at, hunks_at) = (chd_frames(), 216_u64, 284_u64);
+    let frames = chd_frames();
+    let metadata_at = 216_u64;
+    let hunks_at = 284_u64;
     let words = |values: &[u32]| values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>();
     let mut header =
         [&b"MComprHD"[..], &words(&[120, 3, 0, 1, 5, 0, frames.len() as u32, 0, metadata_at as u32]), &[0; 76]]

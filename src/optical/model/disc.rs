@@ -125,7 +125,9 @@ impl Disc {
         {
             return Err(LayoutError::Numbering);
         }
-        let (mut next, mut track_number, count) = (self.start, self.first_track, self.sessions.len());
+        let mut next = self.start;
+        let mut track_number = self.first_track;
+        let count = self.sessions.len();
         for (position, session) in self.sessions.iter_mut().enumerate() {
             session.number = self.first_session + position as u8;
             session.span.start = next;

@@ -52,13 +52,16 @@ impl QLayout {
             })
         };
         progress.begin("Reading the subchannel", pieces().map(|(piece, _)| u64::from(piece.span.len())).sum());
-        let (mut q_layout, mut buffers) = (Self::default(), Buffers::default());
+        let mut q_layout = Self::default();
+        let mut buffers = Buffers::default();
         for (whole, form) in pieces() {
             let session = disc.session_at(whole.span.start).map_or(0, |session| session.number());
             for piece in whole.chunks(CHUNK) {
                 piece.read_around_damage(&mut buffers, &mut |piece, batch| {
                     let frames = (0..piece.span.len() as usize).filter_map(|at| form.q(batch.subchannel?.get(at)?));
-                    frames.for_each(|frame| q_layout.add(frame, session, piece.track.number()));
+                    for frame in frames {
+                        q_layout.add(frame, session, piece.track.number());
+                    }
                 })?;
                 progress.advance(piece.span.len().into())?;
             }
@@ -164,7 +167,9 @@ mod tests {
             (Some("XXABC2600001".into()), vec![210]);
         let mut stored: Vec<u8> =
             master.sectors(Span::new(Lba(0), 300)).flat_map(|sector| sector.unwrap().subchannel.0).collect();
-        [0, 25].into_iter().for_each(|lba| stored[lba * 96 + 14] ^= 1);
+        for lba in [0, 25] {
+            stored[lba * 96 + 14] ^= 1;
+        }
         let stream = Stream::new(Source::from_bytes("a.sub", stored), 0, 96);
         let disc = one_track_disc(TrackMode::Audio, Fragment::gap(300).with_subchannel(stream, SubchannelForm::Planar));
         let q_layout = QLayout::read(&disc, &Progress::new()).unwrap().unwrap();

@@ -134,7 +134,11 @@ pub(crate) fn unpack(record: &[u8], stored: &Range<usize>, coding: Coding, lba: 
     raw[stored.clone()].copy_from_slice(record);
     match coding {
         Coding::Plain => {}
-        Coding::Swapped => raw[stored.clone()].as_chunks_mut::<2>().0.iter_mut().for_each(|pair| pair.swap(0, 1)),
+        Coding::Swapped => {
+            for pair in raw[stored.clone()].as_chunks_mut::<2>().0 {
+                pair.swap(0, 1);
+            }
+        }
         Coding::Scrambled if stored.len() == RAW_SIZE => unscramble_data(raw, lba),
         Coding::Scrambled => codes::scramble(raw),
     }
@@ -275,7 +279,8 @@ mod tests {
         let fragment =
             Fragment::binary(main.clone(), 2352, 2).with_subchannel(main.shifted(2352), SubchannelForm::Interleaved);
         let disc = one_track_disc(TrackMode::Audio, fragment);
-        let (gap, stored) = (disc.sector(Lba(-1)).unwrap(), disc.sector(Lba(1)).unwrap());
+        let gap = disc.sector(Lba(-1)).unwrap();
+        let stored = disc.sector(Lba(1)).unwrap();
         assert_eq!((stored.stored(), stored.subchannel.q().0), (Parts::DATA | Parts::SUBCHANNEL, [0xFF; 12]));
         assert_eq!((gap.stored(), gap.subchannel.0[0]), (Parts::empty(), 0xFF));
         assert_eq!(gap.subchannel.q().content().to_string(), "track 01 index 00 00:00:01, at 00:01:74");

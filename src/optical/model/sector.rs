@@ -53,7 +53,8 @@ impl Sector {
 
     fn bare(lba: Lba, mode: TrackMode, sector_type: SectorType, raw: RawSector, stored_range: Range<usize>) -> Self {
         let subchannel = Subchannel([0; SUBCHANNEL_SIZE]);
-        let (stored_subchannel, missing) = (Parts::empty(), Parts::empty());
+        let stored_subchannel = Parts::empty();
+        let missing = Parts::empty();
         Self { lba, mode, sector_type, raw, stored_range, subchannel, stored_subchannel, c2: None, missing }
     }
 

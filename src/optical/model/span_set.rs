@@ -56,7 +56,8 @@ impl SpanSet {
 
     /// The sectors that are not in `other`.
     pub fn without(&self, other: &Self) -> Self {
-        let (mut kept, mut cuts) = (Vec::new(), other.spans.iter().peekable());
+        let mut kept = Vec::new();
+        let mut cuts = other.spans.iter().peekable();
         for &Span { mut start, end } in &self.spans {
             while let Some(cut) = cuts.next_if(|cut| cut.end <= end) {
                 kept.push(Span { start, end: cut.start });
@@ -128,7 +129,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut any = || (0..9).map(|_| Span::new(Lba(random.i32(0..90)), random.u32(..12))).collect::<SpanSet>();
         for _ in 0..200 {
-            let (one, other) = (any(), any());
+            let one = any();
+            let other = any();
             let (common, without) = one.iter().partition::<Vec<_>, _>(|lba| other.contains(*lba));
             assert_eq!(one.common(&other), common.into_iter().collect());
             assert_eq!(one.without(&other), without.into_iter().collect());

@@ -128,7 +128,8 @@ impl QFrame {
     }
 
     pub(crate) fn position(control: u8, track: u8, index: u8, relative: Msf, lba: Lba) -> Self {
-        let ([a, b, c], [d, e, f]) = (relative.to_bcd(), lba.msf().to_bcd());
+        let [a, b, c] = relative.to_bcd();
+        let [d, e, f] = lba.msf().to_bcd();
         Self::with_crc([control << 4 | 1, to_bcd(track), to_bcd(index), a, b, c, 0, d, e, f])
     }
 
@@ -138,14 +139,16 @@ impl QFrame {
 
     pub(crate) fn isrc(control: u8, code: &str, lba: Lba) -> Self {
         // Five six-bit characters and two spare bits, then seven digits.
-        let (owner, serial) = (code.bytes().take(5), code.bytes().skip(5).take(7));
+        let owner = code.bytes().take(5);
+        let serial = code.bytes().skip(5).take(7);
         let symbols = owner.map(|character| (character, 6)).chain([(b'0', 2)]).chain(serial.map(|digit| (digit, 4)));
         Self::packed(control << 4 | 3, symbols, lba)
     }
 
     /// Packs characters of the given widths, counted from '0', into the eight bytes before the frame number.
     fn packed(first: u8, symbols: impl Iterator<Item = (u8, u32)>, lba: Lba) -> Self {
-        let (mut bits, mut free) = (0, u64::BITS);
+        let mut bits = 0;
+        let mut free = u64::BITS;
         for (character, width) in symbols {
             free -= width;
             bits |= (u64::from(character.wrapping_sub(b'0')) & ((1 << width) - 1)) << free;

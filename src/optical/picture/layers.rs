@@ -17,7 +17,9 @@ impl Shading {
     pub fn by_file(files: Option<&FileSystem>, report: Option<&Report>, theme: Theme) -> Self {
         let soft = |ink: Ink| mix(Ink::Ground.rgb(theme), ink.rgb(theme), GROUND_STRENGTH);
         let key = |color, label: &str| Key { color, shape: None, label: label.into() };
-        let (mut ground, mut previous, mut turn) = (Vec::<(Span, Rgb)>::new(), None, 0);
+        let mut ground = Vec::<(Span, Rgb)>::new();
+        let mut previous = None;
+        let mut turn = 0;
         for (files, (span, id)) in files.into_iter().flat_map(|files| files.spans().map(move |found| (files, found))) {
             turn += usize::from(previous.replace(id) != Some(id));
             let is_folder = files.entry(id).kind() == EntryKind::Folder;

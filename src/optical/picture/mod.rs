@@ -26,7 +26,8 @@ pub(crate) fn strip_span(view: Span, width: u32, columns: std::ops::Range<i64>) 
 
 /// The round map, `side` pixels wide, above a strip of the whole disc and the legend.
 pub(crate) fn with_legend(disc: &Disc, shading: &Shading, radius: Radius, side: u32) -> RgbaImage {
-    let (margin, strip_height) = (side / 32, side / 16);
+    let margin = side / 32;
+    let strip_height = side / 16;
     let inner = side - 2 * margin;
     let mut picture = RgbaImage::from_pixel(side, side + strip_height + margin, opaque(shading.paper()));
     image::imageops::overlay(
@@ -36,7 +37,9 @@ pub(crate) fn with_legend(disc: &Disc, shading: &Shading, radius: Radius, side: 
         margin.into(),
     );
     for (column, color) in (margin..).zip(shading.strip(disc.span(), inner)) {
-        (side..side + strip_height).for_each(|row| picture.put_pixel(column, row, opaque(color)));
+        for row in side..side + strip_height {
+            picture.put_pixel(column, row, opaque(color));
+        }
     }
     legend::below(&picture, shading.legend(), shading.theme)
 }
@@ -62,7 +65,8 @@ mod tests {
 
     #[test]
     fn one_bad_sector_in_333000_is_visible_and_can_be_clicked() {
-        let ((disc, shading), red) = (long_disc(), Ink::Finding(Class::Damage).rgb(Theme::Dark));
+        let (disc, shading) = long_disc();
+        let red = Ink::Finding(Class::Damage).rgb(Theme::Dark);
         assert_eq!(shading.strip(disc.span(), 600).filter(|color| *color == red).count(), MARK_WIDTH as usize);
         let map = RoundMap::new(&disc, Radius::True, 600);
         assert!(map.paint(&shading).pixels().filter(|pixel| pixel.0[..3] == red).count() > 20);

@@ -57,9 +57,11 @@ pub(crate) struct RoundMap {
 
 impl RoundMap {
     pub fn new(disc: &Disc, radius: Radius, side: u32) -> Self {
-        let (span, (inner, layer)) = (disc.span(), layer_of(disc.medium()));
+        let span = disc.span();
+        let (inner, layer) = layer_of(disc.medium());
         let scale = f64::from(side) / 2.0 / DISC_RADIUS;
-        let (inner, outer) = (inner * scale, OUTER_RADIUS * scale);
+        let inner = inner * scale;
+        let outer = OUTER_RADIUS * scale;
         let capacity = f64::from(if radius == Radius::True { span.len().max(layer) } else { span.len().max(1) });
         // Few sectors get wide rings, so that each is about as long as it is wide.
         let rings = ((outer - inner) / 2.0).min((capacity / 8.0).sqrt()).floor().max(1.0);
@@ -108,13 +110,15 @@ impl RoundMap {
 
     /// The sectors under the pixel around `point`.
     pub fn span_at(&self, [x, y]: [f64; 2]) -> Option<Span> {
-        let (right, up) = (x - self.centre(), self.centre() - y);
+        let right = x - self.centre();
+        let up = self.centre() - y;
         let radius = (right * right + up * up).sqrt();
         if radius < self.inner {
             return None;
         }
         let (from, to) = self.ring(((radius - self.inner) / self.ring_width).floor());
-        let (turn, half_pixel) = ((right.atan2(up) / TAU).rem_euclid(1.0), 0.5 / (TAU * radius));
+        let turn = (right.atan2(up) / TAU).rem_euclid(1.0);
+        let half_pixel = 0.5 / (TAU * radius);
         let at = |turn: f64| self.span.start + (from + turn.clamp(0.0, 1.0 - 1e-9) * (to - from)) as u32;
         Span::inclusive(at(turn - half_pixel), at(turn + half_pixel)).overlap(self.span)
     }
@@ -143,8 +147,12 @@ impl RoundMap {
             let mut taken = HashSet::new();
             let points = set.spans().iter().map(|span| self.point_of(span.start + span.len() / 2));
             let points: Vec<_> = points.filter(|point| taken.insert(point.map(|at| (at / size) as u32))).collect();
-            points.iter().for_each(|point| stamp(&mut picture, *point, shape, size + 1.2, shading.paper()));
-            points.iter().for_each(|point| stamp(&mut picture, *point, shape, size, key.color));
+            for point in points.iter() {
+                stamp(&mut picture, *point, shape, size + 1.2, shading.paper());
+            }
+            for point in points.iter() {
+                stamp(&mut picture, *point, shape, size, key.color);
+            }
         }
         picture
     }

@@ -31,7 +31,9 @@ fn volume(length: u32, files: &[(&str, u32, usize)], change: impl FnOnce(&mut [R
 }
 
 fn fill(sectors: &mut [RawSector], places: impl IntoIterator<Item = usize>) {
-    places.into_iter().for_each(|at| sectors[at][BODY].fill(0x55));
+    for at in places {
+        sectors[at][BODY].fill(0x55);
+    }
 }
 
 fn write_in_descriptor(sectors: &mut [RawSector], at: usize, text: &str) {
@@ -73,7 +75,9 @@ fn libcrypt_places(key: u16) -> impl Iterator<Item = usize> {
 fn libcrypt_gives_its_key_amid_noise_and_under_a_q_offset() {
     for offset in [0, 1] {
         let report = with_q(offset, 2, |frames| {
-            libcrypt_places(0x3A6C).for_each(|at| alter(&mut frames[at - offset as usize]));
+            for at in libcrypt_places(0x3A6C) {
+                alter(&mut frames[at - offset as usize]);
+            }
             [14_081, 14_086, 20_000].into_iter().for_each(|at| frames[at - offset as usize].0[5] ^= 2);
         });
         assert_eq!((named(&report), counts(&report)), (vec![("LibCrypt", Certain)], [32, 0]));
@@ -113,7 +117,9 @@ fn heavy_noise_spells_no_libcrypt_key_and_no_securom() {
 
 fn shift_eight(frames: &mut [QFrame], groups: usize) -> Vec<usize> {
     let starts: Vec<_> = (0..groups).map(|group| 5000 + 700 * group).collect();
-    starts.iter().for_each(|&at| frames.copy_within(at + 1..at + 9, at));
+    for &at in starts.iter() {
+        frames.copy_within(at + 1..at + 9, at);
+    }
     starts.iter().map(|at| at + 8).collect()
 }
 
@@ -154,7 +160,9 @@ fn safedisc_is_scattered_errors_after_its_marker() {
 #[test]
 fn safedisc_is_found_in_a_dump_that_kept_the_garbled_bytes_and_a_flipped_bit_stays_damage() {
     let report = volume(400, &[("00000001.LT1", 24, 1)], |sectors| {
-        (100..286).step_by(3).for_each(|at| sectors[at][500..812].fill(7));
+        for at in (100..286).step_by(3) {
+            sectors[at][500..812].fill(7);
+        }
         sectors[50][900] ^= 1;
     });
     assert_eq!((named(&report), counts(&report)), (vec![("SafeDisc Lite", Certain)], [62, 1]));
@@ -188,7 +196,9 @@ fn a_band_is_protection_inside_the_file_that_is_made_for_it_and_damage_outside()
 fn protectcd_is_one_false_sync_pattern_and_no_other() {
     let with_sync = |pair: [u8; 2], copyright| {
         let report = volume(400, &[], |sectors| {
-            (300..380).for_each(|at| sectors[at][..12].copy_from_slice(&pair.repeat(6)));
+            for sector in &mut sectors[300..380] {
+                sector[..12].copy_from_slice(&pair.repeat(6));
+            }
             write_in_descriptor(sectors, 702, copyright);
         });
         (named(&report), counts(&report))

@@ -305,7 +305,8 @@ mod tests {
 
     #[test]
     fn the_sample_loses_its_scratch_and_keeps_its_protection() {
-        let (disc, progress) = (sample::disc(), Progress::new());
+        let disc = sample::disc();
+        let progress = Progress::new();
         let repair = disc.repair(&[], &progress).unwrap();
         assert_eq!(repair.to_string(), "Repaired 3 sectors by the disc's own parity; 1 sector still damaged");
         assert_eq!(repair.left, [Span::new(sample::BEYOND_REPAIR, 1)]);
@@ -335,7 +336,9 @@ mod tests {
         let good = sound(SectorType::Mode1, 2);
         let ours = spoilt(&good, |sectors| {
             sectors[5][BODY].fill(0x55);
-            (6..8).for_each(|at| sectors[at][100..700].fill(1));
+            for sector in &mut sectors[6..8] {
+                sector[100..700].fill(1);
+            }
         });
         let mut blocks: Vec<u8> = good.iter().flat_map(|raw| raw[16..2064].to_vec()).collect();
         blocks[7 * 2048] ^= 1;

@@ -21,9 +21,11 @@ const MAX_ROUNDS: usize = 24;
 
 /// For each byte, its Q vector and its degree there.
 const Q_PLACE: [(u8, u8); LEN] = {
-    let (mut table, mut at) = ([(0, 0); LEN], 0);
+    let mut table = [(0, 0); LEN];
+    let mut at = 0;
     while at < Q_VECTORS * Q_LEN {
-        let (vector, degree) = (at / Q_LEN, at % Q_LEN);
+        let vector = at / Q_LEN;
+        let degree = at % Q_LEN;
         table[byte_of(P_VECTORS + vector, degree)] = (vector as u8, degree as u8);
         at += 1;
     }

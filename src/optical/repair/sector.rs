@@ -122,7 +122,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(seed);
         let sound = noise_sector(sector_type, AT, &mut random);
         let mut raw = sound;
-        places.into_iter().for_each(|at| raw[at] = sound[at] ^ random.u8(1..));
+        for at in places {
+            raw[at] = sound[at] ^ random.u8(1..);
+        }
         mended(&read(sector_type, raw)).inspect(|mended| assert_eq!(mended.raw, sound)).is_some()
     }
 
@@ -154,7 +156,9 @@ mod tests {
         // Rows 3 and 4 of one P vector, and the two bytes of another that lie on the same diagonals.
         let corners = [3 * 86, 4 * 86, 3 * 86 + 88, 4 * 86 + 88].map(|at| at + 12 + 10);
         let mut raw = [0; RAW_SIZE];
-        corners.iter().zip([7, 99, 201, 38]).for_each(|(at, value)| raw[*at] = value);
+        for (at, value) in corners.iter().zip([7, 99, 201, 38]) {
+            raw[*at] = value;
+        }
         Decoder::new(&mut raw, HeaderRule::Covered).correct_in_turn();
         assert_eq!(raw, [0; RAW_SIZE]);
     }

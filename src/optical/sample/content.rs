@@ -36,7 +36,8 @@ pub(super) fn game_log() -> Vec<u8> {
     const THINGS: [&str; 7] = ["lamp", "rope", "key", "map", "coin", "ladder", "compass"];
     let mut text = Vec::new();
     for room in 0..16_000 {
-        let (place, thing) = (PLACES[room % PLACES.len()], THINGS[room % THINGS.len()]);
+        let place = PLACES[room % PLACES.len()];
+        let thing = THINGS[room % THINGS.len()];
         // Writing to memory cannot fail.
         let _ = write!(text, "Room {room:05}: you are in {place}. A {thing} lies here.\r\n");
     }

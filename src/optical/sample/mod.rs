@@ -54,7 +54,9 @@ pub fn disc() -> Disc {
     // The subchannel is what the layout implies, stored with a little read noise.
     let bare = assembled(tracks.clone(), &lengths, &whole);
     let mut subchannel: Vec<_> = bare.sectors(Span::new(Lba(0), sectors)).flatten().map(|s| s.subchannel.0).collect();
-    Q_NOISE.iter().for_each(|&at| subchannel[at][15 + at % 7] ^= 1 << (at % 8));
+    for &at in Q_NOISE.iter() {
+        subchannel[at][15 + at % 7] ^= 1 << (at % 8);
+    }
     let subchannel = Stream::new(Source::from_bytes("sample.sub", subchannel.concat()), 0, SUBCHANNEL_SIZE as u32);
     let mut disc = assembled(tracks, &lengths, &whole.with_subchannel(subchannel, SubchannelForm::Planar));
     disc.dpm = Some(Arc::new(measurement(sectors)));
@@ -89,7 +91,8 @@ pub(crate) fn volume_sectors(sector_type: SectorType, length: u32, files: &[mast
 
 fn data_track() -> Vec<RawSector> {
     let mut random = fastrand::Rng::with_seed(1999);
-    let (game, title) = (content::game_log(), content::title_picture());
+    let game = content::game_log();
+    let title = content::title_picture();
     let levels = [(); 3].map(|()| content::level(&mut random));
     let files = [
         ("00000001.LT1", 24, &[0; BLOCK_SIZE][..]),
@@ -106,7 +109,9 @@ fn data_track() -> Vec<RawSector> {
         sectors[at][BODY].fill(DUMPER_FILL);
     }
     for (lba, len) in SCRATCH.iter().zip([9, 24, 5]).chain([(BEYOND_REPAIR, 1100)]) {
-        sectors[lba.0 as usize][90..][..len].iter_mut().for_each(|byte| *byte ^= random.u8(1..));
+        for byte in sectors[lba.0 as usize][90..][..len].iter_mut() {
+            *byte ^= random.u8(1..);
+        }
     }
     sectors
 }

@@ -95,7 +95,8 @@ fn plain_rulings(evidence: &Evidence) -> Vec<Ruling> {
     use Check::*;
     use Class::{Damage, Note};
     let holding_edc = evidence.select(|outcome| outcome.checked.without(outcome.failed).has(Edc));
-    let (parity, wrong_edc) = (Checks::of(&[EccP, EccQ]), evidence.failing(Edc));
+    let parity = Checks::of(&[EccP, EccQ]);
+    let wrong_edc = evidence.failing(Edc);
     let filled = "the dumper could not read the sector and filled it with 0x55";
     let mode_0 = evidence.select(is_mode_0);
     let mut rulings = vec![

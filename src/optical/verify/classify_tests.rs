@@ -134,7 +134,9 @@ fn a_table_of_contents_that_the_sectors_contradict_is_a_fact() {
 #[test]
 fn repair_is_tried_on_a_bounded_number_of_sectors_and_the_verdict_says_so() {
     let mut sectors = noise_sectors(SectorType::Mode1, Span::new(Lba(0), MAX_TRIALS as u32 + 200), 6);
-    sectors.iter_mut().for_each(|raw| raw[99] ^= 1);
+    for raw in sectors.iter_mut() {
+        raw[99] ^= 1;
+    }
     let report = verified(&one_track_disc(TrackMode::Mode1, raw_fragment(&sectors)));
     assert_eq!(report.verdict(), "1,200 damaged sectors, 1,000 repairable and 200 not tried");
 }

@@ -19,7 +19,8 @@ pub(super) fn plateaus(dpm: &Dpm) -> Vec<(Span, f64)> {
     let steps: Vec<f64> = smooth.array_windows().map(|[a, b, c]| (a - c + 2.0 * slope) / (2.0 * b)).collect();
     let jitter = median(areas.array_windows().map(|[a, b]| ((b - a - slope) / (2.0 * a)).abs()).collect());
     let least = MIN_STEP.max(ABOVE_NOISE * jitter);
-    let (mut found, mut open) = (Vec::new(), None);
+    let mut found = Vec::new();
+    let mut open = None;
     for (at, &step) in steps.iter().enumerate() {
         match open {
             Some((start, rise)) if step > least && start == at + 2 => open = Some((start, step.max(rise))),
@@ -46,7 +47,8 @@ mod tests {
 
     /// A 74-minute spiral, measured with a jitter of one unit, whose sectors are `stretch` times as long.
     fn measured(resolution: u32, stretch: impl Fn(u32) -> f64) -> Vec<String> {
-        let (mut random, mut turns) = (fastrand::Rng::with_seed(1), 0.0);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut turns = 0.0;
         let angles = (0..333_000).filter_map(|lba| {
             turns += stretch(lba) * 17.33 / (std::f64::consts::TAU * (625.0 + 0.008_83 * f64::from(lba)).sqrt());
             ((lba + 1) % resolution == 0).then(|| (turns * 256.0 + random.f64()) as u32)

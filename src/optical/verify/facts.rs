@@ -86,7 +86,8 @@ fn plateaus(evidence: &Evidence) -> Option<Fact> {
 
 fn session_type(session: &Session) -> Option<Fact> {
     let is_xa = matches!(session.declared_type?, SessionType::CdRomXa | SessionType::CdI);
-    let (number, name) = (session.number(), session.session_type().name());
+    let number = session.number();
+    let name = session.session_type().name();
     (is_xa && session.tracks().iter().all(|track| track.mode() == TrackMode::Audio)).then(|| {
         Fact::new(Topic::Toc, session.span(), format!("session {number} is declared {name} and holds only audio"))
     })
@@ -94,7 +95,8 @@ fn session_type(session: &Session) -> Option<Fact> {
 
 /// Where the track's sectors or its subchannel say otherwise than the table of contents.
 fn contradictions(evidence: &Evidence, track: &Track) -> Vec<String> {
-    let (body, is_flagged_data) = (track.body(), track.flags().contains(TrackFlags::DATA));
+    let body = track.body();
+    let is_flagged_data = track.flags().contains(TrackFlags::DATA);
     let kind = |is_data: bool| if is_data { "data" } else { "audio" };
     let middle = Span::new(body.start + body.len() / 2, 3).overlap(body).unwrap_or(body);
     let sectors: Vec<_> = evidence.disc.sectors(middle).flatten().collect();

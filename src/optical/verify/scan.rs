@@ -151,8 +151,11 @@ fn measure(disc: &Disc, piece: Piece, runs: &mut Vec<Run>) {
 }
 
 fn check_batch(disc: &Disc, piece: Piece, batch: &Batch, runs: &mut Vec<Run>) {
-    let (stored, mode, coding) = (piece.stored_range(), piece.track.mode, piece.fragment.coding());
-    let (checks_main, unchecked) = (has_main_checks(disc, piece), unchecked(disc, piece, &stored));
+    let stored = piece.stored_range();
+    let mode = piece.track.mode;
+    let coding = piece.fragment.coding();
+    let checks_main = has_main_checks(disc, piece);
+    let unchecked = unchecked(disc, piece, &stored);
     // Swapping does not change the one thing checked in audio, its fill.
     let reads_in_place =
         coding == Coding::Plain || (coding == Coding::Swapped && unchecked.sector_type == SectorType::Audio);

@@ -18,7 +18,9 @@ fn with_q_from(origin: impl Fn(i32) -> i32) -> Disc {
 #[test]
 fn neighbouring_failures_merge_across_chunks() {
     let mut sectors = noise_sectors(SectorType::Mode1, Span::new(Lba(0), 3000), 1);
-    (1020..1030).chain([2999]).for_each(|at| sectors[at][100] ^= 1);
+    for at in (1020..1030).chain([2999]) {
+        sectors[at][100] ^= 1;
+    }
     sectors[1025][0] = 1;
     let disc = one_track_disc(TrackMode::Mode1, raw_fragment(&sectors));
     assert_eq!(spans(&disc, Check::Edc), ["1020–1029", "2999"]);
@@ -29,7 +31,9 @@ fn neighbouring_failures_merge_across_chunks() {
 fn the_scan_agrees_with_each_sector_read_alone() {
     let mut random = fastrand::Rng::with_seed(2);
     let mut sectors = noise_sectors(SectorType::Mode2Form1, Span::new(Lba(0), 200), 2);
-    (0..150).for_each(|_| sectors[random.usize(..200)][random.usize(..2352) >> random.u8(..8)] ^= random.u8(..));
+    for _ in 0..150 {
+        sectors[random.usize(..200)][random.usize(..2352) >> random.u8(..8)] ^= random.u8(..);
+    }
     for (size, skipped) in [(2352, 0), (2336, 16), (2048, 24)] {
         let stream = Stream::new(Source::from_bytes("a.bin", sectors.concat()), skipped, 2352);
         let disc = one_track_disc(TrackMode::Mode2, Fragment::binary(stream, size, 203));

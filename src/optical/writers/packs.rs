@@ -57,7 +57,9 @@ pub(super) fn encode(disc: &Disc) -> Packs {
     for (number, (charset, texts)) in blocks.iter().enumerate() {
         let mut size = [0; 3 * PACK_TEXT];
         size[..3].copy_from_slice(&[*charset, disc.first_track, last_track]);
-        texts.iter().for_each(|pack| size[4 + usize::from(pack[0] & 15)] += 1);
+        for pack in texts.iter() {
+            size[4 + usize::from(pack[0] & 15)] += 1;
+        }
         size[19] = 3;
         for (at, ((_, texts), code)) in blocks.iter().zip(&codes).enumerate() {
             (size[20 + at], size[28 + at]) = ((texts.len() + 2) as u8, *code);

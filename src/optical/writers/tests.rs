@@ -127,7 +127,8 @@ fn losses_are_known_before_writing() {
 
 #[test]
 fn a_side_file_stays_beside_a_cue_sheet() {
-    let (mut disc, frame) = (mixed(), [0x41, 1, 1, 7, 6, 5, 0, 0x23, 8, 5, 0xFF, 0xB8]);
+    let mut disc = mixed();
+    let frame = [0x41, 1, 1, 7, 6, 5, 0, 0x23, 8, 5, 0xFF, 0xB8];
     disc.q_patches = std::sync::Arc::new([(Lba(75), crate::optical::QFrame(frame))].into());
     assert_eq!(read(&save(&disc, "a.cue", Arrangement::Together), "a.lsd"), [&[0, 3, 0][..], &frame].concat());
     assert!(disc.losses(&Destination::new("a.cue", Existing::Keep)).unwrap().is_empty());
@@ -149,7 +150,8 @@ fn anomalies_go_to_sbi_and_lsd() {
 #[test]
 fn a_refused_or_cancelled_set_leaves_nothing() {
     let folder = TempDir::new().unwrap();
-    let (destination, progress) = (Destination::new(folder.path().join("a.cue"), Existing::Keep), Progress::new());
+    let destination = Destination::new(folder.path().join("a.cue"), Existing::Keep);
+    let progress = Progress::new();
     fs::write(folder.path().join("a (Track 2).bin"), "old").unwrap();
     assert!(matches!(mixed().save(&destination, Arrangement::Split, &progress), Err(Error::OutputExists(_))));
     assert!(matches!(mixed().save(&destination, Arrangement::Sidecar, &progress), Err(Error::Refused { .. })));

@@ -68,7 +68,8 @@ fn track_text(placed: &Placed, form: &str, codes: &[u8], place: &str) -> String 
         lines.push(format!("CD_TEXT {{\n{}}}", text_blocks(track.languages(), codes, "ISRC")));
     }
     let is_plain_audio = track.mode == TrackMode::Audio && form.is_empty();
-    let (silence, length) = (Msf::from_frames(placed.silence.len()), Msf::from_frames(placed.written.len()));
+    let silence = Msf::from_frames(placed.silence.len());
+    let length = Msf::from_frames(placed.written.len());
     if !placed.silence.is_empty() {
         lines.push(if is_plain_audio { format!("SILENCE {silence}") } else { format!("ZERO {mode}{form} {silence}") });
     }

@@ -38,7 +38,8 @@ impl MediaSource for SourceReader {
 
 pub(super) fn open(file: &Source, opening: &Opening) -> Result<Audio> {
     let decoder = Decoder::new(file)?;
-    let (name, format) = (file.name(), decoder.codec.codec_params());
+    let name = file.name();
+    let format = decoder.codec.codec_params();
     let is_lossy = [CODEC_ID_MP3, CODEC_ID_VORBIS].contains(&format.codec);
     opening.log(format!("{name} is {} audio", decoder.codec.codec_info().short_name));
     if is_lossy {
@@ -64,7 +65,8 @@ pub(super) fn open(file: &Source, opening: &Opening) -> Result<Audio> {
 }
 
 fn decode_all(mut decoder: Decoder, opening: &Opening) -> Result<Source> {
-    let (mut spool, progress) = (Spool::new(decoder.file.path()), opening.progress());
+    let mut spool = Spool::new(decoder.file.path());
+    let progress = opening.progress();
     progress.begin(format!("Decoding {}", decoder.file.name()), decoder.frames.unwrap_or(0));
     let mut frames = 0;
     while decoder.advance()?.is_some() {
@@ -105,7 +107,8 @@ impl Decoder {
         let track = reader.default_track(TrackType::Audio).ok_or_else(|| failure(file, "it has no audio track"))?;
         let format = track.codec_params.as_ref().and_then(|format| format.audio());
         let format = format.ok_or_else(|| failure(file, "its coding is unknown"))?;
-        let (rate, channels) = (format.sample_rate.unwrap_or(0), format.channels.as_ref().map_or(2, |set| set.count()));
+        let rate = format.sample_rate.unwrap_or(0);
+        let channels = format.channels.as_ref().map_or(2, |set| set.count());
         if rate != RATE || channels > 2 {
             let cause = format!("has {channels} channels at {rate} Hz, and a CD has 2 at {RATE} Hz; convert it first");
             return Err(file.malformed(Place::File, cause));

@@ -10,14 +10,18 @@ const EXTENSIBLE: u16 = 0xFFFE;
 
 /// Finds the samples, or gives `None` if they are in another format than a CD's.
 pub(super) fn in_place(file: &Source) -> Result<Option<Audio>> {
-    let (mut at, mut is_cd_format) = (12, false);
+    let mut at = 12;
+    let mut is_cd_format = false;
     for _ in 0..MAX_CHUNKS {
         let bytes = file.read_vec(at, 48)?;
         let mut chunk = Cursor::new(file.path(), &bytes, at);
-        let (name, len) = (chunk.array::<4>()?, chunk.u32_le()?);
+        let name = chunk.array::<4>()?;
+        let len = chunk.u32_le()?;
         let offset = chunk.offset();
         if &name == b"fmt " {
-            let (mut coding, channels, rate) = (chunk.u16_le()?, chunk.u16_le()?, chunk.u32_le()?);
+            let mut coding = chunk.u16_le()?;
+            let channels = chunk.u16_le()?;
+            let rate = chunk.u32_le()?;
             if coding == EXTENSIBLE {
                 coding = chunk.at(32).u16_le()?;
             }

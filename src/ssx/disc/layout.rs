@@ -40,7 +40,8 @@ pub(super) fn resolve(
     let starts = starts(&sessions, disc.start);
     disc.start = starts.first().map_or(disc.start, |session| session[0]);
     for (position, stated) in sessions.into_iter().enumerate() {
-        let (mut session, mut reached) = (stated.session, starts[position][0]);
+        let mut session = stated.session;
+        let mut reached = starts[position][0];
         let next_session = starts.get(position + 1).map(|next| next[0]);
         for (at, track) in stated.tracks.into_iter().enumerate() {
             let own_end = track.length.map(|length| reached + length);
@@ -68,9 +69,11 @@ fn first_number(stated: Option<u8>, count: usize) -> u8 {
 /// Leaves only runs whose addresses rise. Of two that clash, one that follows on from its predecessor stays.
 fn drop_strays(reader: &mut Reader, tracks: &mut [&mut StatedTrack]) {
     let spans: Vec<Span> = tracks.iter().flat_map(|track| &track.sectors.runs).map(|run| run.span).collect();
-    let (mut later, mut reached) = (spans.iter().skip(1), None);
+    let mut later = spans.iter().skip(1);
+    let mut reached = None;
     for track in tracks {
-        let (mode, first) = (track.track.mode, track.first);
+        let mode = track.track.mode;
+        let first = track.first;
         track.sectors.runs.retain(|Run { span, shape, .. }| {
             let next = later.next();
             let follows = reached == Some(span.start) || first == Some(span.start);
@@ -93,7 +96,8 @@ fn drop_strays(reader: &mut Reader, tracks: &mut [&mut StatedTrack]) {
 fn starts(sessions: &[StatedSession], usual: Lba) -> Vec<Vec<Lba>> {
     let first_found = |track: &StatedTrack| track.sectors.runs.first().map(|run| run.span.start);
     let tracks: Vec<_> = sessions.iter().flat_map(|session| &session.tracks).collect();
-    let (mut reached, mut done) = (None, 0);
+    let mut reached = None;
+    let mut done = 0;
     let mut place = |stated: Option<Lba>, track: Option<&StatedTrack>| {
         let ceiling = tracks[done..].iter().find_map(|track| first_found(track));
         let is_possible = |first: &Lba| reached <= Some(*first) && ceiling.is_none_or(|ceiling| *first <= ceiling);
@@ -110,7 +114,8 @@ fn starts(sessions: &[StatedSession], usual: Lba) -> Vec<Vec<Lba>> {
 }
 
 fn filled(reader: &mut Reader, stated: StatedTrack, span: Span, records: &Source) -> Track {
-    let (mut track, mut next) = (stated.track, span.start);
+    let mut track = stated.track;
+    let mut next = span.start;
     let end = Run { span: Span::new(span.end, 0), shape: RecordForm::GAP, offset: 0 };
     for run in stated.sectors.runs.iter().chain([&end]) {
         let absent = Span { start: next, end: run.span.start };

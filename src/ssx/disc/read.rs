@@ -16,7 +16,9 @@ use crate::ssx::reader::{Item, Reader};
 const MAX_NUMBER: usize = 99;
 
 pub(in crate::ssx) fn read(reader: &mut Reader, mut part: Part, medium: Medium) -> Result<Disc> {
-    let (mut disc, mut store, mut sessions) = (Disc::new(medium), Store::new(reader), Vec::new());
+    let mut disc = Disc::new(medium);
+    let mut store = Store::new(reader);
+    let mut sessions = Vec::new();
     let end = part.get("end").map(Lba);
     loop {
         reader.report(&mut part);
@@ -48,17 +50,21 @@ fn too_many(reader: &mut Reader, what: &str) -> crate::Error {
 }
 
 fn dpm(payloads: &Payloads, part: &mut Part) -> Option<Dpm> {
-    let (start, resolution) = (part.need("first"), part.need::<std::num::NonZeroU32>("resolution"));
+    let start = part.need("first");
+    let resolution = part.need::<std::num::NonZeroU32>("resolution");
     Some(Dpm { angles: payloads.counts(part)?, start: Lba(start?), resolution: resolution?.get() })
 }
 
 fn structure(payloads: &Payloads, part: &mut Part) -> Option<Structure> {
-    let (layer, kind) = (part.need("layer"), part.need("type"));
+    let layer = part.need("layer");
+    let kind = part.need("type");
     Some(Structure { bytes: payloads.octets(part)?, layer: layer?, kind: kind? })
 }
 
 fn read_session(reader: &mut Reader, mut part: Part, store: &mut Store) -> Result<StatedSession> {
-    let (number, first, mut tracks) = (part.need("number"), part.get("first").map(Lba), Vec::new());
+    let number = part.need("number");
+    let first = part.get("first").map(Lba);
+    let mut tracks = Vec::new();
     let mut session = Session {
         declared_type: part.word("type", &SESSION_TYPES),
         catalog: part.get("catalog"),
@@ -78,9 +84,12 @@ fn read_session(reader: &mut Reader, mut part: Part, store: &mut Store) -> Resul
 }
 
 fn read_track(reader: &mut Reader, mut part: Part, store: &mut Store) -> Result<StatedTrack> {
-    let (number, first, length) = (part.need("number"), part.get("first").map(Lba), part.get("length"));
+    let number = part.need("number");
+    let first = part.get("first").map(Lba);
+    let length = part.get("length");
     let four_bits = |digits: &str| digits.parse().ok().filter(|&value: &u8| value < 16);
-    let (mut mode, control) = (part.need_as("mode", |word| MODES.value(word)), part.get_as("control", four_bits));
+    let mut mode = part.need_as("mode", |word| MODES.value(word));
+    let control = part.get_as("control", four_bits);
     let is_managed = part.get("scms").unwrap_or(false);
     let mut track = Track {
         pregap: part.get("pregap").unwrap_or(0),

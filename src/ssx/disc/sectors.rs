@@ -46,7 +46,9 @@ impl Store {
             reader.report(&mut part);
             return Ok(());
         };
-        part.take_harms().into_iter().for_each(|cause| reader.harm(format!("LBA {first}: {cause}")));
+        for cause in part.take_harms() {
+            reader.harm(format!("LBA {first}: {cause}"));
+        }
         self.patches.extend(patch.map(|frame| (first, QFrame(frame))));
         track.annexes.extend(Some((first, reader.finish(part))).filter(|(_, annex)| !annex.is_empty()));
         let before = track.runs.len();

@@ -57,7 +57,8 @@ pub(crate) fn write(
     progress: &Progress,
 ) -> Result<Saved> {
     let plain = (arrangement == Arrangement::Sidecar).then(|| Plain::of(disc));
-    let (medium, sidecar) = (medium(disc), plain.map(Plain::extension));
+    let medium = medium(disc);
+    let sidecar = plain.map(Plain::extension);
     let head = Preamble { family: Family::DISC, word_bits: 8, medium, annex: &disc.annex, sidecar };
     let mut writer = Writer::start(head, &disc.provenance, destination)?;
     progress.begin("Writing", disc.tracks().map(|track| u64::from(track.span.len())).sum());
@@ -153,7 +154,8 @@ impl Sectors<'_> {
 
     /// The text and the sidecar's records for some sectors.
     fn print(&self, track: &Track, span: Span, mut printer: Printer) -> Result<(String, Vec<u8>)> {
-        let (mut records, mut gap) = (Vec::new(), Span::new(span.start, 0));
+        let mut records = Vec::new();
+        let mut gap = Span::new(span.start, 0);
         let print_gap = |printer: &mut Printer, gap: Span| {
             if !gap.is_empty() {
                 printer.element(&Element::new("gap").with("number", gap.start).with("count", gap.len()));

@@ -25,7 +25,8 @@ struct Reading<'a, 'b> {
 }
 
 pub(in crate::ssx) fn read(reader: &mut Reader, mut medium: Part) -> Result<DiskParts> {
-    let (mut reading, mut sides) = (Reading { reader, parts: DiskParts::default(), octets: 0 }, 0);
+    let mut reading = Reading { reader, parts: DiskParts::default(), octets: 0 };
+    let mut sides = 0;
     while let Some(item) = reading.reader.item()? {
         match item {
             Item::Container(side) => {
@@ -81,9 +82,12 @@ impl Reading<'_, '_> {
         let step = part.need_as("step", quarters);
         let reach = ["reach-from", "reach-to"].map(|key| part.get_as(key, quarters));
         let stored = part.need_as("stored", |word| STORED.value(word));
-        let (encoding, cell_ns, cells) =
-            (part.get_as("encoding", Encoding::named), part.get("cell-ns"), part.get("length"));
-        let (mut captures, mut bits, mut sectors) = (Vec::new(), None, Vec::new());
+        let encoding = part.get_as("encoding", Encoding::named);
+        let cell_ns = part.get("cell-ns");
+        let cells = part.get("length");
+        let mut captures = Vec::new();
+        let mut bits = None;
+        let mut sectors = Vec::new();
         self.reader.report(&mut part);
         while let Some(element) = self.reader.element()? {
             let payloads = &self.reader.payloads;
@@ -122,7 +126,11 @@ impl Reading<'_, '_> {
         let annex: Annex = self.reader.finish(part);
         match &track {
             Some(track) => side.adopt(track_path(track.position)[1], annex),
-            None => annex.elements.into_iter().for_each(|element| side.keep(element)),
+            None => {
+                for element in annex.elements {
+                    side.keep(element);
+                }
+            }
         }
         self.parts.tracks.extend(track);
     }
@@ -145,14 +153,17 @@ fn quarters(step: &str) -> Option<u16> {
 }
 
 fn flux(payloads: &Payloads, part: &mut Part, octets: &mut usize) -> Option<Capture> {
-    let (tick_ns, indexes, turn) = (part.need("tick-ns"), part.list("indexes"), part.get("turn"));
+    let tick_ns = part.need("tick-ns");
+    let indexes = part.list("indexes");
+    let turn = part.get("turn");
     let intervals = payloads.counts(part)?;
     *octets += size_of_val(intervals.as_slice());
     Some(Capture { tick_ns: tick_ns?, intervals, indexes, turn })
 }
 
 fn cells_of(payloads: &Payloads, part: &mut Part, octets: &mut usize) -> Option<Cells> {
-    let (count, cell_ns) = (part.need::<usize>("count"), part.need("cell-ns"));
+    let count = part.need::<usize>("count");
+    let cell_ns = part.need("cell-ns");
     let framing = part.word("framing", &FRAMINGS).unwrap_or(Framing::Exact);
     let speeds = part.each("speed", |speed| speed.need("first").zip(speed.need("cell-ns")));
     let weak = part.each("weak", |weak| {
@@ -161,14 +172,17 @@ fn cells_of(payloads: &Payloads, part: &mut Part, octets: &mut usize) -> Option<
     });
     let bytes = payloads.sized(part, count?.div_ceil(8))?;
     *octets += bytes.len();
-    let (speeds, weak) = (speeds.into_iter().flatten().collect(), weak.into_iter().flatten().collect());
+    let speeds = speeds.into_iter().flatten().collect();
+    let weak = weak.into_iter().flatten().collect();
     Some(Cells { bits: Bits::new(bytes, count?), cell_ns: cell_ns?, speeds, weak, framing })
 }
 
 /// A sector whose data is harmed is missing.
 fn sector(payloads: &Payloads, part: &mut Part) -> Option<StoredSector> {
-    let (number, status) = (part.need("number"), part.word("status", &STATUSES).unwrap_or(Status::Good));
-    let (mark, error_code) = (part.word("mark", &MARKS).unwrap_or_default(), part.get("error-code"));
+    let number = part.need("number");
+    let status = part.word("status", &STATUSES).unwrap_or(Status::Good);
+    let mark = part.word("mark", &MARKS).unwrap_or_default();
+    let error_code = part.get("error-code");
     // The checksums of the disk are there for other readers.
     let header = part.each("header", |header| {
         header.get::<u32>("checksum");
@@ -180,7 +194,9 @@ fn sector(payloads: &Payloads, part: &mut Part) -> Option<StoredSector> {
             payloads.octets(payload)
         })
     };
-    let (data, tags, rereads) = (payloads_of("data").pop(), payloads_of("tags").pop(), payloads_of("reread"));
+    let data = payloads_of("data").pop();
+    let tags = payloads_of("tags").pop();
+    let rereads = payloads_of("reread");
     let header = header.into_iter().flatten().next();
     let is_lost = data == Some(None) || (status == Status::Good && (data.is_none() || header.is_none()));
     if is_lost {

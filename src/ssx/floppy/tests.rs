@@ -66,7 +66,8 @@ fn flux_cells_sectors_and_notes_come_back_exactly() {
 #[test]
 fn decoded_sectors_stand_in_for_harmed_flux() {
     let text = written(&Image::Floppy(flux_disk())).replacen("<flux tick-ns", "<flux tick-nz", 1);
-    let (harmed, sound) = (disk(open(text).unwrap()), flux_disk());
+    let harmed = disk(open(text).unwrap());
+    let sound = flux_disk();
     let data =
         |disk: &Disk| disk.decoded(0).sectors.iter().map(|sector| sector.stored.data.clone()).collect::<Vec<_>>();
     assert!(matches!(harmed.tracks()[0].content, Content::Sectors(_)) && data(&harmed) == data(&sound));

@@ -20,7 +20,8 @@ pub(crate) fn write(
 ) -> Result<Saved> {
     disk.decode_all(progress)?;
     let sidecar = (arrangement == Arrangement::Sidecar).then(|| Sidecar::of(disk, destination.path(), progress));
-    let (sidecar, parts) = (sidecar.transpose()?, disk.parts());
+    let sidecar = sidecar.transpose()?;
+    let parts = disk.parts();
     let mut properties: Vec<_> = parts.metadata.iter().map(|(name, text)| property(name, text)).collect();
     for (flag, value) in &parts.flags {
         properties.push(property(&format!("{FLAG_PREFIX}{}", flag.name()), &value.to_string()));
@@ -53,7 +54,8 @@ fn property(name: &str, text: &str) -> Element {
 }
 
 fn print_track(disk: &Disk, index: usize, sidecar: Option<&Sidecar>, mut printer: Printer) -> String {
-    let (track, decoded) = (&disk.tracks()[index], disk.decoded(index));
+    let track = &disk.tracks()[index];
+    let decoded = disk.decoded(index);
     let annex = disk.parts().annex.part(&track_path(track.position));
     let step = |quarter: u16| f64::from(quarter) / 4.0;
     let beside = |quarter: u16| (quarter != track.position.quarter).then(|| step(quarter));
@@ -90,9 +92,9 @@ fn print_track(disk: &Disk, index: usize, sidecar: Option<&Sidecar>, mut printer
         let offset = sidecar.and_then(|sidecar| sidecar.offset(index, position, &stored.data));
         printer.element(&sector(stored, read, offset).annexed(annexes.remove(&key).as_ref()));
     }
-    annexes.iter().filter(|((tag, _), annex)| *tag == SECTOR && !annex.is_empty()).for_each(|((_, key), annex)| {
+    for ((_, key), annex) in annexes.iter().filter(|((tag, _), annex)| *tag == SECTOR && !annex.is_empty()) {
         printer.element(&unfound_sector(*key as u8, annex));
-    });
+    }
     printer.close();
     printer.take()
 }

@@ -15,7 +15,8 @@ const ROW_DIGITS: u32 = 48;
 
 impl WordMedium {
     pub(crate) fn headline(&self) -> String {
-        let (kind, sectors) = (printable(&self.kind), counted(self.sectors().count(), "sector"));
+        let kind = printable(&self.kind);
+        let sectors = counted(self.sectors().count(), "sector");
         format!("{}, {}-bit words, {sectors}", if kind.is_empty() { "Medium" } else { &kind }, self.word_bits)
     }
 
@@ -35,7 +36,8 @@ impl WordMedium {
 
     pub(crate) fn describe_sector(&self, place: WordPlace) -> Vec<Section> {
         let side = &self.sides[place[0]];
-        let (track, sector) = (&side.tracks[place[1]], self.sector(place));
+        let track = &side.tracks[place[1]];
+        let sector = self.sector(place);
         let head =
             Section::new(format!("Sector {}", sector.number)).row("Side", side.number).row("Track", track.number);
         let sized = |field: &WordField| format!("{} of {} bits", counted(field.words.len(), "word"), field.bits);

@@ -24,14 +24,16 @@ struct Reading<'a, 'b> {
 }
 
 pub(in crate::ssx) fn read(reader: &mut Reader, mut part: Part, kind: String, bits: u32) -> Result<WordMedium> {
-    let (mut reading, mut sides) = (Reading { reader, bits, words: 0 }, Vec::new());
+    let mut reading = Reading { reader, bits, words: 0 };
+    let mut sides = Vec::new();
     while let Some(item) = reading.reader.item()? {
         match item {
             Item::Container(side) => sides.push(reading.side(side, &mut part, sides.len())?),
             Item::Element(element) => reading.reader.keep(&mut part, element),
         }
     }
-    let (annex, harm) = (reader.finish(part), reader.harm_summary());
+    let annex = reader.finish(part);
+    let harm = reader.harm_summary();
     let medium =
         WordMedium { provenance: Provenance::default(), kind, word_bits: bits, sides: sides.into(), annex, harm };
     if medium.sectors().next().is_some() { Ok(medium) } else { Err(reader.refuse_whole("holds no sectors")) }
@@ -111,10 +113,12 @@ pub(crate) fn write(
     arrangement: Arrangement,
     progress: &Progress,
 ) -> Result<Saved> {
-    let (annex, sidecar) = (&medium.annex, (arrangement == Arrangement::Sidecar).then_some("img"));
+    let annex = &medium.annex;
+    let sidecar = (arrangement == Arrangement::Sidecar).then_some("img");
     let element = Element::new("medium").with("kind", &medium.kind);
     let head = Preamble { family: Family::WORDS, word_bits: medium.word_bits, medium: element, annex, sidecar };
-    let (mut writer, mut offset) = (Writer::start(head, &medium.provenance, destination)?, 0);
+    let mut writer = Writer::start(head, &medium.provenance, destination)?;
+    let mut offset = 0;
     progress.begin("Writing", medium.sectors().count() as u64);
     let numbered = |tag: &str, number: i64| Element::new(tag).with("number", number);
     for (s, side) in medium.sides.iter().enumerate() {

@@ -82,7 +82,8 @@ fn reference(part: &[u8]) -> Option<(char, &[u8])> {
 /// The text that resolved character data stands for: white space counts as one space, and as none at the ends.
 pub(super) fn unescape(resolved: &[u8]) -> String {
     let has_escapes = memchr::memchr(b'%', resolved).is_some();
-    let (mut text, mut joined) = (Vec::with_capacity(resolved.len()), true);
+    let mut text = Vec::with_capacity(resolved.len());
+    let mut joined = true;
     for word in resolved.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
         if !joined {
             text.push(b' ');

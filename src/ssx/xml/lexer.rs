@@ -54,7 +54,8 @@ impl<'a> Lexer<'a> {
     /// The next token and its offset.
     pub fn token(&mut self) -> Option<(usize, Token<'a>)> {
         loop {
-            let (start, rest) = (self.position, &self.text[self.position..]);
+            let start = self.position;
+            let rest = &self.text[self.position..];
             let (len, token) = if *rest.first()? != b'<' {
                 let len = memchr(b'<', rest).unwrap_or(rest.len());
                 (len, Some(Token::Text(&rest[..len])))

@@ -72,7 +72,8 @@ impl<'a> Parser<'a> {
             }
             Token::Start(element) | Token::Empty(element) if self.skipping && !is_landmark(&element.name) => {}
             Token::Start(element) => {
-                let (name, resume) = (element.name.clone(), self.lexer.position);
+                let name = element.name.clone();
+                let resume = self.lexer.position;
                 match self.complete(element) {
                     Ok(element) => self.deliver(element),
                     Err(cause) => {
@@ -141,7 +142,9 @@ impl<'a> Parser<'a> {
 
     /// Reads up to the end tag of an element whose start tag has been read.
     fn complete(&mut self, mut element: Element) -> Result<Element, String> {
-        let (mut outer, mut characters, mut nodes) = (Vec::<Element>::new(), Vec::new(), 0);
+        let mut outer = Vec::<Element>::new();
+        let mut characters = Vec::new();
+        let mut nodes = 0;
         loop {
             let (_, token) = self.lexer.token().ok_or("is cut off")?;
             if self.lexer.position - self.offset > MAX_ELEMENT_BYTES {

@@ -68,7 +68,9 @@ impl Printer {
         if text.is_empty() {
             self.fit("/>");
         } else if self.column + 1 + text.len() + end.len() <= WIDTH {
-            [">", &text, &end].into_iter().for_each(|part| self.put(part));
+            for part in [">", &text, &end] {
+                self.put(part);
+            }
         } else {
             self.fit(">");
             self.end_line();

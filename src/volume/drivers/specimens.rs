@@ -52,7 +52,9 @@ fn tagged(tag: u16, len: usize, fields: &[(usize, &[u8])]) -> Vec<u8> {
     let mut bytes = vec![0; len];
     bytes[..2].copy_from_slice(&tag.to_le_bytes());
     bytes[4] = bytes[0].wrapping_add(bytes[1]);
-    fields.iter().for_each(|(at, field)| bytes[*at..][..field.len()].copy_from_slice(field));
+    for (at, field) in fields.iter() {
+        bytes[*at..][..field.len()].copy_from_slice(field);
+    }
     bytes
 }
 
@@ -81,7 +83,9 @@ pub(super) fn blu_ray() -> Vec<u8> {
         (486, &words(&[0, 1])),
     ];
     put(&mut image, 33, &tagged(6, SIZE, &volume));
-    (300..302).for_each(|at| put(&mut image, at, &file_entry(250, 8192, 0, &words(&[4096, 10, 4096, 20]))));
+    for at in 300..302 {
+        put(&mut image, at, &file_entry(250, 8192, 0, &words(&[4096, 10, 4096, 20])));
+    }
     put(&mut image, 310, &tagged(256, SIZE, &[(400, &words(&[2048, 1, 1]))]));
     let name = tagged(257, 44, &[(19, &[5]), (20, &words(&[2048, 2, 1])), (38, b"\x10\x65\xE5\x00a")]);
     put(&mut image, 311, &file_entry(4, 44, 3, &name));
@@ -100,7 +104,9 @@ pub(super) fn packet_written(table_blocks: usize) -> Vec<u8> {
         (64, b"\x02\x40\0\0\0*UDF Virtual Partition"),
     ];
     image[33 * SIZE + 440..][..128].fill(0);
-    maps.iter().for_each(|(at, field)| image[33 * SIZE + 440 + at..][..field.len()].copy_from_slice(field));
+    for (at, field) in maps.iter() {
+        image[33 * SIZE + 440 + at..][..field.len()].copy_from_slice(field);
+    }
     put(&mut image, 40, &tagged(0, 64, &[(48, &words(&[1, 0, 48, 60]))]));
     put(&mut image, 330, &words(&[4, 10, 11, 20, 21]));
     put(&mut image, 399, &file_entry(248, (table_blocks * SIZE) as u32, 0, &words(&[2048, 30]).repeat(table_blocks)));

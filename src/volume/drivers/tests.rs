@@ -120,7 +120,9 @@ fn a_folder_that_holds_its_parent_ends_the_walk() {
 #[test]
 fn nesting_stops_at_the_limit() {
     let mut image = volume("TEST", 200, &[]);
-    (ROOT..199).for_each(|block| put(&mut image, block, &folder_record(b"D", block + 1)));
+    for block in ROOT..199 {
+        put(&mut image, block, &folder_record(b"D", block + 1));
+    }
     assert_eq!(listing(&read(&image)).len(), usize::from(tree::MAX_DEPTH));
 }
 

@@ -36,9 +36,11 @@ fn correct_lead_out(session: &mut TocSession, room: Option<Lba>) -> Option<Strin
 
 /// The sectors of a track that is left out stay in the track that they lie in.
 fn leave_out_misplaced(sessions: &mut Vec<TocSession>) -> Vec<String> {
-    let (mut told, mut earlier_end) = (Vec::new(), None);
+    let mut told = Vec::new();
+    let mut earlier_end = None;
     sessions.retain_mut(|session| {
-        let (end, mut before) = (session.end, None::<(u8, Lba)>);
+        let end = session.end;
+        let mut before = None::<(u8, Lba)>;
         session.tracks.retain_mut(|entry| {
             let place = match before {
                 // With no track at all there would be no disc, so the layout refuses this one with its line.
@@ -64,7 +66,8 @@ fn leave_out_misplaced(sessions: &mut Vec<TocSession>) -> Vec<String> {
 /// A drive reads from LBA 0 on, whatever the table says. The image's size tells whether this one did.
 fn correct_early_start(sessions: &mut [TocSession], held: u32) -> Option<String> {
     let first = sessions.first()?.tracks.first().filter(|first| first.start < Lba(0))?;
-    let (number, listed) = (first.number, first.start);
+    let number = first.number;
+    let listed = first.start;
     let moved = fitting_spans(sessions, held, Lba(0)).is_some();
     moved.then(|| {
         sessions[0].tracks[0].start = Lba(0);

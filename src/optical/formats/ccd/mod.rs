@@ -87,8 +87,11 @@ fn lay_out(sheet: &SheetText, image: &Source, offset: u64, coding: Coding, openi
     let coding = if is_scrambled { Coding::Scrambled } else { coding };
     let held = u32::try_from(image.len() / RAW_SIZE as u64).unwrap_or(u32::MAX);
     let false_entries = false_entries::set_aside(&mut sessions, held);
-    false_entries.iter().for_each(|told| opening.warn(format!("The table of contents cannot be true: {told}")));
-    let (mut layout, mut position) = (Layout::new(Medium::Cd, &sheet.file, opening), 0_u64);
+    for told in false_entries.iter() {
+        opening.warn(format!("The table of contents cannot be true: {told}"));
+    }
+    let mut layout = Layout::new(Medium::Cd, &sheet.file, opening);
+    let mut position = 0_u64;
     for (session, stored) in sessions.iter().zip(stored_spans(&sessions, held)) {
         layout.begin_session();
         layout.session().declared_type = layout::session_type(session.disc_type);
@@ -120,7 +123,8 @@ fn lay_out(sheet: &SheetText, image: &Source, offset: u64, coding: Coding, openi
 
 fn sections(sheet: &SheetText) -> Result<Sections<'_>> {
     let key = |text: &str| text.replace(char::is_whitespace, "").to_ascii_uppercase();
-    let (mut sections, mut current) = (Sections::new(), String::new());
+    let mut sections = Sections::new();
+    let mut current = String::new();
     for (line, text) in sheet.lines().filter(|(_, text)| !text.starts_with([';', '#'])) {
         if let Some((heading, _)) = text.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
             current = key(heading);

@@ -73,7 +73,8 @@ pub(super) fn read_header(file: &Source) -> Result<Header> {
     super::metadata::records(file)?;
     let header = contained(|| Header::try_read_header(&mut SourceReader::new(file.clone())))
         .map_err(|cause| broken(file, "header", &cause))?;
-    let (hunks, hunk_len) = (u64::from(header.hunk_count()), header.hunk_size());
+    let hunks = u64::from(header.hunk_count());
+    let hunk_len = header.hunk_size();
     let is_possible = (1..=MAX_HUNK_BYTES).contains(&hunk_len)
         && hunks <= MAX_HUNKS.min(file.len().saturating_mul(HUNKS_PER_BYTE))
         && header.logical_bytes() <= hunks * u64::from(hunk_len);

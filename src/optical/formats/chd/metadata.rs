@@ -66,7 +66,8 @@ pub(super) fn records(file: &Source) -> Result<Vec<Record>> {
         }
         let head = file.read_vec(next, HEAD_LEN)?;
         let mut head = Cursor::new(file.path(), &head, next);
-        let (tag, flags_and_len) = (head.array()?, head.u32_be()?);
+        let tag = head.array()?;
+        let flags_and_len = head.u32_be()?;
         next = head.u64_be()?;
         let is_summed = flags_and_len & IS_SUMMED != 0;
         let record = Record { tag, offset: head.offset(), len: flags_and_len as usize & 0xFF_FFFF, is_summed };
@@ -79,7 +80,10 @@ pub(super) fn records(file: &Source) -> Result<Vec<Record>> {
 }
 
 pub(super) fn read(file: &Source, opening: &Opening) -> Result<Content> {
-    let (mut entries, mut is_gd, mut session, mut opens_session) = (Vec::new(), false, Vec::new(), false);
+    let mut entries = Vec::new();
+    let mut is_gd = false;
+    let mut session = Vec::new();
+    let mut opens_session = false;
     for Record { tag, offset, len, .. } in records(file)? {
         let bytes = file.read_vec(offset, len.min(MAX_TEXT_BYTES))?;
         match &tag {
@@ -156,11 +160,13 @@ fn binary_entries(mut words: Cursor) -> Result<Vec<Entry>> {
     let word = |words: &mut Cursor| if is_swapped { words.u32_be() } else { words.u32_le() };
     let count = word(&mut words)?.min(100) as u8;
     let entry = |number| {
-        let (mode, subchannel) = (word(&mut words)?, word(&mut words)?);
+        let mode = word(&mut words)?;
+        let subchannel = word(&mut words)?;
         let (_, shape) =
             MODES.get(mode as usize).ok_or_else(|| words.error(format!("{mode} is not a known track mode")))?;
         words.skip(8)?;
-        let (frames, alignment) = (word(&mut words)?, word(&mut words)?);
+        let frames = word(&mut words)?;
+        let alignment = word(&mut words)?;
         Ok(Entry {
             has_subchannel: subchannel != NO_SUBCHANNEL,
             alignment,

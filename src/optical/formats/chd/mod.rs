@@ -37,7 +37,8 @@ pub(super) static FORMAT: Format<Disc> = Format {
 
 fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let header = hunks::read_header(file)?;
-    let (version, hunks) = (header.version() as u32, text::counted(header.hunk_count(), "hunk"));
+    let version = header.version() as u32;
+    let hunks = text::counted(header.hunk_count(), "hunk");
     opening.log(format!("CHD version {version}: {hunks} of {} bytes", text::grouped(header.hunk_size())));
     let content = metadata::read(file, opening)?;
     overall_sum::check(file, &header, opening)?;
@@ -87,7 +88,9 @@ fn frames(entries: &[Entry], medium: Medium, data: &Source, opening: &Opening) -
         [only] if only.shape == SectorStorage::BLOCKS => volume::medium_for(only.frames),
         _ => medium,
     };
-    let (mut layout, mut frame, mut address) = (Layout::new(medium, data, opening), 0, Lba(0));
+    let mut layout = Layout::new(medium, data, opening);
+    let mut frame = 0;
+    let mut address = Lba(0);
     let mut pregaps = Pregaps::Unknown;
     for entry in entries {
         let mut track =
@@ -115,7 +118,8 @@ fn frames(entries: &[Entry], medium: Medium, data: &Source, opening: &Opening) -
 
 /// `before` is where the last track ends.
 fn track(entry: &Entry, main: Stream, before: Lba, opening: &Opening) -> Track {
-    let (shape, length) = (entry.shape, entry.frames.saturating_sub(entry.filler));
+    let shape = entry.shape;
+    let length = entry.frames.saturating_sub(entry.filler);
     let mut stored = Fragment::binary(main.clone(), shape.size, length).with_coding(entry.coding);
     if entry.has_subchannel {
         let tail = main.shifted(shape.size.into());

@@ -120,7 +120,8 @@ impl Reel {
     /// Takes the sheet's file number `at`, and corrects a sector size that its content contradicts.
     fn new(mut file: DataFile, at: usize, sheet: &mut Sheet, opening: &Opening) -> Self {
         let kind = sheet.files[at].kind.as_str();
-        let (name, is_big_endian) = (file.source.name().into_owned(), kind == "MOTOROLA" && !file.is_audio);
+        let name = file.source.name().into_owned();
+        let is_big_endian = kind == "MOTOROLA" && !file.is_audio;
         if !kind.is_empty() && file.is_audio == matches!(kind, "BINARY" | "MOTOROLA") {
             let content = if file.is_audio { "the audio file" } else { "the raw sectors" };
             opening.warn(format!("{name} is called {kind:.20}, and read as {content} that it holds"));
@@ -133,7 +134,8 @@ impl Reel {
             && entry.shape.mode != TrackMode::Audio
             && let Some(found) = probe::shape(&file.source).filter(|found| found.stride != entry.shape.stride)
         {
-            let (told, stride) = (entry.shape.stride, found.stride);
+            let told = entry.shape.stride;
+            let stride = found.stride;
             opening
                 .warn(format!("{name} is said to have {told} bytes a sector, and read with the {stride} that it has"));
             entry.shape = found;
@@ -214,13 +216,15 @@ fn lay_out(sheet: &Sheet, mut reels: Reels, file: &Source) -> Result<Disc> {
         tracks if tracks.iter().any(|entry| entry.before.opens_high_density_area) => Medium::Gd,
         _ => Medium::Cd,
     };
-    let (mut layout, mut lead) = (Layout::new(medium, file, opening), None);
+    let mut layout = Layout::new(medium, file, opening);
+    let mut lead = None;
     for (at, entry) in sheet.tracks.iter().enumerate() {
         layout.place = Place::Line(entry.line);
         if entry.before.opens_session {
             layout.begin_session();
         }
-        let (mut track, next) = (indexed_track(entry, &mut reels), sheet.tracks.get(at + 1));
+        let mut track = indexed_track(entry, &mut reels);
+        let next = sheet.tracks.get(at + 1);
         let last = entry.indices[entry.indices.len() - 1];
         let mut end = next.map_or((sheet.files.len(), 0), |next| match next.indices[0] {
             Index { file, position, .. } if file == last.file => (file, position),

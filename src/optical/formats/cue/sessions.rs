@@ -34,7 +34,8 @@ pub(super) fn lead_in_file(
     layout: &Layout,
     opening: &Opening,
 ) -> Option<InnerLead> {
-    let (first, position) = (next.indices[0], reel.position);
+    let first = next.indices[0];
+    let position = reel.position;
     let lead_out = if layout.usual_lead() == 0 { Session::FIRST_LEAD_OUT } else { Session::LATER_LEAD_OUT };
     let usual = lead_out + Session::LEAD_IN + if first.number == 0 { 0 } else { FIRST_PREGAP };
     let distance = first.position - position;

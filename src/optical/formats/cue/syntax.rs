@@ -271,7 +271,8 @@ impl Parser<'_> {
 
     fn track(&mut self, rest: &str) -> Result<(), String> {
         let (number, rest) = first_word(rest);
-        let (number, mode) = (small_number(number, "a track")?, first_word(rest).0.to_ascii_uppercase());
+        let number = small_number(number, "a track")?;
+        let mode = first_word(rest).0.to_ascii_uppercase();
         let (mode_word, assumed) = match mode.strip_prefix("MODE0/") {
             Some(size) => (ModeWord::Mode0, format!("MODE1/{size}")),
             None if mode == UNREAD_MODE => (ModeWord::Unread, "MODE1".to_owned()),

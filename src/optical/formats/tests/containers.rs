@@ -9,7 +9,8 @@ const LAYOUT: [(u8, i32, u32, u32); 2] = [(1, 0, 150, 8), (1, 11, 3, 6)];
 fn containers_that_hold_everything_give_the_same_disc() {
     for files in [cue(), ccd(), toc(), nrg(4), nrg(8), cdi(4), cdi(5), cdi(6)] {
         let disc = open(files);
-        let (audio, format) = (disc.track(2).unwrap(), disc.provenance.format);
+        let audio = disc.track(2).unwrap();
+        let format = disc.provenance.format;
         assert_eq!((layout(&disc), warnings(&disc)), (LAYOUT.into(), String::new()), "{format}");
         assert!(bytes(&disc, from_0(17)) == main() && is_sound(&disc), "{format}");
         assert_eq!(

@@ -18,7 +18,8 @@ const GD_LAYOUT: [(u8, i32, u32, u32); 6] = [
 
 /// The tracks of [`GD_LAYOUT`], each as its pregap and its body. Sound starts a sector early, as an offset makes it.
 fn gd_tracks() -> [[Vec<u8>; 2]; 6] {
-    let (pause, sound) = ([silence(149), audio()[..2352].into()].concat(), [audio(), silence(1)].concat());
+    let pause = [silence(149), audio()[..2352].into()].concat();
+    let sound = [audio(), silence(1)].concat();
     [
         [vec![], raw_data(0, 8)],
         [pause.clone(), sound.clone()],
@@ -53,7 +54,9 @@ fn a_gdi_whose_tracks_start_with_their_pregaps_gets_them_back() {
 
 #[test]
 fn a_chd_whose_tracks_end_with_the_next_pregap_gives_it_back() {
-    let (tracks, mut frames, mut lines) = (gd_tracks(), Vec::new(), Vec::new());
+    let tracks = gd_tracks();
+    let mut frames = Vec::new();
+    let mut lines = Vec::new();
     for (at, mode) in ["MODE1_RAW", "AUDIO", "MODE1_RAW", "AUDIO", "AUDIO", "MODE1_RAW"].into_iter().enumerate() {
         let stored = [&tracks[at][1][..], tracks.get(at + 1).map_or(&[], |[pregap, _]| pregap)].concat();
         lines.push(format!("TRACK:{} TYPE:{mode} SUBTYPE:NONE FRAMES:{} PAD:0", at + 1, stored.len() / 2352));

@@ -80,7 +80,9 @@ fn sheet<const N: usize>(name: &str, text: &str, data: [(&str, Vec<u8>); N]) -> 
 /// Opens redumper's files, with each of `pieces` in its file at its offset, and holes between them.
 fn open_sparse(whole: Files, pieces: &[(&str, u64, Vec<u8>)]) -> (Disc, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
-    whole.into_iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, bytes) in whole {
+        fs::write(folder.path().join(name), bytes).unwrap();
+    }
     for (name, offset, content) in pieces {
         let mut file = File::options().write(true).open(folder.path().join(name)).unwrap();
         file.seek(SeekFrom::Start(*offset)).and_then(|_| file.write_all(content)).unwrap();

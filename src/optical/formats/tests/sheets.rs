@@ -20,7 +20,8 @@ fn gaps_lie_where_the_sheet_puts_them() {
 #[test]
 fn every_dialect_of_sessions_gives_the_same_addresses() {
     let data = sectors(SectorType::Mode2Form1, 11_409, 4);
-    let (compact, whole) = ([audio(), data.clone()].concat(), [audio(), silence(11_400), data.clone()].concat());
+    let compact = [audio(), data.clone()].concat();
+    let whole = [audio(), silence(11_400), data.clone()].concat();
     let cases = [
         ("REM SESSION 02|FILE b.bin BINARY", "0:0:0", audio()),
         ("FILE b.bin BINARY", "0:0:0", audio()),

@@ -81,7 +81,8 @@ impl LanguageMap {
                 (name, value) => items.extend(TextField::from_keyword(&name).map(|field| (field, value))),
             }
         }
-        let (code, of_sheet) = (self.codes[number], Some(tokens.sheet.encoding).filter(|encoding| *encoding != UTF_8));
+        let code = self.codes[number];
+        let of_sheet = Some(tokens.sheet.encoding).filter(|encoding| *encoding != UTF_8);
         let encoding =
             self.encodings[number].or((code == JAPANESE).then_some(SHIFT_JIS)).or(of_sheet).unwrap_or(WINDOWS_1252);
         for (field, value) in items {

@@ -134,7 +134,8 @@ fn keyword<T: Copy>(tokens: &mut Tokens, table: &[(&str, T)]) -> Option<T> {
 }
 
 fn parse(text: &SheetText, opening: &Opening) -> Result<Sheet> {
-    let (mut tokens, mut languages) = (Tokens::new(text)?, LanguageMap::default());
+    let mut tokens = Tokens::new(text)?;
+    let mut languages = LanguageMap::default();
     let mut sheet = Sheet { session: Session::default(), first_track: 1, entries: Vec::new() };
     while !tokens.is_done() {
         if let Some(session_type) = keyword(&mut tokens, &SESSION_TYPES) {

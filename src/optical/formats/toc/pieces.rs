@@ -51,7 +51,8 @@ impl Files {
         opening: &Opening,
     ) -> Result<(Vec<Fragment>, Vec<u32>)> {
         let mut cutter = Cutter { shape, fragments: Vec::new(), seam: Vec::new(), is_seam_lost: false };
-        let (mut total, mut ends) = (0_u64, Vec::new());
+        let mut total = 0_u64;
+        let mut ends = Vec::new();
         for piece in pieces {
             let content =
                 piece.content.as_ref().and_then(|content| Some((content, self.0.get_mut(&content.file.name)?)));
@@ -115,7 +116,8 @@ impl Cutter {
     fn add(&mut self, run: Option<&Run>, len: u64) -> Result<()> {
         let stride = u64::from(self.shape.stride);
         let head = len.min((stride - self.seam.len() as u64) % stride);
-        let (whole, tail) = ((len - head) / stride, (len - head) % stride);
+        let whole = (len - head) / stride;
+        let tail = (len - head) % stride;
         self.stitch(run, 0, head as usize)?;
         let length = whole.try_into().unwrap_or(u32::MAX);
         self.fragments.push(run.map_or(Fragment::gap(length), |run| {
@@ -130,11 +132,14 @@ impl Cutter {
         bytes.resize(len, 0);
         if run.is_some_and(|run| run.coding == Coding::Swapped) {
             let main = len.min(RAW_SIZE.saturating_sub(self.seam.len()));
-            bytes[..main].as_chunks_mut::<2>().0.iter_mut().for_each(|pair| pair.swap(0, 1));
+            for pair in bytes[..main].as_chunks_mut::<2>().0.iter_mut() {
+                pair.swap(0, 1);
+            }
         }
         self.seam.extend(bytes);
         if self.seam.len() == self.shape.stride as usize {
-            let (sector, is_lost) = (std::mem::take(&mut self.seam), std::mem::take(&mut self.is_seam_lost));
+            let sector = std::mem::take(&mut self.seam);
+            let is_lost = std::mem::take(&mut self.is_seam_lost);
             let source = Source::from_bytes("a sector joined from pieces", if is_lost { Vec::new() } else { sector });
             self.fragments.push(self.shape.fragment(&source, 0, 1));
         }

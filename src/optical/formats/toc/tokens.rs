@@ -117,7 +117,8 @@ pub(super) fn file_name(text: &str, encoding: &'static Encoding) -> String {
 
 /// Resolves `\"`, `\\` and octal escapes. The bytes that the last stand for are in `encoding`, unless they are UTF-8.
 pub(super) fn unescaped(text: &str, encoding: &'static Encoding) -> String {
-    let (mut bytes, mut rest) = (Vec::new(), text.as_bytes());
+    let mut bytes = Vec::new();
+    let mut rest = text.as_bytes();
     while let Some((&byte, after)) = rest.split_first() {
         let (byte, after) = match (byte, after) {
             (b'\\', [a @ b'0'..=b'3', b @ b'0'..=b'7', c @ b'0'..=b'7', after @ ..]) => {

@@ -55,7 +55,9 @@ pub(crate) fn checked_packs(bytes: &[u8], opening: &Opening) -> Vec<Pack> {
 /// Gives the first session and the tracks the text of `packs`.
 pub(crate) fn apply(packs: &[Pack], disc: &mut Disc, opening: &Opening) {
     let mut counts = BTreeMap::<(u8, u8), u32>::new();
-    packs.iter().for_each(|pack| *counts.entry((pack[3] >> 4 & 7, pack[0])).or_default() += 1);
+    for pack in packs.iter() {
+        *counts.entry((pack[3] >> 4 & 7, pack[0])).or_default() += 1;
+    }
     let counts =
         counts.iter().map(|((block, pack_type), count)| format!("{count} of type {pack_type:02X} in block {block}"));
     opening.log(format!("CD-TEXT packs: {}", text::listed(counts, 32)));
