@@ -41,7 +41,7 @@ impl Console {
     /// Opens an image, and warns of each guess that it took.
     pub fn open(&self, path: &Path) -> Result<Image> {
         let image = crate::open(path, &self.progress)?;
-        for warning in image.warnings().iter() {
+        for warning in image.warnings() {
             self.warn(path, warning);
         }
         Ok(image)

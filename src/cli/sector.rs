@@ -56,17 +56,15 @@ fn word_sector(image: &Image, medium: &WordMedium, arguments: &Arguments, consol
 }
 
 fn floppy_sector(image: &Image, disk: &Disk, arguments: &Arguments, console: &Console) -> Result<Status> {
-    let SectorRef { track, sector: index } = disk.locate(&arguments.place)?;
+    let located = disk.locate(&arguments.place)?;
+    let SectorRef { track, sector: index } = located;
     let sector = &disk.decoded(track).sectors[index];
     let report = (!sector.status().is_sound()).then(|| disk.verify(&console.progress)).transpose()?;
     let class = report.as_ref().and_then(|report| report.class_of_sector(track, index));
     let style = style_of(class.map_or(Ink::Data, Ink::Finding));
     let map = SectorMap::new(&disk.layout(&console.progress)?);
     let shown = Shown {
-        bytes: map
-            .with_source(SectorRef { track, sector: index })
-            .map(|mapped| mapped.bytes.clone())
-            .unwrap_or_default(),
+        bytes: map.with_source(located).map(|mapped| mapped.bytes.clone()).unwrap_or_default(),
         dump: dump(&sector.stored.data, |_| style, |_| None),
         place: disk.describe_sector(track, index, report.as_ref()),
         details: Vec::new(),

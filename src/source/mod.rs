@@ -27,7 +27,7 @@ mod zipped;
 use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 pub(crate) use blocks::{BlockDecoder, Blocked};
 pub(crate) use contained::contained;
@@ -42,6 +42,7 @@ pub(crate) use sheet_text::{SheetText, guess_code_page};
 pub(crate) use spool::Spool;
 pub(crate) use wrapper::{is_named_as_zip, unwrapped_name, wrapper_extensions};
 
+use crate::base::lock::locked;
 use crate::base::paths::{extension_of, name_of};
 use crate::{Error, Place, Result};
 
@@ -193,11 +194,6 @@ impl Source {
     fn available(&self, offset: u64, len: usize) -> usize {
         self.len().saturating_sub(offset).min(len as u64) as usize
     }
-}
-
-/// What these locks guard stays whole if a thread panics.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl fmt::Debug for Source {

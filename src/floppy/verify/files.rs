@@ -21,13 +21,13 @@ impl Report {
         for finding in &mut self.findings {
             finding.files = paths_in(volume, &bytes_under(finding, &self.layout, &map));
         }
-        let mut damaged = Vec::new();
-        for (row, slot) in self.layout.slots() {
-            if self.class_of_slot(row, slot) == Some(Class::Damage) {
-                damaged.extend(map.bytes_of(row, slot));
-            }
-        }
-        self.damaged_place = contents.hit_in_words(&damaged);
+        self.damaged_place = contents.hit_in_words(&self.bytes_of_class(Class::Damage, &map));
+    }
+
+    /// The logical bytes of each sector whose worst finding has this class, by position.
+    pub(super) fn bytes_of_class(&self, class: Class, map: &SectorMap) -> Vec<Range<u64>> {
+        let marked = self.layout.slots().filter(|(row, slot)| self.class_of_slot(row, slot) == Some(class));
+        marked.filter_map(|(row, slot)| map.bytes_of(row, slot)).collect()
     }
 }
 

@@ -71,13 +71,7 @@ impl Findings for Report {
     }
 
     fn sector_counter(&self, class: Class) -> SectorCounter<'_> {
-        let map = SectorMap::new(self.layout());
-        let mut marked = Vec::new();
-        for (row, slot) in self.layout().slots() {
-            if self.class_of_slot(row, slot) == Some(class) {
-                marked.extend(map.bytes_of(row, slot));
-            }
-        }
+        let marked = self.bytes_of_class(class, &SectorMap::new(self.layout()));
         Box::new(move |bytes| {
             let first = marked.partition_point(|sector| sector.end <= bytes.start);
             marked[first..].partition_point(|sector| sector.start < bytes.end) as u32
