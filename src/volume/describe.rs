@@ -57,7 +57,11 @@ impl Contents {
             return None;
         }
         let is_complete = self.volumes().iter().all(|volume| volume.warnings.is_empty());
-        Some(if is_complete { "none; this is free space" } else { "none that is known; the listing is incomplete" })
+        Some(if is_complete {
+            "none; this is free space to the known volumes"
+        } else {
+            "none that is known; the listing is incomplete"
+        })
     }
 
     /// Who owns `bytes`, and the fields in them, which count from the first of those bytes.
