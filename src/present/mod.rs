@@ -1,7 +1,11 @@
 //! Wording, tables and colours that the window, pictures and the terminal share.
 
+#[allow(dead_code)]
+mod charset;
 pub(crate) mod details;
 pub(crate) mod legend;
 mod notes;
 pub(crate) mod palette;
 pub(crate) mod text;
+
+pub(crate) use charset::Charset;

@@ -17,6 +17,18 @@ pub(crate) struct Field {
     /// The fields of a record.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub parts: Vec<Field>,
+    #[serde(skip)]
+    pub link: Option<Link>,
+}
+
+/// The place that a field's value stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code)]
+pub(crate) enum Link {
+    /// A logical byte of the medium.
+    Byte(u64),
+    /// A floppy's sector. Cylinders count from 0, and `number` is the one in the sector's address field.
+    Sector { cylinder: u8, head: u8, number: u8 },
 }
 
 impl Field {
@@ -102,6 +114,14 @@ impl<'a> Fields<'a> {
         value
     }
 
+    /// Makes the field that was read last a link. `None` is for a value that means "nowhere".
+    #[allow(dead_code)]
+    pub fn link(&mut self, target: Option<Link>) {
+        if let Some(field) = self.trace.as_mut().and_then(|trace| trace.last_mut()) {
+            field.link = field.link.or(target);
+        }
+    }
+
     /// Reads a byte of flags, each of which has a mask and a name.
     pub fn flags(&mut self, name: &'static str, at: usize, names: &[(u8, &str)]) -> u8 {
         let flags = self.byte(at);
@@ -132,7 +152,7 @@ impl<'a> Fields<'a> {
     fn add(&mut self, name: Cow<'static, str>, range: Range<usize>, value: String, parts: Vec<Field>) {
         let bytes = self.base + range.start as u64..self.base + range.end.min(self.len()) as u64;
         if let Some(trace) = self.trace.as_mut().filter(|_| !bytes.is_empty()) {
-            trace.push(Field { name, bytes, value, parts });
+            trace.push(Field { name, bytes, value, parts, link: None });
         }
     }
 }

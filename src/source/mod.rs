@@ -32,7 +32,8 @@ use std::sync::Arc;
 pub(crate) use blocks::{BlockDecoder, Blocked};
 pub(crate) use contained::contained;
 pub(crate) use cursor::Cursor;
-pub(crate) use fields::{Field, Fields};
+#[allow(unused_imports)]
+pub(crate) use fields::{Field, Fields, Link};
 pub(crate) use format::{Claim, Container, Detected, Format, Marking, Probe, TableRow, detect};
 pub(crate) use listing::{FolderCache, Listing};
 pub(crate) use names::{composed, folded};

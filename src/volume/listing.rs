@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::index::Index;
 use super::structure::{Parser, Structure};
 use super::tree::{Tree, file_count};
-use super::{Entry, EntryId, EntryKind};
+use super::{Entry, EntryId, EntryKind, Machine};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Volume {
@@ -15,6 +15,8 @@ pub(crate) struct Volume {
     /// The kind of volume, such as "ISO 9660, Joliet".
     pub format: String,
     pub label: String,
+    #[allow(dead_code)]
+    pub machine: Option<Machine>,
     /// Where it begins on the medium.
     pub start: u64,
     /// Why the listing may be incomplete.
@@ -33,13 +35,14 @@ impl Volume {
     pub const MAX_NAMED: usize = 100;
 
     pub(super) fn new(driver: &'static str, start: u64, tree: Tree) -> Self {
-        let Tree { format, label, mut entries, structures, folder_parser, warnings, .. } = tree;
+        let Tree { format, label, machine, mut entries, structures, folder_parser, warnings, .. } = tree;
         let entry_index = link(&mut entries);
         let structure_index = Index::new(structures.iter().map(|structure| structure.bytes.clone()).zip(0..));
         Self {
             driver,
             format,
             label,
+            machine,
             start,
             warnings,
             folder_parser,

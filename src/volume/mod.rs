@@ -12,6 +12,7 @@ mod extract;
 mod folders;
 mod index;
 mod listing;
+mod machine;
 mod reader;
 mod structure;
 #[cfg(test)]
@@ -24,5 +25,6 @@ pub use entry::{Entry, EntryId, EntryKind, Timestamp};
 pub(crate) use extract::Extraction;
 pub(crate) use folders::local_name;
 pub(crate) use listing::Volume;
+pub(crate) use machine::Machine;
 pub(crate) use reader::Depth;
 pub(crate) use structure::DecodedStructure;

@@ -6,7 +6,7 @@ use super::entry::Extent;
 use super::listing::path_in;
 use super::reader::Reader;
 use super::structure::{Parser, Structure};
-use super::{Depth, Entry, EntryId, EntryKind, Volume};
+use super::{Depth, Entry, EntryId, EntryKind, Machine, Volume};
 use crate::present::text::grouped;
 
 /// Folders may nest this deep. ISO 9660 itself allows 8 levels.
@@ -19,6 +19,8 @@ const MAX_WARNINGS: usize = 20;
 pub(super) struct Tree {
     pub format: String,
     pub label: String,
+    /// Set where the volume itself tells.
+    pub machine: Option<Machine>,
     pub entries: Vec<Entry>,
     pub structures: Vec<Structure>,
     /// Decodes the records of any folder.
@@ -37,6 +39,7 @@ impl Tree {
         Self {
             format,
             label,
+            machine: None,
             visited: root.start().into_iter().collect(),
             entries: vec![root],
             structures: Vec::new(),
