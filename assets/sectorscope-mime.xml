@@ -38,6 +38,8 @@
     <glob pattern="*.2mg"/>
     <glob pattern="*.2img"/>
     <glob pattern="*.imd"/>
+    <glob pattern="*.atr"/>
+    <glob pattern="*.xfd"/>
     <glob pattern="*.d13"/>
     <glob pattern="*.dc42"/>
     <glob pattern="*.dsk"/>

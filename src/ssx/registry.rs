@@ -97,7 +97,13 @@ pub(super) const TAGS: &[Tag] = &[
     ),
     entry("speed", FLOPPY, "From cell first on, cells last cell-ns nanoseconds."),
     entry("weak", FLOPPY, "Count cells from first on read differently each time."),
-    entry("sector", FLOPPY, "A sector in track order, with its number, any bad status, mark and D64 error-code."),
+    entry("read-track", FLOPPY, "Payload: what a controller read of the whole track, from the index on."),
+    entry(
+        "sector",
+        FLOPPY,
+        "A sector in track order, with its number, any bad status, mark and D64 error-code. Its address mark passes \
+         start-ns nanoseconds after the index, and read-ns has the time that each equal part of its data takes.",
+    ),
     entry("sector", WORDS, "A sector, with its number. Lost names payloads that could not be read."),
     entry("sync", DISC.union(WORDS), "Payload: the pattern that opens a sector."),
     entry("header", DISC.union(WORDS), "Payload: the address of a sector."),
@@ -117,6 +123,7 @@ pub(super) const TAGS: &[Tag] = &[
     entry("c2", DISC, "Payload: a bit for each of 2352 octets, the high bit first; 1 if the drive misread it."),
     entry("tags", FLOPPY, "Payload: the tag or label octets beside the data."),
     entry("reread", FLOPPY, "Payload: the data as another read gave it."),
+    entry("weak-mask", FLOPPY, "Payload: a 1 for each bit of the data that reads differently each time."),
 ];
 
 /// Whether the format defines this tag.
@@ -141,7 +148,7 @@ pub(super) fn holder_level(name: &str) -> Option<usize> {
         "legend" => Some(0),
         "dpm" | "structure" | "property" | "loss" => Some(1),
         "cd-text" => Some(2),
-        "sector" | "gap" | "flux" | "cells" => Some(3),
+        "sector" | "gap" | "flux" | "cells" | "read-track" => Some(3),
         _ => None,
     }
 }

@@ -108,14 +108,13 @@ impl Decoded {
 
     fn of_sectors(track: &SectorTrack) -> Self {
         let (cells, places) = track.to_cells();
-        let turns = |cell: usize| cell as f64 / cells.bits.len() as f64;
+        let pass = Pass::of_cells(&cells);
         let mut sectors = Vec::with_capacity(track.sectors.len());
         for (stored, place) in track.sectors.iter().zip(places) {
-            let span = Span::between(turns(place.start), turns(place.end));
+            let span = Span::between(pass.turns_of(place.start), pass.turns_of(place.end));
             sectors.push(Sector::of_stored(track.encoding, stored.clone(), span));
         }
-        let passes = vec![Pass::of_cells(&cells)];
-        let mut decoded = Self::new(Signal::Cells(cells.into()), passes, vec![track.encoding.into()]);
+        let mut decoded = Self::new(Signal::Cells(cells.into()), vec![pass], vec![track.encoding.into()]);
         decoded.cell_ns = track.cell_ns;
         decoded.set_sectors(sectors);
         decoded

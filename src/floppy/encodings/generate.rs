@@ -4,9 +4,17 @@ use std::ops::Range;
 
 use crate::floppy::{Bits, Cells, Encoding, SectorTrack, Status, StoredSector};
 
+/// In FM and MFM.
+pub(crate) const BYTE_CELLS: usize = 16;
+const CRC_BYTES: usize = 2;
+
 impl SectorTrack {
     /// One revolution with the sectors' faults in it, and the cells of each sector.
     pub fn to_cells(&self) -> (Cells, Vec<Range<usize>>) {
+        let is_measured = |sector: &StoredSector| sector.start_ns.is_some() || !sector.read_ns.is_empty();
+        if self.sectors.iter().any(is_measured) || !self.read_track.is_empty() {
+            return self.to_placed_cells();
+        }
         let write_gap = self.encoding.codec().write_gap;
         let lengths: Vec<_> = self.sectors.iter().map(|sector| self.encoding.cells_of(sector).len()).collect();
         let share = self.cells.saturating_sub(lengths.iter().sum()) / (lengths.len() + 2);
@@ -31,7 +39,8 @@ impl SectorTrack {
                 (self.encoding.codec().write)(&mut bits, sector);
             }
             fill(&mut bits, start + length);
-            weak.extend(weak_cells(sector, start..bits.len()));
+            let data = data_cells(self.encoding, sector, start..start + length);
+            weak.extend(data.and_then(|data| weak_cells(sector, &data)));
             places.push(start..bits.len());
             fill(&mut bits, start + length + gap);
         }
@@ -55,11 +64,19 @@ impl Encoding {
     }
 }
 
-/// Where the stored reads of an IBM sector differ. Its cells end with its data and two CRC bytes.
-fn weak_cells(sector: &StoredSector, cells: Range<usize>) -> Option<Range<usize>> {
-    let differs = |&at: &usize| sector.other_reads.iter().any(|read| read.get(at) != sector.data.get(at));
-    let first = (0..sector.data.len()).find(differs)?;
-    let last = (0..sector.data.len()).rfind(differs)?;
-    let start = cells.end.checked_sub((sector.data.len() + 2) * 16).filter(|&start| start >= cells.start)?;
-    Some(start + first * 16..start + (last + 1) * 16)
+/// The cells of an IBM sector's data, given all of its `cells`, which end with the data's checksum.
+pub(super) fn data_cells(encoding: Encoding, sector: &StoredSector, cells: Range<usize>) -> Option<Range<usize>> {
+    if !encoding.is_ibm() || !sector.has_data_field() {
+        return None;
+    }
+    let written = sector.data.len().min((encoding.codec().size)(sector.id));
+    let end = cells.end - CRC_BYTES * BYTE_CELLS;
+    Some(end - written * BYTE_CELLS..end)
+}
+
+/// The part of a sector's `data` cells that reads differently each time.
+pub(super) fn weak_cells(sector: &StoredSector, data: &Range<usize>) -> Option<Range<usize>> {
+    let bytes = sector.weak_bytes()?;
+    let cell = |byte: usize| data.end.min(data.start + byte * BYTE_CELLS);
+    Some(cell(bytes.start)..cell(bytes.end)).filter(|cells| !cells.is_empty())
 }

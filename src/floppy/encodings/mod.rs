@@ -10,6 +10,7 @@ mod ibm;
 mod mac;
 mod mfm;
 mod nibbles;
+mod placed;
 
 use std::ops::{Range, RangeInclusive};
 

@@ -1,6 +1,8 @@
 //! The containers. One file for each, reader and writer together, and one row of [`FORMATS`].
 
 mod a2r;
+mod atari_disk;
+mod atr;
 mod chunks;
 #[cfg(test)]
 mod convention_tests;
@@ -18,10 +20,12 @@ mod plain_content;
 mod plain_geometry;
 mod plain_writer;
 mod scp;
+mod sector_lists;
 #[cfg(test)]
 mod tests;
 mod two_img;
 mod woz;
+mod xfd;
 
 use std::path::Path;
 
@@ -49,6 +53,8 @@ static FORMATS: &[&Format<DiskParts>] = &[
     &hfe::FORMAT,
     &imd::FORMAT,
     &edsk::FORMAT,
+    &atr::FORMAT,
+    &xfd::FORMAT,
     &two_img::FORMAT,
     &diskcopy::FORMAT,
     &nib::FORMAT,

@@ -117,7 +117,7 @@ impl PlainGeometry {
             };
             let order = interleaved(count + u8::from(self.encoding.is_ibm()), step);
             sectors.sort_by_key(|sector| order.iter().position(|&number| number == sector.id.number));
-            let content = SectorTrack { encoding: self.encoding, cell_ns, cells, sectors };
+            let content = SectorTrack::new(self.encoding, cell_ns, cells, sectors);
             (!content.sectors.is_empty()).then(|| Track::new(Position::new(cylinder, head), content))
         };
         self.places().filter_map(track).collect()

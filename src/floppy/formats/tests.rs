@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::open_bytes;
 use crate::dev::peers;
 use crate::floppy::Encoding::{AmigaMfm, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
-use crate::floppy::sample::specimens;
+use crate::floppy::sample::{atari, specimens};
 use crate::floppy::testing::*;
 use crate::floppy::{
     Capture, Cells, Content, DifferenceKind, Disk, DiskParts, Encoding, Kind, Position, Status, Track,
@@ -22,7 +22,10 @@ fn every_format_is_told_apart_and_gives_its_first_track() {
     let mut seen = Vec::new();
     for (name, bytes) in specimens() {
         let disk = open(name, bytes);
-        let expected = standard_track(disk.survey().encoding.unwrap(), 0, 0).sectors;
+        let expected = match disk.format() {
+            "atr" | "xfd" | "atx" => super::sector_lists::numbered_sectors(0, 0, 128, &atari::side(1, 18, 128)),
+            _ => standard_track(disk.survey().encoding.unwrap(), 0, 0).sectors,
+        };
         let sectors = &disk.decoded(disk.find_track(disk.number(0), Some((name == "a.d81").into())).unwrap()).sectors;
         let has = |wanted: &crate::floppy::StoredSector| {
             sectors.iter().any(|sector| {

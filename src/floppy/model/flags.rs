@@ -20,10 +20,12 @@ pub(crate) enum Flag {
     RequiredRam,
     /// HFE's code for the machine whose drive an emulator is to imitate.
     DriveInterface,
+    /// The sectors are as the computer gets them, and the disk has every bit of their data inverted.
+    InvertedData,
 }
 
 impl Flag {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::WriteProtected,
         Self::Synchronized,
         Self::Cleaned,
@@ -31,6 +33,7 @@ impl Flag {
         Self::CompatibleHardware,
         Self::RequiredRam,
         Self::DriveInterface,
+        Self::InvertedData,
     ];
 
     /// The name in JSON and in archives.
@@ -43,6 +46,7 @@ impl Flag {
             Self::CompatibleHardware => "compatible_hardware",
             Self::RequiredRam => "required_ram",
             Self::DriveInterface => "drive_interface",
+            Self::InvertedData => "inverted_data",
         }
     }
 
@@ -56,6 +60,7 @@ impl Flag {
             Self::CompatibleHardware => "compatible hardware",
             Self::RequiredRam => "required RAM",
             Self::DriveInterface => "drive interface",
+            Self::InvertedData => "data inverted on the disk",
         }
     }
 
@@ -67,7 +72,7 @@ impl Flag {
     pub fn in_words(self, value: u16) -> String {
         let title = self.title();
         match self {
-            Self::WriteProtected | Self::Synchronized | Self::Cleaned => title.to_owned(),
+            Self::WriteProtected | Self::Synchronized | Self::Cleaned | Self::InvertedData => title.to_owned(),
             Self::CompatibleHardware => format!("{title} 0x{value:04X}"),
             Self::RequiredRam => format!("{title} {value} KiB"),
             Self::BootSectorFormat | Self::DriveInterface => format!("{title} {value}"),

@@ -1,5 +1,7 @@
 //! A sector, as a container stores it.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 /// What a sector's address field says.
@@ -83,6 +85,12 @@ pub(crate) struct StoredSector {
     pub other_reads: Vec<Vec<u8>>,
     /// The byte of a D64 error table, which says more than `status`.
     pub error_code: Option<u8>,
+    /// From the index to the address mark, where the container says.
+    pub start_ns: Option<u32>,
+    /// How long each of so many equal parts of the data takes to pass the head. Empty if not stored.
+    pub read_ns: Vec<u32>,
+    /// Set for each bit of the data that the container says reads differently each time. Empty if not stored.
+    pub weak_mask: Vec<u8>,
 }
 
 impl StoredSector {
@@ -96,6 +104,9 @@ impl StoredSector {
             tags: Vec::new(),
             other_reads: Vec::new(),
             error_code: None,
+            start_ns: None,
+            read_ns: Vec::new(),
+            weak_mask: Vec::new(),
         }
     }
 
@@ -107,6 +118,22 @@ impl StoredSector {
     /// What to XOR into a checksum so that it fails if the sector has this `fault`.
     pub fn checksum_mask(&self, fault: Status) -> u8 {
         if self.status == fault { 0x15 } else { 0 }
+    }
+
+    /// Whether the mask or a further read says that this byte of the data varies.
+    pub fn is_weak_at(&self, byte: usize) -> bool {
+        let is_masked = self.weak_mask.get(byte).is_some_and(|&bits| bits != 0);
+        is_masked || self.other_reads.iter().any(|read| read.get(byte) != self.data.get(byte))
+    }
+
+    /// From the first byte that varies to the last.
+    pub fn weak_bytes(&self) -> Option<Range<usize>> {
+        if self.weak_mask.is_empty() && self.other_reads.is_empty() {
+            return None;
+        }
+        let first = (0..self.data.len()).find(|&byte| self.is_weak_at(byte))?;
+        let last = (0..self.data.len()).rfind(|&byte| self.is_weak_at(byte))?;
+        Some(first..last + 1)
     }
 
     pub fn has_data_field(&self) -> bool {

@@ -198,9 +198,15 @@ pub(crate) struct SectorTrack {
     pub cells: usize,
     /// In their order on the track.
     pub sectors: Vec<StoredSector>,
+    /// What a controller's command to read the whole track gave, from the index on. Empty if not stored.
+    pub read_track: Vec<u8>,
 }
 
 impl SectorTrack {
+    pub fn new(encoding: Encoding, cell_ns: f64, cells: usize, sectors: Vec<StoredSector>) -> Self {
+        Self { encoding, cell_ns, cells, sectors, read_track: Vec::new() }
+    }
+
     /// The shortest standard track at this cell time that has room for `sectors`.
     pub fn ibm(encoding: Encoding, cell_ns: f64, sectors: Vec<StoredSector>) -> Self {
         // With its address field and the least gaps, a sector takes about 70 bytes more than its data.
@@ -210,7 +216,7 @@ impl SectorTrack {
             |track: &&Zone| track.cell_ns == cell_ns && (track.cells >= 100_000 || encoding == Encoding::IbmFm);
         let lengths = || IBM_TRACKS.iter().filter(is_ours).map(|track| track.cells);
         let cells = lengths().find(|&cells| cells >= needed).or(lengths().next_back()).unwrap_or(needed.max(1));
-        Self { encoding, cell_ns, cells, sectors }
+        Self::new(encoding, cell_ns, cells, sectors)
     }
 }
 

@@ -155,7 +155,7 @@ impl Disk {
         let model = others.find(|decoded| decoded.encoding.is_some());
         let cells = model.and_then(|decoded| decoded.cells_per_turn()).unwrap_or(USUAL_CELLS);
         let zone = encoding.nearest_zone(row.cylinder, cells);
-        SectorTrack { encoding, cell_ns: zone.cell_ns, cells: zone.cells, sectors: Vec::new() }
+        SectorTrack::new(encoding, zone.cell_ns, zone.cells, Vec::new())
     }
 }
 

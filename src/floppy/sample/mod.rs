@@ -1,6 +1,8 @@
 //! A floppy to try the program on, made by our own encoder.
 
 #[cfg(any(test, fuzzing))]
+pub(super) mod atari;
+#[cfg(any(test, fuzzing))]
 pub(super) mod specimens;
 
 use std::f64::consts::TAU;
@@ -52,8 +54,7 @@ fn track(cylinder: u8) -> Track {
     // Sectors close together leave room for the weak area.
     let cells = if cylinder == WEAK { zone.cells - 1400 } else { zone.cells };
     let (mut cells, _) =
-        SectorTrack { encoding, cell_ns: zone.cell_ns, cells, sectors: (0..zone.sectors).map(sector).collect() }
-            .to_cells();
+        SectorTrack::new(encoding, zone.cell_ns, cells, (0..zone.sectors).map(sector).collect()).to_cells();
     cells.bits = cells.bits.lengthened(cells.bits.len() - 8, zone.cells);
     let noise = |revolution: usize| match cylinder {
         SCRATCHED => 0.300..0.306,

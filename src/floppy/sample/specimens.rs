@@ -4,6 +4,7 @@ use std::path::Path;
 
 use prost::Message;
 
+use super::atari;
 use crate::Progress;
 use crate::floppy::formats::{diskcopy, fluxengine};
 use crate::floppy::model::geometry::IBM_TRACKS;
@@ -32,7 +33,7 @@ pub(crate) fn standard_track(encoding: Encoding, cylinder: u8, head: u8) -> Sect
         let id = SectorId { cylinder: cylinder + encoding.first_track(), head, number, detail };
         StoredSector::new(id, content(id, (encoding.codec().size)(id)))
     };
-    SectorTrack { encoding, cell_ns: zone.cell_ns, cells: zone.cells, sectors: numbers.map(sector).collect() }
+    SectorTrack::new(encoding, zone.cell_ns, zone.cells, numbers.map(sector).collect())
 }
 
 /// A disk of the front's first cylinders.
@@ -71,6 +72,8 @@ pub(crate) fn specimens() -> Vec<(&'static str, Vec<u8>)> {
         ("a.imd", imd(&pc)),
         ("standard.dsk", cpc(b"MV - CPCEMU Disk-File\r\nDisk-Info\r\n", &pc)),
         ("extended.dsk", cpc(b"EXTENDED CPC DSK File\r\nDisk-Info\r\n", &pc)),
+        ("a.atr", atari::atr(128, &atari::side(40, 18, 128))),
+        ("a.xfd", atari::xfd()),
         ("a.2mg", two_img(&prodos.1)),
         ("a.dc42", disk_copy(&mac)),
         prodos,

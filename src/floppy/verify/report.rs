@@ -168,7 +168,11 @@ fn can_check(disk: &Disk, track: usize, kind: Kind) -> bool {
             Content::Flux(_) => true,
             Content::Cells(cells) => cells.framing == Framing::Exact,
             Content::Sectors(stored) => {
-                kind == Kind::WeakBits && stored.sectors.iter().any(|sector| !sector.other_reads.is_empty())
+                kind == Kind::WeakBits
+                    && stored
+                        .sectors
+                        .iter()
+                        .any(|sector| !sector.other_reads.is_empty() || !sector.weak_mask.is_empty())
             }
         },
     }

@@ -99,7 +99,7 @@ impl Disk {
         }
         let sectors =
             sectors.iter().filter(|sector| sector.encoding == encoding).map(|sector| sector.stored.clone()).collect();
-        SectorTrack { encoding, cell_ns: zone.cell_ns, cells: zone.cells, sectors }.to_cells().0
+        SectorTrack::new(encoding, zone.cell_ns, zone.cells, sectors).to_cells().0
     }
 
     /// The longest run of revolutions that a track's flux holds from index to index.

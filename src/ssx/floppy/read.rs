@@ -88,12 +88,17 @@ impl Reading<'_, '_> {
         let mut captures = Vec::new();
         let mut bits = None;
         let mut sectors = Vec::new();
+        let mut read_track = Vec::new();
         self.reader.report(&mut part);
         while let Some(element) = self.reader.element()? {
             let payloads = &self.reader.payloads;
             match element.name.as_str() {
                 "flux" => captures.extend(part.child("flux", element, |part| flux(payloads, part, &mut self.octets))),
                 "cells" => bits = part.child("cells", element, |part| cells_of(payloads, part, &mut self.octets)),
+                "read-track" => {
+                    read_track = part.child("read-track", element, |part| payloads.octets(part)).unwrap_or_default();
+                    self.octets += read_track.len();
+                }
                 SECTOR => self.sector(Part::new(element), &mut part, &mut sectors),
                 _ => part.keep(element),
             }
@@ -106,7 +111,8 @@ impl Reading<'_, '_> {
         if held.is_none() && stored != Some(Stored::Sectors) {
             self.reader.harm("<track> has lost its flux or cells; any decoded sectors stand in for them");
         }
-        let decoded = || Some(SectorTrack { encoding: encoding?, cell_ns: cell_ns?, cells: cells?, sectors }.into());
+        let decoded =
+            || Some(SectorTrack { encoding: encoding?, cell_ns: cell_ns?, cells: cells?, sectors, read_track }.into());
         let track = step.zip(held.or_else(decoded)).map(|(quarter, content)| {
             let [from, to] = reach.map(|end| end.unwrap_or(quarter));
             Track { position: Position { head, quarter }, reach: from..=to, content }
@@ -142,6 +148,7 @@ impl Reading<'_, '_> {
             track.adopt(sector_key(sector.id.number, twins(sector.id.number, &*sectors)), annex);
             self.octets +=
                 sector.data.len() + sector.tags.len() + sector.other_reads.iter().map(Vec::len).sum::<usize>();
+            self.octets += sector.weak_mask.len() + size_of_val(sector.read_ns.as_slice());
             sectors.push(sector);
         }
     }
@@ -183,6 +190,8 @@ fn sector(payloads: &Payloads, part: &mut Part) -> Option<StoredSector> {
     let status = part.word("status", &STATUSES).unwrap_or(Status::Good);
     let mark = part.word("mark", &MARKS).unwrap_or_default();
     let error_code = part.get("error-code");
+    let start_ns = part.get("start-ns");
+    let read_ns = part.list("read-ns");
     // The checksums of the disk are there for other readers.
     let header = part.each("header", |header| {
         header.get::<u32>("checksum");
@@ -197,6 +206,7 @@ fn sector(payloads: &Payloads, part: &mut Part) -> Option<StoredSector> {
     let data = payloads_of("data").pop();
     let tags = payloads_of("tags").pop();
     let rereads = payloads_of("reread");
+    let weak_mask = payloads_of("weak-mask").pop();
     let header = header.into_iter().flatten().next();
     let is_lost = data == Some(None) || (status == Status::Good && (data.is_none() || header.is_none()));
     if is_lost {
@@ -211,5 +221,8 @@ fn sector(payloads: &Payloads, part: &mut Part) -> Option<StoredSector> {
         tags: tags.flatten().unwrap_or_default(),
         other_reads: rereads.into_iter().flatten().collect(),
         error_code,
+        start_ns,
+        read_ns,
+        weak_mask: weak_mask.flatten().unwrap_or_default(),
     })
 }

@@ -62,7 +62,7 @@ fn print_track(disk: &Disk, index: usize, sidecar: Option<&Sidecar>, mut printer
     let (stored, signal) = match &track.content {
         Content::Flux(captures) => (Stored::Flux, captures.iter().map(flux).collect()),
         Content::Cells(stored) => (Stored::Cells, vec![cells(stored)]),
-        Content::Sectors(_) => (Stored::Sectors, Vec::new()),
+        Content::Sectors(stored) => (Stored::Sectors, payload("read-track", &stored.read_track).into_iter().collect()),
     };
     let (recording, sectors): (_, Vec<_>) = match &track.content {
         Content::Sectors(stored) => (
@@ -122,15 +122,23 @@ fn sector(stored: &StoredSector, read: Option<&Sector>, offset: Option<u64>) -> 
     let header = header.with_optional("checksum", read.and_then(|read| Some(read.address_sum?.stored)));
     let data = Element::new("data").with_optional("checksum", read.and_then(|read| Some(read.data_sum?.stored)));
     let data = (!stored.data.is_empty()).then(|| data.with_octets_at(&stored.data, offset));
-    let tags = (!stored.tags.is_empty()).then(|| Element::new("tags").with_octets(&stored.tags));
+    let tags = payload("tags", &stored.tags);
+    let weak_mask = payload("weak-mask", &stored.weak_mask);
     let rereads = stored.other_reads.iter().map(|octets| Element::new("reread").with_octets(octets));
     Element::new(SECTOR)
         .with("number", id.number)
         .with_optional("status", STATUSES.word(stored.status))
         .with_optional("mark", MARKS.word(stored.mark))
         .with_optional("error-code", stored.error_code)
+        .with_optional("start-ns", stored.start_ns)
+        .with_list("read-ns", &stored.read_ns)
         .with_child(header)
-        .with_children(data.into_iter().chain(tags).chain(rereads))
+        .with_children(data.into_iter().chain(tags).chain(rereads).chain(weak_mask))
+}
+
+/// Nothing for no octets.
+fn payload(tag: &'static str, octets: &[u8]) -> Option<Element> {
+    (!octets.is_empty()).then(|| Element::new(tag).with_octets(octets))
 }
 
 /// Holds the notes on a sector that decoding does not find.
