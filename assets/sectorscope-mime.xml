@@ -41,6 +41,15 @@
     <glob pattern="*.atr"/>
     <glob pattern="*.xfd"/>
     <glob pattern="*.d13"/>
+    <glob pattern="*.ssd"/>
+    <glob pattern="*.dsd"/>
+    <glob pattern="*.adl"/>
+    <glob pattern="*.adm"/>
+    <glob pattern="*.trd"/>
+    <glob pattern="*.scl"/>
+    <glob pattern="*.jvc"/>
+    <glob pattern="*.vdk"/>
+    <glob pattern="*.v9t9"/>
     <glob pattern="*.dc42"/>
     <glob pattern="*.dsk"/>
     <glob pattern="*.edsk"/>

@@ -1,6 +1,7 @@
 //! The containers. One file for each, reader and writer together, and one row of [`FORMATS`].
 
 mod a2r;
+mod adfs;
 mod atari_disk;
 mod atr;
 mod chunks;
@@ -13,17 +14,27 @@ pub(super) mod fluxengine;
 mod g64;
 mod hfe;
 mod imd;
+mod jvc;
 mod kryoflux;
+#[cfg(test)]
+mod machine_tests;
 mod nib;
 mod plain;
 mod plain_content;
+mod plain_extent;
 mod plain_geometry;
 mod plain_writer;
+pub(super) mod savedskf;
+mod scl;
 mod scp;
 mod sector_lists;
+mod ssd;
 #[cfg(test)]
 mod tests;
+mod trd;
 mod two_img;
+mod v9t9;
+mod vdk;
 mod woz;
 mod xfd;
 
@@ -57,7 +68,12 @@ static FORMATS: &[&Format<DiskParts>] = &[
     &xfd::FORMAT,
     &two_img::FORMAT,
     &diskcopy::FORMAT,
+    &savedskf::FORMAT,
+    &scl::FORMAT,
+    &vdk::FORMAT,
     &nib::FORMAT,
+    &v9t9::FORMAT,
+    &jvc::FORMAT,
     &plain::DO,
     &plain::IMG,
     &plain::PO,
@@ -67,6 +83,10 @@ static FORMATS: &[&Format<DiskParts>] = &[
     &plain::D71,
     &plain::D81,
     &plain::D13,
+    &ssd::SSD,
+    &ssd::DSD,
+    &trd::FORMAT,
+    &adfs::FORMAT,
 ];
 
 /// A container that is written.

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::plain_content::Clues;
+use super::plain_extent::shortfall;
 use super::plain_geometry::{Order, PlainGeometry};
 use super::{Input, error_table};
 use crate::Result;
 use crate::floppy::DiskParts;
 use crate::floppy::Encoding::{AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, MacGcr};
-use crate::present::text::{counted, grouped};
 use crate::source::{Claim, Container, Format, Marking, Probe};
 
 /// What tells one plain format from the others.
@@ -84,6 +84,9 @@ pub(super) const D81_CYLINDERS: RangeInclusive<u8> = 80..=83;
 /// What the formatters of the Atari ST offer, on one side or two. No two of these shapes have the same size.
 const ST_CYLINDERS: RangeInclusive<u8> = 80..=84;
 const ST_SECTORS: RangeInclusive<u8> = 9..=11;
+/// Those that a PC's BIOS knows, from the smallest. A short boot image is given the first that holds it.
+const PC_SHAPES: [(u8, u8, u8); 8] =
+    [(40, 1, 8), (40, 1, 9), (40, 2, 8), (40, 2, 9), (80, 2, 9), (80, 2, 15), (80, 2, 18), (80, 2, 36)];
 /// Cylinders, heads and sectors of the IBM formats that size alone tells apart.
 const IBM_SHAPES: [(u8, u8, u8); 15] = [
     (40, 1, 8),
@@ -110,21 +113,24 @@ impl Plain {
             return Claim::Name.when(has_own_name);
         }
         let file = Clues::of(probe.file);
-        if file.has_acorn_directory() {
-            // It has the size of a PC's disk and other sectors, so no shape here is right for it.
-            return Claim::Name.when(has_own_name);
-        }
         let shapes = (self.shapes)(&file);
         let has_room = shapes.iter().any(|shape| fits(&file, shape));
-        let is_cut_off = has_own_name && !has_room && shapes.iter().any(|shape| shape.bytes() > file.len);
+        let may_be_short = has_own_name || (self.own_extension.is_none() && is_short_pc_image(&file));
+        let is_cut_off = may_be_short && !has_room && shapes.iter().any(|shape| shape.bytes() > file.len);
         if (has_room || is_cut_off) && (self.has_content)(&file) {
             return Some(Claim::Content);
         }
         // With padding allowed, a file of another name would fit too easily.
         let is_named = container.has_extension(&probe.extension);
         let has_size = if is_named { has_room } else { shapes.iter().any(|shape| fits_exactly(&file, shape)) };
-        Claim::Size.when(has_size).or(Claim::Name.when(has_own_name))
+        Claim::Size.when(has_size).or(Claim::Name.when(has_own_name || is_cut_off))
     }
+}
+
+/// Boot images often end after their code, and a FAT disk's boot sector says how long the whole is.
+fn is_short_pc_image(file: &Clues) -> bool {
+    let is_named = SHARED_EXTENSIONS.iter().any(|extension| file.is_named(extension));
+    is_named && (file.stated_shape().is_some() || file.has_pc_boot_sector())
 }
 
 fn fits(file: &Clues, shape: &PlainGeometry) -> bool {
@@ -228,8 +234,15 @@ fn img_shapes(file: &Clues) -> Vec<PlainGeometry> {
 fn ibm_shapes(file: &Clues) -> Vec<PlainGeometry> {
     let mut shapes: Vec<_> = file.stated_shape().into_iter().collect();
     if !file.is_named("st") {
-        return [shapes, usual_ibm_shapes()].concat();
+        // The other shapes would fit some files that are cut off.
+        if shapes.iter().any(|stated| stated.bytes() > file.len) {
+            return shapes;
+        }
+        let pc_shapes = PC_SHAPES.map(|(cylinders, heads, sectors)| PlainGeometry::ibm(cylinders, heads, sectors));
+        return [shapes, pc_shapes.to_vec(), usual_ibm_shapes()].concat();
     }
+    // Atari's copiers often leave a boot sector with the wrong count of sides or cylinders, but not of sectors.
+    let stated_sectors = file.stated_shape().filter(|stated| stated.bytes() > file.len).map(|stated| stated.sectors);
     // It has the size of a PC's 360K disk.
     shapes.push(PlainGeometry::ibm(80, 1, 9));
     shapes.extend(usual_ibm_shapes());
@@ -238,6 +251,7 @@ fn ibm_shapes(file: &Clues) -> Vec<PlainGeometry> {
             shapes.extend([1, 2].map(|heads| PlainGeometry::ibm(cylinders, heads, sectors)));
         }
     }
+    shapes.retain(|shape| stated_sectors.is_none_or(|sectors| shape.sectors == sectors));
     shapes
 }
 
@@ -254,19 +268,17 @@ fn read(input: &Input, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> Result<DiskP
     let shapes = shapes(&file);
     let fitting = shapes.iter().find(|shape| fits(&file, shape));
     let Some(mut shape) = fitting.or_else(|| shapes.iter().find(|shape| shape.bytes() > file.len)).copied() else {
-        return Err(input.error(format!("has {}, which fits no disk of its kind", counted(file.len, "byte"))));
+        return Err(input.fits_no_disk());
     };
+    if file.is_named("st") && file.stated_shape().is_some_and(|stated| stated.bytes() > shape.bytes()) {
+        input.opening.warn("The boot sector states a larger disk. The shape is taken from the file's size.");
+    }
     let (data, spare) = input.bytes.split_at(shape.bytes().min(file.len));
     let errors = if Some(spare.len()) == error_table_len(&shape) { spare } else { &[] };
     if fitting.is_none() {
-        parts.loss = Some(format!(
-            "has {} of the {} that such a disk holds",
-            counted(file.len, "byte"),
-            grouped(shape.bytes() as u64)
-        ));
+        parts.loss = Some(shortfall(file.len, shape.bytes()));
     } else if errors.len() != spare.len() {
-        input.opening.warn(format!("The {} after the last sector are left out.", counted(spare.len(), "byte")));
-        parts.passed_over.insert(format!("the {} after the last sector", counted(spare.len(), "byte")));
+        input.pass_over_spare(spare.len(), &mut parts);
     }
     if let (CommodoreGcr, Some(&[first, second])) = (shape.encoding, data.get(COMMODORE_ID..COMMODORE_ID + 2)) {
         shape.detail = u16::from_be_bytes([first, second]);
@@ -275,7 +287,8 @@ fn read(input: &Input, shapes: fn(&Clues) -> Vec<PlainGeometry>) -> Result<DiskP
     if codes.iter().any(|codes| error_table::disagree(codes)) {
         parts.passed_over.insert("the error table's separate codes for the two halves of a sector".to_owned());
     }
-    parts.tracks =
-        shape.tracks(data, |index, sector| error_table::apply(sector, codes.get(index).copied().unwrap_or_default()));
+    parts.tracks = shape.tracks_as_far_as(data, |index, sector| {
+        error_table::apply(sector, codes.get(index).copied().unwrap_or_default());
+    });
     Ok(parts)
 }

@@ -15,8 +15,6 @@ const CATALOG_TRACK: u8 = 17;
 /// The first sectors of track 18 and of track 40.
 const HEADER_1541: usize = 357 * SECTOR;
 const HEADER_1581: usize = 39 * 40 * SECTOR;
-/// Where the formats of Acorn's ADFS have the name that starts a root directory.
-const ACORN_ROOT_MARKS: [usize; 3] = [0x201, 0x401, 0x801];
 
 /// A file that may be a plain image.
 pub(super) struct Clues<'a> {
@@ -35,7 +33,7 @@ impl<'a> Clues<'a> {
     }
 
     /// Zeros stand for what the file lacks.
-    fn bytes<const N: usize>(&self, offset: usize) -> [u8; N] {
+    pub fn bytes<const N: usize>(&self, offset: usize) -> [u8; N] {
         let found = self.source.peek(offset as u64, N).unwrap_or_default();
         padded(&found, N).try_into().unwrap_or([0; N])
     }
@@ -60,8 +58,15 @@ impl<'a> Clues<'a> {
         self.bytes(0) == *b"DOS"
     }
 
-    pub fn has_acorn_directory(&self) -> bool {
-        ACORN_ROOT_MARKS.into_iter().any(|offset| matches!(&self.bytes(offset), b"Hugo" | b"Nick"))
+    /// Whether a PC would start from it, and it has no table of partitions.
+    pub fn has_pc_boot_sector(&self) -> bool {
+        const PARTITIONS_AT: usize = 446;
+        const PARTITION: usize = 16;
+        let table = self.bytes::<{ 4 * PARTITION }>(PARTITIONS_AT);
+        let entries = table.as_chunks::<PARTITION>().0;
+        let has_partitions = entries.iter().all(|[status, ..]| matches!(status, 0 | 0x80))
+            && entries.iter().any(|&[_, _, _, _, kind, ..]| kind != 0);
+        self.bytes(BLOCK - 2) == [0x55, 0xAA] && !has_partitions
     }
 
     /// HFS or MFS.

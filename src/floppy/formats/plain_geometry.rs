@@ -1,5 +1,6 @@
 //! Sectors one after another: which sector each part of such a file is.
 
+use crate::floppy::encodings::code_of_size;
 use crate::floppy::model::geometry::{AMIGA_HIGH, COMMODORE_TRACKS, IBM_TRACKS, Zone, interleaved};
 use crate::floppy::{Encoding, Position, SectorId, SectorTrack, StoredSector, Track};
 
@@ -17,6 +18,8 @@ pub(super) enum Order {
     ProDos,
     /// All of the front, then all of the back.
     SideAfterSide,
+    /// The front from the edge inward, then the back from the hub outward.
+    InAndOut,
     /// The 1581 calls the drive's second head side 0.
     SidesSwapped,
 }
@@ -29,6 +32,8 @@ pub(super) struct PlainGeometry {
     /// Where the encoding's zones do not say.
     pub sectors: Option<u8>,
     pub order: Order,
+    /// That of a track's first sector.
+    pub first_number: u8,
     /// The same [`SectorId::detail`] for every sector.
     pub detail: u16,
 }
@@ -42,12 +47,18 @@ impl PlainGeometry {
             Encoding::AmigaMfm => 0xFF,
             _ => 2,
         };
-        Self { encoding, cylinders, heads, sectors: None, order, detail }
+        Self { encoding, cylinders, heads, sectors: None, order, first_number: encoding.is_ibm().into(), detail }
     }
 
     /// IBM MFM with sectors of 512 bytes.
     pub fn ibm(cylinders: u8, heads: u8, sectors: u8) -> Self {
-        Self { sectors: Some(sectors), ..Self::new(Encoding::IbmMfm, cylinders, heads, Order::Plain) }
+        Self::sized(Encoding::IbmMfm, cylinders, heads, sectors, 512)
+    }
+
+    /// IBM FM or MFM with sectors of `size` bytes, numbered from 1.
+    pub fn sized(encoding: Encoding, cylinders: u8, heads: u8, sectors: u8, size: usize) -> Self {
+        let usual = Self::new(encoding, cylinders, heads, Order::Plain);
+        Self { sectors: Some(sectors), detail: code_of_size(size), ..usual }
     }
 
     pub fn sector_size(&self) -> usize {
@@ -62,13 +73,27 @@ impl PlainGeometry {
         self.sector_count() * self.sector_size()
     }
 
+    /// Where a track starts in the file. One that the disk lacks starts at the end.
+    pub fn offset_of(&self, cylinder: u8, head: u8) -> usize {
+        let before = self.places().take_while(|&place| place != (cylinder, head));
+        before.map(|(cylinder, _)| usize::from(self.zone(cylinder).sectors)).sum::<usize>() * self.sector_size()
+    }
+
+    /// Where the first `len` bytes of a side end in the file, if all tracks are alike.
+    pub fn end_on_side(&self, head: u8, len: usize) -> usize {
+        let track = usize::from(self.zone(0).sectors) * self.sector_size();
+        let cylinder = len.saturating_sub(1) / track;
+        self.offset_of(cylinder.try_into().unwrap_or(u8::MAX), head) + len - cylinder * track
+    }
+
     /// The cylinder and the drive's head of each track, in the file's order.
     pub fn places(&self) -> impl Iterator<Item = (u8, u8)> + use<> {
         let cylinders = u16::from(self.cylinders);
         let heads = u16::from(self.heads);
         let order = self.order;
         let place = move |index: u16| match order {
-            Order::SideAfterSide => (index % cylinders, index / cylinders),
+            Order::InAndOut if index >= cylinders => (2 * cylinders - 1 - index, 1),
+            Order::SideAfterSide | Order::InAndOut => (index % cylinders, index / cylinders),
             Order::SidesSwapped => (index / heads, 1 - index % heads),
             _ => (index / heads, index % heads),
         };
@@ -77,11 +102,10 @@ impl PlainGeometry {
 
     /// The numbers of a track's sectors, in the file's order.
     pub fn numbers(&self, cylinder: u8) -> Vec<u8> {
-        let first = u8::from(self.encoding.is_ibm());
         match self.order {
             Order::Dos => DOS_ORDER.to_vec(),
             Order::ProDos => PRODOS_ORDER.to_vec(),
-            _ => (first..first + self.zone(cylinder).sectors).collect(),
+            _ => (0..self.zone(cylinder).sectors).map(|index| index.wrapping_add(self.first_number)).collect(),
         }
     }
 
@@ -91,8 +115,10 @@ impl PlainGeometry {
             (Some(zone), _) => zone,
             (None, sectors) => {
                 let sectors = sectors.unwrap_or(0);
+                let blocks = (usize::from(sectors) * self.sector_size()).div_ceil(512);
                 // Of the two slowest tracks, one is FM's and the other an 8-inch disk's.
-                let roomy = IBM_TRACKS.into_iter().skip(2).find(|track| track.sectors >= sectors);
+                let too_slow = if self.encoding == Encoding::IbmFm { 0 } else { 2 };
+                let roomy = IBM_TRACKS.into_iter().skip(too_slow).find(|track| usize::from(track.sectors) >= blocks);
                 Zone { sectors, ..roomy.unwrap_or(IBM_TRACKS[5]) }
             }
         }
@@ -115,8 +141,9 @@ impl PlainGeometry {
                 Encoding::Apple5And3 => 4,
                 _ => 1,
             };
-            let order = interleaved(count + u8::from(self.encoding.is_ibm()), step);
-            sectors.sort_by_key(|sector| order.iter().position(|&number| number == sector.id.number));
+            let order = interleaved(count, step);
+            let rank = |sector: &StoredSector| sector.id.number.wrapping_sub(self.first_number);
+            sectors.sort_by_key(|sector| order.iter().position(|&index| index == rank(sector)));
             let content = SectorTrack::new(self.encoding, cell_ns, cells, sectors);
             (!content.sectors.is_empty()).then(|| Track::new(Position::new(cylinder, head), content))
         };

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use super::plain::{D64_TRACKS, D81_CYLINDERS, adf, d13, d64, d71, d81, superdrive};
 use super::plain_content::Clues;
+use super::plain_extent::cylinders_for;
 use super::plain_geometry::{Order, PlainGeometry};
-use super::{Holds, Target, Written, error_table};
+use super::{Holds, Target, Written, error_table, ssd};
 use crate::Source;
 use crate::floppy::Encoding::{self, Apple6And2, IbmMfm, MacGcr};
 use crate::floppy::encodings::code_of_size;
@@ -65,7 +66,7 @@ const fn target(
     Target { extension, title, holds: Holds::Sectors, holds_speeds: false, write }
 }
 
-pub(super) static TARGETS: [Target; 11] = [
+pub(super) static TARGETS: [Target; 13] = [
     target("img", "Plain sectors", write_own_format),
     target("ima", "Plain sectors", write_own_format),
     target("st", "Atari ST sectors", write_st),
@@ -77,11 +78,25 @@ pub(super) static TARGETS: [Target; 11] = [
     target("po", "Apple sectors in ProDOS order", write_po),
     target("dsk", "Sectors, in DOS order for an Apple II", write_dsk),
     target("d13", "Apple II 13-sector disk", |disk, layout| write(disk, layout, d13())),
+    target("ssd", "Acorn DFS, one side", |disk, layout| write_dfs(disk, layout, 1)),
+    target("dsd", "Acorn DFS, both sides", |disk, layout| write_dfs(disk, layout, 2)),
 ];
 
 fn write_st(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     require(layout, IbmMfm)?;
     write_own_format(disk, layout)
+}
+
+fn write_dfs(disk: &Disk, layout: &Layout, heads: u8) -> Result<Written, String> {
+    let shape = ssd::shape(cylinders_for(layout.cylinders.into()), heads, Order::Plain);
+    require(layout, shape.encoding)?;
+    let first = ExpectedSector { number: 0, size: shape.sector_size() };
+    if !layout.rows.iter().any(|row| row.usual.first() == Some(&first) && row.usual.len() == shape.numbers(0).len()) {
+        return Err(
+            "that format holds tracks of ten sectors of 256 bytes, numbered from 0; write it as .img".to_owned()
+        );
+    }
+    write(disk, layout, shape)
 }
 
 fn write_adf(disk: &Disk, layout: &Layout) -> Result<Written, String> {

@@ -6,7 +6,8 @@ use fastrand::Rng;
 use super::open_bytes;
 use crate::dev::peers;
 use crate::floppy::Encoding::{AmigaMfm, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
-use crate::floppy::sample::{atari, specimens};
+use crate::floppy::sample::specimens::standard_specimens;
+use crate::floppy::sample::{atari, machine_specimens, specimens};
 use crate::floppy::testing::*;
 use crate::floppy::{
     Capture, Cells, Content, DifferenceKind, Disk, DiskParts, Encoding, Kind, Position, Status, Track,
@@ -20,7 +21,10 @@ fn specimen(name: &str) -> Vec<u8> {
 #[test]
 fn every_format_is_told_apart_and_gives_its_first_track() {
     let mut seen = Vec::new();
-    for (name, bytes) in specimens() {
+    for (name, bytes) in machine_specimens::all() {
+        seen.push(open(name, bytes).format());
+    }
+    for (name, bytes) in standard_specimens() {
         let disk = open(name, bytes);
         let expected = match disk.format() {
             "atr" | "xfd" | "atx" => super::sector_lists::numbered_sectors(0, 0, 128, &atari::side(1, 18, 128)),

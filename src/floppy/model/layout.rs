@@ -182,6 +182,10 @@ impl Builder<'_> {
             return true;
         }
         let row = self.row(place);
+        // So does a container that lists all of the usual sectors as missing.
+        if decoded.sectors.iter().filter(|sector| sector.status() == Status::Missing).count() == row.usual.len() {
+            return true;
+        }
         let is_named = decoded.sectors.iter().any(|sector| TrackNumber::new(sector.stored.id.cylinder) == row.number);
         let usual = &row.usual;
         let found = row.slots.iter().filter(|slot| slot.status != Status::Missing);

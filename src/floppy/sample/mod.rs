@@ -3,6 +3,8 @@
 #[cfg(any(test, fuzzing))]
 pub(super) mod atari;
 #[cfg(any(test, fuzzing))]
+pub(super) mod machine_specimens;
+#[cfg(any(test, fuzzing))]
 pub(super) mod specimens;
 
 use std::f64::consts::TAU;

@@ -45,6 +45,11 @@ pub(crate) fn disk_of<T: Into<Content>>(contents: impl IntoIterator<Item = T>) -
 
 /// Each with a name that suits it. Formats that must hold a whole disk do; the others hold one track.
 pub(crate) fn specimens() -> Vec<(&'static str, Vec<u8>)> {
+    [standard_specimens(), super::machine_specimens::all()].concat()
+}
+
+/// Those that begin with a [`standard_track`].
+pub(crate) fn standard_specimens() -> Vec<(&'static str, Vec<u8>)> {
     let written = |name: &'static str, encoding, cylinders: u8| {
         let disk = disk_of((0..cylinders).map(|cylinder| standard_track(encoding, cylinder, 0)));
         (name, disk.convert(Path::new(name), &Progress::new()).expect("a standard disk fits its own format").bytes)

@@ -64,7 +64,8 @@ fn a_sound_image_opens_as_what_it_is_under_every_extension() {
     for (id, bytes) in images {
         // Half a disk under the name of a D71, or sectors that show no volume under the name of a container that ends
         // in its footer, are what a cut leaves.
-        let could_be_cut = |extension| matches!((id, extension), ("d64", "d71") | ("raw", "nrg" | "cdi"));
+        let could_be_cut =
+            |extension| matches!((id, extension), ("d64", "d71") | ("ssd", "dsd") | ("raw", "nrg" | "cdi"));
         // Both hold a Macintosh's blocks in the same order.
         let is_same = |extension| (id, extension) == ("img", "po");
         for extension in extensions().into_iter().filter(|&extension| !could_be_cut(extension) && !is_same(extension)) {
@@ -92,7 +93,8 @@ fn a_broken_image_is_not_taken_for_another_kind_of_file() {
     let refusal = |name, bytes| open(name, bytes).unwrap_err().to_string();
     assert!(refusal("a.woz", noise(999)).contains("lacks the signature WOZ"));
     assert!(refusal("a.iso", Vec::new()).contains("is empty"));
-    assert!(refusal("a.adf", marked(819_200, &[(0x801, b"Nick")])).contains("fits no disk"));
+    assert!(refusal("a.adf", noise(819_000)).contains("fits no disk"));
+    assert_eq!(opened("a.adf", marked(819_200, &[(0x801, b"Nick")])).format(), "adfs");
     for (name, bytes) in [nrg(8), nrg_track_at_once(), cdi(6)].map(|mut files| files.remove(0)) {
         let error = open(&name, bytes[..bytes.len() / 2].to_vec()).unwrap_err().to_string();
         assert!(error.contains("footer"), "{error}");

@@ -82,6 +82,7 @@ fn is_the_same(before: &Sector, after: &Sector) -> bool {
 fn with_labels(disk: &Disk, tracks: usize) -> Disk {
     let mut parts = disk.parts().clone();
     parts.tracks.truncate(tracks);
+    parts.metadata.retain(|(label, _)| label != "Comment");
     parts.note("Comment", b"Two\nlines");
     parts.note("Drive model", b"Specimen");
     parts.flags.extend(Flag::ALL.map(|flag| (flag, 1)));
