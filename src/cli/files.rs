@@ -13,6 +13,8 @@ use crate::present::text::{counted, grouped, printable, size};
 use crate::volume::{Contents, EntryId, EntryKind, SectorPlace, Volume};
 use crate::{Destination, Error, Image, Result};
 
+const TYPE_HEADING: &str = "Type";
+
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The image
@@ -84,7 +86,7 @@ impl Chosen {
         self.contents.device().sector_at(self.volume.entry(id).start()?)
     }
 
-    fn write_row(&self, f: &mut fmt::Formatter<'_>, id: EntryId) -> fmt::Result {
+    fn write_row(&self, f: &mut fmt::Formatter<'_>, id: EntryId, type_width: usize) -> fmt::Result {
         let entry = self.volume.entry(id);
         let bytes = match entry.kind() {
             EntryKind::File => grouped(entry.size()),
@@ -93,7 +95,19 @@ impl Chosen {
         };
         let address = self.first_sector(id).map(|sector| sector.address).unwrap_or_default();
         let modified = entry.modified().map(|time| time.to_string()).unwrap_or_default();
-        writeln!(f, "{address:>8}  {bytes:>13}  {modified:19}  {}", printable(&self.volume.path(id)))
+        let file_type = self.type_in_words(id).unwrap_or_default();
+        let path = self.volume.path(id);
+        writeln!(f, "{address:>8}  {bytes:>13}  {modified:19}  {file_type:type_width$}{}", printable(&path))
+    }
+
+    fn type_in_words(&self, id: EntryId) -> Option<String> {
+        Some(printable(&self.volume.entry(id).file_type()?.to_string()).into_owned())
+    }
+
+    /// With the gap after the column, and 0 where no file has a type.
+    fn type_width(&self) -> usize {
+        let widest = self.ids().filter_map(|id| self.type_in_words(id)).map(|words| words.chars().count()).max();
+        widest.map_or(0, |widest| widest.max(TYPE_HEADING.len()) + 2)
     }
 
     fn json(&self, image: &Image) -> JsonListing<'_> {
@@ -111,9 +125,11 @@ impl Chosen {
 impl fmt::Display for Chosen {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let address = self.contents.device().address_heading();
-        writeln!(f, "{address:>8}  {:>13}  {:19}  Path", "Size", "Modified")?;
+        let type_width = self.type_width();
+        let type_heading = if type_width > 0 { TYPE_HEADING } else { "" };
+        writeln!(f, "{address:>8}  {:>13}  {:19}  {type_heading:type_width$}Path", "Size", "Modified")?;
         for id in self.ids() {
-            self.write_row(f, id)?;
+            self.write_row(f, id, type_width)?;
         }
         let (count, bytes) = self.volume.total(self.top);
         let label = printable(&self.volume.label);
@@ -148,6 +164,12 @@ struct JsonRow {
     lba: Option<u64>,
     modified: Option<String>,
     sector: Option<String>,
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    file_type: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    aux_type: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fork: Option<&'static str>,
 }
 
 impl JsonRow {
@@ -160,6 +182,9 @@ impl JsonRow {
             lba: sector.as_ref().map(|sector| sector.lba),
             modified: entry.modified().map(|time| time.to_string()),
             sector: sector.map(|sector| sector.address),
+            file_type: entry.file_type().map(|file_type| file_type.code.clone()),
+            aux_type: entry.file_type().and_then(|file_type| file_type.auxiliary.clone()),
+            fork: entry.is_resource_fork().then_some("resource"),
         }
     }
 }

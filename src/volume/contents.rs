@@ -35,6 +35,12 @@ pub(crate) enum Owner<'a> {
     Free,
 }
 
+impl Owner<'_> {
+    fn is_leftover(&self) -> bool {
+        matches!(self, Self::Structure(structure) if structure.is_leftover)
+    }
+}
+
 impl Contents {
     /// Tries every driver at every place where a volume may begin.
     pub fn read(device: impl Device + 'static, depth: Depth, progress: &Progress) -> Result<Self> {
@@ -64,7 +70,8 @@ impl Contents {
     }
 
     /// The listing to show where no volume is asked for: the last volume under its best names. Files that only an
-    /// earlier one has lie in a folder named after its address. If there are none, it is one of [`Self::volumes`].
+    /// earlier one has lie in a folder named after its address, and a volume that stands apart in one named after its
+    /// format. Without those, it is one of [`Self::volumes`].
     pub fn main(&self) -> Option<&Arc<Volume>> {
         self.main.as_ref()
     }
@@ -97,6 +104,9 @@ impl Contents {
         }
         let structures = self.volumes.iter().flat_map(|volume| volume.structures_in(bytes, most));
         owners.extend(structures.take(most).map(Owner::Structure));
+        if !owners.iter().all(Owner::is_leftover) {
+            owners.retain(|owner| !owner.is_leftover());
+        }
         if owners.is_empty() {
             owners.push(Owner::Free);
         }
@@ -125,6 +135,7 @@ impl Contents {
     fn decode_folder(&self, volume: &Volume, id: EntryId, bytes: &Range<u64>) -> Option<DecodedStructure> {
         let folder = volume.entry(id);
         let parser = volume.folder_parser.as_ref().filter(|_| folder.kind() == EntryKind::Folder)?;
+        let parser = parser.over(&folder.extents);
         let fields = folder.ranges().flat_map(|range| parser.fields_in(self.device(), &range, bytes)).collect();
         Some(DecodedStructure { name: format!("Folder {}", volume.path(id)), fields })
     }
@@ -152,9 +163,20 @@ impl VolumesAt {
             all.extend(trees.into_iter().map(|tree| Arc::new(Volume::new(driver.id, place.start, tree))));
             favourites.extend(all.get(favourite).cloned());
         }
-        let best = favourites.into_iter().max_by_key(|volume| volume.file_count())?;
+        let first = favourites.into_iter().max_by_key(|volume| (is_host(volume), volume.file_count()))?;
+        let mut best = first.clone();
+        for other in &all {
+            if other.stands_apart && other.file_count() > 0 && !Arc::ptr_eq(other, &first) {
+                best = Arc::new(best.with_all_of(other));
+            }
+        }
         Some(Self { all, best })
     }
+}
+
+/// Whether the volumes that stand apart are shown inside this one, as the HFS of a hybrid is in its ISO 9660.
+fn is_host(volume: &Volume) -> bool {
+    !volume.stands_apart && volume.file_count() > 0
 }
 
 /// Files that a later session no longer lists are still on the disc.

@@ -1,10 +1,11 @@
 //! Files, structures and free space in words.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
 use serde_json::{Value, json};
 
+use super::structure::move_fields;
 use super::{Contents, DecodedStructure, Device, EntryId, EntryKind, Owner, Volume};
 use crate::present::details::{Section, Tone};
 use crate::present::text::{counted, printable, size};
@@ -79,7 +80,7 @@ impl Contents {
         }
         let mut structures = self.fields_in(bytes);
         for structure in &mut structures {
-            count_from(bytes, &mut structure.fields);
+            move_fields(&mut structure.fields, bytes, 0);
         }
         json!({ "owners": owners, "structures": structures })
     }
@@ -111,17 +112,6 @@ impl Contents {
     }
 }
 
-/// Moves `fields` so that they count from the start of `bytes`, and cuts them to those.
-fn count_from(bytes: &Range<u64>, fields: &mut Vec<Field>) {
-    for field in fields.iter_mut() {
-        let start = field.bytes.start.clamp(bytes.start, bytes.end);
-        let end = field.bytes.end.clamp(bytes.start, bytes.end);
-        field.bytes = start - bytes.start..end - bytes.start;
-        count_from(bytes, &mut field.parts);
-    }
-    fields.retain(|field| !field.bytes.is_empty());
-}
-
 impl DecodedStructure {
     pub fn describe(&self) -> Section {
         Field::tabulate(&self.fields, Section::new(&self.name))
@@ -134,7 +124,10 @@ impl Volume {
         if entry.kind() == EntryKind::Folder {
             return section.row("Lists", self.path(id));
         }
-        section.row("In file", format!("{} at 0x{:X}", self.path(id), entry.offset_of(bytes).unwrap_or(0)))
+        match entry.offset_of(bytes) {
+            Some(offset) => section.row("In file", format!("{} at 0x{offset:X}", self.path(id))),
+            None => section.row("Belongs to", self.path(id)),
+        }
     }
 
     /// The names of the first entries in `bytes`, for a narrow column.
@@ -152,6 +145,10 @@ impl Volume {
 
     /// Such as "in A.TXT and the folder DATA", for a verdict. `None` if there are no entries.
     pub fn entries_in_words(&self, entries: &BTreeSet<EntryId>) -> Option<String> {
+        // Both halves of a hybrid may list a file.
+        let mut seen = HashSet::new();
+        let mut entries = entries.clone();
+        entries.retain(|id| seen.insert((self.entry(*id).start(), self.entry(*id).name().to_lowercase())));
         let names: Vec<_> = entries.iter().take(3).map(|id| self.name_in_a_sentence(*id)).collect();
         match &names[..] {
             [] => None,
@@ -182,7 +179,7 @@ impl Volume {
             let (files, bytes) = self.total(id);
             section = section.row("Holds", format!("{}, {}", counted(files, "file"), size(bytes)));
         } else {
-            section = section.row("Size", counted(entry.size(), "byte"));
+            section = section.row("Size", counted(entry.size(), "byte")).optional("Type", entry.file_type());
         }
         let ranges: Vec<_> = entry.ranges().collect();
         let sectors = (!ranges.is_empty()).then(|| device.sectors_in_words(&ranges, MAX_RANGES));

@@ -29,12 +29,25 @@ pub struct Entry {
     pub(super) kind: EntryKind,
     pub(super) size: u64,
     pub(super) modified: Option<Timestamp>,
+    pub(super) file_type: Option<Box<FileType>>,
+    pub(super) is_resource_fork: bool,
     pub(super) extents: Vec<Extent>,
+    /// Sectors that are its own and hold none of its bytes, such as index blocks. Damage to them names the entry.
+    pub(super) overhead: Vec<Extent>,
     /// The volume's record of where it lies breaks off or cannot be trusted, so the extents may not be all of it.
     pub(super) is_broken: bool,
     pub(super) parent: EntryId,
     pub(super) depth: u16,
     pub(super) children: Vec<EntryId>,
+}
+
+/// What a volume says of a file's content, in the words of its machine's own listing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct FileType {
+    /// Such as `BIN`, `APPL` or `PRG`.
+    pub code: String,
+    /// What the machine needs beside it, such as a load address or a Macintosh creator.
+    pub auxiliary: Option<String>,
 }
 
 /// Bytes of an entry that follow one another on the medium.
@@ -64,7 +77,10 @@ impl Entry {
             kind,
             size,
             modified: None,
+            file_type: None,
+            is_resource_fork: false,
             extents: Vec::new(),
+            overhead: Vec::new(),
             is_broken: false,
             parent: EntryId(0),
             depth: 0,
@@ -102,6 +118,19 @@ impl Entry {
         &self.children
     }
 
+    pub(super) fn set_type(&mut self, code: impl Into<String>, auxiliary: Option<String>) {
+        self.file_type = Some(Box::new(FileType { code: code.into(), auxiliary }));
+    }
+
+    pub(crate) fn file_type(&self) -> Option<&FileType> {
+        self.file_type.as_deref()
+    }
+
+    /// Whether it holds the resource fork of the file that it is named after.
+    pub(crate) fn is_resource_fork(&self) -> bool {
+        self.is_resource_fork
+    }
+
     /// The position of its first byte on the medium.
     pub(crate) fn start(&self) -> Option<u64> {
         self.extents.iter().find_map(|extent| extent.start)
@@ -110,6 +139,11 @@ impl Entry {
     /// The logical bytes of the medium that hold it, in its own order.
     pub(crate) fn ranges(&self) -> impl Iterator<Item = Range<u64>> {
         self.extents.iter().filter_map(|extent| extent.bytes())
+    }
+
+    /// [`Self::ranges`], and then those of its overhead.
+    pub(super) fn owned_ranges(&self) -> impl Iterator<Item = Range<u64>> {
+        self.ranges().chain(self.overhead.iter().filter_map(|extent| extent.bytes()))
     }
 
     /// How far into the entry the first of `bytes` that belongs to it lies.
@@ -138,6 +172,36 @@ impl Extent {
         Some(start..start + self.len)
     }
 
+    pub fn hole(len: u64) -> Self {
+        Self { start: None, len }
+    }
+
+    pub fn total(extents: &[Self]) -> u64 {
+        extents.iter().map(|extent| extent.len).sum()
+    }
+
+    /// Adds it to `extents`, as a part of the last one if it follows that.
+    pub fn append_to(self, extents: &mut Vec<Self>) {
+        match extents.last_mut() {
+            Some(last) if last.start.map(|start| start + last.len) == self.start => last.len += self.len,
+            _ => extents.push(self),
+        }
+    }
+
+    /// Where the bytes lie that are `wanted` of all that `extents` hold.
+    pub fn slice(extents: &[Self], wanted: &Range<u64>) -> Vec<Self> {
+        let mut found = Vec::new();
+        let mut before = 0;
+        for extent in extents {
+            if let Some(shared) = overlap(&(before..before + extent.len), wanted) {
+                let start = extent.start.map(|start| start + shared.start - before);
+                found.push(Self { start, len: shared.end - shared.start });
+            }
+            before += extent.len;
+        }
+        found
+    }
+
     /// Shortens `extents` so that together they hold at most `size` bytes.
     pub fn limit(extents: &mut [Self], size: u64) {
         let mut left = size;
@@ -149,6 +213,20 @@ impl Extent {
 }
 
 impl Timestamp {
+    /// The time so many seconds after the start of `year`.
+    pub(super) fn after_new_year(mut year: u16, seconds: u64) -> Self {
+        const DAY: u64 = 24 * 60 * 60;
+        let mut days = seconds / DAY;
+        let mut month = 1;
+        while days >= days_in(year, month) {
+            days -= days_in(year, month);
+            year = year.saturating_add(u16::from(month / 12));
+            month = month % 12 + 1;
+        }
+        let hour = (seconds % DAY / 3600) as u8;
+        Self { year, month, day: days as u8 + 1, hour, minute: (seconds / 60 % 60) as u8, second: (seconds % 60) as u8 }
+    }
+
     /// `None` if no calendar or clock has it, which is how volumes say "not given".
     pub(super) fn checked(self) -> Option<Self> {
         let is_date = (1..=12).contains(&self.month) && (1..=31).contains(&self.day);
@@ -158,6 +236,24 @@ impl Timestamp {
 
     pub(super) fn in_words(time: Option<Self>) -> String {
         time.map_or_else(|| "not given".to_owned(), |time| time.to_string())
+    }
+}
+
+fn days_in(year: u16, month: u8) -> u64 {
+    let is_leap_year = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+    match month {
+        2 => 28 + u64::from(is_leap_year),
+        4 | 6 | 9 | 11 => 30,
+        _ => 31,
+    }
+}
+
+impl fmt::Display for FileType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.auxiliary {
+            Some(auxiliary) => write!(f, "{} {auxiliary}", self.code),
+            None => f.write_str(&self.code),
+        }
     }
 }
 

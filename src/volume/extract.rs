@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::entry::Extent;
 use super::folders::Folders;
 use super::{Contents, Device, EntryId, EntryKind, ReadMode, Volume};
 use crate::base::output::OutputFile;
@@ -11,6 +12,8 @@ use crate::{Destination, Error, Progress, Result};
 
 /// Files may share sectors or have holes, but no real folder outgrows its medium this many times.
 const MAX_GROWTH: u64 = 64;
+/// Allowed on any medium, since one sparse file of a small floppy can have 16 MiB.
+const MIN_ALLOWED_BYTES: u64 = 256 << 20;
 const MAX_LISTED: usize = 10;
 const ZEROS: [u8; 2048] = [0; 2048];
 
@@ -112,7 +115,7 @@ impl Volume {
     ) -> Result<Extraction> {
         let refuse = |cause: &str| Error::refused(device.path(), format!("{} {cause}", printable(&self.path(top))));
         let (_, total) = self.total(top);
-        if total > device.len().saturating_mul(MAX_GROWTH) {
+        if total > device.len().saturating_mul(MAX_GROWTH).max(MIN_ALLOWED_BYTES) {
             return Err(refuse(&format!("claims {}, far more than the medium holds", size(total))));
         }
         if let Some(obstacle) = self.obstacle(device, top) {
@@ -147,8 +150,7 @@ impl Volume {
             EntryKind::Link => Some(Obstacle::Link),
             EntryKind::Folder => None,
             EntryKind::File => {
-                let recorded: u64 = entry.extents.iter().map(|extent| extent.len).sum();
-                let is_accounted_for = recorded == entry.size || entry.is_broken;
+                let is_accounted_for = Extent::total(&entry.extents) == entry.size || entry.is_broken;
                 let is_inside = is_accounted_for && entry.ranges().all(|bytes| device.covers(bytes));
                 (!is_inside).then_some(Obstacle::Outside)
             }

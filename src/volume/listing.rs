@@ -21,6 +21,7 @@ pub(crate) struct Volume {
     pub start: u64,
     /// Why the listing may be incomplete.
     pub warnings: Vec<String>,
+    pub(super) stands_apart: bool,
     pub(super) folder_parser: Option<Parser>,
     entries: Vec<Entry>,
     structures: Vec<Structure>,
@@ -34,8 +35,10 @@ impl Volume {
     /// A report names at most this many entries for one place.
     pub const MAX_NAMED: usize = 100;
 
-    pub(super) fn new(driver: &'static str, start: u64, tree: Tree) -> Self {
-        let Tree { format, label, machine, mut entries, structures, folder_parser, warnings, .. } = tree;
+    pub(super) fn new(driver: &'static str, place: u64, mut tree: Tree) -> Self {
+        tree.mark_cross_links();
+        let start = tree.start.unwrap_or(place);
+        let Tree { format, label, machine, stands_apart, mut entries, structures, folder_parser, warnings, .. } = tree;
         let entry_index = link(&mut entries);
         let structure_index = Index::new(structures.iter().map(|structure| structure.bytes.clone()).zip(0..));
         Self {
@@ -45,6 +48,7 @@ impl Volume {
             machine,
             start,
             warnings,
+            stands_apart,
             folder_parser,
             entries,
             structures,
@@ -139,19 +143,33 @@ impl Volume {
     /// This volume with the files that only `earlier` lists, in a folder of this name. `None` if there are none.
     pub(super) fn with_files_dropped_from(&self, earlier: &Self, folder_name: String) -> Option<Self> {
         let is_wanted = earlier.dropped_by(self);
-        if !is_wanted[Self::ROOT.0] {
-            return None;
+        is_wanted[Self::ROOT.0].then(|| self.with_entries_of(earlier, &is_wanted, folder_name))
+    }
+
+    /// This volume with all of `other`, in a folder that is named after that one's format.
+    pub(super) fn with_all_of(&self, other: &Self) -> Self {
+        let mut folder_name = format!("[{}]", other.format);
+        let mut number = 1;
+        while self.child_named(Self::ROOT, &folder_name).is_some() {
+            number += 1;
+            folder_name = format!("[{} ({number})]", other.format);
         }
+        let mut joined = self.with_entries_of(other, &vec![true; other.len()], folder_name.clone());
+        joined.warnings.extend(other.warnings.iter().map(|warning| format!("in {folder_name}, {warning}")));
+        joined
+    }
+
+    fn with_entries_of(&self, other: &Self, is_wanted: &[bool], folder_name: String) -> Self {
         let mut joined = self.clone();
-        let mut new_ids = vec![Self::ROOT; earlier.len()];
-        for (at, entry) in earlier.entries.iter().enumerate().filter(|(at, _)| is_wanted[*at]) {
+        let mut new_ids = vec![Self::ROOT; other.len()];
+        for (at, entry) in other.entries.iter().enumerate().filter(|(at, _)| is_wanted[*at]) {
             let parent = new_ids[entry.parent.0];
             new_ids[at] = EntryId(joined.len());
             joined.entries.push(Entry { parent, depth: entry.depth + 1, ..entry.clone() });
         }
         joined.entries[self.len()].name = folder_name;
         joined.entry_index = link(&mut joined.entries);
-        Some(joined)
+        joined
     }
 
     /// For each entry, whether it is or holds a file that `later` no longer lists.
@@ -178,7 +196,7 @@ fn link(entries: &mut Vec<Entry>) -> Index<EntryId> {
         entries[parent.0].children.push(EntryId(at));
     }
     let numbered = entries.iter().zip((0..).map(EntryId));
-    Index::new(numbered.flat_map(|(entry, id)| entry.ranges().map(move |bytes| (bytes, id))))
+    Index::new(numbered.flat_map(|(entry, id)| entry.owned_ranges().map(move |bytes| (bytes, id))))
 }
 
 pub(super) fn path_in(entries: &[Entry], id: EntryId) -> String {

@@ -4,6 +4,7 @@
 //! the [`Owner`] of every byte. Places are ranges of logical bytes; a medium maps them to its sectors and back.
 
 mod contents;
+mod cross_links;
 mod describe;
 mod device;
 pub(crate) mod drivers;

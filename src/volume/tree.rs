@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::cross_links::Sharing;
 use super::entry::Extent;
 use super::listing::path_in;
 use super::reader::Reader;
@@ -14,6 +15,8 @@ pub(super) const MAX_DEPTH: u16 = 64;
 const MAX_ENTRIES: usize = 1_000_000;
 const MAX_NAME_CHARS: usize = 255;
 const MAX_WARNINGS: usize = 20;
+/// Follows a file's name in that of its resource fork.
+pub(super) const FORK_SUFFIX: &str = ".rsrc";
 
 /// What a driver fills. Entry 0 is the root, and a folder comes before what it holds.
 pub(super) struct Tree {
@@ -21,6 +24,11 @@ pub(super) struct Tree {
     pub label: String,
     /// Set where the volume itself tells.
     pub machine: Option<Machine>,
+    /// Where it begins, if that is past the place that its driver was given.
+    pub start: Option<u64>,
+    /// Whether it has files of its own beside any other volume at its place, and not just other names for that one's.
+    pub stands_apart: bool,
+    pub sharing: Sharing,
     pub entries: Vec<Entry>,
     pub structures: Vec<Structure>,
     /// Decodes the records of any folder.
@@ -32,6 +40,8 @@ pub(super) struct Tree {
     visited: HashSet<u64>,
     /// How often each name occurs in the folder being read.
     names: HashMap<String, usize>,
+    /// The resource forks in that folder. They are named last, so that no file loses its name to one.
+    unnamed_forks: Vec<EntryId>,
 }
 
 impl Tree {
@@ -40,6 +50,9 @@ impl Tree {
             format,
             label,
             machine: None,
+            start: None,
+            stands_apart: false,
+            sharing: Sharing::IsDamage,
             visited: root.start().into_iter().collect(),
             entries: vec![root],
             structures: Vec::new(),
@@ -47,6 +60,7 @@ impl Tree {
             warnings: Vec::new(),
             pending: vec![Volume::ROOT],
             names: HashMap::new(),
+            unnamed_forks: Vec::new(),
         }
     }
 
@@ -54,8 +68,16 @@ impl Tree {
         &self.entries[id.0]
     }
 
+    /// What the entry that is added next will be known by.
+    pub fn next_id(&self) -> EntryId {
+        EntryId(self.entries.len())
+    }
+
     /// The next folder to read, into which [`add`](Self::add) is then called.
     pub fn next_folder(&mut self, reader: &Reader) -> Option<EntryId> {
+        for fork in std::mem::take(&mut self.unnamed_forks) {
+            self.entries[fork.0].name = self.unique(self.entry(fork).name.clone());
+        }
         if reader.is_spent() || self.entries.len() >= MAX_ENTRIES {
             let listed = grouped(self.entries.len() as u64);
             self.warnings.insert(0, format!("the volume is too large to list; only {listed} entries are shown"));
@@ -66,10 +88,31 @@ impl Tree {
     }
 
     pub fn add(&mut self, folder: EntryId, mut entry: Entry) {
+        entry.name = self.unique(plain_name(&entry.name));
+        self.push(folder, entry);
+    }
+
+    /// Adds a file, and after it its resource fork unless that is empty. The fork takes the file's name, type and date.
+    pub fn add_with_fork(&mut self, folder: EntryId, mut file: Entry, mut fork: Entry) {
+        file.name = self.unique(plain_name(&file.name));
+        fork.name = format!("{}{FORK_SUFFIX}", file.name);
+        fork.is_resource_fork = true;
+        fork.file_type.clone_from(&file.file_type);
+        fork.modified = file.modified;
+        if fork.size == 0 {
+            file.overhead.append(&mut fork.overhead);
+        }
+        self.push(folder, file);
+        if fork.size > 0 && self.entries.len() < MAX_ENTRIES {
+            self.unnamed_forks.push(self.next_id());
+            self.push(folder, fork);
+        }
+    }
+
+    fn push(&mut self, folder: EntryId, mut entry: Entry) {
         if self.entries.len() >= MAX_ENTRIES {
             return;
         }
-        entry.name = self.unique(plain_name(&entry.name));
         entry.parent = folder;
         entry.depth = self.entry(folder).depth + 1;
         entry.extents.shrink_to_fit();
@@ -85,9 +128,17 @@ impl Tree {
 
     /// Records that a structure lies in `extents`.
     pub fn claim(&mut self, name: &'static str, extents: &[Extent], mut parser: Option<Parser>) {
+        parser = parser.map(|parser| parser.over(extents));
         for bytes in extents.iter().filter_map(|extent| extent.bytes()) {
-            self.structures.push(Structure { name, bytes, parser: parser.clone() });
-            parser.take_if(|parser| parser.unit.is_none());
+            self.structures.push(Structure { name, bytes, is_leftover: false, parser: parser.clone() });
+            parser.take_if(|parser| !parser.reads_every_extent());
+        }
+    }
+
+    /// Records that `extents` are not free, although nothing of this volume lies in them. Another volume's files may.
+    pub fn claim_leftover(&mut self, name: &'static str, extents: &[Extent]) {
+        for bytes in extents.iter().filter_map(|extent| extent.bytes()) {
+            self.structures.push(Structure { name, bytes, is_leftover: true, parser: None });
         }
     }
 
@@ -106,7 +157,7 @@ impl Tree {
         if folder.depth >= MAX_DEPTH {
             self.warn(format!("folders nest more than {MAX_DEPTH} deep; the deeper ones are left out"));
         } else if folder.start().is_none_or(|start| self.visited.insert(start)) {
-            self.pending.push(EntryId(self.entries.len()));
+            self.pending.push(self.next_id());
         } else {
             self.warn(format!("folder {} repeats another folder and is shown empty", folder.name));
         }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::ops::Range;
 
 use crate::optical::model::parts::{BODY, FORM_2_BIT, MODE_BYTE, SYNC};
 use crate::optical::model::reading::unpack;
@@ -10,6 +11,7 @@ use crate::optical::{
     Track, TrackMode, codes,
 };
 use crate::source::Source;
+use crate::volume::drivers::apple::hfs;
 
 /// Reaches past the volume descriptor, since some discs leave the sixteen sectors before it blank.
 const SAMPLED: u32 = 24;
@@ -22,7 +24,7 @@ const MODE_2_SIZE: u16 = 2336;
 const RAW_STRIDES: [usize; 5] =
     [RAW_SIZE, RAW_SIZE + SUBCHANNEL_SIZE, RAW_SIZE + 16, RAW_SIZE + C2_SIZE, RAW_SIZE + C2_SIZE + SUBCHANNEL_SIZE];
 /// File systems by a sector, an offset in it and what stands there.
-const SIGNATURES: [(u64, u64, &[u8]); 8] = [
+const SIGNATURES: [(u64, u64, &[u8]); 10] = [
     (DESCRIPTOR_SECTOR, 1, b"CD001"),
     (DESCRIPTOR_SECTOR, 1, b"BEA01"),
     (DESCRIPTOR_SECTOR, 1, b"CD-I "),
@@ -31,7 +33,13 @@ const SIGNATURES: [(u64, u64, &[u8]); 8] = [
     (0, 0x18, b"\x5D\x1C\x9E\xA3"),
     (0, 0x1C, b"\xC2\x33\x9F\x3D"),
     (32, 0, b"MICROSOFT*XBOX*MEDIA"),
+    (0, 512, APPLE_PARTITION),
+    (1, 0, APPLE_PARTITION),
 ];
+/// An entry of a partition map, with the high bytes of its count of entries.
+const APPLE_PARTITION: &[u8] = b"PM\0\0\0\0\0";
+/// A Macintosh volume that needs no more is a floppy's.
+const MAX_MAC_FLOPPY_BYTES: u64 = 1440 << 10;
 
 /// What most headers of a run of raw sectors agree on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -228,7 +236,9 @@ fn has_file_system(file: &Source, stride: u64, skip: u64) -> bool {
     let is_there = |(sector, offset, magic): &(u64, u64, &[u8])| {
         file.read_vec(sector * stride + skip + offset, magic.len()).is_ok_and(|found| found == *magic)
     };
-    SIGNATURES.iter().any(is_there)
+    let Range { start, end } = hfs::HEADER_BYTES;
+    let mac_header = file.read_vec(skip + start, (end - start) as usize).unwrap_or_default();
+    SIGNATURES.iter().any(is_there) || hfs::stated_len(&mac_header).is_some_and(|len| len > MAX_MAC_FLOPPY_BYTES)
 }
 
 /// Whether 2336 bytes are a subheader, data and their EDC. Zeros would pass, and prove nothing.

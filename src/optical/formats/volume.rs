@@ -1,9 +1,11 @@
 //! What the file system tells of an image whose container does not say its medium or length.
 
+use crate::optical::device::DiscDevice;
 use crate::optical::{BLOCK_SIZE, Disc, FileSystem, Lba, Medium, Track, TrackMode};
 use crate::present::text;
 use crate::source::Opening;
 use crate::volume::Depth;
+use crate::volume::drivers::apple::hfs;
 use crate::volume::drivers::udf;
 
 /// 80 minutes. Longer CDs exist, and have no UDF.
@@ -33,9 +35,17 @@ fn only_data_track(disc: &Disc) -> Option<&Track> {
         .filter(|track| disc.tracks().count() == 1 && track.mode != TrackMode::Audio && track.start() == Lba(0))
 }
 
+/// The sectors that the disc has by its file system.
+fn stated_size(disc: &Disc) -> Option<u32> {
+    if let Some(descriptor) = disc.primary_descriptor() {
+        return Some(descriptor.volume_size);
+    }
+    hfs::stated_end(&DiscDevice::new(disc))?.div_ceil(BLOCK_SIZE as u64).try_into().ok()
+}
+
 /// A file that is cut off between two sectors looks whole, but its volume knows better.
 fn with_lost_end(disc: &Disc, opening: &Opening) -> Option<Disc> {
-    let size = disc.primary_descriptor()?.volume_size;
+    let size = stated_size(disc)?;
     let end = disc.span().end;
     let lacking = size.checked_sub(end.0.unsigned_abs()).filter(|lacking| *lacking > 0)?;
     let told = format!("The file system has {} more than the image", text::counted(lacking, "sector"));

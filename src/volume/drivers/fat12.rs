@@ -327,9 +327,6 @@ impl Fat {
         Extent::limit(&mut entry.extents, size);
         entry.modified = short.modified;
         entry.is_broken = if is_folder { !chain.has_end } else { found < needed };
-        if chain.clusters.iter().any(|cluster| self.reached.contains(cluster)) {
-            tree.warn(format!("{} shares clusters with another file", entry.name));
-        }
         self.reached.extend(chain.clusters);
         tree.add(folder, entry);
     }

@@ -1,5 +1,6 @@
 //! The file systems. A new one is one file and one row of [`DRIVERS`].
 
+pub(crate) mod apple;
 mod fat12;
 #[cfg(test)]
 mod fat12_tests;
@@ -34,6 +35,11 @@ pub(super) const DRIVERS: &[Driver] = &[
     Driver { id: iso9660::ID, title: "ISO 9660", read: iso9660::read },
     Driver { id: udf::ID, title: "UDF", read: udf::read },
     Driver { id: fat12::ID, title: "FAT12", read: fat12::read },
+    Driver { id: apple::dos::ID, title: "Apple DOS", read: apple::dos::read },
+    Driver { id: apple::pascal::ID, title: "Apple Pascal", read: apple::pascal::read },
+    Driver { id: apple::prodos::ID, title: "ProDOS", read: apple::prodos::read },
+    Driver { id: apple::mfs::ID, title: "MFS", read: apple::mfs::read },
+    Driver { id: apple::hfs::ID, title: "HFS", read: apple::hfs::read },
 ];
 
 /// The size of a disc's logical block.

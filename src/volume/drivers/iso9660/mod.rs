@@ -14,10 +14,11 @@ use rock_ridge::SystemUse;
 use super::{BLOCK, BLOCK_SIZE, Block};
 use crate::Progress;
 use crate::source::Fields;
+use crate::volume::cross_links::Sharing;
 use crate::volume::entry::Extent;
 use crate::volume::reader::Reader;
 use crate::volume::structure::Parser;
-use crate::volume::tree::{Tree, file_count};
+use crate::volume::tree::{FORK_SUFFIX, Tree, file_count};
 use crate::volume::{Depth, Device, Entry, EntryId, EntryKind};
 
 pub(super) const ID: &str = "iso9660";
@@ -141,6 +142,7 @@ fn read_hierarchy(reader: &mut Reader, start: u64, found: &Found) -> Option<(Hie
         hierarchy.has_rock_ridge = SystemUse::is_announced(directory::system_use(&own_record));
     }
     let mut tree = Tree::new(hierarchy.format(), String::new(), root);
+    tree.sharing = Sharing::IsAllowed;
     tree.folder_parser = Some(Parser::new(move |fields| directory::parse_block(fields, spelling)).in_units_of(BLOCK));
     for &table in &found.descriptor.path_tables {
         hierarchy.claim_path_table(&mut tree, table);
@@ -233,7 +235,8 @@ impl Hierarchy {
             self.apply_rock_ridge(reader, &system_use, &mut entry);
         }
         if record.flags & ASSOCIATED != 0 {
-            entry.name.push_str(".rsrc");
+            entry.name.push_str(FORK_SUFFIX);
+            entry.is_resource_fork = true;
         }
         Some(entry)
     }

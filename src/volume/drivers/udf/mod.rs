@@ -11,6 +11,7 @@ use partitions::Partitions;
 
 use super::{BLOCK, Block};
 use crate::source::Fields;
+use crate::volume::cross_links::Sharing;
 use crate::volume::entry::Extent;
 use crate::volume::reader::Reader;
 use crate::volume::structure::Parser;
@@ -138,6 +139,7 @@ fn read_files(reader: &mut Reader, sequence: &Sequence, blocks: &Range<u64>) -> 
     let root = descriptors::root_of_file_set(&mut Fields::new(&file_set))?;
     let root = partitions.entry(reader, root).filter(|root| root.kind == EntryKind::Folder)?;
     let mut tree = Tree::new(format!("UDF {}", volume.revision), volume.label.clone(), root);
+    tree.sharing = Sharing::IsAllowed;
     tree.folder_parser = Some(Parser::new(descriptors::parse_folder));
     while let Some(folder) = tree.next_folder(reader) {
         read_folder(reader, &mut partitions, &mut tree, folder);
