@@ -9,6 +9,7 @@ use super::model::layout::{Layout, Row, Slot};
 use super::model::sector::padded;
 use super::{Disk, SectorRef, Status, TrackNumber};
 use crate::present::text::listed;
+use crate::volume::drivers::atari_dos;
 use crate::volume::{Chs, Contents, Device, Health, Piece, ReadMode, SectorPlace};
 use crate::{Progress, Result};
 
@@ -109,13 +110,17 @@ struct FloppyDevice {
     map: SectorMap,
     /// By the track's index: those that some sector comes from.
     tracks: Vec<Option<Arc<Decoded>>>,
+    /// The drives of Atari's 8-bit computers write each bit inverted, and some images keep the bytes so.
+    is_inverted: bool,
 }
 
 impl FloppyDevice {
     fn new(disk: &Disk, progress: &Progress) -> Result<Self> {
         let map = SectorMap::new(&disk.layout(progress)?);
         let tracks = (0..disk.tracks().len()).map(|track| disk.decoded_if_ready(track).cloned()).collect();
-        Ok(Self { path: disk.path().to_owned(), inputs: disk.provenance().files.clone(), map, tracks })
+        let inputs = disk.provenance().files.clone();
+        let inverted = Self { path: disk.path().to_owned(), inputs, map, tracks, is_inverted: true };
+        Ok(Self { is_inverted: atari_dos::is_on(&inverted), ..inverted })
     }
 
     fn best_copy(&self, sector: &MappedSector) -> Option<&Sector> {
@@ -145,7 +150,8 @@ impl Device for FloppyDevice {
         for mapped in self.map.sectors_in(&bytes) {
             let size = (mapped.bytes.end - mapped.bytes.start) as usize;
             let copy = self.best_copy(mapped);
-            let data = padded(copy.map_or(&[], |copy| &copy.stored.data), size);
+            let stored = copy.map_or(&[][..], |copy| &copy.stored.data);
+            let data = if self.is_inverted { padded(&inverted(stored), size) } else { padded(stored, size) };
             let health = copy.map_or(Health::Missing, |copy| health_of(copy, size));
             each(Piece::cut(mapped.bytes.start, &data, health, &bytes))?;
         }
@@ -168,6 +174,10 @@ impl Device for FloppyDevice {
     fn sectors_in_words(&self, ranges: &[Range<u64>], most: usize) -> String {
         listed(ranges.iter().map(|bytes| self.map.range_in_words(bytes)), most)
     }
+}
+
+fn inverted(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().map(|byte| !byte).collect()
 }
 
 /// `size` is what the format expects of the sector.

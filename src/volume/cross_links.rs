@@ -28,7 +28,7 @@ impl Tree {
             return;
         }
         let mut claims = Vec::new();
-        for (at, entry) in self.entries.iter().enumerate() {
+        for (at, entry) in self.entries.iter().enumerate().filter(|(_, entry)| !entry.is_alias) {
             claims.extend(entry.owned_ranges().map(|bytes| Claim { bytes, entry: EntryId(at) }));
         }
         claims.sort_by_key(|claim| claim.bytes.start);

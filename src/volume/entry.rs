@@ -31,6 +31,8 @@ pub struct Entry {
     pub(super) modified: Option<Timestamp>,
     pub(super) file_type: Option<Box<FileType>>,
     pub(super) is_resource_fork: bool,
+    /// It is a further name of another file, and so shares the sectors of that one by right.
+    pub(super) is_alias: bool,
     pub(super) extents: Vec<Extent>,
     /// Sectors that are its own and hold none of its bytes, such as index blocks. Damage to them names the entry.
     pub(super) overhead: Vec<Extent>,
@@ -79,6 +81,7 @@ impl Entry {
             modified: None,
             file_type: None,
             is_resource_fork: false,
+            is_alias: false,
             extents: Vec::new(),
             overhead: Vec::new(),
             is_broken: false,

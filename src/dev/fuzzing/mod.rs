@@ -22,7 +22,7 @@ pub enum Family {
     Containers,
     /// Compression and audio files.
     Wrappers,
-    /// ISO 9660 with its extensions, UDF and FAT12.
+    /// ISO 9660 with its extensions, UDF and the file systems of floppies.
     FileSystems,
     /// Floppies as flux.
     Flux,

@@ -22,8 +22,8 @@ pub(super) fn of(family: Family) -> Vec<Files> {
     match family {
         Family::FileSystems => {
             let discs = drivers::specimens().into_iter().map(alone("a.iso"));
-            let apple = drivers::apple::specimens::specimens().into_iter().map(|file| files([file]));
-            discs.chain(apple).chain([files([("a.img", drivers::fat12_specimen())])]).collect()
+            let floppies = drivers::apple::specimens::specimens().into_iter().chain(drivers::floppy_specimens());
+            discs.chain(floppies.map(|file| files([file]))).collect()
         }
         Family::Archive => ssx::specimens().into_iter().map(alone("a.ssx")).chain([with_sidecar()]).collect(),
         Family::Flux | Family::BitCells => {

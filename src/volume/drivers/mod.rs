@@ -1,21 +1,38 @@
 //! The file systems. A new one is one file and one row of [`DRIVERS`].
 
+mod amiga;
 pub(crate) mod apple;
+pub(crate) mod atari_dos;
+mod bitmap;
+mod blocks;
+mod chain;
+mod commodore;
+mod cpm;
+mod dates;
+mod dfs;
 mod fat12;
+mod filling;
+#[cfg(any(test, fuzzing))]
+mod floppy_specimens;
 #[cfg(test)]
-mod fat12_tests;
+mod floppy_testing;
+#[cfg(test)]
+mod floppy_tests;
 pub(crate) mod iso9660;
 mod names;
 #[cfg(any(test, fuzzing))]
 mod specimens;
 #[cfg(test)]
 mod tests;
+mod trdos;
 pub(crate) mod udf;
 
 use std::ops::Range;
 
+#[cfg(all(test, feature = "gui"))]
+pub(crate) use fat12::specimen::image as fat12_specimen;
 #[cfg(any(test, fuzzing))]
-pub(crate) use specimens::{fat12 as fat12_specimen, specimens};
+pub(crate) use {floppy_specimens::floppy_specimens, specimens::specimens};
 
 use super::reader::Reader;
 use super::tree::Tree;
@@ -34,6 +51,12 @@ pub(super) struct Driver {
 pub(super) const DRIVERS: &[Driver] = &[
     Driver { id: iso9660::ID, title: "ISO 9660", read: iso9660::read },
     Driver { id: udf::ID, title: "UDF", read: udf::read },
+    Driver { id: dfs::ID, title: "Acorn DFS", read: dfs::read },
+    Driver { id: cpm::ID, title: "CP/M", read: cpm::read },
+    Driver { id: amiga::ID, title: "AmigaDOS", read: amiga::read },
+    Driver { id: atari_dos::ID, title: "Atari DOS 2", read: atari_dos::read },
+    Driver { id: commodore::ID, title: "Commodore DOS", read: commodore::read },
+    Driver { id: trdos::ID, title: "TR-DOS", read: trdos::read },
     Driver { id: fat12::ID, title: "FAT12", read: fat12::read },
     Driver { id: apple::dos::ID, title: "Apple DOS", read: apple::dos::read },
     Driver { id: apple::pascal::ID, title: "Apple Pascal", read: apple::pascal::read },

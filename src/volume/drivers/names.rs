@@ -17,3 +17,15 @@ pub(super) fn unpadded(mut text: String) -> String {
     text.truncate(text.trim_end_matches([' ', '\0']).len());
     text
 }
+
+/// Such as `README.TXT`, from two fields that are filled with spaces.
+pub(super) fn dotted(stem: String, extension: String) -> String {
+    let stem = unpadded(stem);
+    let extension = unpadded(extension);
+    if extension.is_empty() { stem } else { format!("{stem}.{extension}") }
+}
+
+/// Whether all of it is ASCII that shows, spaces included.
+pub(super) fn is_printable(bytes: impl IntoIterator<Item = u8>) -> bool {
+    bytes.into_iter().all(|byte| byte == b' ' || byte.is_ascii_graphic())
+}

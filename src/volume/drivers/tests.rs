@@ -202,7 +202,7 @@ fn spoilt_volumes_give_only_plain_names_and_extract_inside_their_folder() {
     }
 }
 
-fn assert_is_harmless(contents: &Contents, changes: &[(usize, u8)], also_extract: bool) {
+pub(super) fn assert_is_harmless(contents: &Contents, changes: &[(usize, u8)], also_extract: bool) {
     for &(at, _) in changes {
         let block = blocks(at as u64 / BLOCK, 1);
         let mut fields = contents.fields_in(&block).into_iter().flat_map(|structure| structure.fields);

@@ -1,27 +1,21 @@
 //! FAT12 on floppies, which also tries a floppy as a device.
 
-use std::process::Command;
 use std::sync::Arc;
 use std::{fs, slice};
 
-use super::specimens::fat12;
-use crate::dev::peers;
+use super::specimen::image;
 use crate::floppy::testing::{converted, open, verify};
 use crate::floppy::{Content, Disk, Status};
+use crate::volume::Machine;
+use crate::volume::drivers::floppy_testing::{contents, extract, link_of, run_peer};
 use crate::volume::testing::listing;
-use crate::volume::{Contents, Extraction};
-use crate::{Destination, Existing, Progress};
 
 const LONG: &str = "/A long name.text";
 const EVERYTHING: [&str; 3] = ["/A long name.text 1100", "/SUB/ 512", "/SUB/B.BIN 2"];
 
-fn contents(disk: &Disk) -> Arc<Contents> {
-    disk.contents(&Progress::new()).unwrap()
-}
-
 /// The specimen, in which these sectors, counted from 0, fail their checksum and hold noise.
 fn with_bad_sectors(sectors: &[usize]) -> Disk {
-    let sound = open("a.img", fat12());
+    let sound = open("a.img", image());
     let mut parts = sound.parts().clone();
     for sector in sectors {
         let Content::Sectors(track) = &mut parts.tracks[sector / 9].content else { panic!("no sectors") };
@@ -36,17 +30,9 @@ fn with_bad_sectors(sectors: &[usize]) -> Disk {
     Disk::new(sound.provenance().clone(), parts).unwrap()
 }
 
-fn extract(contents: &Contents, path: &str) -> (Vec<u8>, Extraction) {
-    let folder = tempfile::tempdir().unwrap();
-    let destination = Destination::new(folder.path().join("out"), Existing::Keep);
-    let volume = contents.main().unwrap();
-    let extraction = contents.extract(volume, volume.find(path).unwrap(), &destination, &Progress::new()).unwrap();
-    (fs::read(destination.path()).unwrap(), extraction)
-}
-
 #[test]
 fn files_are_read_from_sectors_and_from_flux() {
-    let plain = open("a.img", fat12());
+    let plain = open("a.img", image());
     for disk in [open("a.scp", converted(&plain, "a.scp")), plain] {
         let contents = contents(&disk);
         let volume = contents.main().unwrap();
@@ -59,7 +45,7 @@ fn files_are_read_from_sectors_and_from_flux() {
 
 #[test]
 fn each_sector_has_its_owner_and_the_boot_sector_its_fields() {
-    let contents = contents(&open("a.img", fat12()));
+    let contents = contents(&open("a.img", image()));
     let owner = |sector: u64| contents.hit_in_words(slice::from_ref(&(sector * 512..sector * 512 + 512))).unwrap();
     let expected = [
         (0, "in the boot sector"),
@@ -114,7 +100,7 @@ fn a_report_names_what_its_damage_lies_in() {
 
 #[test]
 fn a_chain_that_loops_ends_with_a_warning() {
-    let mut image = fat12();
+    let mut image = image();
     // Cluster 5 now goes on in cluster 2.
     image[512 + 7] = 0x2F;
     let contents = contents(&open("a.img", image));
@@ -125,7 +111,7 @@ fn a_chain_that_loops_ends_with_a_warning() {
 
 #[test]
 fn a_long_name_does_not_outlive_its_short_one() {
-    let mut image = fat12();
+    let mut image = image();
     image[5 * 512 + 3 * 32] = 0x9A;
     assert_eq!(listing(contents(&open("a.img", image)).main().unwrap())[0], "/ÜLONGN~1.TEX 1100");
 }
@@ -136,7 +122,7 @@ fn noise_is_no_volume() {
     fastrand::Rng::with_seed(1).fill(&mut noise);
     assert!(contents(&open("a.img", noise)).volumes().is_empty());
 
-    let mut only_a_boot_sector = fat12();
+    let mut only_a_boot_sector = image();
     only_a_boot_sector[512..].fill(0x18);
     assert!(contents(&open("a.img", only_a_boot_sector)).volumes().is_empty());
 }
@@ -154,14 +140,60 @@ fn what_mtools_wrote_is_read_back() {
         &["mcopy", "payload", "::lower.txt"],
     ];
     for words in commands {
-        let mut command = Command::new(words[0]);
-        command.args(["-i", "a.img"]).args(&words[1..]).current_dir(folder.path());
-        let Some(output) = peers::run(&mut command) else { return };
-        assert!(output.status.success(), "{output:?}");
+        let Some(()) = run_peer(folder.path(), &[&[words[0], "-i", "a.img"], &words[1..]].concat()) else { return };
     }
     let contents = contents(&open("a.img", fs::read(folder.path().join("a.img")).unwrap()));
     let expected = ["/deep/ 512", "/deep/A name of more than one part.bin 100000", "/lower.txt 100000"];
     assert_eq!(listing(contents.main().unwrap()), expected);
     assert_eq!(contents.main().unwrap().label, "PEER");
     assert!(extract(&contents, "/deep/A name of more than one part.bin").0 == payload);
+}
+
+#[test]
+fn a_record_links_to_its_first_cluster() {
+    assert_eq!(link_of(&contents(&open("a.img", image())), 5 * 512, "First cluster"), 9 * 512);
+}
+
+#[test]
+fn the_boot_sector_tells_the_machine_and_need_not_give_the_track() {
+    let starts: [(&[u8], Machine); 4] = [
+        (b"\xEB\x3C\x90", Machine::Pc),
+        (b"\xEB\xFE\x90", Machine::Msx),
+        (b"\x60\x38", Machine::AtariSt),
+        (b"\xE9\x00NNNN", Machine::AtariSt),
+    ];
+    for (start, machine) in starts {
+        let mut image = image();
+        image[..start.len()].copy_from_slice(start);
+        image[24..28].fill(0);
+        let contents = contents(&open("a.img", image));
+        assert_eq!(contents.main().unwrap().machine, Some(machine));
+        assert_eq!(listing(contents.main().unwrap()), EVERYTHING);
+    }
+}
+
+#[test]
+fn an_atari_st_disk_is_read_without_its_boot_sector() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("A.PRG"), [7; 30_000]).unwrap();
+    let commands: [&[&str]; 2] = [
+        &["mformat", "-i", "a.st", "-C", "-t", "80", "-h", "2", "-s", "10", "-c", "2", "-r", "7", "-L", "5", "::"],
+        &["mcopy", "-i", "a.st", "A.PRG", "::"],
+    ];
+    for words in commands {
+        let Some(()) = run_peer(folder.path(), words) else { return };
+    }
+    let mut image = fs::read(folder.path().join("a.st")).unwrap();
+    image[..512].fill(0);
+    let contents = contents(&open("a.st", image));
+    assert_eq!(contents.main().unwrap().machine, Some(Machine::AtariSt));
+    assert!(extract(&contents, "/A.PRG").0 == [7; 30_000]);
+}
+
+#[test]
+fn a_boot_sector_that_makes_nonsense_of_a_standard_disk_is_passed_over() {
+    const SECTORS_A_CLUSTER_AT: usize = 13;
+    let mut image = image();
+    image[SECTORS_A_CLUSTER_AT] = 4;
+    assert_eq!(listing(contents(&open("a.img", image)).main().unwrap()), EVERYTHING);
 }
