@@ -20,6 +20,14 @@
     <glob pattern="*.toast"/>
     <glob pattern="*.zso"/>
   </mime-type>
+  <mime-type type="application/x-nintendo-disc-image">
+    <comment>GameCube or Wii disc image</comment>
+    <glob pattern="*.ciso"/>
+    <glob pattern="*.gcz"/>
+    <glob pattern="*.rvz"/>
+    <glob pattern="*.wbfs"/>
+    <glob pattern="*.wia"/>
+  </mime-type>
   <mime-type type="application/x-floppy-flux">
     <comment>Flux capture of a floppy disk</comment>
     <glob pattern="*.scp"/>

@@ -11,7 +11,7 @@ use crate::{Image, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The image, or a folder or zip file that holds one
+    /// The image, or a folder, zip or 7z file that holds one
     image: PathBuf,
     /// Also list every index and fragment, or every track of a floppy, and the reader's log
     #[arg(long)]

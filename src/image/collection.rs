@@ -1,4 +1,4 @@
-//! Finding the images in a folder or zip file, each once.
+//! Finding the images in a folder, or in a zip or 7z file, each once.
 
 use std::collections::HashSet;
 use std::fs;
@@ -7,25 +7,25 @@ use std::path::{Path, PathBuf};
 use super::containers::{Naming, looks_like_image};
 use crate::base::paths::{extension_of, name_of};
 use crate::optical::formats::SheetSets;
-use crate::source::{FolderCache, Opening, audio, is_named_as_zip, unwrapped_name};
+use crate::source::{FolderCache, Opening, audio, is_named_as_packed_folder, unwrapped_name};
 use crate::{Error, Progress, Result, floppy, ssx};
 
 const STAGE: &str = "Looking for images";
 
 /// The images in `folder` and below it, sorted.
 ///
-/// A sheet stands for its data files, and one stream for a KryoFlux set. A zip file with several images gives a path
-/// inside it for each. What looks like an image and cannot be read is listed too, so that opening it says why.
+/// A sheet stands for its data files, and one stream for a KryoFlux set. A zip or 7z file with several images gives a
+/// path inside it for each. What looks like an image and cannot be read is listed too, so that opening it says why.
 pub fn images_in(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     scan(&FolderCache::default(), folder.as_ref(), &Progress::new())
 }
 
-/// The images in a folder or zip file; none for any other file.
+/// The images in a folder, or in a zip or 7z file; none for any other file.
 pub(super) fn images_at(folders: &FolderCache, path: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
     if path.is_dir() {
         scan(folders, path, progress)
-    } else if is_named_as_zip(path) {
-        images_in_zip(folders, path, progress)
+    } else if is_named_as_packed_folder(path) {
+        images_in_packed(folders, path, progress)
     } else {
         Ok(Vec::new())
     }
@@ -35,11 +35,11 @@ fn scan(folders: &FolderCache, root: &Path, progress: &Progress) -> Result<Vec<P
     progress.begin(STAGE, 0);
     let tree = Tree::below(root, progress)?;
     let opening = Opening::on_disk_in(folders, progress);
-    let Candidates { sure, vague, zips } = Candidates::among(&tree.files, &opening)?;
-    let mut images = [tree.unreadable_folders, sure, images_among_vague(vague, &opening)?].concat();
-    progress.begin(STAGE, zips.len() as u64);
-    for zip in &zips {
-        images.append(&mut images_in_zip(folders, zip, progress)?);
+    let Candidates { sure, doubtful, packed_folders } = Candidates::among(&tree.files, &opening)?;
+    let mut images = [tree.unreadable_folders, sure, images_by_content(doubtful, &opening)?].concat();
+    progress.begin(STAGE, packed_folders.len() as u64);
+    for packed in &packed_folders {
+        images.append(&mut images_in_packed(folders, packed, progress)?);
         progress.advance(1)?;
     }
     // Of a file and the links to it, the file stays.
@@ -98,26 +98,56 @@ impl Tree {
     }
 }
 
-/// A zip file with one image stands for it, and so does one that cannot be read.
-fn images_in_zip(folders: &FolderCache, zip: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
-    let Ok((opening, members)) = Opening::start_in(folders, zip, progress) else { return Ok(vec![zip.to_owned()]) };
-    let images = choices(&members, &opening)?;
-    Ok(if images.len() == 1 { vec![zip.to_owned()] } else { images })
+/// A packed folder with one image stands for it, and so does one that cannot be read.
+fn images_in_packed(folders: &FolderCache, packed: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
+    let itself = vec![packed.to_owned()];
+    let Ok((opening, members)) = Opening::start_in(folders, packed, progress) else { return Ok(itself) };
+    if is_one_image_by_name(&members) {
+        return Ok(itself);
+    }
+    let Candidates { sure, doubtful, packed_folders } = Candidates::among(&members, &opening)?;
+    let mut images = [sure, images_by_content([doubtful, packed_folders].concat(), &opening)?].concat();
+    images.sort();
+    Ok(if images.len() == 1 { itself } else { images })
 }
 
-/// The images among the files of one folder or zip file. Content is looked at only if no name is telling.
+/// Whether the files are a sheet and tracks that are named after it, or a lone file that may be an image. A scan takes
+/// those on trust, since a look at a solid 7z file would unpack it once more.
+fn is_one_image_by_name(files: &[PathBuf]) -> bool {
+    let files: Vec<_> = files.iter().filter(|path| Naming::of(path) != Naming::Companion).collect();
+    if let [only] = files[..] {
+        return Naming::of(only) != Naming::Unknown && !is_song(only);
+    }
+    let (sheets, tracks): (Vec<&PathBuf>, Vec<_>) = files.into_iter().partition(|path| extension_of(path) == "cue");
+    let [sheet] = sheets[..] else { return false };
+    tracks.iter().all(|track| is_track_of(sheet, track))
+}
+
+/// `a.bin` and `a (Track 2).bin` are those of `a.cue`.
+fn is_track_of(sheet: &Path, file: &Path) -> bool {
+    let stem = |path: &Path| path.with_extension("").to_string_lossy().to_lowercase();
+    let file_stem = stem(file);
+    let ending = file_stem.strip_prefix(&stem(sheet));
+    extension_of(file) == "bin" && ending.is_some_and(|ending| ending.is_empty() || ending.starts_with(" (track "))
+}
+
+fn is_song(path: &Path) -> bool {
+    audio::EXTENSIONS.contains(&extension_of(path).as_str())
+}
+
+/// What opening a folder, packed or not, may mean. Content is looked at only if no name is telling.
 pub(super) fn choices(files: &[PathBuf], opening: &Opening) -> Result<Vec<PathBuf>> {
-    let Candidates { sure, vague, zips } = Candidates::among(files, opening)?;
+    let Candidates { sure, doubtful, packed_folders } = Candidates::among(files, opening)?;
     if !sure.is_empty() {
         return Ok(sure);
     }
     // A lone file is not unpacked just to see, unless it may be a song.
-    let is_lone = matches!(files, [only] if !audio::EXTENSIONS.contains(&extension_of(only).as_str()));
-    let found = if is_lone { vague } else { images_among_vague(vague, opening)? };
-    Ok(if found.is_empty() { zips } else { found })
+    let is_lone = matches!(files, [only] if Naming::of(only) == Naming::Vague && !is_song(only));
+    let found = if is_lone { doubtful } else { images_by_content(doubtful, opening)? };
+    Ok(if found.is_empty() { packed_folders } else { found })
 }
 
-fn images_among_vague(files: Vec<PathBuf>, opening: &Opening) -> Result<Vec<PathBuf>> {
+fn images_by_content(files: Vec<PathBuf>, opening: &Opening) -> Result<Vec<PathBuf>> {
     let mut images = Vec::new();
     for path in files {
         if looks_like_image(&path, opening) {
@@ -132,8 +162,8 @@ fn images_among_vague(files: Vec<PathBuf>, opening: &Opening) -> Result<Vec<Path
 #[derive(Default)]
 struct Candidates {
     sure: Vec<PathBuf>,
-    vague: Vec<PathBuf>,
-    zips: Vec<PathBuf>,
+    doubtful: Vec<PathBuf>,
+    packed_folders: Vec<PathBuf>,
 }
 
 impl Candidates {
@@ -144,8 +174,8 @@ impl Candidates {
         let mut found = Self { sure: sheets, ..Self::default() };
         let mut stream_sets = HashSet::new();
         for path in files.into_iter().filter(|path| !members.contains(path) && !is_sidecar(path, opening)) {
-            if is_named_as_zip(&path) {
-                found.zips.push(path);
+            if is_named_as_packed_folder(&path) {
+                found.packed_folders.push(path);
             } else if let Some(set) = floppy::formats::stream_set(&path) {
                 if stream_sets.insert((path.parent().map(Path::to_owned), set)) {
                     found.sure.push(path);
@@ -153,8 +183,8 @@ impl Candidates {
             } else {
                 match Naming::of(&path) {
                     Naming::Image => found.sure.push(path),
-                    Naming::Vague => found.vague.push(path),
-                    Naming::Other => {}
+                    Naming::Vague | Naming::Unknown => found.doubtful.push(path),
+                    Naming::Companion => {}
                 }
             }
         }
@@ -173,7 +203,7 @@ fn is_sidecar(path: &Path, opening: &Opening) -> bool {
 mod tests {
     use super::*;
     use crate::optical::formats::specimens::{cue, iso, raw_data};
-    use crate::source::specimens::{gzipped, zipped};
+    use crate::source::specimens::{gzipped, seven_zipped, zipped};
 
     fn write(folder: &Path, files: Vec<(String, Vec<u8>)>) {
         fs::create_dir_all(folder).unwrap();
@@ -216,6 +246,28 @@ mod tests {
         let expected =
             "b.iso.gz c.ssx flux/x00.0.raw flux/y01.0.raw one.zip set/a.cue track.bin two.zip/1.iso two.zip/2.iso";
         assert_eq!(listed(root).join(" "), expected);
+    }
+
+    #[test]
+    fn no_image_is_left_out_for_its_name_or_its_kind() {
+        let root = tempfile::tempdir().unwrap();
+        let root = root.path();
+        let odd = vec![
+            named("a.iso", iso()),
+            named("b.bak", iso()),
+            named("c.rar", b"Rar!\x1A\x07\0".into()),
+            named("d.bin", raw_data(0, 4)),
+            named("e.gz", gzipped(&iso())),
+            named("f.zip", zipped(&[named("g.iso", iso())])),
+            named("a.cue.old", cue().remove(0).1),
+            named("video.mp4", b"\0\0\0\x18ftypmp42".into()),
+            named("letter.odt", zipped(&[named("content.xml", vec![1])])),
+        ];
+        write(root, vec![named("z.7z", seven_zipped(&odd))]);
+        write(root, odd);
+        let images = ["a.iso", "b.bak", "c.rar", "d.bin", "e.gz", "f.zip"];
+        let expected = [images.map(str::to_owned), images.map(|name| format!("z.7z/{name}"))].concat();
+        assert_eq!(listed(root), expected);
     }
 
     #[test]

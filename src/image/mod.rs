@@ -20,7 +20,7 @@ use crate::dat::Identity;
 use crate::floppy::Disk;
 use crate::optical::Disc;
 use crate::present::text;
-use crate::source::{FolderCache, Opening, Provenance, is_named_as_zip};
+use crate::source::{FolderCache, Opening, Provenance, is_named_as_packed_folder};
 use crate::ssx::{Archived, WordMedium};
 use crate::volume::Contents;
 use crate::{Dat, Error, Progress, Report, Result};
@@ -37,7 +37,7 @@ pub enum Image {
     Floppy(Disk),
 }
 
-/// Opens a file, or the one image in a folder or zip file. The format is told from the content.
+/// Opens a file, or the one image in a folder, or in a zip or 7z file. The format is told from the content.
 pub fn open(path: impl AsRef<Path>, progress: &Progress) -> Result<Image> {
     open_in(&FolderCache::default(), path.as_ref(), progress)
 }
@@ -59,7 +59,7 @@ fn open_in(folders: &FolderCache, path: &Path, progress: &Progress) -> Result<Im
         ([first, _, ..], _) => {
             format!("holds {} images: {}; name one, as in {}", choices.len(), names(&choices), first.display())
         }
-        ([only], _) if is_named_as_zip(only) && only.is_file() => return open_in(folders, only, progress),
+        ([only], _) if is_named_as_packed_folder(only) && only.is_file() => return open_in(folders, only, progress),
         ([only], _) => return open_or_refuse(only),
         ([], []) => "holds no files".to_owned(),
         ([], [only]) if let Some(image) = open_file(&opening, only)? => return Ok(image),

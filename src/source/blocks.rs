@@ -8,6 +8,8 @@ use crate::{Error, Result};
 
 /// Enough for a few threads that each read in small steps.
 const CACHED_BLOCKS: usize = 16;
+/// Of large blocks, fewer are kept.
+const MAX_CACHED_BYTES: usize = 128 << 20;
 
 /// A decoder of single blocks. Many threads call it at once.
 pub(crate) trait BlockDecoder: Send + Sync {
@@ -61,7 +63,7 @@ impl<B: BlockDecoder> Blocked<B> {
         }
         let block = Arc::new(block);
         let mut recent = recent();
-        recent.truncate(CACHED_BLOCKS - 1);
+        recent.truncate((MAX_CACHED_BYTES / block.len()).clamp(2, CACHED_BLOCKS) - 1);
         recent.push_front((index, block.clone()));
         Ok(block)
     }

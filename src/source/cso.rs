@@ -8,7 +8,7 @@ use super::{BlockDecoder, Blocked, Cursor, Source};
 use crate::present::text;
 use crate::{Place, Result};
 
-const HEADER_LEN: u64 = 24;
+pub(super) const HEADER_LEN: u64 = 24;
 const MAX_BLOCK_BYTES: u32 = 16 << 20;
 /// The top bit of an index entry.
 const FLAG: u32 = 1 << 31;
@@ -32,10 +32,6 @@ struct Cso {
 pub(super) fn open(file: &Source) -> Result<Source> {
     let bytes = file.read_vec(0, HEADER_LEN as usize)?;
     let mut header = Cursor::new(file.path(), &bytes, 0);
-    if is_nintendo_ciso(&bytes) {
-        let cause = "is a GameCube or Wii CISO, which is not read; convert it to an ISO with Dolphin or wit";
-        return Err(file.malformed(Place::File, cause));
-    }
     let magic = header.array::<4>()?;
     header.skip(4)?; // The header's size, which many writers leave at 0.
     let len = header.u64_le()?;
@@ -63,11 +59,15 @@ pub(super) fn open(file: &Source) -> Result<Source> {
 }
 
 /// It has CSO's signature, then the size of its blocks, then a 0 or 1 for each block.
-fn is_nintendo_ciso(header: &[u8]) -> bool {
+pub(crate) fn is_nintendo_ciso(header: &[u8]) -> bool {
+    /// Those that lie where the rest of a CSO's header does.
+    const CHECKED_FLAGS: usize = 16;
     const MIN_BLOCK_BYTES: u32 = 32 << 10;
     let Some((block_len, map)) = header.strip_prefix(b"CISO").and_then(<[u8]>::split_first_chunk) else { return false };
     let block_len = u32::from_le_bytes(*block_len);
-    block_len.is_power_of_two() && block_len >= MIN_BLOCK_BYTES && map.iter().all(|is_stored| *is_stored <= 1)
+    block_len.is_power_of_two()
+        && block_len >= MIN_BLOCK_BYTES
+        && map.iter().take(CHECKED_FLAGS).all(|is_stored| *is_stored <= 1)
 }
 
 impl BlockDecoder for Cso {
@@ -177,9 +177,9 @@ mod tests {
     }
 
     #[test]
-    fn a_gamecube_ciso_is_refused_as_what_it_is() {
-        let file = [&b"CISO\0\0\x20\0\x01\x01\0\x01"[..], &[0; 40_000]].concat();
-        assert!(open(&Source::from_bytes("a.ciso", file)).unwrap_err().to_string().contains("GameCube or Wii"));
+    fn a_gamecube_ciso_is_told_from_a_cso() {
+        assert!(is_nintendo_ciso(b"CISO\0\0\x20\0\x01\x01\0\x01"));
+        assert!(!is_nintendo_ciso(&packed(b"CISO", 1, &data())));
     }
 
     #[test]

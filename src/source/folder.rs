@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Source;
 use crate::{Error, Progress, Result};
 
-/// A folder on disk, or the inside of a zip file.
+/// A folder on disk, or the inside of a zip or 7z file.
 pub(crate) trait Folder: Send + Sync {
     /// The paths of the files directly in `directory`, sorted.
     fn list(&self, directory: &Path) -> Result<Vec<PathBuf>>;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::folder::Folder;
-use super::zipped::{self, Zipped};
-use super::{Source, folded, locked, unwrapped_name};
+use super::packed_folder::PackedFolder;
+use super::{folded, locked, unwrapped_name};
 use crate::Result;
 use crate::base::paths::name_of;
 
@@ -18,8 +18,8 @@ pub(crate) struct FolderCache(Arc<Cached>);
 #[derive(Default)]
 struct Cached {
     listings: Mutex<HashMap<PathBuf, Arc<Listing>>>,
-    /// The members of a zip file come one after another, so only the last one is held open.
-    last_zip: Mutex<Option<Arc<Zipped>>>,
+    /// The members of a zip or 7z file come one after another, so only the last one is held open.
+    last_packed_folder: Mutex<Option<Arc<PackedFolder>>>,
     #[cfg(test)]
     reads: Mutex<Reads>,
 }
@@ -46,19 +46,16 @@ impl FolderCache {
         Ok(listing)
     }
 
-    /// Gives `None` if the file is no zip file.
-    pub(super) fn zip(&self, path: &Path) -> Result<Option<Arc<Zipped>>> {
-        let mut last_zip = locked(&self.0.last_zip);
-        if last_zip.as_ref().is_none_or(|last| last.path() != path) {
-            let source = Source::open(path)?;
-            if !source.starts_with(zipped::MAGIC)? {
-                return Ok(None);
-            }
+    /// Gives `None` if the file is no zip or 7z file.
+    pub(super) fn packed_folder(&self, path: &Path) -> Result<Option<Arc<PackedFolder>>> {
+        let mut last = locked(&self.0.last_packed_folder);
+        if last.as_ref().is_none_or(|last| last.path() != path) {
+            let Some(folder) = PackedFolder::on_disk(path)? else { return Ok(None) };
             #[cfg(test)]
             self.count(|reads| reads.zip_directories += 1);
-            *last_zip = Some(Arc::new(Zipped::open(&source)?));
+            *last = Some(Arc::new(folder));
         }
-        Ok(last_zip.clone())
+        Ok(last.clone())
     }
 
     #[cfg(test)]

@@ -15,7 +15,9 @@ mod listing;
 mod mapped;
 mod names;
 mod opening;
+mod packed_folder;
 mod reader;
+mod seven_zip;
 mod sheet_text;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod specimens;
@@ -31,6 +33,7 @@ use std::sync::Arc;
 
 pub(crate) use blocks::{BlockDecoder, Blocked};
 pub(crate) use contained::contained;
+pub(crate) use cso::is_nintendo_ciso;
 pub(crate) use cursor::Cursor;
 #[allow(unused_imports)]
 pub(crate) use fields::{Field, Fields, Link};
@@ -38,10 +41,11 @@ pub(crate) use format::{Claim, Container, Detected, Format, Marking, Probe, Tabl
 pub(crate) use listing::{FolderCache, Listing};
 pub(crate) use names::{composed, folded};
 pub(crate) use opening::{Opening, Provenance};
+pub(crate) use packed_folder::is_named_as_packed_folder;
 pub(crate) use reader::SourceReader;
 pub(crate) use sheet_text::{SheetText, guess_code_page};
 pub(crate) use spool::Spool;
-pub(crate) use wrapper::{is_named_as_zip, unwrapped_name, wrapper_extensions};
+pub(crate) use wrapper::{unwrapped_name, wrapper_extensions};
 
 use crate::base::lock::locked;
 use crate::base::paths::{extension_of, name_of};
@@ -105,7 +109,7 @@ impl Source {
         Self { path: path.into(), ..self }
     }
 
-    /// The name in messages. A member of a zip file has its name appended to the zip file's path.
+    /// The name in messages. A member of a zip or 7z file has its name appended to that file's path.
     pub fn path(&self) -> &Path {
         &self.path
     }

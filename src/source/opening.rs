@@ -40,7 +40,7 @@ pub(crate) struct Opening {
     /// Each file is unpacked once, however many readers look at it.
     unpacked: Arc<Mutex<HashMap<PathBuf, Unpacked>>>,
     record: Mutex<Provenance>,
-    /// Unlike the record's files, these may lie inside a zip file.
+    /// Unlike the record's files, these may lie inside a packed folder.
     opened: Mutex<BTreeMap<PathBuf, Source>>,
 }
 
@@ -64,7 +64,7 @@ impl Subfolders {
 }
 
 impl Opening {
-    /// Starts on a file, a folder, a zip file or a path inside one, and returns the paths that may be the image.
+    /// Starts on a file, a folder, a packed folder or a path inside one, and returns the paths that may be the image.
     pub fn start(path: &Path, progress: &Progress) -> Result<(Self, Vec<PathBuf>)> {
         Self::start_in(&FolderCache::default(), path, progress)
     }
@@ -78,11 +78,11 @@ impl Opening {
         }
         let mut candidates = vec![path.to_owned()];
         let on_disk = path.ancestors().find(|ancestor| ancestor.is_file()).unwrap_or(path);
-        if let Some(zip) = folders.zip(on_disk)? {
+        if let Some(packed) = folders.packed_folder(on_disk)? {
             if on_disk == path {
-                candidates = zip.members();
+                candidates = packed.members();
             }
-            opening.folder = zip;
+            opening.folder = packed;
         }
         Ok((opening, candidates))
     }
@@ -110,15 +110,14 @@ impl Opening {
         Self { folder: Arc::new(by_name), ..Self::on_disk_in(&FolderCache::default(), progress) }
     }
 
-    /// Opens files in memory, and returns the path of the first. A zip file is opened as its first member.
+    /// Opens files in memory, and returns the path of the first. A packed folder is opened as its first member.
     #[cfg(any(test, fuzzing))]
     pub fn in_memory(files: Vec<(String, Vec<u8>)>) -> Result<(Self, PathBuf)> {
-        use super::zipped::{self, Zipped};
+        use super::packed_folder::PackedFolder;
         let sources: Vec<_> = files.into_iter().map(|(name, bytes)| Source::from_bytes(name, bytes)).collect();
-        if sources[0].starts_with(zipped::MAGIC)? {
-            let zip = Zipped::open(&sources[0])?;
-            let first = zip.members().into_iter().next().unwrap_or_default();
-            return Ok((Self { folder: Arc::new(zip), ..Self::on_disk() }, first));
+        if let Some(packed) = PackedFolder::of(&sources[0])? {
+            let first = packed.members().into_iter().next().unwrap_or_default();
+            return Ok((Self { folder: Arc::new(packed), ..Self::on_disk() }, first));
         }
         let first = sources[0].path().to_owned();
         Ok((Self::among(sources, &Progress::new()), first))
@@ -170,7 +169,7 @@ impl Opening {
         self.unpack(path).map(|unpacked| unpacked.source)
     }
 
-    /// The file itself, or the zip file that holds it.
+    /// The file itself, or the packed folder that holds it.
     pub fn file_on_disk(&self, path: &Path) -> PathBuf {
         self.folder.file_on_disk(path)
     }
@@ -232,13 +231,13 @@ impl Opening {
         if let Some(found) = self.find(&path.with_extension(extension)) {
             return self.open(&found).map(Some);
         }
-        // An image in a zip file of its own name may have been given one later, beside the zip file.
-        let zip = self.folder.file_on_disk(path);
-        if zip == path || zip.file_stem() != path.file_stem() {
+        // An image in a packed folder of its own name may have been given one later, beside that.
+        let packed = self.folder.file_on_disk(path);
+        if packed == path || packed.file_stem() != path.file_stem() {
             return Ok(None);
         }
         let outside = Self::on_disk_in(&self.folders, &self.progress);
-        let found = outside.side_file(&zip, extension)?;
+        let found = outside.side_file(&packed, extension)?;
         let beside = outside.provenance("");
         let mut record = self.record();
         record.files.extend(beside.files);

@@ -9,11 +9,17 @@ pub(crate) struct SourceReader {
     source: Source,
     position: u64,
     scratch: Vec<u8>,
+    releases: bool,
 }
 
 impl SourceReader {
     pub fn new(source: Source) -> Self {
-        Self { source, position: 0, scratch: Vec::new() }
+        Self { source, position: 0, scratch: Vec::new(), releases: false }
+    }
+
+    /// For bytes that are read once, and so need not stay in memory.
+    pub fn streaming(source: Source) -> Self {
+        Self { releases: true, ..Self::new(source) }
     }
 
     pub fn source(&self) -> &Source {
@@ -26,6 +32,9 @@ impl Read for SourceReader {
         let bytes = self.source.read(self.position, buffer.len(), &mut self.scratch).map_err(io::Error::other)?;
         buffer[..bytes.len()].copy_from_slice(bytes);
         self.source.check_intact().map_err(io::Error::other)?;
+        if self.releases {
+            self.source.release(self.position, bytes.len());
+        }
         self.position += bytes.len() as u64;
         Ok(bytes.len())
     }

@@ -76,6 +76,36 @@ pub(crate) fn flac(samples: &[u8]) -> Vec<u8> {
     file
 }
 
+/// A WavPack file with a sector in each block. One pass repeats a start value of 256, and all residuals are 0.
+pub(crate) fn wavpack(blocks: u32) -> Vec<u8> {
+    const SAMPLES: u32 = 588;
+    const STEREO_16_BITS_AT_44_KHZ: u32 = 1 | 3 << 11 | 9 << 23;
+    let pass = b"\x42\x01\x06\0\x03\x01\x7F\x7F\x04\x02\0\x09\0\x09";
+    // The 11 bits of the run's length, in unary, and then its lower ten.
+    let run_of_zeros = (0x7FF | (2 * SAMPLES - 1024) << 12).to_le_bytes();
+    let parts = [&pass[..], b"\x05\x06", &[0; 12], b"\x0A\x02", &run_of_zeros].concat();
+    let crc = (0..2 * SAMPLES).fold(u32::MAX, |crc, _| crc.wrapping_mul(3).wrapping_add(256));
+    let mut file = Vec::new();
+    for block in 0..blocks {
+        let size = 24 + parts.len() as u32;
+        let fields = [size, 0x407, blocks * SAMPLES, block * SAMPLES, SAMPLES, STEREO_16_BITS_AT_44_KHZ, crc];
+        file.extend([&b"wvpk"[..], &fields.map(u32::to_le_bytes).concat(), &parts].concat());
+    }
+    file
+}
+
+/// A Monkey's Audio file of version 3.99, with a silent sector in each frame of 32 bytes.
+pub(crate) fn silent_ape(frames: u32) -> Vec<u8> {
+    const HAS_SPECIAL_CODE: u32 = 1 << 31;
+    const BOTH_CHANNELS_SILENT: u32 = 3;
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
+    let descriptor = words(&[3990, 52, 24, 4 * frames, 0, 32 * frames, 0, 0, 0, 0, 0, 0]);
+    let header = words(&[2000, 588, 588, frames, 16 | 2 << 16, RATE]);
+    let seek_table: Vec<_> = (0..frames).map(|frame| 76 + 4 * frames + 32 * frame).collect();
+    let frame = words(&[crc32fast::hash(&[0; 2352]) >> 1 | HAS_SPECIAL_CODE, BOTH_CHANNELS_SILENT, 0, 0, 0, 0, 0, 0]);
+    [&b"MAC "[..], &descriptor, &header, &words(&seek_table), &frame.repeat(frames as usize)].concat()
+}
+
 pub(crate) fn xz(data: &[u8]) -> Vec<u8> {
     let mut encoder = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
     encoder.write_all(data).unwrap();
@@ -89,6 +119,32 @@ pub(crate) fn zipped(files: &[(String, Vec<u8>)]) -> Vec<u8> {
         archive.write_all(bytes).unwrap();
     }
     archive.finish().unwrap().into_inner()
+}
+
+/// A 7z file that stores fewer than 128 files, none of them empty, in one solid block.
+pub(crate) fn seven_zipped(files: &[(String, Vec<u8>)]) -> Vec<u8> {
+    let number = |value: usize| [&[0xFF][..], &(value as u64).to_le_bytes()].concat();
+    let mut body = Vec::new();
+    let mut sizes = Vec::new();
+    let mut checksums = Vec::new();
+    let mut names = vec![0];
+    for (name, bytes) in files {
+        body.extend(bytes);
+        sizes.push(number(bytes.len()));
+        checksums.extend(crc32fast::hash(bytes).to_le_bytes());
+        names.extend(name.encode_utf16().chain([0]).flat_map(u16::to_le_bytes));
+    }
+    // The last size follows from the block's.
+    sizes.pop();
+    let count = files.len() as u8;
+    let packed_streams = [&[6, 0, 1, 9][..], &number(body.len()), &[0]].concat();
+    let blocks = [&[7, 11, 1, 0, 1, 1, 0, 12][..], &number(body.len()), &[0]].concat();
+    let substreams = [&[8, 13, count, 9][..], &sizes.concat(), &[10, 1], &checksums, &[0]].concat();
+    let entries = [&[5, count, 17][..], &number(names.len()), &names, &[0]].concat();
+    let directory = [&[1, 4][..], &packed_streams, &blocks, &substreams, &[0], &entries, &[0]].concat();
+    let lengths = [body.len(), directory.len()].map(|len| (len as u64).to_le_bytes()).concat();
+    let pointer = [&lengths[..], &crc32fast::hash(&directory).to_le_bytes()].concat();
+    [&b"7z\xBC\xAF\x27\x1C\0\x04"[..], &crc32fast::hash(&pointer).to_le_bytes(), &pointer, &body, &directory].concat()
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use super::{Source, contained, mapped};
 use crate::present::text;
 use crate::{Error, Place, Progress, Result};
 
-const MAX_BYTES_IN_MEMORY: usize = 4 << 20;
+pub(super) const MAX_BYTES_IN_MEMORY: usize = 4 << 20;
 /// Above a four-layer Blu-ray disc.
 const MAX_BYTES: u64 = 140_000_000_000;
 
@@ -42,10 +42,7 @@ impl Spool {
 
     pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
         self.len += bytes.len() as u64;
-        if self.len > MAX_BYTES {
-            let cause = format!("unpacks to more than the limit of {}", text::size(MAX_BYTES));
-            return Err(Error::malformed(&self.path, Place::File, cause));
-        }
+        check_len(&self.path, self.len)?;
         self.pending.extend_from_slice(bytes);
         if self.pending.len() >= MAX_BYTES_IN_MEMORY { self.spill() } else { Ok(()) }
     }
@@ -61,10 +58,7 @@ impl Spool {
     }
 
     fn spill(&mut self) -> Result<()> {
-        let failure = |cause| {
-            let folder = std::env::temp_dir();
-            Error::refused(&self.path, format!("cannot be unpacked into {}: {cause}", folder.display()))
-        };
+        let failure = |cause| no_room(&self.path, &cause);
         let file = match &mut self.file {
             Some(file) => file,
             None => self.file.insert(tempfile::tempfile().map_err(failure)?),
@@ -73,6 +67,20 @@ impl Spool {
         self.pending.clear();
         Ok(())
     }
+}
+
+/// Refuses a file that unpacks to `len` bytes if that is more than any image has.
+pub(super) fn check_len(path: &Path, len: u64) -> Result<()> {
+    if len > MAX_BYTES {
+        let cause = format!("unpacks to more than the limit of {}", text::size(MAX_BYTES));
+        return Err(Error::malformed(path, Place::File, cause));
+    }
+    Ok(())
+}
+
+/// The error for a temporary file that cannot be written.
+pub(super) fn no_room(path: &Path, cause: &io::Error) -> Error {
+    Error::refused(path, format!("cannot be unpacked into {}: {cause}", std::env::temp_dir().display()))
 }
 
 fn read_some(decoder: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use lzma_rust2::XzReader;
 
 use super::folder::Folder;
+use super::packed_folder::PackedFolder;
 use super::spool::Spool;
-use super::zipped::{self, Zipped};
-use super::{Source, SourceReader, cso, ecm, gzip};
+use super::{Source, SourceReader, cso, ecm, gzip, seven_zip, zipped};
 use crate::base::paths::extension_of;
 use crate::{Place, Progress, Result};
 
@@ -40,6 +40,13 @@ static WRAPPERS: &[Wrapper] = &[
     Wrapper { name: "gzip", magic: b"\x1F\x8B\x08", suffix: Some("gz"), contractions: GZIP_CONTRACTIONS, unpack: gzip },
     Wrapper { name: "xz", magic: b"\xFD7zXZ\0", suffix: Some("xz"), contractions: &[], unpack: xz },
     Wrapper { name: "zip", magic: zipped::MAGIC, suffix: Some(zipped::EXTENSION), contractions: &[], unpack: zip },
+    Wrapper {
+        name: "7z",
+        magic: seven_zip::MAGIC,
+        suffix: Some(seven_zip::EXTENSION),
+        contractions: &[],
+        unpack: seven_zip,
+    },
     Wrapper { name: "ECM", magic: ecm::MAGIC, suffix: Some("ecm"), contractions: &[], unpack: ecm::unpack },
     Wrapper { name: "CSO", magic: b"CISO", suffix: None, contractions: &[], unpack: |file, _| cso::open(file) },
     Wrapper { name: "ZSO", magic: b"ZISO", suffix: None, contractions: &[], unpack: |file, _| cso::open(file) },
@@ -58,14 +65,12 @@ pub(crate) fn wrapper_extensions() -> impl Iterator<Item = &'static str> {
     suffixes().chain(contractions().map(|contraction| contraction.short))
 }
 
-/// Such a file may hold several images, as a folder does.
-pub(crate) fn is_named_as_zip(path: &Path) -> bool {
-    extension_of(path) == zipped::EXTENSION
-}
-
 /// The wrapper that `file` starts with.
 pub(super) fn around(file: &Source) -> Result<Option<&'static Wrapper>> {
-    let start = file.peek(0, 8)?;
+    let start = file.peek(0, cso::HEADER_LEN as usize)?;
+    if cso::is_nintendo_ciso(&start) {
+        return Ok(None);
+    }
     Ok(WRAPPERS.iter().find(|wrapper| start.starts_with(wrapper.magic)))
 }
 
@@ -95,17 +100,26 @@ pub(super) fn xz_decoder<R: Read>(input: R) -> XzReader<R> {
     XzReader::new_mem_limit(input, true, MAX_XZ_MEMORY_KIB)
 }
 
-/// A zip file that stands in for one of an image's files: its only member, or the one that it is named after.
 fn zip(file: &Source, progress: &Progress) -> Result<Source> {
-    let zipped = Zipped::open(file)?;
-    let mut members = zipped.members();
+    member_of(&zipped::open(file)?, file, progress)
+}
+
+fn seven_zip(file: &Source, progress: &Progress) -> Result<Source> {
+    member_of(&seven_zip::open(file)?, file, progress)
+}
+
+/// A packed folder that stands in for one of an image's files: its only member, or the one that it is named after.
+fn member_of(packed: &PackedFolder, file: &Source, progress: &Progress) -> Result<Source> {
+    let mut members = packed.members();
     let name = unwrapped_name(file.path());
     if members.len() > 1 {
         members.retain(|member| member.file_name() == name.file_name());
     }
     match &members[..] {
-        [member] => zipped.open(member, progress),
-        _ => Err(file.malformed(Place::File, "should hold one file of the image, and holds none or several; unzip it")),
+        [member] => packed.open(member, progress),
+        _ => {
+            Err(file.malformed(Place::File, "should hold one file of the image, and holds none or several; unpack it"))
+        }
     }
 }
 

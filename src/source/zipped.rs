@@ -1,16 +1,15 @@
-//! A zip file as a folder.
+//! The members of a zip file.
 
-use std::collections::BTreeMap;
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use flate2::CrcReader;
 use zip::result::ZipResult;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::folder::Folder;
+use super::packed_folder::{Member, PackedFolder, Unpacker};
 use super::spool::Spool;
-use super::zip_names::{self, CodePage};
+use super::zip_names::CodePage;
 use super::{Source, SourceReader, wrapper};
 use crate::base::paths::name_of;
 use crate::{Error, Place, Progress, Result};
@@ -18,14 +17,7 @@ use crate::{Error, Place, Progress, Result};
 pub(super) const EXTENSION: &str = "zip";
 pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
 
-pub(super) struct Zipped {
-    path: PathBuf,
-    archive: ZipArchive<SourceReader>,
-    /// By the zip file's path joined with the member's.
-    members: BTreeMap<PathBuf, Member>,
-}
-
-struct Member {
+struct Entry {
     index: usize,
     name: Name,
 }
@@ -36,9 +28,9 @@ enum Name {
     Legacy(Vec<u8>),
 }
 
-impl Member {
+impl Entry {
     fn all_in(archive: &mut ZipArchive<SourceReader>) -> ZipResult<Vec<Self>> {
-        let mut members = Vec::new();
+        let mut entries = Vec::new();
         for index in 0..archive.len() {
             let entry = archive.by_index_raw(index)?;
             let name = match str::from_utf8(entry.name_raw()) {
@@ -46,10 +38,10 @@ impl Member {
                 Err(_) => Name::Legacy(entry.name_raw().to_vec()),
             };
             if entry.is_file() {
-                members.push(Self { index, name });
+                entries.push(Self { index, name });
             }
         }
-        Ok(members)
+        Ok(entries)
     }
 
     fn legacy_name(&self) -> Option<&[u8]> {
@@ -59,69 +51,30 @@ impl Member {
         }
     }
 
-    fn path(&self, code_page: CodePage) -> Option<PathBuf> {
-        match &self.name {
-            Name::Unicode(path) => path.clone(),
-            Name::Legacy(bytes) => code_page.path(bytes),
-        }
+    fn member(&self, code_page: CodePage) -> Option<Member> {
+        let path = match &self.name {
+            Name::Unicode(path) => path.clone()?,
+            Name::Legacy(bytes) => code_page.path(bytes)?,
+        };
+        Some(Member { path, index: self.index, legacy_name: self.legacy_name().map(Vec::from) })
     }
 }
 
-impl Zipped {
-    pub fn open(source: &Source) -> Result<Self> {
-        let broken = |cause| source.malformed(Place::File, format!("the zip file is damaged or cut off: {cause}"));
-        let mut archive = ZipArchive::new(SourceReader::new(source.clone())).map_err(broken)?;
-        let listed = Member::all_in(&mut archive).map_err(broken)?;
-        let legacy_names: Vec<_> = listed.iter().filter_map(Member::legacy_name).collect();
-        let code_page = CodePage::of(&legacy_names);
-        let mut members = BTreeMap::new();
-        for member in listed {
-            if let Some(path) = member.path(code_page).filter(|path| !path.starts_with("__MACOSX")) {
-                members.insert(source.path().join(path), member);
-            }
-        }
-        Ok(Self { path: source.path().to_owned(), archive, members })
-    }
-
-    fn below<'a>(&'a self, directory: &'a Path) -> impl Iterator<Item = &'a PathBuf> {
-        let from_there = self.members.range(directory.to_owned()..).map(|(path, _)| path);
-        from_there.take_while(move |path| path.starts_with(directory))
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    pub fn members(&self) -> Vec<PathBuf> {
-        self.members.keys().cloned().collect()
-    }
+pub(super) fn open(file: &Source) -> Result<PackedFolder> {
+    let broken = |cause| file.malformed(Place::File, format!("the zip file is damaged or cut off: {cause}"));
+    let mut archive = ZipArchive::new(SourceReader::new(file.clone())).map_err(broken)?;
+    let entries = Entry::all_in(&mut archive).map_err(broken)?;
+    let legacy_names: Vec<_> = entries.iter().filter_map(Entry::legacy_name).collect();
+    let code_page = CodePage::of(&legacy_names);
+    let members = entries.iter().filter_map(|entry| entry.member(code_page)).collect();
+    Ok(PackedFolder::new(file, members, archive))
 }
 
-impl Folder for Zipped {
-    fn list(&self, directory: &Path) -> Result<Vec<PathBuf>> {
-        Ok(self.below(directory).filter(|path| path.parent() == Some(directory)).cloned().collect())
-    }
-
-    fn subfolders(&self, directory: &Path) -> Vec<PathBuf> {
-        let ancestors = self.below(directory).flat_map(|path| path.ancestors().skip(1));
-        let mut folders: Vec<_> = ancestors.filter(|folder| folder.parent() == Some(directory)).collect();
-        folders.dedup();
-        folders.into_iter().map(Path::to_owned).collect()
-    }
-
-    fn other_names(&self, path: &Path) -> Vec<String> {
-        self.members.get(path).and_then(Member::legacy_name).map(zip_names::spellings).unwrap_or_default()
-    }
-
-    fn contains(&self, path: &Path) -> bool {
-        self.members.contains_key(path)
-    }
-
-    fn open(&self, path: &Path, progress: &Progress) -> Result<Source> {
-        let member = self.members.get(path).ok_or_else(|| Error::read(path, io::ErrorKind::NotFound.into()))?;
+impl Unpacker for ZipArchive<SourceReader> {
+    fn unpack(&self, index: usize, path: &Path, progress: &Progress) -> Result<Source> {
         let broken = |cause| Error::malformed(path, Place::File, format!("cannot be unpacked: {cause}"));
-        let mut archive = self.archive.clone();
-        let packed = archive.by_index_raw(member.index).map_err(broken)?;
+        let mut archive = self.clone();
+        let packed = archive.by_index_raw(index).map_err(broken)?;
         let promised = Promised { len: packed.size(), crc: packed.crc32() };
         progress.begin(format!("Unpacking {}", name_of(path)), promised.len);
         // The crate's Zstandard needs a C compiler, and its xz has no limit on memory.
@@ -133,11 +86,7 @@ impl Folder for Zipped {
             return promised.collect(path, wrapper::xz_decoder(BufReader::new(packed)), progress);
         }
         drop(packed);
-        Spool::collect(path, archive.by_index(member.index).map_err(broken)?, progress)
-    }
-
-    fn file_on_disk(&self, _: &Path) -> PathBuf {
-        self.path.clone()
+        Spool::collect(path, archive.by_index(index).map_err(broken)?, progress)
     }
 }
 
@@ -160,11 +109,12 @@ impl Promised {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
+    use std::io::{self, Write};
 
     use zip::write::SimpleFileOptions;
 
     use super::*;
+    use crate::source::folder::Folder;
     use crate::source::specimens::{RawMember, raw_zip, xz};
 
     const ZSTANDARD: u16 = 93;
@@ -175,7 +125,7 @@ mod tests {
     }
 
     fn unpacked(file: Vec<u8>) -> Result<Vec<u8>> {
-        let zipped = Zipped::open(&Source::from_bytes("a.zip", file))?;
+        let zipped = open(&Source::from_bytes("a.zip", file))?;
         zipped.open(Path::new("a.zip/a"), &Progress::new())?.read_vec(0, usize::MAX)
     }
 

@@ -4,7 +4,7 @@ use super::Family;
 use crate::base::paths::extension_of;
 use crate::optical::C2_SIZE;
 use crate::optical::formats::specimens::{self as disc, Files, files};
-use crate::source::specimens::{aiff, silent_mp3, wav};
+use crate::source::specimens::{aiff, silent_ape, silent_mp3, wav, wavpack};
 use crate::volume::drivers;
 use crate::{dat, floppy, ssx};
 
@@ -40,7 +40,9 @@ pub(super) fn of(family: Family) -> Vec<Files> {
 
 fn family_of(files: &Files) -> Family {
     match extension_of(files[files.len() - 1].0.as_ref()).as_str() {
-        "gz" | "xz" | "zip" | "ecm" | "cso" | "zso" | "wav" | "flac" | "aiff" | "mp3" => Family::Wrappers,
+        "gz" | "xz" | "zip" | "7z" | "ecm" | "cso" | "zso" | "wav" | "flac" | "aiff" | "mp3" | "wv" | "ape" => {
+            Family::Wrappers
+        }
         _ if matches!(extension_of(files[0].0.as_ref()).as_str(), "cue" | "ccd" | "toc" | "gdi" | "dat") => {
             Family::Sheets
         }
@@ -71,6 +73,8 @@ fn further() -> Vec<Files> {
         with_data("a.cue", CUE_WITH_EVERYTHING),
         with_data("a.toc", TOC_WITH_EVERYTHING),
         with_sound("a.aiff", aiff(&disc::audio())),
+        with_sound("a.wv", wavpack(4)),
+        with_sound("a.ape", silent_ape(4)),
         with_sound("a.mp3", silent_mp3(4)),
         with_sound("a.wav", wav(1, &disc::audio())),
         files([("a.bin", disc::main()), ("a.sub", subchannel), ("a.c2", vec![0; 17 * C2_SIZE]), ("a.sbi", patches)]),

@@ -4,10 +4,13 @@ use super::commands::Command;
 use super::notices::Notice;
 use super::saving::Save;
 use super::tabs::Origin;
+use crate::source::FolderCache;
 
 pub(crate) enum Action {
     Command(Command),
     Open(Origin),
+    /// An image of a collection, with what that has unpacked.
+    OpenIn(Origin, FolderCache),
     /// Bring the tab at this position to the front.
     Activate(usize),
     Close(usize),

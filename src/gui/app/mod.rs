@@ -38,6 +38,7 @@ use super::widgets::focus;
 use super::widgets::picker::{Picker, Wanted};
 use super::widgets::style::{self, Palette};
 use crate::present::palette::Ink;
+use crate::source::FolderCache;
 
 /// How often progress bars move while a job runs.
 const PROGRESS_REFRESH: Duration = Duration::from_millis(100);
@@ -225,6 +226,7 @@ impl App {
             match action {
                 Action::Command(command) => self.run(command, ctx),
                 Action::Open(origin) => self.open(ctx, origin),
+                Action::OpenIn(origin, folders) => self.open_in(ctx, origin, folders),
                 Action::Activate(position) => self.active = position,
                 Action::Close(position) => self.close(position),
                 Action::Save(save) => self.saving.ask(ctx, save),
@@ -266,14 +268,18 @@ impl App {
     }
 
     fn open(&mut self, ctx: &Context, origin: Origin) {
+        self.open_in(ctx, origin, FolderCache::default());
+    }
+
+    fn open_in(&mut self, ctx: &Context, origin: Origin, folders: FolderCache) {
         match self.tabs.iter().position(|tab| tab.origin == origin) {
             Some(position) => {
                 self.active = position;
                 if self.tabs[position].has_failed() {
-                    self.tabs[position] = Tab::open(ctx, origin);
+                    self.tabs[position] = Tab::open_in(ctx, origin, folders);
                 }
             }
-            None => self.add(Tab::open(ctx, origin)),
+            None => self.add(Tab::open_in(ctx, origin, folders)),
         }
     }
 

@@ -17,8 +17,10 @@ use crate::gui::widgets::style::{Palette, RADIUS};
 use crate::gui::widgets::{layout, marks, progress};
 use crate::gui::words::WordsView;
 use crate::gui::workbench::Workbench;
+use crate::image::batch::Batch;
 use crate::present::palette::Ink;
 use crate::present::text::printable;
+use crate::source::FolderCache;
 use crate::{Class, Image, Progress, Result, floppy, optical};
 
 const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
@@ -47,16 +49,23 @@ enum Content {
 
 enum Opened {
     Image(Box<Image>),
-    /// A folder or zip file, and its several images.
-    Collection(PathBuf, Vec<PathBuf>),
+    /// A folder, packed or not, and its several images.
+    Collection {
+        folder: PathBuf,
+        images: Vec<PathBuf>,
+        folders: FolderCache,
+    },
 }
 
 impl Origin {
-    fn open(self, progress: &Progress) -> Result<Opened> {
+    fn open(self, folders: &FolderCache, progress: &Progress) -> Result<Opened> {
+        let batch = Batch::sharing(folders);
         let image = match self {
-            Self::Path(path) => match crate::image::batch::Batch::default().images_at(&path, progress)?.as_slice() {
-                [only] => crate::open(only, progress)?,
-                several => return Ok(Opened::Collection(path, several.to_vec())),
+            Self::Path(path) => match batch.images_at(&path, progress)?.as_slice() {
+                [only] => batch.open(only, progress)?,
+                several => {
+                    return Ok(Opened::Collection { folder: path, images: several.to_vec(), folders: folders.clone() });
+                }
             },
             Self::SampleDisc => Image::Disc(optical::sample::disc()),
             Self::SampleFloppy => Image::Floppy(floppy::sample::disk()),
@@ -71,8 +80,13 @@ impl Origin {
 
 impl Tab {
     pub fn open(ctx: &Context, origin: Origin) -> Self {
+        Self::open_in(ctx, origin, FolderCache::default())
+    }
+
+    /// Like [`open`](Self::open), with what a collection has unpacked already.
+    pub fn open_in(ctx: &Context, origin: Origin, folders: FolderCache) -> Self {
         let wanted = origin.clone();
-        let job = Job::start(ctx, move |progress| wanted.open(progress));
+        let job = Job::start(ctx, move |progress| wanted.open(&folders, progress));
         Self { origin, content: Content::Opening(job), unusual_letters: String::new() }
     }
 
@@ -121,8 +135,8 @@ impl Tab {
                         self.unusual_letters = unusual_letters(&image);
                         content_for(ctx, *image)
                     }
-                    Some(Ok(Opened::Collection(folder, images))) => {
-                        Content::Open(Box::new(Collection::new(ctx, folder, images)))
+                    Some(Ok(Opened::Collection { folder, images, folders })) => {
+                        Content::Open(Box::new(Collection::new(ctx, folder, images, folders)))
                     }
                     Some(Err(failure)) => Content::Failed(failure.to_string()),
                 };

@@ -1,4 +1,4 @@
-//! A folder of images: a table of their verdicts, from which each can be opened.
+//! A folder, zip or 7z file of images: a table of their verdicts, from which each can be opened.
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -17,12 +17,15 @@ use crate::gui::widgets::{focus, layout, marks, progress, rows};
 use crate::image::batch::{Batch, Listener, Row, Standing, Strictness, Summary, Tally};
 use crate::present::palette::Ink;
 use crate::present::text::{counted, grouped, printable};
+use crate::source::FolderCache;
 use crate::{Class, Result};
 
 const ROW_HEIGHT: f32 = 26.0;
 
 pub(crate) struct Collection {
     folder: PathBuf,
+    /// What a zip or 7z file has unpacked so far. A folder on disk has none, and is listed anew each time.
+    unpacked: Option<FolderCache>,
     images: Vec<PathBuf>,
     /// Of the first images; the job works on the next.
     rows: Vec<Row>,
@@ -42,9 +45,18 @@ impl Listener for Sender<Row> {
 }
 
 impl Collection {
-    pub fn new(ctx: &Context, folder: PathBuf, images: Vec<PathBuf>) -> Self {
-        let mut collection =
-            Self { folder, images, rows: Vec::new(), job: None, arriving: None, hides_sound: false, current: 0 };
+    pub fn new(ctx: &Context, folder: PathBuf, images: Vec<PathBuf>, folders: FolderCache) -> Self {
+        let unpacked = folder.is_file().then_some(folders);
+        let mut collection = Self {
+            folder,
+            unpacked,
+            images,
+            rows: Vec::new(),
+            job: None,
+            arriving: None,
+            hides_sound: false,
+            current: 0,
+        };
         collection.verify_the_rest(ctx);
         collection
     }
@@ -52,8 +64,13 @@ impl Collection {
     fn verify_the_rest(&mut self, ctx: &Context) {
         let rest = self.images[self.rows.len()..].to_vec();
         let (mut sender, arriving) = channel();
-        self.job = Some(Job::start(ctx, move |progress| Batch::default().run(&rest, progress, &mut sender)));
+        let batch = Batch::sharing(&self.folders());
+        self.job = Some(Job::start(ctx, move |progress| batch.run(&rest, progress, &mut sender)));
         self.arriving = Some(arriving);
+    }
+
+    fn folders(&self) -> FolderCache {
+        self.unpacked.clone().unwrap_or_default()
     }
 
     fn is_sound(&self, image: usize) -> bool {
@@ -172,7 +189,7 @@ impl Document for Collection {
         CentralPanel::no_frame().frame(layout::ground(ui).inner_margin(vec2(16.0, 8.0))).show(ui, |ui| {
             self.show_heading(ui, actions);
             if let Some(image) = self.show_table(ui) {
-                actions.push(Action::Open(Origin::Path(self.images[image].clone())));
+                actions.push(Action::OpenIn(Origin::Path(self.images[image].clone()), self.folders()));
             }
         });
     }
@@ -199,6 +216,8 @@ impl Document for Collection {
         }
         if self.rows.len() == self.images.len() {
             self.rows.clear();
+            // The file may have changed since.
+            self.unpacked = self.folder.is_file().then(FolderCache::default);
         }
         self.verify_the_rest(ctx);
     }

@@ -90,6 +90,15 @@ pub(crate) struct Tally {
 }
 
 impl Batch {
+    /// A batch that shares listings, and what is unpacked of a solid 7z file, with others.
+    pub fn sharing(folders: &FolderCache) -> Self {
+        Self { folders: folders.clone(), ..Self::default() }
+    }
+
+    pub fn open(&self, path: &Path, progress: &Progress) -> Result<Image> {
+        super::open_in(&self.folders, path, progress)
+    }
+
     /// The images that a path stands for. With none to be found it stays as it is, so that opening it says what it holds.
     pub fn images_at(&self, path: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
         let found = collection::images_at(&self.folders, path, progress)?;
@@ -108,7 +117,7 @@ impl Batch {
     }
 
     fn verify(&self, path: &Path, progress: &Progress, listener: &mut impl Listener) -> Result<Summary> {
-        let image = super::open_in(&self.folders, path, progress)?;
+        let image = self.open(path, progress)?;
         listener.opened(path, &image);
         let report = image.verify(progress)?;
         let identity = match &self.identification {

@@ -4,7 +4,7 @@ use super::*;
 use crate::Source;
 use crate::floppy::sample::specimens as floppies;
 use crate::optical::formats::specimens::{Files, iso, raw_data};
-use crate::source::specimens::{gzipped, xz, zipped};
+use crate::source::specimens::{gzipped, seven_zipped, xz, zipped};
 
 impl Listener for Vec<Row> {
     fn finished(&mut self, row: Row) -> Result<()> {
@@ -81,10 +81,18 @@ fn the_directory_of_a_zip_file_is_read_once() {
     let folder = folder_of(vec![("all.zip".into(), zipped(&collection(5)))]);
     let batch = Batch::default();
     let rows = run(&batch, &folder.path().join("all.zip"));
-    // Beside other images, the loose tracks of a zip file are not unpacked to see what they are.
-    assert_eq!(rows.iter().filter(|row| row.outcome.is_ok()).count(), 20);
+    assert_eq!(rows.iter().filter(|row| row.outcome.is_ok()).count(), 25);
     let reads = batch.folders.reads();
     assert_eq!((reads.zip_directories, reads.listings), (1, 1));
+}
+
+#[test]
+fn a_7z_file_is_a_collection_of_discs_and_floppies() {
+    let folder = folder_of(vec![("all.7z".into(), seven_zipped(&collection(5)))]);
+    let batch = Batch::default();
+    let rows = run(&batch, &folder.path().join("all.7z"));
+    assert_eq!(rows.iter().filter(|row| row.outcome.is_ok()).count(), 25);
+    assert_eq!(batch.folders.reads().zip_directories, 1);
 }
 
 #[test]

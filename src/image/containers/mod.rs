@@ -2,8 +2,11 @@
 
 #[cfg(test)]
 mod tests;
+mod unread;
 
 use std::path::Path;
+
+use unread::UnreadKind;
 
 use crate::base::paths::extension_of;
 use crate::floppy::{self, DiskParts};
@@ -11,6 +14,12 @@ use crate::optical::{self, Disc};
 use crate::source::{self, Claim, Container, Detected, Format, Opening, Source, TableRow, audio, unwrapped_name};
 use crate::ssx::{self, Archived};
 use crate::{Image, Result};
+
+/// Files that lie beside images and are none, so that a scan need not unpack them to see.
+const COMPANION_EXTENSIONS: &[&str] = &[
+    "txt", "nfo", "diz", "log", "md", "htm", "html", "xml", "json", "pdf", "jpg", "jpeg", "png", "gif", "bmp", "tif",
+    "tiff", "sfv", "md5", "sha1", "m3u", "sub", "subcode", "c2", "sbi", "lsd", "cdt", "state", "skeleton",
+];
 
 /// A row of the table.
 #[derive(Clone, Copy)]
@@ -59,7 +68,12 @@ pub(crate) fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>>
     if !is_container && let Some(disc) = optical::formats::open_sheet_of(path, opening)? {
         return Ok(Some(Image::Disc(disc)));
     }
-    let Some(detected) = detected? else { return Ok(None) };
+    if !is_container && let Some(kind) = UnreadKind::marked_in(&file)? {
+        return Err(kind.refusal(&file));
+    }
+    let Some(detected) = detected? else {
+        return UnreadKind::with_extension(&file.extension()).map_or(Ok(None), |kind| Err(kind.refusal(&file)));
+    };
     detected.warn_of_doubt(&file, opening);
     detected.row.read(&file, opening).map(Some)
 }
@@ -70,38 +84,54 @@ pub(super) enum Naming {
     Image,
     /// Images have it, and so do other files.
     Vague,
-    Other,
+    /// That of a file that comes with images, such as a text or a scan.
+    Companion,
+    Unknown,
 }
 
 impl Naming {
     pub fn of(path: &Path) -> Self {
         let extension = extension_of(&unwrapped_name(path));
-        if containers().any(|container| container.extensions.contains(&extension.as_str())) {
+        let is_telling = containers().any(|container| container.extensions.contains(&extension.as_str()));
+        if is_telling || UnreadKind::with_extension(&extension).is_some() {
             Self::Image
         } else if containers().any(|container| container.has_extension(&extension)) {
             Self::Vague
+        } else if COMPANION_EXTENSIONS.iter().chain(audio::EXTENSIONS).any(|known| *known == extension) {
+            Self::Companion
         } else {
-            Self::Other
+            Self::Unknown
         }
     }
 }
 
-/// Whether a file with a vague name is an image. One that cannot be read counts, so that opening it says why.
+/// Whether a file whose name leaves it open is an image, or of a kind that holds some. One with a vague name that
+/// cannot be read counts, so that opening it says why.
 pub(super) fn looks_like_image(path: &Path, opening: &Opening) -> bool {
     let trial = opening.for_another_image();
-    let extension = extension_of(&unwrapped_name(path));
-    match trial.open(path).and_then(|file| source::detect(table(), &file, &trial)) {
-        Ok(Some(detected)) => match detected.claim {
-            Claim::Signature => true,
-            // A song is no image, though it opens as one.
-            Claim::Content => detected.is_named || !audio::EXTENSIONS.contains(&extension.as_str()),
-            // Firmware in a `.bin` file often has a floppy's size.
-            Claim::Size => detected.is_named,
-            Claim::Name => false,
-        },
-        Ok(None) => false,
-        Err(_) => true,
+    let is_vague = Naming::of(path) == Naming::Vague;
+    let is_named_as_wrapped = *unwrapped_name(path) != *path;
+    // Many documents and programs are zip files under another name.
+    let file = if is_vague || is_named_as_wrapped { trial.open(path) } else { trial.open_as_it_is(path) };
+    file.and_then(|file| holds_image(&file, &trial)).unwrap_or(is_vague || is_named_as_wrapped)
+}
+
+fn holds_image(file: &Source, opening: &Opening) -> Result<bool> {
+    if UnreadKind::marked_in(file)?.is_some() {
+        return Ok(true);
     }
+    let Some(detected) = source::detect(table(), file, opening)? else { return Ok(false) };
+    let container = detected.row.container();
+    // A song is no image, though it opens as one. A sheet under another name is a backup or a log.
+    let is_song = container.all_extensions().next().is_none() || audio::EXTENSIONS.contains(&file.extension().as_str());
+    let is_sheet = optical::formats::sheet_formats().any(|format| format.container.id == container.id);
+    Ok(match detected.claim {
+        Claim::Signature => true,
+        Claim::Content => detected.is_named || !(is_song || is_sheet),
+        // Firmware in a `.bin` file often has a floppy's size.
+        Claim::Size => detected.is_named,
+        Claim::Name => false,
+    })
 }
 
 /// Every extension that an image may have, wrapped or not, sorted.

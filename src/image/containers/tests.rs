@@ -104,6 +104,18 @@ fn a_broken_image_is_not_taken_for_another_kind_of_file() {
 }
 
 #[test]
+fn a_kind_that_is_not_read_is_refused_by_its_name() {
+    let refusal = |name, bytes| open(name, bytes).unwrap_err().to_string();
+    assert!(
+        refusal("a", marked(999, &[(0, b"Rar!\x1A\x07\x01\0")])).starts_with("a: is a RAR file, which is not read")
+    );
+    assert!(refusal("a.iso", marked(4096, &[(0x200, b"NKIT v01")])).contains("is an NKit image"));
+    assert!(refusal("a.nrg", marked(999, &[(935, b"bbis")])).contains("UIF"));
+    assert!(refusal("a.BWT", noise(999)).contains("BlindWrite 4"));
+    assert_eq!(opened("a.bwt", iso()).format(), "iso");
+}
+
+#[test]
 fn a_scan_passes_over_files_that_only_share_an_extension_or_a_size() {
     let is_listed = |name: &str, bytes| {
         let (opening, path) = Opening::in_memory(vec![(name.to_owned(), bytes)]).unwrap();

@@ -83,8 +83,12 @@ fn raw_storage(file: &Source) -> Option<SectorStorage> {
 }
 
 fn read_iso(file: &Source, opening: &Opening) -> Result<Disc> {
-    let fragment = all_sectors(&DataFile::raw(file.clone()), SectorStorage::BLOCKS, opening)?;
-    Ok(volume::refined(blocks(fragment, file, opening)?, opening))
+    Ok(volume::refined(read_blocks(file, opening)?, opening))
+}
+
+/// All of a file as one track of blocks, whatever its file system says.
+pub(super) fn read_blocks(file: &Source, opening: &Opening) -> Result<Disc> {
+    blocks(all_sectors(&DataFile::raw(file.clone()), SectorStorage::BLOCKS, opening)?, file, opening)
 }
 
 fn read_raw(file: &Source, opening: &Opening) -> Result<Disc> {

@@ -10,8 +10,8 @@ use crate::source::{Opening, Source};
 use crate::{Progress, Result};
 
 impl Fragment {
-    /// All the samples of a WAV, FLAC, AIFF, Ogg Vorbis or MP3 file, with the last sector filled up with silence. Any
-    /// other file gives `None`.
+    /// All the samples of a WAV, FLAC, WavPack, Monkey's Audio, AIFF, Ogg Vorbis or MP3 file, with the last sector
+    /// filled up with silence. Any other file gives `None`.
     pub fn from_audio_file(path: impl AsRef<Path>, progress: &Progress) -> Result<Option<Self>> {
         let (opening, _) = Opening::start(path.as_ref(), progress)?;
         let mut file = DataFile::new(Source::open(path)?, &opening)?;

@@ -11,6 +11,7 @@ mod gdi;
 mod layout;
 mod locate;
 mod mds;
+mod nintendo;
 mod nrg;
 mod probe;
 mod scrambled;
@@ -57,11 +58,18 @@ static IMAGES: &[&Format<Disc>] = &[
     &chd::FORMAT,
     &nrg::FORMAT,
     &cdi::FORMAT,
+    &nintendo::RVZ,
+    &nintendo::WIA,
+    &nintendo::GCZ,
+    &nintendo::WBFS,
+    &nintendo::CISO,
     &scrambled::SCRAM,
     &scrambled::SCM,
     &bare::ISO,
     &bare::RAW,
-    &cue::embedded::FORMAT,
+    &cue::embedded::FLAC,
+    &cue::embedded::WAVPACK,
+    &cue::embedded::MONKEY,
     &bare::AUDIO,
 ];
 

@@ -9,7 +9,7 @@ use chd::write::{ChdWriteOptions, ChdWriter};
 
 use crate::optical::model::sector::encode;
 use crate::optical::{Lba, Msf, QFrame, RAW_SIZE, SectorType, Span, Subchannel, codes};
-use crate::source::specimens::{ecm, flac, gzipped, packed, wav, xz, zipped};
+use crate::source::specimens::{ecm, flac, gzipped, packed, seven_zipped, wav, xz, zipped};
 
 /// Names and contents, the main file first.
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
@@ -30,13 +30,14 @@ pub(crate) fn specimens() -> Vec<Files> {
         files([("a.bin.xz", xz(&main()))]),
         files([("a.bin.ecm", ecm(&main()))]),
         files([("a.zip", zipped(&cue()))]),
+        files([("a.7z", seven_zipped(&[("a.iso".to_owned(), iso()), ("b.txt".to_owned(), vec![1])]))]),
         files([("a.cso", packed(b"CISO", 2, &iso()))]),
         files([("a.zso", packed(b"ZISO", 1, &iso()))]),
         files([("a.scm", scrambled(&raw_data(0, 8)))]),
     ];
     let described =
         [cue(), ccd(), toc(), gdi(), mds(), nrg(8), nrg(4), nrg_track_at_once(), cdi(5), cdi(6), chd(), chd_3()];
-    described.into_iter().chain([scram()]).chain(wrapped).collect()
+    described.into_iter().chain([scram()]).chain(wrapped).chain(super::nintendo::specimens::all()).collect()
 }
 
 pub(crate) fn files<const N: usize>(files: [(&str, Vec<u8>); N]) -> Files {

@@ -1,7 +1,6 @@
 //! Audio through Symphonia. Lossless files are decoded where they are read; lossy ones cannot be entered at an exact
 //! sample, and are decoded once from the start.
 
-use std::fmt::Display;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -13,15 +12,13 @@ use symphonia::core::io::{MediaSource, MediaSourceStream, MediaSourceStreamOptio
 use symphonia::core::meta::MetadataOptions;
 use symphonia::core::units::Timestamp;
 
-use super::{Audio, FRAME, RATE};
+use super::{Audio, FRAME, MAX_FRAMES, RATE, failure, too_long, warn_of_one_channel};
 use crate::source::spool::Spool;
 use crate::source::{Backing, Opening, Source, SourceReader, contained};
-use crate::{Error, Place, Result};
+use crate::{Place, Result};
 
 /// Decoding this far ahead is cheaper than seeking.
 const NEAR: u64 = 1 << 17;
-/// Ten hours.
-const MAX_FRAMES: u64 = 36_000 * RATE as u64;
 /// Encoders differ by a packet or two in what they count.
 const LENGTH_TOLERANCE: u64 = 4 * 1152 * FRAME as u64;
 const IDLE_DECODERS: usize = 8;
@@ -48,7 +45,7 @@ pub(super) fn open(file: &Source, opening: &Opening) -> Result<Audio> {
         opening.warn(format!("{name} has {bits}-bit samples, which are read as a CD's 16 bits"));
     }
     if format.channels.as_ref().is_some_and(|channels| channels.count() == 1) {
-        opening.warn(format!("{name} has one channel, which is read as both of a CD's"));
+        warn_of_one_channel(file, opening);
     }
     // Without the encoder's tag, which also gives the delay, the length of an MP3 file is a guess.
     let promised =
@@ -73,15 +70,11 @@ fn decode_all(mut decoder: Decoder, opening: &Opening) -> Result<Source> {
         spool.push(&decoder.samples)?;
         frames += (decoder.samples.len() / FRAME) as u64;
         if frames > MAX_FRAMES {
-            return Err(failure(&decoder.file, "it plays for more than the limit of ten hours"));
+            return Err(too_long(&decoder.file));
         }
         progress.advance((decoder.samples.len() / FRAME) as u64)?;
     }
     spool.finish()
-}
-
-fn failure(file: &Source, cause: impl Display) -> Error {
-    file.malformed(Place::File, format!("the audio cannot be decoded: {cause}"))
 }
 
 struct Decoder {

@@ -1,10 +1,10 @@
 //! The metadata in which a FLAC file describes the disc that it holds. RFC 9639, section 8.
 
-use super::tags;
+use super::{Metadata, tags};
 use crate::Result;
 use crate::source::{Cursor, Source};
 
-const MAGIC: &[u8] = b"fLaC";
+pub(super) const MAGIC: &[u8] = b"fLaC";
 const MAX_BLOCKS: usize = 1000;
 const BLOCK_HEADER_LEN: usize = 4;
 const IS_LAST_BLOCK: u8 = 0x80;
@@ -16,43 +16,26 @@ const SAMPLE_COUNT_AT: usize = 10;
 const SAMPLE_COUNT_MASK: u64 = (1 << 36) - 1;
 const SHEET_KEY: &[u8] = b"CUESHEET=";
 
-#[derive(Default)]
-pub(crate) struct FlacMetadata {
-    /// Of each channel. `None` if the encoder did not know.
-    pub samples: Option<u64>,
-    /// The text of the tag `CUESHEET`.
-    pub sheet_tag: Option<Vec<u8>>,
-    /// The body of the block `CUESHEET`.
-    pub sheet_block: Option<Vec<u8>>,
-}
-
-impl FlacMetadata {
-    /// A file that is no FLAC has none.
-    pub fn of(file: &Source) -> Result<Self> {
-        let mut metadata = Self::default();
-        let start = tags::start_of_audio(file)?;
-        if file.peek(start, MAGIC.len())? != MAGIC {
-            return Ok(metadata);
+pub(super) fn metadata(file: &Source) -> Result<Metadata> {
+    let mut metadata = Metadata::default();
+    let mut at = tags::start_of_audio(file)? + MAGIC.len() as u64;
+    for _ in 0..MAX_BLOCKS {
+        let [kind, high, middle, low] = file.peek(at, BLOCK_HEADER_LEN)?[..] else { break };
+        let len = u32::from_be_bytes([0, high, middle, low]);
+        at += BLOCK_HEADER_LEN as u64;
+        let body = || file.peek(at, len as usize);
+        match kind & !IS_LAST_BLOCK {
+            STREAM_INFO => metadata.samples = sample_count(Cursor::new(file.path(), &body()?, at)),
+            VORBIS_COMMENT => metadata.sheet_tag = sheet_tag(Cursor::new(file.path(), &body()?, at)),
+            CUE_SHEET => metadata.sheet_block = Some(body()?),
+            _ => {}
         }
-        let mut at = start + MAGIC.len() as u64;
-        for _ in 0..MAX_BLOCKS {
-            let [kind, high, middle, low] = file.peek(at, BLOCK_HEADER_LEN)?[..] else { break };
-            let len = u32::from_be_bytes([0, high, middle, low]);
-            at += BLOCK_HEADER_LEN as u64;
-            let body = || file.peek(at, len as usize);
-            match kind & !IS_LAST_BLOCK {
-                STREAM_INFO => metadata.samples = sample_count(Cursor::new(file.path(), &body()?, at)),
-                VORBIS_COMMENT => metadata.sheet_tag = sheet_tag(Cursor::new(file.path(), &body()?, at)),
-                CUE_SHEET => metadata.sheet_block = Some(body()?),
-                _ => {}
-            }
-            if kind & IS_LAST_BLOCK != 0 {
-                break;
-            }
-            at += u64::from(len);
+        if kind & IS_LAST_BLOCK != 0 {
+            break;
         }
-        Ok(metadata)
+        at += u64::from(len);
     }
+    Ok(metadata)
 }
 
 fn sample_count(stream_info: Cursor) -> Option<u64> {

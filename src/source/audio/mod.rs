@@ -2,17 +2,25 @@
 
 mod decoded;
 mod flac;
+mod metadata;
+mod monkey;
 mod tags;
 mod wave;
+mod wavpack;
 
-pub(crate) use flac::FlacMetadata;
+use std::fmt::Display;
+
+pub(crate) use metadata::{Codec, Metadata};
 
 use super::{Opening, Probe, Source};
-use crate::{Place, Result};
+use crate::{Error, Place, Result};
 
 /// The bytes of one sample of both channels.
 pub(super) const FRAME: usize = 4;
 pub(super) const RATE: u32 = 44_100;
+
+/// Ten hours.
+const MAX_FRAMES: u64 = 36_000 * RATE as u64;
 
 const SIGNATURE_BYTES: usize = 12;
 
@@ -20,8 +28,7 @@ const SIGNATURE_BYTES: usize = 12;
 pub(crate) const EXTENSIONS: &[&str] =
     &["wav", "flac", "aiff", "aif", "aifc", "ogg", "oga", "mp3", "ape", "wv", "tta", "tak"];
 /// Formats that turn up beside cue sheets and have no decoder here.
-const UNREAD: [(&[u8], &str); 4] =
-    [(b"MAC ", "Monkey's Audio"), (b"wvpk", "WavPack"), (b"TTA1", "True Audio"), (b"tBaK", "TAK")];
+const UNREAD: [(&[u8], &str); 2] = [(b"TTA1", "True Audio"), (b"tBaK", "TAK")];
 
 /// Where the samples of an audio file lie.
 pub(crate) struct Audio {
@@ -59,7 +66,8 @@ impl Coding {
         let has_id3_tag = has(0, b"ID3") && matches!(start.get(3..5), Some([2..=4, 0]));
         // An MP3 file has no signature that samples could not have too.
         let is_mp3 = has_id3_tag || extension == "mp3";
-        (is_mp3 || has(0, b"fLaC") || has(0, b"OggS")).then_some(Self::Stream)
+        let has_mark = [flac::MAGIC, wavpack::MAGIC, monkey::MAGIC, b"OggS"].iter().any(|magic| has(0, magic));
+        (is_mp3 || has_mark).then_some(Self::Stream)
     }
 }
 
@@ -79,18 +87,62 @@ impl Audio {
             }
             Some(Coding::Wave) if let Some(audio) = wave::in_place(file)? => Ok(Some(audio)),
             Some(Coding::Wave | Coding::Aiff) => decoded::open(file, opening).map(Some),
-            Some(Coding::Stream) => {
-                let untagged = file.clone().padded(tags::end_of_audio(file)?, 0);
-                decoded::open(&untagged, opening).map(Some)
-            }
+            Some(Coding::Stream) => open_stream(file, opening).map(Some),
         }
     }
+}
+
+fn open_stream(file: &Source, opening: &Opening) -> Result<Audio> {
+    let untagged = file.clone().padded(tags::end_of_audio(file)?, 0);
+    match Codec::of(file)? {
+        Some(Codec::Monkey) => monkey::open(file, opening),
+        Some(Codec::WavPack) => wavpack::open(&untagged, opening),
+        Some(Codec::Flac) | None => decoded::open(&untagged, opening),
+    }
+}
+
+/// What a header says of the samples, for the decoders that give them only as they are.
+struct Shape {
+    rate: u32,
+    channels: u32,
+    bits: u32,
+    /// Of each channel.
+    samples: u64,
+}
+
+impl Shape {
+    fn check(&self, file: &Source, opening: &Opening) -> Result<()> {
+        if self.rate != RATE || self.channels > 2 || self.bits != i16::BITS {
+            let cause =
+                format!("is not audio as a CD has it, with 2 channels of 16 bits at {RATE} Hz; convert it first");
+            return Err(file.malformed(Place::File, cause));
+        }
+        if self.samples > MAX_FRAMES {
+            return Err(too_long(file));
+        }
+        if self.channels == 1 {
+            warn_of_one_channel(file, opening);
+        }
+        Ok(())
+    }
+}
+
+fn warn_of_one_channel(file: &Source, opening: &Opening) {
+    opening.warn(format!("{} has one channel, which is read as both of a CD's", file.name()));
+}
+
+fn too_long(file: &Source) -> Error {
+    failure(file, "it plays for more than the limit of ten hours")
+}
+
+fn failure(file: &Source, cause: impl Display) -> Error {
+    file.malformed(Place::File, format!("the audio cannot be decoded: {cause}"))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::source::specimens::{aiff, flac, wav};
+    use crate::source::specimens::{aiff, flac, silent_ape, wav};
 
     fn noise(len: usize) -> Vec<u8> {
         let mut rng = fastrand::Rng::with_seed(2);
@@ -157,6 +209,16 @@ mod tests {
         let source = open(file).unwrap().unwrap().source;
         let failing: Vec<_> = (0..97).filter(|frame| source.read_vec(frame * 1024, 1024).is_err()).collect();
         assert_eq!(failing, [40]);
+    }
+
+    #[test]
+    fn monkeys_audio_is_held_to_the_crc_of_each_frame() {
+        let mut file = silent_ape(3);
+        assert_eq!(open(file.clone()).unwrap().unwrap().source.read_vec(0, 9999).unwrap(), [0; 3 * 2352]);
+        let second_frame = file.len() - 64;
+        file[second_frame] ^= 1;
+        let source = open(file).unwrap().unwrap().source;
+        assert_eq!([0, 1, 2].map(|frame| source.read_vec(frame * 2352, 1).is_ok()), [true, false, true]);
     }
 
     #[test]

@@ -1,10 +1,10 @@
-//! A FLAC file that holds a whole disc and its cue sheet: as text in a tag, or as a block of offsets.
+//! An audio file that holds a whole disc and its cue sheet: as text in a tag, or as FLAC's block of offsets.
 
 use super::dialects;
 use super::syntax::{Sheet, UNREAD_MODE};
 use crate::optical::formats::data_file::DataFile;
 use crate::optical::{Disc, Msf, TrackMode};
-use crate::source::audio::FlacMetadata;
+use crate::source::audio::{Codec, Metadata};
 use crate::source::{Claim, Container, Cursor, Format, Marking, Opening, Probe, SheetText, Source};
 use crate::{Place, Result};
 
@@ -17,30 +17,36 @@ const HAS_PRE_EMPHASIS: u8 = 0x40;
 const RESERVED_IN_TRACK: usize = 13;
 const RESERVED_IN_INDEX: usize = 3;
 
-pub(in crate::optical::formats) static FORMAT: Format<Disc> = Format {
-    container: Container {
-        id: "flac",
-        title: "FLAC with a cue sheet",
-        extensions: &[],
-        vague_extensions: &["flac"],
-        marking: Marking::Required { mark: "a cue sheet" },
-        probe: claim,
-    },
-    read,
-};
+pub(in crate::optical::formats) static FLAC: Format<Disc> =
+    format("flac", "FLAC with a cue sheet", &["flac"], |probe| claim(probe, Codec::Flac));
+pub(in crate::optical::formats) static WAVPACK: Format<Disc> =
+    format("wv", "WavPack with a cue sheet", &["wv"], |probe| claim(probe, Codec::WavPack));
+pub(in crate::optical::formats) static MONKEY: Format<Disc> =
+    format("ape", "Monkey's Audio with a cue sheet", &["ape"], |probe| claim(probe, Codec::Monkey));
+
+const fn format(
+    id: &'static str,
+    title: &'static str,
+    vague_extensions: &'static [&'static str],
+    probe: fn(&Probe) -> Option<Claim>,
+) -> Format<Disc> {
+    let marking = Marking::Required { mark: "a cue sheet" };
+    Format { container: Container { id, title, extensions: &[], vague_extensions, marking, probe }, read }
+}
 
 struct Embedded {
     text: SheetText,
     sheet: Sheet,
 }
 
-fn claim(probe: &Probe) -> Option<Claim> {
+fn claim(probe: &Probe, codec: Codec) -> Option<Claim> {
+    Codec::of(probe.file).ok()?.filter(|found| *found == codec)?;
     let found = first_that_fits(probe.file, &probe.opening.for_trial());
     Claim::Content.when(matches!(found, Ok(Some(_))))
 }
 
 fn read(file: &Source, opening: &Opening) -> Result<Disc> {
-    let Embedded { text, sheet } = first_that_fits(file, opening)?.ok_or_else(|| FORMAT.container.lacks_mark(file))?;
+    let Embedded { text, sheet } = first_that_fits(file, opening)?.ok_or_else(|| FLAC.container.lacks_mark(file))?;
     super::disc_of(sheet, vec![DataFile::new(file.clone(), opening)?], &text, opening)
 }
 
@@ -51,7 +57,7 @@ pub(in crate::optical::formats) fn warn_of_unfit_sheets(file: &Source, opening: 
 
 /// The tag comes first, as it has the titles too.
 fn first_that_fits(file: &Source, opening: &Opening) -> Result<Option<Embedded>> {
-    let FlacMetadata { samples, sheet_tag, sheet_block } = FlacMetadata::of(file)?;
+    let Metadata { samples, sheet_tag, sheet_block } = Metadata::of(file)?;
     let from_block = sheet_block.map(|block| block_as_text(Cursor::new(file.path(), &block, 0), file));
     for (place, bytes) in [("tag", sheet_tag.map(Ok)), ("block", from_block)] {
         let Some(bytes) = bytes else { continue };

@@ -135,3 +135,19 @@ fn a_garbled_line_is_blamed_for_what_fails_after_it() {
         assert!(error.starts_with(&format!("a.cue: line {line}: ")), "{error}");
     }
 }
+
+#[test]
+fn wavpack_and_monkeys_audio_carry_a_sheet_in_their_ape_tag() {
+    use crate::source::specimens::{silent_ape, wavpack};
+    let word = |value: usize| (value as u32).to_le_bytes();
+    let sheet = b"FILE a.wav WAVE\nTRACK 1 AUDIO\nINDEX 1 0:0:0\nTRACK 2 AUDIO\nINDEX 1 0:0:3\n";
+    let item = [&word(sheet.len())[..], &word(0), b"Cuesheet\0", sheet].concat();
+    let footer = [&b"APETAGEX"[..], &[2000, item.len() + 32, 1, 0, 0, 0].map(word).concat()].concat();
+    for (id, audio) in [("wv", wavpack(4)), ("ape", silent_ape(4))] {
+        let file = [&audio[..], &item, &footer].concat();
+        let (opening, path) = crate::source::Opening::in_memory(vec![(format!("a.{id}"), file)]).unwrap();
+        let image = crate::image::open_file(&opening, &path).unwrap().unwrap();
+        assert_eq!(image.format(), id);
+        assert_eq!(image.disc_for("the test").unwrap().tracks().count(), 2);
+    }
+}
