@@ -166,7 +166,8 @@ impl VolumesAt {
         let first = favourites.into_iter().max_by_key(|volume| (is_host(volume), volume.file_count()))?;
         let mut best = first.clone();
         for other in &all {
-            if other.stands_apart && other.file_count() > 0 && !Arc::ptr_eq(other, &first) {
+            let has_something_to_show = other.file_count() > 0 || !other.warnings.is_empty();
+            if other.stands_apart && has_something_to_show && !Arc::ptr_eq(other, &first) {
                 best = Arc::new(best.with_all_of(other));
             }
         }

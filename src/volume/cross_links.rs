@@ -64,7 +64,9 @@ impl Tree {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::volume::drivers::iso9660::master;
     use crate::volume::entry::Extent;
+    use crate::volume::testing::contents_of;
     use crate::volume::{Entry, Volume};
 
     fn checked(sharing: Sharing) -> Tree {
@@ -88,5 +90,13 @@ mod tests {
         let broken: Vec<_> = tree.entries.iter().filter(|entry| entry.is_broken).map(Entry::name).collect();
         assert_eq!(broken, ["A", "C", "D"]);
         assert!(checked(Sharing::IsAllowed).warnings.is_empty());
+    }
+
+    #[test]
+    fn hard_links_of_iso_9660_draw_no_warning() {
+        let contents = contents_of(master::volume("LINKS", 60, &[("A", 30, b"one"), ("B", 30, b"one")]), &[0]);
+        let volume = contents.main().unwrap();
+        assert_eq!(volume.paths_in(&(30 * 2048..31 * 2048), 9), ["/A", "/B"]);
+        assert!(volume.warnings.is_empty());
     }
 }

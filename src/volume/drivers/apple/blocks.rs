@@ -53,7 +53,7 @@ pub(super) fn volumes(
         let Some(mut tree) = read(reader, Blocks::within(room)) else { continue };
         tree.start = Some(room.start);
         if index == 0 {
-            map.claim(&mut tree);
+            map.claim(reader.device, &mut tree);
         }
         trees.push(tree);
     }

@@ -6,6 +6,7 @@ use super::blocks::{BLOCK, BLOCK_SIZE, Blocks};
 use super::name_in;
 use crate::present::Charset;
 use crate::source::{Fields, Link};
+use crate::volume::Device;
 use crate::volume::entry::Extent;
 use crate::volume::reader::Reader;
 use crate::volume::structure::Parser;
@@ -39,6 +40,13 @@ struct Scale {
     block_size: u64,
 }
 
+/// What one block of a map says.
+struct Listed {
+    /// The number of blocks in the map.
+    map_len: u64,
+    partitions: Vec<Partition>,
+}
+
 struct Partition {
     bytes: Range<u64>,
     kind: String,
@@ -57,17 +65,17 @@ impl PartitionMap {
     fn read_entries(&mut self, reader: &mut Reader, scale: Scale) {
         for number in 1..=MAX_PARTITIONS {
             let position = scale.position(number);
-            // The fourth entry of a map with small blocks lies where the first of one with large blocks would.
-            if self.blocks.iter().any(|known| known.position == position) {
-                return;
-            }
             let block = Blocks::within(&(position..position + BLOCK)).read_one(reader, 0);
-            if !block.is_whole() {
+            // The fourth entry of a map with small blocks lies where the first of one with large blocks would.
+            if !block.is_whole() || self.blocks.iter().any(|known| known.position == position) {
                 continue;
             }
-            let Some(partitions) = parse_block(&mut Fields::new(&block.bytes), scale) else { return };
+            let Some(listed) = parse_block(&mut Fields::new(&block.bytes), scale) else { return };
             self.blocks.push(MapBlock { position, scale });
-            self.partitions.extend(partitions);
+            self.partitions.extend(listed.partitions);
+            if number == listed.map_len {
+                return;
+            }
         }
     }
 
@@ -83,7 +91,8 @@ impl PartitionMap {
         rooms
     }
 
-    pub fn claim(&self, tree: &mut Tree) {
+    /// Also warns of a volume that the image does not reach, which cannot speak for itself.
+    pub fn claim(&self, device: &dyn Device, tree: &mut Tree) {
         if self.blocks.is_empty() {
             return;
         }
@@ -92,7 +101,10 @@ impl PartitionMap {
             let parser = Parser::new(move |fields| parse_block(fields, scale));
             tree.claim("partition map", &[Extent::new(position, BLOCK)], Some(parser));
         }
-        for Partition { bytes, kind } in &self.partitions {
+        for partition @ Partition { bytes, kind } in &self.partitions {
+            if partition.holds_volume() && bytes.start >= device.len() {
+                tree.warn("a partition lies past the end of the image, which may be cut off".to_owned());
+            }
             if DRIVER_TYPES.iter().any(|start| kind.starts_with(start)) {
                 tree.claim_leftover("driver partition", &[Extent::new(bytes.start, bytes.end - bytes.start)]);
             }
@@ -121,20 +133,21 @@ impl Partition {
 }
 
 /// `None` if it is no block of a map.
-fn parse_block(fields: &mut Fields, scale: Scale) -> Option<Vec<Partition>> {
+fn parse_block(fields: &mut Fields, scale: Scale) -> Option<Listed> {
     fields.decode("Signature", 0..2, text);
     match &fields.array(0) {
-        b"PM" => Some(vec![parse_entry(fields, scale)]),
-        b"TS" => Some(parse_old_entries(fields, scale)),
+        b"PM" => Some(parse_entry(fields, scale)),
+        b"TS" => Some(Listed { map_len: 1, partitions: parse_old_entries(fields, scale) }),
         _ => None,
     }
 }
 
-fn parse_entry(fields: &mut Fields, scale: Scale) -> Partition {
-    fields.u32_be("Entries in the map", 4);
+fn parse_entry(fields: &mut Fields, scale: Scale) -> Listed {
+    let map_len = fields.u32_be("Entries in the map", 4).into();
     let bytes = scale.parse_span(fields, 8);
     fields.decode("Name", 16..48, text);
-    Partition { bytes, kind: fields.decode("Type", 48..80, text) }
+    let kind = fields.decode("Type", 48..80, text);
+    Listed { map_len, partitions: vec![Partition { bytes, kind }] }
 }
 
 fn parse_old_entries(fields: &mut Fields, scale: Scale) -> Vec<Partition> {

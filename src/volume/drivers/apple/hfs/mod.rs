@@ -40,7 +40,8 @@ pub(crate) fn stated_len(header: &[u8]) -> Option<u64> {
     Some(count? * BLOCK)
 }
 
-/// Where the last of the volumes at the start of a medium says that it ends.
+/// Where the last of the volumes at the start of a medium says that it ends. For one that is not HFS, or whose
+/// header is lost, its partition says.
 pub(crate) fn stated_end(device: &dyn Device) -> Option<u64> {
     let progress = Progress::new();
     let mut reader = Reader::new(device, Depth::Root, &progress);
@@ -48,7 +49,7 @@ pub(crate) fn stated_end(device: &dyn Device) -> Option<u64> {
     let mut end = None;
     for room in PartitionMap::read(&mut reader, &place).rooms(&place) {
         let header = Blocks::within(&room).read_one(&mut reader, HEADER_BLOCK);
-        end = end.max(stated_len(&header.bytes).map(|len| room.start.saturating_add(len)));
+        end = end.max(Some(stated_len(&header.bytes).map_or(room.end, |len| room.start.saturating_add(len))));
     }
     end
 }

@@ -36,6 +36,8 @@ pub(super) fn read(device: &dyn Device, blocks: Blocks, header: &[u8]) -> Option
 pub(super) fn unread(label: String, extents: &[Extent]) -> Tree {
     let root = Entry::new(String::new(), EntryKind::Folder, 0);
     let mut tree = new_tree("HFS Plus (not read)", label, Machine::Macintosh, root);
+    // The other half of a hybrid is no less complete for it.
+    tree.stands_apart = false;
     tree.warn("the volume is HFS Plus, whose files are not read".to_owned());
     tree.claim_leftover("HFS Plus volume", extents);
     tree

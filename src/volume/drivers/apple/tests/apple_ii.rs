@@ -86,6 +86,22 @@ fn dos_lists_that_loop_leave_the_disk_or_cross_end_with_a_warning() {
 }
 
 #[test]
+fn two_dos_volumes_share_a_large_disk() {
+    let mut half = vec![0; 409_600];
+    for (track, sectors) in dos(16).chunks(16 * 256).enumerate() {
+        half[track * 32 * 256..][..sectors.len()].copy_from_slice(sectors);
+    }
+    half[17 * 32 * 256 + 0x34..][..2].copy_from_slice(&[50, 32]);
+    let by_half_blocks = half.chunks(256).flat_map(|sector| sector.repeat(2)).collect();
+    for image in [half.repeat(2), by_half_blocks] {
+        let contents = read("a.po", image);
+        assert_eq!(contents.volumes().len(), 2);
+        assert_eq!(listed(&contents)[..4], ON_DOS);
+        assert_eq!(extract(&contents, "[DOS 3.3]/HELLO").0[2..], [b'h'; 300]);
+    }
+}
+
+#[test]
 fn prodos_has_holes_forks_and_lower_case() {
     let contents = read("a.po", prodos());
     assert_eq!(listed(&contents), ON_PRODOS);

@@ -105,10 +105,27 @@ fn each_partition_of_a_disc_is_listed() {
 }
 
 #[test]
+fn the_map_of_the_macintosh_plus_is_read() {
+    let mut image = partitioned(512, &[("", &hfs())]);
+    image[512..][..16].copy_from_slice(b"TS\0\0\0\x80\0\0\x06\x40TFS1\0\0");
+    assert_eq!(listed(&read("a.iso", image)), ON_HFS);
+}
+
+#[test]
+fn files_whose_folder_and_thread_are_lost_are_still_listed() {
+    let mut image = hfs();
+    // A key of no length deletes its record.
+    image[9 * 512 + 14] = 0;
+    image[10 * 512 + 14] = 0;
+    assert_eq!(listed(&read("a.img", image))[3..], ["/[Folder 18]/ 0", "/[Folder 18]/Pieces 1540"]);
+}
+
+#[test]
 fn a_disc_that_is_cut_short_has_missing_sectors() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.iso");
-    for whole in [hfs(), partitioned(512, &[("Apple_HFS", &hfs())])] {
+    let second_is_lost = partitioned(512, &[("Apple_PRODOS", &prodos().repeat(4)), ("Apple_HFS", &hfs())]);
+    for whole in [hfs(), partitioned(512, &[("Apple_HFS", &hfs())]), second_is_lost] {
         fs::write(&path, &whole[..250 * 2048]).unwrap();
         let Image::Disc(disc) = crate::open(&path, &Progress::new()).unwrap() else { panic!("no disc") };
         assert_eq!(disc.span().end.0 as usize, whole.len() / 2048);
@@ -159,10 +176,18 @@ fn a_hybrid_by_genisoimage_shares_its_files_without_a_warning() {
     let folder = folder.path();
     fs::create_dir(folder.join("in")).unwrap();
     fs::write(folder.join("in/one"), "shared").unwrap();
-    fs::hard_link(folder.join("in/one"), folder.join("in/two")).unwrap();
     let Some(()) = run(folder, &["genisoimage", "-hfs", "-part", "-no-desktop", "-o", "a.iso", "in"]) else { return };
     let contents = read("a.iso", fs::read(folder.join("a.iso")).unwrap());
-    assert_eq!(listed(&contents), ["/ONE 6", "/TWO 6", "/[HFS]/ 0", "/[HFS]/one 6", "/[HFS]/two 6"]);
+    assert_eq!(listed(&contents), ["/ONE 6", "/[HFS]/ 0", "/[HFS]/one 6"]);
     assert_eq!(warnings(&contents), [""; 0]);
-    assert_eq!(extract(&contents, "[HFS]/two").0, b"shared");
+    assert_eq!(extract(&contents, "[HFS]/one").0, b"shared");
+    let volume = contents.main().unwrap();
+    let shared = volume.entry(volume.find("ONE").unwrap()).ranges().next().unwrap();
+    assert_eq!(volume.paths_in(&shared, 9), ["/ONE", "/[HFS]/one"]);
+    assert_eq!(owner(&contents, shared.clone()), "in ONE");
+
+    // The catalog follows the files.
+    let mut cut = fs::read(folder.join("a.iso")).unwrap();
+    cut.truncate(shared.end.next_multiple_of(2048) as usize);
+    assert!(warnings(&read("a.iso", cut)).contains(&format!("in [HFS], {DAMAGED_CATALOG}")));
 }

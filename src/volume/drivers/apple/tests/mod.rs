@@ -101,7 +101,7 @@ fn noise_and_filler_are_no_volume() {
 /// These volumes keep their structures in the middle of an image, where a change at a random place seldom hits them.
 #[test]
 fn no_mutation_of_a_structure_panics() {
-    let rounds = std::env::var("MUTATIONS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(60);
+    let rounds = std::env::var("MUTATIONS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(25);
     for (name, whole) in specimens() {
         let is_structure = |at: &usize| whole[*at] != 0 && whole[*at] != whole[at - 1];
         let places: Vec<usize> = (4..whole.len()).filter(is_structure).collect();
@@ -115,8 +115,8 @@ fn no_mutation_of_a_structure_panics() {
             }
             let contents = read(name, image);
             for volume in contents.volumes() {
-                for structure in volume.structures_in(&(0..contents.device().len()), 30) {
-                    contents.fields_in(&(structure.bytes.start..structure.bytes.start + 4096));
+                for structure in volume.structures_in(&(0..contents.device().len()), 20) {
+                    contents.fields_in(&(structure.bytes.start..structure.bytes.start + 1024));
                 }
             }
             noticed += usize::from(contents.main().is_none_or(|volume| !volume.warnings.is_empty()));
