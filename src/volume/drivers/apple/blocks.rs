@@ -7,6 +7,7 @@ use super::skew::{self, SECTOR, SECTORS_A_TRACK, Skew};
 use crate::present::text::counted;
 use crate::source::{Fields, Link};
 use crate::volume::Device;
+use crate::volume::drivers::bitmap::free_in_words;
 use crate::volume::entry::Extent;
 use crate::volume::reader::Reader;
 use crate::volume::structure::Parser;
@@ -179,9 +180,9 @@ pub(super) fn explain_bitmap(fields: &mut Fields, count: u64, set_bit: SetBit) {
     for first in (0..count).step_by(BITS_A_FIELD as usize) {
         let end = count.min(first + BITS_A_FIELD);
         let is_free = |block: &u64| bit_of(fields.byte(*block as usize / 8), *block) == (set_bit == SetBit::Free);
-        let free = (first..end).filter(is_free).count();
+        let free = free_in_words((first..end).filter(is_free).map(|block| block as u32));
         let place = first as usize / 8..end.div_ceil(8) as usize;
-        fields.explain("Blocks", place, || format!("{first} to {}: {free} free", end - 1));
+        fields.explain("Blocks", place, || format!("{first} to {}, {free}", end - 1));
     }
 }
 

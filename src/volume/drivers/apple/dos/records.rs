@@ -8,6 +8,7 @@ use crate::source::{Fields, Link};
 use crate::volume::Device;
 use crate::volume::drivers::apple::name_in;
 use crate::volume::drivers::apple::skew::{SECTOR, SECTOR_SIZE, Skew};
+use crate::volume::drivers::bitmap::free_in_words;
 use crate::volume::entry::Extent;
 
 const PAIRS_A_LIST: usize = 122;
@@ -162,7 +163,8 @@ impl Vtoc {
         for track in 0..usize::from(tracks.min(MAX_TRACKS)) {
             let at = BITMAPS_AT + 4 * track;
             let bitmap = u32::from_be_bytes(fields.array(at)) >> (u32::BITS - u32::from(geometry.sectors));
-            fields.explain("Bitmap", at..at + 4, || format!("track {track}: {} free", bitmap.count_ones()));
+            let free = (0..u32::from(geometry.sectors)).filter(|sector| bitmap >> sector & 1 != 0);
+            fields.explain("Bitmap", at..at + 4, || format!("track {track}, {}", free_in_words(free)));
             bitmaps.push(bitmap);
         }
         Self { catalog, number, is_fitting: has_shape && has_constant && geometry.holds(catalog), bitmaps }

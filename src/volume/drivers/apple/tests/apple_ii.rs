@@ -26,7 +26,7 @@ fn physical(contents: &Contents, cylinder: u8, number: u8) -> Range<u64> {
 fn dos_files_end_where_they_say() {
     for (name, sectors, format) in [("a.do", 16, "DOS 3.3"), ("a.d13", 13, "DOS 3.2")] {
         let contents = read(name, dos(sectors));
-        assert_eq!(listed(&contents), ON_DOS);
+        assert_eq!(paths(&contents), ON_DOS);
         assert_eq!(contents.volume_in_words(contents.main().unwrap()), format!("{format} \"Volume 42\": 4 files"));
         assert!(warnings(&contents).is_empty());
         assert_eq!(extract(&contents, "RANDOM").0, [&b"\xC1\x8D"[..], &[0; 510], b"\xC2\x8D"].concat());
@@ -59,9 +59,9 @@ fn each_dos_sector_has_its_owner_and_its_fields() {
 #[test]
 fn a_bad_dos_sector_loses_only_what_it_holds() {
     let damaged = |track, sector| damaged_at("a.do", dos(16), dos_offset(track, sector));
-    assert_eq!(listed(&damaged(17, 0)), ON_DOS);
+    assert_eq!(paths(&damaged(17, 0)), ON_DOS);
     let in_the_catalog = damaged(17, 15);
-    assert_eq!(listed(&in_the_catalog), ON_DOS[3..]);
+    assert_eq!(paths(&in_the_catalog), ON_DOS[3..]);
     assert_eq!(warnings(&in_the_catalog), ["folder / cannot be read in full"]);
     let (start, in_a_list) = extract(&damaged(19, 1), "BIG");
     assert_eq!(start.len(), 122 * 256);
@@ -96,7 +96,7 @@ fn two_dos_volumes_share_a_large_disk() {
     for image in [half.repeat(2), by_half_blocks] {
         let contents = read("a.po", image);
         assert_eq!(contents.volumes().len(), 2);
-        assert_eq!(listed(&contents)[..4], ON_DOS);
+        assert_eq!(paths(&contents)[..4], ON_DOS);
         assert_eq!(extract(&contents, "[DOS 3.3]/HELLO").0[2..], [b'h'; 300]);
     }
 }
@@ -104,7 +104,7 @@ fn two_dos_volumes_share_a_large_disk() {
 #[test]
 fn prodos_has_holes_forks_and_lower_case() {
     let contents = read("a.po", prodos());
-    assert_eq!(listed(&contents), ON_PRODOS);
+    assert_eq!(paths(&contents), ON_PRODOS);
     assert!(warnings(&contents).is_empty());
     assert!(extract(&contents, "SPARSE").0 == [&b"start"[..], &vec![0; 262_139], b"end"].concat());
     assert_eq!(extract(&contents, "SUB/FORKS.rsrc").0, b"resource");
@@ -133,12 +133,12 @@ fn a_prodos_record_is_decoded_across_the_two_sectors_of_its_block() {
 #[test]
 fn a_prodos_directory_goes_on_after_a_lost_link() {
     let contents = damaged_at("a.po", prodos(), 13 * 512);
-    assert_eq!(listed(&contents), ["/Seed 4", "/SPARSE 262147", "/SUB/ 1024", "/SUB/LATE 4"]);
+    assert_eq!(paths(&contents), ["/Seed 4", "/SPARSE 262147", "/SUB/ 1024", "/SUB/LATE 4"]);
     assert_eq!(warnings(&contents), ["folder /SUB/ cannot be read in full"]);
 
     let mut image = prodos();
     image.copy_within(2 * 512 + 43..2 * 512 + 82, 3 * 512 + 4);
-    assert_eq!(listed(&damaged_at("a.po", image, 2 * 512)), ["/Seed 4"]);
+    assert_eq!(paths(&damaged_at("a.po", image, 2 * 512)), ["/Seed 4"]);
 }
 
 #[test]
@@ -147,7 +147,7 @@ fn prodos_chains_that_loop_or_leave_the_disk_end_with_a_warning() {
         let mut image = prodos();
         image[at] = byte;
         let contents = read("a.po", image);
-        assert_eq!(listed(&contents), ON_PRODOS);
+        assert_eq!(paths(&contents), ON_PRODOS);
         assert_eq!(warnings(&contents), [format!("the record of where /{path} lies is broken or damaged")]);
     }
 }
@@ -165,7 +165,7 @@ fn a_disk_written_in_the_wrong_order_is_read() {
             }
         }
         let wrong = contents(&Disk::new(right.provenance().clone(), parts).unwrap());
-        assert_eq!(listed(&wrong), listed(&contents(&right)));
+        assert_eq!(paths(&wrong), paths(&contents(&right)));
     }
 }
 
@@ -174,7 +174,7 @@ fn a_disk_with_two_systems_lists_both() {
     let mut image = converted(&open("a.po", prodos()), "a.do");
     image[dos_offset(17, 0)..].copy_from_slice(&dos(16)[dos_offset(17, 0)..]);
     let contents = read("a.do", image);
-    assert_eq!(listed(&contents)[5..8], ["/SUB/LATE 4", "/[DOS 3.3]/ 3840", "/[DOS 3.3]/HELLO 302"]);
+    assert_eq!(paths(&contents)[5..8], ["/SUB/LATE 4", "/[DOS 3.3]/ 3840", "/[DOS 3.3]/HELLO 302"]);
     assert_eq!(owner(&contents, physical(&contents, 0, 9)), "in the bitmap");
 }
 
@@ -185,7 +185,7 @@ fn pascal_files_are_read_past_a_lost_header() {
     assert_eq!(extract(&contents, "F11.DATA").0, [11; 600]);
     assert_eq!(facts(&contents, "F0.DATA"), "DATA, 1980-11-04 00:00:00");
     let damaged = damaged_at("a.po", pascal(), 2 * 512);
-    assert_eq!(listed(&damaged), ["/F9.DATA 600", "/F10.DATA 600", "/F11.DATA 600"]);
+    assert_eq!(paths(&damaged), ["/F9.DATA 600", "/F10.DATA 600", "/F11.DATA 600"]);
     assert_eq!(warnings(&damaged), ["folder / cannot be read in full"]);
 }
 

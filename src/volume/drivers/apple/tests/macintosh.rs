@@ -5,9 +5,9 @@ use std::process::Command;
 
 use super::super::specimens::{hfs, mfs, partitioned, prodos};
 use super::*;
-use crate::Image;
 use crate::dev::peers;
 use crate::source::Link;
+use crate::{Image, Progress};
 
 const ON_MFS: [&str; 3] = ["/App 1030", "/App.rsrc 8", "/Note 4"];
 const ON_HFS: [&str; 5] = ["/App 4", "/App.rsrc (2) 8", "/App.rsrc 3", "/Sub/ 0", "/Sub/Pieces 1540"];
@@ -17,7 +17,7 @@ fn block(number: u64) -> Range<u64> {
     number * 512..(number + 1) * 512
 }
 
-/// `None` without the peer.
+/// `None` without the peer. hfsutils keeps the current volume in its home folder.
 fn run(folder: &Path, words: &[&str]) -> Option<()> {
     let output = peers::run(Command::new(words[0]).args(&words[1..]).current_dir(folder).env("HOME", folder))?;
     assert!(output.status.success(), "{output:?}");
@@ -27,7 +27,7 @@ fn run(folder: &Path, words: &[&str]) -> Option<()> {
 #[test]
 fn mfs_follows_its_map() {
     let contents = read("a.img", mfs());
-    assert_eq!(listed(&contents), ON_MFS);
+    assert_eq!(paths(&contents), ON_MFS);
     assert_eq!(extract(&contents, "App").0, [&[b'1'; 1024][..], b"222222"].concat());
     assert_eq!(facts(&contents, "App.rsrc"), "APPL SPEC, 1984-01-24 10:00:00");
     assert_eq!(owner(&contents, block(3)), "in the master directory block");
@@ -36,16 +36,16 @@ fn mfs_follows_its_map() {
 
 #[test]
 fn a_bad_mfs_block_loses_only_what_it_holds() {
-    assert_eq!(listed(&damaged_at("a.img", mfs(), 4 * 512)), ON_MFS[2..]);
+    assert_eq!(paths(&damaged_at("a.img", mfs(), 4 * 512)), ON_MFS[2..]);
     let without_a_map = damaged_at("a.img", mfs(), 2 * 512);
-    assert_eq!(listed(&without_a_map), ON_MFS);
+    assert_eq!(paths(&without_a_map), ON_MFS);
     assert_eq!(warnings(&without_a_map), ["the record of where /App lies is broken or damaged"]);
 }
 
 #[test]
 fn hfs_follows_its_extents_file_and_no_fork_takes_a_name() {
     let contents = read("a.img", hfs());
-    assert_eq!(listed(&contents), ON_HFS);
+    assert_eq!(paths(&contents), ON_HFS);
     assert!(warnings(&contents).is_empty());
     assert_eq!(extract(&contents, "Sub/Pieces").0, [&[b'1'; 512][..], &[b'2'; 512], &[b'3'; 512], b"4444"].concat());
     assert_eq!(extract(&contents, "App.rsrc").0, b"own");
@@ -69,10 +69,10 @@ fn hfs_follows_its_extents_file_and_no_fork_takes_a_name() {
 #[test]
 fn a_bad_hfs_node_loses_only_its_own_records() {
     let damaged = |block: usize| damaged_at("a.img", hfs(), block * 512);
-    assert_eq!(listed(&damaged(2)), ON_HFS);
-    assert_eq!(listed(&damaged(8)), ON_HFS[3..]);
+    assert_eq!(paths(&damaged(2)), ON_HFS);
+    assert_eq!(paths(&damaged(8)), ON_HFS[3..]);
     // The folder's thread stands in for its record.
-    assert_eq!(listed(&damaged(9)), ON_HFS);
+    assert_eq!(paths(&damaged(9)), ON_HFS);
     assert_eq!(warnings(&damaged(9)), [DAMAGED_CATALOG]);
     assert_eq!(extract(&damaged(5), "Sub/Pieces").1.broken, ["/Sub/Pieces"]);
 }
@@ -82,7 +82,7 @@ fn hfs_leaves_or_folders_that_loop_end_with_a_warning() {
     let mut image = hfs();
     image[10 * 512 + 3] = 2;
     let contents = read("a.img", image);
-    assert_eq!(listed(&contents), ON_HFS);
+    assert_eq!(paths(&contents), ON_HFS);
     assert_eq!(warnings(&contents), [DAMAGED_CATALOG]);
 
     let mut image = hfs();
@@ -108,7 +108,7 @@ fn each_partition_of_a_disc_is_listed() {
 fn the_map_of_the_macintosh_plus_is_read() {
     let mut image = partitioned(512, &[("", &hfs())]);
     image[512..][..16].copy_from_slice(b"TS\0\0\0\x80\0\0\x06\x40TFS1\0\0");
-    assert_eq!(listed(&read("a.iso", image)), ON_HFS);
+    assert_eq!(paths(&read("a.iso", image)), ON_HFS);
 }
 
 #[test]
@@ -117,7 +117,7 @@ fn files_whose_folder_and_thread_are_lost_are_still_listed() {
     // A key of no length deletes its record.
     image[9 * 512 + 14] = 0;
     image[10 * 512 + 14] = 0;
-    assert_eq!(listed(&read("a.img", image))[3..], ["/[Folder 18]/ 0", "/[Folder 18]/Pieces 1540"]);
+    assert_eq!(paths(&read("a.img", image))[3..], ["/[Folder 18]/ 0", "/[Folder 18]/Pieces 1540"]);
 }
 
 #[test]
@@ -151,8 +151,7 @@ fn hfs_plus_is_named() {
 fn what_hfsutils_wrote_is_read_back() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let mut payload = vec![0; 100_000];
-    fastrand::Rng::with_seed(2).fill(&mut payload);
+    let payload = noise(2, 100_000);
     fs::write(folder.join("large"), &payload).unwrap();
     fs::write(folder.join("small"), &payload[..10]).unwrap();
     fs::write(folder.join("a.img"), vec![0; 819_200]).unwrap();
@@ -178,7 +177,7 @@ fn a_hybrid_by_genisoimage_shares_its_files_without_a_warning() {
     fs::write(folder.join("in/one"), "shared").unwrap();
     let Some(()) = run(folder, &["genisoimage", "-hfs", "-part", "-no-desktop", "-o", "a.iso", "in"]) else { return };
     let contents = read("a.iso", fs::read(folder.join("a.iso")).unwrap());
-    assert_eq!(listed(&contents), ["/ONE 6", "/[HFS]/ 0", "/[HFS]/one 6"]);
+    assert_eq!(paths(&contents), ["/ONE 6", "/[HFS]/ 0", "/[HFS]/one 6"]);
     assert_eq!(warnings(&contents), [""; 0]);
     assert_eq!(extract(&contents, "[HFS]/one").0, b"shared");
     let volume = contents.main().unwrap();

@@ -11,13 +11,9 @@ use super::specimens::specimens;
 use crate::floppy::testing::{converted, open};
 use crate::floppy::{Content, Disk, Status};
 use crate::source::Field;
-use crate::volume::testing::{contents_of, listing};
-use crate::volume::{Contents, Extraction};
-use crate::{Destination, Existing, Progress};
-
-fn contents(disk: &Disk) -> Arc<Contents> {
-    disk.contents(&Progress::new()).unwrap()
-}
+use crate::volume::Contents;
+use crate::volume::drivers::floppy_testing::{contents, extract, noise, paths, warnings};
+use crate::volume::testing::contents_of;
 
 fn read(name: &str, image: Vec<u8>) -> Arc<Contents> {
     if name.ends_with(".iso") { Arc::new(contents_of(image, &[0])) } else { contents(&open(name, image)) }
@@ -39,22 +35,6 @@ fn damaged_at(name: &str, mut image: Vec<u8>, at: usize) -> Arc<Contents> {
         }
     }
     contents(&Disk::new(sound.provenance().clone(), parts).unwrap())
-}
-
-fn listed(contents: &Contents) -> Vec<String> {
-    listing(contents.main().unwrap())
-}
-
-fn warnings(contents: &Contents) -> &[String] {
-    &contents.main().unwrap().warnings
-}
-
-fn extract(contents: &Contents, path: &str) -> (Vec<u8>, Extraction) {
-    let folder = tempfile::tempdir().unwrap();
-    let destination = Destination::new(folder.path().join("out"), Existing::Keep);
-    let volume = contents.main().unwrap();
-    let extraction = contents.extract(volume, volume.find(path).unwrap(), &destination, &Progress::new()).unwrap();
-    (fs::read(destination.path()).unwrap(), extraction)
 }
 
 /// The type and the date.
@@ -81,8 +61,8 @@ fn flux_gives_the_files_that_sectors_do() {
     for (name, image) in specimens().into_iter().filter(|(name, _)| *name != "a.iso").step_by(2) {
         let plain = open(name, image);
         let flux = contents(&open("a.scp", converted(&plain, "a.scp")));
-        assert_eq!(listed(&flux), listed(&contents(&plain)), "{name}");
-        assert!(listed(&flux).len() > 2 && warnings(&flux).is_empty(), "{name}");
+        assert_eq!(paths(&flux), paths(&contents(&plain)), "{name}");
+        assert!(paths(&flux).len() > 2 && warnings(&flux).is_empty(), "{name}");
     }
 }
 
@@ -90,9 +70,7 @@ fn flux_gives_the_files_that_sectors_do() {
 fn noise_and_filler_are_no_volume() {
     let shapes = [("a.do", 143_360), ("a.d13", 116_480), ("a.po", 819_200), ("a.iso", 204_800)];
     for (seed, (name, len)) in (0..).zip(shapes) {
-        let mut noise = vec![0; len];
-        fastrand::Rng::with_seed(seed).fill(&mut noise);
-        for image in [noise, vec![0; len], vec![0x11; len]] {
+        for image in [noise(seed, len), vec![0; len], vec![0x11; len]] {
             assert!(read(name, image).volumes().is_empty(), "{name}");
         }
     }
