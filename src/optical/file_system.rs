@@ -23,7 +23,7 @@ impl FileSystem {
 
     /// Reads the files of `disc`, if it has a volume of a known kind.
     ///
-    /// The last volume is the root. Files that only an earlier one has lie in a folder named after its address.
+    /// The last volume is the root. Files that only another has lie in a folder named after its format or its address.
     pub fn read(disc: &Disc) -> Option<Self> {
         Self::of(&*disc.contents(&Progress::new()).ok()?)
     }
@@ -153,18 +153,20 @@ pub struct Extracted {
     pub links: Vec<String>,
     /// The files that were written as far as they could be followed, because the record of where they lie is broken.
     pub broken: Vec<String>,
+    /// The packed files that were written with zeros for the blocks that do not unpack.
+    pub corrupt: Vec<String>,
 }
 
 impl Extracted {
     fn new(extraction: Extraction) -> Self {
-        let Extraction { files, bytes, raw, damaged, broken, lacking, links } = extraction;
+        let Extraction { files, bytes, raw, damaged, broken, corrupt, lacking, links } = extraction;
         let damaged = damaged.into_iter().map(|file| (file.path, file.ranges.iter().map(span_of).collect())).collect();
-        Self { files, bytes, raw, damaged, lacking, links, broken }
+        Self { files, bytes, raw, damaged, lacking, links, broken, corrupt }
     }
 
     /// Whether anything was written damaged, or left out because the image lacks it.
     pub fn is_flawed(&self) -> bool {
-        !self.damaged.is_empty() || !self.broken.is_empty() || !self.lacking.is_empty()
+        !self.damaged.is_empty() || [&self.broken, &self.corrupt, &self.lacking].iter().any(|paths| !paths.is_empty())
     }
 }
 

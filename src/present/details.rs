@@ -17,6 +17,16 @@ pub(crate) struct Row {
     pub label: String,
     pub value: String,
     pub tone: Tone,
+    pub target: Option<Target>,
+}
+
+/// Where a value that is an address leads.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub(crate) struct Target {
+    /// A logical byte of the medium.
+    pub position: u64,
+    /// Its sector, such as `LBA 20`.
+    pub address: String,
 }
 
 /// How a value is to be taken.
@@ -47,7 +57,16 @@ impl Section {
     }
 
     pub fn toned(mut self, label: impl Into<String>, value: impl Display, tone: Tone) -> Self {
-        self.rows.push(Row { label: label.into(), value: printable(&value.to_string()).into_owned(), tone });
+        let value = printable(&value.to_string()).into_owned();
+        self.rows.push(Row { label: label.into(), value, tone, target: None });
+        self
+    }
+
+    /// Makes the last row a link.
+    pub fn leading_to(mut self, target: Option<Target>) -> Self {
+        if let Some(row) = self.rows.last_mut() {
+            row.target = target;
+        }
         self
     }
 }
@@ -56,6 +75,13 @@ impl Display for Section {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", printable(&self.title))?;
         let width = self.rows.iter().map(|row| row.label.chars().count()).max().unwrap_or(0);
-        self.rows.iter().try_for_each(|row| writeln!(f, "  {:width$}  {}", printable(&row.label), row.value))
+        for row in &self.rows {
+            write!(f, "  {:width$}  {}", printable(&row.label), row.value)?;
+            if let Some(target) = &row.target {
+                write!(f, " → {}", target.address)?;
+            }
+            writeln!(f)?;
+        }
+        Ok(())
     }
 }

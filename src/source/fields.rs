@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use crate::present::details::Section;
+use crate::present::details::{Section, Target};
 
 /// What a parser read, and where.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -19,6 +19,9 @@ pub(crate) struct Field {
     pub parts: Vec<Field>,
     #[serde(skip)]
     pub link: Option<Link>,
+    /// Where the link leads, once the medium has been asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<Target>,
 }
 
 /// The place that a field's value stands for.
@@ -32,9 +35,17 @@ pub(crate) enum Link {
 }
 
 impl Field {
-    /// `section` with a row for each field.
+    /// `section` with a row for each field, and below it, indented, a row for each of its parts.
     pub fn tabulate(fields: &[Self], section: Section) -> Section {
-        fields.iter().fold(section, |section, field| section.row(field.name.as_ref(), &field.value))
+        Self::tabulate_at(fields, section, "")
+    }
+
+    fn tabulate_at(fields: &[Self], mut section: Section, indent: &str) -> Section {
+        for field in fields {
+            section = section.row(format!("{indent}{}", field.name), &field.value).leading_to(field.target.clone());
+            section = Self::tabulate_at(&field.parts, section, &format!("{indent}  "));
+        }
+        section
     }
 }
 
@@ -115,7 +126,6 @@ impl<'a> Fields<'a> {
     }
 
     /// Makes the field that was read last a link. `None` is for a value that means "nowhere".
-    #[allow(dead_code)]
     pub fn link(&mut self, target: Option<Link>) {
         if let Some(field) = self.trace.as_mut().and_then(|trace| trace.last_mut()) {
             field.link = field.link.or(target);
@@ -152,7 +162,7 @@ impl<'a> Fields<'a> {
     fn add(&mut self, name: Cow<'static, str>, range: Range<usize>, value: String, parts: Vec<Field>) {
         let bytes = self.base + range.start as u64..self.base + range.end.min(self.len()) as u64;
         if let Some(trace) = self.trace.as_mut().filter(|_| !bytes.is_empty()) {
-            trace.push(Field { name, bytes, value, parts, link: None });
+            trace.push(Field { name, bytes, value, parts, link: None, target: None });
         }
     }
 }

@@ -35,7 +35,6 @@ pub(crate) use blocks::{BlockDecoder, Blocked};
 pub(crate) use contained::contained;
 pub(crate) use cso::is_nintendo_ciso;
 pub(crate) use cursor::Cursor;
-#[allow(unused_imports)]
 pub(crate) use fields::{Field, Fields, Link};
 pub(crate) use format::{Claim, Container, Detected, Format, Marking, Probe, TableRow, detect};
 pub(crate) use listing::{FolderCache, Listing};

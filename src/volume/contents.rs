@@ -6,11 +6,13 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 use std::time::Duration;
 
-use super::drivers::DRIVERS;
+use super::drivers::{DRIVERS, iso9660, precedence};
 use super::reader::Reader;
 use super::structure::Structure;
-use super::{DecodedStructure, Depth, Device, EntryId, EntryKind, Volume};
+use super::{Chs, DecodedStructure, Depth, Device, EntryId, EntryKind, Volume};
+use crate::present::details::Target;
 use crate::present::text::{capitalised, counted, listed};
+use crate::source::{Field, Link};
 use crate::{Error, Progress, Result};
 
 /// More owners than a sector of any real volume has.
@@ -48,11 +50,12 @@ impl Contents {
         let mut volumes = Vec::new();
         let mut main: Option<Arc<Volume>> = None;
         // The newest comes first, so that the allowance of work goes to it.
-        for place in device.volume_places().into_iter().rev() {
+        for place in volume_places(&mut reader).into_iter().rev() {
             let Some(found) = VolumesAt::read(&mut reader, &place) else { continue };
+            let merged = found.merged();
             main = Some(match main {
-                Some(newest) => with_dropped_files(newest, &found.best, &device),
-                None => found.best,
+                Some(newest) => with_dropped_files(newest, &merged, &device),
+                None => merged,
             });
             volumes.splice(..0, found.all);
         }
@@ -69,9 +72,8 @@ impl Contents {
         &self.volumes
     }
 
-    /// The listing to show where no volume is asked for: the last volume under its best names. Files that only an
-    /// earlier one has lie in a folder named after its address, and a volume that stands apart in one named after its
-    /// format. Without those, it is one of [`Self::volumes`].
+    /// The listing to show where no volume is asked for: the last volume under its best names. Files that only another
+    /// has lie in a folder named after its format or its address. If there are none, it is one of [`Self::volumes`].
     pub fn main(&self) -> Option<&Arc<Volume>> {
         self.main.as_ref()
     }
@@ -127,9 +129,32 @@ impl Contents {
             }
         }
         decoded.retain(|structure| !structure.fields.is_empty());
+        for structure in &mut decoded {
+            self.resolve_links(&mut structure.fields);
+        }
         // A session may repeat the descriptors of the one before, and so lead to the same folders.
         decoded.dedup_by(|one, other| one.fields == other.fields);
         decoded
+    }
+
+    /// Gives each link the address that it leads to, and drops those that leave the medium.
+    fn resolve_links(&self, fields: &mut [Field]) {
+        for field in fields {
+            field.target = field.link.and_then(|link| self.target_of(link));
+            self.resolve_links(&mut field.parts);
+        }
+    }
+
+    fn target_of(&self, link: Link) -> Option<Target> {
+        let device = self.device();
+        let position = match link {
+            Link::Byte(position) => position,
+            Link::Sector { cylinder, head, number } => device.bytes_of(Chs { cylinder, head, number })?.start,
+        };
+        if !device.covers(position..position.checked_add(1)?) {
+            return None;
+        }
+        Some(Target { position, address: format!("{} {}", device.address_heading(), device.sector_at(position)?.address) })
     }
 
     fn decode_folder(&self, volume: &Volume, id: EntryId, bytes: &Range<u64>) -> Option<DecodedStructure> {
@@ -163,27 +188,40 @@ impl VolumesAt {
             all.extend(trees.into_iter().map(|tree| Arc::new(Volume::new(driver.id, place.start, tree))));
             favourites.extend(all.get(favourite).cloned());
         }
-        let first = favourites.into_iter().max_by_key(|volume| (is_host(volume), volume.file_count()))?;
-        let mut best = first.clone();
-        for other in &all {
+        let best = favourites.into_iter().max_by_key(|volume| (precedence(volume), volume.file_count()))?;
+        Some(Self { all, best })
+    }
+
+    /// The best volume, with those that stand apart and with the files that only the others list.
+    fn merged(&self) -> Arc<Volume> {
+        let mut merged = self.best.clone();
+        for other in self.all.iter().filter(|other| !Arc::ptr_eq(other, &self.best)) {
             let has_something_to_show = other.file_count() > 0 || !other.warnings.is_empty();
-            if other.stands_apart && has_something_to_show && !Arc::ptr_eq(other, &first) {
-                best = Arc::new(best.with_all_of(other));
+            if other.stands_apart && has_something_to_show {
+                merged = Arc::new(merged.with_all_of(other));
+            } else if let Some(joined) = merged.with_files_only_in(other, &other.format) {
+                merged = Arc::new(joined);
             }
         }
-        Some(Self { all, best })
+        merged
     }
 }
 
-/// Whether the volumes that stand apart are shown inside this one, as the HFS of a hybrid is in its ISO 9660.
-fn is_host(volume: &Volume) -> bool {
-    !volume.stands_apart && volume.file_count() > 0
+/// The places that the medium's own layout gives, and the later sessions of an image that has lost that layout.
+fn volume_places(reader: &mut Reader) -> Vec<Range<u64>> {
+    let mut places = reader.device.volume_places();
+    if let [only] = &places[..]
+        && reader.depth == Depth::Everything
+    {
+        places = iso9660::sessions_in(reader, only.clone());
+    }
+    places
 }
 
 /// Files that a later session no longer lists are still on the disc.
 fn with_dropped_files(newest: Arc<Volume>, earlier: &Volume, device: &dyn Device) -> Arc<Volume> {
     let address = device.sector_at(earlier.start).map(|sector| sector.address).unwrap_or_default();
-    newest.with_files_dropped_from(earlier, format!("[Volume at {address}]")).map_or(newest, Arc::new)
+    newest.with_files_only_in(earlier, &format!("Volume at {address}")).map_or(newest, Arc::new)
 }
 
 /// Keeps the contents of one image once they are read. A clone is empty, since images are cloned in order to be changed.

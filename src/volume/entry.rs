@@ -38,6 +38,8 @@ pub struct Entry {
     pub(super) overhead: Vec<Extent>,
     /// The volume's record of where it lies breaks off or cannot be trusted, so the extents may not be all of it.
     pub(super) is_broken: bool,
+    /// The extents hold the file packed by zisofs, and the size is that of the unpacked bytes.
+    pub(super) is_packed: bool,
     pub(super) parent: EntryId,
     pub(super) depth: u16,
     pub(super) children: Vec<EntryId>,
@@ -85,6 +87,7 @@ impl Entry {
             extents: Vec::new(),
             overhead: Vec::new(),
             is_broken: false,
+            is_packed: false,
             parent: EntryId(0),
             depth: 0,
             children: Vec::new(),

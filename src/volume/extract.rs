@@ -1,11 +1,12 @@
 //! Writing files and folders of a volume to the computer's own disk.
 
 use std::fmt;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::entry::Extent;
 use super::folders::Folders;
-use super::{Contents, Device, EntryId, EntryKind, ReadMode, Volume};
+use super::stream::Streamed;
+use super::{Contents, Device, Entry, EntryId, EntryKind, Volume};
 use crate::base::output::OutputFile;
 use crate::present::text::{counted, listed, printable, size};
 use crate::{Destination, Error, Progress, Result};
@@ -14,8 +15,9 @@ use crate::{Destination, Error, Progress, Result};
 const MAX_GROWTH: u64 = 64;
 /// Allowed on any medium, since one sparse file of a small floppy can have 16 MiB.
 const MIN_ALLOWED_BYTES: u64 = 256 << 20;
+/// That of deflate.
+const MAX_PACKING_RATIO: u64 = 1032;
 const MAX_LISTED: usize = 10;
-const ZEROS: [u8; 2048] = [0; 2048];
 
 /// What an extraction wrote.
 #[derive(Debug, Default)]
@@ -27,6 +29,8 @@ pub(crate) struct Extraction {
     pub damaged: Vec<DamagedFile>,
     /// The files of which only a start, or a doubtful whole, could be found.
     pub broken: Vec<String>,
+    /// The packed files of which a part does not unpack.
+    pub corrupt: Vec<String>,
     /// The files that were left out because they lie outside the image.
     pub lacking: Vec<String>,
     /// The symbolic links, which are always left out.
@@ -46,7 +50,7 @@ pub(crate) struct DamagedFile {
 impl Extraction {
     /// Whether anything was written damaged, or left out because the image lacks it.
     pub fn is_flawed(&self) -> bool {
-        !self.damaged.is_empty() || !self.broken.is_empty() || !self.lacking.is_empty()
+        !self.damaged.is_empty() || [&self.broken, &self.corrupt, &self.lacking].iter().any(|paths| !paths.is_empty())
     }
 
     /// A line for each thing that is not as the listing promised.
@@ -57,6 +61,7 @@ impl Extraction {
         }
         for (paths, what) in [
             (&self.broken, "written as far as they can be followed, since the record of where they lie is broken"),
+            (&self.corrupt, "written with zeros for the blocks that do not unpack"),
             (&self.raw, "written as 2352-byte sectors, for the Form 2 sectors or audio in them"),
             (&self.lacking, "left out, because they lie outside the image, which may be cut off"),
             (&self.links, "left out, because they are symbolic links"),
@@ -113,9 +118,40 @@ impl Volume {
         destination: &Destination,
         progress: &Progress,
     ) -> Result<Extraction> {
+        self.write(device, top, &Vec::from_iter(self.walk(top)), destination, progress)
+    }
+
+    /// Writes the `chosen` entries into the folder `destination`, each at its path below the folder that holds them all.
+    #[cfg(feature = "gui")]
+    pub fn extract_several(
+        &self,
+        device: &dyn Device,
+        chosen: &[EntryId],
+        destination: &Destination,
+        progress: &Progress,
+    ) -> Result<Extraction> {
+        let top = self.common_folder(chosen);
+        let mut wanted = std::collections::BTreeSet::from([top]);
+        for &id in chosen {
+            wanted.extend(self.walk(id));
+            wanted.extend(self.folders_above(id).take_while(|folder| *folder != top));
+        }
+        self.write(device, top, &Vec::from_iter(wanted), destination, progress)
+    }
+
+    /// `ids` start with `top`, and have each folder before what it holds.
+    fn write(
+        &self,
+        device: &dyn Device,
+        top: EntryId,
+        ids: &[EntryId],
+        destination: &Destination,
+        progress: &Progress,
+    ) -> Result<Extraction> {
         let refuse = |cause: &str| Error::refused(device.path(), format!("{} {cause}", printable(&self.path(top))));
-        let (_, total) = self.total(top);
-        if total > device.len().saturating_mul(MAX_GROWTH).max(MIN_ALLOWED_BYTES) {
+        let files = ids.iter().map(|id| self.entry(*id)).filter(|entry| entry.kind == EntryKind::File);
+        let total = files.clone().map(|file| file.size).fold(0, u64::saturating_add);
+        if files.map(least_stored).fold(0, u64::saturating_add) > allowed_bytes(device) {
             return Err(refuse(&format!("claims {}, far more than the medium holds", size(total))));
         }
         if let Some(obstacle) = self.obstacle(device, top) {
@@ -125,7 +161,7 @@ impl Volume {
         let mut folders = Folders::default();
         let mut outputs = destination.begin(device.inputs());
         let mut extraction = Extraction::default();
-        for id in self.walk(top) {
+        for &id in ids {
             let entry = self.entry(id);
             let path = if id == top { destination.path().to_owned() } else { folders.place(entry) };
             match self.obstacle(device, id) {
@@ -144,13 +180,21 @@ impl Volume {
         Ok(extraction)
     }
 
+    /// Why a file's bytes cannot be had, as the rest of a sentence about it.
+    #[cfg(feature = "gui")]
+    pub fn why_unreadable(&self, device: &dyn Device, id: EntryId) -> Option<&'static str> {
+        let is_too_large = least_stored(self.entry(id)) > allowed_bytes(device);
+        self.obstacle(device, id).map(Obstacle::cause).or(is_too_large.then_some("claims far more than the medium holds"))
+    }
+
     fn obstacle(&self, device: &dyn Device, id: EntryId) -> Option<Obstacle> {
         let entry = self.entry(id);
         match entry.kind {
             EntryKind::Link => Some(Obstacle::Link),
             EntryKind::Folder => None,
             EntryKind::File => {
-                let is_accounted_for = Extent::total(&entry.extents) == entry.size || entry.is_broken;
+                let recorded = Extent::total(&entry.extents);
+                let is_accounted_for = recorded == entry.size || entry.is_broken || (entry.is_packed && recorded > 0);
                 let is_inside = is_accounted_for && entry.ranges().all(|bytes| device.covers(bytes));
                 (!is_inside).then_some(Obstacle::Outside)
             }
@@ -166,23 +210,11 @@ impl Volume {
         progress: &Progress,
     ) -> Result<()> {
         let entry = self.entry(id);
-        let is_raw = entry.ranges().any(|bytes| device.needs_whole_sectors(bytes));
-        let mode = if is_raw { ReadMode::WholeSector } else { ReadMode::Stored };
-        let mut damaged = Vec::new();
-        for extent in &entry.extents {
-            let Some(bytes) = extent.bytes() else {
-                write_zeros(file, extent.len, progress)?;
-                extraction.bytes += extent.len;
-                continue;
-            };
-            device.visit(bytes, mode, &mut |piece| {
-                file.put(piece.data)?;
-                extraction.bytes += piece.data.len() as u64;
-                if !piece.health.is_usable() {
-                    append(&mut damaged, piece.bytes.clone());
-                }
-                progress.advance(piece.bytes.end - piece.bytes.start)
-            })?;
+        let Streamed { bytes, is_raw, is_corrupt, damaged } =
+            entry.stream(device, progress, &mut |bytes| file.put(bytes).map(ControlFlow::Continue))?;
+        extraction.bytes += bytes;
+        if is_corrupt {
+            extraction.corrupt.push(self.path(id));
         }
         extraction.files += 1;
         if is_raw {
@@ -199,19 +231,11 @@ impl Volume {
     }
 }
 
-fn write_zeros(file: &mut OutputFile, mut left: u64, progress: &Progress) -> Result<()> {
-    while left > 0 {
-        let len = left.min(ZEROS.len() as u64);
-        file.put(&ZEROS[..len as usize])?;
-        progress.advance(len)?;
-        left -= len;
-    }
-    Ok(())
+/// The least room that a file without holes would take on the medium.
+fn least_stored(file: &Entry) -> u64 {
+    if file.is_packed { file.size / MAX_PACKING_RATIO } else { file.size }
 }
 
-fn append(ranges: &mut Vec<Range<u64>>, next: Range<u64>) {
-    match ranges.last_mut() {
-        Some(last) if last.end == next.start => last.end = next.end,
-        _ => ranges.push(next),
-    }
+fn allowed_bytes(device: &dyn Device) -> u64 {
+    device.len().saturating_mul(MAX_GROWTH).max(MIN_ALLOWED_BYTES)
 }

@@ -81,6 +81,19 @@ impl Volume {
         })
     }
 
+    /// The folder that holds `id`, the one that holds that, and so on up to the root.
+    #[cfg(feature = "gui")]
+    pub fn folders_above(&self, id: EntryId) -> impl Iterator<Item = EntryId> {
+        std::iter::successors(self.entry(id).parent(), |folder| self.entry(*folder).parent())
+    }
+
+    /// The deepest folder that holds all of `ids`.
+    #[cfg(feature = "gui")]
+    pub fn common_folder(&self, ids: &[EntryId]) -> EntryId {
+        let holds_all = |folder: &EntryId| ids.iter().all(|id| self.folders_above(*id).any(|above| above == *folder));
+        ids.first().and_then(|first| self.folders_above(*first).find(holds_all)).unwrap_or(Self::ROOT)
+    }
+
     /// The number of files at or under `from`, and the bytes in them.
     pub fn total(&self, from: EntryId) -> (usize, u64) {
         let files = self.walk(from).map(|id| self.entry(id)).filter(|entry| entry.kind == EntryKind::File);
@@ -140,26 +153,19 @@ impl Volume {
         file_count(&self.entries)
     }
 
-    /// This volume with the files that only `earlier` lists, in a folder of this name. `None` if there are none.
-    pub(super) fn with_files_dropped_from(&self, earlier: &Self, folder_name: String) -> Option<Self> {
-        let is_wanted = earlier.dropped_by(self);
-        is_wanted[Self::ROOT.0].then(|| self.with_entries_of(earlier, &is_wanted, folder_name))
+    /// This volume with the files that only `other` lists, in a folder of this name. `None` if there are none.
+    pub(super) fn with_files_only_in(&self, other: &Self, folder_name: &str) -> Option<Self> {
+        let is_wanted = other.lacking_from(self);
+        is_wanted[Self::ROOT.0].then(|| self.with_entries_of(other, &is_wanted, folder_name))
     }
 
     /// This volume with all of `other`, in a folder that is named after that one's format.
     pub(super) fn with_all_of(&self, other: &Self) -> Self {
-        let mut folder_name = format!("[{}]", other.format);
-        let mut number = 1;
-        while self.child_named(Self::ROOT, &folder_name).is_some() {
-            number += 1;
-            folder_name = format!("[{} ({number})]", other.format);
-        }
-        let mut joined = self.with_entries_of(other, &vec![true; other.len()], folder_name.clone());
-        joined.warnings.extend(other.warnings.iter().map(|warning| format!("in {folder_name}, {warning}")));
-        joined
+        self.with_entries_of(other, &vec![true; other.len()], &other.format)
     }
 
-    fn with_entries_of(&self, other: &Self, is_wanted: &[bool], folder_name: String) -> Self {
+    fn with_entries_of(&self, other: &Self, is_wanted: &[bool], folder_name: &str) -> Self {
+        let folder_name = self.unused_name(folder_name);
         let mut joined = self.clone();
         let mut new_ids = vec![Self::ROOT; other.len()];
         for (at, entry) in other.entries.iter().enumerate().filter(|(at, _)| is_wanted[*at]) {
@@ -167,21 +173,48 @@ impl Volume {
             new_ids[at] = EntryId(joined.len());
             joined.entries.push(Entry { parent, depth: entry.depth + 1, ..entry.clone() });
         }
+        joined.warnings.extend(other.warnings.iter().map(|warning| format!("in {folder_name}, {warning}")));
         joined.entries[self.len()].name = folder_name;
         joined.entry_index = link(&mut joined.entries);
         joined
     }
 
-    /// For each entry, whether it is or holds a file that `later` no longer lists.
-    fn dropped_by(&self, later: &Self) -> Vec<bool> {
-        let listed: HashSet<_> = later.entries.iter().filter_map(Entry::start).collect();
-        let mut is_dropped = vec![false; self.len()];
-        for (at, entry) in self.entries.iter().enumerate().rev() {
-            let has_content = entry.kind == EntryKind::File && entry.size > 0;
-            is_dropped[at] |= has_content && entry.start().is_some_and(|start| !listed.contains(&start));
-            is_dropped[entry.parent.0] |= is_dropped[at];
+    /// `name` in brackets, with a number if the root has that already.
+    fn unused_name(&self, name: &str) -> String {
+        let name = name.replace('/', " ");
+        let mut unused = format!("[{name}]");
+        for number in 2.. {
+            if self.child_named(Self::ROOT, &unused).is_none() {
+                break;
+            }
+            unused = format!("[{name} ({number})]");
         }
-        is_dropped
+        unused
+    }
+
+    /// For each entry, whether it is or holds a file that `other` does not list.
+    ///
+    /// Hierarchies spell names differently, so a file is known by where it starts. An empty one has only its name.
+    fn lacking_from(&self, other: &Self) -> Vec<bool> {
+        let starts: HashSet<_> = other.entries.iter().filter_map(Entry::start).collect();
+        let empty_names: Vec<_> = other.empty_files().map(|entry| entry.name.to_lowercase()).collect();
+        let has_more_empty_files = self.empty_files().count() > empty_names.len();
+        let empty_names: HashSet<_> = empty_names.into_iter().collect();
+        let mut is_lacking = vec![false; self.len()];
+        for (at, entry) in self.entries.iter().enumerate().rev() {
+            is_lacking[at] |= match entry.kind {
+                EntryKind::Folder | EntryKind::Link => false,
+                _ if entry.size == 0 => has_more_empty_files && !empty_names.contains(&entry.name.to_lowercase()),
+                _ => entry.start().is_some_and(|start| !starts.contains(&start)),
+            };
+            is_lacking[entry.parent.0] |= is_lacking[at];
+        }
+        is_lacking
+    }
+
+    /// With the links, which a hierarchy that cannot hold them lists as empty files.
+    fn empty_files(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|entry| entry.kind != EntryKind::Folder && entry.size == 0)
     }
 }
 

@@ -15,10 +15,12 @@ mod index;
 mod listing;
 mod machine;
 mod reader;
+mod stream;
 mod structure;
 #[cfg(test)]
 pub(crate) mod testing;
 mod tree;
+mod zisofs;
 
 pub(crate) use contents::{Contents, ContentsCache, Owner};
 pub(crate) use device::{Chs, Device, Health, Piece, ReadMode, SectorPlace};

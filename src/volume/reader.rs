@@ -61,6 +61,23 @@ impl<'a> Reader<'a> {
         (health != Health::Missing).then_some(block)
     }
 
+    /// Calls `each` with every sector of the extents, in zeros where it is missing. False if any cannot be trusted.
+    pub fn each_sector(&mut self, extents: &[Extent], mut each: impl FnMut(&mut Self, &[u8])) -> bool {
+        let mut is_sound = true;
+        let mut sector = [0; MAX_STEP_BYTES as usize];
+        for bytes in extents.iter().filter_map(|extent| extent.bytes()) {
+            for start in bytes.clone().step_by(sector.len()) {
+                if self.is_spent() || start >= self.device.len() {
+                    return false;
+                }
+                let sector = &mut sector[..MAX_STEP_BYTES.min(bytes.end - start) as usize];
+                is_sound &= self.read(start, sector).is_usable();
+                each(self, sector);
+            }
+        }
+        is_sound
+    }
+
     /// The first `most` bytes of the extents, ending early at a hole or a missing sector.
     pub fn bytes(&mut self, extents: &[Extent], most: usize) -> Vec<u8> {
         let mut bytes = Vec::new();

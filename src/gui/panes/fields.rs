@@ -176,7 +176,7 @@ mod tests {
     use crate::present::palette::Ink;
 
     fn field(name: &'static str, bytes: Range<u64>, parts: Vec<Field>) -> Field {
-        Field { name: name.into(), value: format!("at {}", bytes.start), bytes, parts, link: None }
+        Field { name: name.into(), value: format!("at {}", bytes.start), bytes, parts, link: None, target: None }
     }
 
     fn map(fields: Vec<Field>) -> FieldMap {

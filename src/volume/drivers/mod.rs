@@ -18,14 +18,17 @@ mod floppy_specimens;
 mod floppy_testing;
 #[cfg(test)]
 mod floppy_tests;
+mod gamecube;
 pub(crate) mod iso9660;
 mod names;
+mod opera;
 #[cfg(any(test, fuzzing))]
 mod specimens;
 #[cfg(test)]
 mod tests;
 mod trdos;
 pub(crate) mod udf;
+mod xdvdfs;
 
 use std::ops::Range;
 
@@ -34,6 +37,7 @@ pub(crate) use fat12::specimen::image as fat12_specimen;
 #[cfg(any(test, fuzzing))]
 pub(crate) use {floppy_specimens::floppy_specimens, specimens::specimens};
 
+use super::Volume;
 use super::reader::Reader;
 use super::tree::Tree;
 
@@ -46,8 +50,8 @@ pub(super) struct Driver {
     pub read: fn(&mut Reader, &Range<u64>) -> Vec<Tree>,
 }
 
-/// Of the volumes at one place, that with the most files is shown first. Among equals the later row wins, as UDF has
-/// better names and sizes than the ISO 9660 of a bridge disc.
+/// Of the volumes at one place, that of the highest [`precedence`] with the most files is shown first. Among equals
+/// the later row wins, as UDF has better names and sizes than the ISO 9660 of a bridge disc.
 pub(super) const DRIVERS: &[Driver] = &[
     Driver { id: iso9660::ID, title: "ISO 9660", read: iso9660::read },
     Driver { id: udf::ID, title: "UDF", read: udf::read },
@@ -57,6 +61,10 @@ pub(super) const DRIVERS: &[Driver] = &[
     Driver { id: atari_dos::ID, title: "Atari DOS 2", read: atari_dos::read },
     Driver { id: commodore::ID, title: "Commodore DOS", read: commodore::read },
     Driver { id: trdos::ID, title: "TR-DOS", read: trdos::read },
+    Driver { id: iso9660::el_torito::ID, title: "El Torito", read: iso9660::el_torito::read },
+    Driver { id: opera::ID, title: "Opera", read: opera::read },
+    Driver { id: xdvdfs::ID, title: "XDVDFS", read: xdvdfs::read },
+    Driver { id: gamecube::ID, title: "GameCube", read: gamecube::read },
     Driver { id: fat12::ID, title: "FAT12", read: fat12::read },
     Driver { id: apple::dos::ID, title: "Apple DOS", read: apple::dos::read },
     Driver { id: apple::pascal::ID, title: "Apple Pascal", read: apple::pascal::read },
@@ -64,6 +72,16 @@ pub(super) const DRIVERS: &[Driver] = &[
     Driver { id: apple::mfs::ID, title: "MFS", read: apple::mfs::read },
     Driver { id: apple::hfs::ID, title: "HFS", read: apple::hfs::read },
 ];
+
+/// On a hybrid the standard volume leads, so that a file has the path that most computers show.
+pub(super) fn precedence(volume: &Volume) -> u8 {
+    match volume.driver {
+        iso9660::el_torito::ID => 0,
+        iso9660::ID | udf::ID if volume.file_count() > 0 => 3,
+        _ if !volume.stands_apart && volume.file_count() > 0 => 2,
+        _ => 1,
+    }
+}
 
 /// The size of a disc's logical block.
 const BLOCK_SIZE: usize = 2048;

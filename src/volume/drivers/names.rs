@@ -29,3 +29,8 @@ pub(super) fn dotted(stem: String, extension: String) -> String {
 pub(super) fn is_printable(bytes: impl IntoIterator<Item = u8>) -> bool {
     bytes.into_iter().all(|byte| byte == b' ' || byte.is_ascii_graphic())
 }
+
+/// The text in a field that a zero ends.
+pub(super) fn before_nul(bytes: &[u8]) -> &[u8] {
+    &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())]
+}

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Standard;
+use super::conventions::Conventions;
 use super::directory::{ByteOrder, MIN_RECORD, Record, Spelling, both_u16, both_u32};
 use crate::source::Fields;
 use crate::volume::Timestamp;
@@ -58,7 +59,7 @@ pub(super) struct Descriptor {
 
 impl Descriptor {
     /// `None` for a block that is no descriptor.
-    pub fn parse(fields: &mut Fields) -> Option<Self> {
+    pub fn parse(fields: &mut Fields, conventions: Conventions) -> Option<Self> {
         let (standard, shift) = match (fields.bytes(1..6), fields.bytes(9..14)) {
             (b"CD001", _) => (Standard::Iso9660, 0),
             (_, b"CDROM") => (Standard::HighSierra, HIGH_SIERRA_SHIFT),
@@ -76,7 +77,7 @@ impl Descriptor {
         let is_joliet = kind == Kind::Supplementary && JOLIET_ESCAPES.contains(&fields.bytes(88..91));
         let mut descriptor = Self {
             kind,
-            spelling: Spelling { standard, is_joliet },
+            spelling: Spelling { standard, is_joliet, conventions },
             label: String::new(),
             volume_size: 0,
             block_size: BLOCK,
@@ -121,7 +122,10 @@ impl Descriptor {
         self.parse_path_tables(fields, shift);
         let root_at = if spelling.standard == Standard::Iso9660 { 156 } else { 180 };
         let root = root_at..root_at + MIN_RECORD;
-        self.root = Some(fields.record("Root folder", root, |root| Record::parse(root, spelling), Record::place));
+        let root = fields.record("Root folder", root, |root| Record::parse(root, spelling), Record::place);
+        fields.link(spelling.conventions.link(root.location));
+        // The descriptor of an Xbox disc is there only for burning programs, and has no root.
+        self.root = Some(root).filter(|root| root.location > 0 || root.size > 0);
         if spelling.standard == Standard::Iso9660 {
             parse_credits(fields, spelling);
         }
@@ -145,6 +149,7 @@ impl Descriptor {
                 ByteOrder::Little => fields.u32_le("Type L path table", at),
                 ByteOrder::Big => fields.u32_be("Type M path table", at),
             };
+            fields.link(self.spelling.conventions.link(location));
             self.path_tables.push(PathTable { location, size, order });
         }
     }
@@ -152,7 +157,9 @@ impl Descriptor {
     fn parse_boot_record(&mut self, fields: &mut Fields) {
         let system = fields.decode("Boot system", 7..39, |bytes| unpadded(undeclared(bytes)));
         if system == "EL TORITO SPECIFICATION" {
-            self.boot_catalog = Some(fields.u32_le("Boot catalog", 71));
+            let catalog = fields.u32_le("Boot catalog", 71);
+            fields.link(self.spelling.conventions.link(catalog));
+            self.boot_catalog = Some(catalog);
         }
     }
 }

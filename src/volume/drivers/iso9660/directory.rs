@@ -1,10 +1,11 @@
 //! Directory records and path tables (ECMA-119 clause 9).
 
 use super::Standard;
+use super::conventions::Conventions;
 use crate::present::text::counted;
 use crate::source::Fields;
 use crate::volume::Timestamp;
-use crate::volume::drivers::names::{undeclared, utf16_be};
+use crate::volume::drivers::names::utf16_be;
 
 pub(super) const FOLDER: u8 = 0x02;
 pub(super) const ASSOCIATED: u8 = 0x04;
@@ -32,6 +33,7 @@ const PATH_NAME_AT: usize = 8;
 pub(super) struct Spelling {
     pub standard: Standard,
     pub is_joliet: bool,
+    pub conventions: Conventions,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +44,8 @@ pub(super) enum ByteOrder {
 
 pub(super) struct Record {
     pub name: String,
+    /// The name's bytes, where they are in a code page that the volume does not declare.
+    pub legacy_name: Option<Vec<u8>>,
     pub is_self_or_parent: bool,
     pub location: u32,
     /// The blocks at `location` that come before the content.
@@ -63,7 +67,7 @@ pub(super) struct Listed {
 
 impl Spelling {
     pub fn text(self, bytes: &[u8]) -> String {
-        if self.is_joliet { utf16_be(bytes) } else { undeclared(bytes) }
+        if self.is_joliet { utf16_be(bytes) } else { self.conventions.text(bytes) }
     }
 
     /// The name without its version number, and without the dot of an empty extension.
@@ -90,6 +94,7 @@ impl Record {
         fields.u8("Record length", 0);
         let attribute_blocks = fields.u8("Attribute blocks", 1);
         let location = both_u32(fields, "First block", LOCATION_AT);
+        fields.link(spelling.conventions.link(location));
         let size = both_u32(fields, "Size", SIZE_AT);
         // High Sierra's date has no time zone, so its flags come a byte earlier.
         let flags_at = if spelling.standard == Standard::Iso9660 { 25 } else { 24 };
@@ -102,12 +107,15 @@ impl Record {
         both_u16(fields, "Volume in the set", 28);
         let identifier = NAME_AT..NAME_AT + usize::from(fields.u8("Name length", NAME_LEN_AT));
         let is_self_or_parent = matches!(fields.bytes(identifier.clone()), [0 | 1]);
+        let is_legacy = |name: &&[u8]| !spelling.is_joliet && str::from_utf8(name).is_err();
+        let legacy_name = Some(fields.bytes(identifier.clone())).filter(is_legacy).map(<[u8]>::to_vec);
         let name = fields.decode("Name", identifier, |identifier| spelling.name(identifier));
         let system_use = system_use(fields.bytes(0..fields.len())).to_vec();
         fields
             .explain("System use", fields.len() - system_use.len()..fields.len(), || counted(system_use.len(), "byte"));
         Self {
             name,
+            legacy_name,
             is_self_or_parent,
             location,
             attribute_blocks,
@@ -137,7 +145,9 @@ pub(super) fn parse_block(fields: &mut Fields, spelling: Spelling) -> Listed {
         if range.end > fields.len() || !is_sound(fields.bytes(range.clone())) {
             return Listed { records, is_whole: false };
         }
-        records.push(fields.record("Record", range, |record| Record::parse(record, spelling), Record::summary));
+        let record = fields.record("Record", range, |record| Record::parse(record, spelling), Record::summary);
+        fields.link(spelling.conventions.link(record.location));
+        records.push(record);
         at += len;
     }
     Listed { records, is_whole: true }
@@ -186,6 +196,7 @@ fn parse_path_record(fields: &mut Fields, spelling: Spelling, order: ByteOrder) 
         ByteOrder::Little => fields.u32_le("First block", location_at),
         ByteOrder::Big => fields.u32_be("First block", location_at),
     };
+    fields.link(spelling.conventions.link(location));
     match order {
         ByteOrder::Little => fields.u16_le("Parent's number", 6),
         ByteOrder::Big => fields.u16_be("Parent's number", 6),
