@@ -44,7 +44,7 @@ enum Layer {
     Type,
     /// A floppy's flux density
     Density,
-    /// A disc's files
+    /// The files
     File,
 }
 
@@ -87,8 +87,9 @@ fn floppy_picture(
     let layer = match arguments.by {
         Layer::Finding => floppy::picture::Layer::Fields,
         Layer::Density => floppy::picture::Layer::Density,
-        Layer::Type | Layer::File => {
-            return Err(Error::refused(disk.path(), "is a floppy, whose map is by finding or by density"));
+        Layer::File => floppy::picture::Layer::Files,
+        Layer::Type => {
+            return Err(Error::refused(disk.path(), "is a floppy, whose map is by finding, by density or by file"));
         }
     };
     let Some(number) = arguments.track else {

@@ -14,9 +14,9 @@ use crate::floppy::{Disk, SectorRef};
 use crate::optical::describe::SectorFacts;
 use crate::optical::device::bytes_of;
 use crate::optical::{Disc, Lba, Span};
+use crate::present::Charset;
 use crate::present::details::Section;
 use crate::present::palette::Ink;
-use crate::present::text::byte_glyph;
 use crate::volume::DecodedStructure;
 use crate::{Class, Error, Image, Result, WordMedium};
 
@@ -65,7 +65,7 @@ fn floppy_sector(image: &Image, disk: &Disk, arguments: &Arguments, console: &Co
     let map = SectorMap::new(&disk.layout(&console.progress)?);
     let shown = Shown {
         bytes: map.with_source(located).map(|mapped| mapped.bytes.clone()).unwrap_or_default(),
-        dump: dump(&sector.stored.data, |_| style, |_| None),
+        dump: dump(&sector.stored.data, image.charset(&console.progress)?, |_| style, |_| None),
         place: disk.describe_sector(track, index, report.as_ref()),
         details: Vec::new(),
         json: disk.sector_json(track, index),
@@ -82,7 +82,7 @@ fn disc_sector(image: &Image, disc: &Disc, arguments: &Arguments, console: &Cons
     let facts = SectorFacts::new(sector, report.as_ref());
     let shown = Shown {
         bytes: bytes_of(Span::new(position.lba, 1)),
-        dump: disc_dump(&facts),
+        dump: disc_dump(&facts, image.charset(&console.progress)?),
         place: facts.place(disc),
         details: facts.details(disc),
         json: disc.sector_json(&facts.sector),
@@ -124,7 +124,7 @@ struct ShownJson {
     contents: Value,
 }
 
-fn disc_dump(facts: &SectorFacts) -> String {
+fn disc_dump(facts: &SectorFacts, charset: Charset) -> String {
     let sector = &facts.sector;
     let bytes = [sector.main(), sector.subchannel().map_or(&[], |subchannel| &subchannel.0)].concat();
     let style = |at| {
@@ -132,18 +132,19 @@ fn disc_dump(facts: &SectorFacts) -> String {
         let plain = if sector.stored().contains(part) { style_of(part.ink()) } else { style_of(part.ink()).italic() };
         facts.class_at(at).map_or(plain, |class| style_of(Ink::Finding(class)).invert())
     };
-    dump(&bytes, style, |at| {
+    dump(&bytes, charset, style, |at| {
         Some(facts.part_at(at)).filter(|(_, range)| range.start == at).map(|(part, _)| part.name())
     })
 }
 
 /// Rows of hex and text. The name of each part stands beside the row where it starts, so colour is not needed.
-fn dump(bytes: &[u8], style: impl Fn(usize) -> Style, starting: impl Fn(usize) -> Option<&'static str>) -> String {
+fn dump(bytes: &[u8], charset: Charset, style: impl Fn(usize) -> Style, starting: impl Fn(usize) -> Option<&'static str>) -> String {
+    let glyphs = charset.glyphs(bytes);
     let row = |(row, bytes): (usize, &[u8])| {
         let places = row * ROW..row * ROW + bytes.len();
         let styled = |at: usize, text: &str| format!(" {0}{text}{0:#}", style(at));
         let hex: String = places.clone().zip(bytes).map(|(at, byte)| styled(at, &format!("{byte:02X}"))).collect();
-        let text: String = bytes.iter().copied().map(byte_glyph).collect();
+        let text = String::from_iter(&glyphs[places.clone()]);
         let names: String = places.clone().filter_map(|at| Some(styled(at, &format!("<{}>", starting(at)?)))).collect();
         format!("{:04X} {hex}{}  {text}{names}\n", places.start, "   ".repeat(ROW - bytes.len()))
     };

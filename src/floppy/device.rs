@@ -1,5 +1,6 @@
 //! A floppy as logical bytes: the sectors of its format by cylinder, side and number.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use super::decode::{Decoded, Sector};
 use super::model::layout::{Layout, Row, Slot};
 use super::model::sector::padded;
 use super::{Disk, SectorRef, Status, TrackNumber};
+use crate::present::palette::Ink;
 use crate::present::text::listed;
 use crate::volume::drivers::atari_dos;
 use crate::volume::{Chs, Contents, Device, Health, Piece, ReadMode, SectorPlace};
@@ -73,6 +75,11 @@ impl SectorMap {
     /// The sector of which this is the best copy. Other copies, and sectors outside the format, have no logical bytes.
     pub fn with_source(&self, source: SectorRef) -> Option<&MappedSector> {
         self.sectors.iter().find(|sector| sector.source == Some(source))
+    }
+
+    /// The colour of each sector on a map by file.
+    pub fn inks_by_owner(&self, contents: &Contents) -> HashMap<SectorRef, Ink> {
+        self.sectors.iter().filter_map(|sector| Some((sector.source?, contents.ink_of_owner(&sector.bytes)))).collect()
     }
 
     fn indices_in(&self, bytes: &Range<u64>) -> Range<usize> {

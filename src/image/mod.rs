@@ -19,7 +19,7 @@ use crate::base::notes::{Annex, Note, PartKey};
 use crate::dat::Identity;
 use crate::floppy::Disk;
 use crate::optical::Disc;
-use crate::present::text;
+use crate::present::{Charset, text};
 use crate::source::{FolderCache, Opening, Provenance, is_named_as_packed_folder};
 use crate::ssx::{Archived, WordMedium};
 use crate::volume::Contents;
@@ -128,6 +128,11 @@ impl Image {
             Self::Floppy(disk) => disk.contents(progress),
             Self::Words(_) => Err(Error::refused(self.path(), "is a medium of words, on which no files are known")),
         }
+    }
+
+    /// The character set of the machine that it was made for.
+    pub(crate) fn charset(&self, progress: &Progress) -> Result<Charset> {
+        Ok(self.contents(progress)?.charset().unwrap_or_default())
     }
 
     /// The disc, or a refusal that names what it was needed for.

@@ -34,6 +34,30 @@ pub(crate) enum Charset {
 }
 
 impl Charset {
+    pub const ALL: [Self; 8] = [
+        Self::Ascii,
+        Self::HighBitAscii,
+        Self::Petscii,
+        Self::Atascii,
+        Self::MacRoman,
+        Self::Cp437,
+        Self::Latin1,
+        Self::ShiftJis,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ascii => "ASCII",
+            Self::HighBitAscii => "High-bit ASCII",
+            Self::Petscii => "PETSCII",
+            Self::Atascii => "ATASCII",
+            Self::MacRoman => "Mac Roman",
+            Self::Cp437 => "CP437",
+            Self::Latin1 => "Latin-1",
+            Self::ShiftJis => "Shift-JIS",
+        }
+    }
+
     /// A name or other short text. Control characters stay, for `printable` to spell out.
     pub fn decode(self, bytes: &[u8]) -> String {
         match self {
@@ -41,6 +65,13 @@ impl Charset {
             Self::MacRoman => decoded(MACINTOSH, bytes),
             _ => bytes.iter().map(|byte| self.letter(*byte)).collect(),
         }
+    }
+
+    /// Text for the clipboard: its lines, with a dot for every other byte that is no letter.
+    #[cfg(feature = "gui")]
+    pub fn plain_text(self, bytes: &[u8]) -> String {
+        let text = self.decode(bytes).replace("\r\n", "\n");
+        text.chars().map(|letter| if matches!(letter, '\n' | '\r') { '\n' } else { visible(letter) }).collect()
     }
 
     /// One character for each byte. A character of two bytes stands at the first, and a space at the second.
@@ -53,6 +84,12 @@ impl Charset {
             }
         }
         glyphs
+    }
+
+    /// What a byte shows on its own, if anything.
+    #[cfg(feature = "gui")]
+    pub fn graphic(self, byte: u8) -> Option<char> {
+        Some(self.letter(byte)).filter(|letter| visible(*letter) == *letter && !letter.is_whitespace())
     }
 
     fn letter_of_pair(self, pair: [u8; 2]) -> Option<char> {

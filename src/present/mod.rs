@@ -1,6 +1,5 @@
 //! Wording, tables and colours that the window, pictures and the terminal share.
 
-#[allow(dead_code)]
 mod charset;
 pub(crate) mod details;
 pub(crate) mod legend;

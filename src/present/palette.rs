@@ -46,6 +46,14 @@ pub(crate) enum Ink {
 impl Ink {
     /// What differs from another dump.
     pub const DIFFERENCE: Self = Self::Subheader;
+    /// Folders and other structures, on a map by file.
+    pub const STRUCTURE: Self = Self::Subchannel;
+
+    /// Files take a few colours in turn.
+    pub const fn of_file(turn: usize) -> Self {
+        const FILE_INKS: [Ink; 5] = [Ink::Header, Ink::Checksum, Ink::ParityQ, Ink::ParityP, Ink::Subheader];
+        FILE_INKS[turn % FILE_INKS.len()]
+    }
 
     pub fn rgb(self, theme: Theme) -> Rgb {
         let (light, dark): (u32, u32) = match self {

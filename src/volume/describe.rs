@@ -6,7 +6,9 @@ use std::ops::Range;
 use serde_json::{Value, json};
 
 use super::structure::move_fields;
-use super::{Contents, DecodedStructure, Device, EntryId, EntryKind, Owner, Volume};
+use super::{Contents, DecodedStructure, Device, EntryId, EntryKind, Machine, Owner, Volume};
+use crate::present::Charset;
+use crate::present::palette::Ink;
 use crate::present::details::{Section, Tone};
 use crate::present::text::{counted, printable, size};
 use crate::source::Field;
@@ -105,6 +107,20 @@ impl Contents {
             _ => places.push(format!("in {}", counted(structures.len(), "structure"))),
         }
         Some(if places.is_empty() { "outside any file".to_owned() } else { places.join(", ") })
+    }
+
+    /// That of the machine that the main volume was made for.
+    pub fn charset(&self) -> Option<Charset> {
+        self.main()?.machine.map(Machine::charset)
+    }
+
+    /// The colour of `bytes` on a map by file.
+    pub fn ink_of_owner(&self, bytes: &Range<u64>) -> Ink {
+        match self.owners(bytes, 1).first() {
+            Some(Owner::Entry(volume, id)) if volume.entry(*id).kind() != EntryKind::Folder => Ink::of_file(id.0),
+            Some(Owner::Entry(..) | Owner::Structure(_)) => Ink::STRUCTURE,
+            Some(Owner::Free) | None => Ink::Absent,
+        }
     }
 
     pub fn describe_entry(&self, volume: &Volume, id: EntryId) -> Section {

@@ -63,7 +63,7 @@ pub(super) struct Extent {
 }
 
 /// A date and time as the volume gives it, in the time zone where it was made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Timestamp {
     pub(super) year: u16,
@@ -135,6 +135,11 @@ impl Entry {
     /// Whether it holds the resource fork of the file that it is named after.
     pub(crate) fn is_resource_fork(&self) -> bool {
         self.is_resource_fork
+    }
+
+    #[cfg(feature = "gui")]
+    pub(crate) fn is_broken(&self) -> bool {
+        self.is_broken
     }
 
     /// The position of its first byte on the medium.

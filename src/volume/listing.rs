@@ -15,7 +15,6 @@ pub(crate) struct Volume {
     /// The kind of volume, such as "ISO 9660, Joliet".
     pub format: String,
     pub label: String,
-    #[allow(dead_code)]
     pub machine: Option<Machine>,
     /// Where it begins on the medium.
     pub start: u64,

@@ -30,4 +30,6 @@ pub(crate) use folders::local_name;
 pub(crate) use listing::Volume;
 pub(crate) use machine::Machine;
 pub(crate) use reader::Depth;
+#[cfg(feature = "gui")]
+pub(crate) use stream::{Streamed, Taker};
 pub(crate) use structure::DecodedStructure;

@@ -1,5 +1,6 @@
 //! One side of a disk, drawn round: the outermost track outside, the index at the top, time running clockwise.
 
+use std::collections::HashMap;
 use std::f32::consts::TAU;
 use std::ops::Range;
 
@@ -7,7 +8,9 @@ use image::RgbaImage;
 use rayon::prelude::*;
 
 use crate::floppy::decode::{Decoded, Sector};
-use crate::floppy::{Disk, Kind, Report, Span, Status};
+use crate::floppy::device::SectorMap;
+use crate::floppy::{Disk, Kind, Report, SectorRef, Span, Status};
+use crate::{Progress, Result};
 use crate::present::palette::{Ink, Rgb, Theme, mix};
 
 /// What the colours show.
@@ -17,15 +20,18 @@ pub(crate) enum Layer {
     Fields,
     /// How close together the transitions are.
     Density,
+    /// The file or structure that each sector belongs to.
+    Files,
 }
 
 impl Layer {
-    pub const ALL: [Self; 2] = [Self::Fields, Self::Density];
+    pub const ALL: [Self; 3] = [Self::Fields, Self::Density, Self::Files];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Fields => "Fields and status",
             Self::Density => "Flux density",
+            Self::Files => "File",
         }
     }
 
@@ -40,6 +46,7 @@ impl Layer {
                 (Ink::Absent, "no sectors"),
             ],
             Self::Density => &[(Ink::Absent, "sparse"), (Ink::Header, "dense")],
+            Self::Files => const { &[(Ink::of_file(0), "files, by turns"), (Ink::STRUCTURE, "structures"), (Ink::Absent, "in no file")] },
         }
     }
 }
@@ -76,6 +83,7 @@ impl Surface {
         let first = all.clone().map(quarters).fold(0, i32::min) as f32 - 2.0;
         let last = all.map(quarters).fold(i32::from(usual) * 4 - 4, i32::max) as f32 + 2.0;
         let radius = |quarters: f32| OUTER - (OUTER - INNER) * (quarters - first) / (last - first);
+        let owners = if layer == Layer::Files { inks_by_owner(disk).unwrap_or_default() } else { HashMap::new() };
         let ring = |track: usize| {
             // A track is a whole step wide, unless the image has others nearer than that.
             let half_width = |other: Option<usize>| {
@@ -86,7 +94,7 @@ impl Surface {
             };
             let middle = quarters(track) as f32;
             let radii = radius(middle + half_width(Some(track + 1)))..radius(middle - half_width(track.checked_sub(1)));
-            Ring { track, radii, colours: colours(disk, track, layer, theme, report) }
+            Ring { track, radii, colours: colours(disk, track, layer, theme, report, &owners) }
         };
         // Asked here so that the threads do not wait on each other for it.
         disk.survey();
@@ -165,7 +173,12 @@ fn angle_of([x, y]: [f32; 2]) -> f32 {
     (x.atan2(-y) / TAU + 1.0) % 1.0
 }
 
-fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option<&Report>) -> Vec<Rgb> {
+fn inks_by_owner(disk: &Disk) -> Result<HashMap<SectorRef, Ink>> {
+    let progress = Progress::new();
+    Ok(SectorMap::new(&disk.layout(&progress)?).inks_by_owner(&*disk.contents(&progress)?))
+}
+
+fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option<&Report>, owners: &HashMap<SectorRef, Ink>) -> Vec<Rgb> {
     let decoded = disk.decoded(track);
     let ink = |ink: Ink| ink.rgb(theme);
     let mut colours = match layer {
@@ -174,6 +187,7 @@ fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option
         }
         Layer::Fields if decoded.sectors.is_empty() => vec![ink(Ink::Absent); BINS],
         Layer::Fields => vec![mix(ink(Ink::Ground), ink(Ink::Filler), 0.5); BINS],
+        Layer::Files => vec![mix(ink(Ink::Ground), ink(Ink::Absent), 0.5); BINS],
     };
     let mut fill = |span: Span, colour: Rgb, share: f32| {
         let [start, end] = [span.start, span.end()].map(|angle| (angle * BINS as f32).round() as usize);
@@ -184,6 +198,10 @@ fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option
         fill(sector.span, ink(sector.ink()), 1.0);
         let address = sector.data_span.map_or(0.003, |data| (sector.span.length - data.length).min(0.003));
         fill(Span { length: address, ..sector.span }, ink(Ink::Header), 1.0);
+    }
+    for (index, sector) in decoded.sectors.iter().enumerate().filter(|_| layer == Layer::Files) {
+        let owner = owners.get(&SectorRef { track, sector: index });
+        fill(sector.span, ink(owner.copied().unwrap_or(Ink::Absent)), 1.0);
     }
     let mut findings: Vec<_> = report.into_iter().flat_map(|report| report.on_track(track)).collect();
     findings.retain(|finding| finding.class > crate::Class::Note || finding.kind != Kind::Missing);

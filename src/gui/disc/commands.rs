@@ -58,7 +58,7 @@ impl DiscView {
     pub(super) fn run_in_view(&mut self, command: ViewCommand, ctx: &Context, actions: &mut Actions) {
         match command {
             ViewCommand::CopyHex => actions.push(Spelling::Hex.copy(ctx, self.selected_bytes())),
-            ViewCommand::CopyText => actions.push(Spelling::Text.copy(ctx, self.selected_bytes())),
+            ViewCommand::CopyText => actions.push(Spelling::Text(self.scene.charset).copy(ctx, self.selected_bytes())),
             ViewCommand::SelectSector => self.select_main_channel(),
             ViewCommand::ZoomIn => self.zoom(ZOOM_STEP),
             ViewCommand::ZoomOut => self.zoom(1.0 / ZOOM_STEP),

@@ -17,6 +17,7 @@ mod tests;
 #[cfg(test)]
 mod tool_tests;
 mod tree;
+mod user_data;
 
 use std::task::Poll;
 

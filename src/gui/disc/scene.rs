@@ -10,6 +10,7 @@ use super::tree::Node;
 use crate::Class;
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
 use crate::gui::workbench::Known;
+use crate::present::Charset;
 use crate::image::compare::{Compared, DiscDifferences};
 use crate::optical::describe::SectorFacts;
 use crate::optical::device::bytes_of;
@@ -31,6 +32,7 @@ pub struct Scene {
     pub statements: Arc<[Statement]>,
     contents: Option<Rc<DecodedContents>>,
     pub compared: Option<Arc<DiscDifferences>>,
+    pub charset: Charset,
     pub selection: Selection,
     pub originals: Originals,
     /// Counts changes of disc and report, so that views know when to renew what they keep.
@@ -77,6 +79,7 @@ impl Scene {
             statements: Arc::default(),
             contents: None,
             compared: None,
+            charset: Charset::default(),
             selection,
             originals: Default::default(),
             revision: 0,
@@ -88,6 +91,7 @@ impl Scene {
         self.report = known.report.clone();
         self.statements = known.statements.clone();
         self.contents = known.contents.clone();
+        self.charset = known.charset;
         self.compared = known.compared.as_ref().and_then(Compared::of_discs);
         self.revision += 1;
         self.read.get_mut().clear();

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use egui::Ui;
 
 use super::scene::{Numbering, Scene, Selection};
-use super::{Request, annotations};
+use super::{Request, annotations, user_data};
 use crate::gui::app::commands::{ByteSwitch, Command, DiscCommand, DiscEdit, ViewCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::app::menus;
@@ -43,6 +43,7 @@ pub struct Presentation {
     pub is_interleaved: bool,
     /// With the right values in place of wrong bytes.
     pub is_repaired: bool,
+    pub is_user_data: bool,
 }
 
 #[derive(Default)]
@@ -68,12 +69,12 @@ impl SectorPane {
         let shown = view.show(ui, &blocks, self.range(scene), |index| self.block(scene, numbering.lba_of(index)));
         self.view = view;
         if let Some(place) = shown.hovered {
-            let Position { lba, byte } = self.position(numbering.lba_of(place.block), place.byte);
+            let Position { lba, byte } = self.position(scene, place);
             let cell = self.block(scene, lba).cells.get(place.byte).copied();
             let describe = |facts: &SectorFacts| annotations::describe_byte(facts, byte, cell, scene);
             details::tooltip(&shown.response, || scene.sector(lba).iter().flat_map(describe).collect());
         }
-        let position = |place: ByteAt| self.position(numbering.lba_of(place.block), place.byte);
+        let position = |place: ByteAt| self.position(scene, place);
         let request = shown
             .selected
             .map(|ByteRange { anchor, cursor }| Request::Select(Selection::bytes(position(anchor), position(cursor))));
@@ -90,7 +91,7 @@ impl SectorPane {
             DiscEdit::Bytes.into(),
             DiscCommand::ExportRange.into(),
         ];
-        let switches = [ByteSwitch::Scrambled, ByteSwitch::SplitSubchannel, ByteSwitch::AsRepaired];
+        let switches = [ByteSwitch::Scrambled, ByteSwitch::SplitSubchannel, ByteSwitch::AsRepaired, ByteSwitch::UserData];
         let switches = switches.map(|switch| (switch.into(), self.offer(switch, scene)));
         let mut chosen = None;
         for (command, offer) in always.map(|command| (command, Offer::Enabled)).into_iter().chain(switches) {
@@ -108,6 +109,7 @@ impl SectorPane {
         Offer::Checked(match switch {
             ByteSwitch::Scrambled => self.presentation.is_scrambled,
             ByteSwitch::AsRepaired => self.presentation.is_repaired,
+            ByteSwitch::UserData => self.presentation.is_user_data,
             ByteSwitch::SplitSubchannel => !self.presentation.is_interleaved,
         })
     }
@@ -120,6 +122,7 @@ impl SectorPane {
     pub fn blocks(&self, scene: &Scene) -> Blocks {
         let tail_width = if self.presentation.is_interleaved { 16 } else { CHANNEL_SIZE };
         let extent = match scene.disc.medium().has_cd_sectors() {
+            true if self.presentation.is_user_data => Extent::plain(user_data::room(&scene.disc)),
             true => Extent { body: RAW_SIZE, tail: SUBCHANNEL_SIZE, tail_width },
             false => Extent::plain(BLOCK_SIZE),
         };
@@ -127,18 +130,34 @@ impl SectorPane {
     }
 
     pub fn range(&self, scene: &Scene) -> ByteRange {
-        let place = |Position { lba, byte }| ByteAt {
-            block: Numbering(&scene.disc).index_of(lba),
-            byte: if self.presentation.is_interleaved && byte >= RAW_SIZE { interleaved_place(byte) } else { byte },
-        };
-        ByteRange { anchor: place(scene.selection.anchor), cursor: place(scene.selection.cursor) }
+        ByteRange { anchor: self.place(scene, scene.selection.anchor), cursor: self.place(scene, scene.selection.cursor) }
     }
 
-    fn position(&self, lba: Lba, byte: usize) -> Position {
-        Position {
-            lba,
-            byte: if self.presentation.is_interleaved && byte >= RAW_SIZE { split_place(byte) } else { byte },
+    /// Where the view shows a byte, or the nearest that it does show.
+    fn place(&self, scene: &Scene, Position { lba, mut byte }: Position) -> ByteAt {
+        if self.presentation.is_user_data {
+            let data = user_data::bytes_in(scene, lba);
+            byte = byte.clamp(data.start, data.end - 1) - data.start;
+        } else if self.presentation.is_interleaved && byte >= RAW_SIZE {
+            byte = interleaved_place(byte);
         }
+        ByteAt { block: Numbering(&scene.disc).index_of(lba), byte }
+    }
+
+    fn position(&self, scene: &Scene, place: ByteAt) -> Position {
+        let numbering = Numbering(&scene.disc);
+        let lba = numbering.lba_of(place.block);
+        if !self.presentation.is_user_data {
+            let is_moved = self.presentation.is_interleaved && place.byte >= RAW_SIZE;
+            return Position { lba, byte: if is_moved { split_place(place.byte) } else { place.byte } };
+        }
+        let data = user_data::bytes_in(scene, lba);
+        let is_moving_on = place > self.range(scene).cursor && place.block + 1 < numbering.count();
+        if place.byte >= data.len() && is_moving_on {
+            // The room that a shorter sector leaves empty is stepped over.
+            return self.position(scene, ByteAt { block: place.block + 1, byte: 0 });
+        }
+        Position { lba, byte: (data.start + place.byte).min(data.end - 1) }
     }
 
     pub fn block(&mut self, scene: &Scene, lba: Lba) -> Rc<Block> {
@@ -174,12 +193,13 @@ impl Presentation {
             ByteSwitch::Scrambled => &mut self.is_scrambled,
             ByteSwitch::SplitSubchannel => &mut self.is_interleaved,
             ByteSwitch::AsRepaired => &mut self.is_repaired,
+            ByteSwitch::UserData => &mut self.is_user_data,
         };
         *flag = !*flag;
     }
 
     fn block(self, scene: &Scene, facts: &SectorFacts) -> Block {
-        let mut block = Block { detail: self.detail(scene, facts), ..self.parts(facts) };
+        let mut block = Block { detail: self.detail(scene, facts), charset: scene.charset, ..self.parts(facts) };
         mark_edits(&mut block, scene, &facts.sector);
         mark_findings(&mut block, facts);
         if let Some(subchannel) = facts.sector.subchannel() {
@@ -187,6 +207,9 @@ impl Presentation {
         }
         if !self.is_scrambled {
             self.annotate(&mut block, scene, facts);
+        }
+        if self.is_user_data {
+            user_data::keep(&mut block, &user_data::bytes_in(scene, facts.sector.lba()));
         }
         block
     }
@@ -246,6 +269,7 @@ impl Presentation {
         let track = scene.disc.track_at(sector.lba()).map(|track| format!("Track {}", track.number()));
         let remarks = [
             (self.is_scrambled && sector.sector_type().mode_byte().is_some()).then_some("scrambled"),
+            self.is_user_data.then_some("user data alone"),
             (!sector.stored().intersects(Parts::MAIN)).then_some("not stored"),
         ];
         let words =

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::DiscView;
+use super::{DiscView, user_data};
 use super::scene::Selection;
 use super::tree::Node;
 use crate::gui::app::commands::DiscPane;
 use crate::gui::workbench::editor::NotePlace;
 use crate::gui::workbench::{Pane, Search, Selecting};
-use crate::optical::device::{bytes_of, span_of};
+use crate::optical::device::{bytes_of, position_of, span_of};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::search::Position;
 use crate::optical::{Checks, Disc, Finding, Report, Span};
@@ -89,6 +89,12 @@ impl Selecting for DiscView {
     fn at_bytes(&self, bytes: &Range<u64>) -> Option<Selection> {
         let span = span_of(bytes);
         self.scene.disc.track_at(span.start).map(|_| Selection { span, ..Selection::sector(span.start) })
+    }
+
+    fn at_byte(&self, position: u64) -> Option<Selection> {
+        let lba = self.at_bytes(&(position..position + 1))?.lba();
+        let byte = user_data::bytes_in(&self.scene, lba).start + (position - position_of(lba)) as usize;
+        Some(Selection::byte(Position { lba, byte }))
     }
 
     fn at_difference(&self, row: usize) -> Option<Selection> {

@@ -193,3 +193,18 @@ fn each_volume_of_a_disc_can_be_chosen() {
     window.expect("GRUSSE.TXT, ");
     assert!(!window.words().contains("Grüße.txt, "));
 }
+
+#[test]
+fn user_data_alone_counts_from_its_first_byte_and_an_address_in_it_is_a_link() {
+    let mut window = Window::new().with_sample_disc();
+    window.go_to("16");
+    window.choose(crate::gui::app::commands::ByteSwitch::UserData);
+    let view = &window.workbench::<DiscView>().view;
+    let mut pane = sectors::SectorPane::default();
+    pane.presentation = view.sectors.presentation;
+    let cells = &pane.block(&view.scene, Lba(16)).cells;
+    assert_eq!(Vec::from_iter(cells[..6].iter().map(|cell| cell.value)), b"\x01CD001");
+    assert_eq!(cells.len(), 2048);
+    window.click("2,048 bytes at block 20");
+    assert_eq!(window.workbench::<DiscView>().view.scene.selection.lba(), Lba(20));
+}

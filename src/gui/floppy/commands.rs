@@ -37,6 +37,8 @@ impl FloppyView {
         match command {
             Show(pane) => Offer::Checked(self.pane == Pane::Own(pane)),
             FluxDensity => Offer::Checked(self.surface.layer == Layer::Density),
+            ColourByFile if !scene.has_files() => Offer::Disabled("This floppy has no files".into()),
+            ColourByFile => Offer::Checked(self.surface.layer == Layer::Files),
             Overlay | Revolution(_) if has_one_revolution => Offer::Disabled("This track has one revolution".into()),
             Overlay => Offer::Checked(self.track.is_overlaid),
             AppleMarks => Offer::unless(self.obstacle_to_marks()),
@@ -58,10 +60,8 @@ impl FloppyView {
                 self.open_aiming(Selection { part: Part::Track, ..selection }, Aim::Stay);
             }
             Show(pane) => self.pane = Pane::Own(pane),
-            FluxDensity => {
-                self.surface.layer = if self.surface.layer == Layer::Density { Layer::Fields } else { Layer::Density };
-                self.pane = Pane::Own(FloppyPane::Surface);
-            }
+            FluxDensity => self.toggle_layer(Layer::Density),
+            ColourByFile => self.toggle_layer(Layer::Files),
             Overlay => self.track.is_overlaid = !self.track.is_overlaid,
             CellTime => self.track.edit_cell_time(),
             ZoomToSelection => self.track.aim_at(Aim::Selection),
@@ -98,7 +98,7 @@ impl FloppyView {
         }
         match command {
             CopyHex => actions.push(Spelling::Hex.copy(ctx, sectors::selected_bytes(&self.scene))),
-            CopyText => actions.push(Spelling::Text.copy(ctx, sectors::selected_bytes(&self.scene))),
+            CopyText => actions.push(Spelling::Text(self.scene.charset).copy(ctx, sectors::selected_bytes(&self.scene))),
             SelectSector => self.select_sector_bytes(),
             ZoomIn => self.track.zoom(ZOOM_STEP),
             ZoomOut => self.track.zoom(1.0 / ZOOM_STEP),
@@ -109,6 +109,11 @@ impl FloppyView {
                 self.select_aiming(Selection::new(track, Part::Track), Aim::Stay);
             }
         }
+    }
+
+    fn toggle_layer(&mut self, layer: Layer) {
+        self.surface.layer = if self.surface.layer == layer { Layer::Fields } else { layer };
+        self.pane = Pane::Own(FloppyPane::Surface);
     }
 
     fn obstacle_to_marks(&self) -> Option<&'static str> {

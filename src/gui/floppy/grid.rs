@@ -9,7 +9,8 @@ use super::describe::with_findings;
 use super::scene::{Part, Scene, Selection};
 use super::track::Aim;
 use crate::Class;
-use crate::floppy::{Finding, Kind, Status, TrackNumber};
+use crate::floppy::picture::Layer;
+use crate::floppy::{Finding, Kind, SectorRef, Status, TrackNumber};
 use crate::gui::widgets::style::{Palette, small_font};
 use crate::gui::widgets::{details, focus, marks, rows};
 use crate::present::details::Section;
@@ -23,7 +24,8 @@ const MAX_COLUMNS: usize = 40;
 
 #[derive(Default)]
 pub struct Grid {
-    revision: Option<u64>,
+    /// The scene's revision and the layer that the cells were made for.
+    made_for: Option<(u64, Layer)>,
     tracks: Vec<TrackNumber>,
     heads: Vec<u8>,
     /// Of one side: its sectors, then a column for findings on the track as a whole.
@@ -43,9 +45,9 @@ struct GridCell {
 }
 
 impl Grid {
-    pub fn show(&mut self, ui: &mut Ui, room: Rect, scene: &Scene) -> Option<Request> {
-        if self.revision != Some(scene.revision) {
-            *self = Self::of(scene);
+    pub fn show(&mut self, ui: &mut Ui, room: Rect, scene: &Scene, layer: Layer) -> Option<Request> {
+        if self.made_for != Some((scene.revision, layer)) {
+            *self = Self::of(scene, layer);
         }
         let counts = vec2((self.columns * self.heads.len()) as f32, self.tracks.len() as f32);
         let fitting = ((room.size() - MARGIN) / counts).clamp(Vec2::splat(0.5), Vec2::splat(LARGEST_CELL));
@@ -79,8 +81,8 @@ impl Grid {
         cell.place.filter(|_| response.clicked_by(egui::PointerButton::Primary)).map(Request::Open).or(by_keys)
     }
 
-    fn of(scene: &Scene) -> Self {
-        let lines = lines_of(scene);
+    fn of(scene: &Scene, layer: Layer) -> Self {
+        let lines = lines_of(scene, layer);
         let mut tracks: Vec<_> = lines.keys().map(|(number, _)| *number).collect();
         tracks.dedup();
         let heads = scene.disk.heads();
@@ -93,7 +95,7 @@ impl Grid {
                 cells.insert([row, side * columns + cell.number.map_or(columns - 1, |_| column)], cell);
             }
         }
-        Self { revision: Some(scene.revision), tracks, heads, columns, cells }
+        Self { made_for: Some((scene.revision, layer)), tracks, heads, columns, cells }
     }
 
     fn position_of(&self, selection: Selection) -> Option<[usize; 2]> {
@@ -198,13 +200,16 @@ fn whole_pixels(ui: &Ui, points: f32) -> f32 {
 }
 
 /// The cells of each whole track, and of each track between them that has a finding. The last is the track's own.
-fn lines_of(scene: &Scene) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
+fn lines_of(scene: &Scene, layer: Layer) -> BTreeMap<(TrackNumber, u8), Vec<GridCell>> {
     let disk = &scene.disk;
     let mut lines = BTreeMap::new();
+    let by_file = scene.contents.as_ref().filter(|_| layer == Layer::Files);
+    let owners = by_file.map(|decoded| scene.map.inks_by_owner(decoded.contents()));
     let found = |number, (track, index): (usize, usize), class: Option<Class>| {
         let sector = &disk.decoded(track).sectors[index];
         let ink = class.filter(|_| !sector.status().is_sound()).map(Ink::Finding);
-        let ink = ink.or(scene.difference(track, index).map(|_| Ink::DIFFERENCE)).unwrap_or(sector.ink());
+        let owner = owners.as_ref().map(|inks| *inks.get(&SectorRef { track, sector: index }).unwrap_or(&Ink::Absent));
+        let ink = ink.or(owner).or(scene.difference(track, index).map(|_| Ink::DIFFERENCE)).unwrap_or(sector.ink());
         GridCell {
             number: Some(number),
             ink: Some(ink),

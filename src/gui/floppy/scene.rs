@@ -12,6 +12,7 @@ use crate::floppy::{Disk, Finding, Report, SectorRef, Span};
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
 use crate::gui::widgets::hex::{ByteAt, ByteRange};
 use crate::gui::workbench::Known;
+use crate::present::Charset;
 use crate::image::compare::{Compared, DifferingSector, FloppyDifferences};
 
 /// One track is always in view, even while the whole disk is selected.
@@ -82,6 +83,7 @@ pub struct Scene {
     /// Empty until the disk's format is known.
     pub map: SectorMap,
     pub compared: Option<Arc<FloppyDifferences>>,
+    pub charset: Charset,
     /// Counts the changes of the disk and of what is known about it.
     pub revision: u64,
     pub selection: Selection,
@@ -102,6 +104,7 @@ impl Scene {
             contents: None,
             map: SectorMap::default(),
             compared: None,
+            charset: Charset::default(),
             revision: 0,
             selection: Selection::new(0, Part::Disk),
             revolution: None,
@@ -114,6 +117,7 @@ impl Scene {
         self.report = known.report.clone();
         self.statements = known.statements.clone();
         self.contents = known.contents.clone();
+        self.charset = known.charset;
         self.compared = known.compared.as_ref().and_then(Compared::of_floppies);
         self.revision += 1;
     }
@@ -121,6 +125,10 @@ impl Scene {
     pub fn set_map(&mut self, map: SectorMap) {
         self.map = map;
         self.revision += 1;
+    }
+
+    pub fn has_files(&self) -> bool {
+        self.contents.as_ref().is_some_and(|decoded| decoded.contents().main().is_some())
     }
 
     /// The logical bytes of a sector, if it is the best copy of one of the format.

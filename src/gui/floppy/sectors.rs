@@ -17,7 +17,7 @@ use crate::gui::widgets::details;
 use crate::gui::widgets::hex::{Block, Blocks, ByteAt, ByteRange, Cell, Extent, HexView};
 use crate::present::details::Section;
 use crate::present::palette::Ink;
-use crate::present::text::{byte_glyph, capitalised, counted};
+use crate::present::text::{capitalised, counted};
 
 #[derive(Default)]
 pub struct SectorBytes {
@@ -111,6 +111,7 @@ pub fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
         detail,
         finding: fault.map(|class| (class, capitalised(stored.status.name()))),
         cells: stored.data.iter().zip(&timeline.doubts[index]).map(cell).collect(),
+        charset: scene.charset,
         ..Block::default()
     };
     if let Some(differing) = scene.difference(timeline.track, index) {
@@ -143,7 +144,7 @@ impl Scene {
         let other = self.difference(timeline.track, sector).and_then(|it| it.bytes.iter().find(|(at, _)| *at == byte));
         let section = section
             .row("Value", format!("{value:02X} (decimal {value})"))
-            .optional("As text", value.is_ascii_graphic().then(|| byte_glyph(value)))
+            .optional("As text", self.charset.graphic(value))
             .optional(
                 "Read here",
                 timeline.value_of(sector, byte).filter(|read| *read != value).map(|read| format!("{read:02X}")),

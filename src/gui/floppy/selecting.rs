@@ -120,6 +120,12 @@ impl Selecting for FloppyView {
         self.scene.map.sectors_in(bytes).iter().find_map(|sector| sector.source).map(Selection::of_sector)
     }
 
+    fn at_byte(&self, position: u64) -> Option<Selection> {
+        let sector = self.scene.map.sectors_in(&(position..position + 1)).first()?;
+        let byte = (position - sector.bytes.start) as usize;
+        Some(Selection::of_bytes(sector.source?, byte..byte + 1))
+    }
+
     fn at_difference(&self, row: usize) -> Option<Selection> {
         let differing = self.scene.compared.as_ref()?.sectors.get(row)?;
         match (differing.source, differing.bytes.first()) {

@@ -56,7 +56,7 @@ impl SurfacePane {
         let faces = arrange(room.with_max_x(room.right() - grid_width), scene.disk.heads().len(), 1.0 / 3.0);
         let grid = room.with_min_x(faces.last().map_or(room.left(), |face| face.right() + GAP));
         let request = self.show_faces(ui, scene, &faces, &Vec::from_iter(scene.findings()));
-        self.grid.show(ui, grid, scene).or(request)
+        self.grid.show(ui, grid, scene, self.layer).or(request)
     }
 
     /// The sides alone, at the right edge, with the findings of the `chosen` statement or else those of the verdict.
@@ -92,7 +92,7 @@ impl SurfacePane {
     fn show_options(&mut self, ui: &mut Ui, scene: &Scene) {
         ui.horizontal(|ui| {
             ui.weak("Colour by");
-            for layer in Layer::ALL {
+            for layer in Layer::ALL.into_iter().filter(|layer| *layer != Layer::Files || scene.has_files()) {
                 ui.radio_value(&mut self.layer, layer, layer.name());
             }
         });

@@ -117,3 +117,55 @@ fn a_floppy_without_a_volume_says_so() {
     window.choose(SharedPane::Files);
     window.expect("This floppy has no volume of a known kind");
 }
+
+#[test]
+fn files_sort_and_several_are_extracted_together() {
+    let mut window = plain();
+    window.choose(SharedPane::Files);
+    window.click("Filter by name");
+    window.type_text(".");
+    let first_is_long = |window: &Window| window.words().find("/A long name.text,") < window.words().find("/SUB/B.BIN,");
+    assert!(first_is_long(&window));
+    window.click("Sort by Size");
+    assert!(!first_is_long(&window));
+    window.click("/SUB/B.BIN, 2 bytes");
+    window.press(Modifiers::SHIFT, Key::ArrowDown);
+    window.click("Extract 2 items…");
+    let folder = window.answer_path("both");
+    assert_eq!(fs::read(folder.join("SUB/B.BIN")).unwrap(), b"bb");
+    assert_eq!(fs::read(folder.join("A long name.text")).unwrap().len(), 1100);
+}
+
+#[test]
+fn a_file_is_previewed_and_hashed_in_the_character_set_that_is_chosen() {
+    let mut window = plain();
+    window.choose(SharedPane::Files);
+    window.click("Filter by name");
+    window.type_text("b.bin");
+    window.click("/SUB/B.BIN");
+    window.expect("\nbb\n");
+    // The MD5 of "bb".
+    window.expect("21ad0bd836b90d08f4cf640b4c298e7c");
+    window.choose(SharedCommand::Charset);
+    window.click("PETSCII");
+    window.click("Close");
+    window.expect("\nBB\n");
+    window.click("Hex");
+    window.widget("Bytes");
+    window.go_to("0/1");
+    let scene = &floppy(&window).scene;
+    assert_eq!(sectors::block(scene, scene.selected_timeline().unwrap(), 0).charset, crate::present::Charset::Petscii);
+}
+
+#[test]
+fn the_surface_is_coloured_by_file() {
+    use crate::present::palette::Ink;
+    let mut window = plain();
+    window.choose(FloppyCommand::ColourByFile);
+    window.expect("Files, by turns");
+    let scene = &floppy(&window).scene;
+    let inks = scene.map.inks_by_owner(scene.contents.as_ref().unwrap().contents());
+    let ink = |track, sector| inks[&crate::floppy::SectorRef { track, sector }];
+    assert_eq!([ink(0, 0), ink(30, 0), ink(1, 3)], [Ink::STRUCTURE, Ink::Absent, ink(1, 0)]);
+    assert_ne!(ink(1, 0), ink(1, 2));
+}

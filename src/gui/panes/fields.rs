@@ -165,7 +165,7 @@ fn with_field(section: Section, field: &Field) -> Section {
     if field.value.is_empty() {
         section.toned(field.name.as_ref(), "blank", Tone::Faint)
     } else {
-        section.row(field.name.as_ref(), &field.value)
+        section.row(field.name.as_ref(), &field.value).leading_to(field.target.clone())
     }
 }
 

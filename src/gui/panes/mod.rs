@@ -34,6 +34,8 @@ pub(super) enum Target {
     Difference(usize),
     /// The logical bytes that a file starts with.
     File(Range<u64>),
+    /// The logical byte that an address in a structure stands for.
+    Link(u64),
 }
 
 impl Request {

@@ -10,8 +10,8 @@ use crate::present::text::printable;
 const LABEL_WIDTH: f32 = 84.0;
 const WIDEST_TOOLTIP: f32 = 340.0;
 
-/// The details pane: `sections`, then whatever `more` adds.
-pub fn pane<T>(ui: &mut Ui, sections: &[Section], more: impl FnOnce(&mut Ui) -> T) -> T {
+/// The details pane: `sections`, then whatever `more` adds. Gives the logical byte of a link that is followed, too.
+pub fn pane<T>(ui: &mut Ui, sections: &[Section], more: impl FnOnce(&mut Ui) -> T) -> (Option<u64>, T) {
     let whole = ui.interact(ui.available_rect_before_wrap(), egui::Id::unique("details"), Sense::FOCUSABLE);
     whole.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Details"));
     let has_focus = focus::pane(ui, &whole);
@@ -21,11 +21,12 @@ pub fn pane<T>(ui: &mut Ui, sections: &[Section], more: impl FnOnce(&mut Ui) -> 
         }
         layout::padded(ui, |ui| {
             ui.add_space(3.0);
+            let mut followed = None;
             for section in sections {
-                show(ui, section);
+                followed = show(ui, section).or(followed);
                 ui.add_space(9.0);
             }
-            more(ui)
+            (followed, more(ui))
         })
     };
     let outcome = ScrollArea::vertical().auto_shrink(false).show(ui, contents).inner;
@@ -47,7 +48,9 @@ pub fn tooltip(response: &Response, sections: impl FnOnce() -> Vec<Section>) {
     });
 }
 
-pub fn show(ui: &mut Ui, section: &Section) {
+/// Gives the logical byte of a link that is followed.
+pub fn show(ui: &mut Ui, section: &Section) -> Option<u64> {
+    let mut followed = None;
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 3.0;
         ui.spacing_mut().interact_size.y = 0.0;
@@ -55,21 +58,30 @@ pub fn show(ui: &mut Ui, section: &Section) {
         ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top(), (1.0, ui.rule()));
         ui.add_space(4.0);
         for row in &section.rows {
-            show_row(ui, row);
+            followed = show_row(ui, row).or(followed);
         }
     });
+    followed
 }
 
-fn show_row(ui: &mut Ui, row: &Row) {
+fn show_row(ui: &mut Ui, row: &Row) -> Option<u64> {
+    let mut followed = None;
     let width = (ui.available_width() * 0.24).clamp(LABEL_WIDTH, 1.4 * LABEL_WIDTH);
     ui.horizontal_top(|ui| {
         ui.allocate_ui_with_layout(vec2(width, 0.0), Layout::top_down(Align::Min), |ui| {
             ui.set_width(width);
             ui.add(Label::new(RichText::new(printable(&row.label)).weak()).wrap().selectable(false));
         });
+        if let Some(target) = &row.target {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);
+            let link = ui.link(&row.value).on_hover_text(format!("Go to {}", target.address));
+            followed = link.clicked().then_some(target.position);
+            return;
+        }
         let value = ui.add(Label::new(RichText::new(&row.value).color(ui.tone(row.tone))).wrap());
         if let Tone::Failed(class) = row.tone {
             marks::paint_class(ui, value.rect.left_top() + vec2(-8.0, 8.0), 3.2, class);
         }
     });
+    followed
 }

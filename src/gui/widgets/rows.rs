@@ -11,6 +11,7 @@ use crate::present::palette::Ink;
 use crate::present::text::printable;
 
 const INSET: f32 = 12.0;
+const HEADING_HEIGHT: f32 = 20.0;
 const GAP: f32 = 8.0;
 /// The width of a last cell, which takes what is left.
 pub const REST: f32 = f32::INFINITY;
@@ -113,7 +114,7 @@ pub fn key_steps(ui: &Ui, page: i64) -> Option<i64> {
 
 /// The titles above a list's cells, each with its width.
 pub fn headings(ui: &mut Ui, columns: &[(&str, f32)]) {
-    let rect = ui.allocate_space(vec2(ui.available_width(), 20.0)).1;
+    let rect = ui.allocate_space(vec2(ui.available_width(), HEADING_HEIGHT)).1;
     let mut left = rect.left() + INSET;
     for (title, width) in columns {
         ui.painter().text(pos2(left, rect.center().y), egui::Align2::LEFT_CENTER, title, small_font(), ui.faint());
@@ -123,7 +124,44 @@ pub fn headings(ui: &mut Ui, columns: &[(&str, f32)]) {
     ui.add_space(2.0);
 }
 
+/// As [`headings`], with an arrow at the one that the rows are sorted by. Gives the one that is clicked.
+pub fn sorting_headings(ui: &mut Ui, columns: &[(&str, f32)], sorted: usize, is_descending: bool) -> Option<usize> {
+    let top_left = ui.cursor().min;
+    let right = top_left.x + ui.available_width();
+    let mut left = top_left.x + INSET;
+    let mut clicked = None;
+    for (index, (title, width)) in columns.iter().enumerate() {
+        let rect = Rect::from_x_y_ranges(left - 4.0..=(left + width - 4.0).min(right), top_left.y..=top_left.y + HEADING_HEIGHT);
+        let response = ui.interact(rect, ui.id().with(("heading", title)), Sense::click());
+        response.widget_info(|| WidgetInfo::selected(Role::Button, true, index == sorted, format!("Sort by {title}")));
+        if response.hovered() || response.has_focus() {
+            ui.painter().rect_filled(rect, 3, ui.tint(Ink::Text, 0.09));
+        }
+        if index == sorted {
+            let text = ui.painter().layout_no_wrap((*title).into(), small_font(), Color32::WHITE);
+            paint_arrow(ui, pos2(left + text.size().x + 9.0, rect.center().y), is_descending);
+        }
+        if response.clicked() {
+            clicked = Some(index);
+        }
+        left += width;
+    }
+    headings(ui, columns);
+    clicked
+}
+
+fn paint_arrow(ui: &Ui, centre: egui::Pos2, points_down: bool) {
+    let tip = if points_down { 2.5 } else { -2.5 };
+    let corners = [vec2(-3.5, -tip), vec2(3.5, -tip), vec2(0.0, tip)].map(|corner| centre + corner);
+    ui.painter().add(egui::Shape::convex_polygon(corners.into(), ui.faint(), egui::Stroke::NONE));
+}
+
 impl Row<'_> {
+    /// Shows it as one of several selected rows. Call it before anything is written.
+    pub fn highlight(&self) {
+        self.painter.rect_filled(self.room.expand2(vec2(INSET - 4.0, 0.0)), 4, self.ui.tint(Ink::Accent, 0.22));
+    }
+
     /// Takes `width` from the left of the room.
     pub fn take(&mut self, width: f32) -> Rect {
         let cell;

@@ -5,10 +5,11 @@ use egui::Context;
 use super::repair::RepairDialog;
 use super::{MediumView, Pane, Workbench};
 use crate::gui::app::action::Actions;
-use crate::gui::app::commands::{Direction, SharedCommand, SharedPane};
+use crate::gui::app::commands::{Direction, SharedCommand, SharedPane, ViewCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::app::saving::Save;
 use crate::gui::panes::Target;
+use crate::gui::widgets::hex::Spelling;
 use crate::volume::{Contents, EntryId, Volume};
 use crate::{Image, ReportForm};
 
@@ -19,6 +20,7 @@ impl<V: MediumView> Workbench<V> {
         let has_files = self.known.contents().and_then(Contents::main).is_some();
         match command {
             Editor(command) => self.editor.offer(command),
+            View(ViewCommand::CopyHex | ViewCommand::CopyText) if self.is_in_preview() => Offer::Enabled,
             View(command) => self.view.offer_view(command),
             Show(pane) if !V::PANES.contains(&Pane::Shared(pane)) => Offer::Hidden,
             Show(pane) => Offer::Checked(self.view.pane() == Pane::Shared(pane)),
@@ -26,14 +28,14 @@ impl<V: MediumView> Workbench<V> {
             Evidence | ExportReport(_) => Offer::once_verified(self.verification.is_done()),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
-            Find | FindNext | RepairWith | Compare | StopComparing | Extract | ExtractAll if !Self::has_bytes() => {
+            Find | FindNext | Charset | RepairWith | Compare | StopComparing | Extract | ExtractAll if !Self::has_bytes() => {
                 Offer::Hidden
             }
             Repair if !self.image.has_parity() => Offer::Hidden,
             Extract | ExtractAll if !has_files => Offer::Disabled(format!("The {} has no files", V::NOUN)),
-            Extract => Offer::unless(self.chosen_entry().is_none().then_some("No file is selected")),
+            Extract => Offer::unless(self.chosen_entries().is_empty().then_some("No file is selected")),
             StopComparing => Offer::unless(self.known.compared.is_none().then_some("No other dump is open")),
-            Find | FindNext | Repair | RepairWith | Compare | MatchDat | ExtractAll => Offer::Enabled,
+            Find | FindNext | Charset | Repair | RepairWith | Compare | MatchDat | ExtractAll => Offer::Enabled,
         }
     }
 
@@ -41,8 +43,13 @@ impl<V: MediumView> Workbench<V> {
         use SharedCommand::*;
         match command {
             Editor(command) => self.editor.run(command, self.view.note_places(), actions),
+            View(ViewCommand::CopyHex) if self.is_in_preview() => self.copy_preview(Spelling::Hex, ctx, actions),
+            View(ViewCommand::CopyText) if self.is_in_preview() => {
+                self.copy_preview(Spelling::Text(self.known.charset), ctx, actions);
+            }
             View(command) => self.view.run_view(command, ctx, actions),
             Show(pane) => self.open_pane(ctx, pane),
+            Charset => self.charset.is_asking = true,
             Find => self.find.open(),
             FindNext => {
                 if let Some(search) = self.view.search() {
@@ -58,8 +65,8 @@ impl<V: MediumView> Workbench<V> {
             Compare => self.tools.differences.ask(ctx, &self.image),
             StopComparing => self.stop_comparing(),
             MatchDat => self.tools.hashes.ask_for_dat(ctx, &self.image),
-            Extract => self.extract(self.chosen_entry(), actions),
-            ExtractAll => self.extract(Some(Volume::ROOT), actions),
+            Extract => self.extract(self.chosen_entries(), actions),
+            ExtractAll => self.extract(vec![Volume::ROOT], actions),
             ExportReport(form) => self.export_report(form, actions),
         }
     }
@@ -98,13 +105,21 @@ impl<V: MediumView> Workbench<V> {
         }
     }
 
-    fn chosen_entry(&self) -> Option<EntryId> {
-        self.tools.files.chosen(self.view.selected_sector().as_ref())
+    fn is_in_preview(&self) -> bool {
+        self.view.pane() == Pane::Shared(SharedPane::Files) && self.tools.files.shows_bytes()
     }
 
-    fn extract(&self, entry: Option<EntryId>, actions: &mut Actions) {
-        if let (Some(decoded), Some(entry)) = (&self.known.contents, entry)
-            && let Some(save) = self.tools.files.extraction(decoded.shared(), entry)
+    fn copy_preview(&self, spelling: Spelling, ctx: &Context, actions: &mut Actions) {
+        actions.push(spelling.copy(ctx, self.tools.files.selected_bytes()));
+    }
+
+    fn chosen_entries(&self) -> Vec<EntryId> {
+        self.tools.files.all_chosen(self.view.selected_sector().as_ref())
+    }
+
+    fn extract(&self, entries: Vec<EntryId>, actions: &mut Actions) {
+        if let Some(decoded) = &self.known.contents
+            && let Some(save) = self.tools.files.extraction(decoded.shared(), entries)
         {
             actions.push(save);
         }

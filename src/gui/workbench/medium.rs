@@ -14,6 +14,7 @@ use crate::gui::app::commands::{Command, SharedPane, ViewCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::panes::fields::DecodedContents;
 use crate::image::compare::Compared;
+use crate::present::Charset;
 use crate::present::details::Section;
 use crate::volume::Contents;
 use crate::{Image, Progress, Report, Result};
@@ -43,11 +44,13 @@ pub struct Known<R: Findings> {
     pub statements: Arc<[Statement<R::Places>]>,
     pub contents: Option<Rc<DecodedContents>>,
     pub compared: Option<Compared>,
+    /// The one that the user chose, or else the machine's.
+    pub charset: Charset,
 }
 
 impl<R: Findings> Default for Known<R> {
     fn default() -> Self {
-        Self { report: None, statements: Arc::default(), contents: None, compared: None }
+        Self { report: None, statements: Arc::default(), contents: None, compared: None, charset: Charset::default() }
     }
 }
 
@@ -102,6 +105,11 @@ pub trait Selecting {
 
     /// The sectors that hold these logical bytes, or the first of them.
     fn at_bytes(&self, bytes: &Range<u64>) -> Option<Self::Selection>;
+
+    /// One logical byte.
+    fn at_byte(&self, position: u64) -> Option<Self::Selection> {
+        self.at_bytes(&(position..position + 1))
+    }
 
     /// The first byte that differs in a row of the comparison.
     fn at_difference(&self, row: usize) -> Option<Self::Selection>;

@@ -1,5 +1,6 @@
 //! An open image of any medium: all that is done with it, written once around the medium's own views.
 
+mod charset;
 mod commands;
 pub(super) mod editor;
 mod medium;
@@ -31,6 +32,8 @@ use super::panes::log::LogPane;
 use crate::image::compare::Compared;
 use crate::volume::Contents;
 use crate::{Class, Image};
+use charset::CharsetChoice;
+use crate::present::Charset;
 use editor::{Change, Editor};
 use repair::RepairDialog;
 use verification::{Verification, Verified};
@@ -45,6 +48,7 @@ pub(super) struct Workbench<V: MediumView> {
     table: FindingsTable,
     find: FindBar<V::Selection>,
     log: LogPane,
+    charset: CharsetChoice,
     pub tools: Tools,
     /// The selection that the tables have marked.
     followed: V::Selection,
@@ -77,6 +81,7 @@ impl<V: MediumView> Workbench<V> {
             table: FindingsTable::default(),
             find: FindBar::default(),
             log: LogPane::default(),
+            charset: CharsetChoice::default(),
             tools: Tools::default(),
         };
         workbench.read_contents(ctx);
@@ -129,7 +134,13 @@ impl<V: MediumView> Workbench<V> {
         self.share_what_is_known();
     }
 
+    /// That of the machine that the medium was made for.
+    fn own_charset(&self) -> Charset {
+        self.known.contents().and_then(Contents::charset).unwrap_or_default()
+    }
+
     fn share_what_is_known(&mut self) {
+        self.known.charset = self.charset.chosen.unwrap_or_else(|| self.own_charset());
         self.view.learn(&self.known);
         self.mark_selection();
     }
@@ -191,6 +202,10 @@ impl<V: MediumView> Workbench<V> {
                 actions.push(save);
             }
         }
+        if self.charset.show(ctx, self.own_charset()) {
+            self.share_what_is_known();
+            ctx.request_repaint();
+        }
         self.editor.show_dialogs(ctx, actions);
     }
 }
@@ -208,6 +223,7 @@ impl<V: MediumView> Document for Workbench<V> {
             self.set_compared(Some(compared));
         }
         self.tools.hashes.poll();
+        self.tools.files.poll();
         if let Some(verified) = self.verification.poll() {
             self.set_report(Some(verified));
         }

@@ -6,6 +6,7 @@ use super::{MediumView, Pane, Workbench, editor};
 use crate::findings::Findings;
 use crate::gui::app::action::Actions;
 use crate::gui::app::commands::{Command, EditorCommand, SharedCommand, SharedPane};
+use crate::gui::panes::files::Medium;
 use crate::gui::panes::{Request, Target};
 use crate::gui::widgets::details;
 use crate::gui::widgets::layout::{self, Region};
@@ -40,6 +41,7 @@ impl<V: MediumView> Workbench<V> {
             }
             Target::Difference(row) => self.view.at_difference(*row),
             Target::File(bytes) => self.view.at_bytes(bytes),
+            Target::Link(position) => self.view.at_byte(*position),
         };
         let Some(selection) = selection else { return };
         way(&mut self.view, selection);
@@ -66,7 +68,8 @@ impl<V: MediumView> Workbench<V> {
         sections.extend(self.view.details());
         let mut commands = Vec::from_iter(self.view.edit_command());
         commands.push(EditorCommand::Notes.into());
-        details::pane(ui, &sections, |ui| editor::show_buttons(ui, &commands)).map(Request::Command)
+        let (followed, command) = details::pane(ui, &sections, |ui| editor::show_buttons(ui, &commands));
+        command.map(Request::Command).or(followed.map(|position| Request::Open(Target::Link(position))))
     }
 
     fn show_view(&mut self, ui: &mut Ui) -> Option<Request> {
@@ -113,12 +116,13 @@ impl<V: MediumView> Workbench<V> {
 
     fn show_files(&mut self, ui: &mut Ui) -> Option<Request> {
         let selected = self.view.selected_sector();
-        let contents = self.known.contents();
+        let contents = self.known.contents.as_ref().map(|decoded| decoded.shared());
         match contents.filter(|contents| contents.main().is_some()) {
             Some(contents) => {
                 let report = self.known.report.as_deref().filter(|_| self.verification.is_done());
                 let report = report.map(|report| report as &dyn Findings);
-                return self.tools.files.show(ui, contents, report, selected, V::NOUN);
+                let medium = Medium { contents: &contents, report, charset: self.known.charset, noun: V::NOUN };
+                return self.tools.files.show(ui, &medium, selected);
             }
             None if self.tools.reading.is_some() => layout::message(ui, "Reading the files…", "", |_| {}),
             None => {

@@ -7,8 +7,6 @@ use crate::optical::{Comparison, DifferenceKind, EntryKind, FileSystem, Report, 
 use crate::present::legend::{Key, Shape};
 use crate::present::palette::{Ink, Rgb, Theme, mix};
 
-/// Neighbouring files take these in turn.
-const FILE_INKS: [Ink; 3] = [Ink::Header, Ink::Checksum, Ink::ParityP];
 /// How far a ground is from the paper towards its ink, so that marks stand out on it.
 const GROUND_STRENGTH: f32 = 0.55;
 
@@ -23,14 +21,14 @@ impl Shading {
         for (files, (span, id)) in files.into_iter().flat_map(|files| files.spans().map(move |found| (files, found))) {
             turn += usize::from(previous.replace(id) != Some(id));
             let is_folder = files.entry(id).kind() == EntryKind::Folder;
-            let color = soft(if is_folder { Ink::Subchannel } else { FILE_INKS[turn % FILE_INKS.len()] });
+            let color = soft(if is_folder { Ink::STRUCTURE } else { Ink::of_file(turn) });
             // Where files share sectors, the first keeps them.
             let rest = Span { start: ground.last().map_or(span.start, |(last, _)| span.start.max(last.end)), ..span };
             ground.extend((!rest.is_empty()).then_some((rest, color)));
         }
         let ground_keys = vec![
-            key(soft(FILE_INKS[0]), "Files, by turns"),
-            key(soft(Ink::Subchannel), "Folders"),
+            key(soft(Ink::of_file(0)), "Files, by turns"),
+            key(soft(Ink::STRUCTURE), "Folders"),
             key(Ink::Absent.rgb(theme), "In no file"),
         ];
         Self { theme, ground, ground_keys, marks: Vec::new() }.with_findings(report)

@@ -10,6 +10,10 @@ mod commodore;
 mod cpm;
 mod dates;
 mod dfs;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod disc_specimens;
+#[cfg(test)]
+mod disc_tests;
 mod fat12;
 mod filling;
 #[cfg(any(test, fuzzing))]

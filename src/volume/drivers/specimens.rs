@@ -4,15 +4,17 @@ use super::iso9660::master::{ROOT, folder_record, record, volume};
 
 const SIZE: usize = super::BLOCK as usize;
 
-/// ISO files: plain ISO 9660, Joliet, Rock Ridge and UDF.
+/// ISO files, with each file system of discs.
 pub(crate) fn specimens() -> Vec<Vec<u8>> {
-    vec![
+    let mut specimens = vec![
         volume("TEST", 60, &[("DOC/A.TXT", 30, b"a"), ("B", 40, b"b")]),
         joliet(),
         rock_ridge(),
         blu_ray(),
         packet_written(1),
-    ]
+    ];
+    specimens.extend(super::disc_specimens::all());
+    specimens
 }
 
 pub(super) fn put(image: &mut [u8], block: u32, bytes: &[u8]) {

@@ -45,6 +45,7 @@ pub(crate) enum SharedCommand {
     Editor(EditorCommand),
     View(ViewCommand),
     Show(SharedPane),
+    Charset,
     Find,
     FindNext,
     Finding(Direction),
@@ -98,6 +99,7 @@ pub(crate) enum ByteSwitch {
     Scrambled,
     SplitSubchannel,
     AsRepaired,
+    UserData,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,6 +125,7 @@ pub(crate) enum Checksum {
 pub(crate) enum FloppyCommand {
     Show(FloppyPane),
     FluxDensity,
+    ColourByFile,
     Overlay,
     CellTime,
     ZoomToSelection,

@@ -144,9 +144,12 @@ pub(crate) const MENUS: &[Menu] = &[
                 switch(ByteSwitch::Scrambled, "Scrambled, as on the disc", ALT, Key::S),
                 switch(ByteSwitch::SplitSubchannel, "Subchannel split into P to W", ALT, Key::Q),
                 switch(ByteSwitch::AsRepaired, "Wrong bytes as they should be", ALT, Key::R),
+                switch(ByteSwitch::UserData, "User data alone", ALT, Key::U),
+                shared(SharedCommand::Charset, "Character set…", ALT, Key::C),
             ],
             &[
                 floppy(FloppyCommand::FluxDensity, "Surface by flux density", ALT, Key::F),
+                floppy(FloppyCommand::ColourByFile, "Surface by file", ALT, Key::I),
                 floppy(FloppyCommand::Overlay, "Overlay the revolutions", ALT, Key::O),
                 floppy(FloppyCommand::CellTime, "Set the cell time", ALT, Key::B),
             ],
@@ -225,7 +228,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 disc(DiscCommand::ExportRange, "Range of sectors…", CTRL, Key::E),
             ],
             &[
-                shared(SharedCommand::Extract, "Selected file or folder…", ALT, Key::X),
+                shared(SharedCommand::Extract, "Selected files or folders…", ALT, Key::X),
                 shared(SharedCommand::ExtractAll, "All files…", ALT_SHIFT, Key::X),
             ],
             &[disc(DiscCommand::ExportMap, "Map as PNG…", ALT, Key::M)],

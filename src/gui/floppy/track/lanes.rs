@@ -10,7 +10,6 @@ use crate::floppy::decode::view::{Field, ViewSector};
 use crate::floppy::encodings::FieldKind;
 use crate::gui::widgets::style::{Palette, small_font};
 use crate::present::palette::Ink;
-use crate::present::text::byte_glyph;
 
 /// Narrower things than this are summed, not drawn one by one.
 const MIN_BOX: f32 = 4.0;
@@ -212,11 +211,8 @@ impl Canvas<'_> {
         for byte in self.timeline.bytes_during(&self.scale.ns).iter().take_while(|_| has_room) {
             let rect = boxes.add(self, &byte.ns, lane, ui.tint(Ink::Data, 0.16));
             let value = byte.value;
-            let glyph = if value.is_ascii_graphic() && width > 44.0 {
-                format!(" {}", byte_glyph(value))
-            } else {
-                String::new()
-            };
+            let glyph = self.scene.charset.graphic(value).filter(|_| width > 44.0);
+            let glyph = glyph.map(|glyph| format!(" {glyph}")).unwrap_or_default();
             boxes.label(rect, ui.ink(Ink::Text), || [format!("{value:02X}{glyph}"), format!("{value:02X}")]);
         }
         boxes.paint(self, &digits_font(lane));

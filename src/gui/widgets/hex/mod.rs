@@ -12,7 +12,8 @@ use super::scroller::{Scroller, Visible};
 use crate::Class;
 use crate::gui::app::notices::Notice;
 use crate::present::palette::Ink;
-use crate::present::text::{byte_glyph, counted, hex};
+use crate::present::text::{counted, hex};
+use crate::present::Charset;
 use paint::Columns;
 pub use shape::{Blocks, ByteAt, Extent};
 
@@ -33,6 +34,8 @@ pub struct Block {
     pub finding: Option<(Class, String)>,
     pub cells: Vec<Cell>,
     pub labels: Vec<Label>,
+    /// Of the text column.
+    pub charset: Charset,
 }
 
 /// Words for the margin, beside the row of a byte.
@@ -109,7 +112,7 @@ impl ByteRange {
 #[derive(Clone, Copy)]
 pub enum Spelling {
     Hex,
-    Text,
+    Text(Charset),
 }
 
 impl Spelling {
@@ -118,7 +121,7 @@ impl Spelling {
         let Some(bytes) = bytes else { return Notice::warning("That is more than a megabyte; export it instead") };
         ctx.copy_text(match self {
             Self::Hex => hex(&bytes),
-            Self::Text => bytes.iter().map(|byte| if *byte == b'\n' { '\n' } else { byte_glyph(*byte) }).collect(),
+            Self::Text(charset) => charset.plain_text(&bytes),
         });
         Notice::done(format!("Copied {}", counted(bytes.len(), "byte")))
     }
@@ -262,13 +265,14 @@ impl HexView {
         let painter = ui.painter_at(visible.area);
         for index in blocks.block_at(visible.rows.start, self.width)..=blocks.block_at(last_row, self.width) {
             let contents = block(index);
+            let glyphs = contents.charset.glyphs(&Vec::from_iter(contents.cells.iter().map(|cell| cell.value)));
             let extent = blocks.extent(index);
             let heading = blocks.heading_row(index, self.width);
             let next = blocks.heading_row(index + 1, self.width);
             for row in (heading + 1).max(visible.rows.start)..next.min(visible.rows.end) {
                 let bytes = extent.bytes_in_row((row - heading - 1) as usize, self.width);
                 let line =
-                    paint::Line { block: &contents, index, has_text: bytes.start < extent.body, bytes, selection };
+                    paint::Line { block: &contents, glyphs: &glyphs, index, has_text: bytes.start < extent.body, bytes, selection };
                 line.paint(ui, &painter, visible.rect_of(row), columns);
             }
             // A heading stays at the top edge until the next one pushes it out.

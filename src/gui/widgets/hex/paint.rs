@@ -10,7 +10,7 @@ use super::{Block, ByteAt, ByteRange, Cell, FIELD_INK, NARROW_ROW};
 use crate::gui::widgets::marks;
 use crate::gui::widgets::style::{Palette, mono_font, small_font};
 use crate::present::palette::Ink;
-use crate::present::text::{byte_glyph, printable};
+use crate::present::text::printable;
 
 const INSET: f32 = 12.0;
 /// The letters before the first byte: the offset and a gap.
@@ -57,6 +57,8 @@ impl Columns {
 
 pub struct Line<'a> {
     pub block: &'a Block,
+    /// One for each cell of the block.
+    pub glyphs: &'a [char],
     pub index: u64,
     pub bytes: Range<usize>,
     pub has_text: bool,
@@ -108,6 +110,9 @@ impl Line<'_> {
         }
         let text = painter.layout_job(self.text(ui, cells, columns.width));
         painter.galley(pos2(columns.left, rect.center().y - text.size().y / 2.0), text, Color32::WHITE);
+        if self.has_text {
+            self.paint_wide_glyphs(ui, painter, rect, columns, cells);
+        }
         let boxes = runs(cells, |cell| cell.outline).filter_map(|(run, cell)| Some((run, cell.outline?)));
         let cursor = (0..cells.len()).find(|column| place(*column) == self.selection.cursor);
         for (run, ink) in boxes.chain(cursor.map(|column| (column..column + 1, Ink::Accent))) {
@@ -117,6 +122,16 @@ impl Line<'_> {
         }
         let left = if self.has_text { columns.text_x(columns.width + 2) } else { columns.hex_x(cells.len()) + 6.0 };
         self.paint_labels(ui, painter, rect.with_min_x(left));
+    }
+
+    /// Letters outside ASCII may come from a font of another width, so each is put in its column by itself.
+    fn paint_wide_glyphs(&self, ui: &Ui, painter: &Painter, rect: Rect, columns: &Columns, cells: &[Cell]) {
+        for (column, (cell, glyph)) in cells.iter().zip(&self.glyphs[self.bytes.start..]).enumerate() {
+            if !glyph.is_ascii() {
+                let at = pos2(columns.text_x(column), rect.center().y);
+                painter.text(at, Align2::LEFT_CENTER, glyph, mono_font(), format_of(ui, cell).color);
+            }
+        }
     }
 
     fn paint_labels(&self, ui: &Ui, painter: &Painter, mut room: Rect) {
@@ -134,37 +149,38 @@ impl Line<'_> {
     }
 
     fn text(&self, ui: &Ui, cells: &[Cell], width: usize) -> LayoutJob {
-        let format = |color, italics| TextFormat { italics, ..TextFormat::simple(mono_font(), color) };
-        let format_of = |cell: &Cell| match cell.finding {
-            Some(_) => format(ui.ink(Ink::Ground), false),
-            None if cell.is_generated => format(ui.tint(cell.ink, 0.72), true),
-            // Zeros step back, so that the shape of the data shows.
-            None if cell.value == 0 && cell.ink == Ink::Data => format(ui.tint(cell.ink, 0.45), false),
-            None => format(ui.ink(cell.ink), false),
-        };
         let look = |cell: &Cell| (cell.ink, cell.is_generated, cell.finding, cell.value == 0);
         let mut job = LayoutJob::default();
         let mut piece = String::new();
-        job.append(&format!("{:04X}  ", self.bytes.start), 0.0, format(ui.tint(Ink::Text, 0.55), false));
+        job.append(&format!("{:04X}  ", self.bytes.start), 0.0, TextFormat::simple(mono_font(), ui.tint(Ink::Text, 0.55)));
         for (run, cell) in runs(cells, look) {
             piece.clear();
             for column in run {
                 let _ = write!(piece, "{:02X}{}", cells[column].value, if column % 8 == 7 { "  " } else { " " });
             }
-            job.append(&piece, 0.0, format_of(cell));
+            job.append(&piece, 0.0, format_of(ui, cell));
         }
         if self.has_text {
             let unused = 3 * (width - cells.len()) + width / 8 - cells.len() / 8;
-            job.append(&" ".repeat(unused), 0.0, format(Color32::TRANSPARENT, false));
+            job.append(&" ".repeat(unused), 0.0, TextFormat::simple(mono_font(), Color32::TRANSPARENT));
             for (run, cell) in runs(cells, look) {
-                job.append(
-                    &cells[run].iter().map(|cell| byte_glyph(cell.value)).collect::<String>(),
-                    0.0,
-                    format_of(cell),
-                );
+                let glyphs = self.glyphs[self.bytes.start..][run].iter();
+                let text: String = glyphs.map(|glyph| if glyph.is_ascii() { *glyph } else { ' ' }).collect();
+                job.append(&text, 0.0, format_of(ui, cell));
             }
         }
         job
+    }
+}
+
+fn format_of(ui: &Ui, cell: &Cell) -> TextFormat {
+    let format = |color| TextFormat::simple(mono_font(), color);
+    match cell.finding {
+        Some(_) => format(ui.ink(Ink::Ground)),
+        None if cell.is_generated => TextFormat { italics: true, ..format(ui.tint(cell.ink, 0.72)) },
+        // Zeros step back, so that the shape of the data shows.
+        None if cell.value == 0 && cell.ink == Ink::Data => format(ui.tint(cell.ink, 0.45)),
+        None => format(ui.ink(cell.ink)),
     }
 }
 
