@@ -138,7 +138,12 @@ fn disc_dump(facts: &SectorFacts, charset: Charset) -> String {
 }
 
 /// Rows of hex and text. The name of each part stands beside the row where it starts, so colour is not needed.
-fn dump(bytes: &[u8], charset: Charset, style: impl Fn(usize) -> Style, starting: impl Fn(usize) -> Option<&'static str>) -> String {
+fn dump(
+    bytes: &[u8],
+    charset: Charset,
+    style: impl Fn(usize) -> Style,
+    starting: impl Fn(usize) -> Option<&'static str>,
+) -> String {
     let glyphs = charset.glyphs(bytes);
     let row = |(row, bytes): (usize, &[u8])| {
         let places = row * ROW..row * ROW + bytes.len();

@@ -154,7 +154,10 @@ impl Contents {
         if !device.covers(position..position.checked_add(1)?) {
             return None;
         }
-        Some(Target { position, address: format!("{} {}", device.address_heading(), device.sector_at(position)?.address) })
+        Some(Target {
+            position,
+            address: format!("{} {}", device.address_heading(), device.sector_at(position)?.address),
+        })
     }
 
     fn decode_folder(&self, volume: &Volume, id: EntryId, bytes: &Range<u64>) -> Option<DecodedStructure> {

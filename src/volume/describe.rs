@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use super::structure::move_fields;
 use super::{Contents, DecodedStructure, Device, EntryId, EntryKind, Machine, Owner, Volume};
 use crate::present::Charset;
-use crate::present::palette::Ink;
 use crate::present::details::{Section, Tone};
+use crate::present::palette::Ink;
 use crate::present::text::{counted, printable, size};
 use crate::source::Field;
 

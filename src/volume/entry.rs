@@ -245,6 +245,25 @@ impl Timestamp {
         (is_date && is_time).then_some(self)
     }
 
+    /// So many seconds after the start of a year. `None` past the year 9999.
+    pub(super) fn after(mut year: u16, seconds: u64) -> Option<Self> {
+        const DAY: u64 = 24 * 60 * 60;
+        let is_leap = |year: u16| year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let mut days = seconds / DAY;
+        while let Some(rest) = days.checked_sub(365 + u64::from(is_leap(year))) {
+            days = rest;
+            year = Some(year + 1).filter(|year| *year <= 9999)?;
+        }
+        let mut month = 1;
+        for length in [31, 28 + u64::from(is_leap(year)), 31, 30, 31, 30, 31, 31, 30, 31, 30] {
+            let Some(rest) = days.checked_sub(length) else { break };
+            days = rest;
+            month += 1;
+        }
+        let [hour, minute, second] = [seconds % DAY / 3600, seconds / 60 % 60, seconds % 60].map(|part| part as u8);
+        Some(Self { year, month, day: days as u8 + 1, hour, minute, second })
+    }
+
     pub(super) fn in_words(time: Option<Self>) -> String {
         time.map_or_else(|| "not given".to_owned(), |time| time.to_string())
     }

@@ -74,7 +74,9 @@ impl Stored<'_> {
             offset = own.end;
             let Some(part) = overlap(&own, &wanted) else { continue };
             let flow = match extent.start {
-                Some(start) => self.visit_sectors(start + (part.start - own.start)..start + (part.end - own.start), take)?,
+                Some(start) => {
+                    self.visit_sectors(start + (part.start - own.start)..start + (part.end - own.start), take)?
+                }
                 None => give_zeros(part.end - part.start, take)?,
             };
             if flow.is_break() {

@@ -53,7 +53,8 @@ impl Header {
         let number = |bytes: &[u8]| bytes.iter().rev().fold(0, |number, byte| number << 8 | u64::from(*byte));
         let (start, end) = pointers.split_at(pointers.len() / 2);
         let place = number(start)..number(end);
-        let is_plausible = place.start > at && place.end.checked_sub(place.start).is_some_and(|len| len <= 2 * self.block_bytes);
+        let is_plausible =
+            place.start > at && place.end.checked_sub(place.start).is_some_and(|len| len <= 2 * self.block_bytes);
         Ok(is_plausible.then_some(place))
     }
 

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use crate::floppy::decode::{Decoded, Sector};
 use crate::floppy::device::SectorMap;
 use crate::floppy::{Disk, Kind, Report, SectorRef, Span, Status};
-use crate::{Progress, Result};
 use crate::present::palette::{Ink, Rgb, Theme, mix};
+use crate::{Progress, Result};
 
 /// What the colours show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,7 +46,9 @@ impl Layer {
                 (Ink::Absent, "no sectors"),
             ],
             Self::Density => &[(Ink::Absent, "sparse"), (Ink::Header, "dense")],
-            Self::Files => const { &[(Ink::of_file(0), "files, by turns"), (Ink::STRUCTURE, "structures"), (Ink::Absent, "in no file")] },
+            Self::Files => {
+                const { &[(Ink::of_file(0), "files, by turns"), (Ink::STRUCTURE, "structures"), (Ink::Absent, "in no file")] }
+            }
         }
     }
 }
@@ -178,7 +180,14 @@ fn inks_by_owner(disk: &Disk) -> Result<HashMap<SectorRef, Ink>> {
     Ok(SectorMap::new(&disk.layout(&progress)?).inks_by_owner(&*disk.contents(&progress)?))
 }
 
-fn colours(disk: &Disk, track: usize, layer: Layer, theme: Theme, report: Option<&Report>, owners: &HashMap<SectorRef, Ink>) -> Vec<Rgb> {
+fn colours(
+    disk: &Disk,
+    track: usize,
+    layer: Layer,
+    theme: Theme,
+    report: Option<&Report>,
+    owners: &HashMap<SectorRef, Ink>,
+) -> Vec<Rgb> {
     let decoded = disk.decoded(track);
     let ink = |ink: Ink| ink.rgb(theme);
     let mut colours = match layer {

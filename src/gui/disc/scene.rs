@@ -10,13 +10,13 @@ use super::tree::Node;
 use crate::Class;
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
 use crate::gui::workbench::Known;
-use crate::present::Charset;
 use crate::image::compare::{Compared, DiscDifferences};
 use crate::optical::describe::SectorFacts;
 use crate::optical::device::bytes_of;
 use crate::optical::search::Position;
 use crate::optical::verify::Statement;
 use crate::optical::{Checks, Disc, FileSystem, Lba, Parts, Report, Sector, Span, Track};
+use crate::present::Charset;
 use crate::present::details::{Section, Tone};
 
 /// More than a tall window shows of the subchannel.

@@ -91,7 +91,8 @@ impl SectorPane {
             DiscEdit::Bytes.into(),
             DiscCommand::ExportRange.into(),
         ];
-        let switches = [ByteSwitch::Scrambled, ByteSwitch::SplitSubchannel, ByteSwitch::AsRepaired, ByteSwitch::UserData];
+        let switches =
+            [ByteSwitch::Scrambled, ByteSwitch::SplitSubchannel, ByteSwitch::AsRepaired, ByteSwitch::UserData];
         let switches = switches.map(|switch| (switch.into(), self.offer(switch, scene)));
         let mut chosen = None;
         for (command, offer) in always.map(|command| (command, Offer::Enabled)).into_iter().chain(switches) {
@@ -130,7 +131,10 @@ impl SectorPane {
     }
 
     pub fn range(&self, scene: &Scene) -> ByteRange {
-        ByteRange { anchor: self.place(scene, scene.selection.anchor), cursor: self.place(scene, scene.selection.cursor) }
+        ByteRange {
+            anchor: self.place(scene, scene.selection.anchor),
+            cursor: self.place(scene, scene.selection.cursor),
+        }
     }
 
     /// Where the view shows a byte, or the nearest that it does show.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{DiscView, user_data};
 use super::scene::Selection;
 use super::tree::Node;
+use super::{DiscView, user_data};
 use crate::gui::app::commands::DiscPane;
 use crate::gui::workbench::editor::NotePlace;
 use crate::gui::workbench::{Pane, Search, Selecting};

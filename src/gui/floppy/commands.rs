@@ -98,7 +98,9 @@ impl FloppyView {
         }
         match command {
             CopyHex => actions.push(Spelling::Hex.copy(ctx, sectors::selected_bytes(&self.scene))),
-            CopyText => actions.push(Spelling::Text(self.scene.charset).copy(ctx, sectors::selected_bytes(&self.scene))),
+            CopyText => {
+                actions.push(Spelling::Text(self.scene.charset).copy(ctx, sectors::selected_bytes(&self.scene)))
+            }
             SelectSector => self.select_sector_bytes(),
             ZoomIn => self.track.zoom(ZOOM_STEP),
             ZoomOut => self.track.zoom(1.0 / ZOOM_STEP),

@@ -12,8 +12,8 @@ use crate::floppy::{Disk, Finding, Report, SectorRef, Span};
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
 use crate::gui::widgets::hex::{ByteAt, ByteRange};
 use crate::gui::workbench::Known;
-use crate::present::Charset;
 use crate::image::compare::{Compared, DifferingSector, FloppyDifferences};
+use crate::present::Charset;
 
 /// One track is always in view, even while the whole disk is selected.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -124,7 +124,8 @@ fn files_sort_and_several_are_extracted_together() {
     window.choose(SharedPane::Files);
     window.click("Filter by name");
     window.type_text(".");
-    let first_is_long = |window: &Window| window.words().find("/A long name.text,") < window.words().find("/SUB/B.BIN,");
+    let first_is_long =
+        |window: &Window| window.words().find("/A long name.text,") < window.words().find("/SUB/B.BIN,");
     assert!(first_is_long(&window));
     window.click("Sort by Size");
     assert!(!first_is_long(&window));

@@ -131,8 +131,11 @@ pub fn sorting_headings(ui: &mut Ui, columns: &[(&str, f32)], sorted: usize, is_
     let mut left = top_left.x + INSET;
     let mut clicked = None;
     for (index, (title, width)) in columns.iter().enumerate() {
-        let rect = Rect::from_x_y_ranges(left - 4.0..=(left + width - 4.0).min(right), top_left.y..=top_left.y + HEADING_HEIGHT);
-        let response = ui.interact(rect, ui.id().with(("heading", title)), Sense::click());
+        let rect = Rect::from_x_y_ranges(
+            left - 4.0..=(left + width - 4.0).min(right),
+            top_left.y..=top_left.y + HEADING_HEIGHT,
+        );
+        let response = ui.interact(rect, ui.scope_id().with(("heading", title)), Sense::click());
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, index == sorted, format!("Sort by {title}")));
         if response.hovered() || response.has_focus() {
             ui.painter().rect_filled(rect, 3, ui.tint(Ink::Text, 0.09));

@@ -28,7 +28,9 @@ impl<V: MediumView> Workbench<V> {
             Evidence | ExportReport(_) => Offer::once_verified(self.verification.is_done()),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
-            Find | FindNext | Charset | RepairWith | Compare | StopComparing | Extract | ExtractAll if !Self::has_bytes() => {
+            Find | FindNext | Charset | RepairWith | Compare | StopComparing | Extract | ExtractAll
+                if !Self::has_bytes() =>
+            {
                 Offer::Hidden
             }
             Repair if !self.image.has_parity() => Offer::Hidden,

@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
+use super::BLOCK_SIZE as SIZE;
 use super::iso9660::master::{record, volume};
 use super::specimens::{put, with_root};
-use super::{BLOCK_SIZE as SIZE};
 
 pub(crate) fn all() -> Vec<Vec<u8>> {
     vec![opera(), xdvdfs(), gamecube(), el_torito(), zisofs()]
@@ -65,7 +65,11 @@ pub(crate) fn xdvdfs() -> Vec<u8> {
     place(&mut image, 32 * SIZE + 0x7EC, b"MICROSOFT*XBOX*MEDIA");
     image[33 * SIZE..35 * SIZE].fill(0xFF);
     let empty = [xbox_record("empty", 0, 0, 0x10), xbox_record("void", 0, 0, 0x10)].concat();
-    put(&mut image, 33, &[xbox_record("default.xbe", 40, 4096, 0x20), empty, xbox_record("media", 34, 2048, 0x10)].concat());
+    put(
+        &mut image,
+        33,
+        &[xbox_record("default.xbe", 40, 4096, 0x20), empty, xbox_record("media", 34, 2048, 0x10)].concat(),
+    );
     put(&mut image, 34, &xbox_record("a.xmv", 44, 3, 0x20));
     image
 }
@@ -109,7 +113,8 @@ pub(crate) fn zisofs() -> Vec<u8> {
     encoder.write_all(b"packed").unwrap();
     let block = encoder.finish().unwrap();
     let pointers = [28, 28, 28 + block.len() as u32].map(u32::to_le_bytes).concat();
-    let file = [&b"\x37\xE4\x53\x96\xC9\xDB\xD6\x07"[..], &size.to_le_bytes(), &[4, 15, 0, 0], &pointers, &block].concat();
+    let file =
+        [&b"\x37\xE4\x53\x96\xC9\xDB\xD6\x07"[..], &size.to_le_bytes(), &[4, 15, 0, 0], &pointers, &block].concat();
     let field = [&b"ZF\x10\x01pz\x04\x0F"[..], &size.to_le_bytes(), &size.to_be_bytes()].concat();
     let mut image = with_root(b"SP\x07\x01\xBE\xEF\0RR\x05\x01\0", &[record(b"P;1", 30, file.len() as u32, 0, &field)]);
     put(&mut image, 30, &file);

@@ -58,7 +58,11 @@ fn read_volume(reader: &mut Reader, origin: u64) -> Option<Tree> {
     let mut tree = Tree::new("Opera".to_owned(), label.name, root);
     tree.sharing = Sharing::IsAllowed;
     tree.folder_parser = Some(Parser::new(move |fields| parse_block(fields, origin)).in_units_of(BLOCK));
-    tree.claim("disc label", &[Extent::new(origin, BLOCK)], Some(Parser::new(move |fields| Label::parse(fields, origin))));
+    tree.claim(
+        "disc label",
+        &[Extent::new(origin, BLOCK)],
+        Some(Parser::new(move |fields| Label::parse(fields, origin))),
+    );
     tree.claim("spare copy of a folder", &spares, tree.folder_parser.clone());
     while let Some(folder) = tree.next_folder(reader) {
         read_folder(reader, &mut tree, folder, origin);
@@ -181,7 +185,9 @@ fn parse_block(fields: &mut Fields, origin: u64) -> Listed {
 }
 
 fn summary(record: &Option<Record>) -> String {
-    record.as_ref().map_or("unreadable".to_owned(), |record| format!("\"{}\", {}", record.name, counted(record.size, "byte")))
+    record
+        .as_ref()
+        .map_or("unreadable".to_owned(), |record| format!("\"{}\", {}", record.name, counted(record.size, "byte")))
 }
 
 fn text(bytes: &[u8]) -> String {

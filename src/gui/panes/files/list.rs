@@ -196,7 +196,8 @@ impl List {
     }
 
     fn show_headings(&mut self, ui: &mut Ui, device: &dyn Device) -> Columns {
-        let mut shown = vec![(Column::Size, "Size", SIZE_WIDTH), (Column::Address, device.address_heading(), ADDRESS_WIDTH)];
+        let mut shown =
+            vec![(Column::Size, "Size", SIZE_WIDTH), (Column::Address, device.address_heading(), ADDRESS_WIDTH)];
         if self.has_types {
             shown.insert(0, (Column::Type, "Type", TYPE_WIDTH));
         }

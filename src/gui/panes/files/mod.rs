@@ -17,12 +17,12 @@ use crate::gui::app::notices::Notice;
 use crate::gui::app::saving::{Save, wrote};
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{focus, layout};
+use crate::present::Charset;
 use crate::present::details::Section;
 use crate::present::palette::Ink;
 use crate::present::text::{capitalised, counted, listed, printable};
 use crate::volume::{Contents, EntryId, EntryKind, Extraction, Volume, local_name};
 use crate::{Class, Destination};
-use crate::present::Charset;
 use list::List;
 use preview::Preview;
 
@@ -219,7 +219,8 @@ fn show_footer(ui: &mut Ui, list: &mut List, contents: &Contents) -> Option<Shar
 
 fn show_buttons(ui: &mut Ui, chosen_count: usize) -> Option<SharedCommand> {
     let all = ui.button("Extract all…").clicked().then_some(SharedCommand::ExtractAll);
-    let label = if chosen_count > 1 { format!("Extract {}…", counted(chosen_count, "item")) } else { "Extract…".into() };
+    let label =
+        if chosen_count > 1 { format!("Extract {}…", counted(chosen_count, "item")) } else { "Extract…".into() };
     let one = ui.add_enabled(chosen_count > 0, Button::new(label)).clicked().then_some(SharedCommand::Extract);
     all.or(one)
 }

@@ -6,20 +6,20 @@ use std::sync::Arc;
 use egui::{Context, Image, Label, RichText, TextureHandle, TextureOptions, Ui};
 
 use super::sample::{self, Form, Sample};
+use crate::Class;
 use crate::dat::Checksums;
 use crate::gui::app::commands::SharedCommand;
 use crate::gui::jobs::{Failure, Job};
 use crate::gui::widgets::hex::{Block, Blocks, ByteRange, Cell, Extent, HexView};
+use crate::gui::widgets::layout;
 use crate::gui::widgets::picture::to_egui;
 use crate::gui::widgets::rows::{REST, Rows};
 use crate::gui::widgets::style::Palette;
-use crate::gui::widgets::layout;
 use crate::present::Charset;
 use crate::present::details::{Section, Tone};
 use crate::present::palette::Ink;
 use crate::present::text::{printable, size};
 use crate::volume::{Contents, EntryId, Volume};
-use crate::Class;
 
 /// The bytes under one heading of the hex view.
 const BLOCK_BYTES: usize = 4096;

@@ -177,7 +177,12 @@ mod tests {
     use super::*;
 
     fn sample(bytes: &[u8]) -> Sample {
-        Sample { bytes: bytes.to_vec(), file_size: bytes.len() as u64, is_flawed: false, picture: Picture::decode(bytes) }
+        Sample {
+            bytes: bytes.to_vec(),
+            file_size: bytes.len() as u64,
+            is_flawed: false,
+            picture: Picture::decode(bytes),
+        }
     }
 
     #[test]

@@ -11,9 +11,9 @@ use super::focus;
 use super::scroller::{Scroller, Visible};
 use crate::Class;
 use crate::gui::app::notices::Notice;
+use crate::present::Charset;
 use crate::present::palette::Ink;
 use crate::present::text::{counted, hex};
-use crate::present::Charset;
 use paint::Columns;
 pub use shape::{Blocks, ByteAt, Extent};
 
@@ -271,8 +271,14 @@ impl HexView {
             let next = blocks.heading_row(index + 1, self.width);
             for row in (heading + 1).max(visible.rows.start)..next.min(visible.rows.end) {
                 let bytes = extent.bytes_in_row((row - heading - 1) as usize, self.width);
-                let line =
-                    paint::Line { block: &contents, glyphs: &glyphs, index, has_text: bytes.start < extent.body, bytes, selection };
+                let line = paint::Line {
+                    block: &contents,
+                    glyphs: &glyphs,
+                    index,
+                    has_text: bytes.start < extent.body,
+                    bytes,
+                    selection,
+                };
                 line.paint(ui, &painter, visible.rect_of(row), columns);
             }
             // A heading stays at the top edge until the next one pushes it out.

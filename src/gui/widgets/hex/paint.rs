@@ -152,7 +152,11 @@ impl Line<'_> {
         let look = |cell: &Cell| (cell.ink, cell.is_generated, cell.finding, cell.value == 0);
         let mut job = LayoutJob::default();
         let mut piece = String::new();
-        job.append(&format!("{:04X}  ", self.bytes.start), 0.0, TextFormat::simple(mono_font(), ui.tint(Ink::Text, 0.55)));
+        job.append(
+            &format!("{:04X}  ", self.bytes.start),
+            0.0,
+            TextFormat::simple(mono_font(), ui.tint(Ink::Text, 0.55)),
+        );
         for (run, cell) in runs(cells, look) {
             piece.clear();
             for column in run {
