@@ -7,6 +7,7 @@ use crate::floppy::Disk;
 use crate::optical::Disc;
 use crate::present::details::Section;
 use crate::present::text::printable;
+use crate::volume::System;
 use crate::{Image, Result};
 
 #[derive(clap::Args)]
@@ -23,21 +24,25 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
+    let system = image.system(&console.progress)?;
     if arguments.json {
-        let layout = match &image {
+        let mut layout = match &image {
             Image::Disc(disc) => disc.to_json(),
             Image::Words(medium) => medium.to_json(),
             Image::Floppy(disk) => disk.to_json(),
         };
+        layout["system"] = serde_json::json!(system);
         console.print_json(&image.json_with(layout))?;
         return Ok(Status::Sound);
     }
-    let sections = match &image {
+    let mut sections = match &image {
         Image::Disc(disc) => disc_sections(disc, &arguments),
         Image::Words(medium) => medium.describe(),
         Image::Floppy(disk) => floppy_sections(disk, &arguments, console)?,
     };
-    let mut text = format!("{}: {}\n", printable(&image.path().to_string_lossy()), image.headline());
+    sections.splice(..0, system.as_ref().map(System::describe));
+    let summary = system.map(|system| format!("{}; ", system.summary())).unwrap_or_default();
+    let mut text = format!("{}: {summary}{}\n", printable(&image.path().to_string_lossy()), image.headline());
     text.extend(sections.iter().map(|section| format!("\n{section}")));
     if arguments.all {
         text += "\nLog\n";

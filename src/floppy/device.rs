@@ -8,11 +8,11 @@ use std::sync::Arc;
 use super::decode::{Decoded, Sector};
 use super::model::layout::{Layout, Row, Slot};
 use super::model::sector::padded;
-use super::{Disk, SectorRef, Status, TrackNumber};
+use super::{Disk, Encoding, SectorRef, Status, TrackNumber};
 use crate::present::palette::Ink;
 use crate::present::text::listed;
 use crate::volume::drivers::atari_dos;
-use crate::volume::{Chs, Contents, Device, Health, Piece, ReadMode, SectorPlace};
+use crate::volume::{Chs, Contents, Device, Health, Machine, Piece, ReadMode, SectorPlace};
 use crate::{Progress, Result};
 
 impl Disk {
@@ -115,6 +115,7 @@ struct FloppyDevice {
     path: PathBuf,
     inputs: Vec<PathBuf>,
     map: SectorMap,
+    encoding: Option<Encoding>,
     /// By the track's index: those that some sector comes from.
     tracks: Vec<Option<Arc<Decoded>>>,
     /// The drives of Atari's 8-bit computers write each bit inverted, and some images keep the bytes so.
@@ -126,7 +127,8 @@ impl FloppyDevice {
         let map = SectorMap::new(&disk.layout(progress)?);
         let tracks = (0..disk.tracks().len()).map(|track| disk.decoded_if_ready(track).cloned()).collect();
         let inputs = disk.provenance().files.clone();
-        let inverted = Self { path: disk.path().to_owned(), inputs, map, tracks, is_inverted: true };
+        let encoding = disk.survey().encoding;
+        let inverted = Self { path: disk.path().to_owned(), inputs, map, encoding, tracks, is_inverted: true };
         Ok(Self { is_inverted: atari_dos::is_on(&inverted), ..inverted })
     }
 
@@ -137,6 +139,15 @@ impl FloppyDevice {
 }
 
 impl Device for FloppyDevice {
+    fn machine(&self) -> Option<Machine> {
+        match self.encoding? {
+            Encoding::Apple6And2 | Encoding::Apple5And3 => Some(Machine::AppleII),
+            Encoding::CommodoreGcr => Some(Machine::Commodore),
+            Encoding::AmigaMfm => Some(Machine::Amiga),
+            _ => None,
+        }
+    }
+
     fn path(&self) -> &Path {
         &self.path
     }

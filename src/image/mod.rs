@@ -22,7 +22,7 @@ use crate::optical::Disc;
 use crate::present::{Charset, text};
 use crate::source::{FolderCache, Opening, Provenance, is_named_as_packed_folder};
 use crate::ssx::{Archived, WordMedium};
-use crate::volume::Contents;
+use crate::volume::{Contents, System};
 use crate::{Dat, Error, Progress, Report, Result};
 
 /// An opened image. It never changes, and clones share the stored bytes.
@@ -128,6 +128,15 @@ impl Image {
             Self::Floppy(disk) => disk.contents(progress),
             Self::Words(_) => Err(Error::refused(self.path(), "is a medium of words, on which no files are known")),
         }
+    }
+
+    /// The system that it was made for, and what it calls itself. A floppy is decoded for this.
+    pub(crate) fn system(&self, progress: &Progress) -> Result<Option<System>> {
+        Ok(match self {
+            Self::Disc(disc) => disc.glance(progress)?.system().cloned(),
+            Self::Floppy(disk) => disk.contents(progress)?.system().cloned(),
+            Self::Words(_) => None,
+        })
     }
 
     /// The character set of the machine that it was made for.

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::{BLOCK_SIZE, Check, Checks, Disc, Lba, Sector, SectorType, Span, TrackMode, repair};
+use super::{BLOCK_SIZE, Check, Checks, Disc, Lba, Sector, SectorType, Span, TextField, TrackMode, repair};
 use crate::present::text::listed;
-use crate::volume::{Contents, Device, Health, Piece, ReadMode, SectorPlace};
+use crate::volume::{Album, Contents, Depth, Device, Health, Piece, ReadMode, SectorPlace};
 use crate::{Progress, Result};
 
 const BLOCK: u64 = BLOCK_SIZE as u64;
@@ -38,6 +38,11 @@ impl Disc {
     /// The volumes and what is in them. The first call reads them.
     pub(crate) fn contents(&self, progress: &Progress) -> Result<Arc<Contents>> {
         self.contents.get_or_read(|| Ok(DiscDevice::new(self)), progress)
+    }
+
+    /// The roots of the volumes and the system, which take a few sectors to read. They are not kept.
+    pub(crate) fn glance(&self, progress: &Progress) -> Result<Contents> {
+        Contents::read(DiscDevice::new(self), Depth::Root, progress)
     }
 }
 
@@ -122,8 +127,18 @@ impl Device for DiscDevice {
         })
     }
 
-    fn is_audio(&self, position: u64) -> bool {
-        self.disc.track_at(lba_at(position)).is_some_and(|track| track.mode() == TrackMode::Audio)
+    fn audio(&self) -> Vec<Range<u64>> {
+        let tracks = self.disc.tracks().filter(|track| track.mode() == TrackMode::Audio);
+        tracks.map(|track| bytes_of(track.span())).collect()
+    }
+
+    fn album(&self) -> Option<Album> {
+        let session = self.disc.sessions().first()?;
+        let is_audio =
+            !session.tracks().is_empty() && session.tracks().iter().all(|track| track.mode() == TrackMode::Audio);
+        let text = |field| session.languages().first()?.fields.get(&field).cloned();
+        let catalog = session.catalog().map(Into::into);
+        is_audio.then(|| Album { title: text(TextField::Title), performer: text(TextField::Performer), catalog })
     }
 
     fn sector_at(&self, position: u64) -> Option<SectorPlace> {

@@ -1,4 +1,4 @@
-//! All volumes of a medium, and the owner of each of its bytes.
+//! All volumes of a medium, and the system that it is for.
 
 use std::fmt;
 use std::num::NonZeroUsize;
@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::drivers::{DRIVERS, iso9660, precedence};
 use super::reader::Reader;
 use super::structure::Structure;
-use super::{Chs, DecodedStructure, Depth, Device, EntryId, EntryKind, Volume};
+use super::{Chs, DecodedStructure, Depth, Device, EntryId, EntryKind, Owner, Ownership, System, Volume, systems};
 use crate::present::details::Target;
 use crate::present::text::{capitalised, counted, listed};
 use crate::source::{Field, Link};
@@ -23,24 +23,8 @@ const WAIT_STEP: Duration = Duration::from_millis(2);
 /// What is on a medium.
 pub(crate) struct Contents {
     device: Box<dyn Device>,
-    volumes: Vec<Arc<Volume>>,
-    main: Option<Arc<Volume>>,
-}
-
-/// What bytes of a medium belong to.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Owner<'a> {
-    /// A file, or the records of a folder.
-    Entry(&'a Volume, EntryId),
-    Structure(&'a Structure),
-    /// Nothing that was read lays claim to them.
-    Free,
-}
-
-impl Owner<'_> {
-    fn is_leftover(&self) -> bool {
-        matches!(self, Self::Structure(structure) if structure.is_leftover)
-    }
+    ownership: Ownership,
+    system: Option<System>,
 }
 
 impl Contents {
@@ -59,23 +43,34 @@ impl Contents {
             });
             volumes.splice(..0, found.all);
         }
+        let (system, headers) = systems::identify(&mut reader, &volumes, main.as_deref());
         progress.advance(0)?;
-        Ok(Self { device: Box::new(device), volumes, main })
+        let ownership = Ownership { volumes, main, headers, audio: device.audio() };
+        Ok(Self { device: Box::new(device), ownership, system })
     }
 
     pub fn device(&self) -> &dyn Device {
         &*self.device
     }
 
+    /// The system that the medium was made for, and what it calls itself.
+    pub fn system(&self) -> Option<&System> {
+        self.system.as_ref()
+    }
+
+    pub fn ownership(&self) -> &Ownership {
+        &self.ownership
+    }
+
     /// Every volume, by where it begins. Each hierarchy of names counts as one.
     pub fn volumes(&self) -> &[Arc<Volume>] {
-        &self.volumes
+        &self.ownership.volumes
     }
 
     /// The listing to show where no volume is asked for: the last volume under its best names. Files that only another
     /// has lie in a folder named after its format or its address. If there are none, it is one of [`Self::volumes`].
     pub fn main(&self) -> Option<&Arc<Volume>> {
-        self.main.as_ref()
+        self.ownership.main.as_ref()
     }
 
     /// The volume with this number, from 1, or else the main listing.
@@ -83,8 +78,8 @@ impl Contents {
         let refuse = |cause: String| Error::refused(self.device.path(), cause);
         let main = self.main().ok_or_else(|| refuse(Self::why_no_files()))?;
         let Some(number) = number else { return Ok(main) };
-        let too_high = || refuse(format!("has {}, so no volume {number}", counted(self.volumes.len(), "volume")));
-        self.volumes.get(number.get() - 1).ok_or_else(too_high)
+        let too_high = || refuse(format!("has {}, so no volume {number}", counted(self.volumes().len(), "volume")));
+        self.volumes().get(number.get() - 1).ok_or_else(too_high)
     }
 
     /// What is said of an image with no volume.
@@ -93,37 +88,20 @@ impl Contents {
         format!("has no volume of a known kind ({known}), so no files")
     }
 
-    /// Up to `most` entries and up to `most` structures that have some of `bytes`, or else [`Owner::Free`].
-    ///
-    /// Volumes share their files, so the entries come from the first listing that has any there.
+    /// As [`Ownership::owners`].
     pub fn owners(&self, bytes: &Range<u64>, most: usize) -> Vec<Owner<'_>> {
-        let mut owners = Vec::new();
-        for volume in self.main.iter().chain(&self.volumes) {
-            owners.extend(volume.entries_in(bytes, most).into_iter().map(|id| Owner::Entry(volume, id)));
-            if !owners.is_empty() {
-                break;
-            }
-        }
-        let structures = self.volumes.iter().flat_map(|volume| volume.structures_in(bytes, most));
-        owners.extend(structures.take(most).map(Owner::Structure));
-        if !owners.iter().all(Owner::is_leftover) {
-            owners.retain(|owner| !owner.is_leftover());
-        }
-        if owners.is_empty() {
-            owners.push(Owner::Free);
-        }
-        owners
+        self.ownership.owners(bytes, most)
     }
 
     /// Decodes the structures and folders in `bytes`, which should be about a sector long.
     pub fn fields_in(&self, bytes: &Range<u64>) -> Vec<DecodedStructure> {
-        let mut decoded = Vec::new();
-        for volume in &self.volumes {
-            for structure in volume.structures_in(bytes, MAX_DECODED_OWNERS) {
-                let Some(parser) = &structure.parser else { continue };
-                let fields = parser.fields_in(self.device(), &structure.bytes, bytes);
-                decoded.push(DecodedStructure { name: capitalised(structure.name), fields });
-            }
+        let decode = |structure: &Structure| {
+            let fields = structure.parser.as_ref()?.fields_in(self.device(), &structure.bytes, bytes);
+            Some(DecodedStructure { name: capitalised(structure.name), fields })
+        };
+        let mut decoded: Vec<_> = self.ownership.headers_in(bytes).filter_map(decode).collect();
+        for volume in self.volumes() {
+            decoded.extend(volume.structures_in(bytes, MAX_DECODED_OWNERS).filter_map(decode));
             for id in volume.entries_in(bytes, MAX_DECODED_OWNERS) {
                 decoded.extend(self.decode_folder(volume, id, bytes));
             }
@@ -171,7 +149,7 @@ impl Contents {
 
 impl fmt::Debug for Contents {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.volumes.iter().map(|volume| &volume.format)).finish()
+        f.debug_list().entries(self.volumes().iter().map(|volume| &volume.format)).finish()
     }
 }
 

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use serde_json::{Value, json};
 
+use super::ownership::Unclaimed;
 use super::structure::move_fields;
-use super::{Contents, DecodedStructure, Device, EntryId, EntryKind, Machine, Owner, Volume};
+use super::{Contents, DecodedStructure, Device, EntryId, EntryKind, Owner, Volume};
 use crate::present::Charset;
 use crate::present::details::{Section, Tone};
 use crate::present::palette::Ink;
@@ -55,16 +56,11 @@ impl Contents {
 
     /// `None` where nothing true and useful can be said: with no volume, before the first one, and in audio.
     fn free_space_in_words(&self, bytes: &Range<u64>) -> Option<&'static str> {
-        let first = self.volumes().first()?;
-        if bytes.is_empty() || bytes.start < first.start || self.device().is_audio(bytes.start) {
-            return None;
+        match self.ownership().unclaimed(bytes) {
+            Unclaimed::FreeSpace => Some("none; this is free space to the known volumes"),
+            Unclaimed::InDoubt => Some("none that is known; the listing is incomplete"),
+            Unclaimed::OutsideVolumes => None,
         }
-        let is_complete = self.volumes().iter().all(|volume| volume.warnings.is_empty());
-        Some(if is_complete {
-            "none; this is free space to the known volumes"
-        } else {
-            "none that is known; the listing is incomplete"
-        })
     }
 
     /// Who owns `bytes`, and the fields in them, which count from the first of those bytes.
@@ -89,29 +85,12 @@ impl Contents {
 
     /// Where damage to these bytes lies, such as "in A.TXT" or "in the boot sector". `None` if there is no volume.
     pub fn hit_in_words(&self, ranges: &[Range<u64>]) -> Option<String> {
-        let main = self.main()?;
-        let entries = ranges.iter().flat_map(|bytes| main.entries_in(bytes, Volume::MAX_NAMED)).collect();
-        let mut structures = Vec::new();
-        for owner in ranges.iter().flat_map(|bytes| self.owners(bytes, MAX_NAMES)) {
-            if let Owner::Structure(structure) = owner
-                && !structures.contains(&structure.name)
-            {
-                structures.push(structure.name);
-            }
-        }
-        let mut places = Vec::from_iter(main.entries_in_words(&entries));
-        match structures[..] {
-            [] => {}
-            [only] => places.push(format!("in the {only}")),
-            [first, second] => places.push(format!("in the {first} and the {second}")),
-            _ => places.push(format!("in {}", counted(structures.len(), "structure"))),
-        }
-        Some(if places.is_empty() { "outside any file".to_owned() } else { places.join(", ") })
+        self.ownership().hit_in_words(ranges)
     }
 
-    /// That of the machine that the main volume was made for.
+    /// That of the system that the medium was made for.
     pub fn charset(&self) -> Option<Charset> {
-        self.main()?.machine.map(Machine::charset)
+        self.system()?.charset
     }
 
     /// The colour of `bytes` on a map by file.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::{Album, Machine};
 use crate::Result;
 
 /// How far bytes can be trusted.
@@ -95,9 +96,19 @@ pub(crate) trait Device: Send + Sync {
         false
     }
 
-    /// Whether this byte is in use although no file system says so, as in an audio track.
-    fn is_audio(&self, _position: u64) -> bool {
-        false
+    /// The bytes of the audio tracks, which are in use although no file system says so.
+    fn audio(&self) -> Vec<Range<u64>> {
+        Vec::new()
+    }
+
+    /// `None` unless it plays as an audio CD.
+    fn album(&self) -> Option<Album> {
+        None
+    }
+
+    /// The only computer that records as this floppy is recorded.
+    fn machine(&self) -> Option<Machine> {
+        None
     }
 
     /// The logical bytes of a floppy's sector.

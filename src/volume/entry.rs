@@ -264,6 +264,11 @@ impl Timestamp {
         Some(Self { year, month, day: days as u8 + 1, hour, minute, second })
     }
 
+    /// As `YYYY-MM-DD`.
+    pub(super) fn date(self) -> String {
+        format!("{:04}-{:02}-{:02}", self.year, self.month, self.day)
+    }
+
     pub(super) fn in_words(time: Option<Self>) -> String {
         time.map_or_else(|| "not given".to_owned(), |time| time.to_string())
     }

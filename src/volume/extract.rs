@@ -184,7 +184,9 @@ impl Volume {
     #[cfg(feature = "gui")]
     pub fn why_unreadable(&self, device: &dyn Device, id: EntryId) -> Option<&'static str> {
         let is_too_large = least_stored(self.entry(id)) > allowed_bytes(device);
-        self.obstacle(device, id).map(Obstacle::cause).or(is_too_large.then_some("claims far more than the medium holds"))
+        self.obstacle(device, id)
+            .map(Obstacle::cause)
+            .or(is_too_large.then_some("claims far more than the medium holds"))
     }
 
     fn obstacle(&self, device: &dyn Device, id: EntryId) -> Option<Obstacle> {

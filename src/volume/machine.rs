@@ -19,8 +19,25 @@ pub(crate) enum Machine {
     Spectrum,
 }
 
-#[allow(dead_code)]
 impl Machine {
+    /// Promised in JSON.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Acorn => "acorn",
+            Self::Amiga => "amiga",
+            Self::AmstradCpc => "amstrad-cpc",
+            Self::AmstradPcw => "amstrad-pcw",
+            Self::AppleII => "apple-ii",
+            Self::Atari8Bit => "atari-8-bit",
+            Self::AtariSt => "atari-st",
+            Self::Commodore => "commodore",
+            Self::Macintosh => "macintosh",
+            Self::Msx => "msx",
+            Self::Pc => "pc",
+            Self::Spectrum => "spectrum",
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Acorn => "Acorn BBC Micro",

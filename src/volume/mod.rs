@@ -14,22 +14,26 @@ mod folders;
 mod index;
 mod listing;
 mod machine;
+mod ownership;
 mod reader;
 mod stream;
 mod structure;
+pub(crate) mod systems;
 #[cfg(test)]
 pub(crate) mod testing;
 mod tree;
 mod zisofs;
 
-pub(crate) use contents::{Contents, ContentsCache, Owner};
+pub(crate) use contents::{Contents, ContentsCache};
 pub(crate) use device::{Chs, Device, Health, Piece, ReadMode, SectorPlace};
 pub use entry::{Entry, EntryId, EntryKind, Timestamp};
 pub(crate) use extract::Extraction;
 pub(crate) use folders::local_name;
 pub(crate) use listing::Volume;
 pub(crate) use machine::Machine;
+pub(crate) use ownership::{Hit, Owner, Ownership};
 pub(crate) use reader::Depth;
 #[cfg(feature = "gui")]
 pub(crate) use stream::{Streamed, Taker};
 pub(crate) use structure::DecodedStructure;
+pub(crate) use systems::{Album, System};

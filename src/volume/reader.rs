@@ -16,7 +16,7 @@ const MAX_STEP_BYTES: u64 = 2048;
 /// How much of each volume is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Depth {
-    /// The root's entries alone, which takes a few sectors on any medium.
+    /// The root's entries, and those of the folders that tell a system. That takes a few sectors on any medium.
     Root,
     Everything,
 }

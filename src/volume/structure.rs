@@ -42,6 +42,12 @@ pub(crate) struct DecodedStructure {
     pub fields: Vec<Field>,
 }
 
+impl Structure {
+    pub(super) fn new(name: &'static str, bytes: Range<u64>, parser: Option<Parser>) -> Self {
+        Self { name, bytes, is_leftover: false, parser }
+    }
+}
+
 impl Parser {
     pub fn new<T>(parse: impl Fn(&mut Fields) -> T + Send + Sync + RefUnwindSafe + 'static) -> Self {
         Self { parse: Arc::new(move |fields| drop(parse(fields))), unit: None, joined: None }

@@ -7,6 +7,7 @@ use super::entry::Extent;
 use super::listing::path_in;
 use super::reader::Reader;
 use super::structure::{Parser, Structure};
+use super::systems::is_telling_folder;
 use super::{Depth, Entry, EntryId, EntryKind, Machine, Volume};
 use crate::present::text::grouped;
 
@@ -84,7 +85,12 @@ impl Tree {
             return None;
         }
         self.names = HashMap::new();
-        self.pending.pop().filter(|&folder| folder == Volume::ROOT || reader.depth == Depth::Everything)
+        if reader.depth == Depth::Root {
+            let is_wanted =
+                |folder: &Entry| folder.depth == 0 || (folder.depth == 1 && is_telling_folder(&folder.name));
+            self.pending.retain(|folder| is_wanted(&self.entries[folder.0]));
+        }
+        self.pending.pop()
     }
 
     pub fn add(&mut self, folder: EntryId, mut entry: Entry) {
@@ -130,7 +136,7 @@ impl Tree {
     pub fn claim(&mut self, name: &'static str, extents: &[Extent], mut parser: Option<Parser>) {
         parser = parser.map(|parser| parser.over(extents));
         for bytes in extents.iter().filter_map(|extent| extent.bytes()) {
-            self.structures.push(Structure { name, bytes, is_leftover: false, parser: parser.clone() });
+            self.structures.push(Structure::new(name, bytes, parser.clone()));
             parser.take_if(|parser| !parser.reads_every_extent());
         }
     }

@@ -7,6 +7,7 @@ use egui::{Context, Ui};
 use super::action::Actions;
 use super::commands::Command;
 use crate::Class;
+use crate::volume::System;
 
 /// Whether a command can be used now.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,6 +61,11 @@ pub(crate) trait Document: Any {
 
     /// A line for the status bar.
     fn status(&self) -> String;
+
+    /// What its medium says of itself, once that is read.
+    fn system(&self) -> Option<&System> {
+        None
+    }
 
     /// The worst finding so far, which marks its tab.
     fn worst(&self) -> Option<Class>;

@@ -13,14 +13,15 @@ use crate::gui::disc::DiscView;
 use crate::gui::floppy::FloppyView;
 use crate::gui::jobs::Job;
 use crate::gui::panes::collection::Collection;
-use crate::gui::widgets::style::{Palette, RADIUS};
-use crate::gui::widgets::{layout, marks, progress};
+use crate::gui::widgets::style::{Palette, RADIUS, small_font};
+use crate::gui::widgets::{details, layout, marks, progress};
 use crate::gui::words::WordsView;
 use crate::gui::workbench::Workbench;
 use crate::image::batch::Batch;
 use crate::present::palette::Ink;
 use crate::present::text::printable;
 use crate::source::FolderCache;
+use crate::volume::System;
 use crate::{Class, Image, Progress, Result, floppy, optical};
 
 const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
@@ -174,6 +175,10 @@ impl Tab {
         }
     }
 
+    fn system(&self) -> Option<&System> {
+        self.document()?.system()
+    }
+
     fn worst(&self) -> Option<Class> {
         let worst = if self.has_failed() { Some(Class::Damage) } else { self.document()?.worst() };
         worst.filter(|class| *class > Class::Note)
@@ -210,12 +215,21 @@ pub(crate) fn show_row(ui: &mut Ui, tabs: &[Tab], active: usize, actions: &mut A
             } else if shown.response.clicked() {
                 actions.push(Action::Activate(position));
             }
-            if let Origin::Path(path) = &tab.origin {
-                shown.response.on_hover_text(printable(&path.to_string_lossy()));
+            if tab.system().is_some() || matches!(tab.origin, Origin::Path(_)) {
+                shown.response.on_hover_ui(|ui| show_tooltip(ui, tab));
             }
         }
     };
     ScrollArea::horizontal().stick_to_right(true).show(ui, |ui| ui.horizontal(row));
+}
+
+fn show_tooltip(ui: &mut Ui, tab: &Tab) {
+    if let Origin::Path(path) = &tab.origin {
+        ui.label(printable(&path.to_string_lossy()));
+    }
+    if let Some(system) = tab.system() {
+        details::show(ui, &system.describe());
+    }
 }
 
 /// True when its close button is clicked.
@@ -230,7 +244,7 @@ fn show_tab(ui: &mut Ui, tab: &Tab, is_active: bool) -> bool {
         Frame::new().fill(fill).corner_radius(RADIUS).inner_margin(Margin { left: 10, right: 4, top: 1, bottom: 1 });
     let contents = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.x = 6.0;
-        ui.set_max_width(280.0);
+        ui.set_max_width(480.0);
         if let Some(class) = tab.worst() {
             let badge = ui.allocate_exact_size(vec2(9.0, 9.0), Sense::hover()).0;
             marks::paint_class(ui, badge.center(), 4.0, class);
@@ -239,6 +253,11 @@ fn show_tab(ui: &mut Ui, tab: &Tab, is_active: bool) -> bool {
         let title =
             ui.painter().layout_no_wrap(shortened(&tab.title()), crate::gui::widgets::style::body_font(), color);
         ui.add(Label::new(title).selectable(false));
+        if let Some(system) = tab.system() {
+            let words = [Some(system.name), system.known_as()].into_iter().flatten().collect::<Vec<_>>().join(" · ");
+            let text = ui.painter().layout_no_wrap(shortened(&printable(&words)), small_font(), ui.faint());
+            ui.add(Label::new(text).selectable(false));
+        }
         marks::close_button(ui, &format!("Close {}", tab.title())).clicked()
     };
     frame.show(ui, contents).inner

@@ -33,6 +33,7 @@ use super::workbench::editor::{Change, Editor};
 use super::workbench::{Known, MediumView, Pane, Selecting};
 use crate::optical::{Checks, Disc, Lba, Report};
 use crate::present::details::Section;
+use crate::volume::System;
 use crate::{Image, Progress, Result};
 use editing::Typing;
 use map::Layer;
@@ -222,6 +223,9 @@ impl MediumView for DiscView {
         match (self.pane, scene.selection.node) {
             (Pane::Own(DiscPane::LeadIn), _) => self.lead_in.details(scene.disc.structures()),
             (Pane::Own(DiscPane::Subchannel), _) => self.subchannel.details(scene),
+            (_, Some(Node::Disc)) => {
+                [Vec::from_iter(scene.system().map(System::describe)), scene.disc.describe()].concat()
+            }
             (_, Some(node)) => node.describe(&scene.disc),
             (_, None) => scene.describe_sector(scene.selection.cursor),
         }

@@ -18,6 +18,7 @@ use crate::optical::verify::Statement;
 use crate::optical::{Checks, Disc, FileSystem, Lba, Parts, Report, Sector, Span, Track};
 use crate::present::Charset;
 use crate::present::details::{Section, Tone};
+use crate::volume::System;
 
 /// More than a tall window shows of the subchannel.
 const SECTORS_KEPT: usize = 128;
@@ -95,6 +96,10 @@ impl Scene {
         self.compared = known.compared.as_ref().and_then(Compared::of_discs);
         self.revision += 1;
         self.read.get_mut().clear();
+    }
+
+    pub fn system(&self) -> Option<&System> {
+        self.contents.as_ref()?.contents().system()
     }
 
     /// The listing that maps are coloured by.

@@ -179,6 +179,9 @@ impl TreeModel for Scene {
     fn item(&self, node: Node) -> Item {
         let span = node.span(&self.disc);
         let findings = Class::ALL.map(|class| self.report.as_ref().map_or(0, |report| report.count(class, span)));
+        if let Some(system) = self.system().filter(|_| node == Node::Disc) {
+            return Item { label: system.name.into(), detail: system.names(), findings };
+        }
         Item { label: node.label(), detail: node.detail(&self.disc).unwrap_or_default(), findings }
     }
 }

@@ -27,7 +27,10 @@ impl Scene {
         let disk = &self.disk;
         let timeline = self.selected_timeline();
         let decoded = match (part, self.decoded()) {
-            (Part::Disk, _) => return [disk.describe(), self.describe_sectors().into_iter().collect()].concat(),
+            (Part::Disk, _) => {
+                let system = self.system().map(|system| system.describe());
+                return [Vec::from_iter(system), disk.describe(), Vec::from_iter(self.describe_sectors())].concat();
+            }
             (Part::Side, _) => return vec![self.describe_side(self.head_of(track))],
             (_, None) => return vec![self.summary(self.selection)],
             (_, Some(decoded)) => decoded,

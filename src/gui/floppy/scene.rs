@@ -14,6 +14,7 @@ use crate::gui::widgets::hex::{ByteAt, ByteRange};
 use crate::gui::workbench::Known;
 use crate::image::compare::{Compared, DifferingSector, FloppyDifferences};
 use crate::present::Charset;
+use crate::volume::System;
 
 /// One track is always in view, even while the whole disk is selected.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -125,6 +126,10 @@ impl Scene {
     pub fn set_map(&mut self, map: SectorMap) {
         self.map = map;
         self.revision += 1;
+    }
+
+    pub fn system(&self) -> Option<&System> {
+        self.contents.as_ref()?.contents().system()
     }
 
     pub fn has_files(&self) -> bool {

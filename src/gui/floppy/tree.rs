@@ -73,6 +73,7 @@ impl Scene {
     fn words(&self, node: Node) -> (String, String) {
         let disk = &self.disk;
         match node {
+            Node::Disk if let Some(system) = self.system() => (system.name.into(), system.names()),
             Node::Disk => ("Floppy".into(), disk.survey().encoding.map_or("unknown encoding", Encoding::title).into()),
             Node::Side(head) => (format!("Side {head}"), counted(disk.on_side(head).len(), "track")),
             Node::Track(track) => {

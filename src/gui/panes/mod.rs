@@ -55,6 +55,7 @@ fn owner_names(contents: &Contents, bytes: &Range<u64>) -> String {
     match contents.owners(bytes, 1).first() {
         Some(Owner::Entry(volume, _)) => volume.names_in(bytes),
         Some(Owner::Structure(structure)) => capitalised(structure.name),
+        Some(Owner::Free) if contents.ownership().hit(std::slice::from_ref(bytes)).free_space => "Free space".into(),
         Some(Owner::Free) | None => String::new(),
     }
 }

@@ -31,7 +31,7 @@ use super::panes::hashes::HashesPane;
 use super::panes::log::LogPane;
 use crate::image::compare::Compared;
 use crate::present::Charset;
-use crate::volume::Contents;
+use crate::volume::{Contents, System};
 use crate::{Class, Image};
 use charset::CharsetChoice;
 use editor::{Change, Editor};
@@ -278,6 +278,10 @@ impl<V: MediumView> Document for Workbench<V> {
         let mut phrases = vec![self.view.headline()];
         phrases.extend_from_slice(self.verification.coverage());
         phrases.join("   ·   ")
+    }
+
+    fn system(&self) -> Option<&System> {
+        self.known.contents()?.system()
     }
 
     fn worst(&self) -> Option<Class> {

@@ -87,7 +87,12 @@ pub(super) fn only_block_track(disc: &Disc) -> Option<&Track> {
 
 fn medium_by_content(disc: &Disc, opening: &Opening) -> Option<Medium> {
     let track = only_block_track(disc).filter(|_| disc.medium != Medium::Bd)?;
-    let root = FileSystem::read_apart(disc, Depth::Root, opening.progress()).ok()??;
+    let glance = disc.glance(opening.progress()).ok()?;
+    if let Some(system) = glance.system().filter(|system| system.is_dvd && disc.medium != Medium::Dvd) {
+        opening.log(format!("The medium is taken to be DVD: it is for the {}", system.name));
+        return Some(Medium::Dvd);
+    }
+    let root = FileSystem::of(&glance)?;
     let by_folder = TELLING_FOLDERS.iter().find(|(name, _)| root.find(name).is_some());
     let (medium, reason) = match by_folder {
         Some((name, medium)) => (*medium, format!("it has a folder {name}")),

@@ -46,6 +46,7 @@ pub(super) fn classify(disc: &Disc, mut scanned: Scanned, progress: &Progress) -
     let redump_errors = redump::error_total(&evidence);
     let cannot_tell = protection::cannot_tell(&evidence, &protection);
     let files = evidence.files.take().filter(|_| !is_clean);
+    let ownership = if is_clean { None } else { Some(disc.contents(progress)?.ownership().clone()) };
     let report = Report::new(disc, evidence.into_runs(), findings(decided, &trials));
     Ok(Report {
         protection,
@@ -54,6 +55,7 @@ pub(super) fn classify(disc: &Disc, mut scanned: Scanned, progress: &Progress) -
         data_in_audio: stretches,
         redump_errors,
         files,
+        ownership,
         is_complete: true,
         ..report
     }

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use super::{Fact, Run, Stretch};
 use crate::Class;
+use crate::optical::device::bytes_of;
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::protection::CannotTell;
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, Protection, Span};
+use crate::volume::{Hit, Ownership};
 
 /// Neighbouring sectors that fail the same check for the same reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,6 +68,7 @@ pub struct Report {
     pub(super) redump_errors: Option<u32>,
     /// Read only where there are findings.
     pub(super) files: Option<FileSystem>,
+    pub(super) ownership: Option<Ownership>,
     pub(super) verdict: String,
     pub(super) is_complete: bool,
 }
@@ -108,6 +111,7 @@ impl Report {
             data_in_audio: Vec::new(),
             redump_errors: None,
             files: None,
+            ownership: None,
             verdict: String::new(),
             is_complete: false,
             runs,
@@ -164,6 +168,11 @@ impl Report {
     /// The error count as Redump's database gives it, where the image stores what that takes.
     pub fn redump_errors(&self) -> Option<u32> {
         self.redump_errors
+    }
+
+    /// The structures or the free space that a finding lies in.
+    pub(super) fn hit_of(&self, finding: &Finding) -> Hit {
+        self.ownership.as_ref().map(|ownership| ownership.hit(&[bytes_of(finding.span)])).unwrap_or_default()
     }
 
     /// The paths of the first hundred files and folders that a finding lies in.

@@ -1,8 +1,9 @@
 //! The answer to "is it sound?" in one sentence.
 
 use super::{Repairability, Report};
+use crate::optical::device::bytes_of;
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::{Check, FileSystem, SectorType};
+use crate::optical::{Check, SectorType};
 use crate::present::text::{counted, grouped};
 use crate::{Class, Confidence};
 
@@ -61,7 +62,8 @@ impl Report {
             (0, _) => Some(format!("repair not tried on {}", grouped(untried))),
             _ => Some(format!("{} repairable and {} not tried", grouped(repairable), grouped(untried))),
         };
-        let place = self.files.as_ref().map(|files| place_in_words(files, damaged));
+        let bytes: Vec<_> = damaged.spans().iter().copied().map(bytes_of).collect();
+        let place = self.ownership.as_ref().and_then(|ownership| ownership.hit_in_words(&bytes));
         [Some(amount), place, outlook].into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
@@ -81,8 +83,4 @@ impl Report {
 pub(super) fn oddities_in_words(sectors: &SpanSet) -> String {
     let what = if sectors.len() == 1 { "an ordinary oddity" } else { "ordinary oddities" };
     format!("{} with {what}", counted(sectors.len(), "sector"))
-}
-
-fn place_in_words(files: &FileSystem, sectors: &SpanSet) -> String {
-    files.volume().entries_in_words(&files.entries_hit(sectors)).unwrap_or_else(|| "outside any file".to_owned())
 }

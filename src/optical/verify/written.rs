@@ -9,6 +9,7 @@ use crate::findings::text::{Text, finding_line, in_files, labelled};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks};
 use crate::present::text::{counted, csv_cell, grouped};
+use crate::volume::Hit;
 
 /// Protection and notes each get a line for this many lines of damage.
 const DAMAGE_SHARE: usize = 4;
@@ -40,13 +41,24 @@ impl Serialize for Findings<'_> {
             last: i32,
             reason: &'a str,
             files: Vec<String>,
+            #[serde(flatten)]
+            hit: Hit,
             #[serde(skip_serializing_if = "Option::is_none")]
             repair: Option<Repairability>,
         }
         serializer.collect_seq(self.0.findings.iter().map(|finding| {
             let Finding { kind, class, span, ref reason, repair } = *finding;
             let files = self.0.files_of(finding);
-            Written { kind, class, first: span.start.0, last: span.last().0, reason, files, repair }
+            Written {
+                kind,
+                class,
+                first: span.start.0,
+                last: span.last().0,
+                reason,
+                files,
+                hit: self.0.hit_of(finding),
+                repair,
+            }
         }))
     }
 }
@@ -97,6 +109,9 @@ fn group_line(report: &Report, group: &[Finding]) -> String {
     let kinds: Checks = group.iter().map(|finding| finding.kind).collect();
     let mut line = finding_line(first.class, &format!("LBA {:13}", first.span), &kinds.names(), &first.reason);
     line += &in_files(&report.files_of(first));
+    if let Some(words) = report.hit_of(first).in_words() {
+        line += &format!("; {words}");
+    }
     if let Some(repair) = first.repair {
         line += &format!("; {}", repair.name());
     }

@@ -6,8 +6,9 @@ use super::BLOCK_SIZE as SIZE;
 use super::iso9660::master::{record, volume};
 use super::specimens::{put, with_root};
 
+/// Those of consoles are among the specimens of the systems.
 pub(crate) fn all() -> Vec<Vec<u8>> {
-    vec![opera(), xdvdfs(), gamecube(), el_torito(), zisofs()]
+    vec![el_torito(), zisofs()]
 }
 
 fn place(image: &mut [u8], at: usize, bytes: &[u8]) {

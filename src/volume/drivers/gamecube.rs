@@ -14,10 +14,10 @@ use crate::volume::structure::Parser;
 use crate::volume::tree::Tree;
 use crate::volume::{Entry, EntryId, EntryKind, Volume};
 
-pub(super) const ID: &str = "gamecube";
+pub(in crate::volume) const ID: &str = "gamecube";
 
-const SIGNATURE: [u8; 4] = [0xC2, 0x33, 0x9F, 0x3D];
-const SIGNATURE_AT: usize = 0x1C;
+pub(in crate::volume) const SIGNATURE: [u8; 4] = [0xC2, 0x33, 0x9F, 0x3D];
+pub(in crate::volume) const SIGNATURE_AT: usize = 0x1C;
 const HEADER_BYTES: u64 = 0x440;
 const LOADER_AT: u64 = 0x2440;
 const LOADER_HEADER_BYTES: usize = 0x20;
@@ -61,7 +61,8 @@ pub(super) fn read(reader: &mut Reader, place: &Range<u64>) -> Vec<Tree> {
 fn read_volume(reader: &mut Reader) -> Option<Tree> {
     let header_extent = [Extent::new(0, HEADER_BYTES)];
     let header = Header::parse(&mut Fields::new(&reader.bytes(&header_extent, HEADER_BYTES as usize)))?;
-    let mut tree = Tree::new("GameCube".to_owned(), header.title.clone(), Entry::new(String::new(), EntryKind::Folder, 0));
+    let mut tree =
+        Tree::new("GameCube".to_owned(), header.title.clone(), Entry::new(String::new(), EntryKind::Folder, 0));
     tree.sharing = Sharing::IsAllowed;
     tree.claim("disc header", &header_extent, Some(Parser::new(Header::parse)));
     tree.claim("disc information", &[Extent::new(HEADER_BYTES, LOADER_AT - HEADER_BYTES)], None);

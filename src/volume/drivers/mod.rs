@@ -22,17 +22,17 @@ mod floppy_specimens;
 mod floppy_testing;
 #[cfg(test)]
 mod floppy_tests;
-mod gamecube;
+pub(super) mod gamecube;
 pub(crate) mod iso9660;
 mod names;
-mod opera;
+pub(super) mod opera;
 #[cfg(any(test, fuzzing))]
 mod specimens;
 #[cfg(test)]
 mod tests;
 mod trdos;
 pub(crate) mod udf;
-mod xdvdfs;
+pub(super) mod xdvdfs;
 
 use std::ops::Range;
 

@@ -13,7 +13,7 @@ use crate::volume::structure::Parser;
 use crate::volume::tree::Tree;
 use crate::volume::{Entry, EntryId, EntryKind};
 
-pub(super) const ID: &str = "opera";
+pub(in crate::volume) const ID: &str = "opera";
 
 const SIGNATURE: &[u8] = b"\x01ZZZZZ\x01";
 const BLOCK_HEADER: usize = 20;

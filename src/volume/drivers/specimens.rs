@@ -14,6 +14,7 @@ pub(crate) fn specimens() -> Vec<Vec<u8>> {
         packet_written(1),
     ];
     specimens.extend(super::disc_specimens::all());
+    specimens.extend(crate::volume::systems::specimens::all());
     specimens
 }
 

@@ -13,7 +13,7 @@ use crate::volume::structure::Parser;
 use crate::volume::tree::Tree;
 use crate::volume::{Entry, EntryId, EntryKind, Timestamp};
 
-pub(super) const ID: &str = "xdvdfs";
+pub(in crate::volume) const ID: &str = "xdvdfs";
 
 const SIGNATURE: &[u8] = b"MICROSOFT*XBOX*MEDIA";
 const SECOND_SIGNATURE_AT: usize = 0x7EC;

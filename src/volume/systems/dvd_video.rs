@@ -18,7 +18,6 @@ pub(super) fn identify(survey: &mut Survey) -> Option<System> {
         version: Some(format!("{}.{}", version >> 4, version & 0x0F)),
         date: survey.mastering_date(),
         maker: stated(header_text(fields.bytes(0x40..0x60))),
-        is_dvd: true,
         ..System::new("dvd-video", "DVD-Video")
     })
 }

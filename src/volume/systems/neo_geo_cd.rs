@@ -5,6 +5,7 @@ use super::system::{System, header_text};
 
 pub(super) fn identify(survey: &mut Survey) -> Option<System> {
     let list = header_text(&survey.read("IPL.TXT")?);
-    let loads_a_program = list.lines().any(|line| line.to_uppercase().contains(".PRG,") && line.split(',').count() == 3);
+    let loads_a_program =
+        list.lines().any(|line| line.to_uppercase().contains(".PRG,") && line.split(',').count() == 3);
     loads_a_program.then(|| System { date: survey.mastering_date(), ..System::new("neo-geo-cd", "SNK Neo Geo CD") })
 }

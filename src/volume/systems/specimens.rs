@@ -51,7 +51,10 @@ pub(crate) fn all() -> Vec<Vec<u8>> {
         with(with_file("SYSTEM.CNF", b"BOOT=cdrom:\\A\\slus_012.34;1 arg\r\nTCB=4"), &[(4 * BLOCK, licence)]),
         with_file("SYSTEM.CNF", b"BOOT2 = cdrom0:\\SCES_500.51;1\nVER = 1.02\nVMODE = PAL\n"),
         with_file("PSP_GAME/PARAM.SFO", &psp_table()),
-        with_header(&[(0, b"SEGA SEGASATURN SEGA TP T-99    T-9901G   V1.00319950428CD-1/1  JT  "), (0x60, b"A  GAME ")]),
+        with_header(&[
+            (0, b"SEGA SEGASATURN SEGA TP T-99    T-9901G   V1.00319950428CD-1/1  JT  "),
+            (0x60, b"A  GAME "),
+        ]),
         with_header(&[
             (0, b"SEGADISCSYSTEM  "),
             (0x50, b"09221993"),

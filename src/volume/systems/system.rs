@@ -39,11 +39,17 @@ impl System {
         self.title.as_deref().or(self.label.as_deref()).or(self.serial.as_deref())
     }
 
-    /// Such as `Sega Saturn · NIGHTS · MK-81020 · Europe`.
-    pub fn summary(&self) -> String {
-        let mut words = vec![Some(self.name), self.known_as(), self.serial.as_deref(), self.region.as_deref()];
+    /// Such as `NIGHTS · MK-81020 · Europe`. It may be empty.
+    pub fn names(&self) -> String {
+        let mut words = vec![self.known_as(), self.serial.as_deref(), self.region.as_deref()];
         words.dedup();
         printable(&Vec::from_iter(words.into_iter().flatten()).join(" · ")).into_owned()
+    }
+
+    /// Its name, and then its [`names`](Self::names).
+    pub fn summary(&self) -> String {
+        let names = self.names();
+        if names.is_empty() { self.name.to_owned() } else { format!("{} · {names}", self.name) }
     }
 
     pub fn describe(&self) -> Section {
@@ -66,7 +72,8 @@ pub(super) const ASIA: &str = "Asia";
 
 /// `None` for a blank field.
 pub(super) fn stated(text: impl AsRef<str>) -> Option<String> {
-    let words: Vec<_> = text.as_ref().split(|c: char| c.is_whitespace() || c == '\0').filter(|word| !word.is_empty()).collect();
+    let words: Vec<_> =
+        text.as_ref().split(|c: char| c.is_whitespace() || c == '\0').filter(|word| !word.is_empty()).collect();
     (!words.is_empty()).then(|| words.join(" "))
 }
 
@@ -85,7 +92,9 @@ pub(super) fn regions(field: &str, letters: &[(char, &str)]) -> Option<String> {
 
 /// From the digits `YYYYMMDD`, if they are a date.
 pub(super) fn date(digits: &str) -> Option<String> {
-    let number = |range| digits.get(range).filter(|part: &&str| part.bytes().all(|byte| byte.is_ascii_digit()))?.parse::<u16>().ok();
+    let number = |range| {
+        digits.get(range).filter(|part: &&str| part.bytes().all(|byte| byte.is_ascii_digit()))?.parse::<u16>().ok()
+    };
     let year = number(0..4).filter(|year| *year > 1970)?;
     let month = number(4..6).filter(|month| (1..=12).contains(month))?;
     let day = number(6..8).filter(|day| (1..=31).contains(day))?;

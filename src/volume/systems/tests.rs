@@ -43,7 +43,8 @@ fn each_system_gives_what_its_disc_states_even_when_only_the_root_is_read() {
 #[test]
 fn a_file_of_a_telling_name_alone_names_no_system() {
     for path in ["SYSTEM.CNF", "PSX.EXE", "IPL.TXT", "VCD/INFO.VCD", "VIDEO_TS/VIDEO_TS.IFO"] {
-        let contents = contents_of(volume("DATA", 40, &[(path, 30, b"BOOT = C:\\DOS, and more words than a header")]), &[0]);
+        let contents =
+            contents_of(volume("DATA", 40, &[(path, 30, b"BOOT = C:\\DOS, and more words than a header")]), &[0]);
         assert_eq!(contents.system(), None, "{path}");
     }
 }

@@ -70,8 +70,9 @@ struct Columns {
 
 impl List {
     pub fn new(volume: Arc<Volume>) -> Self {
+        let has_types = volume.walk(Volume::ROOT).any(|id| volume.entry(id).file_type().is_some());
         let mut list = Self {
-            has_types: volume.walk(Volume::ROOT).any(|id| volume.entry(id).file_type().is_some()),
+            has_types,
             volume,
             folder: Volume::ROOT,
             filter: String::new(),

@@ -6,12 +6,12 @@ use super::rock_ridge::SystemUse;
 use super::{Standard, conventions::Conventions};
 use crate::present::text::counted;
 use crate::source::{Fields, guess_code_page};
+use crate::volume::cross_links::Sharing;
 use crate::volume::drivers::BLOCK;
 use crate::volume::entry::Extent;
 use crate::volume::reader::Reader;
 use crate::volume::structure::Parser;
 use crate::volume::tree::{FORK_SUFFIX, Tree};
-use crate::volume::cross_links::Sharing;
 use crate::volume::{Entry, EntryId, EntryKind};
 
 const MAX_FOLDER_BYTES: u64 = 64 << 20;
@@ -50,7 +50,8 @@ impl Hierarchy {
         let has_rock_ridge = !spelling.is_joliet && SystemUse::is_announced(directory::system_use(&own_record));
         let mut tree = Tree::new(format(spelling, has_rock_ridge), String::new(), root);
         tree.sharing = Sharing::IsAllowed;
-        tree.folder_parser = Some(Parser::new(move |fields| directory::parse_block(fields, spelling)).in_units_of(BLOCK));
+        tree.folder_parser =
+            Some(Parser::new(move |fields| directory::parse_block(fields, spelling)).in_units_of(BLOCK));
         let mut hierarchy = Self { spelling, has_rock_ridge, tree, legacy_names: Vec::new(), earlier_entries: 0 };
         for &table in &descriptor.path_tables {
             hierarchy.claim_path_table(table);

@@ -19,8 +19,10 @@ const MAX_SESSIONS: usize = 99;
 pub(in crate::volume) fn sessions_in(reader: &mut Reader, place: Range<u64>) -> Vec<Range<u64>> {
     let mut places = vec![place.clone()];
     let mut start = place.start / BLOCK;
+    let audio_starts = reader.device.audio().into_iter().map(|audio| audio.start);
+    let end = audio_starts.filter(|audio| *audio > place.start).fold(place.end, u64::min) / BLOCK;
     while places.len() < MAX_SESSIONS
-        && let Some(next) = next_session(reader, start, place.end / BLOCK)
+        && let Some(next) = next_session(reader, start, end)
     {
         places.push(next * BLOCK..place.end);
         start = next;
@@ -37,9 +39,6 @@ fn next_session(reader: &mut Reader, start: u64, end: u64) -> Option<u64> {
     volume_ends.retain(|volume_end| *volume_end > start + SYSTEM_AREA);
     for volume_end in volume_ends {
         for block in volume_end..end.min(volume_end + MAX_GAP_BLOCKS) {
-            if reader.device.is_audio(block * BLOCK) {
-                break;
-            }
             let is_another = |found: &Found| found.is_primary() && found.block != primary.block;
             if descriptor_at(reader, block).is_some_and(|found| is_another(&found)) {
                 return Some(block - SYSTEM_AREA);
