@@ -4,12 +4,13 @@
 //!
 //! Against the peers, a disc stands in for the Mode 1 one that is built here. Each flux capture comes with
 //! Greaseweazle's name for its format and the extension to convert to; without any, the sample floppy is used.
+//! `--listing` times only the listing of files, on volumes that `genisoimage` and `mformat` make.
 
 mod support;
 
 use std::ffi::OsStr;
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -19,6 +20,7 @@ use support::{MODE_1, Recipe, Result, folder};
 
 const SECTORSCOPE: &str = env!("CARGO_BIN_EXE_sectorscope");
 const BARE_READ: &str = "--bare-read";
+const LISTING_ALONE: &str = "--listing";
 const MAX_RUNS: usize = 21;
 /// A slow peer runs only until it has used this much time, and three times at least.
 const TIME_FOR_EACH: Duration = Duration::from_secs(12);
@@ -30,12 +32,16 @@ fn main() -> Result<()> {
     {
         return bare_read(path.as_ref());
     }
+    if arguments == [LISTING_ALONE] {
+        return compare_listing();
+    }
     let (captures, discs): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|argument| argument.contains(','));
     let disc = discs.first().map_or_else(|| MODE_1.build(), |path| Ok(path.into()))?;
     compare_verifying(&disc)?;
     compare_kinds_of_disc()?;
     compare_chd(&disc)?;
     compare_opening(&disc)?;
+    compare_listing()?;
     let captures = if captures.is_empty() { vec![sample_capture()?] } else { captures };
     captures.iter().try_for_each(|capture| compare_flux(capture))
 }
@@ -105,6 +111,38 @@ fn compare_opening(disc: &Path) -> Result<()> {
         rows.push((name, first_sector(&path)));
     }
     race("Opening an image and showing a sector", rows)
+}
+
+/// The disc has two hierarchies, which are both read. A run that needs more memory than it may have is left out.
+fn compare_listing() -> Result<()> {
+    const MEMORY_KB: u32 = 200_000_000 / 1024;
+    let disc = many_files()?;
+    let floppy = folder().join("listed.img");
+    if !floppy.exists() && command("mformat", &[&"-C", &"-f", &"1440", &"-i", &floppy]).status().is_ok() {
+        command("mcopy", &[&"-s", &"-i", &floppy, &"many/0", &"::"]).status()?;
+    }
+    let capped = format!("ulimit -d {MEMORY_KB} && exec \"$0\" files --json \"$1\"");
+    let rows = vec![
+        ("a disc of 200,000 files", command(SECTORSCOPE, &[&"files", &disc])),
+        ("the same as JSON, in 200 MB", command("sh", &[&"-c", &capped, &SECTORSCOPE, &disc])),
+        ("isoinfo -J -l", command("isoinfo", &[&"-J", &"-l", &"-i", &disc])),
+        ("a floppy of 1,000 files", command(SECTORSCOPE, &[&"files", &floppy])),
+    ];
+    race("Listing files", rows)
+}
+
+fn many_files() -> Result<PathBuf> {
+    let disc = folder().join("many.iso");
+    if !disc.exists() {
+        for number in 0..200_000 {
+            let parent = folder().join(format!("many/{}", number / 1000));
+            std::fs::create_dir_all(&parent)?;
+            std::fs::write(parent.join(format!("The file {number}.txt")), "1")?;
+        }
+        // Without genisoimage the rows fail, and say so.
+        let _ = command("genisoimage", &[&"-J", &"-l", &"-o", &disc, &"many"]).status();
+    }
+    Ok(disc)
 }
 
 fn sample_capture() -> Result<String> {

@@ -39,7 +39,7 @@ fn a_file_leads_to_its_sectors_and_a_sector_to_its_file() {
     assert_eq!(view(&window).scene.selection.span.start, Lba(1260));
     assert_eq!(view(&window).strip_layer(None), Layer::File);
     window.go_to("1830");
-    window.expect("CAVE3.MAP, 128 kB");
+    window.expect("CAVE3.MAP, 128,000 bytes");
     window.expect("/LEVELS/CAVE2.MAP at 0x3000");
     window.click("..");
     window.press(Modifiers::NONE, Key::Enter);

@@ -78,7 +78,7 @@ fn each_file_system_and_hierarchy_of_a_bridge_disc_is_a_volume() {
     assert_eq!(contents.main().unwrap().format, "UDF 2.50");
     assert_eq!(listing(contents.choose(2.try_into().ok()).unwrap()), ["/GRUSSE.TXT 2"]);
     assert!(contents.choose(4.try_into().ok()).unwrap_err().to_string().contains("has 3 volumes"));
-    assert_eq!(owners_of(&contents, 30), ["/Grüße.txt"]);
+    assert_eq!(owners_of(&contents, 30), ["/[ISO 9660, Joliet]/Grüße.txt"]);
 }
 
 #[test]

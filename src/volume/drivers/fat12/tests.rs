@@ -55,7 +55,7 @@ fn each_sector_has_its_owner_and_the_boot_sector_its_fields() {
         (10, "in the folder SUB"),
         (13, "in A long name.text"),
         (14, "in the clusters that are marked bad"),
-        (15, "outside any file"),
+        (15, "in free space, outside any file"),
     ];
     for (sector, words) in expected {
         assert_eq!(owner(sector), words);
@@ -95,7 +95,7 @@ fn a_report_names_what_its_damage_lies_in() {
     let files: Vec<_> = report.findings().iter().map(|finding| finding.files.join(" ")).collect();
     assert_eq!(files, ["", LONG, ""]);
     assert!(crate::findings::Findings::text(&report, 9).findings[1].ends_with("; in /A long name.text"));
-    assert_eq!(verify(&with_bad_sectors(&[20])).verdict(), "1 damaged sector, outside any file");
+    assert_eq!(verify(&with_bad_sectors(&[20])).verdict(), "1 damaged sector, in free space, outside any file");
 }
 
 #[test]
