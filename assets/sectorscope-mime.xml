@@ -8,6 +8,12 @@
   <mime-type type="application/x-mds">
     <comment>Alcohol disc image</comment>
     <glob pattern="*.mds"/>
+    <glob pattern="*.xmd"/>
+  </mime-type>
+  <mime-type type="application/x-b6t">
+    <comment>BlindWrite disc image</comment>
+    <glob pattern="*.b5t"/>
+    <glob pattern="*.b6t"/>
   </mime-type>
   <mime-type type="application/x-nrg">
     <comment>Nero disc image</comment>
@@ -16,6 +22,7 @@
   <mime-type type="application/x-disc-sectors">
     <comment>Sectors of a disc</comment>
     <glob pattern="*.cdda"/>
+    <glob pattern="*.isz"/>
     <glob pattern="*.scram"/>
     <glob pattern="*.toast"/>
     <glob pattern="*.zso"/>

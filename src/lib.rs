@@ -69,6 +69,7 @@ pub use base::class::{Class, Confidence};
 pub use base::error::{Error, Place, Result};
 pub use base::notes::Note;
 pub use base::output::{Destination, Existing};
+pub use base::password::Password;
 pub use base::progress::Progress;
 pub use base::proof::Unproven;
 pub use base::saving::{Arrangement, Saved};
@@ -83,4 +84,4 @@ pub use ssx::{WordMedium, WordReport};
 
 pub use self::image::collection::images_in;
 pub use self::image::report::{Report, ReportForm};
-pub use self::image::{Image, open};
+pub use self::image::{Image, open, open_with_password};

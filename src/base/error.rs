@@ -48,6 +48,12 @@ pub enum Error {
         /// Why not, and what would work.
         cause: String,
     },
+    /// The image is encrypted, and opens only through [`open_with_password`](crate::open_with_password).
+    #[error("{}: is encrypted, and needs a password", .0.display())]
+    PasswordNeeded(PathBuf),
+    /// The password does not open the image.
+    #[error("{}: the password is wrong", .0.display())]
+    WrongPassword(PathBuf),
     /// An output is there already, and replacing it was not allowed.
     #[error("{}: already exists", .0.display())]
     OutputExists(PathBuf),
@@ -82,6 +88,11 @@ impl fmt::Display for Place {
 }
 
 impl Error {
+    /// Whether another password might open the image.
+    pub(crate) fn asks_for_password(&self) -> bool {
+        matches!(self, Self::PasswordNeeded(_) | Self::WrongPassword(_))
+    }
+
     pub(crate) fn read(path: &Path, cause: io::Error) -> Self {
         Self::Read { path: path.to_owned(), cause }
     }

@@ -5,6 +5,7 @@ pub(crate) mod error;
 pub(crate) mod lock;
 pub(crate) mod notes;
 pub(crate) mod output;
+pub(crate) mod password;
 pub(crate) mod paths;
 pub(crate) mod progress;
 pub(crate) mod proof;

@@ -10,9 +10,12 @@ use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
+use super::password;
+use crate::image::open_asking;
 use crate::present::palette::Ink;
 use crate::present::text::printable;
-use crate::{Class, Error, Image, Progress, Result};
+use crate::source::FolderCache;
+use crate::{Class, Error, Image, Password, Progress, Result};
 
 const BAR_STEPS: f32 = 1000.0;
 /// Work that ends sooner shows no bar.
@@ -22,11 +25,12 @@ const BAR_REFRESH: Duration = Duration::from_millis(80);
 pub(super) struct Console {
     pub progress: Progress,
     bar: Arc<ProgressBar>,
+    password: password::PasswordFlag,
 }
 
 impl Console {
-    pub fn new() -> Self {
-        Self { progress: Progress::new(), bar: Arc::new(ProgressBar::no_length()) }
+    pub fn new(password: password::PasswordFlag) -> Self {
+        Self { progress: Progress::new(), bar: Arc::new(ProgressBar::no_length()), password }
     }
 
     /// Shows the progress, if standard error is a terminal.
@@ -40,11 +44,16 @@ impl Console {
 
     /// Opens an image, and warns of each guess that it took.
     pub fn open(&self, path: &Path) -> Result<Image> {
-        let image = crate::open(path, &self.progress)?;
+        let image = open_asking(&FolderCache::default(), path, &self.progress, |refusal| self.password(refusal))?;
         for warning in image.warnings() {
             self.warn(path, warning);
         }
         Ok(image)
+    }
+
+    /// The password to try after `refusal`, for which the user may be asked.
+    pub fn password(&self, refusal: &Error) -> Option<Password> {
+        self.bar.suspend(|| self.password.answer(refusal))
     }
 
     /// Prints `text` as it is; whoever calls has made what came from an image printable.
@@ -69,7 +78,11 @@ impl Console {
     }
 
     pub fn fail(&self, error: &Error) {
-        let advice = if matches!(error, Error::OutputExists(_)) { "; pass --force to replace it" } else { "" };
+        let advice = match error {
+            Error::OutputExists(_) => "; pass --force to replace it".to_owned(),
+            Error::PasswordNeeded(_) => format!("; set {} or pass --password", password::VARIABLE),
+            _ => String::new(),
+        };
         self.to_error("error", Class::Damage, &format!("{error}{advice}"));
     }
 

@@ -8,6 +8,7 @@ mod files;
 mod info;
 mod manual;
 mod map;
+mod password;
 mod repair;
 mod sample;
 mod sector;
@@ -35,6 +36,8 @@ struct CommandLine {
     command: Option<Command>,
     #[command(flatten)]
     window: window::Arguments,
+    #[command(flatten)]
+    password: password::PasswordFlag,
 }
 
 #[derive(Subcommand)]
@@ -118,7 +121,7 @@ impl CommandLine {
 /// Runs the program on the process's arguments.
 pub fn run() -> ExitCode {
     let command_line = CommandLine::parse();
-    let console = Console::new();
+    let console = Console::new(command_line.password.clone());
     let signals = Signals::default();
     let status = command_line.run(&console, &signals).unwrap_or_else(|error| {
         console.fail(&error);

@@ -36,11 +36,17 @@ impl Signals {
     }
 }
 
+/// For a Ctrl+C that came as a key, while nothing is being written.
+pub(super) fn die_of_interrupt() -> ! {
+    system::die_of(system::INTERRUPT)
+}
+
 #[cfg(unix)]
 mod system {
     pub use nix::sys::signal::Signal;
     use nix::sys::signal::{SigSet, raise};
 
+    pub const INTERRUPT: Signal = Signal::SIGINT;
     const STOPPING: [Signal; 3] = [Signal::SIGHUP, Signal::SIGINT, Signal::SIGTERM];
     /// A shell adds the signal's number to this.
     const KILLED: i32 = 128;
@@ -80,6 +86,8 @@ mod system {
 
     #[derive(Clone, Copy)]
     pub struct Signal;
+
+    pub const INTERRUPT: Signal = Signal;
 
     pub fn on_signal(handle: impl Fn(Signal) + Send + 'static) {
         // Without the handler Ctrl+C still ends the program, and each output is still whole or absent.

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::{Console, Force, Status};
 use crate::image::batch::{Batch, Identification, Listener, Row, Strictness, Tally, Verified};
 use crate::present::text::counted;
-use crate::{Dat, Error, Image, ReportForm, Result};
+use crate::{Dat, Error, Image, Password, ReportForm, Result};
 
 /// The lines of findings that are shown without `--all`.
 pub(super) const USUAL_LINES: usize = 20;
@@ -79,6 +79,10 @@ struct Printer<'a> {
 }
 
 impl Listener for Printer<'_> {
+    fn password(&mut self, refusal: &Error) -> Option<Password> {
+        self.console.password(refusal)
+    }
+
     fn opened(&mut self, path: &Path, image: &Image) {
         for warning in image.warnings() {
             self.console.warn(path, warning);

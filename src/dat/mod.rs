@@ -29,8 +29,8 @@ const MAX_BYTES: u64 = 512 << 20;
 /// Of the DAT files in a folder or zip file.
 const EXTENSIONS: [&str; 2] = ["dat", "xml"];
 /// Files that DATs list beside a dump, and that are no part of its tracks. Every sheet format is among them.
-pub(crate) const COMPANION_EXTENSIONS: [&str; 12] =
-    ["cue", "ins", "inst", "gdi", "ccd", "toc", "mds", "sub", "sbi", "lsd", "m3u", "dvd"];
+pub(crate) const COMPANION_EXTENSIONS: [&str; 15] =
+    ["cue", "ins", "inst", "gdi", "ccd", "toc", "mds", "xmd", "b5t", "b6t", "sub", "sbi", "lsd", "m3u", "dvd"];
 
 /// The games of a Logiqx or clrmamepro DAT file.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::containers::{Naming, looks_like_image};
 use crate::base::paths::{extension_of, name_of};
 use crate::optical::formats::SheetSets;
-use crate::source::{FolderCache, Opening, audio, is_named_as_packed_folder, unwrapped_name};
+use crate::source::{FolderCache, Opening, audio, is_later_segment, is_named_as_packed_folder, unwrapped_name};
 use crate::{Error, Progress, Result, floppy, ssx};
 
 const STAGE: &str = "Looking for images";
@@ -174,6 +174,9 @@ impl Candidates {
         let mut found = Self { sure: sheets, ..Self::default() };
         let mut stream_sets = HashSet::new();
         for path in files.into_iter().filter(|path| !members.contains(path) && !is_sidecar(path, opening)) {
+            if is_later_segment(&path, opening) {
+                continue;
+            }
             if is_named_as_packed_folder(&path) {
                 found.packed_folders.push(path);
             } else if let Some(set) = floppy::formats::stream_set(&path) {

@@ -23,7 +23,7 @@ use crate::present::{Charset, text};
 use crate::source::{FolderCache, Opening, Provenance, is_named_as_packed_folder};
 use crate::ssx::{Archived, WordMedium};
 use crate::volume::{Contents, System};
-use crate::{Dat, Error, Progress, Report, Result};
+use crate::{Dat, Error, Password, Progress, Report, Result};
 
 /// An opened image. It never changes, and clones share the stored bytes.
 #[derive(Clone, Debug)]
@@ -39,15 +39,37 @@ pub enum Image {
 
 /// Opens a file, or the one image in a folder, or in a zip or 7z file. The format is told from the content.
 pub fn open(path: impl AsRef<Path>, progress: &Progress) -> Result<Image> {
-    open_in(&FolderCache::default(), path.as_ref(), progress)
+    open_in(&FolderCache::default(), path.as_ref(), None, progress)
+}
+
+/// [`open`], for an image that gives [`Error::PasswordNeeded`]. One that is not encrypted opens too.
+pub fn open_with_password(path: impl AsRef<Path>, password: &Password, progress: &Progress) -> Result<Image> {
+    open_in(&FolderCache::default(), path.as_ref(), Some(password), progress)
+}
+
+/// [`open_in`], again for as long as `ask` answers the refusal of an encrypted image with a password.
+pub(crate) fn open_asking(
+    folders: &FolderCache,
+    path: &Path,
+    progress: &Progress,
+    mut ask: impl FnMut(&Error) -> Option<Password>,
+) -> Result<Image> {
+    let mut password = None;
+    loop {
+        match open_in(folders, path, password.as_ref(), progress) {
+            Err(refusal) if refusal.asks_for_password() => password = Some(ask(&refusal).ok_or(refusal)?),
+            outcome => return outcome,
+        }
+    }
 }
 
 /// [`open`], for one of many images that share their listings.
-fn open_in(folders: &FolderCache, path: &Path, progress: &Progress) -> Result<Image> {
+fn open_in(folders: &FolderCache, path: &Path, password: Option<&Password>, progress: &Progress) -> Result<Image> {
     /// How many files a refusal names.
     const MAX_NAMED: usize = 5;
     progress.begin("Opening", 0);
     let (opening, candidates) = Opening::start_in(folders, path, progress)?;
+    let opening = opening.with_password(password.cloned());
     let open_or_refuse = |file: &Path| open_file(&opening, file)?.ok_or_else(|| Error::Unrecognised(file.to_owned()));
     if candidates == [path] {
         return open_or_refuse(path);
@@ -59,7 +81,9 @@ fn open_in(folders: &FolderCache, path: &Path, progress: &Progress) -> Result<Im
         ([first, _, ..], _) => {
             format!("holds {} images: {}; name one, as in {}", choices.len(), names(&choices), first.display())
         }
-        ([only], _) if is_named_as_packed_folder(only) && only.is_file() => return open_in(folders, only, progress),
+        ([only], _) if is_named_as_packed_folder(only) && only.is_file() => {
+            return open_in(folders, only, password, progress);
+        }
         ([only], _) => return open_or_refuse(only),
         ([], []) => "holds no files".to_owned(),
         ([], [only]) if let Some(image) = open_file(&opening, only)? => return Ok(image),

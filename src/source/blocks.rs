@@ -1,15 +1,23 @@
-//! Bytes that are compressed in blocks of one size, read by position.
+//! Bytes that are compressed in blocks, read by position.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Backing;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// Enough for a few threads that each read in small steps.
 const CACHED_BLOCKS: usize = 16;
 /// Of large blocks, fewer are kept.
 const MAX_CACHED_BYTES: usize = 128 << 20;
+
+/// Where a block lies, decoded.
+#[derive(Clone, Copy)]
+pub(crate) struct Block {
+    pub index: u64,
+    pub start: u64,
+    pub len: usize,
+}
 
 /// A decoder of single blocks. Many threads call it at once.
 pub(crate) trait BlockDecoder: Send + Sync {
@@ -19,11 +27,22 @@ pub(crate) trait BlockDecoder: Send + Sync {
     /// The size of one block, decoded; above 0.
     fn block_len(&self) -> usize;
 
-    /// Decodes a block into `out`, which is [`block_len`](Self::block_len) long even for the last one.
+    /// The block that holds the byte at `offset`. Only blocks of several sizes need their own.
+    fn block_at(&self, offset: u64) -> Block {
+        let len = self.block_len();
+        Block { index: offset / len as u64, start: offset - offset % len as u64, len }
+    }
+
+    /// Decodes a block into `out`, which is as long as [`block_at`](Self::block_at) says, even past the end.
     fn decode(&self, index: u64, out: &mut [u8]) -> Result<()>;
 
     /// See [`Backing::check_intact`].
     fn check_intact(&self) -> Result<()>;
+
+    /// See [`Backing::check_sums`].
+    fn check_sums(&self, _progress: &Progress) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// Decodes whole blocks straight into the caller's buffer, and remembers those that were only partly wanted.
@@ -46,13 +65,13 @@ impl<B: BlockDecoder> Blocked<B> {
         }
     }
 
-    fn cached(&self, index: u64) -> Result<Arc<Vec<u8>>> {
+    fn cached(&self, Block { index, len, .. }: Block) -> Result<Arc<Vec<u8>>> {
         let recent = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, block)) = recent().iter().find(|(found, _)| *found == index) {
             return Ok(block.clone());
         }
         self.refuse_if_broken(index)?;
-        let mut block = vec![0; self.blocks.block_len()];
+        let mut block = vec![0; len];
         if let Err(error) = self.blocks.decode(index, &mut block) {
             if let Error::Malformed { path, place, cause } = &error {
                 let mut broken = self.broken.lock().unwrap_or_else(PoisonError::into_inner);
@@ -75,18 +94,17 @@ impl<B: BlockDecoder> Backing for Blocked<B> {
     }
 
     fn read<'a>(&'a self, offset: u64, len: usize, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        let block_len = self.blocks.block_len();
         scratch.resize(len, 0);
         let mut done = 0;
         while done < len {
             let at = offset + done as u64;
-            let index = at / block_len as u64;
-            let skip = (at % block_len as u64) as usize;
-            let out = &mut scratch[done..len.min(done + block_len - skip)];
-            if out.len() == block_len {
-                self.blocks.decode(index, out)?;
+            let block = self.blocks.block_at(at);
+            let skip = (at - block.start) as usize;
+            let out = &mut scratch[done..len.min(done + block.len - skip)];
+            if out.len() == block.len {
+                self.blocks.decode(block.index, out)?;
             } else {
-                out.copy_from_slice(&self.cached(index)?[skip..][..out.len()]);
+                out.copy_from_slice(&self.cached(block)?[skip..][..out.len()]);
             }
             done += out.len();
         }
@@ -95,6 +113,10 @@ impl<B: BlockDecoder> Backing for Blocked<B> {
 
     fn check_intact(&self) -> Result<()> {
         self.blocks.check_intact()
+    }
+
+    fn check_sums(&self, progress: &Progress) -> Result<()> {
+        self.blocks.check_sums(progress)
     }
 
     fn decodes(&self) -> bool {

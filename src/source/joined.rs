@@ -1,7 +1,7 @@
 //! Several runs of bytes as one: a data file in parts, or audio filled up to a whole sector.
 
 use super::{Backing, Source};
-use crate::Result;
+use crate::{Progress, Result};
 
 /// The first so many bytes of each source, one after another.
 struct Joined(Vec<(Source, u64)>);
@@ -60,6 +60,10 @@ impl Backing for Joined {
 
     fn check_intact(&self) -> Result<()> {
         self.0.iter().try_for_each(|(part, _)| part.check_intact())
+    }
+
+    fn check_sums(&self, progress: &Progress) -> Result<()> {
+        self.0.iter().try_for_each(|(part, _)| part.check_sums(progress))
     }
 
     fn decodes(&self) -> bool {

@@ -2,14 +2,21 @@
 
 pub(crate) mod audio;
 mod blocks;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod chunk_specimens;
+mod chunks;
+mod codec;
 mod contained;
 mod cso;
 mod cursor;
+mod dmg;
 mod ecm;
+mod excerpt;
 mod fields;
 mod folder;
 mod format;
 mod gzip;
+mod isz;
 mod joined;
 mod listing;
 mod mapped;
@@ -31,12 +38,15 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use blocks::{BlockDecoder, Blocked};
+pub(crate) use blocks::{Block, BlockDecoder, Blocked};
+pub(crate) use chunks::{Chunks, MAX_CHUNKS, too_many_chunks};
+pub(crate) use codec::Codec;
 pub(crate) use contained::contained;
 pub(crate) use cso::is_nintendo_ciso;
 pub(crate) use cursor::Cursor;
 pub(crate) use fields::{Field, Fields, Link};
 pub(crate) use format::{Claim, Container, Detected, Format, Marking, Probe, TableRow, detect};
+pub(crate) use isz::is_later_segment;
 pub(crate) use listing::{FolderCache, Listing};
 pub(crate) use names::{composed, folded};
 pub(crate) use opening::{Opening, Provenance};
@@ -48,7 +58,7 @@ pub(crate) use wrapper::{unwrapped_name, wrapper_extensions};
 
 use crate::base::lock::locked;
 use crate::base::paths::{extension_of, name_of};
-use crate::{Error, Place, Result};
+use crate::{Error, Place, Progress, Result};
 
 /// A named run of bytes that never changes. Clones share the bytes.
 #[derive(Clone)]
@@ -66,6 +76,11 @@ pub(crate) trait Backing: Send + Sync {
 
     /// Fails if bytes handed out earlier may have been lost, as when a mapped file shrinks.
     fn check_intact(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Fails if a container's checksum over many blocks does not hold. It may read everything.
+    fn check_sums(&self, _progress: &Progress) -> Result<()> {
         Ok(())
     }
 
@@ -173,6 +188,11 @@ impl Source {
     /// Call after using bytes from [`read`](Self::read): a mapped file that shrank reads as zeros until then.
     pub(crate) fn check_intact(&self) -> Result<()> {
         self.backing.check_intact()
+    }
+
+    /// See [`Backing::check_sums`].
+    pub(crate) fn check_sums(&self, progress: &Progress) -> Result<()> {
+        self.backing.check_sums(progress)
     }
 
     pub(crate) fn decodes(&self) -> bool {

@@ -9,7 +9,7 @@ use super::folder::{Folder, RealFolder};
 use super::{FolderCache, Listing, Source, folded, locked, wrapper};
 use crate::base::paths::name_of;
 use crate::present::text;
-use crate::{Place, Progress, Result};
+use crate::{Error, Password, Place, Progress, Result};
 
 const MAX_WRAPPERS: usize = 4;
 const MAX_WARNINGS: usize = 200;
@@ -35,6 +35,7 @@ pub(crate) struct Provenance {
 /// One attempt to open an image. It can be shared between threads.
 pub(crate) struct Opening {
     progress: Progress,
+    password: Option<Password>,
     folder: Arc<dyn Folder>,
     folders: FolderCache,
     /// Each file is unpacked once, however many readers look at it.
@@ -96,6 +97,7 @@ impl Opening {
     pub fn on_disk_in(folders: &FolderCache, progress: &Progress) -> Self {
         Self {
             progress: progress.clone(),
+            password: None,
             folder: Arc::new(RealFolder),
             folders: folders.clone(),
             unpacked: Arc::default(),
@@ -126,6 +128,7 @@ impl Opening {
     /// The same folder, with a record of its own. What it unpacks is let go with it.
     pub fn for_another_image(&self) -> Self {
         Self { folder: self.folder.clone(), ..Self::on_disk_in(&self.folders, &self.progress) }
+            .with_password(self.password.clone())
     }
 
     /// The same unpacked files with a record of its own, for an attempt that may come to nothing.
@@ -145,6 +148,23 @@ impl Opening {
 
     pub fn progress(&self) -> &Progress {
         &self.progress
+    }
+
+    pub fn with_password(self, password: Option<Password>) -> Self {
+        Self { password, ..self }
+    }
+
+    /// The password that was given, or the error that asks for that of `file`.
+    pub fn password_for(&self, file: &Source) -> Result<&Password> {
+        self.password.as_ref().ok_or_else(|| Error::PasswordNeeded(file.path().to_owned()))
+    }
+
+    /// Opens a later segment of the wrapper that starts in `first`. It is an input, and has no hashes of its own.
+    pub(super) fn open_part(&self, first: &Source, path: &Path) -> Result<Source> {
+        let missing = || first.malformed(Place::File, format!("its segment \"{}\" is missing", name_of(path)));
+        let found = self.find(path).ok_or_else(missing)?;
+        append_new(&mut self.record().files, vec![self.folder.file_on_disk(&found)]);
+        self.open_as_it_is(&found)
     }
 
     /// Opens one of the image's files and takes off any compression around it.
@@ -181,7 +201,7 @@ impl Opening {
         let mut log_line = format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte"));
         for _ in 0..=MAX_WRAPPERS {
             let Some(wrapper) = wrapper::around(&source)? else { return Ok(Unpacked { source, log_line }) };
-            source = (wrapper.unpack)(&source, &self.progress)?;
+            source = (wrapper.unpack)(&source, self)?;
             log_line += &format!(", which unpack from {} to {}", wrapper.name, text::grouped(source.len()));
         }
         Err(source.malformed(Place::File, format!("is packed in more than the limit of {MAX_WRAPPERS} layers")))

@@ -8,7 +8,7 @@ use lzma_rust2::XzReader;
 use super::folder::Folder;
 use super::packed_folder::PackedFolder;
 use super::spool::Spool;
-use super::{Source, SourceReader, cso, ecm, gzip, seven_zip, zipped};
+use super::{Opening, Source, SourceReader, cso, dmg, ecm, gzip, isz, seven_zip, zipped};
 use crate::base::paths::extension_of;
 use crate::{Place, Progress, Result};
 
@@ -21,7 +21,7 @@ pub(super) struct Wrapper {
     /// The ending that it adds to a file's name, if it adds one.
     suffix: Option<&'static str>,
     contractions: &'static [Contraction],
-    pub unpack: fn(&Source, &Progress) -> Result<Source>,
+    pub unpack: fn(&Source, &Opening) -> Result<Source>,
 }
 
 /// An extension that stands for another one and a wrapper.
@@ -47,10 +47,14 @@ static WRAPPERS: &[Wrapper] = &[
         contractions: &[],
         unpack: seven_zip,
     },
-    Wrapper { name: "ECM", magic: ecm::MAGIC, suffix: Some("ecm"), contractions: &[], unpack: ecm::unpack },
+    Wrapper { name: "ECM", magic: ecm::MAGIC, suffix: Some("ecm"), contractions: &[], unpack: ecm },
     Wrapper { name: "CSO", magic: b"CISO", suffix: None, contractions: &[], unpack: |file, _| cso::open(file) },
     Wrapper { name: "ZSO", magic: b"ZISO", suffix: None, contractions: &[], unpack: |file, _| cso::open(file) },
+    Wrapper { name: "ISZ", magic: isz::MAGIC, suffix: None, contractions: &[], unpack: isz::open },
 ];
+
+/// Its signature is at the end, and it may start with that of another wrapper.
+static DMG: Wrapper = Wrapper { name: "DMG", magic: &[], suffix: None, contractions: &[], unpack: dmg::open };
 
 fn suffixes() -> impl Iterator<Item = &'static str> {
     WRAPPERS.iter().filter_map(|wrapper| wrapper.suffix)
@@ -65,8 +69,11 @@ pub(crate) fn wrapper_extensions() -> impl Iterator<Item = &'static str> {
     suffixes().chain(contractions().map(|contraction| contraction.short))
 }
 
-/// The wrapper that `file` starts with.
+/// The wrapper whose signature `file` has.
 pub(super) fn around(file: &Source) -> Result<Option<&'static Wrapper>> {
+    if dmg::recognises(file)? {
+        return Ok(Some(&DMG));
+    }
     let start = file.peek(0, cso::HEADER_LEN as usize)?;
     if cso::is_nintendo_ciso(&start) {
         return Ok(None);
@@ -88,24 +95,28 @@ pub(crate) fn unwrapped_name(path: &Path) -> PathBuf {
     }
 }
 
-fn gzip(file: &Source, progress: &Progress) -> Result<Source> {
-    unpack_stream(file, progress, gzip::Members::new)
+fn ecm(file: &Source, opening: &Opening) -> Result<Source> {
+    ecm::unpack(file, opening.progress())
 }
 
-fn xz(file: &Source, progress: &Progress) -> Result<Source> {
-    unpack_stream(file, progress, xz_decoder)
+fn gzip(file: &Source, opening: &Opening) -> Result<Source> {
+    unpack_stream(file, opening.progress(), gzip::Members::new)
+}
+
+fn xz(file: &Source, opening: &Opening) -> Result<Source> {
+    unpack_stream(file, opening.progress(), xz_decoder)
 }
 
 pub(super) fn xz_decoder<R: Read>(input: R) -> XzReader<R> {
     XzReader::new_mem_limit(input, true, MAX_XZ_MEMORY_KIB)
 }
 
-fn zip(file: &Source, progress: &Progress) -> Result<Source> {
-    member_of(&zipped::open(file)?, file, progress)
+fn zip(file: &Source, opening: &Opening) -> Result<Source> {
+    member_of(&zipped::open(file)?, file, opening.progress())
 }
 
-fn seven_zip(file: &Source, progress: &Progress) -> Result<Source> {
-    member_of(&seven_zip::open(file)?, file, progress)
+fn seven_zip(file: &Source, opening: &Opening) -> Result<Source> {
+    member_of(&seven_zip::open(file)?, file, opening.progress())
 }
 
 /// A packed folder that stands in for one of an image's files: its only member, or the one that it is named after.
@@ -155,7 +166,6 @@ mod tests {
 
     use super::*;
     use crate::Error;
-    use crate::source::Opening;
     use crate::source::specimens::{gzipped, xz};
 
     fn open(name: &str, bytes: &[u8], progress: &Progress) -> Result<Source> {

@@ -40,6 +40,7 @@ pub(super) fn of(family: Family) -> Vec<Files> {
 
 fn family_of(files: &Files) -> Family {
     match extension_of(files[files.len() - 1].0.as_ref()).as_str() {
+        "dmg" | "dmgpart" | "i01" => Family::Wrappers,
         "gz" | "xz" | "zip" | "7z" | "ecm" | "cso" | "zso" | "wav" | "flac" | "aiff" | "mp3" | "wv" | "ape" => {
             Family::Wrappers
         }

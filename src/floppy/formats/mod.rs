@@ -174,6 +174,7 @@ impl DiskParts {
 /// Reads a file that `format` has claimed.
 pub(crate) fn read(format: &Format<DiskParts>, file: &Source, opening: &Opening) -> Result<Disk> {
     opening.log(format!("Read as {}", format.container.title));
+    file.check_sums(opening.progress())?;
     let parts = (format.read)(file, opening)?;
     let mut provenance = opening.provenance(format.container.id);
     if provenance.path.as_os_str().is_empty() {

@@ -9,6 +9,7 @@ mod help;
 pub(super) mod launch;
 pub(super) mod menus;
 pub(super) mod notices;
+mod password;
 pub(super) mod saving;
 pub(super) mod settings;
 pub(super) mod tabs;

@@ -1,6 +1,7 @@
 //! The open images, and the row of tabs that switches between them.
 
 use std::path::PathBuf;
+use std::task::Poll;
 
 use egui::{Context, Frame, Label, Margin, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2};
 
@@ -8,10 +9,11 @@ use super::action::{Action, Actions};
 use super::commands::AppCommand;
 use super::document::Document;
 use super::notices::Notice;
+use super::password::PasswordPrompt;
 use crate::base::paths::name_of;
 use crate::gui::disc::DiscView;
 use crate::gui::floppy::FloppyView;
-use crate::gui::jobs::Job;
+use crate::gui::jobs::{Failure, Job};
 use crate::gui::panes::collection::Collection;
 use crate::gui::widgets::style::{Palette, RADIUS, small_font};
 use crate::gui::widgets::{details, layout, marks, progress};
@@ -22,7 +24,7 @@ use crate::present::palette::Ink;
 use crate::present::text::printable;
 use crate::source::FolderCache;
 use crate::volume::System;
-use crate::{Class, Image, Progress, Result, floppy, optical};
+use crate::{Class, Image, Password, Progress, Result, floppy, optical};
 
 const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
                             For Japanese on Debian and Ubuntu, install the package fonts-noto-cjk or fonts-vlgothic.";
@@ -44,6 +46,7 @@ pub(crate) struct Tab {
 
 enum Content {
     Opening(Job<Opened>),
+    Locked(PasswordPrompt),
     Failed(String),
     Open(Box<dyn Document>),
 }
@@ -59,11 +62,11 @@ enum Opened {
 }
 
 impl Origin {
-    fn open(self, folders: &FolderCache, progress: &Progress) -> Result<Opened> {
+    fn open(self, folders: &FolderCache, password: Option<&Password>, progress: &Progress) -> Result<Opened> {
         let batch = Batch::sharing(folders);
         let image = match self {
             Self::Path(path) => match batch.images_at(&path, progress)?.as_slice() {
-                [only] => batch.open(only, progress)?,
+                [only] => batch.open(only, password, progress)?,
                 several => {
                     return Ok(Opened::Collection { folder: path, images: several.to_vec(), folders: folders.clone() });
                 }
@@ -79,6 +82,12 @@ impl Origin {
     }
 }
 
+impl Content {
+    fn opening(ctx: &Context, origin: Origin, folders: FolderCache, password: Option<Password>) -> Self {
+        Self::Opening(Job::start(ctx, move |progress| origin.open(&folders, password.as_ref(), progress)))
+    }
+}
+
 impl Tab {
     pub fn open(ctx: &Context, origin: Origin) -> Self {
         Self::open_in(ctx, origin, FolderCache::default())
@@ -86,9 +95,7 @@ impl Tab {
 
     /// Like [`open`](Self::open), with what a collection has unpacked already.
     pub fn open_in(ctx: &Context, origin: Origin, folders: FolderCache) -> Self {
-        let wanted = origin.clone();
-        let job = Job::start(ctx, move |progress| wanted.open(&folders, progress));
-        Self { origin, content: Content::Opening(job), unusual_letters: String::new() }
+        Self { content: Content::opening(ctx, origin.clone(), folders, None), origin, unusual_letters: String::new() }
     }
 
     /// A tab on an image that is open already.
@@ -139,12 +146,15 @@ impl Tab {
                     Some(Ok(Opened::Collection { folder, images, folders })) => {
                         Content::Open(Box::new(Collection::new(ctx, folder, images, folders)))
                     }
+                    Some(Err(Failure::Error(refusal))) if refusal.asks_for_password() => {
+                        Content::Locked(PasswordPrompt::new(refusal))
+                    }
                     Some(Err(failure)) => Content::Failed(failure.to_string()),
                 };
-                return !self.has_failed();
+                return self.document().is_some();
             }
             Content::Open(document) => document.poll(ctx, actions),
-            Content::Failed(_) => {}
+            Content::Locked(_) | Content::Failed(_) => {}
         }
         false
     }
@@ -164,6 +174,13 @@ impl Tab {
                     actions.push(AppCommand::CloseTab);
                 }
             }),
+            Content::Locked(prompt) => match prompt.show(ui, &title) {
+                Poll::Pending => {}
+                Poll::Ready(None) => self.content = Content::Failed(prompt.refusal.to_string()),
+                Poll::Ready(password) => {
+                    self.content = Content::opening(ui, self.origin.clone(), FolderCache::default(), password)
+                }
+            },
             Content::Failed(cause) => layout::message(ui, &format!("{title} could not be opened"), cause, |ui| {
                 if ui.button("Try again").clicked() {
                     actions.push(Action::Open(self.origin.clone()));

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::collection;
 use crate::dat::Identity;
 use crate::source::FolderCache;
-use crate::{Class, Dat, DatMatch, Error, Image, Progress, Report, Result};
+use crate::{Class, Dat, DatMatch, Error, Image, Password, Progress, Report, Result};
 
 /// One pass over many images. They share their folders' listings, so it costs no more than the sum of its images.
 #[derive(Default)]
@@ -31,6 +31,11 @@ pub(crate) enum Identification {
 
 /// Whoever waits for a batch.
 pub(crate) trait Listener {
+    /// The password to try on an image that was refused for the lack of one, or for a wrong one.
+    fn password(&mut self, _refusal: &Error) -> Option<Password> {
+        None
+    }
+
     /// Called before the image is verified.
     fn opened(&mut self, _path: &Path, _image: &Image) {}
 
@@ -95,8 +100,8 @@ impl Batch {
         Self { folders: folders.clone(), ..Self::default() }
     }
 
-    pub fn open(&self, path: &Path, progress: &Progress) -> Result<Image> {
-        super::open_in(&self.folders, path, progress)
+    pub fn open(&self, path: &Path, password: Option<&Password>, progress: &Progress) -> Result<Image> {
+        super::open_in(&self.folders, path, password, progress)
     }
 
     /// The images that a path stands for. With none to be found it stays as it is, so that opening it says what it holds.
@@ -117,7 +122,7 @@ impl Batch {
     }
 
     fn verify(&self, path: &Path, progress: &Progress, listener: &mut impl Listener) -> Result<Summary> {
-        let image = self.open(path, progress)?;
+        let image = super::open_asking(&self.folders, path, progress, |refusal| listener.password(refusal))?;
         listener.opened(path, &image);
         let report = image.verify(progress)?;
         let identity = match &self.identification {

@@ -169,7 +169,7 @@ fn the_desktop_files_offer_the_extensions_of_the_table() {
         ("iso", "application/vnd.efi.iso"),
     ];
     /// On a desktop these more often belong to other programs.
-    const LEFT_TO_OTHERS: [&str; 6] = ["flp", "mdf", "nib", "scm", "st", "udf"];
+    const LEFT_TO_OTHERS: [&str; 7] = ["dmg", "flp", "mdf", "nib", "scm", "st", "udf"];
     let quoted_after = |start| MIME_TYPES.split(start).skip(1).filter_map(|rest: &str| rest.split('"').next());
     let shared = IN_SHARED_DATABASE.map(|(extension, _)| extension);
     let offered: BTreeSet<_> = quoted_after("<glob pattern=\"*.").chain(shared).chain(LEFT_TO_OTHERS).collect();

@@ -28,6 +28,11 @@ enum Sign {
 
 const UNPACK: &str = "unpack it first";
 const CONVERT: &str = "convert it to an ISO or to CUE/BIN with the program that wrote it";
+const HDIUTIL: &str = "convert it to a plain DMG with hdiutil";
+
+const fn mac_binary(type_and_creator: &'static [u8]) -> Sign {
+    Sign::At { offset: 65, mark: type_and_creator }
+}
 
 const fn kind(name: &'static str, signs: &'static [Sign], advice: &'static str) -> UnreadKind {
     UnreadKind { name, signs, advice }
@@ -68,6 +73,11 @@ static DISCS: &[UnreadKind] = &[
     kind("an Aaru image", &[Sign::Start(b"AARUFRMT"), Sign::Start(b"DICMFRMT")], "convert it with Aaru"),
     kind("a WinOnCD C2D image", &[Sign::Start(b"Adaptec CeQuadrat"), Sign::Start(b"Roxio Image File")], CONVERT),
     kind("an Easy CD Creator CIF image", &[Sign::At { offset: 8, mark: b"imagRIFF" }], CONVERT),
+    kind("an X-CD-Roast sheet", &[Sign::Start(b"#\n# X-CD-Roast")], "open its tracks one by one"),
+    kind("an encrypted DMG", &[Sign::Start(b"encrcdsa"), Sign::BeforeEnd { distance: 8, mark: b"cdsaencr" }], HDIUTIL),
+    kind("an Apple sparse image", &[Sign::Start(b"sprs\0\0\0")], HDIUTIL),
+    kind("a Disk Copy 6 image (NDIF) in MacBinary", &[mac_binary(b"rohdddsk"), mac_binary(b"dimgddsk")], HDIUTIL),
+    kind("a self-mounting Apple image in MacBinary", &[mac_binary(b"APPLoneb")], HDIUTIL),
     kind("a BlindWrite 4 image", &[Sign::Extension("bwt")], CONVERT),
     kind("an InstantCopy PDI image", &[Sign::Extension("pdi")], CONVERT),
     kind("a Virtual CD image", &[Sign::Extension("vc4")], CONVERT),

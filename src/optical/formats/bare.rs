@@ -17,7 +17,7 @@ pub(super) static ISO: Format<Disc> = Format {
     container: Container {
         id: "iso",
         title: "ISO image",
-        extensions: &["iso", "cso", "zso", "udf", "toast"],
+        extensions: &["iso", "cso", "zso", "isz", "udf", "toast"],
         vague_extensions: &["bin", "img", "mdf", "gog"],
         marking: Marking::Optional {
             guess: "has no known file system; by its name and size it is read as 2048-byte sectors",
@@ -113,7 +113,7 @@ fn all_sectors(data: &DataFile, storage: SectorStorage, opening: &Opening) -> Re
 }
 
 /// One track of 2048-byte blocks, on the smallest medium that holds it.
-fn blocks(fragment: Fragment, file: &Source, opening: &Opening) -> Result<Disc> {
+pub(super) fn blocks(fragment: Fragment, file: &Source, opening: &Opening) -> Result<Disc> {
     let mut layout = Layout::new(volume::medium_for(fragment.length), file, opening);
     layout.append(1, Track { fragments: vec![fragment], ..Track::new(TrackMode::Mode1) })?;
     layout.finish()

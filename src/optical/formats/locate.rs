@@ -13,7 +13,7 @@ use crate::source::{Listing, Opening, SheetText, audio, composed, folded, unwrap
 use crate::{Error, Place, Result};
 
 /// What sheets call their data files, besides the extensions of an ISO. None of these makes a file an image.
-const DATA_FILE_EXTENSIONS: [&str; 4] = ["raw", "i00", "cdr", "dat"];
+const DATA_FILE_EXTENSIONS: [&str; 8] = ["raw", "i00", "cdr", "dat", "xmf", "b5i", "b6i", "b00"];
 
 /// A file as a sheet names it.
 #[derive(Clone, Debug, PartialEq, Eq)]

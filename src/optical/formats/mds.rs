@@ -1,4 +1,4 @@
-//! Alcohol 120%: a binary descriptor, beside the sectors in one file or several.
+//! Alcohol 120%: a binary descriptor, beside the sectors in one file or several. Version 2 is in [`mdx`].
 
 use std::path::PathBuf;
 
@@ -7,7 +7,7 @@ use encoding_rs::UTF_16LE;
 use super::layout::{self, Layout};
 use super::locate::{Locator, Reference};
 use super::probe::SectorStorage;
-use super::volume;
+use super::{mdx, volume};
 use crate::optical::{Disc, Dpm, Lba, Medium, SUBCHANNEL_SIZE, Structure, Track, TrackFlags, TrackMode};
 use crate::present::text;
 use crate::source::{Container, Cursor, Format, Marking, Opening, Source, guess_code_page};
@@ -15,7 +15,7 @@ use crate::{Place, Result};
 
 const MAGIC: &[u8] = b"MEDIA DESCRIPTOR";
 /// A density measurement of every sector of a DVD fits.
-const MAX_BYTES: u64 = 32 << 20;
+pub(super) const MAX_BYTES: u64 = 32 << 20;
 /// A two-layer Blu-ray disc in parts of 650 MB needs 77.
 const MAX_PARTS: u32 = 256;
 const MAX_NAME_BYTES: usize = 1024;
@@ -24,6 +24,23 @@ const FIRST_TRACK_POINT: u8 = 0xA0;
 const SESSION_LEN: usize = 24;
 const TRACK_LEN: usize = 80;
 const FOOTER_LEN: u64 = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Version {
+    Alcohol,
+    DaemonTools,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum NameCoding {
+    Bytes,
+    Utf16,
+}
+
+pub(super) struct SessionBlocks<'a> {
+    pub disc_type: u8,
+    pub tracks: Vec<Cursor<'a>>,
+}
 
 /// One track's block.
 struct Entry {
@@ -41,11 +58,11 @@ struct Entry {
 pub(super) static FORMAT: Format<Disc> = Format {
     container: Container {
         id: "mds",
-        title: "Alcohol MDS",
-        extensions: &["mds"],
+        title: "MDS",
+        extensions: &["mds", "xmd"],
         vague_extensions: &[],
         marking: Marking::Required { mark: "the signature MEDIA DESCRIPTOR" },
-        probe: |probe| probe.signature(MAGIC),
+        probe: |probe| probe.signature(MAGIC).filter(|_| !mdx::holds_its_sectors(&probe.head)),
     },
     read,
 };
@@ -53,18 +70,17 @@ pub(super) static FORMAT: Format<Disc> = Format {
 fn read(file: &Source, opening: &Opening) -> Result<Disc> {
     let head = file.read_vec(0, MAX_BYTES as usize)?;
     let whole = Cursor::new(file.path(), &head, 0);
-    if whole.at(16).u8()? != 1 {
-        return Err(whole
-            .at(16)
-            .error("only version 1 is read; DAEMON Tools encrypts the descriptor of MDS 2 and MDX"));
+    if version(&whole)? == Version::DaemonTools {
+        return mdx::read(file, opening);
     }
     let mut layout = Layout::new(medium(&whole)?, file, opening);
     let locator = Locator::new(file.path(), opening);
     let mut last = None::<(Vec<PathBuf>, Source, u64)>;
-    for (disc_type, entries) in sessions(&whole, file)? {
+    for session in sessions(&whole, SESSION_LEN)? {
         layout.begin_session();
-        layout.session().declared_type = layout::session_type(disc_type);
-        for entry in entries {
+        layout.session().declared_type = layout::session_type(session.disc_type);
+        for block in &session.tracks {
+            let entry = Entry::read(block, &whole, layout.medium(), file)?;
             let paths = locator.data_files(&entry.files)?;
             let (data, used) = match last.take().filter(|(known, ..)| *known == paths) {
                 Some((_, data, used)) => (data, used),
@@ -75,37 +91,62 @@ fn read(file: &Source, opening: &Opening) -> Result<Disc> {
         }
     }
     let mut disc = layout.finish()?;
+    complete(&mut disc, &whole, opening);
+    Ok(disc)
+}
+
+/// Adds what both versions keep alike besides the tracks.
+pub(super) fn complete(disc: &mut Disc, whole: &Cursor, opening: &Opening) {
     if volume::medium_for(disc.span().len()) == Medium::Bd {
         disc.medium = Medium::Bd;
     }
-    // The sectors are of use without these.
+    attach(disc, structures(whole), dpm(whole), opening);
+}
+
+/// The sectors are of use without these, so a fault in them is a warning.
+pub(super) fn attach(disc: &mut Disc, structures: Result<Vec<Structure>>, dpm: Result<Option<Dpm>>, opening: &Opening) {
     let lost = |what: &str, error| opening.warn(format!("Left out {what}: {error}"));
-    disc.structures = structures(&whole).map_err(|error| lost("the disc structures", error)).unwrap_or_default();
-    disc.dpm = dpm(&whole).map_err(|error| lost("the density measurement", error)).unwrap_or_default().map(Into::into);
+    disc.structures = structures.map_err(|error| lost("the disc structures", error)).unwrap_or_default();
+    disc.dpm = dpm.map_err(|error| lost("the density measurement", error)).unwrap_or_default().map(Into::into);
     if let Some(dpm) = &disc.dpm {
         opening.log(format!("DPM: {}, {} sectors apart", text::counted(dpm.angles.len(), "angle"), dpm.resolution));
     }
-    Ok(disc)
 }
 
 pub(super) fn data_files(file: &Source, opening: &Opening) -> Result<Vec<PathBuf>> {
     let head = file.read_vec(0, MAX_BYTES as usize)?;
-    let entries = sessions(&Cursor::new(file.path(), &head, 0), file)?.into_iter().flat_map(|(_, entries)| entries);
+    let whole = Cursor::new(file.path(), &head, 0);
+    if version(&whole)? == Version::DaemonTools {
+        return mdx::data_files(file, opening);
+    }
     let locator = Locator::new(file.path(), opening);
-    Ok(entries.flat_map(|entry| locator.present(&entry.files)).collect())
+    let mut paths = Vec::new();
+    for block in sessions(&whole, SESSION_LEN)?.iter().flat_map(|session| &session.tracks) {
+        paths.extend(locator.present(&Entry::read(block, &whole, medium(&whole)?, file)?.files));
+    }
+    Ok(paths)
+}
+
+fn version(whole: &Cursor) -> Result<Version> {
+    let stored = whole.at(MAGIC.len());
+    match stored.clone().u8()? {
+        1 => Ok(Version::Alcohol),
+        2 => Ok(Version::DaemonTools),
+        other => Err(stored.error(format!("MDS version {other} is not one that Sectorscope reads"))),
+    }
 }
 
 fn medium(whole: &Cursor) -> Result<Medium> {
     Ok(if whole.at(18).u16_le()? < FIRST_DVD_TYPE { Medium::Cd } else { Medium::Dvd })
 }
 
-/// Each session's disc type and tracks.
-fn sessions(whole: &Cursor, file: &Source) -> Result<Vec<(u8, Vec<Entry>)>> {
+/// `session_len` is the size of a session's block.
+pub(super) fn sessions<'a>(whole: &Cursor<'a>, session_len: usize) -> Result<Vec<SessionBlocks<'a>>> {
     let mut stored = whole.at(whole.at(80).u32_le()?);
     let mut sessions = Vec::new();
     let mut tracks = 0;
     for _ in 0..whole.at(20).u16_le()? {
-        let session = stored.chunk(SESSION_LEN)?;
+        let session = stored.chunk(session_len)?;
         let mut blocks = whole.at(session.at(20).u32_le()?);
         let mut disc_type = 0;
         let mut entries = Vec::new();
@@ -113,9 +154,7 @@ fn sessions(whole: &Cursor, file: &Source) -> Result<Vec<(u8, Vec<Entry>)>> {
             let block = blocks.chunk(TRACK_LEN)?;
             match block.at(4).u8()? {
                 FIRST_TRACK_POINT => disc_type = block.at(10).u8()?,
-                1..=99 if block.at(2).u8()? >> 4 != 5 => {
-                    entries.push(Entry::read(&block, whole, medium(whole)?, file)?)
-                }
+                1..=99 if block.at(2).u8()? >> 4 != 5 => entries.push(block),
                 _ => {}
             }
         }
@@ -123,9 +162,18 @@ fn sessions(whole: &Cursor, file: &Source) -> Result<Vec<(u8, Vec<Entry>)>> {
         if tracks > layout::MAX_TRACKS {
             return Err(session.error(format!("there are more than the limit of {} tracks", layout::MAX_TRACKS)));
         }
-        sessions.push((disc_type, entries));
+        sessions.push(SessionBlocks { disc_type, tracks: entries });
     }
     Ok(sessions)
+}
+
+/// Reads how many data files a track lies in.
+pub(super) fn part_count(stored: &mut Cursor) -> Result<u32> {
+    let place = stored.clone();
+    match stored.u32_le()? {
+        count @ ..=MAX_PARTS => Ok(count.max(1)),
+        count => Err(place.error(format!("{count} data files are more than the limit of {MAX_PARTS}"))),
+    }
 }
 
 fn joined(paths: &[PathBuf], opening: &Opening) -> Result<Source> {
@@ -154,14 +202,11 @@ impl Entry {
             1.. if medium.has_cd_sectors() => (whole.at(extra).u32_le()?, whole.at(u64::from(extra) + 4).u32_le()?),
             _ => (0, extra),
         };
-        let count = block.at(48).u32_le()?.max(1);
+        let count = part_count(&mut block.at(48))?;
         let footers = block.at(52).u32_le()?;
-        if count > MAX_PARTS {
-            return Err(block.at(48).error(format!("{count} data files are more than the limit of {MAX_PARTS}")));
-        }
         let reference = |part: u32| {
             let footer = whole.at(u64::from(footers) + FOOTER_LEN * u64::from(part));
-            let name = if footers == 0 { "*.mdf".to_owned() } else { file_name(&footer, whole)? };
+            let name = if footers == 0 { "*.mdf".to_owned() } else { name_in_footer(&footer, whole)? };
             Ok(Reference::beside(file.path(), &name))
         };
         Ok(Self {
@@ -198,10 +243,14 @@ impl Entry {
     }
 }
 
-fn file_name(footer: &Cursor, whole: &Cursor) -> Result<String> {
+fn name_in_footer(footer: &Cursor, whole: &Cursor) -> Result<String> {
     let mut footer = footer.clone();
     let name = whole.at(footer.u32_le()?);
-    let is_wide = footer.u32_le()? != 0;
+    file_name(&name, if footer.u32_le()? == 0 { NameCoding::Bytes } else { NameCoding::Utf16 })
+}
+
+pub(super) fn file_name(name: &Cursor, coding: NameCoding) -> Result<String> {
+    let is_wide = coding == NameCoding::Utf16;
     let width = if is_wide { 2 } else { 1 };
     let len = name.rest().chunks_exact(width).take(MAX_NAME_BYTES).position(|unit| unit.iter().all(|byte| *byte == 0));
     let bytes = &name.rest()[..len.ok_or_else(|| name.error("the data file's name has no end"))? * width];
@@ -246,10 +295,18 @@ fn dpm(whole: &Cursor) -> Result<Option<Dpm>> {
         return Ok(None);
     }
     let mut block = whole.at(list.u32_le()?);
-    let (_, start, resolution, count) = (block.u32_le()?, block.u32_le()?, block.u32_le()?, block.u32_le()?);
+    block.skip(4)?; // Its number.
+    measurement(block).map(Some)
+}
+
+/// Reads a start, a resolution, a count and that many angles.
+pub(super) fn measurement(mut block: Cursor) -> Result<Dpm> {
+    let start = block.u32_le()?;
+    let resolution = block.u32_le()?;
+    let count = block.u32_le()?;
     if resolution == 0 {
         return Err(block.error("its steps have no length"));
     }
     let angles = block.take(4 * u64::from(count))?.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
-    Ok(Some(Dpm { start: Lba(start.cast_signed()), resolution, angles }))
+    Ok(Dpm { start: Lba(start.cast_signed()), resolution, angles })
 }

@@ -1,19 +1,24 @@
 //! Readers of optical containers. A new format is one file and one row of [`SHEETS`] or [`IMAGES`].
 
+mod apple_disk;
 mod bare;
+mod blindwrite;
 mod ccd;
 mod cdi;
 mod chd;
 mod cue;
 mod data_file;
+mod drive_toc;
 mod gd_rom;
 mod gdi;
 mod layout;
 mod locate;
 mod mds;
+mod mdx;
 mod nintendo;
 mod nrg;
 mod probe;
+mod readcd;
 mod scrambled;
 mod sheets;
 mod side_files;
@@ -48,14 +53,17 @@ struct SheetFormat {
 static SHEETS: &[SheetFormat] = &[
     SheetFormat { format: &ccd::FORMAT, data_files: ccd::data_files, richness: 5 },
     SheetFormat { format: &mds::FORMAT, data_files: mds::data_files, richness: 4 },
+    SheetFormat { format: &blindwrite::FORMAT, data_files: blindwrite::data_files, richness: 4 },
     SheetFormat { format: &cue::FORMAT, data_files: cue::data_files, richness: 3 },
     SheetFormat { format: &gdi::FORMAT, data_files: gdi::data_files, richness: 2 },
     SheetFormat { format: &toc::FORMAT, data_files: toc::data_files, richness: 1 },
+    SheetFormat { format: &readcd::FORMAT, data_files: readcd::data_files, richness: 1 },
 ];
 
 /// The formats that hold their sectors themselves.
 static IMAGES: &[&Format<Disc>] = &[
     &chd::FORMAT,
+    &mdx::FORMAT,
     &nrg::FORMAT,
     &cdi::FORMAT,
     &nintendo::RVZ,
@@ -67,6 +75,7 @@ static IMAGES: &[&Format<Disc>] = &[
     &scrambled::SCM,
     &bare::ISO,
     &bare::RAW,
+    &apple_disk::FORMAT,
     &cue::embedded::FLAC,
     &cue::embedded::WAVPACK,
     &cue::embedded::MONKEY,
@@ -105,6 +114,7 @@ pub(crate) fn open_sheet_of(path: &Path, opening: &Opening) -> Result<Option<Dis
                 return reading.finish(opening).map(Some);
             }
             Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(refusal) if refusal.asks_for_password() => return Err(refusal),
             Err(error) => opening.warn(format!("{name} is read without the sheet beside it, which fails: {error}")),
         }
     }

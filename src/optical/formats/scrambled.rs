@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use memchr::memmem;
 
+use super::drive_toc::{self, Entry, Form, LEAD_OUT};
 use super::gd_rom::FIRST_HIGH_DENSITY_TRACK;
 use super::layout::{HIGH_DENSITY_START, Layout};
 use super::probe::{self, SectorStorage};
@@ -28,11 +29,9 @@ const MAX_OFFSET: i64 = 150 * SECTOR;
 /// How far a sync is looked for in a file that is named as a raw dump, and in any other.
 const LONG_SEARCH: usize = 400;
 const SHORT_SEARCH: usize = 4;
-const LEAD_OUT: u8 = 0xAA;
 /// Where the first sector of a GD-ROM's high-density area has the table of that area's tracks, and its lead-out.
 const AREA_TOC: Range<usize> = 0x110..0x298;
 const AREA_LEAD_OUT_AT: usize = 0x2A0;
-const MAX_TOC_BYTES: u64 = 1 << 16;
 
 /// Where sectors lie in a file, as two in a row show.
 #[derive(Clone, Copy)]
@@ -40,14 +39,6 @@ struct Alignment {
     /// The offset that LBA 0 has or would have.
     origin: i64,
     mode: TrackMode,
-}
-
-/// A track's line in the table of contents.
-struct Entry {
-    session: u8,
-    number: u8,
-    adr_control: u8,
-    start: Lba,
 }
 
 pub(super) static SCM: Format<Disc> = Format {
@@ -258,43 +249,15 @@ fn high_density_area(file: &Source, found: Alignment) -> Option<Vec<Entry>> {
     Some((FIRST_HIGH_DENSITY_TRACK..).zip(rows).chain([lead_out]).map(entry).collect())
 }
 
-/// The drive's answers to READ TOC, as the dumper kept them. A number above 99 stands for a session's lead-out.
+/// The drive's answers to READ TOC, as the dumper kept them.
 fn table_of_contents(file: &Source, opening: &Opening) -> Result<Option<Vec<Entry>>> {
-    let read = |extension| opening.side_file(file.path(), extension)?.map(|toc| toc_entries(&toc)).transpose();
+    let read = |extension, form| {
+        opening.side_file(file.path(), extension)?.map(|toc| drive_toc::entries(&toc, form)).transpose()
+    };
     // Some drives get the full table wrong, so it counts only where the short one cannot tell the sessions.
-    match read("fulltoc") {
+    match read("fulltoc", Form::Full) {
         Ok(Some(full)) if full.iter().any(|entry| entry.session > 1) => Ok(Some(full)),
-        Ok(None) => read("toc"),
-        full => read("toc").ok().flatten().map_or(full, |short| Ok(Some(short))),
-    }
-}
-
-fn toc_entries(toc: &Source) -> Result<Vec<Entry>> {
-    let bytes = toc.read_all(MAX_TOC_BYTES, &mut Vec::new())?.to_vec();
-    let full = |&[session, adr_control, _, number, .., minute, second, frame]: &[u8; 11]| Entry {
-        session,
-        number,
-        adr_control,
-        start: Msf { minute, second, frame }.lba(),
-    };
-    let short = |&[_, adr_control, number, _, address @ ..]: &[u8; 8]| Entry {
-        session: 1,
-        number,
-        adr_control,
-        start: Lba(i32::from_be_bytes(address)),
-    };
-    // Of two entries for a track, the later counts.
-    let records = bytes.get(4..).unwrap_or_default();
-    let mut entries: Vec<_> = if toc.extension() == "fulltoc" {
-        records.as_chunks().0.iter().rev().map(full).collect()
-    } else {
-        records.as_chunks().0.iter().rev().map(short).collect()
-    };
-    entries.retain(|entry| matches!(entry.number, 1..=99 | 0xA2 | LEAD_OUT) && entry.adr_control >> 4 != 5);
-    entries.sort_by_key(|entry| (entry.session, entry.number));
-    entries.dedup_by_key(|entry| (entry.session, entry.number));
-    match entries.last() {
-        Some(last) if last.number > 99 => Ok(entries),
-        _ => Err(toc.malformed(Place::File, "the table of contents has no lead-out")),
+        Ok(None) => read("toc", Form::Short),
+        full => read("toc", Form::Short).ok().flatten().map_or(full, |short| Ok(Some(short))),
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{SHEETS, cue, locate, scrambled};
+use super::{SHEETS, cue, locate, readcd, scrambled};
 use crate::Result;
 use crate::base::paths::{extension_of, name_of};
 use crate::source::{Listing, Opening, detect, folded, unwrapped_name};
@@ -122,7 +122,8 @@ pub(super) fn has_other_sheet(listing: &Listing, sheet: &Path) -> bool {
 /// The sheets that name `path`, and those of its own stem that cannot be read. Sheets of unlike names are read only
 /// when the others have been gone through.
 pub(super) fn naming(path: &Path, opening: &Opening) -> impl Iterator<Item = PathBuf> {
-    let is_data = locate::is_data(&name_of(&unwrapped_name(path)).to_lowercase());
+    let is_data =
+        locate::is_data(&name_of(&unwrapped_name(path)).to_lowercase()) || readcd::is_named_by_toc(path, opening);
     let listing = is_data.then(|| opening.neighbours(path).ok()).flatten().unwrap_or_default();
     let listed = is_data.then(|| opening.find(path)).flatten().unwrap_or_else(|| path.to_owned());
     let alike = SheetsByStem::of(&listing).named_like(path);

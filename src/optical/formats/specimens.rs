@@ -7,12 +7,12 @@ use std::io::{Cursor, Write};
 
 use chd::write::{ChdWriteOptions, ChdWriter};
 
+pub(crate) use super::mdx::specimen::{DaemonTools, Lock};
 use crate::optical::model::sector::encode;
 use crate::optical::{Lba, Msf, QFrame, RAW_SIZE, SectorType, Span, Subchannel, codes};
+pub(crate) use crate::source::chunk_specimens::Files;
+use crate::source::chunk_specimens::{Dmg, Isz, mixed_data, put};
 use crate::source::specimens::{ecm, flac, gzipped, packed, seven_zipped, wav, xz, zipped};
-
-/// Names and contents, the main file first.
-pub(crate) type Files = Vec<(String, Vec<u8>)>;
 
 pub(crate) const CATALOG: &str = "1234567890128";
 pub(crate) const ISRC: &str = "XXABC2600001";
@@ -37,7 +37,21 @@ pub(crate) fn specimens() -> Vec<Files> {
     ];
     let described =
         [cue(), ccd(), toc(), gdi(), mds(), nrg(8), nrg(4), nrg_track_at_once(), cdi(5), cdi(6), chd(), chd_3()];
-    described.into_iter().chain([scram()]).chain(wrapped).chain(super::nintendo::specimens::all()).collect()
+    let in_chunks = [
+        DaemonTools { is_one_file: true, is_packed: true, lock: Lock::None }.build(),
+        DaemonTools { lock: Lock::Salt, ..DaemonTools::default() }.build(),
+        Dmg::default().build(&mixed_data()),
+        Dmg { has_plist: false, segments: 2, ..Dmg::default() }.build(&mixed_data()),
+        Isz { segment_len: Some(5000), ..Isz::default() }.build(&mixed_data()),
+    ];
+    described
+        .into_iter()
+        .chain([scram()])
+        .chain(wrapped)
+        .chain([readcd(), blindwrite()])
+        .chain(in_chunks)
+        .chain(super::nintendo::specimens::all())
+        .collect()
 }
 
 pub(crate) fn files<const N: usize>(files: [(&str, Vec<u8>); N]) -> Files {
@@ -98,7 +112,7 @@ pub(crate) fn text_pack(head: [u8; 4], text: &[u8; 12]) -> Vec<u8> {
     [&pack[..], &codes::subchannel_crc(&pack).to_be_bytes()].concat()
 }
 
-fn titles() -> Vec<u8> {
+pub(super) fn titles() -> Vec<u8> {
     text_pack([0x80, 0, 0, 0], b"All\0One\0Two\0")
 }
 
@@ -150,10 +164,6 @@ pub(crate) fn gdi() -> Files {
     files([("a.gdi", sheet.into()), ("a.bin", raw_data(0, 8)), ("b 2.raw", audio()), ("c.bin", raw_data(45_000, 2))])
 }
 
-fn put(bytes: &mut [u8], at: usize, value: impl AsRef<[u8]>) {
-    bytes[at..][..value.as_ref().len()].copy_from_slice(value.as_ref());
-}
-
 /// With subchannel and DPM, and the data in two parts that divide a sector.
 pub(crate) fn mds() -> Files {
     let tracks_at = 112;
@@ -181,6 +191,50 @@ pub(crate) fn mds() -> Files {
     put(&mut bytes, dpm_at, [1, dpm_at + 8, 1, 0, 8, 2, 256, 512].map(word).concat());
     let data = with_subchannel(&main());
     files([("a.mds", bytes), ("a.i00", data[..5000].into()), ("a.i01", data[5000..].into())])
+}
+
+/// A run for each track. The second lies in two files, and the first lacks its pregap.
+pub(crate) fn blindwrite() -> Files {
+    let words = |values: &[i32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>();
+    let run = |name: &str, skipped: i32, first, count| {
+        let name: Vec<u8> = name.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let fields = words(&[0, count * 2448, 0, 0, 0, 0, skipped * 2448, 0, 0, 0, first, count, name.len() as i32]);
+        [fields, name, vec![0; 4]].concat()
+    };
+    let track = |kind, control, number, pregap, first, count| {
+        let mut entry = vec![0; 72];
+        put(&mut entry, 0, [kind, 0, 0, 0, 0, 0, 0, 0, 4, 0, control, 1, number]);
+        put(&mut entry, 22, words(&[pregap, 0, 0, 0, 0, first, count]));
+        entry
+    };
+    let runs = [words(&[3, 0]), run("a.b6i", 0, 0, 8), run("a.b6i", 8, 8, 4), run("a.b00", 0, 12, 5)].concat();
+    let session = [words(&[0x0303_0001, -150, 17, 0x2_0001]), vec![0; 64]].concat();
+    let tracks = [track(2, 4, 1, 150, -150, 158), track(1, 2, 2, 3, 8, 9)].concat();
+    let dpm = words(&[1, 1, 0, 0, 24, 24, 0, 1, 0, 8, 2, 256, 512]);
+    let mut header = vec![0; 260];
+    put(&mut header, 0, b"BWT5 STREAM SIGN");
+    put(&mut header, 48, [8, 0, 1, 0]);
+    put(&mut header, 64, format!("\x01{CATALOG}"));
+    put(&mut header, 100, [18, 0, 56, 0]);
+    put(&mut header, 240, words(&[0, 4, runs.len() as i32, (session.len() + tracks.len()) as i32, dpm.len() as i32]));
+    let footer = b"\0\0\0\0BWT5 STREAM FOOT".to_vec();
+    let descriptor = [header, vec![0; 4], titles(), vec![0; 56], runs, session, tracks, dpm, footer].concat();
+    let data = with_subchannel(&main());
+    let (first, second) = data.split_at(12 * 2448);
+    files([("a.b6t", descriptor), ("a.b6i", first.into()), ("a.b00", second.into())])
+}
+
+/// The drive's full table of contents, which has no pregaps.
+fn full_toc() -> Vec<u8> {
+    let entry = |control: u8, point: u8, lba: i32| {
+        let Msf { minute, second, frame } = Lba(lba).msf();
+        [1, 0x10 | control, 0, point, 0, 0, 0, 0, minute, second, frame]
+    };
+    [&[0, 35, 1, 1][..], &[entry(0, 0xA2, 17), entry(4, 1, 0), entry(2, 2, 8)].concat()].concat()
+}
+
+pub(crate) fn readcd() -> Files {
+    files([("a.toc", [full_toc(), vec![1, 0]].concat()), ("a", with_subchannel(&main()))])
 }
 
 pub(crate) fn nero(data: Vec<u8>, chunks: &[(&[u8; 4], Vec<u8>)], width: usize) -> Files {
@@ -289,14 +343,9 @@ pub(crate) fn chd_3() -> Files {
 
 /// Without the 106 MB of zeros before LBA 0 it lacks its sectors, which tests put in.
 pub(crate) fn scram() -> Files {
-    let entry = |control: u8, point: u8, lba: i32| {
-        let Msf { minute, second, frame } = Lba(lba).msf();
-        [1, 0x10 | control, 0, point, 0, 0, 0, 0, minute, second, frame]
-    };
-    let toc = [&[0, 35, 1, 1][..], &[entry(0, 0xA2, 17), entry(4, 1, 0), entry(2, 2, 8)].concat()].concat();
     files([
         ("a.scram", vec![0; 64]),
-        ("a.fulltoc", toc),
+        ("a.fulltoc", full_toc()),
         ("a.state", vec![4; 16]),
         ("a.cdtext", [&[0, 20, 0, 0][..], &titles()].concat()),
     ])

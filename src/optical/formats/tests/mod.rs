@@ -2,6 +2,7 @@ mod containers;
 mod dialects;
 mod dumps;
 mod names;
+mod packed;
 mod rips;
 mod sheets;
 
