@@ -65,6 +65,10 @@
     <glob pattern="*.jvc"/>
     <glob pattern="*.vdk"/>
     <glob pattern="*.v9t9"/>
+    <glob pattern="*.td0"/>
+    <glob pattern="*.cqm"/>
+    <glob pattern="*.dms"/>
+    <glob pattern="*.sdk"/>
     <glob pattern="*.dc42"/>
     <glob pattern="*.dsk"/>
     <glob pattern="*.edsk"/>

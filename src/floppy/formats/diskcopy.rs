@@ -1,7 +1,7 @@
 //! DiskCopy 4.2: a header with checksums, a Macintosh disk's sectors, then their tags.
 
-use super::Input;
 use super::plain::{mac_shapes, usual_ibm_shapes};
+use super::{CHECKSUM_FAILS, Input};
 use crate::Result;
 use crate::floppy::{DiskParts, Encoding};
 use crate::present::text::counted;
@@ -33,7 +33,7 @@ fn claim(probe: &Probe) -> Option<Claim> {
     Claim::Signature.when(has_magic && is_floppy && probe.head[0] < NAME_FIELD_LEN)
 }
 
-const TAGS: usize = 12;
+pub(super) const TAGS: usize = 12;
 
 fn read(input: &Input) -> Result<DiskParts> {
     let mut file = input.cursor();
@@ -58,7 +58,7 @@ fn read(input: &Input) -> Result<DiskParts> {
         sector.tags = tags.get(index * TAGS..(index + 1) * TAGS).unwrap_or_default().to_vec()
     });
     if checksum(data) != data_sum {
-        parts.loss = Some("the checksum over all sectors fails, so at least one of them has changed".to_owned());
+        parts.loss = Some(CHECKSUM_FAILS.to_owned());
     }
     // DiskCopy leaves the first sector's tags out of the sum; not every other writer does.
     if tag_sum != checksum(tags.get(TAGS..).unwrap_or_default()) && tag_sum != checksum(tags) {

@@ -37,7 +37,8 @@ pub(super) fn through_peer(command: &[&str], input_name: &str, input: &[u8], out
     std::fs::write(folder.path().join(input_name), input).unwrap();
     let run =
         peers::run(Command::new(command[0]).args(&command[1..]).args([input_name, output_name]).current_dir(&folder))?;
-    Some(std::fs::read(folder.path().join(output_name)).unwrap_or_else(|_| panic!("{run:?}")))
+    // xDMS wants a plus before the name.
+    Some(std::fs::read(folder.path().join(output_name.trim_start_matches('+'))).unwrap_or_else(|_| panic!("{run:?}")))
 }
 
 #[test]

@@ -7,7 +7,10 @@ mod atr;
 mod chunks;
 #[cfg(test)]
 mod convention_tests;
+pub(super) mod copyqm;
+mod dart;
 pub(super) mod diskcopy;
+pub(super) mod dms;
 mod edsk;
 mod error_table;
 pub(super) mod fluxengine;
@@ -19,6 +22,9 @@ mod kryoflux;
 #[cfg(test)]
 mod machine_tests;
 mod nib;
+#[cfg(test)]
+mod packed_tests;
+pub(super) mod packing;
 mod plain;
 mod plain_content;
 mod plain_extent;
@@ -28,7 +34,9 @@ pub(super) mod savedskf;
 mod scl;
 mod scp;
 mod sector_lists;
+pub(super) mod shrinkit;
 mod ssd;
+pub(super) mod td0;
 #[cfg(test)]
 mod tests;
 mod trd;
@@ -46,11 +54,15 @@ pub(super) use plain_writer::PlainTrack;
 
 use super::model::layout::Layout;
 use super::{Disk, DiskParts};
+use crate::present::Charset;
 use crate::source::{Cursor, Format, Opening, detect};
 use crate::{Error, Place, Result, Source};
 
 /// Ten times a capture of both sides in quarter steps.
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// The loss of a container that has one checksum for the whole disk.
+const CHECKSUM_FAILS: &str = "the checksum over all sectors fails, so at least one of them has changed";
 
 /// Of equal claims the earlier row wins, so among plain images of one size the commoner comes first.
 static FORMATS: &[&Format<DiskParts>] = &[
@@ -68,6 +80,11 @@ static FORMATS: &[&Format<DiskParts>] = &[
     &xfd::FORMAT,
     &two_img::FORMAT,
     &diskcopy::FORMAT,
+    &td0::FORMAT,
+    &copyqm::FORMAT,
+    &dms::FORMAT,
+    &shrinkit::FORMAT,
+    &dart::FORMAT,
     &savedskf::FORMAT,
     &scl::FORMAT,
     &vdk::FORMAT,
@@ -161,6 +178,12 @@ impl<'a> Input<'a> {
 }
 
 impl DiskParts {
+    /// Adds a PC's text, in which zeros end the lines.
+    fn note_dos_text(&mut self, label: &str, text: &[u8]) {
+        let lines: Vec<_> = text.split(|&byte| byte == 0).map(<[u8]>::trim_ascii_end).collect();
+        self.note(label, Charset::Cp437.decode(&lines.join(&b'\n')).as_bytes());
+    }
+
     /// Keeps the tracks read so far, and records why the rest cannot be.
     fn or_lost<T>(&mut self, outcome: Result<T>) -> Option<T> {
         let lose = |error| match error {

@@ -175,6 +175,11 @@ pub(super) fn apple_shapes(order: Order) -> Vec<PlainGeometry> {
     (35..=40).map(|tracks| PlainGeometry::new(Apple6And2, tracks, 1, order)).collect()
 }
 
+/// All that a container of ProDOS blocks may hold.
+pub(super) fn prodos_shapes() -> Vec<PlainGeometry> {
+    [apple_shapes(Order::ProDos), mac_shapes(), usual_ibm_shapes()].concat()
+}
+
 pub(super) fn usual_ibm_shapes() -> Vec<PlainGeometry> {
     IBM_SHAPES.map(|(cylinders, heads, sectors)| PlainGeometry::ibm(cylinders, heads, sectors)).to_vec()
 }

@@ -34,6 +34,8 @@ pub(super) struct PlainGeometry {
     pub order: Order,
     /// That of a track's first sector.
     pub first_number: u8,
+    /// The places from one sector to the next on a track, where the encoding does not say.
+    pub interleave: u8,
     /// The same [`SectorId::detail`] for every sector.
     pub detail: u16,
 }
@@ -47,7 +49,16 @@ impl PlainGeometry {
             Encoding::AmigaMfm => 0xFF,
             _ => 2,
         };
-        Self { encoding, cylinders, heads, sectors: None, order, first_number: encoding.is_ibm().into(), detail }
+        Self {
+            encoding,
+            cylinders,
+            heads,
+            sectors: None,
+            order,
+            first_number: encoding.is_ibm().into(),
+            interleave: 1,
+            detail,
+        }
     }
 
     /// IBM MFM with sectors of 512 bytes.
@@ -139,7 +150,7 @@ impl PlainGeometry {
             let step = match self.encoding {
                 Encoding::MacGcr => usize::from(self.detail & 0x1F),
                 Encoding::Apple5And3 => 4,
-                _ => 1,
+                _ => self.interleave.into(),
             };
             let order = interleaved(count, step);
             let rank = |sector: &StoredSector| sector.id.number.wrapping_sub(self.first_number);

@@ -1,7 +1,8 @@
-//! IBM's SaveDskF: a header with a checksum, then a FAT disk's sectors up to the last that is in use.
+//! IBM's SaveDskF: a header with a checksum, then a FAT disk's sectors up to the last that is in use, packed or not.
 
-use super::Input;
+use super::packing::reusing_lzw;
 use super::plain_geometry::PlainGeometry;
+use super::{CHECKSUM_FAILS, Input};
 use crate::Result;
 use crate::floppy::{DiskParts, Encoding};
 use crate::source::{Claim, Container, Format, Marking, Probe};
@@ -54,19 +55,17 @@ fn read(input: &Input) -> Result<DiskParts> {
     let data_at = Some(extents.u16_le()?).filter(|&offset| offset > 0).unwrap_or(OLD_HEADER_LEN);
     let mut file = input.cursor();
     let header = file.take(data_at)?;
-    if kind == COMPRESSED {
-        return Err(input.error("is a compressed SaveDskF image, which is not read; LoadDskF or Deark unpacks it"));
-    }
-    let data = file.rest();
+    let unpacked = (kind == COMPRESSED).then(|| reusing_lzw::unpack(file.rest(), shape.bytes()));
+    let data = unpacked.as_deref().unwrap_or(file.rest());
     // Without a count of saved sectors, only the whole disk is known to be all.
     let used = if saved == 0 { shape.bytes() } else { saved };
     let mut parts = input.disk_up_to(&shape, data, used);
     if comment_at > 0 {
         let comment = header.get(comment_at.into()..).unwrap_or_default();
-        parts.note("Comment", comment.split(|&byte| byte == 0).next().unwrap_or_default());
+        parts.note_dos_text("Comment", comment.split(|&byte| byte == 0).next().unwrap_or_default());
     }
     if kind != OLD && data.get(..used).is_some_and(|data| checksum(data) != stated_sum) {
-        parts.loss = Some("the checksum over all sectors fails, so at least one of them has changed".to_owned());
+        parts.loss = Some(CHECKSUM_FAILS.to_owned());
     }
     Ok(parts)
 }

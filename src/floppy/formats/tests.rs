@@ -7,7 +7,7 @@ use super::open_bytes;
 use crate::dev::peers;
 use crate::floppy::Encoding::{AmigaMfm, Apple6And2, CommodoreGcr, IbmMfm, MacGcr};
 use crate::floppy::sample::specimens::standard_specimens;
-use crate::floppy::sample::{atari, machine_specimens, specimens};
+use crate::floppy::sample::{atari, machine_specimens, packed_specimens, specimens};
 use crate::floppy::testing::*;
 use crate::floppy::{
     Capture, Cells, Content, DifferenceKind, Disk, DiskParts, Encoding, Kind, Position, Status, Track,
@@ -21,7 +21,7 @@ fn specimen(name: &str) -> Vec<u8> {
 #[test]
 fn every_format_is_told_apart_and_gives_its_first_track() {
     let mut seen = Vec::new();
-    for (name, bytes) in machine_specimens::all() {
+    for (name, bytes) in [machine_specimens::all(), packed_specimens::all()].concat() {
         seen.push(open(name, bytes).format());
     }
     for (name, bytes) in standard_specimens() {

@@ -1,6 +1,6 @@
 //! 2MG: a header before an Apple disk's sectors or nibbles.
 
-use super::plain::{apple_shapes, mac_shapes, usual_ibm_shapes};
+use super::plain::{apple_shapes, prodos_shapes};
 use super::plain_geometry::Order;
 use super::{Input, nib};
 use crate::Result;
@@ -42,7 +42,7 @@ fn read(input: &Input) -> Result<DiskParts> {
     }
     let shapes = match order {
         0 => apple_shapes(Order::Dos),
-        1 => [apple_shapes(Order::ProDos), mac_shapes(), usual_ibm_shapes()].concat(),
+        1 => prodos_shapes(),
         2 => Vec::new(),
         _ => return Err(input.error(format!("has sector order {order}; only 0, 1 and 2 are defined"))),
     };

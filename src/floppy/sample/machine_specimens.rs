@@ -12,7 +12,7 @@ pub(crate) fn all() -> Vec<(&'static str, Vec<u8>)> {
         ("a.jvc", [&[18, 1][..], &dragon()].concat()),
         ("a.vdk", [&b"dk\x10\0\x10\x10S\x01\x28\x01\x01\x20NAME"[..], &dragon()].concat()),
         ("a.v9t9", ti99(1)),
-        ("savedskf.dsk", save_dsk_f()),
+        ("savedskf.dsk", save_dsk_f(&marked(20 * 512, &[]))),
     ]
 }
 
@@ -61,10 +61,9 @@ pub(crate) fn ti99(heads: u8) -> Vec<u8> {
     marked(usize::from(sectors) * 256, &marks)
 }
 
-/// The first 20 sectors of a disk of 180K.
-fn save_dsk_f() -> Vec<u8> {
-    let data = marked(20 * 512, &[]);
+/// A disk of 180K that begins with `data`.
+pub(super) fn save_dsk_f(data: &[u8]) -> Vec<u8> {
     let volume = [0xAA, 0x59, 0xFC, 0, 0, 2, 0, 0, 1, 0, 2, 64, 0, 9, 0, 11, 0, 2, 5, 0];
-    let shape = [40, 1, 9, 0, 0, 20, 40, 48].map(u16::to_le_bytes).concat();
-    [&volume[..], &savedskf::checksum(&data).to_le_bytes(), &shape, b"Comment\0", &data].concat()
+    let shape = [40, 1, 9, 0, 0, (data.len() / 512) as u16, 40, 48].map(u16::to_le_bytes).concat();
+    [&volume[..], &savedskf::checksum(data).to_le_bytes(), &shape, b"Comment\0", data].concat()
 }

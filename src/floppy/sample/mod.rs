@@ -5,6 +5,10 @@ pub(super) mod atari;
 #[cfg(any(test, fuzzing))]
 pub(super) mod machine_specimens;
 #[cfg(any(test, fuzzing))]
+pub(super) mod packed_specimens;
+#[cfg(any(test, fuzzing))]
+pub(super) mod packers;
+#[cfg(any(test, fuzzing))]
 pub(super) mod specimens;
 
 use std::f64::consts::TAU;

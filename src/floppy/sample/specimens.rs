@@ -45,7 +45,7 @@ pub(crate) fn disk_of<T: Into<Content>>(contents: impl IntoIterator<Item = T>) -
 
 /// Each with a name that suits it. Formats that must hold a whole disk do; the others hold one track.
 pub(crate) fn specimens() -> Vec<(&'static str, Vec<u8>)> {
-    [standard_specimens(), super::machine_specimens::all()].concat()
+    [standard_specimens(), super::machine_specimens::all(), super::packed_specimens::all()].concat()
 }
 
 /// Those that begin with a [`standard_track`].
