@@ -33,6 +33,9 @@ const HDIUTIL: &str = "convert it to a plain DMG with hdiutil";
 const fn mac_binary(type_and_creator: &'static [u8]) -> Sign {
     Sign::At { offset: 65, mark: type_and_creator }
 }
+const WITH_HXC: &str = "convert it to an HFE with the HxC software";
+const WITH_LIBDSK: &str = "convert it to an IMD with LibDsk's dsktrans";
+const WITH_FLOPTOOL: &str = "convert it to an MFI with MAME's floptool";
 
 const fn kind(name: &'static str, signs: &'static [Sign], advice: &'static str) -> UnreadKind {
     UnreadKind { name, signs, advice }
@@ -83,8 +86,48 @@ static DISCS: &[UnreadKind] = &[
     kind("a Virtual CD image", &[Sign::Extension("vc4")], CONVERT),
 ];
 
+static FLOPPIES: &[UnreadKind] = &[
+    kind("an ApriDisk image", &[Sign::Start(b"ACT Apricot disk image")], WITH_LIBDSK),
+    kind("a Compaq QRST image", &[Sign::Start(b"QRST")], WITH_LIBDSK),
+    kind("a LibDsk LDBS image", &[Sign::Start(b"LBS\x01")], WITH_LIBDSK),
+    kind("a YAZE image", &[Sign::Start(b"<CPM_Disk>")], WITH_LIBDSK),
+    kind("a Thomson SAP image", &[Sign::At { offset: 1, mark: b"SYSTEME D'ARCHIVAGE PUKALL" }], WITH_HXC),
+    kind("an Oric DSK image", &[Sign::Start(b"MFM_DISK"), Sign::Start(b"ORICDISK")], WITH_HXC),
+    kind("a SAM Coupé SAD image", &[Sign::Start(b"Aley's disk backup")], WITH_HXC),
+    kind("a SAM Coupé or +D MGT image", &[Sign::Extension("mgt")], WITH_HXC),
+    kind("a Steem STT or STW image", &[Sign::Start(b"STEM\x01\0"), Sign::Start(b"STW\0")], WITH_HXC),
+    kind("an X68000 DIM image", &[Sign::At { offset: 0xAB, mark: b"DIFC HEADER" }], WITH_HXC),
+    kind("a DIM image", &[Sign::Extension("dim")], WITH_HXC),
+    kind("an FDX68 image", &[Sign::Extension("fdx")], WITH_HXC),
+    kind("a TRS-80 JV1 or JV3 image", &[Sign::Extension("jv1"), Sign::Extension("jv3")], WITH_HXC),
+    kind("a Heathkit H17 image", &[Sign::Start(b"H17D")], WITH_HXC),
+    kind("an Ensoniq GKH image", &[Sign::Start(b"TDDFI")], WITH_HXC),
+    kind("a VTrucco image", &[Sign::Start(b"VTrucco")], WITH_HXC),
+    kind("a DiscFerret capture", &[Sign::Start(b"DFER"), Sign::Start(b"DFE2")], WITH_HXC),
+    kind("an HxC stream", &[Sign::Start(b"HxC_Stream_Image"), Sign::Extension("hxcstream")], WITH_HXC),
+    kind("an HxC AFI image", &[Sign::Start(b"AFI_FLOPPY_IMG")], WITH_HXC),
+    kind("an HxC Quick Disk image", &[Sign::Start(b"HXCQDDRV")], "open it in an emulator"),
+    kind("a PC-98 NFD image", &[Sign::Start(b"T98FDDIMAGE")], WITH_FLOPTOOL),
+    kind("a PC-98 Virtual98 FDD image", &[Sign::Start(b"VFD1.0")], WITH_FLOPTOOL),
+    kind("an Archimedes APD or JFD image", &[Sign::Start(b"APDX0001"), Sign::Start(b"JFDI")], WITH_FLOPTOOL),
+    kind("a CoCo SDF image", &[Sign::Start(b"SDF1")], WITH_FLOPTOOL),
+    kind("an Apple II EDD image", &[Sign::Extension("edd")], WITH_FLOPTOOL),
+    kind("an Acorn FSD image", &[Sign::Extension("fsd")], WITH_FLOPTOOL),
+    kind("a Commodore NIB or NB2 image", &[Sign::Start(b"MNIB-1541-RAW")], "convert it to a G64 with nibconv"),
+    kind("a Commodore NBZ image", &[Sign::Extension("nbz")], "convert it to a G64 with nibconv"),
+    kind("a Commodore X64 image", &[Sign::Start(b"C\x15\x41\x64")], "remove its first 64 bytes, and name it .d64"),
+    kind("a CT Raw capture", &[Sign::Extension("ctr")], WITH_HXC),
+    kind("a PCE flux image (PFI)", &[Sign::Start(b"PFI \0\0\0")], "convert it to a PRI with PCE's pfi"),
+    kind("an Atari DiskComm image", &[Sign::Extension("dcm")], "convert it to an ATR with dcm2atr"),
+    kind(
+        "a Famicom Disk System image",
+        &[Sign::Start(b"FDS\x1A"), Sign::Start(b"\x01*NINTENDO-HVC*")],
+        "open it in an emulator",
+    ),
+];
+
 fn kinds() -> impl Iterator<Item = &'static UnreadKind> {
-    PACKED_FILES.iter().chain(DISCS)
+    PACKED_FILES.iter().chain(DISCS).chain(FLOPPIES)
 }
 
 impl Sign {
