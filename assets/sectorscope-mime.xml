@@ -40,6 +40,8 @@
     <glob pattern="*.scp"/>
     <glob pattern="*.a2r"/>
     <glob pattern="*.flux"/>
+    <glob pattern="*.mfi"/>
+    <glob pattern="*.p64"/>
   </mime-type>
   <mime-type type="application/x-floppy-image">
     <comment>Floppy disk image</comment>
@@ -47,6 +49,12 @@
     <glob pattern="*.moof"/>
     <glob pattern="*.g64"/>
     <glob pattern="*.g71"/>
+    <glob pattern="*.ipf"/>
+    <glob pattern="*.86f"/>
+    <glob pattern="*.mfm"/>
+    <glob pattern="*.dmk"/>
+    <glob pattern="*.udi"/>
+    <glob pattern="*.eadf"/>
     <glob pattern="*.d64"/>
     <glob pattern="*.d71"/>
     <glob pattern="*.d81"/>

@@ -27,7 +27,8 @@ pub(super) fn of(family: Family) -> Vec<Files> {
         }
         Family::Archive => ssx::specimens().into_iter().map(alone("a.ssx")).chain([with_sidecar()]).collect(),
         Family::Flux | Family::BitCells => {
-            let is_flux = |name: &str| ["scp", "a2r", "flux", "raw"].iter().any(|mark| name.contains(mark));
+            let is_flux =
+                |name: &str| ["scp", "a2r", "flux", "raw", "mfi", "p64"].iter().any(|mark| name.contains(mark));
             let wanted = floppy::sample::specimens().into_iter();
             wanted.filter(|(name, _)| is_flux(name) == (family == Family::Flux)).map(|file| files([file])).collect()
         }

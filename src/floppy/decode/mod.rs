@@ -100,7 +100,10 @@ impl Decoded {
 
     fn of_cells(cells: Arc<Cells>, hints: Hints) -> Self {
         let pass = Pass::of_cells(&cells);
-        let dialects = detect::dialects(&pass.stream.bits, hints);
+        let dialects = match cells.has_two_densities() {
+            true => vec![Encoding::IbmMfm.into(), Encoding::IbmFm.into()],
+            false => detect::dialects(&pass.stream.bits, hints),
+        };
         let cell_ns = cells.turn_ns() / cells.bits.len() as f64;
         let (decoded, _) = Self::read(Signal::Cells(cells), vec![pass], dialects, hints);
         Self { cell_ns, ..decoded }

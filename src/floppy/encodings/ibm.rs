@@ -42,8 +42,6 @@ static CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_IBM_3740);
 const ADDRESS: u8 = 0xFE;
 const DATA: u8 = 0xFB;
 const DELETED: u8 = 0xF8;
-/// The clock cells of an FM mark: C7.
-const FM_MARK_CLOCK: u16 = 0xA02A;
 /// How far after an address field its data mark may begin: further than controllers wait, short of the next sector's.
 const DATA_REACH: usize = 100 * 16;
 
@@ -125,7 +123,7 @@ fn read(cursor: &mut CellCursor, clock: Clock) -> Option<Reading> {
 fn write_field(bits: &mut Bits, clock: Clock, mark: u8, bytes: &[u8], checksum_mask: u8) {
     if clock == Clock::Fm {
         clock.write(bits, &[0; 6]);
-        bits.push((FM_MARK_CLOCK | mfm::spread(mark)).into(), 16);
+        clock.write_mark(bits, mark);
     } else {
         clock.write(bits, &[0; 12]);
         for _ in 0..3 {
@@ -157,6 +155,6 @@ mod tests {
     #[test]
     fn the_first_address_of_a_pc_disk_has_its_well_known_crc() {
         assert_eq!(crc(Clock::Mfm, ADDRESS, &[0, 0, 1, 2]), 0xCA6F);
-        assert_eq!(FM_MARK_CLOCK | mfm::spread(ADDRESS), 0xF57E);
+        assert_eq!(mfm::FM_MARK_CLOCK | mfm::spread(ADDRESS), 0xF57E);
     }
 }

@@ -5,10 +5,16 @@ use crate::floppy::Bits;
 
 /// A1 with one clock cell left out, which no data can produce.
 pub(super) const SYNC: u16 = 0x4489;
+/// Likewise C2, which comes before the mark of the index.
+const INDEX_SYNC: u16 = 0x5224;
+/// The clock cells of an FM mark: C7.
+pub(super) const FM_MARK_CLOCK: u16 = 0xA02A;
+/// FC with the clock cells D7.
+const FM_INDEX_MARK: u16 = 0xF77A;
 
 /// The rule for clock cells.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Clock {
+pub(crate) enum Clock {
     /// Always set.
     Fm,
     /// Set between two zeros.
@@ -40,6 +46,18 @@ impl Clock {
         for &byte in bytes {
             bits.push(self.word(spread(byte), bits.last().into()).into(), 16);
         }
+    }
+
+    /// Writes a byte without the clock cells that it lacks as a mark, if it can be one.
+    pub fn write_mark(self, bits: &mut Bits, byte: u8) {
+        let word = match (self, byte) {
+            (Self::Mfm, 0xA1) => SYNC,
+            (Self::Mfm, 0xC2) => INDEX_SYNC,
+            (Self::Fm, 0xFC) => FM_INDEX_MARK,
+            (Self::Fm, 0xF8..=0xFE) => FM_MARK_CLOCK | spread(byte),
+            _ => return self.write(bits, &[byte]),
+        };
+        bits.push(word.into(), 16);
     }
 }
 

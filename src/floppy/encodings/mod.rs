@@ -18,7 +18,7 @@ pub use apple_marks::AppleMarks;
 pub(crate) use apple_marks::{AppleMark, discover as discover_apple_marks};
 pub(crate) use cursor::{CellCursor, FieldKind, Symbol, Trace};
 pub(crate) use ibm::{code_of_size, size_of_code};
-pub(crate) use mfm::bytes as mfm_bytes;
+pub(crate) use mfm::{Clock, bytes as mfm_bytes};
 pub(crate) use nibbles::is_blank_after;
 use serde::{Serialize, Serializer};
 

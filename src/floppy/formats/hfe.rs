@@ -3,6 +3,7 @@
 
 use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
+use crate::floppy::model::geometry::{RATE_TO_NS, cell_ns_of_rate};
 use crate::floppy::model::layout::Layout;
 use crate::floppy::model::survey::median;
 use crate::floppy::{Bits, Cells, Disk, DiskParts, Encoding, Flag, Position, Track};
@@ -27,8 +28,6 @@ const VERSION_1: &[u8] = b"HXCPICFE";
 const VERSION_3: &[u8] = b"HXCHFEV3";
 const BLOCK: usize = 512;
 const HALF_BLOCK: usize = BLOCK / 2;
-/// Over a rate in kbit/s, this gives the cell time: a bit has two cells.
-const RATE_TO_NS: f64 = 500_000.0;
 const NO_OPERATION: u8 = 0xF0;
 const INDEX: u8 = 0xF1;
 const SET_RATE: u8 = 0xF2;
@@ -56,7 +55,7 @@ fn read(input: &Input) -> Result<DiskParts> {
     if !(1..=2).contains(&sides) || revision > 1 {
         return Err(input.error(format!("has revision {revision} and {sides} sides, which no HFE 1 or 3 has")));
     }
-    let cell_ns = RATE_TO_NS / f64::from(if (50..=2000).contains(&rate) { rate } else { 250 });
+    let cell_ns = cell_ns_of_rate(if (50..=2000).contains(&rate) { rate } else { 250 });
     parts.set_flag(Flag::WriteProtected, file.at(WRITE_ALLOWED_AT).u8()? == 0);
     let interface = file.at(INTERFACE_AT).u8()?;
     if interface != UNKNOWN {

@@ -4,32 +4,44 @@ mod a2r;
 mod adfs;
 mod atari_disk;
 mod atr;
+#[cfg(test)]
+mod cell_tests;
 mod chunks;
 #[cfg(test)]
 mod convention_tests;
 pub(super) mod copyqm;
 mod dart;
 pub(super) mod diskcopy;
+mod dmk;
+mod dmk_writer;
 pub(super) mod dms;
 mod edsk;
 mod error_table;
+mod extended_adf;
+mod f86;
 pub(super) mod fluxengine;
 mod g64;
 mod hfe;
+mod hxc_mfm;
 mod imd;
+mod ipf;
 mod jvc;
 mod kryoflux;
 #[cfg(test)]
 mod machine_tests;
+mod mfi;
 mod nib;
+pub(super) mod p64;
 #[cfg(test)]
 mod packed_tests;
 pub(super) mod packing;
+pub(super) mod pce;
 mod plain;
 mod plain_content;
 mod plain_extent;
 mod plain_geometry;
 mod plain_writer;
+mod pri;
 pub(super) mod savedskf;
 mod scl;
 mod scp;
@@ -39,13 +51,17 @@ mod ssd;
 pub(super) mod td0;
 #[cfg(test)]
 mod tests;
+mod track_bytes;
+mod transcopy;
 mod trd;
 mod two_img;
+mod udi;
 mod v9t9;
 mod vdk;
 mod woz;
 mod xfd;
 
+use std::io::Read;
 use std::path::Path;
 
 pub(super) use error_table::code_of_absent;
@@ -53,13 +69,15 @@ pub(crate) use kryoflux::stream_set;
 pub(super) use plain_writer::PlainTrack;
 
 use super::model::layout::Layout;
-use super::{Disk, DiskParts};
+use super::{Disk, DiskParts, Position};
 use crate::present::Charset;
 use crate::source::{Cursor, Format, Opening, detect};
 use crate::{Error, Place, Result, Source};
 
 /// Ten times a capture of both sides in quarter steps.
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
+/// For a track whose cells a file describes and need not store: a quarter more than extra-high density has.
+const MAX_DESCRIBED_CELLS: usize = 500_000;
 
 /// The loss of a container that has one checksum for the whole disk.
 const CHECKSUM_FAILS: &str = "the checksum over all sectors fails, so at least one of them has changed";
@@ -70,10 +88,20 @@ static FORMATS: &[&Format<DiskParts>] = &[
     &a2r::FORMAT,
     &fluxengine::FORMAT,
     &kryoflux::FORMAT,
+    &mfi::FORMAT,
+    &p64::FORMAT,
     &woz::WOZ,
     &woz::MOOF,
     &g64::FORMAT,
     &hfe::FORMAT,
+    &ipf::FORMAT,
+    &f86::FORMAT,
+    &hxc_mfm::FORMAT,
+    &pri::FORMAT,
+    &transcopy::FORMAT,
+    &extended_adf::FORMAT,
+    &udi::FORMAT,
+    &dmk::FORMAT,
     &imd::FORMAT,
     &edsk::FORMAT,
     &atr::FORMAT,
@@ -137,7 +165,9 @@ pub(super) struct Written {
 }
 
 pub(crate) fn targets() -> impl Iterator<Item = &'static Target> {
-    [&scp::TARGET, &woz::TARGET, &g64::G64, &g64::G71, &hfe::TARGET].into_iter().chain(&plain_writer::TARGETS)
+    [&scp::TARGET, &woz::TARGET, &g64::G64, &g64::G71, &hfe::TARGET, &dmk_writer::TARGET]
+        .into_iter()
+        .chain(&plain_writer::TARGETS)
 }
 
 pub(crate) fn formats() -> impl Iterator<Item = &'static Format<DiskParts>> + Clone {
@@ -191,6 +221,32 @@ impl DiskParts {
             other => other.to_string(),
         };
         outcome.map_err(|error| self.loss = self.loss.take().or_else(|| Some(lose(error)))).ok()
+    }
+
+    /// Records that the checksum of `what`, which starts at `place`, fails. It is read all the same.
+    fn check_sum(&mut self, holds: bool, place: &Cursor, what: &str) {
+        if !holds {
+            self.or_lost::<()>(Err(place.error(format!("the checksum of {what} fails, so it has changed"))));
+        }
+    }
+}
+
+/// The position that a track's header states.
+fn position(header: &Cursor, cylinder: u32, head: u32) -> Result<Position> {
+    match (u8::try_from(cylinder), head) {
+        (Ok(cylinder), 0 | 1) => Ok(Position::new(cylinder, head as u8)),
+        _ => Err(header.error(format!("has a track at cylinder {cylinder}, head {head}"))),
+    }
+}
+
+/// Unpacks a track from zlib's form, in which it must have just `len` bytes.
+fn inflate(packed: &Cursor, len: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    // Asking for one more makes the decoder go on to its checksum.
+    let outcome = flate2::bufread::ZlibDecoder::new(packed.rest()).take(len as u64 + 1).read_to_end(&mut bytes);
+    match outcome {
+        Ok(unpacked) if unpacked == len => Ok(bytes),
+        _ => Err(packed.error("a packed track is damaged: its codes, its length or its checksum are wrong")),
     }
 }
 

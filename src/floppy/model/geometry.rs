@@ -13,6 +13,8 @@ pub(crate) struct Zone {
 
 /// One revolution at 300 rpm.
 pub(crate) const TURN_NS: f64 = 200e6;
+/// Over a rate in kbit/s, this gives the cell time: a bit has two cells.
+pub(crate) const RATE_TO_NS: f64 = 500_000.0;
 /// The tracks on one side of a Commodore disk. A 1571 numbers the back on from there.
 pub(crate) const COMMODORE_TRACKS: u8 = 35;
 /// The sectors of an Apple II track before DOS 3.3.
@@ -84,6 +86,16 @@ impl Encoding {
             Self::IbmMfm | Self::IbmFm => &[40, 80],
         }
     }
+}
+
+/// `rate` is in kbit/s.
+pub(crate) fn cell_ns_of_rate(rate: u16) -> f64 {
+    RATE_TO_NS / f64::from(rate)
+}
+
+/// The cell of the IBM track that one of `cells` comes nearest to.
+pub(crate) fn usual_cell_ns(cells: usize) -> f64 {
+    Encoding::IbmMfm.nearest_zone(0, cells).cell_ns
 }
 
 /// Sector numbers from 0 in their order on a track, each `step` places after the one before.

@@ -27,6 +27,10 @@ impl Position {
     pub fn of_slot(slot: u16) -> Self {
         Self { head: (slot & 1) as u8, quarter: (slot / 2).saturating_mul(4) }
     }
+
+    pub fn is_whole_step(self) -> bool {
+        i32::from(self.quarter) % QUARTERS == 0
+    }
 }
 
 /// The place of a track in the disk's format.

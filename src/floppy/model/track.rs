@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use super::geometry::{IBM_TRACKS, Zone};
+use super::geometry::{IBM_TRACKS, TURN_NS, Zone};
 use super::survey::commonest;
 use crate::floppy::{Bits, Encoding, Position, StoredSector};
 
@@ -33,6 +33,11 @@ pub(crate) enum Content {
 }
 
 impl Content {
+    /// A track of which the container says only that nothing is written on it.
+    pub fn unformatted() -> Self {
+        SectorTrack::ibm(Encoding::IbmMfm, 2000.0, Vec::new()).into()
+    }
+
     /// What is stored, in words.
     pub fn name(&self) -> &'static str {
         match self {
@@ -153,10 +158,60 @@ pub(crate) struct Cells {
 
 /// The tick of flux made from cells, which is that of SCP.
 pub(crate) const GENERATED_TICK_NS: f64 = 25.0;
+/// From extra-high density to single density, each with room for a long or a short track.
+const REAL_CELL_NS: RangeInclusive<f64> = 400.0..=5000.0;
+/// Weak cells with fewer than this between them spoil the same bytes, and are one area.
+const MIN_WEAK_DISTANCE: usize = 16;
 
 impl Cells {
     pub fn new(bits: Bits, cell_ns: f64) -> Self {
         Self { bits, cell_ns, speeds: Vec::new(), weak: Vec::new(), framing: Framing::Exact }
+    }
+
+    /// With the cell time at which `bits` take one revolution at 300 rpm, if any disk has that.
+    pub fn filling_turn(bits: Bits) -> Self {
+        let cell_ns = (TURN_NS / bits.len() as f64).clamp(*REAL_CELL_NS.start(), *REAL_CELL_NS.end());
+        Self::new(bits, cell_ns)
+    }
+
+    /// Gives the cells from `cell` on this length. No earlier change may lie after it.
+    pub fn change_speed(&mut self, cell: usize, cell_ns: f64) {
+        self.speeds.pop_if(|(last, _)| *last == cell);
+        if cell == 0 {
+            self.cell_ns = cell_ns;
+        } else if cell_ns != self.speeds.last().map_or(self.cell_ns, |&(_, last_ns)| last_ns) {
+            self.speeds.push((cell, cell_ns));
+        }
+    }
+
+    /// No earlier weak cells may lie after `cells`.
+    pub fn mark_weak(&mut self, cells: Range<usize>) {
+        match self.weak.last_mut() {
+            Some(last) if cells.start < last.end + MIN_WEAK_DISTANCE => last.end = last.end.max(cells.end),
+            _ => self.weak.push(cells),
+        }
+    }
+
+    /// The same circle, begun at cell `start`.
+    pub fn rotated(&self, start: usize) -> Self {
+        let mut turned = Self { framing: self.framing, ..Self::new(self.bits.rotated(start), self.cell_ns) };
+        let mut done = 0;
+        for part in [start..self.bits.len(), 0..start] {
+            let moved = |cells: &Range<usize>| {
+                let shared = cells.start.max(part.start)..cells.end.min(part.end);
+                (!shared.is_empty()).then(|| done + shared.start - part.start..done + shared.end - part.start)
+            };
+            for (cells, cell_ns) in self.stretches() {
+                if let Some(cells) = moved(&cells) {
+                    turned.change_speed(cells.start, cell_ns);
+                }
+            }
+            for cells in self.weak.iter().filter_map(moved) {
+                turned.mark_weak(cells);
+            }
+            done += part.len();
+        }
+        turned
     }
 
     /// Each run of cells of one length.
@@ -164,6 +219,12 @@ impl Cells {
         let starts = std::iter::once((0, self.cell_ns)).chain(self.speeds.iter().copied());
         let ends = self.speeds.iter().map(|&(cell, _)| cell).chain([self.bits.len()]);
         starts.zip(ends).map(|((start, ns), end)| (start..end, ns)).filter(|(cells, _)| !cells.is_empty())
+    }
+
+    /// Whether some cells are just twice as long as others, as FM's are beside MFM's.
+    pub fn has_two_densities(&self) -> bool {
+        let is_other_density = |&(_, ns): &(usize, f64)| ns == 2.0 * self.cell_ns || 2.0 * ns == self.cell_ns;
+        self.speeds.iter().any(is_other_density)
     }
 
     pub fn turn_ns(&self) -> f64 {

@@ -3,6 +3,8 @@
 #[cfg(any(test, fuzzing))]
 pub(super) mod atari;
 #[cfg(any(test, fuzzing))]
+pub(super) mod cell_specimens;
+#[cfg(any(test, fuzzing))]
 pub(super) mod machine_specimens;
 #[cfg(any(test, fuzzing))]
 pub(super) mod packed_specimens;

@@ -59,7 +59,7 @@ pub(crate) fn standard_specimens() -> Vec<(&'static str, Vec<u8>)> {
     let pc = standard_track(Encoding::IbmMfm, 0, 0);
     let prodos = written("a.po", Encoding::Apple6And2, 35);
     let mac = written("a.img", Encoding::MacGcr, 80).1;
-    vec![
+    let mut all = vec![
         written("a.scp", Encoding::IbmFm, 1),
         ("2.a2r", a2r_2(&apple.to_capture())),
         ("3.a2r", a2r_3(&apple.to_capture())),
@@ -74,6 +74,7 @@ pub(crate) fn standard_specimens() -> Vec<(&'static str, Vec<u8>)> {
         written("a.g71", Encoding::CommodoreGcr, 1),
         written("1.hfe", Encoding::AmigaMfm, 1),
         ("3.hfe", hfe_3(&pc.to_cells().0)),
+        written("a.dmk", Encoding::IbmMfm, 1),
         ("a.imd", imd(&pc)),
         ("standard.dsk", cpc(b"MV - CPCEMU Disk-File\r\nDisk-Info\r\n", &pc)),
         ("extended.dsk", cpc(b"EXTENDED CPC DSK File\r\nDisk-Info\r\n", &pc)),
@@ -90,14 +91,16 @@ pub(crate) fn standard_specimens() -> Vec<(&'static str, Vec<u8>)> {
         written("a.adf", Encoding::AmigaMfm, 1),
         written("a.st", Encoding::IbmMfm, 80),
         written("a.img", Encoding::IbmMfm, 40),
-    ]
+    ];
+    all.extend(super::cell_specimens::all());
+    all
 }
 
-fn le(value: usize) -> [u8; 4] {
+pub(super) fn le(value: usize) -> [u8; 4] {
     (value as u32).to_le_bytes()
 }
 
-fn padded(parts: &[&[u8]], len: usize) -> Vec<u8> {
+pub(super) fn padded(parts: &[&[u8]], len: usize) -> Vec<u8> {
     crate::floppy::model::sector::padded(&parts.concat(), len)
 }
 
@@ -106,7 +109,7 @@ fn chunk(name: &[u8], body: &[u8]) -> Vec<u8> {
 }
 
 /// The intervals in ticks of `tick_ns`, with no drift from rounding.
-fn ticks(capture: &Capture, tick_ns: f64) -> Vec<usize> {
+pub(super) fn ticks(capture: &Capture, tick_ns: f64) -> Vec<usize> {
     let times: Vec<_> =
         std::iter::once(0).chain(capture.times_ns().map(|ns| (ns / tick_ns).round() as usize)).collect();
     times.windows(2).map(|pair| pair[1] - pair[0]).collect()

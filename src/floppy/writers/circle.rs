@@ -222,7 +222,7 @@ impl Decoded {
 
 impl Cells {
     /// Each sector once, though it may end past the last cell.
-    fn readings(&self, dialects: &[Dialect]) -> Vec<Reading> {
+    pub(crate) fn readings(&self, dialects: &[Dialect]) -> Vec<Reading> {
         let len = self.bits.len();
         let mut readings = scan(dialects, &Stream::of_cells(self, 3).bits, len..2 * len);
         for reading in &mut readings {
