@@ -126,8 +126,9 @@ fn a_count_in_a_header_decides_no_allocation() {
     let mut huge = specimen("a.mfi");
     huge[40..44].fill(0xFF);
     assert!(refusal("a.mfi", huge).contains("far more than any floppy"));
-    let endless = vec![Pulse { step: 1, strength: u32::MAX }; 250_001];
-    assert!(refusal("a.p64", p64(&endless)).contains("250001 pulses"));
+    let endless = vec![Pulse { step: 1, strength: u32::MAX }; 150_001];
+    assert!(refusal("a.p64", p64(&endless)).contains("150001 pulses"));
+    assert!(refusal("a.udi", udi(&[0xF0, 0, 0, 0, 0xFF, 0xFF, 0])).contains("65535 bytes"));
 }
 
 #[test]
@@ -244,6 +245,14 @@ fn single_and_mixed_density_read_at_300_rpm_and_come_back_from_a_dmk() {
         assert_eq!([good_on(&disk, 0), good_on(&copy, 0)], [good; 2], "{name}");
         assert!((298.0..302.0).contains(&disk.decoded(0).rpm()), "{name}");
     }
+}
+
+#[test]
+fn a_dmk_may_have_zeros_in_place_of_the_syncs_of_a_data_mark() {
+    let mut bytes = dmk(&[IbmMfm], 2);
+    let syncs = bytes.windows(4).position(|found| found == [0xA1, 0xA1, 0xA1, 0xFB]).unwrap();
+    bytes[syncs..][..3].fill(0);
+    assert_eq!(good_on(&open("a.dmk", bytes), 0), 9);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! David Keil's DMK: the bytes of each track, after a table of where its address marks lie. A byte of FM is stored
 //! twice, unless the header says otherwise.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::Input;
 use super::track_bytes::{self, TrackByte};
@@ -179,27 +179,27 @@ fn content(stored: &[u8], addresses: &[Address]) -> Content {
         bytes.extend(values.map(|&value| TrackByte::new(value, address.clock)));
         start = end;
     }
-    if let Some(index) = (0..marks[0]).find(|&at| bytes[at].value == INDEX_MARK && follows(&bytes, at, INDEX_SYNC)) {
+    if let Some(index) = find_mark(&bytes, 0..marks[0], INDEX_MARK..=INDEX_MARK, INDEX_SYNC) {
         set_mark(&mut bytes, index, INDEX_SYNC);
     }
     for mark in marks {
         set_mark(&mut bytes, mark, SYNC);
         let gap = mark + ADDRESS_LEN;
-        let mut reach = (gap..bytes.len().min(gap + DATA_REACH)).filter(|&at| follows(&bytes, at, SYNC));
-        if let Some(data) = reach.find(|&at| DATA_MARKS.contains(&bytes[at].value)) {
+        if let Some(data) = find_mark(&bytes, gap..bytes.len().min(gap + DATA_REACH), DATA_MARKS, SYNC) {
             set_mark(&mut bytes, data, SYNC);
         }
     }
     track_bytes::content(&bytes)
 }
 
-/// Whether the byte `at` comes after what a mark does: `sync` in MFM, and a zero in FM.
-fn follows(bytes: &[TrackByte], at: usize, sync: u8) -> bool {
-    let expected = if bytes[at].clock == Clock::Mfm { sync } else { 0 };
-    bytes[..at].last().is_some_and(|before| before.value == expected)
+/// The first of `values` that follows `sync`, or else a zero. FM has no syncs, and some emulators leave MFM's out.
+fn find_mark(bytes: &[TrackByte], places: Range<usize>, values: RangeInclusive<u8>, sync: u8) -> Option<usize> {
+    let is_after = |at: usize, before: u8| at > 0 && bytes[at - 1].value == before && values.contains(&bytes[at].value);
+    let after_sync = places.clone().find(|&at| bytes[at].clock == Clock::Mfm && is_after(at, sync));
+    after_sync.or_else(|| places.clone().find(|&at| is_after(at, 0)))
 }
 
-/// A controller misreads the first sync, and some files have what it read.
+/// The syncs are written anew, since a file may lack them or have the first as a controller misread it.
 fn set_mark(bytes: &mut [TrackByte], at: usize, sync: u8) {
     match bytes[at].clock {
         Clock::Fm => bytes[at].is_mark = true,

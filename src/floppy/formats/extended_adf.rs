@@ -2,6 +2,7 @@
 
 use super::Input;
 use crate::Result;
+use crate::floppy::model::disk::MAX_TRACK_CELLS;
 use crate::floppy::model::geometry::AMIGA_HIGH;
 use crate::floppy::{
     Bits, Capture, Cells, Content, DiskParts, Encoding, Position, SectorId, SectorTrack, StoredSector, Track,
@@ -77,7 +78,11 @@ fn read_table(table: &mut Cursor) -> Result<Vec<Entry>> {
             1 => Form::Cells { revolutions: u16::from(further_revolutions) + 1 },
             _ => return Err(table.error(format!("has a track of the unknown kind {kind}"))),
         };
-        entries.push(Entry { form, room: table.u32_be()? as usize, bits: table.u32_be()? as usize });
+        let room = table.u32_be()? as usize;
+        if room > MAX_TRACK_CELLS / 8 {
+            return Err(table.error(format!("a track claims {room} bytes")));
+        }
+        entries.push(Entry { form, room, bits: table.u32_be()? as usize });
     }
     Ok(entries)
 }
@@ -102,7 +107,7 @@ fn sectors(bytes: &[u8], slot: u16) -> SectorTrack {
     let cylinder = (slot / 2) as u8;
     let head = (slot % 2) as u8;
     let is_high_density = bytes.len() >= usize::from(AMIGA_HIGH.sectors) * SECTOR;
-    let zone = if is_high_density { AMIGA_HIGH } else { Encoding::AmigaMfm.nearest_zone(cylinder, 1) };
+    let zone = if is_high_density { AMIGA_HIGH } else { Encoding::AmigaMfm.nearest_zone(cylinder, 0) };
     let detail = u16::from(zone.sectors) << 8 | FORMAT_BYTE;
     let mut sectors = Vec::new();
     for (number, data) in (0..zone.sectors).zip(bytes.chunks_exact(SECTOR)) {

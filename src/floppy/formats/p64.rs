@@ -29,8 +29,8 @@ const BACK: u8 = 0x80;
 const FIRST_HALF_TRACK: u8 = 2;
 const TICK_NS: f64 = 62.5;
 const TURN_TICKS: u32 = 3_200_000;
-/// Four times the cells of the densest zone. A few packed bytes can stand for any number.
-const MAX_TRACK_PULSES: u32 = 250_000;
+/// Over twice the cells of the densest zone. A few packed bytes can stand for any number.
+const MAX_TRACK_PULSES: u32 = 150_000;
 
 struct Pulse {
     tick: u32,

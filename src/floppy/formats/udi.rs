@@ -27,6 +27,8 @@ const FM: u8 = 0x01;
 const MIXED: u8 = 0x02;
 const PACKED: u8 = 0xF0;
 const HAS_WEAK_MAP: u8 = 0x80;
+/// A third more than high density has.
+const MAX_TRACK_BYTES: usize = 16 << 10;
 const POLYNOMIAL: u32 = 0xEDB8_8320;
 
 /// What the start of a track says of the rest.
@@ -43,7 +45,11 @@ impl Shape {
         if !matches!(density, MFM | FM | MIXED) {
             return Err(file.error(format!("a track is of kind 0x{kind:02X}, which is not read")));
         }
-        Ok(Self { density, has_weak_map: kind & HAS_WEAK_MAP != 0, bytes: file.u16_le()?.into() })
+        let bytes = usize::from(file.u16_le()?);
+        if bytes > MAX_TRACK_BYTES {
+            return Err(file.error(format!("a track claims {bytes} bytes")));
+        }
+        Ok(Self { density, has_weak_map: kind & HAS_WEAK_MAP != 0, bytes })
     }
 
     fn map_len(&self) -> usize {
