@@ -93,6 +93,16 @@ fn has_good(readings: &[Reading]) -> bool {
     readings.iter().any(|reading| reading.status() == Status::Good)
 }
 
+impl Hints {
+    /// An RX02 disk may begin in FM.
+    fn encodings_to_try(self) -> &'static [Encoding] {
+        match self.encoding {
+            Some(known) if !known.is_rare() && known != Encoding::IbmFm => &Encoding::COMMON,
+            _ => &Encoding::ALL,
+        }
+    }
+}
+
 /// What some dialects read in a sample of cells.
 #[derive(Default)]
 struct Trial {
@@ -110,18 +120,27 @@ impl Trial {
     /// Tries each encoding, the hinted one first, and then altered Apple marks.
     fn best_in(bits: &Bits, hints: Hints) -> Self {
         let mut best = Self::default();
-        let others = Encoding::ALL.into_iter().filter(|&encoding| Some(encoding) != hints.encoding);
+        let others = hints.encodings_to_try().iter().copied().filter(|&encoding| Some(encoding) != hints.encoding);
         for encoding in hints.encoding.into_iter().chain(others) {
             let mut dialects = vec![encoding.into()];
             if encoding.is_apple_ii() && hints.marks.is_some() {
                 dialects.push(Dialect { encoding, marks: hints.marks });
             }
-            best = best.or_better(Self::of(dialects, bits));
+            let trial = Self::of(dialects, bits);
+            // Their marks are short or shared with a common encoding, so addresses alone prove nothing.
+            if encoding.is_rare() && Some(encoding) != hints.encoding && !trial.is_mostly_good() {
+                continue;
+            }
+            best = best.or_better(trial);
             if best.score >= CLEAR_SCORE && has_good(&best.readings) {
                 return best;
             }
         }
         best.or_better(Self::of(apple_dialects(bits), bits))
+    }
+
+    fn is_mostly_good(&self) -> bool {
+        2 * self.readings.iter().filter(|reading| reading.status() == Status::Good).count() > self.readings.len()
     }
 
     fn or_better(self, other: Self) -> Self {
@@ -177,7 +196,7 @@ fn worth_trying(bits: &Bits, readings: &[Reading], hints: Hints) -> Vec<Dialect>
     } else if hints.cylinder.is_some() {
         let filled_cells: usize = filled.iter().map(Range::len).sum();
         if filled_cells < bits.len().min(TURN_CELLS) / SPARSE_PARTS {
-            dialects.extend(Encoding::ALL.map(Dialect::from));
+            dialects.extend(Encoding::COMMON.map(Dialect::from));
         }
     }
     dialects

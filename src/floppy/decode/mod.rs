@@ -2,6 +2,7 @@
 
 mod detect;
 pub(crate) mod histogram;
+mod holes;
 mod merge;
 mod pass;
 pub(super) mod pll;
@@ -22,6 +23,7 @@ use readings::PlacedReading;
 pub(crate) use sector::Sector;
 
 use super::encodings::Reading;
+use super::model::place::CylinderHead;
 use super::model::survey::commonest;
 use super::{AppleMarks, Capture, Cells, Content, Encoding, Framing, SectorTrack, Span};
 
@@ -38,6 +40,7 @@ pub(crate) struct Hints {
     pub cell_ns: Option<f64>,
     /// Counted from 0. `None` between tracks, where bad sectors are to be expected and are not retried.
     pub cylinder: Option<u8>,
+    pub head: u8,
     pub marks: Option<AppleMarks>,
 }
 
@@ -65,6 +68,8 @@ pub(crate) struct Decoded {
     pub revolutions: Vec<Revolution>,
     /// In their order from the index.
     pub sectors: Vec<Sector>,
+    /// Where the track lies, for the sectors whose addresses do not say.
+    place: CylinderHead,
     /// Found on demand, since it takes another pass over the flux.
     has_copied_revolutions: OnceLock<bool>,
 }
@@ -134,6 +139,7 @@ impl Decoded {
             passes,
             revolutions,
             sectors: Vec::new(),
+            place: CylinderHead { cylinder: 0, head: 0 },
             has_copied_revolutions: OnceLock::new(),
         }
     }
@@ -155,6 +161,7 @@ impl Decoded {
             rotation::measure(&mut passes, captures, &by_pass, hints);
         }
         let mut decoded = Self::new(signal, passes, dialects);
+        decoded.place = CylinderHead { cylinder: hints.cylinder.unwrap_or(0), head: hints.head };
         let mut placed = Vec::with_capacity(by_pass.iter().map(Vec::len).sum());
         for (pass, readings) in by_pass.into_iter().enumerate() {
             let stream = &decoded.passes[pass].stream;

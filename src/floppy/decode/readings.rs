@@ -1,7 +1,7 @@
 //! Each reading of a sector with its place on the disk, and what is kept of them where none was good.
 
-use super::Decoded;
 use super::pll::Stream;
+use super::{Decoded, holes};
 use crate::floppy::encodings::{Reading, is_blank_after};
 use crate::floppy::model::place::angle_between;
 use crate::floppy::{Span, Status};
@@ -41,7 +41,7 @@ pub(crate) struct FieldTurns {
 
 impl PlacedReading {
     /// `reading` comes from `stream`, which keeps the time of `pass`.
-    pub(super) fn new(decoded: &Decoded, pass: usize, stream: &Stream, reading: Reading, attempt: usize) -> Self {
+    pub(super) fn new(decoded: &Decoded, pass: usize, stream: &Stream, mut reading: Reading, attempt: usize) -> Self {
         let rotation = &decoded.passes[pass].rotation;
         let cells = reading.cells();
         let data_start = reading.data.as_ref().map_or(cells.end, |data| data.cells.start);
@@ -51,6 +51,7 @@ impl PlacedReading {
             data: rotation.turns_at(stream.time_of(data_start)),
             end: rotation.turns_at(stream.time_of(cells.end)),
         };
+        holes::complete_address(&mut reading, decoded.place, rotation.is_indexed.then_some(turns.address));
         let may_be_unwritten = reading.encoding.is_apple_ii() && reading.data.is_none();
         let is_blank = may_be_unwritten && is_blank_after(&stream.bits, cells.end);
         Self { reading, revolution: decoded.revolution_at(pass, start_ns), attempt, turns, is_blank }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::{Hints, Pass};
+use super::{Hints, Pass, holes};
 use crate::floppy::Capture;
 use crate::floppy::encodings::Reading;
 use crate::floppy::model::geometry::TURN_NS;
@@ -25,11 +25,13 @@ pub(crate) struct Rotation {
     pub turn_ns: f64,
     /// Whether `turn_ns` comes from the capture, not from the format's usual speed.
     pub is_measured: bool,
+    /// Whether angles count from a true index, not from wherever the capture began.
+    pub is_indexed: bool,
 }
 
 impl Rotation {
     pub(super) fn exact(turn_ns: f64) -> Self {
-        Self { pulses: vec![0.0], turn_ns: turn_ns.max(1.0), is_measured: true }
+        Self { pulses: vec![0.0], turn_ns: turn_ns.max(1.0), is_measured: true, is_indexed: true }
     }
 
     /// Turns since the first index pulse.
@@ -58,11 +60,12 @@ pub(super) fn measure(passes: &mut [Pass], captures: &[Capture], readings: &[Vec
             pulses.truncate(1);
             passes[index].is_circle = false;
         }
+        passes[index].is_circle &= pulses.len() == capture.indexes.len();
         let has_pulse = pulses.first().is_some_and(|&first| first <= passes[index].duration_ns);
         if !has_pulse {
             pulses = vec![aligned_origin(passes, readings, index, turn_ns).unwrap_or(0.0)];
         }
-        passes[index].rotation = Rotation { pulses, turn_ns, is_measured: measured.is_some() };
+        passes[index].rotation = Rotation { pulses, turn_ns, is_measured: measured.is_some(), is_indexed: has_pulse };
     }
 }
 
@@ -80,7 +83,8 @@ fn measured_turn(passes: &[Pass], captures: &[Capture], readings: &[Vec<Reading>
 }
 
 fn pulses_of(capture: &Capture) -> Vec<f64> {
-    capture.indexes.iter().map(|&ticks| ticks as f64 * capture.tick_ns).collect()
+    let pulses: Vec<_> = capture.indexes.iter().map(|&ticks| ticks as f64 * capture.tick_ns).collect();
+    holes::starts_of_turns(&pulses).unwrap_or(pulses)
 }
 
 fn gaps(pulses: &[f64]) -> Vec<f64> {

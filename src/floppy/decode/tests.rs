@@ -12,7 +12,7 @@ fn good_from(capture: Capture) -> usize {
 #[test]
 fn random_sectors_come_back_through_each_encoding_at_any_speed_and_angle() {
     let mut random = Rng::with_seed(1);
-    for encoding in Encoding::ALL.into_iter().cycle().take(70) {
+    for encoding in Encoding::COMMON.into_iter().cycle().take(70) {
         let mut track = standard_track(encoding, random.u8(..35), 0);
         for sector in track.sectors.iter_mut() {
             random.fill(&mut sector.data);
@@ -35,7 +35,7 @@ fn random_sectors_come_back_through_each_encoding_at_any_speed_and_angle() {
 #[test]
 fn a_sector_across_the_index_is_read_from_one_revolution() {
     for (encoding, shift) in
-        Encoding::ALL.into_iter().flat_map(|encoding| [3, 45, 1003, 2501].map(|shift| (encoding, shift)))
+        Encoding::COMMON.into_iter().flat_map(|encoding| [3, 45, 1003, 2501].map(|shift| (encoding, shift)))
     {
         let mut cells = cells(encoding, 0);
         cells.bits = cells.bits.rotated(shift);
@@ -46,7 +46,7 @@ fn a_sector_across_the_index_is_read_from_one_revolution() {
 
 #[test]
 fn each_fault_survives_the_way_to_cells_and_back() {
-    for encoding in Encoding::ALL {
+    for encoding in Encoding::COMMON {
         let mut track = standard_track(encoding, 0, 0);
         (track.sectors[2].status, track.sectors[4].status) = (Status::BadData, Status::BadHeader);
         let disk = disk_of([track.to_cells().0]);
@@ -149,7 +149,7 @@ fn a_data_mark_with_two_of_its_three_syncs_is_read() {
 
 #[test]
 fn the_view_leads_from_a_byte_to_its_flux_and_back() {
-    for encoding in Encoding::ALL {
+    for encoding in Encoding::COMMON {
         let mut cells = cells(encoding, 0);
         cells.bits = cells.bits.rotated(2500);
         for disk in [disk_of([capture(&cells, STEADY, 3, &mut Rng::with_seed(5))]), disk_of([cells.clone()])] {

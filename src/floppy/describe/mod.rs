@@ -160,7 +160,10 @@ impl Disk {
             .row("Encoding", encoding.title())
             .row("Track in address", stored.id.cylinder)
             .optional("Side in address", encoding.records_head().then_some(stored.id.head))
-            .row(encoding.codec().detail, format!("{detail} (0x{detail:02X})"))
+            .optional(
+                encoding.codec().detail,
+                (!encoding.codec().detail.is_empty()).then(|| format!("{detail} (0x{detail:02X})")),
+            )
             .row("Size", counted(stored.data.len(), "byte"))
             .row("From the index", format!("{:.1}°", sector.span.start * 360.0));
         let reads =

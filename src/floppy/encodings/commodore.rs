@@ -6,7 +6,9 @@ use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading, inverse,
 use crate::floppy::model::error_code::{NO_SYNC, WRONG_DISK_ID};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
-pub(super) static CODEC: Codec = Codec {
+pub(super) static CODEC: Codec = COMMON;
+
+pub(super) const COMMON: Codec = Codec {
     name: "commodore-gcr",
     title: "Commodore GCR",
     detail: "Disk ID",
@@ -29,30 +31,30 @@ pub(super) static CODEC: Codec = Codec {
 const CODES: [u8; 16] =
     [0x0A, 0x0B, 0x12, 0x13, 0x0E, 0x0F, 0x16, 0x17, 0x09, 0x19, 0x1A, 0x1B, 0x0D, 0x1D, 0x1E, 0x15];
 static VALUES: [Option<u8>; 32] = inverse(&CODES);
-const SYNC_CELLS: usize = 10;
+pub(super) const SYNC_CELLS: usize = 10;
 const HEADER_BLOCK: u8 = 0x08;
 const DATA_BLOCK: u8 = 0x07;
 /// In place of either mark. Like theirs its code starts with a zero, which ends the sync.
 const SPOILED_BLOCK: u8 = 0x00;
-const SYNC: u8 = 0xFF;
-const GAP: u8 = 0x55;
+pub(super) const SYNC: u8 = 0xFF;
+pub(super) const GAP: u8 = 0x55;
 /// How far after a header its data block may begin: well short of the next sector's.
 const DATA_REACH: usize = 1500;
 
 /// The first cell in `starts` that ends a sync.
-fn after_sync(bits: &Bits, starts: Range<usize>) -> Option<usize> {
+pub(super) fn after_sync(bits: &Bits, starts: Range<usize>) -> Option<usize> {
     let syncs = starts.start.saturating_sub(SYNC_CELLS)..starts.end.saturating_sub(SYNC_CELLS);
     bits.find(0x7FE, SYNC_CELLS + 1, syncs).map(|sync| sync + SYNC_CELLS)
 }
 
 #[inline]
-fn decode(bits: &Bits, at: usize) -> (u16, Option<u8>) {
+pub(super) fn decode(bits: &Bits, at: usize) -> (u16, Option<u8>) {
     let code = bits.peek(at, 10) as usize;
     (code as u16, VALUES[code >> 5].zip(VALUES[code & 31]).map(|(high, low)| high << 4 | low))
 }
 
 #[inline]
-fn byte(cursor: &mut CellCursor) -> u8 {
+pub(super) fn byte(cursor: &mut CellCursor) -> u8 {
     let (code, value) = decode(cursor.bits, cursor.at);
     cursor.pass_code(code, 10, value)
 }
@@ -83,7 +85,7 @@ fn read(cursor: &mut CellCursor) -> Option<Reading> {
     Some(Reading { encoding: Encoding::CommodoreGcr, id, address, address_sum, data, marks: None })
 }
 
-fn write_block(bits: &mut Bits, lead: u8, parts: &[&[u8]]) {
+pub(super) fn write_block(bits: &mut Bits, lead: u8, parts: &[&[u8]]) {
     bits.push_bytes(&[lead; 5]);
     for &byte in parts.iter().copied().flatten() {
         bits.push(u64::from(CODES[usize::from(byte >> 4)]) << 5 | u64::from(CODES[usize::from(byte & 15)]), 10);

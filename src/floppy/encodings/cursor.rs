@@ -113,6 +113,13 @@ impl<'a> CellCursor<'a> {
         value
     }
 
+    /// Passes an FM word each of whose cells takes two.
+    pub fn pass_slow_word(&mut self, code: u16, value: u8, has_wrong_clock: bool) -> u8 {
+        self.wrong_clocks += u32::from(has_wrong_clock);
+        self.pass(|cells| Symbol { cells, code, width: 16, value: Some(value), valid: !has_wrong_clock }, 32);
+        value
+    }
+
     /// Passes a code that stands for itself.
     #[inline]
     pub fn pass_plain(&mut self, code: u16, width: u8) {

@@ -22,6 +22,7 @@ impl SectorTrack {
             Encoding::AmigaMfm => (share, 0),
             Encoding::CommodoreGcr => (0, share),
             Encoding::IbmMfm | Encoding::IbmFm => (share.min(146 * 16), share.clamp(16, 84 * 16)),
+            encoding if encoding.is_hard_sectored() => (0, 0),
             _ => (share, share),
         };
         let fill = |bits: &mut Bits, end: usize| {
@@ -34,6 +35,7 @@ impl SectorTrack {
         let mut weak = Vec::new();
         fill(&mut bits, lead);
         for (sector, length) in self.sectors.iter().zip(lengths) {
+            fill(&mut bits, self.hole_of(sector));
             let start = bits.len();
             if sector.status != Status::Missing || self.encoding.writes_unreadable(sector) {
                 (self.encoding.codec().write)(&mut bits, sector);
@@ -46,6 +48,12 @@ impl SectorTrack {
         }
         fill(&mut bits, self.cells);
         (Cells { weak, ..Cells::new(bits, self.cell_ns) }, places)
+    }
+
+    /// The cell at which a hard sector starts, and 0 for any other.
+    fn hole_of(&self, sector: &StoredSector) -> usize {
+        let holes = self.encoding.zone(0).filter(|_| self.encoding.is_hard_sectored()).map(|zone| zone.sectors);
+        holes.map_or(0, |holes| self.cells * usize::from(sector.id.number % holes) / usize::from(holes))
     }
 }
 

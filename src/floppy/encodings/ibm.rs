@@ -5,7 +5,7 @@ use std::ops::Range;
 use crc::{CRC_16_IBM_3740, Crc, Table};
 
 use super::mfm::{self, Clock, SYNC};
-use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading};
+use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading, rx02};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
 pub(super) static MFM: Codec = COMMON;
@@ -39,7 +39,7 @@ const COMMON: Codec = Codec {
 };
 
 static CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_IBM_3740);
-const ADDRESS: u8 = 0xFE;
+pub(super) const ADDRESS: u8 = 0xFE;
 const DATA: u8 = 0xFB;
 const DELETED: u8 = 0xF8;
 /// How far after an address field its data mark may begin: further than controllers wait, short of the next sector's.
@@ -75,7 +75,7 @@ fn read_mark(cursor: &mut CellCursor, clock: Clock) -> u8 {
     (0..4).map(|_| mfm::read_mark(cursor)).find(|&byte| byte != first).unwrap_or(first)
 }
 
-fn crc(clock: Clock, mark: u8, bytes: &[u8]) -> u16 {
+pub(super) fn crc(clock: Clock, mark: u8, bytes: &[u8]) -> u16 {
     let mut digest = CRC.digest();
     if clock == Clock::Mfm {
         digest.update(&[0xA1; 3]);
@@ -103,9 +103,12 @@ fn read(cursor: &mut CellCursor, clock: Clock) -> Option<Reading> {
     }
     let [cylinder, side, number, size_code] = fields;
     let next = find_mark(cursor.bits, cursor.at..cursor.at + DATA_REACH, clock);
-    let is_data =
-        |&start: &usize| (DELETED..=DATA).contains(&read_mark(&mut CellCursor::new(cursor.bits, start), clock));
-    let data = next.filter(is_data).map(|start| {
+    let next_mark = next.map(|start| read_mark(&mut CellCursor::new(cursor.bits, start), clock));
+    if clock == Clock::Fm && next_mark.is_some_and(rx02::is_double_density) {
+        return None;
+    }
+    let is_data = next_mark.is_some_and(|mark| (DELETED..=DATA).contains(&mark));
+    let data = next.filter(|_| is_data).map(|start| {
         cursor.at = start;
         let mark = cursor.field(FieldKind::DataMark, |cursor| read_mark(cursor, clock));
         let size = size_of_code(size_code);

@@ -1,4 +1,6 @@
-//! Words of sixteen cells, in which clock and data cells take turns. Shared by IBM's encodings and the Amiga's.
+//! Words of sixteen cells, in which clock and data cells take turns. Shared by all that are FM or MFM.
+
+use std::ops::Range;
 
 use super::{CellCursor, FieldKind};
 use crate::floppy::Bits;
@@ -64,6 +66,18 @@ impl Clock {
 /// The bytes from cell `at` on, without end.
 pub(crate) fn bytes(bits: &Bits, at: usize) -> impl Iterator<Item = u8> {
     (at..).step_by(16).map(|at| data_of(bits.peek(at, 16) as u16))
+}
+
+/// The next `sync` byte that follows a run of zero bytes.
+pub(super) fn find_after_zeros(bits: &Bits, starts: Range<usize>, clock: Clock, sync: u8) -> Option<usize> {
+    const WORD: usize = 16;
+    const MIN_ZEROS: usize = 8;
+    let zero = clock.word(0, 0);
+    let pattern = u32::from(zero) << WORD | u32::from(clock.word(spread(sync), 0));
+    let leads = starts.start.max(MIN_ZEROS * WORD) - WORD..starts.end.saturating_sub(WORD);
+    let follows_zeros =
+        |lead: &usize| (1..MIN_ZEROS).all(|back| bits.peek(lead - back * WORD, WORD) == u64::from(zero));
+    bits.find_all(pattern, 2 * WORD, leads).find(follows_zeros).map(|lead| lead + WORD)
 }
 
 /// Reads a word whose clock cells break the rule on purpose.

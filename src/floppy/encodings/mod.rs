@@ -7,10 +7,17 @@ mod commodore;
 mod cursor;
 pub(super) mod generate;
 mod ibm;
+mod m2fm;
 mod mac;
 mod mfm;
+mod micropolis;
 mod nibbles;
+mod north_star;
 mod placed;
+#[cfg(test)]
+mod rare_tests;
+mod rx02;
+mod victor;
 
 use std::ops::{Range, RangeInclusive};
 
@@ -42,11 +49,43 @@ pub enum Encoding {
     IbmMfm,
     /// Single density.
     IbmFm,
+    /// DEC's 8-inch double density.
+    DecRx02,
+    /// Intel's development systems at double density.
+    IntelM2fm,
+    /// Hewlett-Packard's 9885 and 9895.
+    HpM2fm,
+    /// North Star's hard-sectored single density.
+    NorthStarFm,
+    /// North Star's hard-sectored double density.
+    NorthStarMfm,
+    /// Micropolis and Vector Graphic, hard-sectored.
+    Micropolis,
+    /// Victor 9000 and Sirius 1.
+    VictorGcr,
 }
 
 impl Encoding {
     /// Every encoding. A later version may have more, so do not rely on the length.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 14] = [
+        Self::Apple6And2,
+        Self::Apple5And3,
+        Self::MacGcr,
+        Self::CommodoreGcr,
+        Self::AmigaMfm,
+        Self::IbmMfm,
+        Self::IbmFm,
+        Self::DecRx02,
+        Self::IntelM2fm,
+        Self::HpM2fm,
+        Self::NorthStarFm,
+        Self::NorthStarMfm,
+        Self::Micropolis,
+        Self::VictorGcr,
+    ];
+
+    /// Those that any track is tried for. The others are tried only on a disk that is in none of these.
+    pub(crate) const COMMON: [Self; 7] = [
         Self::Apple6And2,
         Self::Apple5And3,
         Self::MacGcr,
@@ -79,7 +118,21 @@ impl Encoding {
         matches!(self, Self::IbmMfm | Self::IbmFm)
     }
 
-    /// Whether address fields name the side.
+    pub(crate) fn is_rare(self) -> bool {
+        !Self::COMMON.contains(&self)
+    }
+
+    /// Whether holes in the disk start the sectors, whose marks are then only ordinary bytes after zeros.
+    pub(crate) fn is_hard_sectored(self) -> bool {
+        self.has_no_addresses() || self == Self::Micropolis
+    }
+
+    /// Whether only its place tells which sector one is.
+    pub(crate) fn has_no_addresses(self) -> bool {
+        matches!(self, Self::NorthStarFm | Self::NorthStarMfm)
+    }
+
+    /// Whether a sector's id names the side.
     pub(crate) fn records_head(self) -> bool {
         !self.is_apple_ii() && self != Self::CommodoreGcr
     }
@@ -93,6 +146,13 @@ impl Encoding {
             Self::AmigaMfm => &amiga::CODEC,
             Self::IbmMfm => &ibm::MFM,
             Self::IbmFm => &ibm::FM,
+            Self::DecRx02 => &rx02::CODEC,
+            Self::IntelM2fm => &m2fm::INTEL,
+            Self::HpM2fm => &m2fm::HP,
+            Self::NorthStarFm => &north_star::FM,
+            Self::NorthStarMfm => &north_star::MFM,
+            Self::Micropolis => &micropolis::CODEC,
+            Self::VictorGcr => &victor::CODEC,
         }
     }
 
@@ -117,8 +177,23 @@ impl Encoding {
                 break;
             }
         }
-        readings
+        if self.is_hard_sectored() { without_imitations(readings) } else { readings }
     }
+}
+
+/// Data can imitate the start of a hard sector. Of readings that overlap, a good one counts, or else the first.
+fn without_imitations(readings: Vec<Reading>) -> Vec<Reading> {
+    let mut kept: Vec<Reading> = Vec::new();
+    for reading in readings {
+        let overlaps = |last: &Reading| last.cells().end > reading.address.start;
+        if reading.status() == Status::Good {
+            kept.pop_if(|last| overlaps(last));
+        }
+        if !kept.last().is_some_and(overlaps) {
+            kept.push(reading);
+        }
+    }
+    kept
 }
 
 impl Serialize for Encoding {
@@ -134,7 +209,7 @@ const MAX_SCAN_BYTES: usize = 4 << 20;
 pub(crate) struct Codec {
     pub name: &'static str,
     pub title: &'static str,
-    /// What [`SectorId::detail`] means.
+    /// What [`SectorId::detail`] means. Empty where addresses have none.
     pub detail: &'static str,
     /// The cells from one transition to the next.
     pub runs: RangeInclusive<usize>,

@@ -47,6 +47,7 @@ impl PlainGeometry {
             Encoding::Apple6And2 | Encoding::Apple5And3 => APPLE_VOLUME,
             Encoding::MacGcr => 0x02 | u16::from(heads - 1) << 5,
             Encoding::AmigaMfm => 0xFF,
+            _ if encoding.is_rare() => 0,
             _ => 2,
         };
         Self {

@@ -174,7 +174,7 @@ fn tracks_that_all_point_at_the_same_flux_are_refused() {
 #[test]
 fn every_source_keeps_its_sectors_and_faults_through_every_writer() {
     let mut random = Rng::with_seed(7);
-    for (encoding, form) in Encoding::ALL.into_iter().flat_map(|encoding| (0..4).map(move |form| (encoding, form))) {
+    for (encoding, form) in Encoding::COMMON.into_iter().flat_map(|encoding| (0..4).map(move |form| (encoding, form))) {
         let track = |cylinder: u8| -> Content {
             let mut track = standard_track(encoding, cylinder, 0);
             track.sectors[usize::from(cylinder)].status = Status::BadData;

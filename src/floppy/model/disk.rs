@@ -187,6 +187,7 @@ impl Disk {
             encoding: survey.encoding,
             cell_ns: survey.cell_ns_near(position),
             cylinder: survey.cylinder(position),
+            head: position.head,
             marks: self.0.marks,
         }
     }

@@ -40,6 +40,21 @@ const ZONES: &[(Encoding, u8, Zone)] = &[
     (Encoding::CommodoreGcr, 24, zone(18, COMMODORE_CELL_NS[1], 6666 * 8)),
     (Encoding::CommodoreGcr, 30, zone(17, COMMODORE_CELL_NS[0], 6250 * 8)),
     (Encoding::AmigaMfm, 0, zone(11, 2000.0, 100_000)),
+    (Encoding::DecRx02, 0, zone(26, 1000.0, 166_656)),
+    (Encoding::IntelM2fm, 0, zone(52, 1000.0, 166_656)),
+    (Encoding::HpM2fm, 0, zone(30, 1000.0, 166_656)),
+    (Encoding::NorthStarFm, 0, zone(10, 4000.0, 50_000)),
+    (Encoding::NorthStarMfm, 0, zone(10, 2000.0, 100_000)),
+    (Encoding::Micropolis, 0, zone(16, 2000.0, 100_000)),
+    (Encoding::VictorGcr, 0, zone(19, 2130.0, 111_790)),
+    (Encoding::VictorGcr, 4, zone(18, 2130.0, 105_490)),
+    (Encoding::VictorGcr, 16, zone(17, 2130.0, 99_550)),
+    (Encoding::VictorGcr, 27, zone(16, 2130.0, 93_900)),
+    (Encoding::VictorGcr, 38, zone(15, 2130.0, 88_030)),
+    (Encoding::VictorGcr, 48, zone(14, 2130.0, 82_370)),
+    (Encoding::VictorGcr, 60, zone(13, 2130.0, 76_540)),
+    (Encoding::VictorGcr, 71, zone(12, 2130.0, 70_250)),
+    (Encoding::VictorGcr, 83, zone(11, 2130.0, 67_540)),
 ];
 
 /// The Amiga's high-density track.
@@ -62,6 +77,16 @@ impl Encoding {
         ZONES.iter().rfind(|&&(encoding, first, _)| encoding == self && first <= cylinder).map(|&(.., zone)| zone)
     }
 
+    /// The cylinder of the front that is in the zone of this track. A Victor's upper head lies eight tracks inward.
+    pub(crate) fn zoned_as(self, cylinder: u8, head: u8) -> u8 {
+        if self == Self::VictorGcr { cylinder.saturating_add(8 * head) } else { cylinder }
+    }
+
+    /// The number of a track's first sector, where the machine's table gives its sectors.
+    pub(crate) fn first_sector(self) -> u8 {
+        u8::from(matches!(self, Self::DecRx02 | Self::IntelM2fm))
+    }
+
     /// The standard track that one of `cells` comes nearest to.
     pub(crate) fn nearest_zone(self, cylinder: u8, cells: usize) -> Zone {
         let distance = |zone: &Zone| (zone.cells as f64 / cells.max(1) as f64).ln().abs();
@@ -82,7 +107,11 @@ impl Encoding {
     pub(crate) fn cylinder_counts(self) -> &'static [u8] {
         match self {
             Self::Apple6And2 | Self::Apple5And3 | Self::CommodoreGcr => &[35],
-            Self::MacGcr | Self::AmigaMfm => &[80],
+            Self::MacGcr | Self::AmigaMfm | Self::VictorGcr => &[80],
+            Self::DecRx02 | Self::IntelM2fm => &[77],
+            Self::HpM2fm => &[67, 77],
+            Self::NorthStarFm | Self::NorthStarMfm => &[35],
+            Self::Micropolis => &[35, 77],
             Self::IbmMfm | Self::IbmFm => &[40, 80],
         }
     }

@@ -48,7 +48,7 @@ impl Patterns {
 
     /// The pattern of a track of which nothing is known.
     pub fn usual(&self, place: CylinderHead) -> Pattern {
-        if let Some(pattern) = self.tabled(self.encoding, place.cylinder) {
+        if let Some(pattern) = self.tabled(self.encoding, place) {
             return pattern;
         }
         let found = &self.found[usize::from(place.head)];
@@ -60,7 +60,7 @@ impl Patterns {
     pub fn expected(&self, place: CylinderHead, decoded: Option<&Decoded>) -> Pattern {
         let Some(decoded) = decoded else { return self.usual(place) };
         let Some(encoding) = decoded.encoding else { return self.usual(place) };
-        if let Some(pattern) = self.tabled(encoding, place.cylinder) {
+        if let Some(pattern) = self.tabled(encoding, place) {
             return pattern;
         }
         let own = own_pattern(decoded);
@@ -72,11 +72,12 @@ impl Patterns {
     }
 
     /// From the machine's table. IBM formats have none.
-    fn tabled(&self, encoding: Encoding, cylinder: u8) -> Option<Pattern> {
-        let zone = encoding.zone(cylinder)?;
+    fn tabled(&self, encoding: Encoding, place: CylinderHead) -> Option<Pattern> {
+        let zone = encoding.zone(encoding.zoned_as(place.cylinder, place.head))?;
         let count = self.rare_count.filter(|_| encoding == self.encoding).unwrap_or(zone.sectors);
         let size = (encoding.codec().size)(SectorId::default());
-        Some((0..count).map(|number| ExpectedSector { number, size }).collect())
+        let numbers = (encoding.first_sector()..).take(count.into());
+        Some(numbers.map(|number| ExpectedSector { number, size }).collect())
     }
 }
 

@@ -154,7 +154,7 @@ impl Disk {
         let mut others = layout.rows.iter().filter_map(|row| Some(self.decoded(row.track?)));
         let model = others.find(|decoded| decoded.encoding.is_some());
         let cells = model.and_then(|decoded| decoded.cells_per_turn()).unwrap_or(USUAL_CELLS);
-        let zone = encoding.nearest_zone(row.cylinder, cells);
+        let zone = encoding.nearest_zone(encoding.zoned_as(row.cylinder, row.head), cells);
         SectorTrack::new(encoding, zone.cell_ns, zone.cells, Vec::new())
     }
 }

@@ -62,7 +62,10 @@ impl Field {
             Encoding::AmigaMfm => start + 64..end,
             Encoding::Apple6And2 | Encoding::Apple5And3 => start..end - 8,
             Encoding::CommodoreGcr => start..end - 10,
+            Encoding::NorthStarFm | Encoding::NorthStarMfm | Encoding::Micropolis => start..end - 16,
+            Encoding::VictorGcr => start..end - 20,
             Encoding::MacGcr | Encoding::IbmMfm | Encoding::IbmFm => start..end - 32,
+            Encoding::DecRx02 | Encoding::IntelM2fm | Encoding::HpM2fm => start..end - 32,
         };
         (end <= bits.len()).then(|| Self { cells: bits.slice(cells), checksum: data.sum.stored })
     }

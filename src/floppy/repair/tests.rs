@@ -47,7 +47,7 @@ impl Case {
     fn new(random: &mut Rng) -> Self {
         use Falsehood::*;
         Self {
-            encoding: random.choice(Encoding::ALL).unwrap(),
+            encoding: random.choice(Encoding::COMMON).unwrap(),
             damage: random.choice([Damage::Burst, Damage::Burst, Damage::Slip, Damage::Missing]).unwrap(),
             falsehood: random.choice([Misplaced, Empty, Foreign, Revised, MadeFromOurs]).unwrap(),
             is_plain: random.bool(),
@@ -165,7 +165,7 @@ fn no_wrong_byte_is_called_proven_and_no_false_donor_beats_a_good_one() {
 
 #[test]
 fn an_unproven_sector_is_taken_only_on_request_and_goes_on_failing() {
-    for encoding in Encoding::ALL {
+    for encoding in Encoding::COMMON {
         let good = standard_track(encoding, 0, 0);
         let ours = worn(&good, Damage::Missing, &mut Rng::with_seed(1));
         let plain = disk_of([good.clone()]);

@@ -24,6 +24,10 @@ pub(crate) fn standard_track(encoding: Encoding, cylinder: u8, head: u8) -> Sect
     let (zone, numbers, detail) = match encoding {
         Encoding::IbmFm => (IBM_TRACKS[0], 1..11, 1),
         Encoding::IbmMfm => (IBM_TRACKS[2], 1..10, 2),
+        _ if encoding.is_rare() => {
+            let zone = encoding.nearest_zone(encoding.zoned_as(cylinder, head), 1);
+            (zone, encoding.first_sector()..encoding.first_sector() + zone.sectors, 0)
+        }
         _ => {
             let zone = encoding.nearest_zone(cylinder, 1);
             (zone, 0..zone.sectors, if encoding == Encoding::MacGcr { 0x22 } else { 0xFF })

@@ -68,7 +68,7 @@ fn mfm(bits: &mut Bits, bytes: &[u8]) {
 
 #[test]
 fn standard_disks_have_no_findings() {
-    for encoding in Encoding::ALL {
+    for encoding in Encoding::COMMON {
         assert_eq!(found(&with(encoding, noisy(&cells(encoding, AT), Default::default()))), [], "{encoding:?}");
     }
 }

@@ -62,7 +62,12 @@ impl Disk {
         let decoded = self.decoded(track);
         let cylinder = (self.survey().quarters(self.tracks()[track].position) / 4).clamp(0, 255) as u8;
         let encoding = decoded.encoding.or(sectors.first().map(|sector| sector.encoding));
-        let zone = |cells| encoding.or(self.survey().encoding).map(|encoding| encoding.nearest_zone(cylinder, cells));
+        let head = self.tracks()[track].position.head;
+        let zone = |cells| {
+            encoding
+                .or(self.survey().encoding)
+                .map(|encoding| encoding.nearest_zone(encoding.zoned_as(cylinder, head), cells))
+        };
         let mut cells = match &decoded.signal {
             Signal::Cells(cells) => Cells::clone(cells),
             Signal::Flux(_) => {

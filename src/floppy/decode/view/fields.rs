@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Field, TrackView, ViewSector};
-use crate::floppy::decode::Decoded;
+use crate::floppy::decode::{Decoded, holes};
 use crate::floppy::encodings::{CellCursor, Codec, FieldKind, Reading, Symbol, Trace};
 use crate::floppy::model::place::angle_between;
 use crate::floppy::{AppleMarks, Bits};
@@ -22,11 +22,13 @@ impl TrackView {
             let codec = found.encoding.codec();
             let marks = found.marks.unwrap_or(AppleMarks::standard(found.encoding));
             let mut cursor = CellCursor::tracing(&bits, starts[index]);
-            let Some(reading) = (codec.read)(&mut cursor, marks) else { continue };
+            let Some(mut reading) = (codec.read)(&mut cursor, marks) else { continue };
             let Some(trace) = cursor.trace else { continue };
             // A sector that begins inside another takes over from it.
             let end = starts.get(index + 1).copied().unwrap_or(bits.len());
             let data_symbols = self.push_fields(codec, &bits, trace, end);
+            let turns = self.edges[reading.address.start] / self.duration_ns;
+            holes::complete_address(&mut reading, decoded.place, Some(turns));
             let sector = self.sector_for(decoded, &reading);
             self.sectors.push(ViewSector { reading, sector, data_symbols });
         }

@@ -115,6 +115,7 @@ impl CellCount {
         let cylinder = disk.survey().cylinder(disk.tracks()[track].position)?;
         let encoding = decoded.encoding.or(evidence.layout.encoding)?;
         let cells = decoded.cells_per_turn().filter(|_| decoded.fit > COUNTABLE_FIT)?;
+        let cylinder = encoding.zoned_as(cylinder, disk.tracks()[track].position.head);
         Some(Self { track, encoding, cells, standard_cells: encoding.nearest_zone(cylinder, cells).cells })
     }
 

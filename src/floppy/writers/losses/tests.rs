@@ -119,11 +119,11 @@ type Edit = fn(&mut Vec<StoredSector>);
 
 /// Each with the encodings that can express it.
 const EDITS: [(&str, &[Encoding], Edit); 11] = [
-    ("bad data", &Encoding::ALL, |sectors| sectors[3].status = Status::BadData),
-    ("bad header", &Encoding::ALL, |sectors| sectors[3].status = Status::BadHeader),
-    ("cylinder", &Encoding::ALL, |sectors| sectors[3].id.cylinder = 30),
-    ("number", &Encoding::ALL, |sectors| sectors[3].id.number = 29),
-    ("twin", &Encoding::ALL, |sectors| sectors[5].id.number = sectors[2].id.number),
+    ("bad data", &Encoding::COMMON, |sectors| sectors[3].status = Status::BadData),
+    ("bad header", &Encoding::COMMON, |sectors| sectors[3].status = Status::BadHeader),
+    ("cylinder", &Encoding::COMMON, |sectors| sectors[3].id.cylinder = 30),
+    ("number", &Encoding::COMMON, |sectors| sectors[3].id.number = 29),
+    ("twin", &Encoding::COMMON, |sectors| sectors[5].id.number = sectors[2].id.number),
     ("detail", &[Apple6And2, CommodoreGcr, MacGcr], |sectors| sectors[3].id.detail = 0x14),
     ("tags", &[MacGcr, AmigaMfm], |sectors| sectors[3].tags = vec![7; 12]),
     ("head", &[IbmMfm, IbmFm], |sectors| sectors[3].id.head = 9),
