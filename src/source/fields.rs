@@ -26,7 +26,6 @@ pub(crate) struct Field {
 
 /// The place that a field's value stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Link {
     /// A logical byte of the medium.
     Byte(u64),

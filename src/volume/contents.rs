@@ -23,7 +23,7 @@ const WAIT_STEP: Duration = Duration::from_millis(2);
 /// What is on a medium.
 pub(crate) struct Contents {
     device: Box<dyn Device>,
-    ownership: Ownership,
+    ownership: Arc<Ownership>,
     system: Option<System>,
 }
 
@@ -45,7 +45,7 @@ impl Contents {
         }
         let (system, headers) = systems::identify(&mut reader, &volumes, main.as_deref());
         progress.advance(0)?;
-        let ownership = Ownership { volumes, main, headers, audio: device.audio() };
+        let ownership = Arc::new(Ownership { volumes, main, headers, audio: device.audio() });
         Ok(Self { device: Box::new(device), ownership, system })
     }
 
@@ -58,7 +58,7 @@ impl Contents {
         self.system.as_ref()
     }
 
-    pub fn ownership(&self) -> &Ownership {
+    pub fn ownership(&self) -> &Arc<Ownership> {
         &self.ownership
     }
 

@@ -3,7 +3,6 @@
 use crate::present::Charset;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Machine {
     Acorn,
     Amiga,

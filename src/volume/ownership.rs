@@ -13,7 +13,7 @@ use crate::present::text::counted;
 const MAX_STRUCTURES: usize = 32;
 
 /// It holds no device, so a report can keep it.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Ownership {
     /// By where they begin.
     pub(super) volumes: Vec<Arc<Volume>>,

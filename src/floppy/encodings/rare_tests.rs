@@ -61,7 +61,7 @@ fn without_index_pulses_no_north_star_sector_is_given_a_number() {
 #[test]
 fn what_floptool_encodes_is_read_back() {
     for (format, encoding, bytes) in
-        [("victor9k", Encoding::VictorGcr, 1224 * 512), ("img", Encoding::IntelM2fm, 512_512)]
+        [("victor9k", Encoding::VictorGcr, 1224 * 512), ("mds2", Encoding::IntelM2fm, 512_512)]
     {
         let folder = tempfile::tempdir().unwrap();
         let image = content(SectorId::default(), bytes);

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::ibm::{ADDRESS, FM_MARK_CLOCK, crc};
-use super::mfm::{self, Clock};
+use super::ibm::{ADDRESS, crc};
+use super::mfm::{self, Clock, FM_MARK_CLOCK};
 use super::{CellCursor, Checksum, Codec, DataField, Encoding, FieldKind, Reading};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 

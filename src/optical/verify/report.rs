@@ -68,7 +68,7 @@ pub struct Report {
     pub(super) redump_errors: Option<u32>,
     /// Read only where there are findings.
     pub(super) files: Option<FileSystem>,
-    pub(super) ownership: Option<Ownership>,
+    pub(super) ownership: Option<Arc<Ownership>>,
     pub(super) verdict: String,
     pub(super) is_complete: bool,
 }
