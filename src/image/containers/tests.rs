@@ -178,3 +178,11 @@ fn the_desktop_files_offer_the_extensions_of_the_table() {
         assert!(DESKTOP_ENTRY.contains(&format!("{mime_type};")), "{mime_type}");
     }
 }
+
+#[test]
+fn a_floppy_that_is_not_read_is_named_and_not_taken_for_sectors() {
+    let refusal = |name, bytes| open(name, bytes).unwrap_err().to_string();
+    assert!(refusal("a.dsk", marked(143_360, &[(0, b"MFM_DISK")])).contains("is an Oric DSK image"));
+    assert!(refusal("a.nib", marked(999, &[(0, b"MNIB-1541-RAW")])).contains("is a Commodore NIB"));
+    assert!(refusal("a.mgt", noise(819_200)).contains("MGT image"));
+}
