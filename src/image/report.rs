@@ -80,6 +80,11 @@ impl Report {
         self.worst() == Some(Class::Damage)
     }
 
+    /// Whether nothing on it could be checked, so that it does not pass as sound even without damage.
+    pub fn is_unchecked(&self) -> bool {
+        matches!(self, Self::Floppy(report) if report.is_unchecked())
+    }
+
     /// Whether any check failed, even on purpose or in an ordinary way.
     pub fn has_failures(&self) -> bool {
         match self {

@@ -114,7 +114,11 @@ fn best_of(group: &[&PlacedReading], room: &mut usize) -> Sector {
     let addressed = best_address(group);
     let Reading { encoding, id, address_sum, .. } = addressed.reading;
     let candidates = data_fields(group, (encoding.codec().size)(id));
-    let accepted = vote::accept(&addressed.reading, &candidates);
+    let mut trusted = candidates.clone();
+    if has_standard_epilogue(group) {
+        trusted.retain(|field| !has_slipped(&field.placed.reading));
+    }
+    let accepted = vote::accept(&addressed.reading, &trusted);
     let status = if !address_sum.holds() {
         Status::BadHeader
     } else if accepted.is_some() {
@@ -177,10 +181,29 @@ fn outcomes(group: &[&PlacedReading]) -> Box<[Outcome]> {
     outcomes.into()
 }
 
-/// Noise changes a mark in one revolution, and a publisher in all. The standard marks win a tie.
+/// Noise changes a mark in some revolutions, and a publisher in all. It does not turn another mark into the standard one.
 fn usual_marks(group: &[&PlacedReading], encoding: Encoding) -> Option<AppleMarks> {
     let standard = AppleMarks::standard(encoding);
-    let found = first_attempts(group).filter_map(|placed| placed.reading.marks);
-    let (_, marks) = commonest(found.map(|marks| (marks != standard, marks)))?;
-    Some(marks)
+    let found = || first_attempts(group).filter_map(|placed| placed.reading.marks);
+    let (_, mut usual) = commonest(found().map(|marks| (marks != standard, marks)))?;
+    if found().any(|marks| marks.address_end == standard.address_end) {
+        usual.address_end = standard.address_end;
+    }
+    if has_standard_epilogue(group) {
+        usual.data_end = standard.data_end;
+    }
+    Some(usual)
+}
+
+/// Whether any reading of an Apple II data field ends as the standard has it.
+fn has_standard_epilogue(group: &[&PlacedReading]) -> bool {
+    let mut with_data = group.iter().map(|placed| &placed.reading).filter(|reading| reading.data.is_some());
+    with_data.any(|reading| {
+        reading.marks.is_some_and(|marks| marks.data_end == AppleMarks::standard(reading.encoding).data_end)
+    })
+}
+
+/// Whether a field lost a nibble and took the first of its epilogue for its checksum, which then holds only by chance.
+fn has_slipped(reading: &Reading) -> bool {
+    reading.marks.is_some_and(|marks| marks.data_end[0] == AppleMarks::standard(reading.encoding).data_end[1])
 }

@@ -3,13 +3,16 @@
 mod detect;
 pub(crate) mod histogram;
 mod holes;
+mod marks;
 mod merge;
 mod pass;
 pub(super) mod pll;
 mod readings;
 mod retry;
+mod room;
 mod rotation;
 mod sector;
+mod stretch;
 #[cfg(test)]
 mod tests;
 pub(crate) mod view;
@@ -18,9 +21,12 @@ mod vote;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use detect::{Dialect, probe, scan, scan_to_end};
+pub(crate) use marks::MarkChange;
 pub(crate) use pass::{Pass, Revolution};
-use readings::PlacedReading;
+pub(crate) use readings::PlacedReading;
+pub(crate) use room::{Fill, MAX_SPLICED_SHARE};
 pub(crate) use sector::Sector;
+pub(crate) use stretch::{Stretch, varying_cells};
 
 use super::encodings::Reading;
 use super::model::place::CylinderHead;
@@ -31,6 +37,8 @@ use super::{AppleMarks, Capture, Cells, Content, Encoding, Framing, SectorTrack,
 const MIN_FLAWLESS_ADDRESSES: usize = 3;
 /// Revolutions are equally whole if their shares of a turn round to the same one of this many steps.
 const WHOLENESS_STEPS: f64 = 20.0;
+/// More than this share of a fat track's good sectors are its neighbour's.
+const REPEATED_PERCENT: usize = 90;
 const MINUTE_NS: f64 = 60e9;
 
 /// What the rest of the disk suggests about a track. The track's own data overrules it.
@@ -186,6 +194,26 @@ impl Decoded {
     /// revolution prove nothing about a fault.
     pub fn is_steady(&self, sector: &Sector) -> bool {
         sector.readings.as_ref().is_some_and(|readings| readings.agree()) && !self.has_copied_revolutions()
+    }
+
+    /// A CRC proves an address. A short checksum needs good data after it, or the same reading each time.
+    pub fn has_proven_address(&self, sector: &Sector) -> bool {
+        sector.has_address() && (sector.encoding.is_ibm() || sector.is_good() || self.is_steady(sector))
+    }
+
+    /// The sector that has the address of `other`, which lies on another track.
+    pub fn twin_of(&self, other: &Sector) -> Option<&Sector> {
+        self.sectors.iter().find(|twin| twin.stored.id == other.stored.id && twin.has_address())
+    }
+
+    /// Whether nearly all good sectors are those of `other`. Blank tracks have the same data too, but not the addresses.
+    pub fn repeats_sectors_of(&self, other: &Self) -> bool {
+        let is_repeated = |ours: &&Sector| other.twin_of(ours).is_some_and(|twin| twin.stored.data == ours.stored.data);
+        self.good_sectors().filter(is_repeated).count() * 100 > self.good_sectors().count() * REPEATED_PERCENT
+    }
+
+    pub fn longest_pass(&self) -> &Pass {
+        self.passes.iter().max_by(|a, b| a.duration_ns.total_cmp(&b.duration_ns)).unwrap_or(&self.passes[0])
     }
 
     pub fn has_copied_revolutions(&self) -> bool {

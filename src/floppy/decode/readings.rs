@@ -132,6 +132,14 @@ impl Readings {
         self.all.iter().filter(|placed| placed.is_first_attempt())
     }
 
+    /// A first attempt whose content another revolution gave too.
+    pub fn repeated(&self) -> Option<&PlacedReading> {
+        let confirms = |one: &PlacedReading, other: &PlacedReading| {
+            one.revolution != other.revolution && one.reading.has_content_of(&other.reading)
+        };
+        self.first_attempts().find(|one| self.first_attempts().any(|other| confirms(one, other)))
+    }
+
     /// Whether two or more revolutions gave the chosen reading from flawless cells, and none gave another. Retries
     /// have no say, since their tunings are meant to read differently.
     pub fn agree(&self) -> bool {

@@ -52,6 +52,11 @@ impl Sector {
         self.stored.status
     }
 
+    /// The bytes that its address claims.
+    pub fn size(&self) -> usize {
+        (self.encoding.codec().size)(self.stored.id)
+    }
+
     pub fn is_good(&self) -> bool {
         self.status() == Status::Good
     }

@@ -6,8 +6,9 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use super::apple::{FIVES, Packing, SIXES};
-use super::{CellCursor, Encoding, nibbles};
+use super::{Encoding, nibbles};
 use crate::floppy::Bits;
+use crate::floppy::model::geometry::APPLE_EARLY_SECTORS;
 use crate::present::text::hex;
 
 /// The nibbles before and after the two fields of an Apple II sector.
@@ -104,46 +105,98 @@ impl FromStr for AppleMarks {
 const DATA_REACH: usize = 80;
 const MAX_SETS: usize = 16;
 
-/// Addresses that must share a prologue for it to count without any data field.
-const BARE_ADDRESSES: usize = 6;
+/// The numbers that must share an address prologue for it to count: after sync, without sync, and without any data.
+const MIN_SYNCED_ADDRESSES: usize = 1;
+const MIN_UNSYNCED_ADDRESSES: usize = 4;
+const MIN_BARE_ADDRESSES: usize = 6;
+/// The sectors that must share a data prologue.
+const MIN_DATA_FIELDS: usize = 2;
+const SYNC: u8 = 0xFF;
+/// A prologue begins with any nibble but sync.
+const MAX_MARK: u8 = SYNC - 1;
+const PROLOGUE_LEN: usize = 3;
+const ADDRESS_LEN: usize = 8;
+const EPILOGUE_LEN: usize = 2;
+/// The places that are looked at for one sector number under one prologue.
+const MAX_PLACES: usize = 2;
+
+type Prologue = [u8; PROLOGUE_LEN];
+
+/// The sound addresses that follow one prologue.
+#[derive(Default)]
+struct Addresses {
+    /// By sector number: where the nibbles after its address field begin.
+    ends: BTreeMap<u8, Vec<usize>>,
+    /// The numbers whose prologue follows sync.
+    synced: BTreeSet<u8>,
+}
+
+/// The sectors whose data follows one prologue.
+#[derive(Default)]
+struct DataFields {
+    numbers: BTreeSet<u8>,
+    address_prologues: BTreeSet<Prologue>,
+}
 
 /// The marks that `cells` use, found from the fields between them. Checksums this short pass by chance, and blank
-/// 5-and-3 data looks like addresses, so a field must follow sync and a prologue must be shared by several sectors.
+/// 5-and-3 data looks like addresses, so a prologue must be shared by several sectors, and by more without sync.
 pub(crate) fn discover(bits: &Bits, cells: Range<usize>) -> Vec<(Encoding, AppleMarks)> {
-    let mut cursor = CellCursor::new(bits, cells.start);
-    let stream: Vec<u8> =
-        std::iter::from_fn(|| (cursor.at < cells.end).then(|| nibbles::plain::<1>(&mut cursor)[0])).collect();
-    let (mut by_address, mut by_data) = (BTreeMap::<_, BTreeSet<u8>>::new(), BTreeMap::<_, Vec<_>>::new());
-    for (at, window) in stream.windows(15).enumerate() {
-        let &[0xFF, 0xFF, first @ ..=0xFE, second, third, ref field @ ..] = window else { continue };
-        let (address, Some(number)) = ([first, second, third], sector_number(&field[..8])) else { continue };
-        by_address.entry(address).or_default().insert(number);
-        let with_data = |packing: &&Packing| Some((packing.encoding, data_prologue(&stream[at + 15..], packing)?));
-        if let Some(data) = [&SIXES, &FIVES].iter().find_map(with_data) {
-            by_data.entry(data).or_default().push((number, address));
+    let stream: Vec<u8> = nibbles::nibbles_in(bits, cells).map(|nibble| nibble.code).collect();
+    let by_prologue = addresses(&stream);
+    let mut sets = BTreeSet::new();
+    for ((encoding, data), fields) in data_fields(&stream, &by_prologue) {
+        if fields.numbers.len() >= MIN_DATA_FIELDS {
+            let marks = |address| AppleMarks { address, data, ..AppleMarks::standard(encoding) };
+            sets.extend(fields.address_prologues.into_iter().map(|address| (encoding, marks(address))));
         }
     }
-    let mut sets = BTreeSet::new();
-    for ((encoding, data), found) in
-        by_data.into_iter().filter(|(_, found)| found.iter().any(|one| one.0 != found[0].0))
-    {
-        sets.extend(
-            found
-                .into_iter()
-                .map(|(_, address)| (encoding, AppleMarks { address, data, ..AppleMarks::standard(encoding) })),
-        );
-    }
-    for (address, numbers) in by_address.into_iter().filter(|(_, numbers)| numbers.len() >= BARE_ADDRESSES) {
-        let encoding =
-            if numbers.last().is_some_and(|&last| last < 13) { Encoding::Apple5And3 } else { Encoding::Apple6And2 };
-        let is_known = [Encoding::Apple5And3, Encoding::Apple6And2]
-            .iter()
-            .any(|&known| AppleMarks::standard(known).address == address);
+    for (address, found) in by_prologue.into_iter().filter(|(_, found)| found.synced.len() >= MIN_BARE_ADDRESSES) {
+        let is_early = found.synced.last().is_some_and(|&last| last < APPLE_EARLY_SECTORS);
+        let encoding = if is_early { Encoding::Apple5And3 } else { Encoding::Apple6And2 };
+        let is_known = [&FIVES, &SIXES].iter().any(|known| AppleMarks::standard(known.encoding).address == address);
         if !is_known && !sets.iter().any(|(_, marks)| marks.address == address) {
             sets.insert((encoding, AppleMarks { address, ..AppleMarks::standard(encoding) }));
         }
     }
     sets.into_iter().take(MAX_SETS).collect()
+}
+
+fn addresses(stream: &[u8]) -> BTreeMap<Prologue, Addresses> {
+    let mut by_prologue = BTreeMap::<Prologue, Addresses>::new();
+    for (at, window) in stream.windows(PROLOGUE_LEN + ADDRESS_LEN).enumerate() {
+        let &[first @ ..=MAX_MARK, second, third, ref field @ ..] = window else { continue };
+        let Some(number) = sector_number(field) else { continue };
+        let found = by_prologue.entry([first, second, third]).or_default();
+        found.ends.entry(number).or_default().push(at + window.len());
+        if stream[..at].ends_with(&[SYNC, SYNC]) {
+            found.synced.insert(number);
+        }
+    }
+    by_prologue
+        .retain(|_, found| found.synced.len() >= MIN_SYNCED_ADDRESSES || found.ends.len() >= MIN_UNSYNCED_ADDRESSES);
+    by_prologue
+}
+
+fn data_fields(
+    stream: &[u8],
+    by_prologue: &BTreeMap<Prologue, Addresses>,
+) -> BTreeMap<(Encoding, Prologue), DataFields> {
+    let mut by_data = BTreeMap::<_, DataFields>::new();
+    for (&address, found) in by_prologue {
+        for (&number, ends) in &found.ends {
+            let after = |packing: &Packing| {
+                ends.iter().take(MAX_PLACES).find_map(|&end| data_prologue(&stream[end..], packing))
+            };
+            if let Some(data) =
+                [&SIXES, &FIVES].into_iter().find_map(|packing| Some((packing.encoding, after(packing)?)))
+            {
+                let fields = by_data.entry(data).or_default();
+                fields.numbers.insert(number);
+                fields.address_prologues.insert(address);
+            }
+        }
+    }
+    by_data
 }
 
 /// The sector that eight nibbles name, if they are a sound address.
@@ -155,15 +208,21 @@ fn sector_number(field: &[u8]) -> Option<u8> {
     (volume ^ track ^ sector == sum && sector < 32).then_some(sector)
 }
 
-/// The three nibbles after the sync that follows an address field, if a sound data field comes after them.
-fn data_prologue(after: &[u8], packing: &Packing) -> Option<[u8; 3]> {
-    (2..DATA_REACH).find_map(|at| {
-        let (&[.., 0xFF, 0xFF], &[first @ ..=0xFE, second, third, ref field @ ..]) = after.split_at_checked(at)? else {
+/// The three nibbles before the sound data field that follows an address field. Without sync before them, the first must be a
+/// code that no field has: a run of equal nibbles keeps its checksum wherever it is taken to begin.
+fn data_prologue(after: &[u8], packing: &Packing) -> Option<Prologue> {
+    let value_of = |nibble: &u8| packing.values[usize::from(*nibble)];
+    let at_place = |at: usize| {
+        let (before, &[first @ ..=MAX_MARK, second, third, ref field @ ..]) = after.split_at_checked(at)? else {
             return None;
         };
-        let mut values = field.get(..=packing.len)?.iter().map(|&nibble| packing.values[usize::from(nibble)]);
-        (values.try_fold(0, |sum, value| Some(sum ^ value?))? == 0).then_some([first, second, third])
-    })
+        if !before.ends_with(&[SYNC, SYNC]) && value_of(&first).is_some() {
+            return None;
+        }
+        let sum = field.get(..=packing.len)?.iter().try_fold(0, |sum, nibble| Some(sum ^ value_of(nibble)?))?;
+        (sum == 0).then_some([first, second, third])
+    };
+    (EPILOGUE_LEN..DATA_REACH).find_map(at_place)
 }
 
 #[cfg(test)]

@@ -26,7 +26,7 @@ pub(crate) use apple_marks::{AppleMark, discover as discover_apple_marks};
 pub(crate) use cursor::{CellCursor, FieldKind, Symbol, Trace};
 pub(crate) use ibm::{code_of_size, size_of_code};
 pub(crate) use mfm::{Clock, bytes as mfm_bytes};
-pub(crate) use nibbles::is_blank_after;
+pub(crate) use nibbles::{Nibble, is_blank_after, nibbles_in};
 use serde::{Serialize, Serializer};
 
 use super::{Bits, DataMark, SectorId, Status, StoredSector};

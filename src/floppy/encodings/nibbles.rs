@@ -43,6 +43,28 @@ pub(super) fn plain<const N: usize>(cursor: &mut CellCursor) -> [u8; N] {
     })
 }
 
+/// A disk byte as it lies on the track.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Nibble {
+    /// Its first cell.
+    pub at: usize,
+    pub code: u8,
+    /// The empty cells after it, which the drive skips. Sync has one or two, and data none.
+    pub zeros: usize,
+}
+
+/// Those that begin in `cells`.
+pub(crate) fn nibbles_in(bits: &Bits, cells: Range<usize>) -> impl Iterator<Item = Nibble> {
+    let mut cursor = CellCursor::new(bits, cells.start);
+    let mut code = latch(&mut cursor);
+    std::iter::from_fn(move || {
+        let at = cursor.at;
+        cursor.at += 8;
+        let own = std::mem::replace(&mut code, latch(&mut cursor));
+        (at < cells.end).then_some(Nibble { at, code: own, zeros: cursor.at - at - 8 })
+    })
+}
+
 pub(super) fn mark<const N: usize>(cursor: &mut CellCursor, kind: FieldKind) -> [u8; N] {
     cursor.field(kind, plain)
 }

@@ -58,6 +58,7 @@ fn read(input: &Input) -> Result<DiskParts> {
     if file.rest().starts_with(b"Offset-Info") {
         parts.passed_over.insert("the positions of the sectors on their tracks".to_owned());
     }
+    parts.note_blank_tracks(Encoding::IbmMfm);
     turn_alike(&mut parts.tracks);
     Ok(parts)
 }

@@ -27,6 +27,8 @@ pub(super) static TARGET: Target =
 const VERSION_1: &[u8] = b"HXCPICFE";
 const VERSION_3: &[u8] = b"HXCHFEV3";
 const BLOCK: usize = 512;
+/// Both sides of a cylinder share a length of 16 bits, in bytes.
+const MAX_SIDE_CELLS: usize = u16::MAX as usize / 2 * 8;
 const HALF_BLOCK: usize = BLOCK / 2;
 const NO_OPERATION: u8 = 0xF0;
 const INDEX: u8 = 0xF1;
@@ -162,6 +164,16 @@ fn starts_with_x86_jump(disk: &Disk, layout: &Layout) -> bool {
     boot.is_some_and(|sector| matches!(sector.stored.data[..], [0xEB | 0xE9, ..]))
 }
 
+/// A track made from sectors that overlap can be longer than HFE allows. It is cut to a turn, and the losses name the rest.
+fn cut_overfull(sides: &mut [[(Bits, usize); 2]]) {
+    let lengths = sides.iter().flatten().map(|(bits, _)| bits.len()).filter(|&cells| cells > 0);
+    let usual = median(lengths.map(|cells| cells as f64)).unwrap_or(0.0) as usize;
+    for (bits, gap) in sides.iter_mut().flatten().filter(|(bits, _)| bits.len() > MAX_SIDE_CELLS) {
+        bits.truncate(usual);
+        *gap = bits.len().min(*gap);
+    }
+}
+
 fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     let cylinder =
         |track: usize| disk.survey().cylinder(disk.tracks()[track].position).filter(|&cylinder| cylinder < 128);
@@ -178,6 +190,7 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         let head = disk.tracks()[*track].position.head;
         sides[usize::from(cylinder(*track).unwrap_or(0))][usize::from(head)] = resampled(cells, gap, stored_ns);
     }
+    cut_overfull(&mut sides);
     let rate = (RATE_TO_NS / stored_ns).round() as u16;
     let encoding = match layout.encoding {
         Some(Encoding::IbmMfm) => 0,

@@ -159,7 +159,7 @@ fn apple(layout: &Layout, order: Order) -> PlainGeometry {
 
 fn require(layout: &Layout, encoding: Encoding) -> Result<(), String> {
     match layout.encoding {
-        Some(found) if found == encoding => Ok(()),
+        Some(_) if layout.formats.contains(&encoding) => Ok(()),
         Some(found) => Err(format!("that format holds {}, and this disk is {}", encoding.title(), found.title())),
         None => Err("no sector was found in a known encoding".to_owned()),
     }
@@ -196,7 +196,7 @@ fn pattern_of(row: &Row) -> Pattern {
 /// sectors each.
 fn main_pattern(layout: &Layout, head: u8) -> Option<Pattern> {
     let mut found = BTreeMap::<Pattern, usize>::new();
-    for row in layout.rows.iter().filter(|row| row.head == head) {
+    for row in layout.rows.iter().filter(|row| row.head == head && !row.is_foreign_to(IbmMfm)) {
         *found.entry(pattern_of(row)).or_default() += row.slots.iter().filter(|slot| slot.source.is_some()).count();
     }
     found.into_iter().max_by_key(|&(_, sectors)| sectors).map(|(pattern, _)| pattern)
@@ -228,7 +228,8 @@ impl Written {
     /// Gives `track` the sectors of `pattern`, each cut or padded to its size there.
     fn append(&mut self, disk: &Disk, row: Option<&Row>, mut track: PlainTrack, pattern: &[ExpectedSector]) {
         for (index, &ExpectedSector { number, size }) in pattern.iter().enumerate() {
-            let slot = row.and_then(|row| slot_at(row, pattern, index));
+            let own = row.filter(|row| !row.is_foreign_to(track.encoding));
+            let slot = own.and_then(|row| slot_at(row, pattern, index));
             let source = slot.and_then(|slot| slot.source);
             let start = self.bytes.len();
             let data = source.map_or(&[][..], |source| &disk.sector(source).stored.data);

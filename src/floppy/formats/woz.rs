@@ -116,6 +116,7 @@ fn read(input: &Input) -> Result<DiskParts> {
             |quarter| Track { position: Position { head: 0, quarter }, reach: reach.clone(), content: content.clone() };
         parts.tracks.extend(quarters.into_iter().map(track));
     }
+    parts.note_blank_tracks(if info.has_quarter_tracks { Encoding::Apple6And2 } else { Encoding::MacGcr });
     if checksum != 0 && parts.loss.is_none() && checksum != crc32fast::hash(&input.bytes[HEADER..]) {
         input.opening.warn("The file's own CRC is wrong: it was changed or cut after it was made.");
     }

@@ -11,7 +11,9 @@ use super::place::QUARTERS;
 use super::survey::Survey;
 use crate::base::notes::Annex;
 use crate::floppy::decode::{Decoded, Hints, Sector};
-use crate::floppy::{AppleMarks, Capture, Cells, Content, SectorRef, SectorTrack, Track, TrackNumber};
+use crate::floppy::{
+    AppleMarks, Capture, Cells, Content, Encoding, Position, SectorRef, SectorTrack, Track, TrackNumber,
+};
 use crate::source::Provenance;
 use crate::volume::ContentsCache;
 use crate::{Error, Place, Progress, Result};
@@ -87,6 +89,15 @@ impl DiskParts {
         if let value @ 1.. = value.into() {
             self.flags.insert(flag, value);
         }
+    }
+
+    /// For a container that lists every formatted track: records that the usual tracks which it lacks are blank.
+    pub fn note_blank_tracks(&mut self, encoding: Encoding) {
+        let places: BTreeSet<_> = self.tracks.iter().map(|track| track.position).collect();
+        let sides: BTreeSet<_> = places.iter().map(|place| place.head).collect();
+        let usual = 0..encoding.cylinder_counts()[0];
+        let has_all = |&head: &u8| usual.clone().all(|cylinder| places.contains(&Position::new(cylinder, head)));
+        self.set_flag(Flag::OmitsBlankTracks, self.loss.is_none() && !sides.iter().all(has_all));
     }
 
     /// 0 for a flag that is not set.

@@ -22,10 +22,12 @@ pub(crate) enum Flag {
     DriveInterface,
     /// The sectors are as the computer gets them, and the disk has every bit of their data inverted.
     InvertedData,
+    /// The container lists the disk's tracks, and leaves out those on which nothing was found.
+    OmitsBlankTracks,
 }
 
 impl Flag {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::WriteProtected,
         Self::Synchronized,
         Self::Cleaned,
@@ -34,6 +36,7 @@ impl Flag {
         Self::RequiredRam,
         Self::DriveInterface,
         Self::InvertedData,
+        Self::OmitsBlankTracks,
     ];
 
     /// The name in JSON and in archives.
@@ -47,6 +50,7 @@ impl Flag {
             Self::RequiredRam => "required_ram",
             Self::DriveInterface => "drive_interface",
             Self::InvertedData => "inverted_data",
+            Self::OmitsBlankTracks => "omits_blank_tracks",
         }
     }
 
@@ -61,6 +65,7 @@ impl Flag {
             Self::RequiredRam => "required RAM",
             Self::DriveInterface => "drive interface",
             Self::InvertedData => "data inverted on the disk",
+            Self::OmitsBlankTracks => "blank tracks left out",
         }
     }
 
@@ -72,7 +77,9 @@ impl Flag {
     pub fn in_words(self, value: u16) -> String {
         let title = self.title();
         match self {
-            Self::WriteProtected | Self::Synchronized | Self::Cleaned | Self::InvertedData => title.to_owned(),
+            Self::WriteProtected | Self::Synchronized | Self::Cleaned | Self::InvertedData | Self::OmitsBlankTracks => {
+                title.to_owned()
+            }
             Self::CompatibleHardware => format!("{title} 0x{value:04X}"),
             Self::RequiredRam => format!("{title} {value} KiB"),
             Self::BootSectorFormat | Self::DriveInterface => format!("{title} {value}"),

@@ -1,6 +1,6 @@
 //! The disk's format as a grid: which sectors it should have, and the best copy of each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::patterns::{ExpectedSector, Pattern, Patterns};
 use super::place::{CylinderHead, QUARTERS};
@@ -13,8 +13,12 @@ use crate::{Progress, Result};
 const RARER_CYLINDERS: [usize; 3] = [35, 70, 77];
 /// How many cylinders a drive reaches past a format's last.
 const MAX_OVERRUN: usize = 4;
+/// A drive that is off by a step finds a track's addresses on the cylinders to both sides of it.
+const MAX_MISSTEP_SPREAD: u8 = 2;
 /// A side belongs to the format if it has this share of the formatted tracks of the fuller side.
 const MIN_SIDE_PERCENT: usize = 25;
+/// A side has a second format if that has this share of its formatted tracks. Fewer are what an older one left.
+const MIN_FORMAT_PERCENT: usize = 25;
 /// A track echoes another if this share of its good sectors are the other's.
 const MIN_ECHO_PERCENT: usize = 90;
 
@@ -22,10 +26,15 @@ const MIN_ECHO_PERCENT: usize = 90;
 pub(crate) struct Layout {
     /// That of most tracks.
     pub encoding: Option<Encoding>,
+    /// Those of the disk's formats: two where a side was written for two machines.
+    pub formats: Vec<Encoding>,
     pub cylinders: u8,
     pub heads: Vec<u8>,
     /// Every track of the format, by cylinder and then by head.
     pub rows: Vec<Row>,
+    /// The sectors that fill no slot: twins, those with numbers of their own, and those past the format's end. Copies
+    /// of one sector are listed once.
+    pub extras: Vec<SectorRef>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,6 +44,12 @@ pub(crate) struct Row {
     pub number: TrackNumber,
     /// The index of the track, if the image has it.
     pub track: Option<usize>,
+    /// That of the track's own sectors.
+    pub encoding: Option<Encoding>,
+    /// The number that their addresses should give.
+    pub addressed_as: TrackNumber,
+    /// The indices of the sectors that a drive which was off by a step read or wrote here. No system takes them for ours.
+    pub strays: Vec<usize>,
     /// The track whose sectors this one holds in place of its own.
     pub echo_of: Option<usize>,
     /// By sector number.
@@ -63,6 +78,11 @@ impl Layout {
         self.rows.iter().find(|row| row.track == Some(track))
     }
 
+    /// The row of a track as the machine calls it, which the image may lack.
+    pub fn row_numbered(&self, number: TrackNumber, head: u8) -> Option<&Row> {
+        self.rows.iter().find(|row| row.number == number && row.head == head)
+    }
+
     pub fn slots(&self) -> impl Iterator<Item = (&Row, &Slot)> {
         self.rows.iter().flat_map(|row| row.slots.iter().map(move |slot| (row, slot)))
     }
@@ -71,7 +91,7 @@ impl Layout {
 impl Row {
     /// Whether an address names a neighbouring track.
     pub fn is_next_to(&self, id: SectorId) -> bool {
-        TrackNumber::new(id.cylinder).quarters_from(self.number) == QUARTERS
+        TrackNumber::new(id.cylinder).quarters_from(self.addressed_as) == QUARTERS
     }
 
     pub fn slot(&self, number: u8) -> Option<&Slot> {
@@ -82,14 +102,15 @@ impl Row {
         self.slots.iter().all(|slot| slot.status.is_sound())
     }
 
-    /// Whether a drive that was off by a step read or wrote this sector of `decoded` here. No system takes it for ours.
-    fn is_stray(&self, decoded: &Decoded, sector: &Sector) -> bool {
-        let is_off = |sector: &Sector| self.is_next_to(sector.stored.id);
-        if !sector.has_address() || !is_off(sector) {
-            return false;
-        }
-        // On an IBM track, a few odd addresses among true ones are more likely protection.
-        !sector.encoding.is_ibm() || decoded.sectors.iter().all(is_off)
+    /// Whether the track belongs to the other machine of a side with two formats.
+    pub fn is_foreign_to(&self, encoding: Encoding) -> bool {
+        self.encoding.is_some_and(|own| !own.is_of_one_machine_with(encoding))
+    }
+}
+
+impl Encoding {
+    fn is_of_one_machine_with(self, other: Self) -> bool {
+        self == other || (self.is_ibm() && other.is_ibm()) || (self.is_apple_ii() && other.is_apple_ii())
     }
 }
 
@@ -102,7 +123,9 @@ impl Disk {
             return Ok(Layout::default());
         };
         let patterns = Patterns::new(self, encoding, &whole);
-        let builder = Builder { disk: self, encoding, whole, patterns };
+        let formats = formats(self, encoding, &whole);
+        let false_numbers = false_numbers(self, &whole);
+        let builder = Builder { disk: self, encoding, formats, false_numbers, whole, patterns };
         let heads = builder.heads();
         let cylinders = builder.cylinders();
         let mut rows = Vec::new();
@@ -116,7 +139,8 @@ impl Disk {
         for row in rows.iter_mut().filter(|row| !row.is_sound()) {
             builder.borrow_from_beside(row);
         }
-        Ok(Layout { encoding: Some(encoding), cylinders, heads, rows })
+        let extras = builder.extras(&rows);
+        Ok(Layout { encoding: Some(encoding), formats: builder.formats, cylinders, heads, rows, extras })
     }
 
     /// The copy of a sector that a slot names.
@@ -138,11 +162,41 @@ fn whole_tracks(disk: &Disk) -> WholeTracks {
     whole
 }
 
+/// `main`, and the encoding of any other machine that has a good part of the tracks.
+fn formats(disk: &Disk, main: Encoding, whole: &WholeTracks) -> Vec<Encoding> {
+    let of_tracks: Vec<_> = whole.values().filter_map(|&track| disk.decoded(track).encoding).collect();
+    let mut formats = vec![main];
+    for encoding in Encoding::ALL.into_iter().filter(|other| !other.is_of_one_machine_with(main)) {
+        let tracks = of_tracks.iter().filter(|&&found| found == encoding).count();
+        if tracks * 100 >= of_tracks.len() * MIN_FORMAT_PERCENT {
+            formats.push(encoding);
+        }
+    }
+    formats
+}
+
+/// The numbers that addresses give on tracks too far apart for a drive that is off by a step.
+fn false_numbers(disk: &Disk, whole: &WholeTracks) -> BTreeSet<u8> {
+    let mut first_places = BTreeMap::new();
+    let mut numbers = BTreeSet::new();
+    for (place, &track) in whole {
+        let Some(sector) = disk.decoded(track).good_sectors().next() else { continue };
+        let named = sector.stored.id.cylinder;
+        let first = *first_places.entry((place.head, sector.encoding, named)).or_insert(place.cylinder);
+        if place.cylinder - first > MAX_MISSTEP_SPREAD {
+            numbers.insert(named);
+        }
+    }
+    numbers
+}
+
 /// What a layout is made from.
 struct Builder<'a> {
     disk: &'a Disk,
     /// That of most tracks.
     encoding: Encoding,
+    formats: Vec<Encoding>,
+    false_numbers: BTreeSet<u8>,
     whole: WholeTracks,
     patterns: Patterns,
 }
@@ -171,10 +225,10 @@ impl Builder<'_> {
         u8::try_from(cylinders).unwrap_or(u8::MAX)
     }
 
-    /// Whether a track has the disk's encoding, its own number in an address, and most of the usual sectors.
+    /// Whether a track has the encoding of a format, its own number in an address, and most of the usual sectors.
     fn is_like_the_rest(&self, place: CylinderHead, track: usize) -> bool {
         let decoded = self.disk.decoded(track);
-        if decoded.encoding != Some(self.encoding) {
+        if !decoded.encoding.is_some_and(|encoding| self.formats.contains(&encoding)) {
             return false;
         }
         // An error table says that the format has the track, even if nothing on it could be read.
@@ -186,7 +240,8 @@ impl Builder<'_> {
         if decoded.sectors.iter().filter(|sector| sector.status() == Status::Missing).count() == row.usual.len() {
             return true;
         }
-        let is_named = decoded.sectors.iter().any(|sector| TrackNumber::new(sector.stored.id.cylinder) == row.number);
+        let is_named =
+            decoded.sectors.iter().any(|sector| TrackNumber::new(sector.stored.id.cylinder) == row.addressed_as);
         let usual = &row.usual;
         let found = row.slots.iter().filter(|slot| slot.status != Status::Missing);
         let found_usual = found.filter(|slot| usual.contains(&ExpectedSector { number: slot.number, size: slot.size }));
@@ -212,22 +267,92 @@ impl Builder<'_> {
         let number = self.disk.survey().number_of(cylinder, head);
         let track = self.whole.get(&place).copied();
         let echo_of = track.and_then(|track| self.echoed_track(track));
-        let mut row =
-            Row { cylinder, head, number, track, echo_of, slots: Vec::new(), usual: self.patterns.usual(place) };
         let own = track.filter(|_| echo_of.is_none());
         let decoded = own.map(|track| self.disk.decoded(track).as_ref());
-        for ExpectedSector { number, size } in self.patterns.expected(place, decoded) {
-            let source = own.and_then(|track| self.best_copy(&row, track, number));
+        let encoding = decoded.and_then(|decoded| decoded.encoding);
+        let format = encoding.filter(|encoding| self.formats.contains(encoding)).unwrap_or(self.encoding);
+        let mut row = Row {
+            cylinder,
+            head,
+            number,
+            track,
+            encoding,
+            addressed_as: self.disk.survey().number_in(encoding.or(self.disk.survey().encoding), cylinder, head),
+            strays: Vec::new(),
+            echo_of,
+            slots: Vec::new(),
+            usual: self.patterns.usual(format, place),
+        };
+        row.strays = decoded.map(|decoded| self.strays(&row, decoded)).unwrap_or_default();
+        let pattern = decoded.and_then(|decoded| self.patterns.expected(place, decoded));
+        for expected in pattern.unwrap_or_else(|| row.usual.clone()) {
+            let source = own.and_then(|track| self.best_copy(&row, track, expected));
             let status = source.map_or(Status::Missing, |source| self.disk.sector(source).status());
-            row.slots.push(Slot { number, size, status, source });
+            row.slots.push(Slot { number: expected.number, size: expected.size, status, source });
         }
         row
     }
 
-    fn best_copy(&self, row: &Row, track: usize, number: u8) -> Option<SectorRef> {
-        let decoded = self.disk.decoded(track);
-        let sector = decoded.best_sector(|found| found.stored.id.number == number && !row.is_stray(decoded, found))?;
+    fn strays(&self, row: &Row, decoded: &Decoded) -> Vec<usize> {
+        let is_off = |id: SectorId| row.is_next_to(id) && !self.false_numbers.contains(&id.cylinder);
+        let are_all_off = decoded.sectors.iter().all(|sector| is_off(sector.stored.id));
+        let mut strays = Vec::new();
+        for (index, sector) in decoded.sectors.iter().enumerate() {
+            // On an IBM track, a few odd addresses among true ones are more likely protection.
+            if sector.has_address() && is_off(sector.stored.id) && (are_all_off || !sector.encoding.is_ibm()) {
+                strays.push(index);
+            }
+        }
+        strays
+    }
+
+    /// Of twins: the one in the track's own encoding, of the expected size, and then the least damaged.
+    fn best_copy(&self, row: &Row, track: usize, expected: ExpectedSector) -> Option<SectorRef> {
+        let all = self.disk.decoded(track).sectors.iter().enumerate();
+        let copies =
+            all.filter(|(index, found)| found.stored.id.number == expected.number && !row.strays.contains(index));
+        let is_foreign = |found: &Sector| Some(found.encoding) != row.encoding;
+        let rank = |found: &Sector| (is_foreign(found), found.size() != expected.size, found.status().severity());
+        let (sector, _) = copies.min_by_key(|(_, found)| rank(found))?;
         Some(SectorRef { track, sector })
+    }
+
+    fn extras(&self, rows: &[Row]) -> Vec<SectorRef> {
+        let mut extras = Vec::new();
+        for (&place, &track) in &self.whole {
+            match rows.iter().find(|row| row.track == Some(track)) {
+                Some(row) => extras.extend(self.extras_on(row, track)),
+                None => extras.extend(self.extras_on(&Row { slots: Vec::new(), ..self.row(place) }, track)),
+            }
+        }
+        extras
+    }
+
+    fn extras_on(&self, row: &Row, track: usize) -> Vec<SectorRef> {
+        let mut extras = Vec::new();
+        if row.echo_of.is_some() {
+            return extras;
+        }
+        let decoded = self.disk.decoded(track);
+        let mut counted: Vec<_> = row.slots.iter().filter_map(|slot| slot.source).collect();
+        for (index, sector) in decoded.sectors.iter().enumerate() {
+            let place = SectorRef { track, sector: index };
+            if counted.contains(&place) || row.strays.contains(&index) || !decoded.has_proven_address(sector) {
+                continue;
+            }
+            if !counted.iter().any(|&other| self.is_copy(place, other)) {
+                counted.push(place);
+                extras.push(place);
+            }
+        }
+        extras
+    }
+
+    /// Whether both have one address and the same bytes, or `other` was taken from beside the track in place of `one`.
+    fn is_copy(&self, one: SectorRef, other: SectorRef) -> bool {
+        let ours = &self.disk.sector(one).stored;
+        let theirs = &self.disk.sector(other).stored;
+        ours.id == theirs.id && (ours.data == theirs.data || one.track != other.track)
     }
 
     /// The track that this one's addresses name, if it has the same sectors: a fat track, or a drive that did not step.
@@ -259,7 +384,7 @@ impl Builder<'_> {
         for track in self.beside(row) {
             for (index, sector) in disk.decoded(track).sectors.iter().enumerate() {
                 let id = sector.stored.id;
-                let is_ours = Some(sector.encoding) == encoding && TrackNumber::new(id.cylinder) == row.number;
+                let is_ours = Some(sector.encoding) == encoding && TrackNumber::new(id.cylinder) == row.addressed_as;
                 if !is_ours || !sector.is_good() {
                     continue;
                 }

@@ -133,7 +133,12 @@ impl Survey {
     }
 
     pub fn number_of(&self, cylinder: u8, head: u8) -> TrackNumber {
-        let first = self.encoding.map_or(0, Encoding::first_track) + self.back * head;
+        self.number_in(self.encoding, cylinder, head)
+    }
+
+    /// What the machine that writes `encoding` calls a track. A side may have the formats of two machines.
+    pub fn number_in(&self, encoding: Option<Encoding>, cylinder: u8, head: u8) -> TrackNumber {
+        let first = encoding.map_or(0, Encoding::first_track) + self.back * head;
         TrackNumber((i32::from(cylinder) + i32::from(first)) * QUARTERS)
     }
 

@@ -12,10 +12,10 @@ use donor::Donor;
 use super::decode::{Decoded, Hints, Sector};
 use super::model::layout::{Layout, Row, Slot};
 use super::writers::circle::replace;
-use super::{Content, Disk, Encoding, SectorTrack, Status, Track};
+use super::{Content, Disk, Encoding, Finding, SectorTrack, Status, Track};
 use crate::base::proof::Offer;
 use crate::present::text::counted;
-use crate::{Class, Progress, Result, Unproven};
+use crate::{Progress, Result, Unproven};
 
 /// The cells of a double-density track, for a disk that has no track to go by.
 const USUAL_CELLS: usize = 100_000;
@@ -77,7 +77,7 @@ impl Disk {
         self.require_like(layout, layout)?;
         let mut gaps = Vec::new();
         for (row, slot) in layout.slots() {
-            if !slot.status.is_sound() && report.class_of_slot(row, slot) == Some(Class::Damage) {
+            if !slot.status.is_sound() && report.on_slot(row, slot).any(Finding::may_be_damage) {
                 gaps.push(Gap { row, slot, ours: self.sector_of(slot) });
             }
         }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::observation::{Location, Observation};
-use super::plain::Ruling;
+use super::ruling::{Doubt, Ruling};
 use crate::floppy::{Span, TrackNumber};
 use crate::{Class, Confidence};
 
@@ -111,6 +111,14 @@ pub struct Finding {
     pub kind: Kind,
     /// What it means.
     pub class: Class,
+    /// How firmly the evidence gives it that class. It is only possible where the report cannot tell.
+    pub confidence: Confidence,
+    /// The other reading, where the report cannot tell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cannot_tell: Option<Doubt>,
+    /// The [`scheme`](super::Protection::scheme) that accounts for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scheme: Option<&'static str>,
     /// As the machine counts. `None` for a finding about the file.
     pub track: Option<TrackNumber>,
     /// The side.
@@ -129,15 +137,22 @@ pub struct Finding {
     /// The index among the track's decoded sectors.
     #[serde(skip)]
     pub(crate) sector_index: Option<usize>,
+    /// Whether its sectors may hold data in a form that cannot be checked.
+    #[serde(skip)]
+    pub(crate) is_unchecked: bool,
 }
 
 impl Finding {
     pub(super) fn new(observation: &Observation, ruling: Ruling) -> Self {
         let Location { track, head, sector, span, track_index, sector_index } = observation.location;
-        let Ruling { class, reason } = ruling;
+        let reason = ruling.in_words();
+        let Ruling { class, confidence, question, is_unchecked, .. } = ruling;
         Self {
             kind: observation.sign.kind(),
             class,
+            confidence,
+            cannot_tell: question.map(|question| question.doubt(class)),
+            scheme: None,
             track,
             head,
             sector,
@@ -146,26 +161,12 @@ impl Finding {
             files: Vec::new(),
             track_index,
             sector_index,
+            is_unchecked,
         }
     }
-}
 
-/// A protection scheme whose signature was found.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Protection {
-    /// The name in JSON, in lower case.
-    pub scheme: &'static str,
-    /// The name for people.
-    pub name: &'static str,
-    /// How firm the evidence is.
-    pub confidence: Confidence,
-    /// What was seen.
-    pub evidence: String,
-    /// The indices of the tracks that carry it.
-    #[serde(skip)]
-    pub(crate) tracks: Vec<usize>,
-    /// The number of the sector that it makes bad on them, if any.
-    #[serde(skip)]
-    pub(crate) sector: Option<u8>,
+    /// Whether it is damage, or the report cannot tell that it is not.
+    pub(crate) fn may_be_damage(&self) -> bool {
+        self.class == Class::Damage || self.cannot_tell.is_some_and(|doubt| doubt.other_class == Class::Damage)
+    }
 }

@@ -1,7 +1,6 @@
 //! The verifier. Detectors record typed observations, which with the format and the schemes found are the evidence.
 //! Rules then give each observation a class and a reason, which makes it a finding.
 
-mod classify;
 mod detectors;
 mod evidence;
 mod files;
@@ -11,17 +10,24 @@ mod live;
 mod observation;
 mod plain;
 mod report;
+mod rules;
+mod ruling;
 mod statements;
 #[cfg(test)]
+pub(super) mod testing;
+#[cfg(test)]
 mod tests;
+mod usage;
 mod verdict;
 mod written;
 
 use evidence::Evidence;
-pub use finding::{Finding, Kind, Protection};
+pub use finding::{Finding, Kind};
 pub use report::{Counts, Report};
+pub use ruling::Doubt;
+use usage::Usage;
 
-use super::Disk;
+use super::{Disk, Protection};
 use crate::{Progress, Result};
 
 impl Disk {
@@ -29,7 +35,7 @@ impl Disk {
     pub fn verify(&self, progress: &Progress) -> Result<Report> {
         self.decode_all(progress)?;
         let evidence = Evidence::gather(self, self.layout(progress)?);
-        let findings = classify::findings(&evidence);
+        let findings = rules::findings(&evidence, &Usage::of(&evidence, progress)?);
         let mut report = Report::new(self, evidence.layout, findings, evidence.schemes);
         if report.concerns_sectors() {
             report.name_files(&*self.contents(progress)?);

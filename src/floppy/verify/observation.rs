@@ -1,9 +1,11 @@
 //! What the detectors record: a measurement and where it was made, without a class and without words.
 
 use super::Kind;
-use crate::floppy::encodings::{AppleMark, Checksum};
+use crate::floppy::decode::{Fill, MarkChange};
+use crate::floppy::encodings::Checksum;
 use crate::floppy::model::layout::Row;
-use crate::floppy::{Disk, Encoding, SectorRef, Span, Status, TrackNumber};
+use crate::floppy::model::place::QUARTERS;
+use crate::floppy::{Disk, Encoding, SectorRef, Span, Status, Trace, TrackNumber};
 
 /// Each observation becomes one finding.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +55,29 @@ impl Location {
         self.track_index == other.track_index && self.sector_index == other.sector_index && self.sector == other.sector
     }
 
+    /// Whether it lies on a track next to that of `other`, or on the same.
+    pub fn is_near(&self, other: &Self) -> bool {
+        let distance = self.track.zip(other.track).map(|(ours, theirs)| ours.quarters_from(theirs));
+        self.head == other.head && distance.is_some_and(|quarters| quarters <= QUARTERS)
+    }
+
+    /// Whether both lie at one angle of neighbouring tracks, as a scratch leaves them.
+    pub fn is_abreast_of(&self, other: &Self) -> bool {
+        let overlap = self.span.zip(other.span).is_some_and(|(ours, theirs)| ours.overlaps(theirs));
+        self.is_near(other) && self.track != other.track && overlap
+    }
+
+    pub fn of_trace(trace: &Trace) -> Self {
+        Self {
+            track: Some(trace.track),
+            head: trace.head,
+            sector: trace.sector,
+            span: Some(trace.span),
+            track_index: Some(trace.track_index),
+            sector_index: trace.sector_index,
+        }
+    }
+
     pub fn shows(self, sign: Sign) -> Observation {
         Observation { location: self, sign }
     }
@@ -63,6 +88,15 @@ impl Location {
 pub(super) enum Sign {
     /// Something that the format should have is not there.
     Absence(Absence),
+    /// A sector of the format whose address was not found among the others of its track.
+    LostSector(LostSector),
+    /// A track of the format that has none of its sectors.
+    EmptyTrack(Surface),
+    /// A part of a scheme's signature that no detector sees.
+    Trace {
+        kind: Kind,
+        what: &'static str,
+    },
     /// A track that the format does not have.
     ExtraTrack(TrackContent),
     Fault(Fault),
@@ -106,22 +140,62 @@ pub(super) enum Absence {
     PartOfFile(String),
     /// Data on any track.
     AllData,
-    /// A track of the format, from the image.
+    /// A track of the format, from an image that does not say that it is blank.
     Track,
     /// A track's own sectors, in whose place it has those of this track.
     OwnSectors { echo_of: usize },
-    /// Every sector of a track that has a clean signal and no known encoding.
-    KnownEncoding,
-    /// Every sector of any other track.
-    AllSectors,
-    /// A sector's address field, on a track that the image has.
-    Address,
     /// A sector, with its track; others of that track were found beside it.
     SectorWithTrack,
     /// A good copy of a sector on its own track. This track beside it has one.
     OwnCopy { lender: usize },
     /// The data fields of so many sectors that were never written.
     Unwritten { sectors: usize },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct LostSector {
+    pub room: Room,
+    /// How many of the track's sectors are lost, this one included.
+    pub lost: usize,
+    /// How many the track should have.
+    pub expected: usize,
+    /// Whether the lost ones are those with the highest numbers, as when a formatter stops early.
+    pub is_at_the_end: bool,
+}
+
+/// What lies where a lost sector would.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Room {
+    /// The container has no cells.
+    NotStored,
+    /// Other sectors: twins, or those with numbers of their own.
+    Taken,
+    /// Sectors of the neighbouring track.
+    Strays,
+    /// Long stretches without any signal, and none that is flawed in another way.
+    Silent,
+    Holds(Fill),
+}
+
+/// What a track without any sector of the format holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Surface {
+    /// The container says that nothing was there.
+    DeclaredBlank,
+    /// Hardly a transition.
+    Silence,
+    /// A few lawful cells amid silence.
+    Key,
+    Noise,
+    Filler,
+    /// Lawful, steady cells in an unknown encoding.
+    UnknownData,
+    /// Sectors with numbers of their own.
+    OtherSectors,
+    /// Sectors of the neighbouring track.
+    Strays,
+    /// What is left of data: pieces of sectors, or cells that vary.
+    Remains,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,6 +215,26 @@ pub(super) struct Fault {
     pub revolutions: usize,
     /// Whether they all read the same, from flawless cells.
     pub is_steady: bool,
+    pub field: Field,
+}
+
+/// What the cells of a bad sector look like, or the copies that a container keeps of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Field {
+    /// There is one copy of its bytes, and no cells.
+    NotStored,
+    /// They break the encoding's rules or vary, from no place in particular.
+    Flawed,
+    /// They do so from the mark or a round offset to the checksum.
+    WeakToTheEnd { from_byte: usize },
+    /// They keep the rules, and no revolution tells against them.
+    Lawful,
+    /// They are lawful, and filler lies in the place of the data.
+    Blank,
+    /// They are lawful, and a pattern of nibbles with zeros between lies among the data.
+    Spaced,
+    /// They are lawful and in step up to the epilogue, and many are codes that are kept for marks.
+    OwnCodes,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -157,12 +251,18 @@ pub(super) enum Symptom {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum OddAddress {
-    /// An earlier sector of the track has it too.
+    /// Another sector of the track has its number.
     Repeated,
     /// A bad sector that is larger than its track.
     Oversized { size_code: u16 },
     /// A bad sector inside which the one with this number begins.
     Overlapped { by: u8 },
+    /// The track's sectors claim so many bytes, which is more than it holds.
+    Overfull { bytes: usize },
+    /// A bad sector with another size or number than its track's others, which the disk hardly ever has good.
+    Outsider,
+    /// The track's numbers leave out some, as those of other tracks do.
+    SkippedNumbers,
     /// The format has no sector of this number on the track.
     ExtraNumber,
     OtherTrack {
@@ -175,13 +275,6 @@ pub(super) enum OddAddress {
     OtherSide { named: u8 },
     /// Unlike most on its side.
     OtherDiskId(u16),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct MarkChange {
-    pub mark: AppleMark,
-    pub found: Vec<u8>,
-    pub standard: Vec<u8>,
 }
 
 /// The cells in one revolution.
@@ -211,10 +304,21 @@ pub(super) enum CellLength {
     Shorter,
 }
 
+impl OddAddress {
+    /// Whether it explains why its sector is bad.
+    pub fn spoils_its_sector(self) -> bool {
+        matches!(
+            self,
+            Self::Repeated | Self::Oversized { .. } | Self::Overlapped { .. } | Self::Overfull { .. } | Self::Outsider
+        )
+    }
+}
+
 impl Sign {
     pub fn kind(&self) -> Kind {
         match self {
-            Self::Absence(_) | Self::ExtraTrack(_) => Kind::Missing,
+            Self::Absence(_) | Self::LostSector(_) | Self::EmptyTrack(_) | Self::ExtraTrack(_) => Kind::Missing,
+            Self::Trace { kind, .. } => *kind,
             Self::Fault(fault) => fault.kind,
             Self::OddAddress(_) => Kind::OddId,
             Self::AlteredMarks(_) | Self::DeletedData { .. } => Kind::OddMarks,

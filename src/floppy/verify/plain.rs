@@ -4,9 +4,12 @@ use std::ops::RangeInclusive;
 
 use super::evidence::Evidence;
 use super::observation::{
-    Absence, CellLength, Fault, MarkChange, Observation, OddAddress, Sign, Symptom, TrackContent, TrackLength, Weakness,
+    Absence, CellLength, Fault, Field, LostSector, Observation, OddAddress, Room, Sign, Surface, Symptom, TrackContent,
+    TrackLength, Weakness,
 };
-use crate::Class::{self, Damage, Note, Protection};
+use super::ruling::{Question, Ruling};
+use crate::Class::{Damage, Note, Protection};
+use crate::floppy::decode::{Fill, MarkChange};
 use crate::floppy::{Disk, Encoding};
 use crate::present::text::{counted, grouped, hex};
 
@@ -17,22 +20,12 @@ const DOS_ERROR_CODES: RangeInclusive<u8> = 2..=11;
 const DOS_ERROR_OFFSET: u8 = 18;
 const UNLIKE_THE_OTHERS: &str = "the other tracks are not like it";
 
-/// Gives an observation its class and its reason.
-#[derive(Clone, Debug)]
-pub(super) struct Ruling {
-    pub class: Class,
-    pub reason: String,
-}
-
-impl Ruling {
-    fn new(class: Class, reason: impl Into<String>) -> Self {
-        Self { class, reason: reason.into() }
-    }
-}
-
 pub(super) fn ruling(evidence: &Evidence, observation: &Observation) -> Ruling {
     match &observation.sign {
         Sign::Absence(absence) => on_absence(evidence.disk, absence),
+        Sign::LostSector(lost) => on_lost_sector(*lost),
+        Sign::EmptyTrack(surface) => on_empty_track(*surface),
+        Sign::Trace { what, .. } => Ruling::new(Protection, *what),
         Sign::ExtraTrack(content) => on_extra_track(evidence, *content),
         Sign::Fault(fault) => on_fault(fault),
         Sign::OddAddress(oddity) => on_odd_address(*oddity),
@@ -63,9 +56,6 @@ fn on_absence(disk: &Disk, absence: &Absence) -> Ruling {
         Absence::OwnSectors { echo_of } => {
             Ruling::new(Damage, format!("holds the sectors of {} in place of its own", disk.track_name(*echo_of)))
         }
-        Absence::KnownEncoding => Ruling::new(Note, "a clean signal in an unknown encoding, which cannot be checked"),
-        Absence::AllSectors => Ruling::new(Damage, "no sector of the format was found"),
-        Absence::Address => Ruling::new(Damage, "its address field was not found"),
         Absence::SectorWithTrack => Ruling::new(Damage, "its track is not in the image"),
         Absence::OwnCopy { lender } => {
             let lender = disk.track_name(*lender);
@@ -75,6 +65,35 @@ fn on_absence(disk: &Disk, absence: &Absence) -> Ruling {
             let sectors = counted(*sectors, "sector");
             Ruling::new(Note, format!("{sectors} formatted but never written, as 13-sector formats leave unused ones"))
         }
+    }
+}
+
+fn on_lost_sector(lost: LostSector) -> Ruling {
+    let ruling = Ruling::new(Damage, "its address field was not found");
+    match lost.room {
+        Room::NotStored => ruling.in_doubt(Question::UnlistedSector),
+        Room::Taken => ruling.revised(Protection, "other sectors take its room").likely(),
+        Room::Holds(Fill::Filler | Fill::Data) => ruling.in_doubt(Question::UnwrittenSector),
+        Room::Silent => ruling.likely(),
+        Room::Holds(Fill::Flawed) | Room::Strays => ruling,
+    }
+}
+
+fn on_empty_track(surface: Surface) -> Ruling {
+    let blank = |what| Ruling::new(Note, what).in_doubt(Question::BlankTrack);
+    let lost = || Ruling::new(Damage, "no sector of the format was found");
+    match surface {
+        Surface::DeclaredBlank => blank("the image records it as unformatted"),
+        Surface::Silence => blank("no signal"),
+        Surface::Noise => blank("nothing but noise"),
+        Surface::Filler => blank("nothing but filler"),
+        Surface::Key => Ruling::new(Protection, "a short, clean signal on a track that has no other").likely(),
+        Surface::UnknownData => {
+            Ruling::new(Note, "a clean signal in an unknown encoding, which cannot be checked").unchecked()
+        }
+        Surface::OtherSectors => Ruling::new(Protection, "its sectors have numbers of their own"),
+        Surface::Strays => lost().in_doubt(Question::MisplacedTrack),
+        Surface::Remains => lost(),
     }
 }
 
@@ -104,7 +123,18 @@ pub(super) fn on_fault(fault: &Fault) -> Ruling {
         2 => format!("{what}; bad in both revolutions"),
         revolutions => format!("{what}; bad in all {revolutions} revolutions"),
     };
-    Ruling::new(Damage, reason)
+    let ruling = Ruling::new(Damage, reason);
+    match fault.field {
+        Field::NotStored => ruling.in_doubt(Question::RecordedFault),
+        // One revolution cannot tell weak bits that were written from those of wear.
+        Field::Flawed | Field::WeakToTheEnd { .. } if fault.revolutions <= 1 => ruling.likely(),
+        Field::Flawed | Field::WeakToTheEnd { .. } => ruling,
+        Field::Blank => ruling.in_doubt(Question::OverwrittenField),
+        Field::Lawful | Field::Spaced | Field::OwnCodes if fault.revolutions > 1 => {
+            ruling.in_doubt(Question::SteadyFault)
+        }
+        Field::Lawful | Field::Spaced | Field::OwnCodes => ruling.in_doubt(Question::FaultReadOnce),
+    }
 }
 
 fn on_odd_address(oddity: OddAddress) -> Ruling {
@@ -114,6 +144,13 @@ fn on_odd_address(oddity: OddAddress) -> Ruling {
             Ruling::new(Protection, format!("its size code {size_code} claims more than the track has room for"))
         }
         OddAddress::Overlapped { by } => Ruling::new(Protection, format!("sector {by} begins inside it")),
+        OddAddress::Overfull { bytes } => {
+            Ruling::new(Protection, format!("the track's sectors claim {}, more than it holds", counted(bytes, "byte")))
+        }
+        OddAddress::Outsider => {
+            Ruling::new(Protection, "its size or number sets it apart from the disk's good sectors").likely()
+        }
+        OddAddress::SkippedNumbers => Ruling::new(Note, "its sectors skip some numbers").likely(),
         OddAddress::ExtraNumber => Ruling::new(Protection, "the format has no sector of this number here"),
         OddAddress::OtherTrack { named, others_are_true: false, .. } => {
             Ruling::new(Note, format!("addressed as track {named}"))
@@ -151,7 +188,7 @@ fn on_odd_length(length: TrackLength) -> Ruling {
     if length.is_like_most {
         Ruling::new(Note, format!("{what}; most tracks are alike, so the drive or the program that wrote them differs"))
     } else {
-        Ruling::new(Protection, format!("{what}; {UNLIKE_THE_OTHERS}"))
+        Ruling::new(Protection, format!("{what}; {UNLIKE_THE_OTHERS}")).likely()
     }
 }
 
@@ -159,7 +196,7 @@ fn on_fat_track(evidence: &Evidence, observation: &Observation, neighbour: usize
     let what = format!("the same as {}, addresses included", evidence.disk.track_name(neighbour));
     let is_before_end_stop = observation.location.track.is_some_and(|track| track.value() <= MAX_FAT_TRACK);
     if pairs == 1 && evidence.steps_finely() && is_before_end_stop {
-        Ruling::new(Protection, format!("{what}, as if written by a wider head"))
+        Ruling::new(Protection, format!("{what}, as if written by a wider head")).likely()
     } else {
         Ruling::new(Note, format!("{what}, as when the drive does not step"))
     }
@@ -169,7 +206,7 @@ fn on_half_track(evidence: &Evidence, encoding: Option<Encoding>) -> Ruling {
     let what = "data between two tracks that neither of them has";
     let is_of_another_format = encoding.is_some() && encoding != evidence.disk.survey().encoding;
     if evidence.steps_finely() && !is_of_another_format {
-        Ruling::new(Protection, what)
+        Ruling::new(Protection, what).likely()
     } else {
         Ruling::new(Note, format!("{what}, such as an older format leaves"))
     }

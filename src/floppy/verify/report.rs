@@ -7,7 +7,7 @@ use crate::Class;
 use crate::floppy::model::layout::{Layout, Row, Slot};
 use crate::floppy::{Content, Disk, Encoding, Framing, Status, TrackNumber};
 
-/// The sectors of the disk's format, each counted once. One that was never written is in none of the three.
+/// Each distinct sector of the disk, counted once. One that was never written is in none of the three.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Counts {
@@ -15,7 +15,7 @@ pub struct Counts {
     pub good: u32,
     /// Found, but not good.
     pub bad: u32,
-    /// Not found.
+    /// Not found, where that is damage.
     pub missing: u32,
 }
 
@@ -28,6 +28,8 @@ pub struct Report {
     encodings: Vec<Encoding>,
     not_checked: Vec<Kind>,
     pub(super) layout: Layout,
+    /// The status of each of the layout's extras.
+    extras: Vec<Status>,
     /// What the damaged sectors lie in, in words, if the disk has a volume.
     pub(super) damaged_place: Option<String>,
     pub(super) has_back: bool,
@@ -59,6 +61,7 @@ impl Report {
             protection,
             encodings,
             not_checked,
+            extras: layout.extras.iter().map(|&place| disk.sector(place).status()).collect(),
             layout,
             damaged_place: None,
             has_back: disk.heads().contains(&1),
@@ -73,6 +76,7 @@ impl Report {
             encodings: Vec::new(),
             not_checked: Vec::new(),
             layout: Layout::default(),
+            extras: Vec::new(),
             damaged_place: None,
             has_back: disk.heads().contains(&1),
         }
@@ -101,8 +105,10 @@ impl Report {
     /// How many sectors are good, bad and missing.
     pub fn sectors(&self) -> Counts {
         let mut counts = Counts::default();
-        for (_, slot) in self.layout.slots() {
-            match slot.status {
+        let is_lost = |row, slot| self.class_of_slot(row, slot) == Some(Class::Damage);
+        let slots = self.layout.slots().filter(|&(row, slot)| slot.source.is_some() || is_lost(row, slot));
+        for status in slots.map(|(_, slot)| slot.status).chain(self.extras.iter().copied()) {
+            match status {
                 Status::Good => counts.good += 1,
                 Status::Unwritten => {}
                 Status::Missing => counts.missing += 1,
@@ -117,9 +123,15 @@ impl Report {
         self.findings.iter().any(|finding| finding.class == Class::Damage)
     }
 
+    /// Whether no sector was found in a known encoding. Such a disk may have no damage, and does not pass as sound.
+    pub fn is_unchecked(&self) -> bool {
+        self.encodings.is_empty()
+    }
+
     /// Whether any check failed, whatever its class. Blank tracks and unwritten sectors fail none.
     pub fn has_failures(&self) -> bool {
-        let fails = |finding: &Finding| finding.class != Class::Note || finding.kind.is_checksum();
+        let fails =
+            |finding: &Finding| finding.class != Class::Note || finding.kind.is_checksum() || finding.is_unchecked;
         self.findings.iter().any(fails) || self.sectors().bad + self.sectors().missing > 0
     }
 
@@ -140,16 +152,23 @@ impl Report {
 
     /// The worst finding on a cell of the grid. A finding on its whole track counts if the sector is missing.
     pub(crate) fn class_of_slot(&self, row: &Row, slot: &Slot) -> Option<Class> {
+        self.on_slot(row, slot).map(|finding| finding.class).max()
+    }
+
+    /// The findings on a cell of the grid.
+    pub(crate) fn on_slot<'a>(&'a self, row: &Row, slot: &'a Slot) -> impl Iterator<Item = &'a Finding> + use<'a> {
         let key = Some(TrackKey { head: row.head, number: row.number });
         let first = self.findings.partition_point(|finding| TrackKey::of(finding) < key);
-        let on_row = self.findings[first..].iter().take_while(|finding| TrackKey::of(finding) == key);
-        on_row.filter(|finding| concerns(finding, slot)).map(|finding| finding.class).max()
+        let on_row = self.findings[first..].iter().take_while(move |finding| TrackKey::of(finding) == key);
+        on_row.filter(move |finding| concerns(finding, slot))
     }
 }
 
 pub(super) fn concerns(finding: &Finding, slot: &Slot) -> bool {
+    let own = slot.source.filter(|source| Some(source.track) == finding.track_index);
+    let is_on_a_twin = own.zip(finding.sector_index).is_some_and(|(own, index)| own.sector != index);
     match finding.sector {
-        Some(number) => number == slot.number,
+        Some(number) => number == slot.number && !is_on_a_twin,
         None => finding.kind == Kind::Missing && !slot.status.is_sound(),
     }
 }

@@ -87,5 +87,5 @@ fn positions(report: &Report, is_wanted: impl Fn(&Finding) -> bool) -> Vec<usize
 }
 
 fn belongs_to(finding: &Finding, scheme: &Protection) -> bool {
-    finding.class == Class::Protection && finding.track_index.is_some_and(|track| scheme.tracks.contains(&track))
+    finding.scheme == Some(scheme.scheme)
 }

@@ -2,59 +2,14 @@
 
 use fastrand::Rng;
 
+use super::Kind;
 use super::evidence::Evidence;
 use super::observation::{Sign, Symptom, TrackLength};
-use super::{Kind, Report};
-use crate::Class::{self, Damage, Note, Protection};
+use super::testing::*;
+use crate::Class::{Damage, Note, Protection};
 use crate::floppy::Encoding::{AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, IbmMfm};
 use crate::floppy::testing::*;
-use crate::floppy::{
-    Bits, Capture, Cells, Content, Disk, DiskParts, Encoding, Position, SectorTrack, Status, Track, sample,
-};
-
-/// The cylinder that the tests change.
-const AT: u8 = 6;
-
-fn with(encoding: Encoding, changed: impl Into<Content>) -> Disk {
-    let mut tracks: Vec<Content> = side(encoding).into_iter().map(Into::into).collect();
-    tracks[usize::from(AT)] = changed.into();
-    disk_of(tracks)
-}
-
-fn with_added(encoding: Encoding, quarter: u16, added: impl Into<Content>) -> Disk {
-    let mut parts: DiskParts = disk_of(side(encoding)).parts().clone();
-    parts.tracks.push(Track::new(Position { head: 0, quarter }, added));
-    Disk::new(Default::default(), parts).unwrap()
-}
-
-fn found(disk: &Disk) -> Vec<(Kind, Class)> {
-    let mut found: Vec<_> = verify(disk).findings().iter().map(|finding| (finding.kind, finding.class)).collect();
-    found.sort_unstable();
-    found.dedup();
-    found
-}
-
-fn schemes(report: &Report) -> Vec<&str> {
-    report.protection().iter().map(|found| found.scheme).collect()
-}
-
-fn edited(encoding: Encoding, edit: impl FnOnce(&mut SectorTrack)) -> Cells {
-    let mut track = standard_track(encoding, AT, 0);
-    edit(&mut track);
-    track.to_cells().0
-}
-
-fn noisy(cells: &Cells, noise: [std::ops::Range<f64>; 3]) -> Capture {
-    let mut random = Rng::with_seed(1);
-    Capture::of_revolutions(25.0, &noise.map(|noise| STEADY.read(cells, noise, &mut random)))
-}
-
-fn overwritten(cells: &Cells, at: usize, new: &Bits) -> Cells {
-    let mut bits = cells.bits.slice(0..at);
-    bits.append(new, 0..new.len());
-    bits.append(&cells.bits, at + new.len()..cells.bits.len());
-    Cells { bits, ..cells.clone() }
-}
+use crate::floppy::{Bits, Capture, Cells, Content, Disk, Encoding, SectorTrack, Status, sample};
 
 fn raw(bytes: &[u8], cell_ns: f64) -> Cells {
     Cells::new(Bits::from_bytes(bytes.to_vec()), cell_ns)
@@ -282,9 +237,9 @@ fn odd_addresses_are_marked() {
 }
 
 #[test]
-fn a_bad_checksum_is_deliberate_only_if_it_repeats_on_a_disk_without_wear() {
+fn one_bad_checksum_is_damage_however_steady() {
     let bad = edited(IbmMfm, |track| track.sectors[1].status = Status::BadData);
-    assert_eq!(found(&with(IbmMfm, noisy(&bad, Default::default()))), [(Kind::DataChecksum, Protection)]);
+    assert_eq!(found(&with(IbmMfm, noisy(&bad, Default::default()))), [(Kind::DataChecksum, Damage)]);
     assert_eq!(found(&with(IbmMfm, bad.clone())), [(Kind::DataChecksum, Damage)]);
     let copied = Capture::of_revolutions(25.0, &vec![STEADY.read(&bad, 0.0..0.0, &mut Rng::with_seed(1)); 3]);
     assert_eq!(found(&with(IbmMfm, copied)), [(Kind::DataChecksum, Damage)]);

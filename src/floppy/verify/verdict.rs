@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Kind, Report};
 use crate::Class;
+use crate::floppy::SectorRef;
 use crate::present::text::{capitalised, counted, listed};
 
 /// The kinds of protection that the verdict names before it counts the rest.
@@ -24,7 +25,7 @@ impl Report {
             clauses.push(format!("{}: {}", scheme.name, scheme.evidence));
         }
         let absent = self.absent();
-        let damaged = self.unsound_sectors(Class::Damage).saturating_sub(absent.sectors);
+        let damaged = self.damaged_sectors().saturating_sub(absent.sectors);
         if damaged > 0 {
             clauses.push(counted(damaged, "damaged sector"));
         }
@@ -39,9 +40,15 @@ impl Report {
         if let Some(clause) = self.clause_on_the_whole() {
             clauses.push(clause.to_owned());
         }
-        let unread = self.unsound_sectors(Class::Note);
-        if unread > 0 {
-            clauses.push(format!("{} on tracks in an unknown encoding", counted(unread, "sector")));
+        let unread =
+            self.layout().slots().filter(|(row, slot)| self.on_slot(row, slot).any(|found| found.is_unchecked));
+        if let unread @ 1.. = unread.count() {
+            clauses.push(format!("{} in an unknown encoding, not checked", counted(unread, "sector")));
+        }
+        let in_doubt = self.findings().iter().filter(|finding| finding.cannot_tell.is_some());
+        let tracks: BTreeSet<_> = in_doubt.map(|finding| (finding.head, finding.track)).collect();
+        if !tracks.is_empty() {
+            clauses.push(format!("cannot tell damage from design on {}", counted(tracks.len(), "track")));
         }
         let deliberate = self.findings().iter().filter(|finding| finding.class == Class::Protection);
         let marks: BTreeSet<_> = deliberate.map(|finding| finding.kind).collect();
@@ -55,7 +62,7 @@ impl Report {
     /// `None` where the counts of what is damaged say it all.
     fn clause_on_the_whole(&self) -> Option<&'static str> {
         let is_file_damaged = self.findings().iter().any(|found| found.track.is_none() && found.class == Class::Damage);
-        let has_sectors = !self.encodings().is_empty();
+        let has_sectors = !self.is_unchecked();
         if is_file_damaged {
             Some(if has_sectors { "the file is damaged or cut off" } else { "nothing readable" })
         } else if !has_sectors {
@@ -64,21 +71,26 @@ impl Report {
             None
         } else if self.not_checked().contains(&Kind::DataChecksum) {
             Some("no damage found, but the image stores no checksums for its data")
+        } else if self.findings().iter().any(|found| found.is_unchecked || found.may_be_damage()) {
+            Some("no damage found")
         } else {
             Some("no damage")
         }
     }
 
-    fn unsound_sectors(&self, class: Class) -> usize {
+    fn damaged_sectors(&self) -> usize {
         let unsound = self.layout().slots().filter(|(_, slot)| !slot.status.is_sound());
-        unsound.filter(|(row, slot)| self.class_of_slot(row, slot) == Some(class)).count()
+        let in_slots = unsound.filter(|(row, slot)| self.class_of_slot(row, slot) == Some(Class::Damage)).count();
+        let is_damaged = |extra: &&SectorRef| self.class_of_sector(extra.track, extra.sector) == Some(Class::Damage);
+        in_slots + self.layout().extras.iter().filter(is_damaged).count()
     }
 
-    /// A track whose sectors were all found beside it does not count.
+    /// A blank track does not count, nor one whose sectors were all found beside it.
     fn absent(&self) -> Absent {
         let mut absent = Absent::default();
         for row in self.layout().rows.iter().filter(|row| row.track.is_none()) {
-            let sectors = row.slots.iter().filter(|slot| slot.source.is_none()).count();
+            let lost = row.slots.iter().filter(|slot| self.class_of_slot(row, slot) == Some(Class::Damage));
+            let sectors = lost.count();
             absent.tracks += usize::from(sectors > 0);
             absent.sectors += sectors;
         }

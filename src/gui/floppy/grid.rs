@@ -242,12 +242,7 @@ fn lines_of(scene: &Scene, layer: Layer) -> BTreeMap<(TrackNumber, u8), Vec<Grid
                     let finding = scene.findings_on(track).find(is_it).and_then(Selection::of_finding);
                     finding.unwrap_or(Selection::new(track, Part::Track))
                 });
-                GridCell {
-                    number: Some(slot.number),
-                    ink: Some(Ink::Absent),
-                    class: class.filter(|_| place.is_some()),
-                    place,
-                }
+                GridCell { number: Some(slot.number), ink: Some(Ink::Absent), class, place }
             }
         });
         lines.insert((row.number, row.head), (row.track, cells.collect()));
@@ -256,7 +251,9 @@ fn lines_of(scene: &Scene, layer: Layer) -> BTreeMap<(TrackNumber, u8), Vec<Grid
         let is_own = |finding: &&Finding| finding.sector.is_none() && finding.kind != Kind::Missing;
         let own = |track| scene.findings_on(track).filter(is_own).map(|finding| finding.class).max();
         // A track that the image lacks gets one mark, not one for each sector.
-        let class = track.map_or(Some(Class::Damage), own);
+        let unplaced = cells.iter_mut().filter(|cell| cell.place.is_none());
+        let of_unplaced = unplaced.filter_map(|cell| cell.class.take()).max();
+        let class = track.map_or(of_unplaced, own);
         cells.truncate(MAX_COLUMNS);
         cells.push(GridCell {
             number: None,

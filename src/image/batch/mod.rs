@@ -65,6 +65,7 @@ pub(crate) struct Summary {
     /// The worst class of any finding.
     pub worst: Option<Class>,
     pub has_damage: bool,
+    pub is_unchecked: bool,
     pub has_failures: bool,
     pub dat: Option<DatMatch>,
     /// [`Image::headline`] and [`Report::verdict`], which need the open image. Nothing is decided by them.
@@ -146,6 +147,7 @@ impl From<Verified> for Summary {
         Self {
             worst: report.worst(),
             has_damage: report.has_damage(),
+            is_unchecked: report.is_unchecked(),
             has_failures: report.has_failures(),
             dat: identity.and_then(|identity| identity.dat),
             headline: image.headline(),
@@ -159,7 +161,8 @@ impl Row {
         let Ok(summary) = &self.outcome else { return Standing::Unreadable };
         let is_unknown = summary.dat.as_ref().is_some_and(|found| !found.is_match());
         let fails_strictly = strictness == Strictness::AnyFailedCheck && summary.has_failures;
-        if summary.has_damage || is_unknown || fails_strictly { Standing::Flawed } else { Standing::Sound }
+        let is_flawed = summary.has_damage || summary.is_unchecked || is_unknown || fails_strictly;
+        if is_flawed { Standing::Flawed } else { Standing::Sound }
     }
 }
 

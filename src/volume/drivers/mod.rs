@@ -36,7 +36,7 @@ pub(super) mod xdvdfs;
 
 use std::ops::Range;
 
-#[cfg(all(test, feature = "gui"))]
+#[cfg(test)]
 pub(crate) use fat12::specimen::image as fat12_specimen;
 #[cfg(any(test, fuzzing))]
 pub(crate) use {floppy_specimens::floppy_specimens, specimens::specimens};

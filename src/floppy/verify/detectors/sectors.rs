@@ -1,14 +1,13 @@
 //! The sectors held against the format: what is bad, what is missing, and what is merely blank.
 
-use crate::floppy::decode::Decoded;
+use rayon::prelude::*;
+
+use super::{field, surface};
 use crate::floppy::model::layout::{Row, Slot};
 use crate::floppy::verify::Kind;
 use crate::floppy::verify::evidence::Evidence;
-use crate::floppy::verify::observation::{Absence, Fault, Location, Observation, Sign, Symptom, TrackContent};
-use crate::floppy::{Content, Disk, SectorRef, Span, Status};
-
-/// A lost sector may have lain in a stretch that is this many times too short for the longest one.
-const MAX_SECTOR_OVER_ROOM: f32 = 1.2;
+use crate::floppy::verify::observation::{Absence, Fault, Location, Observation, Sign, Surface, Symptom, TrackContent};
+use crate::floppy::{Content, Disk, Flag, SectorRef, Span, Status};
 
 pub(super) fn observe(evidence: &Evidence) -> Vec<Observation> {
     let disk = evidence.disk;
@@ -19,9 +18,8 @@ pub(super) fn observe(evidence: &Evidence) -> Vec<Observation> {
     if !evidence.has_format() && !evidence.has_data.contains(&true) {
         observations.push(Location::file().lacks(Absence::AllData));
     }
-    for row in &evidence.layout.rows {
-        observations.extend(of_row(evidence, row));
-    }
+    observations.par_extend(evidence.layout.rows.par_iter().flat_map_iter(|row| of_row(evidence, row)));
+    observations.extend(evidence.layout.extras.iter().filter_map(|&place| fault(disk, place)));
     for track in evidence.whole_tracks().filter(|&track| evidence.layout.row_of(track).is_none()) {
         observations.push(Location::track(disk, track).shows(Sign::ExtraTrack(content_of(evidence, track))));
     }
@@ -48,6 +46,7 @@ fn of_row(evidence: &Evidence, row: &Row) -> Vec<Observation> {
         return vec![of_empty_row(evidence, row)];
     }
     let mut observations: Vec<_> = row.slots.iter().filter_map(|slot| of_slot(evidence.disk, row, slot)).collect();
+    observations.extend(surface::lost_sectors(evidence, row));
     let unwritten = row.slots.iter().filter(|slot| slot.status == Status::Unwritten).count();
     if unwritten > 0 {
         observations.push(Location::row(row).lacks(Absence::Unwritten { sectors: unwritten }));
@@ -56,13 +55,20 @@ fn of_row(evidence: &Evidence, row: &Row) -> Vec<Observation> {
 }
 
 fn of_empty_row(evidence: &Evidence, row: &Row) -> Observation {
-    let Some(track) = row.track else { return Location::row(row).lacks(Absence::Track) };
-    let absence = match row.echo_of {
-        Some(echo_of) => Absence::OwnSectors { echo_of },
-        None if content_of(evidence, track) == TrackContent::UnknownData => Absence::KnownEncoding,
-        None => Absence::AllSectors,
+    let location = Location::row(row);
+    let Some(track) = row.track else {
+        let is_blank = evidence.disk.parts().flag(Flag::OmitsBlankTracks) != 0;
+        return if is_blank {
+            location.shows(Sign::EmptyTrack(Surface::DeclaredBlank))
+        } else {
+            location.lacks(Absence::Track)
+        };
     };
-    Location { span: Some(Span::WHOLE), ..Location::row(row) }.lacks(absence)
+    let location = Location { span: Some(Span::WHOLE), ..location };
+    match row.echo_of {
+        Some(echo_of) => location.lacks(Absence::OwnSectors { echo_of }),
+        None => location.shows(Sign::EmptyTrack(surface::of_empty_track(evidence, row, track))),
+    }
 }
 
 fn of_slot(disk: &Disk, row: &Row, slot: &Slot) -> Option<Observation> {
@@ -75,9 +81,9 @@ fn of_slot(disk: &Disk, row: &Row, slot: &Slot) -> Option<Observation> {
             location.span = Some(disk.sector(own.unwrap_or(source)).span);
             Some(location.lacks(Absence::OwnCopy { lender: source.track }))
         }
-        (None, Some(track)) => {
-            location.span = widest_room(disk.decoded(track));
-            Some(location.lacks(Absence::Address))
+        (None, Some(_)) => None,
+        (None, None) if disk.parts().flag(Flag::OmitsBlankTracks) != 0 => {
+            Some(location.shows(Sign::EmptyTrack(Surface::DeclaredBlank)))
         }
         (None, None) => Some(location.lacks(Absence::SectorWithTrack)),
     }
@@ -105,16 +111,6 @@ pub(in crate::floppy::verify) fn fault(disk: &Disk, place: SectorRef) -> Option<
         (_, None) => Symptom::NoDataField,
     };
     let is_steady = disk.decoded(place.track).is_steady(sector);
-    let fault = Fault { kind, shown_by, revolutions: sector.outcomes.len(), is_steady };
+    let fault = Fault { kind, shown_by, revolutions: sector.outcomes.len(), is_steady, field: field::of(disk, place) };
     Some(Location::sector(disk, place).shows(Sign::Fault(fault)))
-}
-
-/// The longest stretch without a sector, if one would fit in it.
-fn widest_room(decoded: &Decoded) -> Option<Span> {
-    let spans: Vec<_> = decoded.sectors.iter().map(|sector| sector.span).collect();
-    let (first, later) = spans.split_first()?;
-    let next_starts = later.iter().map(|span| span.start).chain([first.start + 1.0]);
-    let rooms = spans.iter().zip(next_starts).map(|(span, next)| Span::between(span.end().into(), next.into()));
-    let widest = rooms.max_by(|a, b| a.length.total_cmp(&b.length))?;
-    spans.iter().all(|span| span.length < widest.length * MAX_SECTOR_OVER_ROOM).then_some(widest)
 }

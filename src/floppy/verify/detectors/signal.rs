@@ -1,11 +1,9 @@
 //! The signal itself: whether it is data, its weak bits, stretches without flux, and changes of density.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::tracks::FirstTurn;
 use crate::floppy::decode::histogram::{MAX_RUN, RUN_FAMILIES};
-use crate::floppy::decode::{Decoded, Pass, Signal};
+use crate::floppy::decode::{Decoded, Pass, Signal, Stretch, varying_cells};
 use crate::floppy::model::survey::median;
 use crate::floppy::verify::observation::{CellLength, Location, Observation, Sign, Weakness};
 use crate::floppy::writers::circle::NOISE_FIT;
@@ -17,22 +15,9 @@ const MIN_DATA_FIT: f32 = NOISE_FIT + 0.15;
 const LAWFUL_PERCENT: usize = 98;
 /// It has this many different words, and filler has fewer.
 const MIN_DATA_WORDS: usize = 25;
-const WORD_CELLS: usize = 16;
 
 /// No drive keeps its gain steady through a longer silence.
 const MIN_SILENCE_NS: f64 = 150_000.0;
-/// Revolutions are compared only in a pass of more than this many turns.
-const COMPARABLE_TURNS: f64 = 1.9;
-/// Cells that are compared at a time from one revolution to the next.
-const WINDOW: usize = 48;
-/// The start of a window, by which it is sought.
-const KEY_CELLS: usize = 16;
-/// The cells that the loop needs to lock.
-const LOCK_CELLS: usize = 4 * WINDOW;
-/// Weak stretches within this many cells of each other are one.
-const JOIN_CELLS: usize = 2 * WINDOW;
-/// How far from where it should be, in turns, the same window is sought in the next revolution.
-const MAX_DRIFT: f64 = 0.004;
 /// Fewer varying cells than this between sectors are a write splice.
 const MIN_WEAK_CELLS: f64 = 200.0;
 /// In one revolution: the time in unlawful runs that makes a weak area, and that a write splice does not reach.
@@ -53,15 +38,15 @@ pub(in crate::floppy::verify) fn holds_data(decoded: &Decoded) -> bool {
     if decoded.encoding.is_some() {
         return true;
     }
-    let turn = FirstTurn::of(decoded);
-    decoded.fit >= MIN_DATA_FIT && has_lawful_runs(&turn) && count_words(&turn) >= MIN_DATA_WORDS
+    let turn = decoded.first_turn();
+    decoded.fit >= MIN_DATA_FIT && has_lawful_runs(&turn) && turn.count_words() >= MIN_DATA_WORDS
 }
 
-fn has_lawful_runs(turn: &FirstTurn) -> bool {
+fn has_lawful_runs(turn: &Stretch) -> bool {
     const TOO_LONG: usize = MAX_RUN + 1;
     let mut by_run = [0usize; TOO_LONG + 1];
     let mut last = 0;
-    for cell in turn.bits.ones().take_while(|&cell| cell < turn.cells) {
+    for cell in turn.bits().ones().take_while(|&cell| cell < turn.cells.end) {
         by_run[(cell - last).min(TOO_LONG)] += 1;
         last = cell;
     }
@@ -69,16 +54,9 @@ fn has_lawful_runs(turn: &FirstTurn) -> bool {
     RUN_FAMILIES.into_iter().any(|runs| by_run[runs].iter().sum::<usize>() * 100 > all * LAWFUL_PERCENT)
 }
 
-fn count_words(turn: &FirstTurn) -> usize {
-    let words = (0..turn.cells).step_by(WORD_CELLS).map(|cell| turn.bits.peek(cell, WORD_CELLS));
-    words.collect::<BTreeSet<_>>().len()
-}
-
 pub(super) fn observe(disk: &Disk, track: usize) -> Vec<Observation> {
     let decoded = disk.decoded(track);
-    let Some(pass) = decoded.passes.iter().max_by(|a, b| a.duration_ns.total_cmp(&b.duration_ns)) else {
-        return Vec::new();
-    };
+    let pass = decoded.longest_pass();
     let recording = Recording { decoded, pass, captured: pass.captured_turns() };
     let mut areas = recording.marked_weak();
     let is_generated = matches!(disk.tracks()[track].content, Content::Sectors(_));
@@ -120,7 +98,7 @@ impl Recording<'_> {
         for span in self.silences(&unlawful) {
             areas.push(Area { span, sign: Sign::Silence { ns: self.ns_in(span) } });
         }
-        if self.captured_turns() > COMPARABLE_TURNS {
+        if self.pass.has_revolutions_to_compare() {
             for span in self.varying_spans() {
                 areas.push(self.weak_area(span, Weakness::Revolutions));
             }
@@ -166,7 +144,7 @@ impl Recording<'_> {
     /// Where `unlawful` runs of zeros crowd together.
     fn unlawful_spans(&self, unlawful: &[Range<usize>]) -> Vec<Span> {
         let mut stretches = Vec::new();
-        for cluster in unlawful.chunk_by(|run, next| next.start < run.end + JOIN_CELLS) {
+        for cluster in unlawful.chunk_by(|run, next| next.start < run.end + Stretch::JOIN_CELLS) {
             let zeros: usize = cluster.iter().map(Range::len).sum();
             if zeros as f64 * self.decoded.cell_ns >= MIN_UNLAWFUL_NS {
                 let cells = cluster[0].start..cluster[cluster.len() - 1].end;
@@ -178,7 +156,8 @@ impl Recording<'_> {
 
     /// Where no revolution agrees with the next.
     fn varying_spans(&self) -> Vec<Span> {
-        let stretches: Vec<_> = varying_cells(self.pass).iter().map(|cells| self.turns(cells)).collect();
+        let stretches: Vec<_> =
+            varying_cells(self.pass, 0..self.pass.cells()).iter().map(|cells| self.turns(cells)).collect();
         // The last turn has no next.
         let compared = self.captured.start..self.captured.end - 1.0;
         let mut spans = recurring(&stretches, &compared);
@@ -244,8 +223,8 @@ fn recurs(first: &Turns, stretches: &[Turns], captured: &Turns) -> bool {
 }
 
 fn meets_any(expected: &Turns, stretches: &[Turns]) -> bool {
-    let next = stretches.partition_point(|stretch| stretch.end + MAX_DRIFT < expected.start);
-    stretches.get(next).is_some_and(|stretch| stretch.start - MAX_DRIFT <= expected.end)
+    let next = stretches.partition_point(|stretch| stretch.end + Stretch::MAX_DRIFT < expected.start);
+    stretches.get(next).is_some_and(|stretch| stretch.start - Stretch::MAX_DRIFT <= expected.end)
 }
 
 /// The runs of at least `least` zeros that begin before `end`.
@@ -257,31 +236,4 @@ fn zero_runs(bits: &Bits, least: usize, end: usize) -> Vec<Range<usize>> {
         runs.push(start..at);
     }
     runs
-}
-
-/// The stretches of cells that are not found again one revolution later.
-fn varying_cells(pass: &Pass) -> Vec<Range<usize>> {
-    let bits = &pass.stream.bits;
-    let turns_on = |cell: usize, turns: f64| pass.stream.cell_at(pass.rotation.time_at(pass.turns_of(cell) + turns));
-    let end = turns_on(pass.cells(), -1.0 - MAX_DRIFT);
-    // From a cell to the same one in the next revolution.
-    let mut lag = turns_on(0, 1.0);
-    let mut stretches = Vec::<Range<usize>>::new();
-    for at in (LOCK_CELLS..end).step_by(WINDOW) {
-        let window = bits.peek(at, WINDOW);
-        if bits.peek(at + lag, WINDOW) == window {
-            continue;
-        }
-        let near = turns_on(at, 1.0 - MAX_DRIFT).max(at + 1)..turns_on(at, 1.0 + MAX_DRIFT);
-        let mut starts = bits.find_all(bits.peek(at, KEY_CELLS) as u32, KEY_CELLS, near);
-        if let Some(found) = starts.find(|&start| bits.peek(start, WINDOW) == window) {
-            lag = found - at;
-            continue;
-        }
-        match stretches.last_mut() {
-            Some(last) if at <= last.end + JOIN_CELLS => last.end = at + WINDOW,
-            _ => stretches.push(at..at + WINDOW),
-        }
-    }
-    stretches
 }

@@ -1,6 +1,6 @@
 //! Whole tracks: long and short ones, wrong speed zones, and half, fat and killer tracks.
 
-use crate::floppy::decode::{Decoded, Sector};
+use crate::floppy::decode::{Decoded, Sector, Stretch};
 use crate::floppy::encodings::{CellCursor, FieldKind};
 use crate::floppy::model::geometry::{COMMODORE_CELL_NS, TURN_NS};
 use crate::floppy::model::place::QUARTERS;
@@ -23,8 +23,6 @@ const ALIKE_TOLERANCE: f64 = LENGTH_TOLERANCE * 0.75;
 /// A track this near to the length of a speed zone was written in it.
 const ZONE_TOLERANCE: f64 = 0.02;
 
-/// More than this share of a fat track's good sectors are its neighbour's.
-const FAT_SECTOR_PERCENT: usize = 90;
 /// The sectors of its own that make a half track.
 const MIN_OWN_SECTORS: usize = 2;
 /// Cells in an unknown encoding are sought on a neighbour in this many samples, of which over a third must be found.
@@ -66,38 +64,17 @@ fn killer_track(disk: &Disk, track: usize) -> Option<Observation> {
 }
 
 fn is_all_sync(decoded: &Decoded, encoding: Encoding) -> bool {
-    let turn = FirstTurn::of(decoded);
-    let mut cursor = CellCursor::new(turn.bits, 0);
+    let turn = decoded.first_turn();
+    let mut cursor = CellCursor::new(turn.bits(), 0);
     let mut symbols = 0;
     let mut syncs = 0;
-    while cursor.at < turn.cells {
+    while cursor.at < turn.cells.end {
         symbols += 1;
         if (encoding.codec().read_gap)(&mut cursor) == FieldKind::Sync {
             syncs += 1;
         }
     }
     syncs * 100 > symbols * KILLER_SYNC_PERCENT
-}
-
-/// A turn's worth of cells from the start of a track's first pass.
-pub(super) struct FirstTurn<'a> {
-    /// They may go on past the turn.
-    pub bits: &'a Bits,
-    pub cells: usize,
-}
-
-impl<'a> FirstTurn<'a> {
-    pub fn of(decoded: &'a Decoded) -> Self {
-        let stream = &decoded.passes[0].stream;
-        Self { bits: &stream.bits, cells: stream.cell_at(decoded.turn_ns()) }
-    }
-
-    /// Whether the sample of `other` that begins at `at` is found anywhere in this turn.
-    fn has_sample(&self, other: &Bits, at: usize) -> bool {
-        let sample = other.peek(at, SAMPLE_CELLS);
-        let mut starts = self.bits.find_all(other.peek(at, KEY_CELLS) as u32, KEY_CELLS, 0..self.cells);
-        starts.any(|start| self.bits.peek(start, SAMPLE_CELLS) == sample)
-    }
 }
 
 /// The cells in one revolution of a track, and those that its format has.
@@ -148,19 +125,16 @@ impl CellCount {
 
 fn odd_lengths(evidence: &Evidence, tracks: &[usize]) -> Vec<Observation> {
     let counts: Vec<_> = tracks.iter().filter_map(|&track| CellCount::of(evidence, track)).collect();
-    let usual_ratio = median(counts.iter().map(CellCount::ratio)).unwrap_or(1.0);
     let mut observations = Vec::new();
-    for count in counts {
+    for count in &counts {
+        // The two formats of one side were written by two drives.
+        let is_own = |other: &&CellCount| evidence.layout.formats.len() < 2 || other.encoding == count.encoding;
+        let usual_ratio = median(counts.iter().filter(is_own).map(CellCount::ratio)).unwrap_or(1.0);
         if let Some(sign) = count.oddity(usual_ratio) {
             observations.push(Location::track(evidence.disk, count.track).shows(sign));
         }
     }
     observations
-}
-
-/// The sector of `other` that has this one's address.
-fn twin<'a>(sector: &Sector, other: &'a Decoded) -> Option<&'a Sector> {
-    other.sectors.iter().find(|twin| twin.stored.id == sector.stored.id && twin.has_address())
 }
 
 fn fat_tracks(disk: &Disk, tracks: &[usize]) -> Vec<Observation> {
@@ -181,14 +155,7 @@ fn are_one_track(disk: &Disk, outer: usize, inner: usize) -> bool {
     if outer_track.position.head != inner_position.head || distance != QUARTERS {
         return false;
     }
-    outer_track.reach.contains(&inner_position.quarter) || repeats_sectors(disk.decoded(inner), disk.decoded(outer))
-}
-
-/// Blank tracks have the same data too, but not the same addresses.
-fn repeats_sectors(decoded: &Decoded, other: &Decoded) -> bool {
-    let is_repeated = |sector: &&Sector| twin(sector, other).is_some_and(|twin| twin.stored.data == sector.stored.data);
-    let repeated = decoded.good_sectors().filter(is_repeated).count();
-    repeated * 100 > decoded.good_sectors().count() * FAT_SECTOR_PERCENT
+    outer_track.reach.contains(&inner_position.quarter) || disk.decoded(inner).repeats_sectors_of(disk.decoded(outer))
 }
 
 fn half_track(disk: &Disk, track: usize, whole: &[usize]) -> Option<Observation> {
@@ -211,14 +178,22 @@ fn half_track(disk: &Disk, track: usize, whole: &[usize]) -> Option<Observation>
 fn may_belong_to(sector: &Sector, neighbour: &Decoded) -> bool {
     let cylinder = sector.stored.id.cylinder;
     let has_its_track_number = neighbour.sectors.iter().any(|other| other.stored.id.cylinder == cylinder);
-    let differs = twin(sector, neighbour).is_some_and(|twin| twin.is_good() && twin.stored.data != sector.stored.data);
+    let differs =
+        neighbour.twin_of(sector).is_some_and(|twin| twin.is_good() && twin.stored.data != sector.stored.data);
     has_its_track_number && !differs
 }
 
 /// Whether enough samples of one track's cells are found on another.
 fn is_heard_on(decoded: &Decoded, other: &Decoded) -> bool {
-    let ours = FirstTurn::of(decoded);
-    let theirs = FirstTurn::of(other);
-    let starts = (0..SAMPLES).map(|sample| sample * ours.cells / SAMPLES);
-    starts.filter(|&at| theirs.has_sample(ours.bits, at)).count() >= MIN_FOUND_SAMPLES
+    let ours = decoded.first_turn();
+    let theirs = other.first_turn();
+    let starts = (0..SAMPLES).map(|sample| sample * ours.cells.end / SAMPLES);
+    starts.filter(|&at| has_sample(&theirs, ours.bits(), at)).count() >= MIN_FOUND_SAMPLES
+}
+
+/// Whether the sample of `other` that begins at `at` is found anywhere in `turn`.
+fn has_sample(turn: &Stretch, other: &Bits, at: usize) -> bool {
+    let sample = other.peek(at, SAMPLE_CELLS);
+    let mut starts = turn.bits().find_all(other.peek(at, KEY_CELLS) as u32, KEY_CELLS, turn.cells.clone());
+    starts.any(|start| turn.bits().peek(start, SAMPLE_CELLS) == sample)
 }

@@ -1,0 +1,38 @@
+//! PC schemes that show in a track's list of sectors. Their code is not looked for, so none is certain.
+
+mod formaster;
+mod interlock;
+mod superlok;
+
+use super::{Machine, sectors_where};
+use crate::floppy::decode::{Decoded, Sector};
+use crate::floppy::{Disk, Encoding, SectorRef, Status};
+
+pub(super) const MACHINE: Machine =
+    Machine { may_own, schemes: &[formaster::SCHEME, interlock::SCHEME, superlok::SCHEME] };
+
+const FIRST_SECTOR: u8 = 1;
+const ORDINARY_BYTES: usize = 512;
+const MIN_ORDINARY_SECTORS: usize = 4;
+/// A key lies on one track, and a disk for testing may have a few. On more it is part of some format.
+const MAX_KEY_TRACKS: usize = 4;
+
+/// A PC boots from sector 1.
+fn may_own(disk: &Disk) -> bool {
+    let first = disk.decoded(0);
+    first.encoding == Some(Encoding::IbmMfm) && first.sector_numbered(FIRST_SECTOR).is_some()
+}
+
+/// The bad first sectors that fit a scheme, unless there are too many for a key.
+fn bad_first_sectors(disk: &Disk, fits_scheme: fn(&Sector) -> bool) -> Vec<SectorRef> {
+    let found = sectors_where(disk, |decoded| bad_first_sector(decoded, fits_scheme));
+    if found.len() <= MAX_KEY_TRACKS { found } else { Vec::new() }
+}
+
+/// It must lie among ordinary sectors: in a format of its size throughout, a bad one is wear.
+fn bad_first_sector(decoded: &Decoded, fits_scheme: fn(&Sector) -> bool) -> Option<usize> {
+    let is_bad_first = |sector: &Sector| sector.status() == Status::BadData && sector.stored.id.number == FIRST_SECTOR;
+    let index = decoded.sectors.iter().position(|sector| is_bad_first(sector) && fits_scheme(sector))?;
+    let ordinary = decoded.good_sectors().filter(|sector| sector.size() == ORDINARY_BYTES);
+    (ordinary.count() >= MIN_ORDINARY_SECTORS).then_some(index)
+}
