@@ -63,6 +63,16 @@
     <glob pattern="*.imd"/>
     <glob pattern="*.atr"/>
     <glob pattern="*.xfd"/>
+    <glob pattern="*.atx"/>
+    <glob pattern="*.msa"/>
+    <glob pattern="*.psi"/>
+    <glob pattern="*.d88"/>
+    <glob pattern="*.d77"/>
+    <glob pattern="*.d68"/>
+    <glob pattern="*.d98"/>
+    <glob pattern="*.88d"/>
+    <glob pattern="*.1dd"/>
+    <glob pattern="*.fdi"/>
     <glob pattern="*.d13"/>
     <glob pattern="*.ssd"/>
     <glob pattern="*.dsd"/>

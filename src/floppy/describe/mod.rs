@@ -1,5 +1,7 @@
 //! The facts about a disk, a track and a sector, for the details pane and the terminal.
 
+mod measures;
+
 use serde_json::{Value, json};
 
 use super::decode::Sector;
@@ -97,6 +99,9 @@ impl Disk {
             "span": span,
             "header_checksum": sum(address_sum),
             "data_checksum": sum(data_sum),
+            "start_ns": stored.start_ns,
+            "read_ns": stored.read_ns,
+            "weak_mask": hex(&stored.weak_mask),
             "tags": hex(&stored.tags),
             "data": hex(&stored.data),
         })
@@ -127,6 +132,14 @@ impl Disk {
                 .row("Revolutions", format!("{:.2}", decoded.revolutions.iter().map(|turn| turn.share()).sum::<f64>()))
                 .row("Transitions", grouped(transitions as u64))
                 .row("Fit to cells", format!("{:.0}%", decoded.fit.max(0.0) * 100.0));
+        }
+        if let Content::Sectors(stored) = content
+            && !stored.read_track.is_empty()
+        {
+            section = section.row(
+                "Read of the track",
+                format!("{}, shown between the sectors", counted(stored.read_track.len(), "byte")),
+            );
         }
         let order = listed(decoded.sectors.iter().map(|sector| sector.stored.id.number), 40);
         section
@@ -165,7 +178,10 @@ impl Disk {
                 (!encoding.codec().detail.is_empty()).then(|| format!("{detail} (0x{detail:02X})")),
             )
             .row("Size", counted(stored.data.len(), "byte"))
-            .row("From the index", format!("{:.1}°", sector.span.start * 360.0));
+            .row("From the index", format!("{:.1}°", sector.span.start * 360.0))
+            .optional("Stored place", stored.start_ns.map(|ns| format!("{:.3} ms from the index", f64::from(ns) / 1e6)))
+            .optional("Read time", stored.pace(*encoding, self.decoded(track).cell_ns).map(measures::Pace::in_words))
+            .optional("Weak bits", stored.weak_bytes_in_words());
         let reads =
             listed(sector.outcomes.iter().map(|read| format!("{}: {}", read.revolution + 1, read.status.name())), 8);
         sum(sum(section, "Address checksum", sector.address_sum), "Data checksum", sector.data_sum)

@@ -85,6 +85,11 @@ pub(super) fn crc(clock: Clock, mark: u8, bytes: &[u8]) -> u16 {
     digest.finalize()
 }
 
+/// The checksum of an address field with this cylinder, side, number and size code.
+pub(crate) fn mfm_address_crc(fields: [u8; 4]) -> u16 {
+    crc(Clock::Mfm, ADDRESS, &fields)
+}
+
 fn read_crc(cursor: &mut CellCursor, clock: Clock) -> u16 {
     u16::from_be_bytes([clock.read(cursor), clock.read(cursor)])
 }

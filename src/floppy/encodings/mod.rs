@@ -24,7 +24,7 @@ use std::ops::{Range, RangeInclusive};
 pub use apple_marks::AppleMarks;
 pub(crate) use apple_marks::{AppleMark, discover as discover_apple_marks};
 pub(crate) use cursor::{CellCursor, FieldKind, Symbol, Trace};
-pub(crate) use ibm::{code_of_size, size_of_code};
+pub(crate) use ibm::{code_of_size, mfm_address_crc, size_of_code};
 pub(crate) use mfm::{Clock, bytes as mfm_bytes};
 pub(crate) use nibbles::{Nibble, is_blank_after, nibbles_in};
 use serde::{Serialize, Serializer};

@@ -57,7 +57,7 @@ impl SectorTrack {
 
 impl Encoding {
     /// The zeros with which an IBM sector is written before its address mark.
-    pub(crate) fn sync_cells(self) -> usize {
+    fn sync_cells(self) -> usize {
         match self {
             Self::IbmMfm => 12 * BYTE_CELLS,
             Self::IbmFm => 6 * BYTE_CELLS,
@@ -91,7 +91,11 @@ impl Writer<'_> {
         if sector.status == Status::Missing {
             self.end_at(end);
         } else {
-            self.bits.append(&cells, sync - (mark - start)..cells.len());
+            let first = sync - (mark - start);
+            // MFM has no transitions in neighbouring cells.
+            let is_crowded = encoding == Encoding::IbmMfm && self.bits.last();
+            self.bits.push((cells.get(first) && !is_crowded).into(), 1);
+            self.bits.append(&cells, first + 1..cells.len());
         }
         self.places.push(mark..end);
         self.kept = if sector.status == Status::Good { end } else { end.min(mark + ADDRESS_CELLS) };

@@ -43,6 +43,7 @@ const INTERFACE_AT: usize = 16;
 const WRITE_ALLOWED_AT: usize = 20;
 /// Interfaces for double density. Each machine's code for high density is the next.
 const PC_INTERFACE: u8 = 0;
+const ATARI_ST_FORMATS: [&str; 3] = ["st", "msa", "stx"];
 const ATARI_ST_INTERFACE: u8 = 2;
 const AMIGA_INTERFACE: u8 = 4;
 const SHUGART_INTERFACE: u8 = 7;
@@ -152,7 +153,7 @@ fn interface(disk: &Disk, layout: &Layout, rate: u16) -> u8 {
     let is_high_density = rate > MAX_DOUBLE_DENSITY_RATE;
     let machine = match layout.encoding {
         Some(Encoding::AmigaMfm) => AMIGA_INTERFACE,
-        Some(Encoding::IbmMfm) if disk.format() == super::plain::ST.container.id => ATARI_ST_INTERFACE,
+        Some(Encoding::IbmMfm) if ATARI_ST_FORMATS.contains(&disk.format()) => ATARI_ST_INTERFACE,
         Some(Encoding::IbmMfm) if is_high_density || starts_with_x86_jump(disk, layout) => PC_INTERFACE,
         _ => return SHUGART_INTERFACE,
     };

@@ -3,13 +3,15 @@
 mod a2r;
 mod adfs;
 mod atari_disk;
-mod atr;
+pub(super) mod atr;
+mod atx;
 #[cfg(test)]
 mod cell_tests;
 mod chunks;
 #[cfg(test)]
 mod convention_tests;
 pub(super) mod copyqm;
+mod d88;
 mod dart;
 pub(super) mod diskcopy;
 mod dmk;
@@ -19,6 +21,8 @@ mod edsk;
 mod error_table;
 mod extended_adf;
 mod f86;
+mod fdi_pc98;
+mod fdi_spectrum;
 pub(super) mod fluxengine;
 mod g64;
 mod hfe;
@@ -30,6 +34,7 @@ mod kryoflux;
 #[cfg(test)]
 mod machine_tests;
 mod mfi;
+mod msa;
 mod nib;
 pub(super) mod p64;
 #[cfg(test)]
@@ -42,12 +47,16 @@ mod plain_extent;
 mod plain_geometry;
 mod plain_writer;
 mod pri;
+pub(super) mod psi;
 pub(super) mod savedskf;
 mod scl;
 mod scp;
 mod sector_lists;
+#[cfg(test)]
+mod sector_tests;
 pub(super) mod shrinkit;
 mod ssd;
+mod stx;
 pub(super) mod td0;
 #[cfg(test)]
 mod tests;
@@ -106,6 +115,13 @@ static FORMATS: &[&Format<DiskParts>] = &[
     &edsk::FORMAT,
     &atr::FORMAT,
     &xfd::FORMAT,
+    &atx::FORMAT,
+    &msa::FORMAT,
+    &stx::FORMAT,
+    &psi::FORMAT,
+    &d88::FORMAT,
+    &fdi_spectrum::FORMAT,
+    &fdi_pc98::FORMAT,
     &two_img::FORMAT,
     &diskcopy::FORMAT,
     &td0::FORMAT,
@@ -149,7 +165,23 @@ pub(crate) struct Target {
 pub(crate) enum Holds {
     Flux,
     Cells,
+    /// Each sector with its address and status.
+    SectorLists,
+    /// The sectors of a plain image, under a header that states the geometry.
+    SectorsAndGeometry,
+    /// A plain image.
     Sectors,
+}
+
+impl Holds {
+    pub fn is_signal(self) -> bool {
+        matches!(self, Self::Flux | Self::Cells)
+    }
+
+    /// Whether each sector of the format has a place, which must be filled.
+    pub fn has_fixed_places(self) -> bool {
+        matches!(self, Self::Sectors | Self::SectorsAndGeometry)
+    }
 }
 
 /// A file's bytes.
@@ -162,11 +194,15 @@ pub(super) struct Written {
     pub plain_tracks: Vec<PlainTrack>,
     /// What the writer left out and no comparison of sectors can see.
     pub losses: Vec<String>,
+    /// Whether the writer undid the drive's [inversion](super::Flag::InvertedData) of the data.
+    pub is_inverted: bool,
 }
 
 pub(crate) fn targets() -> impl Iterator<Item = &'static Target> {
     [&scp::TARGET, &woz::TARGET, &g64::G64, &g64::G71, &hfe::TARGET, &dmk_writer::TARGET]
         .into_iter()
+        .chain([&msa::TARGET, &atr::TARGET])
+        .chain(&d88::TARGETS)
         .chain(&plain_writer::TARGETS)
 }
 

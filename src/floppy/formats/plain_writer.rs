@@ -188,6 +188,22 @@ fn write_own_format(disk: &Disk, layout: &Layout) -> Result<Written, String> {
     Ok(written)
 }
 
+/// The track that most of a disk's sectors lie on, if they count from 1 and are of one size.
+#[derive(Clone, Copy)]
+pub(super) struct UsualTrack {
+    pub sectors: u8,
+    pub sector_size: usize,
+}
+
+impl UsualTrack {
+    pub fn of(layout: &Layout) -> Option<Self> {
+        let pattern = main_pattern(layout, *layout.heads.first()?)?;
+        let ExpectedSector { number: sectors, size } = *pattern.last()?;
+        let is_plain = pattern.into_iter().eq((1..=sectors).map(|number| ExpectedSector { number, size }));
+        is_plain.then_some(Self { sectors, sector_size: size })
+    }
+}
+
 fn pattern_of(row: &Row) -> Pattern {
     row.slots.iter().map(|slot| ExpectedSector { number: slot.number, size: slot.size }).collect()
 }
@@ -202,7 +218,7 @@ fn main_pattern(layout: &Layout, head: u8) -> Option<Pattern> {
     found.into_iter().max_by_key(|&(_, sectors)| sectors).map(|(pattern, _)| pattern)
 }
 
-fn write(disk: &Disk, layout: &Layout, shape: PlainGeometry) -> Result<Written, String> {
+pub(super) fn write(disk: &Disk, layout: &Layout, shape: PlainGeometry) -> Result<Written, String> {
     require(layout, shape.encoding)?;
     // The back of a two-sided capture may be all that is formatted.
     let front = if shape.heads == 1 { layout.heads[0] } else { 0 };

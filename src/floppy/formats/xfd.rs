@@ -4,9 +4,9 @@ use super::Input;
 use super::atari_disk::{
     BootSectors, DOUBLE, DOUBLE_DENSITY_BYTES, DOUBLE_SIDED, Density, ENHANCED, SHORT_BOOT_BYTES, SINGLE,
 };
+use super::plain_extent::shortfall;
 use crate::Result;
 use crate::floppy::DiskParts;
-use crate::present::text::{counted, grouped};
 use crate::source::{Claim, Container, Format, Marking, Probe};
 
 pub(super) static FORMAT: Format<DiskParts> = Format {
@@ -57,15 +57,14 @@ fn has_vtoc(probe: &Probe, Shape { density, len }: Shape) -> bool {
 }
 
 fn read(input: &Input) -> Result<DiskParts> {
-    let has = counted(input.bytes.len(), "byte");
     let Some(Shape { density, len }) = shapes().find(|shape| shape.len + MAX_SPARE >= input.bytes.len()) else {
-        return Err(input.error(format!("has {has}, which fits no XFD floppy")));
+        return Err(input.fits_no_disk());
     };
     let (stored, tail) = input.bytes.split_at(len.min(input.bytes.len()));
     let boot = BootSectors::of(stored, len, density.sector_size);
     let mut parts = density.parts(&boot.made_whole(stored), density.bytes());
     if stored.len() < len {
-        parts.loss = Some(format!("has {has} of the {} that such a disk holds", grouped(len as u64)));
+        parts.loss = Some(shortfall(stored.len(), len));
     }
     input.pass_over_tail(tail, &mut parts);
     Ok(parts)

@@ -5,6 +5,7 @@ pub(crate) mod disk;
 pub(crate) mod error_code;
 pub(crate) mod flags;
 pub(crate) mod geometry;
+pub(crate) mod inversion;
 pub(crate) mod layout;
 pub(crate) mod patterns;
 pub(crate) mod place;

@@ -11,6 +11,8 @@ pub(super) mod packed_specimens;
 #[cfg(any(test, fuzzing))]
 pub(super) mod packers;
 #[cfg(any(test, fuzzing))]
+pub(crate) mod sector_lists;
+#[cfg(any(test, fuzzing))]
 pub(super) mod specimens;
 
 use std::f64::consts::TAU;

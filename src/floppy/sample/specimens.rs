@@ -4,7 +4,7 @@ use std::path::Path;
 
 use prost::Message;
 
-use super::atari;
+use super::{atari, sector_lists};
 use crate::Progress;
 use crate::floppy::formats::{diskcopy, fluxengine};
 use crate::floppy::model::geometry::IBM_TRACKS;
@@ -84,6 +84,13 @@ pub(crate) fn standard_specimens() -> Vec<(&'static str, Vec<u8>)> {
         ("extended.dsk", cpc(b"EXTENDED CPC DSK File\r\nDisk-Info\r\n", &pc)),
         ("a.atr", atari::atr(128, &atari::side(40, 18, 128))),
         ("a.xfd", atari::xfd()),
+        ("a.atx", atari::atx(&atari::protected_track())),
+        written("a.msa", Encoding::IbmMfm, 40),
+        written("a.d88", Encoding::IbmMfm, 1),
+        ("a.stx", sector_lists::stx(&sector_lists::measured_track())),
+        ("a.psi", sector_lists::psi(&sector_lists::measured_track())),
+        ("spectrum.fdi", sector_lists::spectrum_fdi(&pc.sectors)),
+        ("pc98.fdi", sector_lists::pc98_fdi(&pc.sectors)),
         ("a.2mg", two_img(&prodos.1)),
         ("a.dc42", disk_copy(&mac)),
         prodos,

@@ -63,7 +63,10 @@ fn on_absence(disk: &Disk, absence: &Absence) -> Ruling {
         }
         Absence::Unwritten { sectors } => {
             let sectors = counted(*sectors, "sector");
-            Ruling::new(Note, format!("{sectors} formatted but never written, as 13-sector formats leave unused ones"))
+            Ruling::new(
+                Note,
+                format!("{sectors} formatted but never written, as 13-sector formats and short ATRs leave unused ones"),
+            )
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::base::paths::extension_of;
 use crate::floppy::formats::{self, Holds, Target, Written};
 use crate::floppy::model::layout::{Layout, Row, Slot};
 use crate::floppy::model::place::CylinderHead;
-use crate::floppy::{Content, Disk, Framing, Kind, Report, SectorRef};
+use crate::floppy::{Content, Disk, Framing, Kind, Report, SectorRef, StoredSector};
 use crate::present::text::{counted, listed};
 use crate::{Destination, Error, Progress, Result, Saved};
 
@@ -45,6 +45,11 @@ impl Disk {
         let extension = extension_of(output);
         let target = formats::targets().find(|target| target.extension == extension);
         let target = target.ok_or_else(|| Error::refused(output, "a floppy cannot be written under this extension"))?;
+        // Only ATR and plain images hold an Atari's sectors as its computer gets them.
+        let keeps_inversion = target.holds == Holds::Sectors || target.extension == formats::atr::TARGET.extension;
+        if !keeps_inversion && let Some(recorded) = self.as_recorded() {
+            return recorded.convert(output, progress);
+        }
         let layout = self.layout(progress)?;
         progress.begin("Converting", 0);
         let written = (target.write)(self, &layout).map_err(|cause| Error::refused(output, cause))?;
@@ -52,7 +57,7 @@ impl Disk {
         if let Some(loss) = &self.parts().loss {
             unsound.push(format!("the source is incomplete: {loss}"));
         }
-        let needs_report = target.holds != Holds::Sectors || !unsound.is_empty();
+        let needs_report = target.holds.is_signal() || !unsound.is_empty();
         let report = needs_report.then(|| self.verify(progress)).transpose()?;
         let compared = Losses::of(self, &layout, output, target.holds, &written, progress)?;
         let mut losses = self.losses_beside_sectors(target, report.as_ref());
@@ -99,7 +104,8 @@ impl Disk {
     fn treatment(&self, row: &Row, slot: &Slot, holds: Holds, written: &Written) -> &'static str {
         let read = self.sector_of(slot).filter(|sector| !sector.stored.data.is_empty());
         let is_written = match holds {
-            Holds::Sectors => has_place(written, row, slot),
+            Holds::Sectors | Holds::SectorsAndGeometry => has_place(written, row, slot),
+            Holds::SectorLists => read.is_some(),
             Holds::Flux | Holds::Cells => read.is_some_and(|sector| {
                 sector.stored.has_data_field() || sector.encoding.writes_unreadable(&sector.stored)
             }),
@@ -127,15 +133,23 @@ impl Disk {
         let loses_weak = match holds {
             Holds::Flux => has_weak_marks,
             Holds::Cells => has_weak_marks || has_flux,
-            Holds::Sectors => has_signal,
+            Holds::SectorLists | Holds::SectorsAndGeometry | Holds::Sectors => has_signal,
         };
+        let has_places = has(|content| has_sector(content, |sector| sector.start_ns.is_some()));
+        let has_times = has(|content| has_sector(content, |sector| !sector.read_ns.is_empty()));
+        let has_track_reads =
+            has(|content| matches!(content, Content::Sectors(stored) if !stored.read_track.is_empty()));
         let losses = [
+            (has_places && !holds.is_signal(), "the places of the sectors on their tracks"),
+            (has_times && !target.holds_speeds, "the time that each sector takes to read"),
+            (has_track_reads && !holds.is_signal(), "what a controller read between the sectors"),
+            (has_track_reads && holds.is_signal(), "any marks between the sectors, which become plain bytes"),
             (holds != Holds::Flux && has_flux, "flux timing, and all but the best copy of each sector"),
             (
-                holds == Holds::Sectors && has_signal,
+                !holds.is_signal() && has_signal,
                 "gaps, marks, checksums and whatever lies outside the sectors, such as protection",
             ),
-            (holds != Holds::Sectors && has_nibbles, "the nibbles between the sectors of tracks with standard marks"),
+            (holds.is_signal() && has_nibbles, "the nibbles between the sectors of tracks with standard marks"),
             (has_speeds && !target.holds_speeds, "changes of speed within a track"),
             (has_weak && loses_weak, "weak bits, which will not vary as on the disk"),
             (!self.parts().annex.is_empty(), "notes, and anything else that was added to the archive"),
@@ -143,6 +157,10 @@ impl Disk {
         let applying = losses.into_iter().filter(|(applies, _)| *applies);
         applying.map(|(_, loss)| loss.to_owned()).chain(self.passed_over()).collect()
     }
+}
+
+fn has_sector(content: &Content, wanted: fn(&StoredSector) -> bool) -> bool {
+    matches!(content, Content::Sectors(stored) if stored.sectors.iter().any(wanted))
 }
 
 /// Whether a plain image has a place for this slot.

@@ -46,11 +46,11 @@ fn one_track(content: impl Into<Content>) -> Window {
 fn apple_track() -> SectorTrack {
     let sector = |number| StoredSector::new(SectorId { number, ..SectorId::default() }, (0..=255).collect());
     SectorTrack {
-        read_track: Vec::new(),
         encoding: Encoding::Apple6And2,
         cell_ns: 4000.0,
         cells: 50_000,
         sectors: (0..16).map(sector).collect(),
+        read_track: Vec::new(),
     }
 }
 

@@ -52,6 +52,10 @@ fn flux_cells_sectors_and_notes_come_back_exactly() {
         let cells = Cells { framing, ..Cells::new(bits, 1000.0 + 3000.0 * random.f64()) };
         parts.tracks.push(Track::new(Position::new(cylinder, 1), cells));
     }
+    let mut measured = crate::floppy::testing::standard_track(Encoding::IbmMfm, 0, 0);
+    measured.sectors = sample::sector_lists::measured_track();
+    measured.read_track = vec![0x4E; 6250];
+    parts.tracks.push(Track::new(Position::new(20, 1), measured));
     parts.loss = Some("is cut off".into());
     parts.flags = Flag::ALL.into_iter().zip(0..).collect();
     let mut image = Image::Floppy(Disk::new(Provenance::default(), parts).unwrap());

@@ -21,6 +21,7 @@ pub(super) enum Change {
     Filler,
     ErrorCode,
     OtherReads,
+    WeakMask,
     Encoding,
     /// The cylinder, head or number.
     Address,
@@ -52,6 +53,7 @@ impl Change {
             Self::Filler => format!("the fact that the disk lacks {those}, written as zeros"),
             Self::ErrorCode => format!("the error table's code for {those}"),
             Self::OtherReads => format!("further reads of {those} with weak bits"),
+            Self::WeakMask => format!("the record of which bits are weak in {those}"),
             Self::Encoding => format!("the encoding of {those}"),
             Self::Address => format!("the track, side or number in the address of {those}"),
             Self::Detail(encoding) => format!("the field \"{}\" in the address of {those}", encoding.codec().detail),

@@ -31,7 +31,7 @@ pub(super) struct Losses {
     /// The labels of the metadata that is gone or altered.
     metadata: Vec<String>,
     flags: Vec<&'static str>,
-    /// How many fewer of the format's sectors are good in an image of flux or cells.
+    /// How many fewer of the format's sectors are good in an image of flux, cells or lists of sectors.
     pub spoiled: usize,
 }
 
@@ -56,6 +56,8 @@ impl Losses {
         losses.compare_labels(source.parts(), copy.as_ref().map_or(&DiskParts::default(), Disk::parts));
         let after = if holds == Holds::Sectors {
             losses.read_plain(source, layout, written, copy.ok())
+        } else if holds == Holds::SectorsAndGeometry {
+            losses.read_with_geometry(source, written, copy?, progress)?
         } else {
             losses.read_signal(source, layout, &copy?.with_apple_marks(source.apple_marks()), progress)?
         };
@@ -106,7 +108,7 @@ impl Losses {
 
     /// Decodes nothing, so that it costs little beside the conversion. The source's tracks between the whole ones are
     /// therefore named without a look at them.
-    fn read_plain(&mut self, source: &Disk, layout: &Layout, written: &Written, copy: Option<Disk>) -> Contents {
+    fn compare_fixed_places(&mut self, source: &Disk, written: &Written) {
         for (index, track) in source.tracks().iter().enumerate() {
             let is_blank = matches!(&track.content, Content::Sectors(stored) if stored.sectors.is_empty());
             if source.survey().cylinder(track.position).is_none() && !is_blank {
@@ -118,6 +120,29 @@ impl Losses {
                 self.record(Change::Side, Location::of_place(source, track.place));
             }
         }
+    }
+
+    fn read_with_geometry(
+        &mut self,
+        source: &Disk,
+        written: &Written,
+        copy: Disk,
+        progress: &Progress,
+    ) -> Result<Contents> {
+        self.compare_fixed_places(source, written);
+        let recorded = if written.is_inverted { copy.as_recorded() } else { None };
+        let copy = recorded.unwrap_or(copy);
+        let mut in_file = contents::of(&copy, &copy.layout(progress)?);
+        let mut contents = Contents::new();
+        for track in &written.plain_tracks {
+            let found = in_file.remove(&CylinderHead { head: track.file_head, ..track.place });
+            contents.extend(found.map(|found| (track.place, found)));
+        }
+        Ok(contents)
+    }
+
+    fn read_plain(&mut self, source: &Disk, layout: &Layout, written: &Written, copy: Option<Disk>) -> Contents {
+        self.compare_fixed_places(source, written);
         if let Some(contents) = copy.as_ref().and_then(|copy| as_it_was_written(copy, written)) {
             return contents;
         }
@@ -167,8 +192,7 @@ impl Losses {
             let old = before.get(place).unwrap_or(&blank);
             let new = after.get(place).unwrap_or(&blank);
             for (change, sector) in pairing::changes(old, new) {
-                // Only a plain image has places that must be filled.
-                if change != Change::Filler || holds == Holds::Sectors {
+                if change != Change::Filler || holds.has_fixed_places() {
                     self.record(change, Location { sector, ..track });
                 }
             }

@@ -93,6 +93,7 @@ fn differences(before: &SectorContents, after: &SectorContents) -> Vec<Change> {
         (Change::Status { was: old.status, becomes: new.status }, old.status != new.status),
         (Change::ErrorCode, old.status == new.status && old.error_code.is_some_and(|code| code != new_code)),
         (Change::OtherReads, old.other_reads.iter().any(|read| *read != old.data && !new.other_reads.contains(read))),
+        (Change::WeakMask, old.weak_mask.iter().any(|&bits| bits != 0) && old.weak_mask != new.weak_mask),
         (Change::Encoding, is_recoded),
         (Change::Address, has_new_address),
         (Change::Detail(before.encoding), has_new_detail && !is_ibm),

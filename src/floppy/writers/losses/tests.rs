@@ -69,7 +69,9 @@ impl Trial {
 
 fn is_the_same(before: &Sector, after: &Sector) -> bool {
     let essence = |sector: &Sector| {
-        let mut stored = StoredSector { error_code: None, ..sector.stored.clone() };
+        // Places and read times are named for the whole disk.
+        let mut stored =
+            StoredSector { error_code: None, start_ns: None, read_ns: Vec::new(), ..sector.stored.clone() };
         stored.tags.resize(16, 0);
         if sector.encoding == AmigaMfm {
             stored.id.detail &= 0xFF;

@@ -6,6 +6,7 @@ use egui::{Align2, Color32, ColorImage, Mesh, Rangef, Rect, TextureHandle, Textu
 
 use super::canvas::Canvas;
 use super::cloud::{Cloud, LEVELS, Point};
+use crate::floppy::decode::Sector;
 use crate::floppy::decode::histogram::Histogram;
 use crate::gui::widgets::marks;
 use crate::gui::widgets::style::{Palette, small_font};
@@ -71,7 +72,7 @@ impl Canvas<'_> {
         let ui = self.ui;
         let view = &self.timeline.view;
         let captions = match (view.are_cells_generated, view.is_flux_generated) {
-            (true, _) => vec![("Generated: the image stores only sectors".into(), ui.faint())],
+            (true, _) => vec![(generated_caption(&self.timeline.decoded.sectors), ui.faint())],
             (_, true) => vec![("Generated: the image stores bit cells, not flux".into(), ui.faint())],
             _ if self.others.is_some() => vec![
                 ("Others".into(), ui.ink(OTHERS_INK)),
@@ -190,5 +191,21 @@ impl FluxLane {
             vertex.uv = pos2(1.0 - vertex.uv.y, vertex.uv.x);
         }
         canvas.painter.add(mesh);
+    }
+}
+
+/// Names what the image stores of a track beside its sectors' bytes.
+fn generated_caption(sectors: &[Sector]) -> String {
+    let stored = || sectors.iter().map(|sector| &sector.stored);
+    let measures = [
+        ("places", stored().any(|sector| sector.start_ns.is_some())),
+        ("timing", stored().any(|sector| !sector.read_ns.is_empty())),
+        ("weak bits", stored().any(|sector| sector.weak_bytes().is_some())),
+    ];
+    let names: Vec<_> = measures.into_iter().filter_map(|(name, is_stored)| is_stored.then_some(name)).collect();
+    match &names[..] {
+        [] => "Generated: the image stores only sectors".to_owned(),
+        [only] => format!("Generated: the image stores sectors with their {only}"),
+        [first @ .., last] => format!("Generated: the image stores sectors with their {} and {last}", first.join(", ")),
     }
 }

@@ -189,6 +189,13 @@ impl Canvas<'_> {
         }
     }
 
+    /// The sector's stored timing in words, if it stands out.
+    fn odd_pace(&self, sector: &ViewSector) -> Option<String> {
+        let decoded = &self.timeline.decoded;
+        let best = &decoded.sectors[sector.sector?];
+        best.stored.pace(best.encoding, decoded.cell_ns).filter(|pace| pace.is_odd()).map(|pace| pace.briefly())
+    }
+
     /// The sectors, until their bytes have room.
     pub fn paint_bytes(&self, lane: Rangef) {
         let ui = self.ui;
@@ -204,7 +211,9 @@ impl Canvas<'_> {
             let is_fault = matches!(ink, Ink::Finding(_));
             let number = reading.id.number;
             let fault = if is_fault { format!(": {}", reading.status().name()) } else { String::new() };
-            let texts = || [format!("Sector {number}{fault}"), format!("Sector {number}"), number.to_string()];
+            let pace = self.odd_pace(sector).map(|pace| format!(", {pace}")).unwrap_or_default();
+            let name = format!("Sector {number}");
+            let texts = || [format!("{name}{fault}{pace}"), format!("{name}{pace}"), name.clone(), number.to_string()];
             boxes.label(rect.filter(|_| !has_room), ui.ink(if is_fault { Ink::Ground } else { Ink::Text }), texts);
         }
         std::mem::take(&mut boxes).paint(self, &small_font());

@@ -65,7 +65,7 @@ pub struct LaneByte {
 pub enum Doubt {
     /// One of its symbols is invalid in this revolution.
     InvalidCode,
-    /// This revolution reads another value; or any does, if the sector is not good.
+    /// This revolution reads another value; or any does, if the sector is not good; or the container says that it is weak.
     Varies,
 }
 
@@ -104,13 +104,11 @@ impl Timeline {
     fn doubts_of(&self, index: usize, others: &[TrackView]) -> Vec<Option<Doubt>> {
         let sector = &self.decoded.sectors[index];
         let views = [&self.view].into_iter().chain(others.iter().filter(|_| !sector.is_good()));
-        let reads: Vec<_> = views
-            .filter_map(|view| read_of(view, index))
-            .chain(sector.stored.other_reads.iter().map(Vec::as_slice))
-            .collect();
+        let reads: Vec<_> = views.filter_map(|view| read_of(view, index)).collect();
         let doubt = |(byte, value): (usize, &u8)| {
             let is_invalid = self.symbols_of(index, byte).into_iter().any(|symbol| !self.view.symbols[symbol].valid);
-            let varies = reads.iter().any(|read| read.get(byte).is_some_and(|other| other != value));
+            let differs = reads.iter().any(|read| read.get(byte).is_some_and(|other| other != value));
+            let varies = differs || sector.stored.is_weak_at(byte);
             is_invalid.then_some(Doubt::InvalidCode).or(varies.then_some(Doubt::Varies))
         };
         sector.stored.data.iter().enumerate().map(doubt).collect()
