@@ -28,7 +28,7 @@ struct Header {
 }
 
 impl Header {
-    /// `None` too for the packers other than zlib that zisofs2 allows and no program writes.
+    /// `None` too for the packers other than zlib that zisofs2 allows, which xorriso does not write.
     fn parse(bytes: &[u8]) -> Option<Self> {
         let fields = Fields::new(bytes);
         match fields.bytes(0..8) {

@@ -42,6 +42,14 @@ fn an_xbox_image_has_no_iso_volume_and_its_empty_folders_are_no_loop() {
 }
 
 #[test]
+fn an_xbox_volume_that_claims_to_be_from_1601_has_no_date() {
+    const CREATED_AT: usize = 32 * SIZE + 28;
+    let mut image = xdvdfs();
+    image[CREATED_AT..][..8].copy_from_slice(&3_290_000_000u64.to_le_bytes());
+    assert!(read(image).entry(Volume::ROOT).modified().is_none());
+}
+
+#[test]
 fn a_gamecube_disc_lists_its_table_and_its_boot_programs() {
     let files = ["/d/ 0", "/d/日本 3", "/z 2", "/[System]/ 0", "/[System]/apploader.img 352", "/[System]/main.dol 352"];
     assert_eq!(listing(&read(gamecube())), files);
@@ -52,6 +60,16 @@ fn a_gamecube_disc_lists_its_table_and_its_boot_programs() {
 fn only_the_boot_images_that_no_folder_lists_are_added() {
     let files = ["/LOADER 2048", "/[El Torito]/ 0", "/[El Torito]/Boot 2, UEFI, no emulation.img 8192"];
     assert_eq!(listing(&read(el_torito())), files);
+}
+
+#[test]
+fn a_uefi_image_has_its_volumes_size_whatever_the_catalog_counts() {
+    const UEFI_SECTOR_COUNT_AT: usize = 25 * SIZE + 96 + 6;
+    for count in [0, 4] {
+        let mut image = el_torito();
+        image[UEFI_SECTOR_COUNT_AT] = count;
+        assert_eq!(listing(&read(image))[2], "/[El Torito]/Boot 2, UEFI, no emulation.img 8192");
+    }
 }
 
 #[test]

@@ -18,8 +18,9 @@ pub(in crate::volume) const ID: &str = "xdvdfs";
 const SIGNATURE: &[u8] = b"MICROSOFT*XBOX*MEDIA";
 const SECOND_SIGNATURE_AT: usize = 0x7EC;
 const DESCRIPTOR_BLOCK: u64 = 32;
-/// Where the game's partition starts: in an image of it alone, and behind the video partition of XGD3, XGD2 and XGD1.
-const PARTITION_STARTS: [u64; 4] = [0, 0x0208_0000, 0x0FD9_0000, 0x1830_0000];
+/// Where the game's partition starts: in an image of it alone, and behind the video partition of XGD3, XGD2, XGD1
+/// and an XGD2 that holds a film too.
+const PARTITION_STARTS: [u64; 5] = [0, 0x0208_0000, 0x0FD9_0000, 0x1830_0000, 0x89D8_0000];
 const NAME_AT: usize = 14;
 const FOLDER: u8 = 0x10;
 const ATTRIBUTE_NAMES: [(u8, &str); 6] =
@@ -27,6 +28,8 @@ const ATTRIBUTE_NAMES: [(u8, &str); 6] =
 /// Windows counts tenths of microseconds from 1601.
 const TICKS_PER_SECOND: u64 = 10_000_000;
 const EPOCH_YEAR: u16 = 1601;
+/// The start of 1970. Some packers write a number that would mean a day in 1601.
+const MIN_TICKS: u64 = 11_644_473_600 * TICKS_PER_SECOND;
 
 struct Record {
     name: String,
@@ -67,7 +70,7 @@ fn parse_descriptor(fields: &mut Fields, origin: u64) -> Option<Entry> {
     fields.decode("Signature", 0..SIGNATURE.len(), undeclared);
     let extent = parse_extent(fields, 20, origin);
     let ticks = u64::from_le_bytes(fields.array(28));
-    let created = Timestamp::after(EPOCH_YEAR, ticks / TICKS_PER_SECOND).filter(|_| ticks > 0);
+    let created = Timestamp::after(EPOCH_YEAR, ticks / TICKS_PER_SECOND).filter(|_| ticks >= MIN_TICKS);
     fields.explain("Created", 28..36, || Timestamp::in_words(created));
     fields.decode("Signature", SECOND_SIGNATURE_AT..SECOND_SIGNATURE_AT + SIGNATURE.len(), undeclared);
     let mut root = Record { name: String::new(), extent, attributes: FOLDER }.into_entry();

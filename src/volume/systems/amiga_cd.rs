@@ -1,4 +1,4 @@
-//! Commodore's Amiga CD32 and CDTV. Each boots only a disc whose descriptor points to its own trademark file.
+//! Commodore's Amiga CD32 and CDTV. They boot only a disc whose descriptor points to a trademark file.
 
 use super::survey::Survey;
 use super::system::System;
@@ -17,7 +17,8 @@ pub(super) fn identify(survey: &mut Survey) -> Option<System> {
     let is_cdtv = trademark_size(&survey.descriptor()).is_some() || survey.file("CDTV.TM").is_some();
     let system = match (is_cd32, is_cdtv) {
         (true, _) => System::new("amiga-cd32", "Amiga CD32"),
-        (false, true) => System::new("amiga-cdtv", "Commodore CDTV"),
+        // A CD32 accepts the CDTV's file too, and games that need a CD32 were pressed with it.
+        (false, true) => System::new("amiga-cdtv", "Commodore CDTV or Amiga CD32"),
         (false, false) => return None,
     };
     Some(System { date: survey.mastering_date(), charset: Some(Charset::Latin1), ..system })

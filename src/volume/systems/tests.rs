@@ -50,6 +50,17 @@ fn a_file_of_a_telling_name_alone_names_no_system() {
 }
 
 #[test]
+fn the_cdtvs_trademark_does_not_rule_out_a_cd32() {
+    const APPLICATION_USE_AT: usize = 16 * 2048 + 883;
+    let option = b"\0TM\0\x14\0\0\x56\x88";
+    let mut image = volume("GAME", 40, &[]);
+    image[APPLICATION_USE_AT..][..option.len()].copy_from_slice(option);
+    let contents = contents_of(image, &[0]);
+    let system = contents.system().unwrap();
+    assert_eq!((system.id, system.name), ("amiga-cdtv", "Commodore CDTV or Amiga CD32"));
+}
+
+#[test]
 fn a_boot_header_is_decoded_and_a_japanese_disc_reads_as_shift_jis() {
     let saturn = contents_of(specimens::all().swap_remove(3), &[0]);
     let header = saturn.fields_in(&(0..2048)).remove(0);

@@ -34,8 +34,17 @@ enum Emulation {
     HardDisk,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Platform {
+    X86,
+    PowerPc,
+    Macintosh,
+    Uefi,
+    Unknown,
+}
+
 struct BootImage {
-    platform: &'static str,
+    platform: Platform,
     emulation: Emulation,
     loaded_sectors: u16,
     block: u32,
@@ -59,7 +68,7 @@ fn read_catalog(reader: &mut Reader, start: u64) -> Option<Tree> {
     tree.claim("boot catalog", &[Extent::new(position, BLOCK)], Some(parser));
     for (number, image) in (1..).zip(parse_catalog(&mut Fields::new(&block), conventions)) {
         let Some(start) = conventions.position(image.block.into()) else { continue };
-        let name = format!("Boot {number}, {}, {}.img", image.platform, image.emulation.name());
+        let name = format!("Boot {number}, {}, {}.img", image.platform.name(), image.emulation.name());
         let mut entry = Entry::new(name, EntryKind::File, image.size(reader, start));
         entry.extents.push(Extent::new(start, entry.size));
         tree.add(Volume::ROOT, entry);
@@ -72,7 +81,7 @@ fn parse_catalog(fields: &mut Fields, conventions: Conventions) -> Vec<BootImage
     if fields.byte(0) != VALIDATION || fields.array(RECORD - KEY.len()) != KEY {
         return images;
     }
-    let mut platform = fields.record("Validation", 0..RECORD, parse_header, |name| (*name).to_owned());
+    let mut platform = fields.record("Validation", 0..RECORD, parse_header, |platform| platform.name());
     // The default image has no section of its own.
     let mut left: u16 = 1;
     for at in (RECORD..fields.len()).step_by(RECORD) {
@@ -83,7 +92,7 @@ fn parse_catalog(fields: &mut Fields, conventions: Conventions) -> Vec<BootImage
                 left -= 1;
             }
             SECTION | LAST_SECTION => {
-                platform = fields.record("Section", at..at + RECORD, parse_header, |name| (*name).to_owned());
+                platform = fields.record("Section", at..at + RECORD, parse_header, |platform| platform.name());
                 left = u16::from_le_bytes(fields.array(at + 2));
             }
             EXTENSION => {}
@@ -94,20 +103,20 @@ fn parse_catalog(fields: &mut Fields, conventions: Conventions) -> Vec<BootImage
     images
 }
 
-/// Gives the platform.
-fn parse_header(fields: &mut Fields) -> &'static str {
-    let platform = fields.decode("Platform", 1..2, |byte| match byte {
-        [0x00] => "x86",
-        [0x01] => "PowerPC",
-        [0x02] => "Macintosh",
-        [0xEF] => "UEFI",
-        _ => "unknown platform",
-    });
+fn parse_header(fields: &mut Fields) -> Platform {
+    let platform = match fields.byte(1) {
+        0x00 => Platform::X86,
+        0x01 => Platform::PowerPc,
+        0x02 => Platform::Macintosh,
+        0xEF => Platform::Uefi,
+        _ => Platform::Unknown,
+    };
+    fields.explain("Platform", 1..2, || platform.name());
     fields.decode("Maker", 4..28, |bytes| unpadded(undeclared(bytes)));
     platform
 }
 
-fn parse_image(fields: &mut Fields, platform: &'static str, conventions: Conventions) -> BootImage {
+fn parse_image(fields: &mut Fields, platform: Platform, conventions: Conventions) -> BootImage {
     fields.flags("Boot indicator", 0, &[(BOOTABLE, "bootable")]);
     let emulation = match fields.byte(1) & 0x0F {
         1 => Emulation::Floppy { kilobytes: 1200 },
@@ -123,6 +132,19 @@ fn parse_image(fields: &mut Fields, platform: &'static str, conventions: Convent
     let block = fields.u32_le("First block", 8);
     fields.link(conventions.link(block));
     BootImage { platform, emulation, loaded_sectors, block }
+}
+
+impl Platform {
+    fn name(self) -> String {
+        let name = match self {
+            Self::X86 => "x86",
+            Self::PowerPc => "PowerPC",
+            Self::Macintosh => "Macintosh",
+            Self::Uefi => "UEFI",
+            Self::Unknown => "unknown platform",
+        };
+        name.to_owned()
+    }
 }
 
 impl Emulation {
@@ -145,7 +167,7 @@ impl BootImage {
             Emulation::Floppy { kilobytes } => return kilobytes * 1024,
             _ if fields.array(VIRTUAL_SECTOR as usize - KEY.len()) != KEY => 0,
             Emulation::HardDisk => partition_end(fields),
-            Emulation::None if self.loaded_sectors <= 1 => fat_size(fields),
+            Emulation::None if self.platform == Platform::Uefi || self.loaded_sectors <= 1 => fat_size(fields),
             Emulation::None => 0,
         };
         if reader.device.covers(start..start + declared) { loaded.max(declared) } else { loaded }
@@ -158,7 +180,7 @@ fn partition_end(fields: &mut Fields) -> u64 {
     (u64::from(first) + u64::from(count)) * VIRTUAL_SECTOR
 }
 
-/// A UEFI image is a FAT volume, and may be too large for the catalog to count.
+/// A UEFI image is a FAT volume, whose count in the catalog may have overflowed or be copied from a BIOS loader's.
 fn fat_size(fields: &mut Fields) -> u64 {
     if u64::from(fields.u16_le("Bytes in a sector", 11)) != VIRTUAL_SECTOR {
         return 0;
