@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     /// The side of a floppy
     #[arg(long, requires = "track", value_name = "0|1")]
     head: Option<u8>,
-    /// The revolution of a floppy's flux to write, in place of all or the best
+    /// The revolution of a floppy's flux to write, in place of all or the best; as data, its reading of each bad sector
     #[arg(long, requires = "track", value_name = "N")]
     revolution: Option<NonZeroUsize>,
     /// Also write the track's index 0

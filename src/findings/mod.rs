@@ -1,11 +1,13 @@
 //! The common view of a report, from which the findings table, the Evidence pane and the text report are all made.
 
 mod statement;
+mod tally;
 pub(crate) mod text;
 
 use std::ops::Range;
 
 pub(crate) use statement::{MAX_LISTED, MAX_REASONS, Statement, files_hit, with_lines};
+pub(crate) use tally::{Tallies, Tally};
 
 use crate::Class;
 use crate::volume::Contents;
@@ -13,6 +15,14 @@ use text::Text;
 
 /// Counts the marked sectors among some logical bytes.
 pub(crate) type SectorCounter<'a> = Box<dyn Fn(&Range<u64>) -> u32 + 'a>;
+
+/// What a row of the table says of its findings.
+pub(crate) struct FindingRow {
+    pub place: String,
+    pub reason: String,
+    /// The logical bytes that they concern.
+    pub bytes: Vec<Range<u64>>,
+}
 
 /// A report on any medium. Its findings are in the order of their places, and known by their position in it.
 pub(crate) trait Findings {
@@ -48,7 +58,10 @@ pub(crate) trait Findings {
     /// The kind's name for people.
     fn kind(&self, finding: usize) -> &'static str;
 
-    /// Whether two findings of one class lie at the same place, and so share a row of a table.
+    /// How much of the medium lies under findings of `class`.
+    fn tally(&self, class: Class) -> Tally;
+
+    /// Whether two findings of one class lie at the same place or are a run of one fault, and so share a row of a table.
     fn share_place(&self, one: usize, other: usize) -> bool;
 
     fn place(&self, finding: usize) -> String;
@@ -57,6 +70,17 @@ pub(crate) trait Findings {
 
     /// The logical bytes that it concerns, if there are any.
     fn bytes(&self, finding: usize) -> Option<Range<u64>>;
+
+    /// Of the findings that share a row, which are at least one.
+    fn row(&self, findings: &[usize]) -> FindingRow {
+        let first = findings[0];
+        FindingRow { place: self.place(first), reason: self.reason(first), bytes: Vec::from_iter(self.bytes(first)) }
+    }
+
+    /// How sure its class is, in words. A medium gives it for all findings or for none.
+    fn confidence(&self, _finding: usize) -> Option<&'static str> {
+        None
+    }
 
     /// A counter of the sectors that lie under findings of `class`.
     fn sector_counter(&self, class: Class) -> SectorCounter<'_>;
@@ -75,4 +99,15 @@ pub(crate) trait Findings {
     fn worst(&self) -> Option<Class> {
         (0..self.len()).map(|finding| self.class(finding)).max()
     }
+}
+
+/// Each item once, in the order in which they first come.
+pub(crate) fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut kept = Vec::new();
+    for item in items {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+    }
+    kept
 }

@@ -20,12 +20,36 @@ pub(crate) struct Statement<P> {
     pub class: Option<Class>,
     /// Where the medium bears it out.
     pub places: P,
+    pub links: Vec<Link<P>>,
+}
+
+/// A row of a statement that leads to a place of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Link<P> {
+    /// The position among the section's rows.
+    pub row: usize,
+    /// The place in words.
+    pub address: String,
+    pub places: P,
 }
 
 impl<P: Default + PartialEq> Statement<P> {
+    pub fn new(section: Section, class: Option<Class>, places: P) -> Self {
+        Self { section, class, places, links: Vec::new() }
+    }
+
     /// About the medium as a whole.
     pub fn general(section: Section) -> Self {
-        Self { section, class: None, places: P::default() }
+        Self::new(section, None, P::default())
+    }
+
+    /// Adds a row that leads to `places`. Without any it is a plain row.
+    pub fn with_link(mut self, label: &str, value: &str, address: &str, places: P) -> Self {
+        if places != P::default() {
+            self.links.push(Link { row: self.section.rows.len(), address: address.to_owned(), places });
+        }
+        self.section = self.section.row(label, value);
+        self
     }
 
     pub fn has_places(&self) -> bool {

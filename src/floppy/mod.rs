@@ -43,5 +43,6 @@ pub use protection::{Protection, Trace};
 pub use repair::Repair;
 pub use search::SectorData;
 pub use verify::{Counts, Doubt, Finding, Kind, Report};
+pub(crate) use verify::{MarkedTrack, Place};
 pub(crate) use writers::convert::Conversion;
 pub use writers::export::TrackForm;

@@ -19,7 +19,9 @@ impl Report {
         let Some(volume) = contents.main() else { return };
         let map = SectorMap::new(&self.layout);
         for finding in &mut self.findings {
-            finding.files = paths_in(volume, &bytes_under(finding, &self.layout, &map));
+            let bytes = bytes_under(finding, &self.layout, &map);
+            finding.files = paths_in(volume, &bytes);
+            finding.hit = contents.ownership().hit(&bytes);
         }
         self.damaged_place = contents.hit_in_words(&self.bytes_of_class(Class::Damage, &map));
     }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::observation::{Location, Observation};
 use super::ruling::{Doubt, Ruling};
 use crate::floppy::{Span, TrackNumber};
+use crate::volume::Hit;
 use crate::{Class, Confidence};
 
 /// What a finding is about.
@@ -131,6 +132,9 @@ pub struct Finding {
     pub reason: String,
     /// The paths of the first hundred files and folders that it lies in.
     pub files: Vec<String>,
+    /// The structures or the free space that it lies in.
+    #[serde(flatten)]
+    pub(crate) hit: Hit,
     /// The index among the disk's tracks, if the image has the track.
     #[serde(skip)]
     pub(crate) track_index: Option<usize>,
@@ -159,10 +163,16 @@ impl Finding {
             span,
             reason,
             files: Vec::new(),
+            hit: Hit::default(),
             track_index,
             sector_index,
             is_unchecked,
         }
+    }
+
+    /// Such as `likely`, or `cannot tell`.
+    pub(crate) fn confidence_in_words(&self) -> &'static str {
+        if self.cannot_tell.is_some() { "cannot tell" } else { self.confidence.name() }
     }
 
     /// Whether it is damage, or the report cannot tell that it is not.

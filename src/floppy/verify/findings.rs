@@ -3,17 +3,16 @@
 use std::ops::Range;
 
 use super::files::bytes_under;
-use super::{Finding, Report, statements, written};
+use super::{MarkedTrack, Place, Report, runs, statements, written};
 use crate::Class;
 use crate::findings::text::Text;
-use crate::findings::{Findings, SectorCounter, Statement};
+use crate::findings::{FindingRow, Findings, SectorCounter, Statement, Tally};
 use crate::floppy::device::SectorMap;
 use crate::present::text::{capitalised, counted};
 use crate::volume::Contents;
 
 impl Findings for Report {
-    /// The positions of findings.
-    type Places = Vec<usize>;
+    type Places = Vec<Place>;
 
     fn verdict(&self) -> String {
         Self::verdict(self)
@@ -31,7 +30,7 @@ impl Findings for Report {
         phrases
     }
 
-    fn statements(&self, contents: Option<&Contents>) -> Vec<Statement<Vec<usize>>> {
+    fn statements(&self, contents: Option<&Contents>) -> Vec<Statement<Vec<Place>>> {
         statements::statements(self, contents)
     }
 
@@ -51,14 +50,18 @@ impl Findings for Report {
         self.findings()[finding].kind.name()
     }
 
-    /// Only neighbouring tracks that the image lacks do: any other finding has a reason or a place of its own.
+    fn tally(&self, class: Class) -> Tally {
+        let tracks = self.marked_tracks();
+        let on_tracks = MarkedTrack::tally(tracks.iter().filter(|track| track.class == class));
+        Tally { others: self.count_on_file(class), ..on_tracks }
+    }
+
     fn share_place(&self, one: usize, other: usize) -> bool {
-        continues_gap(&self.findings()[one], &self.findings()[other])
+        runs::continues(&self.findings()[one], &self.findings()[other])
     }
 
     fn place(&self, finding: usize) -> String {
-        let run = self.findings()[finding..].chunk_by(continues_gap).next().unwrap_or_default();
-        capitalised(&written::place_of_run(self, run))
+        capitalised(&runs::place(self, &[finding]))
     }
 
     fn reason(&self, finding: usize) -> String {
@@ -70,6 +73,22 @@ impl Findings for Report {
         Some(sectors.first()?.start..sectors.last()?.end)
     }
 
+    fn row(&self, run: &[usize]) -> FindingRow {
+        let map = SectorMap::new(self.layout());
+        let mut bytes: Vec<Range<u64>> = Vec::new();
+        for sector in run.iter().flat_map(|finding| bytes_under(&self.findings()[*finding], self.layout(), &map)) {
+            match bytes.last_mut() {
+                Some(last) if last.end == sector.start => last.end = sector.end,
+                _ => bytes.push(sector),
+            }
+        }
+        FindingRow { place: capitalised(&runs::place(self, run)), reason: runs::reason(self, run), bytes }
+    }
+
+    fn confidence(&self, finding: usize) -> Option<&'static str> {
+        Some(self.findings()[finding].confidence_in_words())
+    }
+
     fn sector_counter(&self, class: Class) -> SectorCounter<'_> {
         let marked = self.bytes_of_class(class, &SectorMap::new(self.layout()));
         Box::new(move |bytes| {
@@ -77,12 +96,6 @@ impl Findings for Report {
             marked[first..].partition_point(|sector| sector.start < bytes.end) as u32
         })
     }
-}
-
-fn continues_gap(one: &Finding, next: &Finding) -> bool {
-    let is_absent_track = |finding: &Finding| finding.track_index.is_none() && finding.sector.is_none();
-    let is_next = one.track.zip(next.track).is_some_and(|(one, next)| next.value() - one.value() == 1.0);
-    is_next && one.head == next.head && is_absent_track(one) && is_absent_track(next)
 }
 
 #[cfg(test)]

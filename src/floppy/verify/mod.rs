@@ -12,7 +12,9 @@ mod plain;
 mod report;
 mod rules;
 mod ruling;
+mod runs;
 mod statements;
+mod tally;
 #[cfg(test)]
 pub(super) mod testing;
 #[cfg(test)]
@@ -25,6 +27,8 @@ use evidence::Evidence;
 pub use finding::{Finding, Kind};
 pub use report::{Counts, Report};
 pub use ruling::Doubt;
+pub(crate) use statements::Place;
+pub(crate) use tally::MarkedTrack;
 use usage::Usage;
 
 use super::{Disk, Protection};

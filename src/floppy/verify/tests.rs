@@ -34,8 +34,9 @@ fn the_sample_has_one_bad_sector_and_a_weak_area_and_names_no_scheme() {
     let places: Vec<_> = report
         .findings()
         .iter()
-        .filter(|found| found.class != Note)
-        .map(|found| (super::written::place_of_run(&report, std::slice::from_ref(found)), found.kind, found.class))
+        .enumerate()
+        .filter(|(_, found)| found.class != Note)
+        .map(|(at, found)| (super::runs::place(&report, &[at]), found.kind, found.class))
         .collect();
     assert_eq!(
         places,

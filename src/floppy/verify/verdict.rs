@@ -4,18 +4,10 @@ use std::collections::BTreeSet;
 
 use super::{Kind, Report};
 use crate::Class;
-use crate::floppy::SectorRef;
 use crate::present::text::{capitalised, counted, listed};
 
 /// The kinds of protection that the verdict names before it counts the rest.
 const MAX_NAMED_KINDS: usize = 4;
-
-/// What the format has and the image lacks.
-#[derive(Default)]
-struct Absent {
-    tracks: usize,
-    sectors: usize,
-}
 
 impl Report {
     /// The answer to "is it sound?" in one sentence.
@@ -24,15 +16,9 @@ impl Report {
         for scheme in self.protection() {
             clauses.push(format!("{}: {}", scheme.name, scheme.evidence));
         }
-        let absent = self.absent();
-        let damaged = self.damaged_sectors().saturating_sub(absent.sectors);
-        if damaged > 0 {
-            clauses.push(counted(damaged, "damaged sector"));
-        }
-        if absent.tracks > 0 {
-            clauses.push(format!("{} not in the image", counted(absent.tracks, "track")));
-        }
-        if damaged + absent.tracks > 0
+        let losses = self.losses().clauses();
+        clauses.extend_from_slice(&losses);
+        if !losses.is_empty()
             && let Some((clause, place)) = clauses.last_mut().zip(self.damaged_place.as_ref())
         {
             *clause += &format!(", {place}");
@@ -76,24 +62,5 @@ impl Report {
         } else {
             Some("no damage")
         }
-    }
-
-    fn damaged_sectors(&self) -> usize {
-        let unsound = self.layout().slots().filter(|(_, slot)| !slot.status.is_sound());
-        let in_slots = unsound.filter(|(row, slot)| self.class_of_slot(row, slot) == Some(Class::Damage)).count();
-        let is_damaged = |extra: &&SectorRef| self.class_of_sector(extra.track, extra.sector) == Some(Class::Damage);
-        in_slots + self.layout().extras.iter().filter(is_damaged).count()
-    }
-
-    /// A blank track does not count, nor one whose sectors were all found beside it.
-    fn absent(&self) -> Absent {
-        let mut absent = Absent::default();
-        for row in self.layout().rows.iter().filter(|row| row.track.is_none()) {
-            let lost = row.slots.iter().filter(|slot| self.class_of_slot(row, slot) == Some(Class::Damage));
-            let sectors = lost.count();
-            absent.tracks += usize::from(sectors > 0);
-            absent.sectors += sectors;
-        }
-        absent
     }
 }

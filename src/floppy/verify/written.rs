@@ -1,13 +1,13 @@
 //! A report as text, JSON and CSV.
 
-use std::cmp::Reverse;
-use std::fmt::Display;
-
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::{Finding, Report};
+use super::{Finding, Report, runs};
+use crate::Class;
 use crate::findings::text::{Text, finding_line, in_files};
+use crate::findings::{Tallies, distinct};
 use crate::present::text::{counted, csv_cell, grouped, listed};
+use crate::volume::Hit;
 
 /// The checks that a line names among those that could not be made.
 const MAX_UNCHECKED: usize = 4;
@@ -18,6 +18,7 @@ impl Serialize for Report {
         map.serialize_entry("verdict", &self.verdict())?;
         map.serialize_entry("encodings", self.encodings())?;
         map.serialize_entry("sectors", &self.sectors())?;
+        map.serialize_entry("tally", &Tallies::of(self))?;
         map.serialize_entry("findings", self.findings())?;
         map.serialize_entry("not_checked", self.not_checked())?;
         map.serialize_entry("protection", self.protection())?;
@@ -25,37 +26,29 @@ impl Serialize for Report {
     }
 }
 
-/// Neighbouring tracks, or sectors, with the same thing to say.
-pub(super) fn share_a_line(one: &Finding, next: &Finding) -> bool {
-    let is_next = match (one.sector, next.sector, one.track.zip(next.track)) {
-        (None, None, Some((one, next))) => one != next && next.value() - one.value() <= 1.0,
-        (Some(sector), Some(_), _) => one.track == next.track && sector.checked_add(1) == next.sector,
-        _ => false,
-    };
-    is_next && (one.head, one.kind, one.class, &one.reason) == (next.head, next.kind, next.class, &next.reason)
-}
-
-/// Of one finding, or of several on neighbouring tracks or sectors: `track 17 side 1 sector 3`, or `tracks 3 to 9`.
-pub(super) fn place_of_run(report: &Report, run: &[Finding]) -> String {
-    let (Some(first), Some(last)) = (run.first(), run.last()) else { return String::new() };
-    let Some(track) = first.track else { return "file".to_owned() };
-    let mut place = numbered("track", track, last.track.unwrap_or(track));
-    if report.has_back {
-        place += &format!(" side {}", first.head);
-    }
-    if let Some(sector) = first.sector {
-        place += &format!(" {}", numbered("sector", sector, last.sector.unwrap_or(sector)));
-    }
-    place
-}
-
-fn numbered<T: Display + PartialEq>(noun: &str, first: T, last: T) -> String {
-    if first == last { format!("{noun} {first}") } else { format!("{noun}s {first} to {last}") }
-}
-
 pub(super) fn sectors_in_words(report: &Report) -> String {
     let counts = report.sectors();
-    format!("{}, {} bad, {} missing", counted(counts.good, "good sector"), grouped(counts.bad), grouped(counts.missing))
+    let good = counted(counts.good, "good sector");
+    let words = format!("{good}, {} bad, {} missing", grouped(counts.bad), grouped(counts.missing));
+    match shares_in_words(report, counts.bad + counts.missing) {
+        Some(shares) => format!("{words} ({shares})"),
+        None => words,
+    }
+}
+
+/// What the verdict makes of so many `unsound` sectors. `None` if it calls them all damaged.
+fn shares_in_words(report: &Report, unsound: u32) -> Option<String> {
+    let losses = report.losses();
+    if losses.damaged_sectors >= unsound {
+        return None;
+    }
+    let shares = [
+        (losses.damaged_sectors, "damaged"),
+        (losses.absent_sectors, "on tracks not in the image"),
+        (unsound.saturating_sub(losses.damaged_sectors + losses.absent_sectors), "not taken for damage"),
+    ];
+    let shares = shares.into_iter().filter(|(count, _)| *count > 0);
+    Some(listed(shares.map(|(count, words)| format!("{} {words}", grouped(count))), usize::MAX))
 }
 
 pub(super) fn encoding_names(report: &Report) -> Option<String> {
@@ -70,8 +63,8 @@ pub(super) fn not_checked_names(report: &Report) -> Option<String> {
 
 /// The verdict, a line for each of the `most` worst runs of findings, and what was checked.
 pub(super) fn text(report: &Report, most: usize) -> Text {
-    let mut runs: Vec<_> = report.findings().chunk_by(share_a_line).collect();
-    runs.sort_by_key(|run| Reverse(run[0].class));
+    let by_class = Class::ALL.map(|class| report.positions(|finding| finding.class == class));
+    let runs: Vec<_> = by_class.iter().flat_map(|positions| runs::among(report, positions)).collect();
     let mut coverage = sectors_in_words(report);
     if let Some(names) = encoding_names(report) {
         coverage += &format!(", in {names}");
@@ -88,21 +81,27 @@ pub(super) fn text(report: &Report, most: usize) -> Text {
     }
 }
 
-fn run_line(report: &Report, run: &[Finding]) -> String {
-    let first = &run[0];
-    let mut line =
-        finding_line(first.class, &format!("{:25}", place_of_run(report, run)), first.kind.name(), &first.reason);
-    let mut files = Vec::new();
-    for path in run.iter().flat_map(|finding| &finding.files) {
-        if !files.contains(&path) {
-            files.push(path);
-        }
+fn run_line(report: &Report, run: &[usize]) -> String {
+    let findings: Vec<_> = run.iter().map(|position| &report.findings()[*position]).collect();
+    let place = format!("{:25}", runs::place(report, run));
+    let mut line = finding_line(findings[0].class, &place, findings[0].kind.name(), &runs::reason(report, run));
+    line += &in_files(&distinct(findings.iter().flat_map(|finding| &finding.files)));
+    let hit = Hit {
+        structures: distinct(findings.iter().flat_map(|finding| finding.hit.structures.iter().copied())),
+        free_space: findings.iter().all(|finding| finding.hit.free_space),
+    };
+    if let Some(words) = hit.in_words() {
+        line += &format!("; {words}");
     }
-    line += &in_files(&files);
     line
 }
 
 impl Report {
+    /// Those of the findings that are wanted.
+    pub(super) fn positions(&self, is_wanted: impl Fn(&Finding) -> bool) -> Vec<usize> {
+        (0..self.findings().len()).filter(|position| is_wanted(&self.findings()[*position])).collect()
+    }
+
     /// A heading row, then a row for each finding.
     pub(crate) fn csv_rows(&self) -> impl Iterator<Item = Vec<String>> {
         let heading = ["track", "head", "sector", "kind", "class", "reason"].map(String::from).to_vec();

@@ -2,7 +2,9 @@
 
 use std::fmt::Write as _;
 
+use crate::floppy::decode::Sector;
 use crate::floppy::decode::view::TrackView;
+use crate::floppy::model::sector::padded;
 use crate::floppy::{Disk, Status, TrackNumber};
 use crate::{Destination, Error, Progress, Result};
 
@@ -16,7 +18,8 @@ pub enum TrackForm {
     Bits,
     /// Text: a line for each field of a revolution, with its GCR nibbles or MFM words in hex.
     Nibbles,
-    /// The best copy of each sector by number, with zeros for one that is missing.
+    /// The best copy of each sector by number, with zeros for one that is missing. With a revolution, a bad sector is
+    /// as that revolution read it.
     Sectors,
 }
 
@@ -45,6 +48,32 @@ impl TrackForm {
 }
 
 const CELLS_IN_A_LINE: usize = 80;
+
+/// A sector as it is exported.
+struct Exported {
+    number: u8,
+    status: Status,
+    data: Vec<u8>,
+}
+
+impl Exported {
+    fn missing(number: u8, size: usize) -> Self {
+        Self { number, status: Status::Missing, data: vec![0; size] }
+    }
+
+    /// The best copy, or of a bad sector what `revolution` read.
+    fn of(sector: &Sector, size: usize, revolution: Option<usize>) -> Self {
+        let number = sector.stored.id.number;
+        let Some((readings, revolution)) = sector.readings.as_ref().zip(revolution) else {
+            return Self { number, status: sector.status(), data: sector.stored.sized(size) };
+        };
+        let Some(placed) = readings.all.iter().find(|placed| placed.revolution == revolution) else {
+            return Self::missing(number, size);
+        };
+        let bytes = placed.reading.data.as_ref().map(|data| &data.bytes[..]).unwrap_or_default();
+        Self { number, status: placed.status(), data: padded(bytes, size) }
+    }
+}
 
 impl Disk {
     /// Writes a track, and returns its sectors that are not sound. Without a head, it is that of the first side that
@@ -82,7 +111,7 @@ impl Disk {
         let view = |revolution: Option<usize>| {
             self.view(track, revolution.unwrap_or_else(|| decoded.best_revolution()), cell_ns)
         };
-        let sectors = self.track_sectors(track)?;
+        let sectors = self.track_sectors(track, revolution)?;
         destination.write(&self.provenance().files, |file| match form {
             TrackForm::Flux => {
                 file.put(b"revolution,time_ns,interval_ns\n")?;
@@ -91,37 +120,28 @@ impl Disk {
             }
             TrackForm::Bits => file.put(&cell_lines(&view(revolution))),
             TrackForm::Nibbles => file.put(field_lines(&view(revolution)).as_bytes()),
-            TrackForm::Sectors => sectors.iter().try_for_each(|(_, _, data)| file.put(data)),
+            TrackForm::Sectors => sectors.iter().try_for_each(|sector| file.put(&sector.data)),
         })?;
-        Ok(sectors
-            .into_iter()
-            .map(|(number, status, _)| (number, status))
-            .filter(|(_, status)| !status.is_sound())
-            .collect())
+        let unsound = sectors.iter().filter(|sector| !sector.status.is_sound());
+        Ok(unsound.map(|sector| (sector.number, sector.status)).collect())
     }
 
     /// By number: those that the format has there, or else those that were found.
-    fn track_sectors(&self, track: usize) -> Result<Vec<(u8, Status, Vec<u8>)>> {
+    fn track_sectors(&self, track: usize, revolution: Option<usize>) -> Result<Vec<Exported>> {
         if let Some(row) = self.layout(&Progress::new())?.row_of(track).filter(|row| row.echo_of.is_none()) {
-            let data = |slot| self.sector_of(slot).map(|sector| &sector.stored.data[..]).unwrap_or_default();
-            return Ok(row
-                .slots
-                .iter()
-                .map(|slot| (slot.number, slot.status, crate::floppy::model::sector::padded(data(slot), slot.size)))
-                .collect());
+            let mut sectors = Vec::new();
+            for slot in &row.slots {
+                sectors.push(match self.sector_of(slot) {
+                    Some(sector) => Exported::of(sector, slot.size, revolution),
+                    None => Exported::missing(slot.number, slot.size),
+                });
+            }
+            return Ok(sectors);
         }
         let decoded = self.decoded(track);
         let best =
             (0..=u8::MAX).filter_map(|number| decoded.sector_numbered(number)).map(|index| &decoded.sectors[index]);
-        Ok(best
-            .map(|sector| {
-                (
-                    sector.stored.id.number,
-                    sector.status(),
-                    sector.stored.sized((sector.encoding.codec().size)(sector.stored.id)),
-                )
-            })
-            .collect())
+        Ok(best.map(|sector| Exported::of(sector, sector.size(), revolution)).collect())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::scene::{Scene, Selection};
 use crate::Class;
+use crate::findings::Tally;
 use crate::gui::widgets::tree::{Item, TreeModel};
 use crate::optical::{Disc, Fragment, Lba, Span, TextField, Track};
 use crate::present::details::Section;
@@ -179,6 +180,7 @@ impl TreeModel for Scene {
     fn item(&self, node: Node) -> Item {
         let span = node.span(&self.disc);
         let findings = Class::ALL.map(|class| self.report.as_ref().map_or(0, |report| report.count(class, span)));
+        let findings = findings.map(Tally::of_sectors);
         if let Some(system) = self.system().filter(|_| node == Node::Disc) {
             return Item { label: system.name.into(), detail: system.names(), findings };
         }

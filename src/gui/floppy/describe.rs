@@ -4,7 +4,7 @@ use super::scene::{Part, Scene, Selection};
 use super::tree::yield_of;
 use crate::Class;
 use crate::floppy::decode::Decoded;
-use crate::floppy::{Finding, Kind, SectorRef};
+use crate::floppy::{Finding, SectorRef};
 use crate::present::details::{Section, Tone};
 use crate::present::text::{capitalised, counted, grouped};
 
@@ -13,11 +13,20 @@ const MAX_FINDINGS: usize = 6;
 
 pub fn with_findings<'a>(mut section: Section, mut findings: impl Iterator<Item = &'a Finding>) -> Section {
     for found in findings.by_ref().take(MAX_FINDINGS) {
-        let words = format!("{}: {}", found.kind.name(), found.reason);
+        let words = format!("{}: {}", kind_and_confidence(found), found.reason);
         section = section.toned(found.class.title(), words, Tone::Failed(found.class));
     }
     let more = findings.count();
     section.optional("And", (more > 0).then(|| counted(more, "more finding")))
+}
+
+fn kind_and_confidence(finding: &Finding) -> String {
+    format!("{} ({})", finding.kind.name(), finding.confidence_in_words())
+}
+
+/// Whether a sector's own rows say all that its reason does.
+fn is_plain_checksum(finding: &Finding) -> bool {
+    finding.class == Class::Damage && finding.kind.is_checksum() && finding.cannot_tell.is_none()
 }
 
 impl Scene {
@@ -54,12 +63,13 @@ impl Scene {
     /// Its findings and who owns it, above its own rows, and then the structures in it.
     fn describe_selected_sector(&self, sector: SectorRef) -> Vec<Section> {
         let own = self.disk.describe_sector(sector.track, sector.sector, self.report.as_deref());
-        // The sector's own rows say what is wrong with a damaged checksum.
-        let adds = |found: &&Finding| {
-            found.class != Class::Damage || !matches!(found.kind, Kind::DataChecksum | Kind::HeaderChecksum)
-        };
-        let findings = self.findings_on(sector.track).filter(|found| self.selection.is_on(found)).filter(adds);
-        let mut section = self.with_owners(sector, with_findings(Section::new(own.title), findings));
+        let findings = self.findings_on(sector.track).filter(|found| self.selection.is_on(found));
+        let (plain, others): (Vec<&Finding>, Vec<&Finding>) = findings.partition(|found| is_plain_checksum(found));
+        let mut section = Section::new(own.title);
+        for found in plain {
+            section = section.toned(found.class.title(), kind_and_confidence(found), Tone::Failed(found.class));
+        }
+        let mut section = self.with_owners(sector, with_findings(section, others.into_iter()));
         section.rows.extend(own.rows);
         let cursor = if let Part::Bytes(bytes) = self.selection.part { Some(bytes.cursor.byte) } else { None };
         let mut sections = vec![section];

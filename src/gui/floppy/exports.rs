@@ -26,8 +26,11 @@ pub fn track(scene: &Scene, form: TrackForm) -> Save {
     let disk = scene.disk.clone();
     let track = scene.selection.track;
     let cell_ns = scene.cell_ns;
-    let name = disk.track_name(track);
     let revolution = scene.revolution.filter(|_| form != TrackForm::Flux);
+    let name = match revolution {
+        Some(revolution) => format!("{} revolution {}", disk.track_name(track), revolution + 1),
+        None => disk.track_name(track),
+    };
     let suggestion = beside(disk.path(), &format!(" - {name} {}", form.title()), form.extension());
     Save::file(format!("Export {name} as {}", form.title()), suggestion, move |destination, _| {
         let unsound = disk.write_track(track, revolution, cell_ns, form, destination)?;

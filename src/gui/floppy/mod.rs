@@ -2,6 +2,8 @@
 
 mod apple_marks;
 mod commands;
+#[cfg(test)]
+mod count_tests;
 mod describe;
 mod exports;
 mod grid;

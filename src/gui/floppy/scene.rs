@@ -8,7 +8,7 @@ use super::track::Timeline;
 use crate::findings::Statement;
 use crate::floppy::decode::Decoded;
 use crate::floppy::device::SectorMap;
-use crate::floppy::{Disk, Finding, Report, SectorRef, Span};
+use crate::floppy::{Disk, Finding, MarkedTrack, Place, Report, SectorRef, Span, Trace};
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
 use crate::gui::widgets::hex::{ByteAt, ByteRange};
 use crate::gui::workbench::Known;
@@ -50,6 +50,11 @@ impl Selection {
         Some(Self::new(finding.track_index?, part.unwrap_or(Part::Track)))
     }
 
+    fn of_trace(trace: &Trace) -> Self {
+        let stretch = if trace.span == Span::WHOLE { Part::Track } else { Part::Stretch(trace.span) };
+        Self::new(trace.track_index, trace.sector_index.map_or(stretch, Part::Sector))
+    }
+
     pub fn sector(self) -> Option<usize> {
         match self.part {
             Part::Sector(sector) => Some(sector),
@@ -78,8 +83,10 @@ pub fn byte_at(sector: usize, byte: usize) -> ByteAt {
 pub struct Scene {
     pub disk: Disk,
     pub report: Option<Arc<Report>>,
-    /// What the final report says, each with the positions of its findings.
-    pub statements: Arc<[Statement<Vec<usize>>]>,
+    /// What the tree counts of the report.
+    pub marked_tracks: Vec<MarkedTrack>,
+    /// What the final report says.
+    pub statements: Arc<[Statement<Vec<Place>>]>,
     pub contents: Option<Rc<DecodedContents>>,
     /// Empty until the disk's format is known.
     pub map: SectorMap,
@@ -101,6 +108,7 @@ impl Scene {
         Self {
             disk,
             report: None,
+            marked_tracks: Vec::new(),
             statements: Arc::default(),
             contents: None,
             map: SectorMap::default(),
@@ -116,6 +124,7 @@ impl Scene {
 
     pub fn learn(&mut self, known: &Known<Report>) {
         self.report = known.report.clone();
+        self.marked_tracks = known.report.as_deref().map(Report::marked_tracks).unwrap_or_default();
         self.statements = known.statements.clone();
         self.contents = known.contents.clone();
         self.charset = known.charset;
@@ -185,10 +194,24 @@ impl Scene {
         let mut findings = Vec::new();
         for (at, statement) in self.statements.iter().enumerate() {
             if chosen.map_or(statement.is_decisive(), |chosen| chosen == at) {
-                findings.extend(statement.places.iter().filter_map(|finding| self.findings().get(*finding)));
+                findings.extend(statement.places.iter().filter_map(|place| self.finding_at(*place)));
             }
         }
         findings
+    }
+
+    fn finding_at(&self, place: Place) -> Option<&Finding> {
+        if let Place::Finding(finding) = place { self.findings().get(finding) } else { None }
+    }
+
+    /// `None` for something that the image does not hold.
+    pub fn selection_at(&self, place: Place) -> Option<Selection> {
+        match place {
+            Place::Finding(_) => Selection::of_finding(self.finding_at(place)?),
+            Place::Trace { scheme, trace } => {
+                self.report.as_ref()?.protection().get(scheme)?.traces.get(trace).map(Selection::of_trace)
+            }
+        }
     }
 
     pub fn findings_on(&self, track: usize) -> impl Iterator<Item = &Finding> {

@@ -6,7 +6,7 @@ use super::FloppyView;
 use super::scene::{Part, Selection, byte_at};
 use super::track::Aim;
 use crate::floppy::search::{Located, Match};
-use crate::floppy::{Report, SectorRef};
+use crate::floppy::{Place, Report, SectorRef};
 use crate::gui::app::commands::FloppyPane;
 use crate::gui::widgets::hex::ByteRange;
 use crate::gui::workbench::editor::NotePlace;
@@ -107,8 +107,8 @@ impl Selecting for FloppyView {
         }
     }
 
-    fn at_statement(&self, findings: &Vec<usize>) -> Option<Selection> {
-        findings.iter().find_map(|finding| self.at_finding(*finding))
+    fn at_statement(&self, places: &Vec<Place>) -> Option<Selection> {
+        places.iter().find_map(|place| self.scene.selection_at(*place))
     }
 
     fn selected_sector(&self) -> Option<Range<u64>> {

@@ -2,8 +2,9 @@
 
 use super::scene::{Part, Scene, Selection};
 use crate::Class;
+use crate::findings::Tally;
 use crate::floppy::decode::Decoded;
-use crate::floppy::{Encoding, Finding, Status};
+use crate::floppy::{Encoding, MarkedTrack, Status};
 use crate::gui::widgets::tree::{Item, TreeModel};
 use crate::present::text::counted;
 
@@ -26,18 +27,6 @@ impl Node {
             Self::Revolutions(track) => Selection::new(track, Part::Revolutions),
             Self::Revolution { track, revolution } => Selection::new(track, Part::Revolution(revolution)),
             Self::Sector { track, sector } => Selection::new(track, Part::Sector(sector)),
-        }
-    }
-
-    fn holds(self, finding: &Finding) -> bool {
-        match self {
-            Self::Disk => true,
-            Self::Side(head) => finding.track.is_some() && finding.head == head,
-            Self::Track(track) => finding.track_index == Some(track),
-            Self::Sector { track, sector } => {
-                (finding.track_index, finding.sector_index) == (Some(track), Some(sector))
-            }
-            Self::Revolutions(_) | Self::Revolution { .. } => false,
         }
     }
 }
@@ -68,6 +57,20 @@ impl Scene {
             _ => path.extend(self.selection.sector().map(|sector| Node::Sector { track, sector })),
         }
         path
+    }
+
+    fn tally(&self, node: Node, class: Class) -> Tally {
+        let Some(report) = &self.report else { return Tally::default() };
+        let tracks = self.marked_tracks.iter().filter(|marked| marked.class == class);
+        match node {
+            Node::Disk => Tally { others: report.count_on_file(class), ..MarkedTrack::tally(tracks) },
+            Node::Side(head) => MarkedTrack::tally(tracks.filter(|marked| marked.head == head)),
+            Node::Track(track) => MarkedTrack::tally(tracks.filter(|marked| marked.index == Some(track))),
+            Node::Sector { track, sector } => {
+                Tally::of_sectors(u32::from(report.class_of_sector(track, sector) == Some(class)))
+            }
+            Node::Revolutions(_) | Node::Revolution { .. } => Tally::default(),
+        }
     }
 
     fn words(&self, node: Node) -> (String, String) {
@@ -129,7 +132,6 @@ impl TreeModel for Scene {
 
     fn item(&self, node: Node) -> Item {
         let (label, detail) = self.words(node);
-        let count = |class| self.findings().iter().filter(|found| found.class == class && node.holds(found)).count();
-        Item { label, detail, findings: Class::ALL.map(|class| count(class) as u32) }
+        Item { label, detail, findings: Class::ALL.map(|class| self.tally(node, class)) }
     }
 }

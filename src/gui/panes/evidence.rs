@@ -1,16 +1,22 @@
 //! The Evidence pane: each thing that the report says, with its grounds. The medium's overview shows where it lies.
 
-use egui::{CursorIcon, Frame, Id, Key, Response, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
+use egui::{CursorIcon, Frame, Id, InnerResponse, Key, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2};
 
 use super::{Request, Target};
 use crate::findings::Statement;
 use crate::gui::widgets::style::{Palette, RADIUS};
 use crate::gui::widgets::{details, focus, layout, rows};
-use crate::present::details::Section;
 use crate::present::palette::Ink;
 
 /// The cards that a page key moves by.
 const PAGE: i64 = 3;
+
+/// A click on a statement's card, or on one of its links.
+#[derive(Clone, Copy)]
+struct Click {
+    statement: usize,
+    link: Option<usize>,
+}
 
 #[derive(Default)]
 pub struct EvidencePane {
@@ -34,9 +40,12 @@ impl EvidencePane {
         if has_focus && self.chosen.is_some() && ui.input(|input| input.key_pressed(Key::Enter)) {
             return Some(Request::Open(Target::Selection));
         }
-        let chosen = clicked.or(stepped)?;
-        self.chosen = Some(chosen);
-        Some(Request::Select(Target::Statement(chosen)))
+        let statement = clicked.map(|click| click.statement).or(stepped)?;
+        self.chosen = Some(statement);
+        Some(match clicked.and_then(|click| click.link) {
+            Some(link) => Request::Open(Target::Evidence { statement, link }),
+            None => Request::Select(Target::Statement(statement)),
+        })
     }
 
     fn follow_keys(&self, ui: &Ui, count: usize) -> Option<usize> {
@@ -44,44 +53,49 @@ impl EvidencePane {
         Some(self.chosen.map_or(0, |chosen| chosen.saturating_add_signed(steps as isize).min(count - 1)))
     }
 
-    /// The one that is clicked.
     fn show_cards<P: Default + PartialEq>(
         &self,
         ui: &mut Ui,
         statements: &[Statement<P>],
         stepped: Option<usize>,
-    ) -> Option<usize> {
+    ) -> Option<Click> {
         ui.spacing_mut().item_spacing.y = 8.0;
         let mut clicked = None;
         for (at, statement) in statements.iter().enumerate() {
-            let mut card = self.show_card(ui, at, statement);
+            let InnerResponse { inner: link, response: mut card } = self.show_card(ui, at, statement);
             if statement.has_places() {
                 card = card.on_hover_cursor(CursorIcon::PointingHand);
             }
             if stepped == Some(at) {
                 card.scroll_to_me(None);
             }
-            if card.clicked() {
-                clicked = Some(at);
+            if card.clicked() || link.is_some() {
+                clicked = Some(Click { statement: at, link });
             }
         }
         clicked
     }
 
-    fn show_card<P>(&self, ui: &mut Ui, at: usize, statement: &Statement<P>) -> Response {
+    /// With the link that is followed.
+    fn show_card<P>(&self, ui: &mut Ui, at: usize, statement: &Statement<P>) -> InnerResponse<Option<usize>> {
         let ink = statement.class.map_or(Ink::Text, Ink::Finding);
         let outline = if self.chosen == Some(at) { ui.ink(Ink::Accent) } else { ui.tint(ink, 0.22) };
         let frame = Frame::new().fill(ui.tint(ink, 0.05)).stroke((1.0, outline)).corner_radius(RADIUS);
-        let shown = frame.inner_margin(vec2(12.0, 8.0)).show(ui, |ui| fill_card(ui, &statement.section));
-        let card = ui.interact(shown.response.rect, Id::unique(("statement", at)), Sense::CLICK);
+        let frame = frame.inner_margin(vec2(12.0, 8.0));
+        // A scope senses clicks beneath its contents, so the links get theirs.
+        let scope = UiBuilder::new().sense(Sense::CLICK);
+        let card = ui.scope_builder(scope, |ui| frame.show(ui, |ui| fill_card(ui, statement)).inner);
         let name = format!("Highlight {}", statement.section.title);
-        card.widget_info(|| WidgetInfo::selected(Role::ListItem, true, self.chosen == Some(at), &name));
+        card.response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, self.chosen == Some(at), &name));
         card
     }
 }
 
-fn fill_card(ui: &mut Ui, section: &Section) {
+/// Gives the link that is followed.
+fn fill_card<P>(ui: &mut Ui, statement: &Statement<P>) -> Option<usize> {
     ui.set_width(ui.available_width());
     ui.style_mut().interaction.selectable_labels = false;
-    details::show(ui, section);
+    let link_in = |row: usize| statement.links.iter().position(|link| link.row == row);
+    let address_of = |row: usize| link_in(row).map(|link| statement.links[link].address.as_str());
+    link_in(details::show_with_links(ui, &statement.section, address_of)?)
 }

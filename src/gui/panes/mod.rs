@@ -31,6 +31,11 @@ pub(super) enum Target {
     Selection,
     Finding(usize),
     Statement(usize),
+    /// One of the links of a statement.
+    Evidence {
+        statement: usize,
+        link: usize,
+    },
     Difference(usize),
     /// The logical bytes that a file starts with.
     File(Range<u64>),

@@ -50,6 +50,17 @@ pub fn tooltip(response: &Response, sections: impl FnOnce() -> Vec<Section>) {
 
 /// Gives the logical byte of a link that is followed.
 pub fn show(ui: &mut Ui, section: &Section) -> Option<u64> {
+    let target_of = |row: usize| section.rows[row].target.as_ref();
+    let followed = show_with_links(ui, section, |row| target_of(row).map(|target| target.address.as_str()))?;
+    target_of(followed).map(|target| target.position)
+}
+
+/// A row is a link if it has an address. Gives the position of the row that is followed.
+pub fn show_with_links<'a>(
+    ui: &mut Ui,
+    section: &Section,
+    address_of: impl Fn(usize) -> Option<&'a str>,
+) -> Option<usize> {
     let mut followed = None;
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 3.0;
@@ -57,25 +68,28 @@ pub fn show(ui: &mut Ui, section: &Section) -> Option<u64> {
         ui.add(Label::new(RichText::new(printable(&section.title)).size(14.5)).wrap());
         ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top(), (1.0, ui.rule()));
         ui.add_space(4.0);
-        for row in &section.rows {
-            followed = show_row(ui, row).or(followed);
+        for (at, row) in section.rows.iter().enumerate() {
+            if show_row(ui, row, address_of(at)) {
+                followed = Some(at);
+            }
         }
     });
     followed
 }
 
-fn show_row(ui: &mut Ui, row: &Row) -> Option<u64> {
-    let mut followed = None;
+/// True when its link is clicked.
+fn show_row(ui: &mut Ui, row: &Row, address: Option<&str>) -> bool {
+    let mut followed = false;
     let width = (ui.available_width() * 0.24).clamp(LABEL_WIDTH, 1.4 * LABEL_WIDTH);
     ui.horizontal_top(|ui| {
         ui.allocate_ui_with_layout(vec2(width, 0.0), Layout::top_down(Align::Min), |ui| {
             ui.set_width(width);
             ui.add(Label::new(RichText::new(printable(&row.label)).weak()).wrap().selectable(false));
         });
-        if let Some(target) = &row.target {
+        if let Some(address) = address {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Wrap);
-            let link = ui.link(&row.value).on_hover_text(format!("Go to {}", target.address));
-            followed = link.clicked().then_some(target.position);
+            let link = ui.link(&row.value).on_hover_text(format!("Go to {address}"));
+            followed = link.clicked();
             return;
         }
         let value = ui.add(Label::new(RichText::new(&row.value).color(ui.tone(row.tone))).wrap());

@@ -7,6 +7,7 @@ use egui::{Key, Response, Shape, Ui, vec2};
 
 use super::rows::{Row, Rows};
 use crate::Class;
+use crate::findings::Tally;
 use crate::gui::widgets::style::{Palette, body_font, small_font};
 use crate::present::palette::Ink;
 use crate::present::text::grouped;
@@ -25,8 +26,8 @@ pub trait TreeModel {
 pub struct Item {
     pub label: String,
     pub detail: String,
-    /// The findings of each class, worst first.
-    pub findings: [u32; 3],
+    /// What lies under findings of each class, worst first.
+    pub findings: [Tally; 3],
 }
 
 pub struct Tree<N> {
@@ -108,15 +109,23 @@ impl<N: Copy + Eq + Hash> Tree<N> {
 }
 
 fn show_item(row: &mut Row, item: &Item) {
-    let counts = Class::ALL.into_iter().zip(item.findings).filter(|(_, count)| *count > 0);
+    let counts = Class::ALL.into_iter().zip(item.findings).filter(|(_, tally)| !tally.is_empty());
     // Notes would crowd out the name, so they are counted only where there is nothing worse.
     let has_worse = counts.clone().any(|(class, _)| class != Class::Note);
-    for (class, count) in counts.clone().rev().filter(|(class, _)| !has_worse || *class != Class::Note) {
-        row.count_at_end(class, &grouped(count));
+    for (class, tally) in counts.clone().rev().filter(|(class, _)| !has_worse || *class != Class::Note) {
+        // Every number in the tree counts sectors.
+        let number = if tally.sectors > 0 { grouped(tally.sectors) } else { String::new() };
+        row.count_at_end(class, &number);
     }
     row.fitted(&item.label, body_font(), row.ui.ink(Ink::Text));
     row.fitted(&item.detail, small_font(), row.ui.faint());
-    for (class, count) in counts {
-        row.say(format!("{count} {}", class.name()));
+    for (class, tally) in counts {
+        if tally.sectors > 0 {
+            row.say(format!("{} {}", tally.sectors, class.name()));
+        }
+        let rest = Tally { sectors: 0, ..tally };
+        if !rest.is_empty() {
+            row.say(format!("{}: {}", class.name(), rest.in_words()));
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Medium → side → track → sector.
 
 use crate::WordMedium;
+use crate::findings::Tally;
 use crate::gui::widgets::tree::{Item, TreeModel};
 use crate::present::text::counted;
 use crate::ssx::WordPlace;
@@ -68,6 +69,6 @@ impl TreeModel for WordMedium {
             SECTOR_DEPTH => u32::from(!self.sector(place).lost.is_empty()),
             _ => 0,
         };
-        Item { label, detail, findings: [lost, 0, 0] }
+        Item { label, detail, findings: [lost, 0, 0].map(Tally::of_sectors) }
     }
 }

@@ -39,6 +39,10 @@ impl<V: MediumView> Workbench<V> {
             Target::Statement(statement) => {
                 self.known.statements.get(*statement).and_then(|statement| self.view.at_statement(&statement.places))
             }
+            Target::Evidence { statement, link } => {
+                let link = self.known.statements.get(*statement).and_then(|statement| statement.links.get(*link));
+                link.and_then(|link| self.view.at_statement(&link.places))
+            }
             Target::Difference(row) => self.view.at_difference(*row),
             Target::File(bytes) => self.view.at_bytes(bytes),
             Target::Link(position) => self.view.at_byte(*position),

@@ -55,7 +55,7 @@ impl Shading {
         let is_shown = |at, statement: &Statement| chosen.map_or(statement.is_decisive(), |only| at == only);
         let mut shown: Vec<_> = statements.iter().enumerate().filter(|(at, it)| is_shown(*at, it)).collect();
         shown.sort_by_key(|(_, statement)| std::cmp::Reverse(statement.class));
-        let marks = shown.into_iter().map(|(_, Statement { section, class, places })| {
+        let marks = shown.into_iter().map(|(_, Statement { section, class, places, .. })| {
             let color = class.map_or(Ink::Accent, Ink::Finding).rgb(theme);
             (Key { color, shape: class.map(Class::shape), label: section.title.clone() }, places.clone())
         });

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Repairability, Report, Statement};
 use crate::Class;
 use crate::findings::text::Text;
-use crate::findings::{Findings, SectorCounter};
+use crate::findings::{Findings, SectorCounter, Tally};
 use crate::optical::Span;
 use crate::optical::device::{bytes_of, span_of};
 use crate::optical::model::span_set::SpanSet;
@@ -45,6 +45,10 @@ impl Findings for Report {
 
     fn kind(&self, finding: usize) -> &'static str {
         self.findings[finding].kind.name()
+    }
+
+    fn tally(&self, class: Class) -> Tally {
+        Tally::of_sectors(self.marked(class).len())
     }
 
     fn share_place(&self, one: usize, other: usize) -> bool {

@@ -34,7 +34,7 @@ fn scheme(found: &Protection) -> Statement {
     let section = Section::new(format!("{}: {}", found.name, found.summary));
     let section = section.toned("Confidence", found.confidence.name(), tone);
     let section = with_lines(section, "Evidence", &found.evidence);
-    Statement { section, class: Some(Class::Protection), places: found.sectors.clone() }
+    Statement::new(section, Some(Class::Protection), found.sectors.clone())
 }
 
 fn fact(fact: &Fact) -> Statement {
@@ -45,7 +45,7 @@ fn fact(fact: &Fact) -> Statement {
         Topic::Mastering => "Mastering",
         Topic::Files => "Files",
     };
-    Statement { section: Section::new(title).row("Fact", &fact.text), class: None, places: fact.sectors.clone() }
+    Statement::new(Section::new(title).row("Fact", &fact.text), None, fact.sectors.clone())
 }
 
 fn damage(report: &Report, contents: Option<&Contents>) -> Option<Statement> {
@@ -62,11 +62,7 @@ fn damage(report: &Report, contents: Option<&Contents>) -> Option<Statement> {
             lines.push(format!("{} {words}", counted(count, "sector")));
         }
     }
-    Some(Statement {
-        section: with_lines(section, "Repair", lines),
-        class: Some(Class::Damage),
-        places: sectors.clone(),
-    })
+    Some(Statement::new(with_lines(section, "Repair", lines), Some(Class::Damage), sectors.clone()))
 }
 
 fn oddities(report: &Report) -> Option<Statement> {
@@ -78,7 +74,7 @@ fn oddities(report: &Report) -> Option<Statement> {
         }
     }
     let section = with_lines(Section::new(super::verdict::oddities_in_words(sectors)), "Why", reasons);
-    Some(Statement { section, class: Some(Class::Note), places: sectors.clone() })
+    Some(Statement::new(section, Some(Class::Note), sectors.clone()))
 }
 
 fn coverage(report: &Report) -> Statement {

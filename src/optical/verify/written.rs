@@ -5,6 +5,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::classify::MAX_TRIALS;
 use super::{Fact, Finding, Repairability, Report};
 use crate::Class;
+use crate::findings::Tallies;
 use crate::findings::text::{Text, finding_line, in_files, labelled};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Checks};
@@ -23,6 +24,7 @@ impl Serialize for Report {
         map.serialize_entry("facts", &self.facts)?;
         map.serialize_entry("redump_errors", &self.redump_errors)?;
         map.serialize_entry("not_checked", &self.not_checked)?;
+        map.serialize_entry("tally", &Tallies::of(self))?;
         map.serialize_entry("findings", &Findings(self))?;
         map.end()
     }

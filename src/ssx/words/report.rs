@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{WordMedium, WordPlace};
 use crate::Class;
 use crate::findings::text::Text;
-use crate::findings::{Findings, MAX_REASONS, SectorCounter, Statement, with_lines};
+use crate::findings::{Findings, MAX_REASONS, SectorCounter, Statement, Tally, with_lines};
 use crate::present::details::Section;
 use crate::present::text::{counted, csv_cell};
 use crate::volume::Contents;
@@ -113,7 +113,7 @@ impl Findings for WordReport {
         if self.has_damage() {
             let section = with_lines(Section::new("Lost from the archive"), "Why", self.reasons().take(MAX_REASONS));
             let places = self.findings.iter().filter_map(|finding| finding.sector).collect();
-            statements.push(Statement { section, class: Some(Class::Damage), places });
+            statements.push(Statement::new(section, Some(Class::Damage), places));
         }
         statements.push(Statement::general(Section::new("Verified the archive").row("Cannot tell", NOT_CHECKED)));
         statements
@@ -134,6 +134,12 @@ impl Findings for WordReport {
 
     fn kind(&self, finding: usize) -> &'static str {
         self.findings[finding].kind
+    }
+
+    fn tally(&self, class: Class) -> Tally {
+        let of_class = self.findings.iter().filter(|finding| finding.class == class);
+        let (sectors, others): (Vec<&Finding>, Vec<&Finding>) = of_class.partition(|finding| finding.sector.is_some());
+        Tally { sectors: sectors.len() as u32, tracks: 0, others: others.len() as u32 }
     }
 
     fn share_place(&self, one: usize, other: usize) -> bool {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Class;
-use crate::findings::Findings;
+use crate::findings::{Findings, Tally};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Filter {
@@ -19,6 +19,8 @@ pub struct Listing {
     pub(super) kinds: Vec<&'static str>,
     /// The rows of each class that the kind filter leaves.
     pub(super) totals: [u32; 3],
+    /// What each class covers, whatever the filter.
+    pub(super) tallies: [Tally; 3],
     /// The findings that pass the filter.
     shown: Vec<u32>,
     /// The part of `shown` in each row.
@@ -64,7 +66,8 @@ impl Listing {
         }
         kinds.sort_unstable();
         let totals = by_class.each_ref().map(|(_, rows)| rows.starts.len() as u32);
-        let mut listing = Self { filter, kinds, totals, ..Self::default() };
+        let tallies = Class::ALL.map(|class| findings.tally(class));
+        let mut listing = Self { filter, kinds, totals, tallies, ..Self::default() };
         for ((_, rows), is_hidden) in by_class.into_iter().zip(filter.hidden) {
             if !is_hidden {
                 listing.append(rows);

@@ -9,20 +9,26 @@ use self::listing::Filter;
 pub use self::listing::Listing;
 use super::{Request, Target, owner_names};
 use crate::Class;
-use crate::findings::Findings;
+use crate::findings::{FindingRow, Findings, distinct};
 use crate::gui::app::commands::{Command, Direction, SharedCommand};
 use crate::gui::widgets::rows::{self, REST, Row, Rows};
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{focus, layout, marks};
 use crate::present::palette::Ink;
-use crate::present::text::grouped;
+use crate::present::text::counted;
 use crate::volume::Contents;
 
 const CLASS_WIDTH: f32 = 104.0;
-const PLACE_WIDTH: f32 = 190.0;
+const PLACE_WIDTH: f32 = 210.0;
 const KIND_WIDTH: f32 = 210.0;
 const FILE_WIDTH: f32 = 150.0;
 const REPAIR_WIDTH: f32 = 110.0;
+const MIN_WHY_WIDTH: f32 = 120.0;
+const CONFIDENCE_WIDTH: f32 = 76.0;
+/// The insets of a row and the scroll bar.
+const ROW_MARGINS: f32 = 36.0;
+/// The stretches of a row whose files are looked up: more names than its cell has room for.
+const MAX_STRETCHES: usize = 8;
 const EVERY_KIND: &str = "Every kind";
 
 #[derive(Default)]
@@ -65,7 +71,7 @@ impl FindingsTable {
 
     /// Marks the row of the selection. Call it when the selection has moved.
     pub fn follow(&mut self, is_selected: impl Fn(usize) -> bool) {
-        let holds = |row: &usize| is_selected(self.listing.first_in(*row));
+        let holds = |row: &usize| self.listing.findings_in(*row).any(&is_selected);
         self.current = self.current.filter(holds).or_else(|| (0..self.listing.len()).find(holds));
     }
 
@@ -108,11 +114,18 @@ impl FindingsTable {
         if findings.tells_repair() {
             columns.push(("Repair", REPAIR_WIDTH));
         }
-        columns.push(("Why", REST));
+        let mut why_width = REST;
+        if findings.confidence(self.listing.first_in(0)).is_some() {
+            let taken: f32 = columns.iter().map(|(_, width)| width).sum();
+            why_width = (ui.available_width() - taken - CONFIDENCE_WIDTH - ROW_MARGINS).max(MIN_WHY_WIDTH);
+            columns.extend([("Why", why_width), ("Confidence", REST)]);
+        } else {
+            columns.push(("Why", why_width));
+        }
         rows::headings(ui, &columns);
         let listing = &self.listing;
         let current = self.current.map(|row| row as u64);
-        let fill = |row: &mut Row| fill_row(row, listing, findings, contents);
+        let fill = |row: &mut Row| fill_row(row, listing, findings, contents, why_width);
         let response = self.rows.show(ui, "Findings", listing.len() as u64, current, fill);
         self.current = response.chosen.map(|row| row as usize).or(self.current);
         Request::of_rows(&response, |row| Target::Finding(listing.first_in(row))).or(step.map(Request::Command))
@@ -120,7 +133,11 @@ impl FindingsTable {
 
     fn show_filters(&mut self, ui: &mut Ui, findings: &dyn Findings) -> Option<Command> {
         for (at, class) in Class::ALL.into_iter().enumerate() {
-            if show_chip(ui, class, self.listing.totals[at], self.filter.hidden[at]) {
+            let rows = self.listing.totals[at];
+            // Sectors are counted by class, and not by kind.
+            let count =
+                if self.filter.kind.is_some() { counted(rows, "row") } else { self.listing.tallies[at].in_words() };
+            if show_chip(ui, class, rows, &count, self.filter.hidden[at]) {
                 self.filter.hidden[at] = !self.filter.hidden[at];
             }
         }
@@ -140,31 +157,35 @@ impl FindingsTable {
     }
 }
 
-fn fill_row(row: &mut Row, listing: &Listing, findings: &dyn Findings, contents: Option<&Contents>) {
-    let first = listing.first_in(row.index as usize);
+fn fill_row(row: &mut Row, listing: &Listing, findings: &dyn Findings, contents: Option<&Contents>, why_width: f32) {
+    let members: Vec<_> = listing.findings_in(row.index as usize).collect();
+    let first = members[0];
+    let FindingRow { place, reason, bytes } = findings.row(&members);
     let class = findings.class(first);
     row.marked(CLASS_WIDTH, class, class.title());
-    row.text(PLACE_WIDTH, &findings.place(first));
-    let mut kinds: Vec<_> = listing.findings_in(row.index as usize).map(|finding| findings.kind(finding)).collect();
-    kinds.dedup();
-    row.text(KIND_WIDTH, &kinds.join(", "));
+    row.text(PLACE_WIDTH, &place);
+    row.text(KIND_WIDTH, &distinct(members.iter().map(|finding| findings.kind(*finding))).join(", "));
     if let Some(contents) = contents {
-        row.text(FILE_WIDTH, &findings.bytes(first).map(|bytes| owner_names(contents, &bytes)).unwrap_or_default());
+        let names = bytes.iter().take(MAX_STRETCHES).map(|bytes| owner_names(contents, bytes));
+        row.text(FILE_WIDTH, &distinct(names.filter(|names| !names.is_empty())).join(", "));
     }
     if findings.tells_repair() {
         row.text(REPAIR_WIDTH, findings.repair(first).unwrap_or_default());
     }
-    row.faint(REST, &findings.reason(first));
+    row.faint(why_width, &reason);
+    if let Some(confidence) = findings.confidence(first) {
+        row.text(REST, confidence);
+    }
 }
 
-/// The switch for the `rows` of a class. True when it is clicked.
-fn show_chip(ui: &mut Ui, class: Class, rows: u32, is_hidden: bool) -> bool {
+/// The switch for the `rows` of a class, which says their `count`. True when it is clicked.
+fn show_chip(ui: &mut Ui, class: Class, rows: u32, count: &str, is_hidden: bool) -> bool {
     let is_on = !is_hidden && rows > 0;
-    let label = format!("{}{}  {}", marks::TICK_ROOM, class.title(), grouped(rows));
+    let label = format!("{}{}  {count}", marks::TICK_ROOM, class.title());
     let fill = if is_on { ui.tint(Ink::Finding(class), 0.17) } else { egui::Color32::TRANSPARENT };
     let chip = Button::new(RichText::new(label).color(if is_on { ui.ink(Ink::Text) } else { ui.faint() }));
     let chip = ui.add_enabled(rows > 0, chip.fill(fill).corner_radius(11));
-    let name = format!("Show {}", class.name());
+    let name = format!("Show {}: {count}", class.name());
     chip.widget_info(|| egui::WidgetInfo::selected(egui::Role::CheckBox, chip.enabled(), is_on, &name));
     let color = if is_on { ui.ink(Ink::Finding(class)) } else { ui.tint(Ink::Text, 0.35) };
     marks::paint(ui.painter(), chip.rect.left_center() + egui::vec2(13.0, 0.0), 4.0, class.shape(), color);
