@@ -96,3 +96,13 @@ pub(crate) fn nibbles(spaced: impl IntoIterator<Item = (u8, usize)>) -> Bits {
 pub(crate) fn apple_fields(cells: &Cells) -> Vec<usize> {
     cells.bits.find_all(0xD5AAAD, 24, 0..usize::MAX).map(|mark| mark + 24).collect()
 }
+
+pub(crate) fn raw(bytes: &[u8], cell_ns: f64) -> Cells {
+    Cells::new(Bits::from_bytes(bytes.to_vec()), cell_ns)
+}
+
+pub(crate) fn mfm(bits: &mut Bits, bytes: &[u8]) {
+    for bit in bytes.iter().flat_map(|byte| (0..8).rev().map(move |at| byte >> at & 1)) {
+        bits.push(if bit == 1 { 1 } else { 2 * u64::from(!bits.last()) }, 2);
+    }
+}

@@ -11,16 +11,6 @@ use crate::floppy::Encoding::{AmigaMfm, Apple5And3, Apple6And2, CommodoreGcr, Ib
 use crate::floppy::testing::*;
 use crate::floppy::{Bits, Capture, Cells, Content, Disk, Encoding, SectorTrack, Status, sample};
 
-fn raw(bytes: &[u8], cell_ns: f64) -> Cells {
-    Cells::new(Bits::from_bytes(bytes.to_vec()), cell_ns)
-}
-
-fn mfm(bits: &mut Bits, bytes: &[u8]) {
-    for bit in bytes.iter().flat_map(|byte| (0..8).rev().map(move |at| byte >> at & 1)) {
-        bits.push(if bit == 1 { 1 } else { 2 * u64::from(!bits.last()) }, 2);
-    }
-}
-
 #[test]
 fn standard_disks_have_no_findings() {
     for encoding in Encoding::COMMON {

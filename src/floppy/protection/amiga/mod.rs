@@ -1,19 +1,36 @@
 //! The schemes of the Amiga.
 
 mod copylock;
+mod long_track;
+mod long_track_a144;
+mod pdos;
 mod protec;
+mod protoscan;
+mod speedlock;
+#[cfg(test)]
+mod tests;
 
-use super::Machine;
+use super::{Machine, has_track_in};
 use crate::floppy::{Bits, Disk, Encoding};
 
-pub(super) const MACHINE: Machine = Machine { may_own, schemes: &[copylock::SCHEME, protec::SCHEME] };
+pub(super) const MACHINE: Machine = Machine {
+    may_own,
+    schemes: &[
+        copylock::SCHEME,
+        long_track_a144::SCHEME,
+        pdos::SCHEME,
+        protec::SCHEME,
+        protoscan::SCHEME,
+        speedlock::SCHEME,
+    ],
+};
 
 /// The cells of a sync, and of a byte.
 const WORD: usize = 16;
 
-/// The Atari ST has some of them too, and a disk may have no standard track at all.
-fn may_own(disk: &Disk) -> bool {
-    matches!(disk.survey().encoding, None | Some(Encoding::AmigaMfm | Encoding::IbmMfm))
+/// A disk may have no standard track at all.
+pub(super) fn may_own(disk: &Disk) -> bool {
+    disk.survey().encoding.is_none() || has_track_in(disk, |encoding| encoding == Encoding::AmigaMfm)
 }
 
 fn places_of(sync: u32, bits: &Bits) -> impl Iterator<Item = usize> {

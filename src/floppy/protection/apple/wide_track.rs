@@ -1,29 +1,8 @@
-//! One track that was written across two, which a drive with one head cannot copy in step.
+//! A wide track, as Electronic Arts wrote it.
 
-use super::recorded_tracks;
-use crate::Confidence;
-use crate::floppy::Disk;
-use crate::floppy::model::place::QUARTERS;
-use crate::floppy::protection::{Accounts, Scheme, Signature, Trace};
+use crate::floppy::protection::{Scheme, wide};
 
-pub(super) const SCHEME: Scheme = Scheme { id: "wide-track", name: "Wide track", find };
+pub(super) const SCHEME: Scheme =
+    Scheme { id: "wide-track", name: "Wide track", find: |disk| wide::find_up_to(disk, MAX_TRACK) };
 
-/// Further in, a drive may have met its end stop and read one track twice.
 const MAX_TRACK: f64 = 35.0;
-const WHAT: &str = "the same sectors and addresses";
-
-fn find(disk: &Disk) -> Option<Signature> {
-    let tracks: Vec<_> = recorded_tracks(disk).filter(|&track| disk.number(track).value() <= MAX_TRACK).collect();
-    let pairs: Vec<_> = tracks.array_windows().filter(|&&[outer, inner]| are_one(disk, outer, inner)).collect();
-    // A drive that sticks leaves more pairs.
-    let [&[outer, inner]] = pairs[..] else { return None };
-    let is_heard_between = disk.tracks()[outer].reach.contains(&disk.tracks()[inner].position.quarter);
-    let confidence = if is_heard_between { Confidence::Certain } else { Confidence::Likely };
-    let own = Trace::on_track(disk, outer, WHAT).accounting_for(Accounts::Nothing);
-    Signature::new(confidence, vec![own, Trace::on_track(disk, inner, WHAT)])
-}
-
-fn are_one(disk: &Disk, outer: usize, inner: usize) -> bool {
-    let are_neighbours = disk.number(inner).quarters_from(disk.number(outer)) == QUARTERS;
-    are_neighbours && disk.decoded(inner).repeats_sectors_of(disk.decoded(outer))
-}

@@ -1,12 +1,17 @@
 //! The schemes of the Commodore 1541.
 
+mod fat_track;
 mod pirateslayer;
 mod rapidlok;
+#[cfg(test)]
+mod tests;
+mod v_max;
 
 use super::{Machine, has_track_in};
 use crate::floppy::{Bits, Disk, Encoding};
 
-pub(super) const MACHINE: Machine = Machine { may_own, schemes: &[pirateslayer::SCHEME, rapidlok::SCHEME] };
+pub(super) const MACHINE: Machine =
+    Machine { may_own, schemes: &[fat_track::SCHEME, pirateslayer::SCHEME, rapidlok::SCHEME, v_max::SCHEME] };
 
 /// The ones in a row that a 1541 takes for sync.
 const SYNC_CELLS: usize = 10;

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::after_syncs;
 use crate::Confidence;
-use crate::floppy::protection::{Scheme, Signature, Trace, custom_cells, tracks_where};
+use crate::floppy::protection::{Scheme, Signature, custom_cells, own_format, tracks_where};
 use crate::floppy::{Bits, Disk};
 
 pub(super) const SCHEME: Scheme = Scheme { id: "rapidlok", name: "RapidLok", find };
@@ -20,10 +20,8 @@ const MIN_BLOCKS: usize = 4;
 
 fn find(disk: &Disk) -> Option<Signature> {
     let tracks = tracks_where(disk, |decoded| custom_cells(decoded).is_some_and(has_rapidlok));
-    Signature::new(
-        Confidence::Certain,
-        Trace::on_tracks(disk, &tracks, "its track header, sector headers and data blocks"),
-    )
+    let what = "its track header, sector headers and data blocks";
+    Signature::new(Confidence::Certain, tracks.into_iter().map(|track| own_format(disk, track, what)).collect())
 }
 
 fn has_rapidlok(bits: &Bits) -> bool {

@@ -14,7 +14,8 @@ fn find(disk: &Disk) -> Option<Signature> {
     Signature::new(Confidence::Likely, Trace::on_tracks(disk, &tracks, "96 sectors"))
 }
 
+/// A quarter of them have a bad address.
 fn has_interlock(decoded: &Decoded) -> bool {
     let addressed = decoded.sectors.iter().filter(|sector| sector.has_address());
-    decoded.encoding == Some(Encoding::IbmMfm) && addressed.count() == SECTORS
+    decoded.encoding == Some(Encoding::IbmMfm) && decoded.sectors.len() == SECTORS && addressed.count() * 2 > SECTORS
 }

@@ -5,6 +5,7 @@
 mod absences;
 mod areas;
 mod faults;
+mod keys;
 mod marks;
 #[cfg(test)]
 mod tests;
@@ -29,9 +30,11 @@ type Rule = fn(&Evidence, &mut [Case]);
 
 const RULES: &[Rule] = &[
     marks::plainly_deliberate,
+    keys::in_a_format_of_a_scheme,
     marks::part_of_a_scheme,
     marks::explained_by_a_mark,
     faults::outside_the_format,
+    keys::addresses_off_alike,
     faults::own_data_format,
     faults::written_fields,
     absences::beside_a_half_track,
@@ -40,6 +43,7 @@ const RULES: &[Rule] = &[
     absences::unwritten_arcs,
     absences::unlisted_sectors,
     absences::blank_tracks,
+    keys::beside_twins,
     areas::in_a_deliberate_fault,
     areas::lone_areas,
     faults::amid_wear,

@@ -1,0 +1,70 @@
+//! Tracks that a publisher laid out: the faults that go with them, and what cannot be checked on them.
+
+use std::collections::BTreeSet;
+
+use super::{Case, locations};
+use crate::Class::{Damage, Protection};
+use crate::floppy::decode::{Decoded, Sector};
+use crate::floppy::verify::evidence::Evidence;
+use crate::floppy::verify::observation::{Field, OddAddress, Sign};
+use crate::floppy::verify::ruling::Question;
+use crate::floppy::verify::usage::Use;
+
+/// A scheme with more traces keeps the disk's data on its tracks, and not only a key.
+const MAX_KEY_TRACES: usize = 3;
+/// Fewer checksums may be off alike by chance.
+const MIN_ALIKE_SECTORS: usize = 4;
+/// Of one track.
+const MAX_FAULTS_BESIDE_TWINS: usize = 1;
+
+/// Knowing whose format a track is in does not check its data.
+pub(super) fn in_a_format_of_a_scheme(_: &Evidence, cases: &mut [Case]) {
+    for case in cases.iter_mut().filter(|case| case.plain.is_unchecked) {
+        if let Some(scheme) = case.scheme.filter(|scheme| scheme.traces.len() > MAX_KEY_TRACES) {
+            case.rule(case.revised(Protection, &format!("it is the format of {}", scheme.name)).unchecked());
+        }
+    }
+}
+
+/// Wear cannot put the checksum of every address on a track off by the same bits, and spare all the data between.
+pub(super) fn addresses_off_alike(evidence: &Evidence, cases: &mut [Case]) {
+    for case in cases.iter_mut().filter(|case| matches!(case.sign(), Sign::Fault(_))) {
+        if case.location().track_index.is_some_and(|track| has_addresses_off_alike(evidence.disk.decoded(track))) {
+            let why = "every address of the track is off by the same bits, before sound data";
+            case.rule(case.revised(Protection, why).likely());
+        }
+    }
+}
+
+fn has_addresses_off_alike(decoded: &Decoded) -> bool {
+    let Some(difference) = decoded.sectors.first().and_then(address_difference) else { return false };
+    decoded.sectors.len() >= MIN_ALIKE_SECTORS
+        && decoded.sectors.iter().all(|sector| address_difference(sector) == Some(difference))
+}
+
+/// The bits by which the checksum of a flawless address is off, if its data is sound.
+fn address_difference(sector: &Sector) -> Option<u32> {
+    let sum = sector.address_sum.filter(|sum| !sum.holds() && sum.flaws() == 0)?;
+    sector.data_sum?.holds().then_some(sum.stored ^ sum.computed)
+}
+
+/// Wear does not pick the tracks with twins and spare all others. Without cells, it cannot be ruled out either.
+pub(super) fn beside_twins(_: &Evidence, cases: &mut [Case]) {
+    let twins = locations(cases, |case| matches!(case.sign(), Sign::OddAddress(OddAddress::Repeated)));
+    let keyed: BTreeSet<_> = twins.iter().map(|twin| twin.track_index).collect();
+    let losses = locations(cases, |case| case.class() == Damage);
+    let count_on = |track: Option<usize>| losses.iter().filter(|loss| loss.track_index == track).count();
+    if losses
+        .iter()
+        .any(|loss| !keyed.contains(&loss.track_index) || count_on(loss.track_index) > MAX_FAULTS_BESIDE_TWINS)
+    {
+        return;
+    }
+    for case in cases.iter_mut().filter(|case| case.class() == Damage) {
+        let is_only_recorded = matches!(case.sign(), Sign::Fault(fault) if fault.field == Field::NotStored);
+        if is_only_recorded && case.usage() != Use::File {
+            let why = "its track has twin sectors, and no track without any has a fault";
+            case.rule(case.revised(Protection, why).in_doubt(Question::RecordedFault));
+        }
+    }
+}
