@@ -31,7 +31,7 @@ impl Boot {
     }
 
     fn of_bytes(bytes: &[u8]) -> Self {
-        let words = bytes.chunks_exact(2).map(|word| u16::from_be_bytes([word[0], word[1]]));
+        let words = bytes.as_chunks().0.iter().map(|&word| u16::from_be_bytes(word));
         let describes_fat = bytes[SECTOR_SIZE_AT..].starts_with(&(BYTES as u16).to_le_bytes());
         if words.fold(0, u16::wrapping_add) == TOS_CHECKSUM {
             Self::AtariSt
