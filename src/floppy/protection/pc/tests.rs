@@ -1,3 +1,4 @@
+use crate::Class::Damage;
 use crate::floppy::Encoding::IbmMfm;
 use crate::floppy::testing::*;
 use crate::floppy::verify::testing::*;
@@ -51,13 +52,27 @@ fn no_scheme_of_the_pc_is_named_on_a_disk_that_an_atari_st_runs() {
 
 #[test]
 fn interlock_counts_the_addresses_that_it_spoils() {
-    let with_spoiled = |every: u8| {
+    let with_spoiled = |first: u8| {
         let sector = |number: u8| {
-            let status = if number.is_multiple_of(every) { Status::BadHeader } else { Status::NoData };
+            let status = if number >= first && number.is_multiple_of(2) { Status::BadHeader } else { Status::NoData };
             StoredSector { status, data: Vec::new(), ..ibm_sector(15, number, 2) }
         };
         report_on(|tracks| tracks[15] = (1..=96).map(sector).collect())
     };
-    assert_eq!(schemes(&with_spoiled(4)), ["interlock"]);
-    assert!(schemes(&with_spoiled(1)).is_empty());
+    assert_eq!(schemes(&with_spoiled(50)), ["interlock"]);
+    assert!(schemes(&with_spoiled(40)).is_empty());
+}
+
+#[test]
+fn an_address_without_data_is_deliberate_only_where_that_has_no_room() {
+    let is_damaged_with = |bare: u8| {
+        let mut sectors = ibm_sectors(AT, 1..=8, 2);
+        for sector in ibm_sectors(AT, 9..9 + bare, 2) {
+            sectors.push(StoredSector { status: Status::NoData, ..sector });
+        }
+        let (crowded, _) = SectorTrack::new(IbmMfm, 2000.0, 100_000, sectors).to_cells();
+        let report = verify(&with(IbmMfm, crowded));
+        places(&report, Damage).contains(&(AT, Some(9)))
+    };
+    assert_eq!([16, 1].map(is_damaged_with), [false, true]);
 }

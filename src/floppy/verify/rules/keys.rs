@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{Case, locations};
 use crate::Class::{Damage, Protection};
+use crate::floppy::Status;
 use crate::floppy::decode::{Decoded, Sector};
+use crate::floppy::encodings::generate::BYTE_CELLS;
 use crate::floppy::verify::evidence::Evidence;
 use crate::floppy::verify::observation::{Field, OddAddress, Sign};
 use crate::floppy::verify::ruling::Question;
@@ -46,6 +48,35 @@ fn has_addresses_off_alike(decoded: &Decoded) -> bool {
 fn address_difference(sector: &Sector) -> Option<u32> {
     let sum = sector.address_sum.filter(|sum| !sum.holds() && sum.flaws() == 0)?;
     sector.data_sum?.holds().then_some(sum.stored ^ sum.computed)
+}
+
+/// Wear cannot add addresses. Where they claim more than a track holds, some never had room for their data.
+pub(super) fn crowded_out(evidence: &Evidence, cases: &mut [Case]) {
+    for case in cases.iter_mut().filter(|case| matches!(case.sign(), Sign::Fault(_))) {
+        let location = case.location();
+        let (Some(track), Some(sector)) = (location.track_index, location.sector_index) else { continue };
+        if is_crowded_out(evidence.disk.decoded(track), sector) {
+            case.rule(case.revised(Protection, "the track's addresses leave no room for its data").likely());
+        }
+    }
+}
+
+/// Either the next address lies where its data would, or the track is so full that no sector is whole.
+fn is_crowded_out(decoded: &Decoded, index: usize) -> bool {
+    let sectors = &decoded.sectors;
+    let sector = &sectors[index];
+    let is_read_from_cells = sector.encoding.is_ibm() && sector.address_sum.is_some();
+    let Some(cells) = decoded.cells_per_turn().filter(|_| is_read_from_cells) else { return false };
+    let turns_of = |sector: &Sector| (sector.size() * BYTE_CELLS) as f32 / cells as f32;
+    let claimed: f32 = sectors.iter().filter(|other| other.has_address()).map(turns_of).sum();
+    let next = &sectors[(index + 1) % sectors.len()];
+    let room = (next.span.start - sector.span.start).rem_euclid(1.0);
+    let lacks_room = match sector.status() {
+        Status::NoData => next.has_address() && room < turns_of(sector),
+        Status::BadData => decoded.good_sectors().next().is_none(),
+        _ => false,
+    };
+    claimed > 1.0 && lacks_room
 }
 
 /// Wear does not pick the tracks with twins and spare all others. Without cells, it cannot be ruled out either.

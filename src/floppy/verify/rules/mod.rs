@@ -35,6 +35,7 @@ const RULES: &[Rule] = &[
     marks::explained_by_a_mark,
     faults::outside_the_format,
     keys::addresses_off_alike,
+    keys::crowded_out,
     faults::own_data_format,
     faults::written_fields,
     absences::beside_a_half_track,
