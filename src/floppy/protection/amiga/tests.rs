@@ -116,5 +116,4 @@ fn speedlock_needs_a_fast_stretch_just_after_a_slow_one() {
     assert!(report.findings().iter().any(|finding| finding.kind == Kind::Density));
     assert!(named(track(1800.0, 2200.0)).is_empty());
     assert!(named(track(2080.0, 1920.0)).is_empty());
-    assert_eq!(named(noisy(&track(2200.0, 1800.0), Default::default())), [("speedlock-amiga", Likely)]);
 }

@@ -12,6 +12,8 @@ use crate::floppy::{Disk, Encoding};
 pub(super) const MACHINE: Machine = Machine { may_own, schemes: &[twin_sectors::SCHEME, weak_sectors::SCHEME] };
 
 const SECTOR_BYTES: usize = 128;
+/// A formatter that runs on past a turn may leave two.
+const MIN_EQUAL_COPIES: usize = 3;
 
 /// Most tracks are in single or enhanced density, in which originals were sold.
 fn may_own(disk: &Disk) -> bool {
@@ -39,8 +41,9 @@ fn namesakes<'a>(decoded: &'a Decoded, sector: &'a Sector) -> impl Iterator<Item
     decoded.sectors.iter().filter(move |other| other.has_address() && other.stored.id == sector.stored.id)
 }
 
-/// Whether another sector has its address, and reads otherwise. No program can tell equal copies apart by their bytes.
+/// Whether another sector has its address, and reads otherwise. Equal copies count if there are many: programs time those.
 fn has_twin(decoded: &Decoded, sector: &Sector) -> bool {
     let differs = |other: &Sector| other.stored.data != sector.stored.data || other.status() != sector.status();
-    sector.has_address() && namesakes(decoded, sector).any(differs)
+    let are_many = namesakes(decoded, sector).count() >= MIN_EQUAL_COPIES;
+    sector.has_address() && (are_many || namesakes(decoded, sector).any(differs))
 }

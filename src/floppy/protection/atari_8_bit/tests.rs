@@ -36,6 +36,12 @@ fn twins_differ_and_lie_on_a_disk_of_the_atari() {
 }
 
 #[test]
+fn many_equal_copies_are_twins() {
+    let report = report_on(|tracks| tracks[5] = ibm_sectors(5, [4, 7].repeat(9), 0));
+    assert_eq!((schemes(&report), report.has_damage()), (vec!["twin-sectors"], false));
+}
+
+#[test]
 fn a_twin_does_not_account_for_more_room_than_it_takes() {
     let report = report_on(|tracks| {
         add_twin(&mut tracks[5]);

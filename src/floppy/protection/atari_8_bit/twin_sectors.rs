@@ -15,7 +15,7 @@ const MIN_TAKEN_PERCENT: usize = 75;
 
 fn find(disk: &Disk) -> Option<Signature> {
     let twins = all_sectors_where(disk, has_twin);
-    let mut traces = Trace::on_sectors(disk, &twins, "different sectors with one address");
+    let mut traces = Trace::on_sectors(disk, &twins, "several sectors with one address");
     let tracks: BTreeSet<_> = twins.iter().map(|twin| twin.track).collect();
     for track in tracks.into_iter().filter(|&track| displace_others(disk.decoded(track))) {
         let trace = Trace::on_track(disk, track, "twins in place of other sectors");

@@ -79,9 +79,9 @@ fn is_crowded_out(decoded: &Decoded, index: usize) -> bool {
     claimed > 1.0 && lacks_room
 }
 
-/// Wear does not pick the tracks with twins and spare all others. Without cells, it cannot be ruled out either.
-pub(super) fn beside_twins(_: &Evidence, cases: &mut [Case]) {
-    let twins = locations(cases, |case| matches!(case.sign(), Sign::OddAddress(OddAddress::Repeated)));
+/// Wear does not pick the tracks with a scheme's twins and spare all others. Only cells could rule it out.
+pub(super) fn beside_twins(evidence: &Evidence, cases: &mut [Case]) {
+    let twins = locations(cases, |case| is_good_twin_of_a_scheme(evidence, case));
     let keyed: BTreeSet<_> = twins.iter().map(|twin| twin.track_index).collect();
     let losses = locations(cases, |case| case.class() == Damage);
     let count_on = |track: Option<usize>| losses.iter().filter(|loss| loss.track_index == track).count();
@@ -98,4 +98,11 @@ pub(super) fn beside_twins(_: &Evidence, cases: &mut [Case]) {
             case.rule(case.revised(Protection, why).in_doubt(Question::RecordedFault));
         }
     }
+}
+
+fn is_good_twin_of_a_scheme(evidence: &Evidence, case: &Case) -> bool {
+    let location = case.location();
+    let (Some(track), Some(sector)) = (location.track_index, location.sector_index) else { return false };
+    let is_twin = matches!(case.sign(), Sign::OddAddress(OddAddress::Repeated));
+    is_twin && case.scheme.is_some() && evidence.disk.decoded(track).sectors[sector].is_good()
 }
