@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::readings::{MAX_RETRY_BYTES, PlacedReading, Readings, SAME_PLACE, count_revolutions};
 use super::sector::{Outcome, Sector};
 use super::vote::{self, Candidate, Winner};
-use crate::floppy::encodings::Reading;
+use crate::floppy::encodings::{DataField, Reading};
 use crate::floppy::model::geometry::APPLE_EARLY_SECTORS;
 use crate::floppy::model::survey::commonest;
 use crate::floppy::{AppleMarks, Encoding, Framing, Status, StoredSector};
@@ -114,11 +114,8 @@ fn best_of(group: &[&PlacedReading], room: &mut usize) -> Sector {
     let addressed = best_address(group);
     let Reading { encoding, id, address_sum, .. } = addressed.reading;
     let candidates = data_fields(group, (encoding.codec().size)(id));
-    let mut trusted = candidates.clone();
-    if has_standard_epilogue(group) {
-        trusted.retain(|field| !has_slipped(&field.placed.reading));
-    }
-    let accepted = vote::accept(&addressed.reading, &trusted);
+    let is_chance = |field: &Winner| has_slipped(&field.placed.reading, &field.data) && has_standard_epilogue(group);
+    let accepted = vote::accept(&addressed.reading, &candidates).filter(|field| !is_chance(field));
     let status = if !address_sum.holds() {
         Status::BadHeader
     } else if accepted.is_some() {
@@ -203,7 +200,9 @@ fn has_standard_epilogue(group: &[&PlacedReading]) -> bool {
     })
 }
 
-/// Whether a field lost a nibble and took the first of its epilogue for its checksum, which then holds only by chance.
-fn has_slipped(reading: &Reading) -> bool {
-    reading.marks.is_some_and(|marks| marks.data_end[0] == AppleMarks::standard(reading.encoding).data_end[1])
+/// Whether `data` comes from a reading that lost a nibble, and took the first of its epilogue for its checksum.
+fn has_slipped(reading: &Reading, data: &DataField) -> bool {
+    let standard = AppleMarks::standard(reading.encoding);
+    let ends_early = reading.marks.is_some_and(|marks| marks.data_end[0] == standard.data_end[1]);
+    ends_early && reading.data.as_ref().is_some_and(|own| own.bytes == data.bytes)
 }

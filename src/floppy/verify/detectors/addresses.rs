@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::floppy::decode::{Decoded, Sector};
 use crate::floppy::encodings::generate::BYTE_CELLS;
+use crate::floppy::model::geometry::IBM_TRACKS;
 use crate::floppy::model::layout::Row;
 use crate::floppy::model::patterns::ExpectedSector;
 use crate::floppy::model::survey::commonest;
@@ -92,7 +93,8 @@ fn balance(evidence: &Evidence) -> Balance {
 
 fn capacity(disk: &Disk, track: usize) -> usize {
     let cells = match &disk.tracks()[track].content {
-        Content::Sectors(stored) => Some(stored.cells),
+        // A container may state a shorter turn than any drive makes.
+        Content::Sectors(stored) => Some(stored.cells.max(IBM_TRACKS[0].cells)),
         _ => disk.decoded(track).cells_per_turn(),
     };
     cells.map_or(USUAL_TRACK_BYTES, |cells| cells / BYTE_CELLS) * MAX_FILL_PERCENT / 100

@@ -142,12 +142,12 @@ fn opens_with_spaced_key(nibbles: &[Nibble]) -> bool {
 /// Whether many reserved codes lie among nibbles that follow one another without a zero, up to an epilogue.
 fn has_own_codes(field: &Stretch, encoding: Encoding) -> bool {
     let all = field.part(field.cells.start..field.cells.end + EPILOGUE_CELLS).nibbles().skip(OPENING_NIBBLES);
-    let nibbles: Vec<_> = all.collect();
+    let mut in_step: Vec<_> = all.collect();
+    if let Some(spaced) = in_step.iter().position(|nibble| nibble.zeros > 0) {
+        in_step.truncate(spaced + 1);
+    }
+    let codes: Vec<_> = in_step.iter().map(|nibble| nibble.code).collect();
     let epilogue = AppleMarks::standard(encoding).data_end;
-    let Some(end) = nibbles.array_windows().rposition(|[one, next]| [one.code, next.code] == epilogue) else {
-        return false;
-    };
-    let body = &nibbles[..end];
-    count_spaced(body) == 0
-        && body.iter().filter(|nibble| RESERVED_CODES.contains(&nibble.code)).count() >= MIN_RESERVED
+    let Some(end) = codes.array_windows().rposition(|pair| *pair == epilogue) else { return false };
+    codes[..end].iter().filter(|code| RESERVED_CODES.contains(code)).count() >= MIN_RESERVED
 }

@@ -18,12 +18,9 @@ const MIN_SILENT_ROOM: f64 = 0.5;
 /// One for each sector that a track with others lacks.
 pub(super) fn lost_sectors(evidence: &Evidence, row: &Row) -> Vec<Observation> {
     let lost: Vec<_> = row.slots.iter().filter(|slot| slot.source.is_none()).collect();
-    let (Some(track), Some(encoding), false) = (row.track, row.encoding, lost.is_empty()) else {
-        return lost
-            .iter()
-            .filter(|_| row.track.is_some())
-            .map(|slot| unplaced(row, slot.number, lost.len()))
-            .collect();
+    let Some(track) = row.track.filter(|_| !lost.is_empty()) else { return Vec::new() };
+    let Some(encoding) = row.encoding else {
+        return lost.iter().map(|slot| unplaced(row, slot.number, lost.len())).collect();
     };
     let decoded = evidence.disk.decoded(track);
     let is_extra = |sector: usize| evidence.layout.extras.contains(&SectorRef { track, sector });

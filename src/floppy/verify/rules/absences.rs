@@ -160,7 +160,10 @@ pub(super) fn blank_tracks(evidence: &Evidence, cases: &mut [Case]) {
     for case in cases.iter_mut().filter(|case| case.plain.question == Some(Question::BlankTrack) && case.is_open()) {
         let was_captured = matches!(surface(case), Some(Surface::Noise | Surface::Filler));
         let usage = case.usage();
-        let ruling = if usage == Use::File {
+        let ruling = if usage == Use::File && !is_plain && !was_captured {
+            case.revised(Note, "a file lies on it, but an original's directory may be false")
+                .in_doubt(Question::BlankTrack)
+        } else if usage == Use::File {
             case.revised(Damage, "a file lies on it").likely()
         } else if is_in_worn_band(case.location(), &worn) {
             case.revised(Damage, "the tracks beside it are worn").likely()

@@ -97,7 +97,7 @@ fn clean_data_in_the_place_of_many_sectors_is_a_format_and_noise_is_not() {
     let standard = cells(Apple6And2, AT);
     let own = overwritten(&standard, apple_fields(&standard)[0] + 2780, &own_format().bits.slice(0..47_500));
     assert_eq!(found(&with(Apple6And2, own)), [(Kind::Missing, Protection)]);
-    assert_eq!(verify(&with(Apple6And2, worn_at(&standard, 0.075..0.99))).sectors().missing, 15);
+    assert_eq!(verify(&with(Apple6And2, worn_at(&standard, 0.075..0.99))).sectors().missing, 14);
 }
 
 #[test]
@@ -329,4 +329,22 @@ fn a_silent_part_of_a_track_is_in_doubt_only_on_an_original() {
         verify(&disk_of(tracks)).has_damage()
     };
     assert_eq!([own_format(), cells(Apple6And2, 34)].map(with_arc), [false, true]);
+}
+
+#[test]
+fn a_file_on_an_unformatted_track_of_an_original_leaves_it_in_doubt() {
+    let mut parts = open("a.img", fat12_specimen()).parts().clone();
+    parts.tracks[1].content = SectorTrack::ibm(IbmMfm, 2000.0, Vec::new()).into();
+    parts.tracks[30].content =
+        SectorTrack::ibm(IbmMfm, 2000.0, ibm_sectors(30, [1, 1, 2, 3, 4, 5, 6, 7, 8, 9], 2)).into();
+    let report = verify(&Disk::new(Default::default(), parts).unwrap());
+    assert!(!report.has_damage() && report.findings()[0].may_be_damage(), "{:?}", report.findings());
+}
+
+#[test]
+fn a_field_that_opens_with_few_codes_and_many_zeros_is_a_key() {
+    let standard = cells(Apple6And2, AT);
+    let key = nibbles([(0x95, 0), (0x9F, 2), (0x97, 0), (0x9D, 1), (0x9B, 2)].repeat(20));
+    let at = |offset| found(&with(Apple6And2, overwritten(&standard, apple_fields(&standard)[3] + offset, &key)));
+    assert_eq!([0, 800].map(at), [[(Kind::DataChecksum, Protection)], [(Kind::DataChecksum, Damage)]]);
 }
