@@ -115,3 +115,14 @@ fn pan_the_flux(bencher: Bencher, zooms: usize) {
         window.frame(vec![wheel(vec2(if frames / 50 % 2 == 0 { 20.0 } else { -20.0 }, 0.0))])
     });
 }
+
+/// Scrolls a pane of the same track back and forth: 3 is its nibbles, and 5 its table of sectors.
+#[divan::bench(args = [Key::Num3, Key::Num5])]
+fn scroll_a_track(bencher: Bencher, pane: Key) {
+    let mut window = settled(five_revolutions(), vec![key(Modifiers::COMMAND, pane), Event::PointerMoved(IN_THE_PANE)]);
+    let mut frames = 0;
+    bencher.bench_local(|| {
+        frames += 1;
+        window.frame(vec![wheel(vec2(0.0, if frames / 50 % 2 == 0 { -90.0 } else { 90.0 }))])
+    });
+}

@@ -3,9 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::ArgGroup;
+use clap::builder::PossibleValue;
+use clap::{ArgGroup, ValueEnum};
 
 use super::{Console, Force, Status};
+use crate::floppy::encodings::Framer;
 use crate::floppy::{Disk, TrackForm, TrackNumber};
 use crate::optical::{Disc, ExportForm, Lba, Span, Track};
 use crate::present::text::{counted, listed};
@@ -25,6 +27,9 @@ pub(super) struct Arguments {
     /// The revolution of a floppy's flux to write, in place of all or the best; as data, its reading of each bad sector
     #[arg(long, requires = "track", value_name = "N")]
     revolution: Option<NonZeroUsize>,
+    /// How a floppy's cells are cut into nibbles, in place of the disk's own way
+    #[arg(long, requires = "track", value_name = "RULE")]
+    framing: Option<Framer>,
     /// Also write the track's index 0
     #[arg(long, requires = "track")]
     pregap: bool,
@@ -47,7 +52,7 @@ pub(super) struct Arguments {
     force: Force,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Form {
     /// Whole sectors: 2352 bytes on a CD
     Raw,
@@ -65,7 +70,20 @@ enum Form {
     Nibbles,
 }
 
+impl ValueEnum for Framer {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(self.rule()))
+    }
+}
+
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
+    if arguments.framing.is_some() && arguments.form != Form::Nibbles {
+        return Err(Error::refused(&arguments.image, "--framing applies only to --as nibbles"));
+    }
     let image = console.open(&arguments.image)?;
     if let Some(path) = &arguments.file {
         let destination = arguments.force.destination(&arguments.output);
@@ -90,7 +108,8 @@ fn export_track(disk: &Disk, arguments: &Arguments, console: &Console) -> Result
     let track = arguments.track.ok_or_else(refusal)?;
     let revolution = arguments.revolution.map(|number| number.get() - 1);
     let destination = arguments.force.destination(&arguments.output);
-    let unsound = disk.export_track((track, arguments.head), revolution, form, &destination)?;
+    let index = disk.find_track(track, arguments.head)?;
+    let unsound = disk.write_track(index, revolution, None, arguments.framing, form, &destination)?;
     console.wrote(&arguments.output, format_args!("{} of track {track}", form.title()))?;
     for (sector, status) in &unsound {
         console.warn(&arguments.output, format_args!("sector {sector}: {}", status.name()));

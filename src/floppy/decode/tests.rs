@@ -191,6 +191,20 @@ fn an_unknown_encoding_shows_cells_at_the_time_that_is_set() {
     assert!(view.encoding.is_none() && matches!(view.bits.peek(start, 12), 0b1010_0010_1000 | 0b1000_1010_0010));
 }
 
+#[test]
+fn a_track_without_sectors_is_framed_as_the_disk_and_in_step_across_the_index() {
+    let mut bits = Bits::default();
+    for _ in 0..10 {
+        bits.push_bytes(&[0xFF, 0xFF, 0xFF, 0x6B]);
+        bits.push_bytes(&[0xA9; 700]);
+    }
+    let unknown = Cells::new(bits.rotated(1003), 3500.0);
+    let view = disk_of([cells(Encoding::CommodoreGcr, 0), unknown]).view(1, 0, None);
+    assert!(view.encoding.is_none() && view.framer == crate::floppy::encodings::Framer::Commodore);
+    let count = |code: u16| view.symbols.iter().filter(|symbol| symbol.code == code).count();
+    assert_eq!([0xFF, 0x6B, 0xA9].map(count), [30, 10, 7000]);
+}
+
 const BAD_SECTOR: usize = 4;
 const WRONG_BYTE: usize = 7;
 

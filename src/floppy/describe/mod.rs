@@ -167,7 +167,7 @@ impl Disk {
             Status::Unwritten => (stored.status.name(), Tone::Faint),
             other => (other.name(), failed),
         };
-        let detail = if *encoding == Encoding::AmigaMfm { stored.id.detail & 0xFF } else { stored.id.detail };
+        let detail = encoding.detail_of(stored.id);
         let section = Section::new(format!("Sector {} of {}", stored.id.number, self.track_name(track)))
             .toned("Status", status.0, status.1)
             .row("Encoding", encoding.title())

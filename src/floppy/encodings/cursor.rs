@@ -38,6 +38,10 @@ pub(crate) enum FieldKind {
     Data,
     DataChecksum,
     EndMark,
+    /// What opens a field that no decoder reads.
+    Mark,
+    /// What no decoder reads.
+    Undecoded,
 }
 
 impl FieldKind {
@@ -52,7 +56,15 @@ impl FieldKind {
             Self::Data => "data",
             Self::DataChecksum => "data checksum",
             Self::EndMark => "end mark",
+            Self::Mark => "mark",
+            Self::Undecoded => "undecoded",
         }
+    }
+
+    /// Whether it is a mark with which a field begins.
+    #[cfg(feature = "gui")]
+    pub fn opens_field(self) -> bool {
+        matches!(self, Self::AddressMark | Self::DataMark | Self::Mark)
     }
 
     /// Whether it is a checksum or lies under one.

@@ -6,7 +6,7 @@ use crate::floppy::{Bits, Cells, Encoding, SectorTrack, Status, StoredSector};
 
 /// In FM and MFM.
 pub(crate) const BYTE_CELLS: usize = 16;
-const CRC_BYTES: usize = 2;
+pub(crate) const CRC_BYTES: usize = 2;
 
 impl SectorTrack {
     /// One revolution with the sectors' faults in it, and the cells of each sector.

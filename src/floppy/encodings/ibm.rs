@@ -90,6 +90,24 @@ pub(crate) fn mfm_address_crc(fields: [u8; 4]) -> u16 {
     crc(Clock::Mfm, ADDRESS, &fields)
 }
 
+/// What the sound address field says that begins at bit `at` of some `data`, which has no clock cells.
+#[cfg(feature = "gui")]
+pub(crate) fn address_at(encoding: Encoding, data: &Bits, at: usize) -> Option<SectorId> {
+    const FM_OPENING: u64 = 0xFE;
+    const MFM_OPENING: u64 = 0xA1A1_A1FE;
+    let (clock, after) = match encoding {
+        Encoding::IbmFm if data.peek(at, 8) == FM_OPENING => (Clock::Fm, at + 8),
+        Encoding::IbmMfm if data.peek(at, 32) == MFM_OPENING => (Clock::Mfm, at + 32),
+        _ => return None,
+    };
+    // FM's one byte and a CRC turn up by chance in data, but hardly after the zeros of sync.
+    let has_sync = clock == Clock::Mfm || at >= 16 && data.peek(at - 16, 16) == 0;
+    let fields = (data.peek(after, 32) as u32).to_be_bytes();
+    let [cylinder, head, number, size_code] = fields;
+    let is_sound = data.peek(after + 32, 16) == u64::from(crc(clock, ADDRESS, &fields));
+    (has_sync && is_sound).then_some(SectorId { cylinder, head, number, detail: size_code.into() })
+}
+
 fn read_crc(cursor: &mut CellCursor, clock: Clock) -> u16 {
     u16::from_be_bytes([clock.read(cursor), clock.read(cursor)])
 }

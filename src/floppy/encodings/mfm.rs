@@ -8,11 +8,11 @@ use crate::floppy::Bits;
 /// A1 with one clock cell left out, which no data can produce.
 pub(super) const SYNC: u16 = 0x4489;
 /// Likewise C2, which comes before the mark of the index.
-const INDEX_SYNC: u16 = 0x5224;
+pub(super) const INDEX_SYNC: u16 = 0x5224;
 /// The clock cells of an FM mark: C7.
 pub(super) const FM_MARK_CLOCK: u16 = 0xA02A;
 /// FC with the clock cells D7.
-const FM_INDEX_MARK: u16 = 0xF77A;
+pub(super) const FM_INDEX_MARK: u16 = 0xF77A;
 
 /// The rule for clock cells.
 #[derive(Clone, Copy, PartialEq, Eq)]

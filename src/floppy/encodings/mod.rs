@@ -5,6 +5,7 @@ mod apple;
 mod apple_marks;
 mod commodore;
 mod cursor;
+mod framer;
 pub(super) mod generate;
 mod ibm;
 mod m2fm;
@@ -24,6 +25,9 @@ use std::ops::{Range, RangeInclusive};
 pub use apple_marks::AppleMarks;
 pub(crate) use apple_marks::{AppleMark, discover as discover_apple_marks};
 pub(crate) use cursor::{CellCursor, FieldKind, Symbol, Trace};
+pub(crate) use framer::{Framed, Framer};
+#[cfg(feature = "gui")]
+pub(crate) use ibm::address_at as ibm_address_at;
 pub(crate) use ibm::{code_of_size, mfm_address_crc, size_of_code};
 pub(crate) use mfm::{Clock, bytes as mfm_bytes};
 pub(crate) use nibbles::{Nibble, is_blank_after, nibbles_in};
@@ -135,6 +139,11 @@ impl Encoding {
     /// Whether a sector's id names the side.
     pub(crate) fn records_head(self) -> bool {
         !self.is_apple_ii() && self != Self::CommodoreGcr
+    }
+
+    /// The part of [`SectorId::detail`] that is written in the address.
+    pub(crate) fn detail_of(self, id: SectorId) -> u16 {
+        if self == Self::AmigaMfm { id.detail & 0xFF } else { id.detail }
     }
 
     pub(crate) fn codec(self) -> &'static Codec {

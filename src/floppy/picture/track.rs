@@ -19,9 +19,9 @@ impl FieldKind {
         match self {
             Self::Gap => Ink::Filler,
             Self::Sync => Ink::Sync,
-            Self::AddressMark | Self::DataMark | Self::EndMark => Ink::Subheader,
+            Self::AddressMark | Self::DataMark | Self::EndMark | Self::Mark => Ink::Subheader,
             Self::Address => Ink::Header,
-            Self::Data => Ink::Data,
+            Self::Data | Self::Undecoded => Ink::Data,
             Self::AddressChecksum | Self::DataChecksum => Ink::Checksum,
         }
     }
@@ -35,6 +35,7 @@ impl TrackView {
             Some(Status::Good) if self.are_cells_generated => Ink::Unchecked,
             Some(Status::Good) => Ink::Passed,
             Some(_) => Ink::Finding(Class::Damage),
+            None if field.kind == FieldKind::Undecoded => Ink::Unchecked,
             None => field.kind.ink(),
         }
     }

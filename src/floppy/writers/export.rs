@@ -4,6 +4,7 @@ use std::fmt::Write as _;
 
 use crate::floppy::decode::Sector;
 use crate::floppy::decode::view::TrackView;
+use crate::floppy::encodings::Framer;
 use crate::floppy::model::sector::padded;
 use crate::floppy::{Disk, Status, TrackNumber};
 use crate::{Destination, Error, Progress, Result};
@@ -85,15 +86,17 @@ impl Disk {
         form: TrackForm,
         destination: &Destination,
     ) -> Result<Vec<(u8, Status)>> {
-        self.write_track(self.find_track(number, head)?, revolution, None, form, destination)
+        self.write_track(self.find_track(number, head)?, revolution, None, None, form, destination)
     }
 
-    /// As [`export_track`](Self::export_track). With `cell_ns`, cells are read at that cell time.
+    /// As [`export_track`](Self::export_track). With `cell_ns`, cells are read at that cell time, and
+    /// with `framer` it cuts the nibbles.
     pub(crate) fn write_track(
         &self,
         track: usize,
         revolution: Option<usize>,
         cell_ns: Option<f64>,
+        framer: Option<Framer>,
         form: TrackForm,
         destination: &Destination,
     ) -> Result<Vec<(u8, Status)>> {
@@ -105,11 +108,11 @@ impl Disk {
                 crate::present::text::counted(decoded.revolutions.len(), "revolution")
             ));
         }
-        if decoded.encoding.is_none() && matches!(form, TrackForm::Nibbles | TrackForm::Sectors) {
-            return refuse("is in no known encoding; export its flux or its bit cells".to_owned());
+        if decoded.encoding.is_none() && form == TrackForm::Sectors {
+            return refuse("is in no known encoding; export its flux, its bit cells or its nibbles".to_owned());
         }
         let view = |revolution: Option<usize>| {
-            self.view(track, revolution.unwrap_or_else(|| decoded.best_revolution()), cell_ns)
+            self.framed_view(track, revolution.unwrap_or_else(|| decoded.best_revolution()), cell_ns, framer)
         };
         let sectors = self.track_sectors(track, revolution)?;
         destination.write(&self.provenance().files, |file| match form {
@@ -119,7 +122,7 @@ impl Disk {
                 wanted.try_for_each(|revolution| file.put(flux_rows(&view(Some(revolution))).as_bytes()))
             }
             TrackForm::Bits => file.put(&cell_lines(&view(revolution))),
-            TrackForm::Nibbles => file.put(field_lines(&view(revolution)).as_bytes()),
+            TrackForm::Nibbles => file.put(field_lines(&view(revolution), framer).as_bytes()),
             TrackForm::Sectors => sectors.iter().try_for_each(|sector| file.put(&sector.data)),
         })?;
         let unsound = sectors.iter().filter(|sector| !sector.status.is_sound());
@@ -161,12 +164,19 @@ fn cell_lines(view: &TrackView) -> Vec<u8> {
     digits.chunks(CELLS_IN_A_LINE).flat_map(|line| line.iter().chain(b"\n")).copied().collect()
 }
 
-fn field_lines(view: &TrackView) -> String {
+/// Skipped cells are told where they may matter: on a track without sectors, and under a `chosen` framer.
+fn field_lines(view: &TrackView, chosen: Option<Framer>) -> String {
+    let tells_skipped = chosen.is_some() || view.encoding.is_none();
     let mut lines = String::new();
     for field in &view.fields {
         let _ = write!(lines, "{:>10.1} us  {:16}", view.edges[field.cells.start] / 1000.0, field.kind.name());
-        for symbol in &view.symbols[field.symbols.clone()] {
+        for index in field.symbols.clone() {
+            let symbol = &view.symbols[index];
             let _ = write!(lines, " {}{}", symbol.spelled(), if symbol.valid { "" } else { "?" });
+            let skipped = view.skipped_after(index);
+            if tells_skipped && skipped > 0 {
+                let _ = write!(lines, "+{skipped}");
+            }
         }
         lines.push('\n');
     }

@@ -37,6 +37,7 @@ use self::unsaved::{Answer, Closing};
 use super::jobs;
 use super::widgets::focus;
 use super::widgets::picker::{Picker, Wanted};
+use super::widgets::radix::Radix;
 use super::widgets::style::{self, Palette};
 use crate::present::palette::Ink;
 use crate::source::FolderCache;
@@ -68,6 +69,7 @@ impl App {
         rayon::spawn_broadcast(|_| jobs::give_way_to_the_window());
         style::install(ctx);
         ctx.set_theme(settings.theme);
+        settings.radix.install(ctx);
         let tabs = origins.into_iter().map(|origin| Tab::open(ctx, origin)).collect();
         Self { settings, tabs, ..Self::default() }
     }
@@ -213,6 +215,8 @@ impl App {
         match command {
             Open | OpenFolder | OpenTypedPath | SampleDisc | SampleFloppy | Quit | Help | About => Offer::Enabled,
             Theme(theme) => Offer::Checked(theme == self.settings.theme),
+            HexNumbers if self.offer(commands::FloppyPane::Sectors.into()) == Offer::Hidden => Offer::Hidden,
+            HexNumbers => Offer::Checked(self.settings.radix == Radix::Hex),
             CloseTab => Offer::unless(self.tabs.is_empty().then_some("No image is open")),
             Tab(_) | Focus(_) if self.tabs.is_empty() => Offer::Hidden,
             Tab(_) => Offer::unless((self.tabs.len() < 2).then_some("There is no other tab")),
@@ -259,6 +263,10 @@ impl App {
             AppCommand::Theme(theme) => {
                 self.settings.theme = theme;
                 ctx.set_theme(theme);
+            }
+            AppCommand::HexNumbers => {
+                self.settings.radix = self.settings.radix.other();
+                self.settings.radix.install(ctx);
             }
             AppCommand::GoTo => ctx.memory_mut(|memory| memory.request_focus(GoTo::id())),
             AppCommand::Tab(direction) => self.active = direction.step(self.active, self.tabs.len()),

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use egui::ThemePreference;
 use serde::{Deserialize, Serialize};
 
+use crate::gui::widgets::radix::Radix;
+
 const KEY: &str = "settings";
 const VERSION: u32 = 1;
 const MAX_RECENT: usize = 10;
@@ -13,6 +15,7 @@ const MAX_RECENT: usize = 10;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
     pub theme: ThemePreference,
+    pub radix: Radix,
     /// Newest first.
     pub recent: Vec<PathBuf>,
 }
@@ -24,6 +27,8 @@ struct Stored {
     version: u32,
     theme: String,
     recent: Vec<StoredPath>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    hex_numbers: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -64,7 +69,8 @@ impl Settings {
             StoredPath::NotUnicode(name) => name.into(),
         });
         let theme = THEMES.iter().find(|(_, name)| *name == stored.theme).unwrap_or(&THEMES[0]).0;
-        Self { theme, recent: recent.collect() }
+        let radix = if stored.hex_numbers { Radix::Hex } else { Radix::Decimal };
+        Self { theme, radix, recent: recent.collect() }
     }
 
     fn to_json(&self) -> String {
@@ -72,7 +78,9 @@ impl Settings {
         let recent = self.recent.iter().map(|path| {
             path.clone().into_os_string().into_string().map_or_else(StoredPath::NotUnicode, StoredPath::Text)
         });
-        serde_json::to_string(&Stored { version: VERSION, theme, recent: recent.collect() }).unwrap_or_default()
+        let hex_numbers = self.radix == Radix::Hex;
+        serde_json::to_string(&Stored { version: VERSION, theme, recent: recent.collect(), hex_numbers })
+            .unwrap_or_default()
     }
 }
 
@@ -86,6 +94,12 @@ mod tests {
         let settings = Settings::parse(stored);
         assert_eq!((settings.theme, &settings.recent[1]), (ThemePreference::Light, &PathBuf::from("/discs/b.woz")));
         assert_eq!(settings.to_json(), stored);
+    }
+
+    #[test]
+    fn the_radix_is_kept() {
+        let settings = Settings { radix: Radix::Hex, ..Settings::default() };
+        assert_eq!(Settings::parse(&settings.to_json()), settings);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use super::apple_marks::MarksDialog;
 use super::scene::{Part, Scene, Selection};
 use super::track::Aim;
 use super::tree::Node;
-use super::{FloppyView, exports, sectors};
+use super::{FloppyView, exports, nibbles, sectors};
 use crate::floppy::picture::Layer;
 use crate::floppy::{Content, TrackForm};
 use crate::gui::app::action::Actions;
@@ -42,6 +42,9 @@ impl FloppyView {
             Overlay | Revolution(_) if has_one_revolution => Offer::Disabled("This track has one revolution".into()),
             Overlay => Offer::Checked(self.track.is_overlaid),
             AppleMarks => Offer::unless(self.obstacle_to_marks()),
+            DecodeWithMarks => Offer::unless(scene.trial().is_none().then_some("No mark on this track decodes more")),
+            Framing => Offer::Enabled,
+            NibbleValues => Offer::Checked(self.nibbles.shows_values),
             ExportTrack(form) => Offer::unless(exports::obstacle(&scene.disk, scene.selection.track, form)),
             ZoomToSelection | CellTime | InvalidCode(_) | Revolution(_) | ExportSurface | ExportTrackPicture => {
                 Offer::Enabled
@@ -60,6 +63,15 @@ impl FloppyView {
                 self.open_aiming(Selection { part: Part::Track, ..selection }, Aim::Stay);
             }
             Show(pane) => self.pane = Pane::Own(pane),
+            Framing => self.nibbles.framing.is_asking = true,
+            NibbleValues => {
+                self.nibbles.shows_values = !self.nibbles.shows_values;
+                self.pane = Pane::Own(FloppyPane::Nibbles);
+            }
+            DecodeWithMarks => {
+                let marks = self.scene.trial().map(|trial| trial.marks);
+                self.reopening = Some(super::start_reopening(ctx, self.scene.disk.clone(), marks));
+            }
             FluxDensity => self.toggle_layer(Layer::Density),
             ColourByFile => self.toggle_layer(Layer::Files),
             Overlay => self.track.is_overlaid = !self.track.is_overlaid,
@@ -80,6 +92,9 @@ impl FloppyView {
     pub(super) fn offer_in_view(&self, command: ViewCommand) -> Offer {
         use ViewCommand::*;
         match command {
+            CopyHex if self.pane == Pane::Own(FloppyPane::Nibbles) => {
+                Offer::unless(nibbles::selected(&self.scene).is_empty().then_some("No nibble is selected"))
+            }
             CopyHex | CopyText | SelectSector => {
                 Offer::unless(self.scene.selection.sector().is_none().then_some("No sector is selected"))
             }
@@ -97,6 +112,7 @@ impl FloppyView {
             self.pane = Pane::Own(FloppyPane::Track);
         }
         match command {
+            CopyHex if self.pane == Pane::Own(FloppyPane::Nibbles) => actions.push(self.nibbles.copy(ctx, &self.scene)),
             CopyHex => actions.push(Spelling::Hex.copy(ctx, sectors::selected_bytes(&self.scene))),
             CopyText => {
                 actions.push(Spelling::Text(self.scene.charset).copy(ctx, sectors::selected_bytes(&self.scene)))

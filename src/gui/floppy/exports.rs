@@ -17,15 +17,15 @@ const TRACK_SIZE: [u32; 2] = [2400, 800];
 /// Why a track cannot be exported in this form.
 pub fn obstacle(disk: &Disk, track: usize, form: TrackForm) -> Option<&'static str> {
     let is_unknown = disk.decoded_if_ready(track).is_some_and(|decoded| decoded.encoding.is_none());
-    (is_unknown && matches!(form, TrackForm::Nibbles | TrackForm::Sectors))
-        .then_some("This track is in no known encoding")
+    (is_unknown && form == TrackForm::Sectors).then_some("This track is in no known encoding")
 }
 
-/// The selected track, in the revolution and at the cell time that are in view. Flux is of every revolution.
+/// The selected track, in the revolution and the framing and at the cell time in view. Flux is of every revolution.
 pub fn track(scene: &Scene, form: TrackForm) -> Save {
     let disk = scene.disk.clone();
     let track = scene.selection.track;
     let cell_ns = scene.cell_ns;
+    let framer = scene.framer;
     let revolution = scene.revolution.filter(|_| form != TrackForm::Flux);
     let name = match revolution {
         Some(revolution) => format!("{} revolution {}", disk.track_name(track), revolution + 1),
@@ -33,7 +33,7 @@ pub fn track(scene: &Scene, form: TrackForm) -> Save {
     };
     let suggestion = beside(disk.path(), &format!(" - {name} {}", form.title()), form.extension());
     Save::file(format!("Export {name} as {}", form.title()), suggestion, move |destination, _| {
-        let unsound = disk.write_track(track, revolution, cell_ns, form, destination)?;
+        let unsound = disk.write_track(track, revolution, cell_ns, framer, form, destination)?;
         let names = unsound.iter().map(|(number, status)| format!("sector {number} ({})", status.name()));
         let warning = (form == TrackForm::Sectors && !unsound.is_empty())
             .then(|| format!("not all of it is sound: {}", listed(names, 6)));

@@ -7,8 +7,10 @@ mod count_tests;
 mod describe;
 mod exports;
 mod grid;
+mod nibbles;
 mod notes;
 mod scene;
+mod sector_table;
 mod sectors;
 mod selecting;
 mod surface;
@@ -68,6 +70,8 @@ pub(super) struct FloppyView {
     tree: Tree<Node>,
     surface: surface::SurfacePane,
     track: track::TrackPane,
+    nibbles: nibbles::NibblesPane,
+    sector_table: sector_table::SectorTable,
     marks_dialog: Option<apple_marks::MarksDialog>,
 }
 
@@ -83,6 +87,8 @@ impl FloppyView {
             tree: Tree::default(),
             surface: surface::SurfacePane::default(),
             track: track::TrackPane::default(),
+            nibbles: nibbles::NibblesPane::default(),
+            sector_table: sector_table::SectorTable::default(),
             marks_dialog: None,
             scene: Scene::new(disk),
         }
@@ -93,7 +99,8 @@ impl FloppyView {
         let Selection { track, part } = self.scene.selection;
         let selection = Selection::new(track, if part == Part::Disk { part } else { Part::Track });
         self.mapping = Some(start_mapping(ctx, disk.clone()));
-        self.scene = Scene { selection, revision: self.scene.revision + 1, ..Scene::new(disk) };
+        self.scene =
+            Scene { selection, framer: self.scene.framer, revision: self.scene.revision + 1, ..Scene::new(disk) };
         self.timelines = Latest::default();
         self.tree = Tree::default();
     }
@@ -162,6 +169,8 @@ impl MediumView for FloppyView {
     const PANES: &[Pane<FloppyPane>] = &[
         Pane::Own(FloppyPane::Surface),
         Pane::Own(FloppyPane::Track),
+        Pane::Own(FloppyPane::Nibbles),
+        Pane::Own(FloppyPane::Sectors),
         Pane::Shared(SharedPane::Files),
         Pane::Shared(SharedPane::Evidence),
         Pane::Shared(SharedPane::Differences),
@@ -257,10 +266,12 @@ impl MediumView for FloppyView {
     fn show_pane(&mut self, ui: &mut Ui, pane: FloppyPane) {
         let request = match pane {
             FloppyPane::Surface => self.surface.show(ui, &self.scene),
-            FloppyPane::Track if self.scene.timeline.is_none() && !self.timelines.is_running() => {
+            _ if self.scene.timeline.is_none() && !self.timelines.is_running() => {
                 return layout::message(ui, "Sectorscope failed to lay out this track", "", |_| {});
             }
             FloppyPane::Track => self.track.show(ui, &self.scene),
+            FloppyPane::Nibbles => self.nibbles.show(ui, &self.scene),
+            FloppyPane::Sectors => self.sector_table.show(ui, &self.scene),
         };
         self.requests.extend(request);
     }
@@ -270,6 +281,7 @@ impl MediumView for FloppyView {
             self.marks_dialog = None;
             self.reopening = answer.map(|marks| start_reopening(ctx, self.scene.disk.clone(), marks));
         }
+        self.nibbles.framing.show(ctx, &mut self.scene.framer);
         for request in std::mem::take(&mut self.requests) {
             self.apply(request, actions);
             ctx.request_repaint();

@@ -8,6 +8,7 @@ use super::track::Timeline;
 use crate::findings::Statement;
 use crate::floppy::decode::Decoded;
 use crate::floppy::device::SectorMap;
+use crate::floppy::encodings::Framer;
 use crate::floppy::{Disk, Finding, MarkedTrack, Place, Report, SectorRef, Span, Trace};
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
 use crate::gui::widgets::hex::{ByteAt, ByteRange};
@@ -99,6 +100,8 @@ pub struct Scene {
     pub revolution: Option<usize>,
     /// The cell time that the user set.
     pub cell_ns: Option<f64>,
+    /// The framer that the user chose, which holds for every track.
+    pub framer: Option<Framer>,
     /// The last track that was laid out, which stays in view until the selected one is ready.
     pub timeline: Option<Arc<Timeline>>,
 }
@@ -118,6 +121,7 @@ impl Scene {
             selection: Selection::new(0, Part::Disk),
             revolution: None,
             cell_ns: None,
+            framer: None,
             timeline: None,
         }
     }

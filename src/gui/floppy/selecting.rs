@@ -66,8 +66,11 @@ impl Selecting for FloppyView {
     fn go_to(&mut self, place: &str) -> Result<(), String> {
         let head = self.scene.head_of(self.scene.selection.track);
         match self.scene.disk.locate_from(place, head).map_err(|error| error.sentence())? {
-            Located::Track(track) => self.open(Selection::new(track, Part::Track)),
-            Located::Sector(sector) => self.open(Selection::of_sector(sector)),
+            Located::Track(track) => self.select(Selection::new(track, Part::Track)),
+            Located::Sector(sector) => self.select(Selection::of_sector(sector)),
+        }
+        if !matches!(self.pane, Pane::Own(FloppyPane::Nibbles | FloppyPane::Sectors)) {
+            self.pane = Pane::Own(FloppyPane::Track);
         }
         Ok(())
     }

@@ -1,15 +1,17 @@
-//! The symbols and fields of a view, from the decoder's own trace.
+//! The symbols and fields of a view, from the decoder's own trace, and from the framer where no decoder reads.
 
 use std::ops::Range;
 
 use super::{Field, TrackView, ViewSector};
 use crate::floppy::decode::{Decoded, holes};
-use crate::floppy::encodings::{CellCursor, Codec, FieldKind, Reading, Symbol, Trace};
+use crate::floppy::encodings::{CellCursor, Codec, FieldKind, Framed, Reading, Symbol, Trace};
 use crate::floppy::model::place::angle_between;
-use crate::floppy::{AppleMarks, Bits};
+use crate::floppy::{AppleMarks, Bits, Encoding};
 
 /// In turns: a reading this near a sector is that sector, whatever its address says.
 const SAME_SECTOR: f64 = 0.005;
+/// Shorter stretches between sectors are gaps, in which a write splice may look like a mark.
+const MIN_UNDECODED_CELLS: usize = 2400;
 
 impl TrackView {
     /// Reads the sectors again for their symbols, and what lies between them. The cells of `readings` are counted
@@ -32,7 +34,24 @@ impl TrackView {
             let sector = self.sector_for(decoded, &reading);
             self.sectors.push(ViewSector { reading, sector, data_symbols });
         }
-        self.fill_gap(encoding.codec(), &bits, bits.len(), None);
+        self.fill_between_sectors(encoding.codec(), &bits, bits.len());
+    }
+
+    /// Replaces every symbol with the framer's, from cell `start` on. Those in a sector keep the kind of their field.
+    pub(super) fn frame_from(&mut self, start: usize) {
+        let traced = std::mem::take(&mut self.fields);
+        self.symbols.clear();
+        for sector in &mut self.sectors {
+            sector.data_symbols = 0..0;
+        }
+        for Framed { symbol, kind } in self.framer.frame(&self.bits, start..self.bits.len()) {
+            let middle = symbol.cells.start.midpoint(symbol.cells.end);
+            let next = traced.get(traced.partition_point(|field| field.cells.end <= middle));
+            match next.filter(|field| field.sector.is_some() && field.cells.contains(&middle)) {
+                Some(field) => self.push(symbol, field.kind, field.sector),
+                None => self.push(symbol, kind, None),
+            }
+        }
     }
 
     /// Adds the next sector's fields up to cell `end`, each with the gap before it. Returns the symbols of its data.
@@ -43,8 +62,11 @@ impl TrackView {
             let all = &trace.symbols[range];
             let symbols = &all[..all.partition_point(|symbol| symbol.cells.end <= end)];
             let Some(first) = symbols.first() else { break };
-            let gap_owner = if kind == FieldKind::AddressMark { None } else { owner };
-            self.fill_gap(codec, bits, first.cells.start, gap_owner);
+            if kind == FieldKind::AddressMark {
+                self.fill_between_sectors(codec, bits, first.cells.start);
+            } else {
+                self.fill_gap(codec, bits, first.cells.start, owner);
+            }
             if kind == FieldKind::Data {
                 data_symbols = self.symbols.len()..self.symbols.len() + symbols.len();
             }
@@ -63,9 +85,25 @@ impl TrackView {
         (0..decoded.sectors.len()).filter(matches).min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
     }
 
+    /// Adds a gap up to cell `end`; or up to a mark that no decoder knows, and from there what the framer finds.
+    fn fill_between_sectors(&mut self, codec: &Codec, bits: &Bits, end: usize) {
+        let cells = self.symbols_end()..end;
+        let may_have_marks = cells.len() >= MIN_UNDECODED_CELLS && !self.encoding.is_some_and(Encoding::is_rare);
+        let framed = if may_have_marks { self.framer.frame(bits, cells) } else { Vec::new() };
+        let mut from_mark = framed.into_iter().skip_while(|framed| framed.kind != FieldKind::Mark).peekable();
+        self.fill_gap(codec, bits, from_mark.peek().map_or(end, |mark| mark.symbol.cells.start), None);
+        for Framed { symbol, kind } in from_mark {
+            self.push(symbol, kind, None);
+        }
+    }
+
+    fn symbols_end(&self) -> usize {
+        self.symbols.last().map_or(0, |symbol| symbol.cells.end)
+    }
+
     /// Adds gap and sync up to cell `end`.
     fn fill_gap(&mut self, codec: &Codec, bits: &Bits, end: usize, sector: Option<usize>) {
-        let start = self.symbols.last().map_or(0, |symbol| symbol.cells.end);
+        let start = self.symbols_end();
         // Symbols of fixed width line up with the field that follows them.
         let slack = match codec.gap_cells {
             Some(width) if end < bits.len() => end.saturating_sub(start) % width,

@@ -1,15 +1,21 @@
 //! One revolution of a track on one time axis, from flux through cells and symbols to fields and bytes.
 
 mod fields;
+#[cfg(feature = "gui")]
+mod marks;
+#[cfg(feature = "gui")]
+pub(crate) mod order;
 mod timing;
 
 use std::ops::{Range, RangeInclusive};
 
+#[cfg(feature = "gui")]
+pub(crate) use marks::{Mark, Spacing, Trial};
 use timing::Timed;
 
 use super::histogram::Histogram;
 use super::{Decoded, Dialect, Signal, scan};
-use crate::floppy::encodings::{FieldKind, Reading, Symbol};
+use crate::floppy::encodings::{FieldKind, Framer, Reading, Symbol};
 use crate::floppy::{Bits, Content, Disk, Encoding, Span};
 
 /// The cell times that a user may set.
@@ -26,8 +32,10 @@ pub(crate) struct TrackView {
     /// From index to index.
     pub duration_ns: f64,
     pub cell_ns: f64,
-    /// That in which symbols between sectors are read. Without one there are no symbols and no fields.
+    /// That of its sectors.
     pub encoding: Option<Encoding>,
+    /// Cuts what no decoder reads into symbols; and the sectors too, if it was chosen.
+    pub framer: Framer,
     /// Whether the image holds no flux, so that `transitions` are ideal ones made from cells.
     pub is_flux_generated: bool,
     /// Whether the image holds only sectors, so that cells and gaps are made up too.
@@ -67,6 +75,17 @@ pub(crate) struct ViewSector {
 impl Disk {
     /// Lays out a revolution, in a few milliseconds. With `cell_ns`, the clock starts from that cell time.
     pub(crate) fn view(&self, track: usize, revolution: usize, cell_ns: Option<f64>) -> TrackView {
+        self.framed_view(track, revolution, cell_ns, None)
+    }
+
+    /// As [`view`](Self::view). With a `chosen` framer, every symbol is as that one cuts it.
+    pub(crate) fn framed_view(
+        &self,
+        track: usize,
+        revolution: usize,
+        cell_ns: Option<f64>,
+        chosen: Option<Framer>,
+    ) -> TrackView {
         let decoded = self.decoded(track);
         let content = &self.tracks()[track].content;
         let revolution = revolution.min(decoded.revolutions.len() - 1);
@@ -85,14 +104,21 @@ impl Disk {
         let in_turn = timed.cell_from(0.0)..timed.cell_from(duration_ns);
         let mut readings = scan(&dialects_to_try(decoded, set_cell_ns), &timed.bits, 0..in_turn.end);
         readings.retain(|reading| reading.cells().end > in_turn.start);
-        let shown = with_whole_sectors(in_turn, &readings, &timed.bits);
+        let encoding = decoded.encoding.or(readings.first().map(|reading| reading.encoding));
+        let framer = chosen.or(encoding.map(Framer::of)).or_else(|| self.framer());
+        let framer = framer.unwrap_or_else(|| Framer::of_cells(&timed.bits, in_turn.clone()));
+        let is_all_framed = encoding.is_none_or(|encoding| chosen.is_some() && !framer.agrees_with(encoding));
+        let mut shown = with_whole_sectors(in_turn, &readings, &timed.bits);
+        let first_symbol = is_all_framed.then(|| framer.symbol_start(&timed.bits, shown.start));
+        shown.start = shown.start.min(first_symbol.unwrap_or(shown.start));
         let Timed { transitions, bits, edges } = timed.cut_to(shown.clone());
 
         let mut view = TrackView {
             revolution,
             duration_ns,
             cell_ns,
-            encoding: decoded.encoding.or(readings.first().map(|reading| reading.encoding)),
+            encoding,
+            framer,
             is_flux_generated: !matches!(content, Content::Flux(_)),
             are_cells_generated: matches!(content, Content::Sectors(_)),
             histogram: Histogram::new(transitions.array_windows().map(|[time, next]| next - time)),
@@ -104,7 +130,15 @@ impl Disk {
             sectors: Vec::new(),
         };
         view.trace(decoded, &readings, shown.start);
+        if let Some(first) = first_symbol {
+            view.frame_from(first - shown.start);
+        }
         view
+    }
+
+    /// That of most tracks, or else of the machine that the container is made for.
+    fn framer(&self) -> Option<Framer> {
+        self.survey().encoding.map(Framer::of).or(Framer::of_container(self.format()))
     }
 }
 
@@ -155,6 +189,11 @@ impl TrackView {
     /// The symbols that touch `cells`.
     pub fn symbols_in(&self, cells: Range<usize>) -> Range<usize> {
         touching(&self.symbols, |symbol| &symbol.cells, cells)
+    }
+
+    /// The cells between a symbol and the next, which belong to neither. Apple's latch skips only zeros.
+    pub fn skipped_after(&self, symbol: usize) -> usize {
+        self.symbols.get(symbol + 1).map_or(0, |next| next.cells.start - self.symbols[symbol].cells.end)
     }
 
     /// The fields that touch `cells`.

@@ -32,6 +32,7 @@ pub(crate) enum AppCommand {
     CloseTab,
     Quit,
     Theme(ThemePreference),
+    HexNumbers,
     GoTo,
     Tab(Direction),
     Focus(Direction),
@@ -132,6 +133,9 @@ pub(crate) enum FloppyCommand {
     Revolution(Direction),
     InvalidCode(Direction),
     AppleMarks,
+    DecodeWithMarks,
+    Framing,
+    NibbleValues,
     ExportTrack(TrackForm),
     ExportTrackPicture,
     ExportSurface,
@@ -165,6 +169,8 @@ pub(crate) enum DiscPane {
 pub(crate) enum FloppyPane {
     Surface,
     Track,
+    Nibbles,
+    Sectors,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -129,6 +129,8 @@ pub(crate) const MENUS: &[Menu] = &[
             &[
                 floppy(FloppyCommand::Show(FloppyPane::Surface), "Surface", CTRL, Key::Num1),
                 floppy(FloppyCommand::Show(FloppyPane::Track), "Track", CTRL, Key::Num2),
+                floppy(FloppyCommand::Show(FloppyPane::Nibbles), "Nibbles", CTRL, Key::Num3),
+                floppy(FloppyCommand::Show(FloppyPane::Sectors), "Sectors", CTRL, Key::Num5),
                 words(WordsCommand::Show(WordsPane::Words), "Words", CTRL, Key::Num1),
                 disc(DiscCommand::Show(DiscPane::Sector), "Sector", CTRL, Key::Num1),
                 disc(DiscCommand::Show(DiscPane::Map), "Map", CTRL, Key::Num2),
@@ -152,6 +154,9 @@ pub(crate) const MENUS: &[Menu] = &[
                 floppy(FloppyCommand::ColourByFile, "Surface by file", ALT, Key::I),
                 floppy(FloppyCommand::Overlay, "Overlay the revolutions", ALT, Key::O),
                 floppy(FloppyCommand::CellTime, "Set the cell time", ALT, Key::B),
+                floppy(FloppyCommand::Framing, "Framing of the nibbles…", ALT, Key::N),
+                floppy(FloppyCommand::NibbleValues, "Nibbles as their values", ALT_SHIFT, Key::N),
+                app(AppCommand::HexNumbers, "Numbers in hex", ALT, Key::H),
             ],
             &[
                 view(ViewCommand::ZoomIn, "Zoom in", ALT, Key::ArrowUp),
@@ -214,7 +219,10 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::Show(SharedPane::Hashes), "Hashes", CTRL, Key::H),
                 shared(SharedCommand::MatchDat, "Match against a DAT…", CTRL_SHIFT, Key::H),
             ],
-            &[floppy(FloppyCommand::AppleMarks, "Apple II marks…", CTRL, Key::M)],
+            &[
+                floppy(FloppyCommand::AppleMarks, "Apple II marks…", CTRL, Key::M),
+                floppy(FloppyCommand::DecodeWithMarks, "Decode with the track's marks", CTRL_SHIFT, Key::M),
+            ],
         ],
     },
     Menu {

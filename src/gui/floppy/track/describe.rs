@@ -4,25 +4,23 @@ use std::ops::Range;
 
 use super::timeline::Timeline;
 use crate::Class;
-use crate::floppy::Encoding;
+use crate::floppy::encodings::Framer;
 use crate::present::details::{Section, Tone};
-use crate::present::text::capitalised;
+use crate::present::text::{capitalised, counted};
 
 /// The cells on each side of a moment that has no code.
 const AROUND: usize = 4;
 
-/// What the encoding calls one of its codes.
-pub fn code_name(encoding: Option<Encoding>) -> &'static str {
-    match encoding {
-        Some(Encoding::IbmMfm | Encoding::AmigaMfm) => "MFM word",
-        Some(Encoding::IbmFm) => "FM word",
-        Some(Encoding::CommodoreGcr) => "GCR code",
-        Some(_) => "Nibble",
-        None => "Code",
-    }
-}
-
 impl Timeline {
+    /// What one of its symbols is called.
+    pub fn code_name(&self) -> &'static str {
+        let has_gcr_codes = self.view.symbols.iter().any(|symbol| symbol.value.is_some());
+        match self.view.framer {
+            Framer::Commodore if has_gcr_codes => Framer::CommodoreGcr.symbol_name(),
+            framer => framer.symbol_name(),
+        }
+    }
+
     pub fn describe_moment(&self, ns: f64) -> Section {
         let view = &self.view;
         let cells = self.view.cells_during(ns..ns);
@@ -41,7 +39,7 @@ impl Timeline {
         let Some(first) = symbols.first() else { return section.toned("Flux", "not in this revolution", Tone::Faint) };
         for &index in symbols {
             let symbol = &self.view.symbols[index];
-            let name = code_name(self.view.encoding);
+            let name = self.code_name();
             let meaning = symbol.value.map(|value| format!(", which is {value:02X}")).unwrap_or_default();
             section = match symbol.valid {
                 true => section.row(name, symbol.spelled() + &meaning),
@@ -49,6 +47,9 @@ impl Timeline {
                     section.toned(name, symbol.spelled() + ", invalid", Tone::Failed(self.class_of_invalid(index)))
                 }
             };
+            let skipped = self.view.skipped_after(index);
+            let noun = if self.view.framer == Framer::Apple { "zero" } else { "skipped cell" };
+            section = section.optional("Followed by", (skipped > 0).then(|| counted(skipped, noun)));
         }
         let cells: Vec<_> = symbols.iter().map(|symbol| self.view.symbols[*symbol].cells.clone()).collect();
         self.describe_cells(section, &cells, self.time_of_symbol(*first).start)

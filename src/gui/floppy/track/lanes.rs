@@ -144,7 +144,7 @@ impl Canvas<'_> {
         let mut boxes = Boxes::default();
         let cells = view.cells_during(self.scale.ns.clone());
         let fields = &view.fields[view.fields_in(cells)];
-        let is_filler = |field: &&Field| matches!(field.kind, FieldKind::Gap | FieldKind::Sync);
+        let is_filler = |field: &&Field| matches!(field.kind, FieldKind::Gap | FieldKind::Sync | FieldKind::Undecoded);
         let is_seen = |field: &&Field| field.cells.len() as f32 * self.cell_width() >= 0.7;
         // Marks and addresses are the smallest, so they go on top.
         let rank = |field: &&Field| (field.kind != FieldKind::Data, field.kind == FieldKind::Address);
@@ -154,6 +154,7 @@ impl Canvas<'_> {
             let (fill, color) = match field.kind {
                 FieldKind::Gap => (ui.tint(Ink::Filler, 0.2), ui.faint()),
                 FieldKind::Data => (ui.tint(Ink::Data, 0.2), ui.ink(Ink::Text)),
+                FieldKind::Undecoded => (ui.tint(Ink::Data, 0.1), ui.faint()),
                 FieldKind::Sync => (ui.tint(Ink::Sync, 0.5), ui.ink(Ink::Text)),
                 kind => (ui.ink(kind.ink()), ui.ink(Ink::Ground)),
             };

@@ -22,6 +22,7 @@ use crate::gui::widgets::{focus, layout};
 use axis::{Axis, Scale};
 use canvas::Canvas;
 pub use timeline::{Doubt, Timeline, Wanted};
+pub use toolbar::{show_revolutions, show_track_name};
 
 /// The width of a cell when the lanes go to a byte, in points.
 const CLOSE_CELL_WIDTH: f64 = 10.0;
@@ -67,7 +68,7 @@ struct Lanes {
 }
 
 impl Lanes {
-    /// The flux takes what the others leave. Without an encoding there are only cells under it.
+    /// The flux takes what the others leave. Without sectors there are no bytes.
     fn within(room: Rangef, timeline: &Timeline) -> Self {
         let row = (room.span() / 19.0).clamp(15.0, 24.0).round();
         let mut bottom = room.max.round();
@@ -75,8 +76,8 @@ impl Lanes {
             bottom -= height + gap;
             Rangef::new(bottom + gap, bottom + gap + height)
         };
-        let (decoded, gap) = if timeline.view.encoding.is_some() { (row, 2.0) } else { (0.0, 0.0) };
-        let [bytes, fields, values, codes] = [gap, gap, 0.0, gap].map(|gap| take(decoded, gap));
+        let bytes = if timeline.view.encoding.is_some() { take(row, 2.0) } else { take(0.0, 0.0) };
+        let [fields, values, codes] = [2.0, 0.0, 2.0].map(|gap| take(row, gap));
         let cells = take(row, 2.0);
         let top = room.min.round();
         let overview = Rangef::new(top, top + row - 3.0);
@@ -145,8 +146,8 @@ impl TrackPane {
         };
         let mut request = layout::padded(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui, scene, timeline)).inner);
         if timeline.decoded.sectors.is_empty() {
-            let advice =
-                "No sector in a known encoding. Set the cell time so that each peak of the histogram lies in a band.";
+            let advice = "No sector in a known encoding. Set the cell time so that each peak of the histogram lies in \
+                a band. The Nibbles pane lists the marks.";
             layout::footer(ui, "no sectors", |ui| ui.weak(advice));
         } else {
             let room = ui.available_height();
@@ -224,14 +225,13 @@ fn paint_under_flux(canvas: &Canvas, lanes: &Lanes) {
     let view = &canvas.timeline.view;
     canvas.name(lanes.cells, "Bit cells");
     canvas.paint_cells(lanes.cells);
-    if view.encoding.is_none() {
-        return;
-    }
-    canvas.name(lanes.codes[0], &format!("{}s", describe::code_name(view.encoding)));
+    canvas.name(lanes.codes[0], &format!("{}s", canvas.timeline.code_name()));
     canvas.name(lanes.codes[1], "Their values");
     canvas.paint_codes(lanes.codes);
     canvas.name(lanes.fields, "Fields");
     canvas.paint_fields(lanes.fields);
-    canvas.name(lanes.bytes, "Bytes");
-    canvas.paint_bytes(lanes.bytes);
+    if view.encoding.is_some() {
+        canvas.name(lanes.bytes, "Bytes");
+        canvas.paint_bytes(lanes.bytes);
+    }
 }

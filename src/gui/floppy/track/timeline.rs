@@ -9,7 +9,8 @@ use super::cloud::{self, Cloud};
 use super::warp::Warp;
 use crate::floppy::Disk;
 use crate::floppy::decode::Decoded;
-use crate::floppy::decode::view::TrackView;
+use crate::floppy::decode::view::{Mark, TrackView, Trial};
+use crate::floppy::encodings::Framer;
 use crate::gui::app::commands::Direction;
 use crate::gui::floppy::scene::{Part, Scene, byte_at};
 use crate::gui::widgets::hex::ByteRange;
@@ -23,11 +24,17 @@ pub struct Wanted {
     track: usize,
     revolution: Option<usize>,
     cell_ns: Option<f64>,
+    framer: Option<Framer>,
 }
 
 impl Wanted {
     pub fn by(scene: &Scene) -> Self {
-        Self { track: scene.selection.track, revolution: scene.revolution, cell_ns: scene.cell_ns }
+        Self {
+            track: scene.selection.track,
+            revolution: scene.revolution,
+            cell_ns: scene.cell_ns,
+            framer: scene.framer,
+        }
     }
 }
 
@@ -49,6 +56,9 @@ pub struct Timeline {
     pub invalid: Vec<usize>,
     /// For each byte of each of the track's sectors.
     pub doubts: Vec<Vec<Option<Doubt>>>,
+    pub marks: Vec<Mark>,
+    /// Those among `marks` that would decode more of the track.
+    pub trial: Option<Trial>,
 }
 
 /// A byte as this revolution reads it, at its main symbol.
@@ -70,20 +80,23 @@ pub enum Doubt {
 }
 
 impl Timeline {
-    pub fn new(disk: &Disk, Wanted { track, revolution, cell_ns }: Wanted) -> Self {
+    pub fn new(disk: &Disk, Wanted { track, revolution, cell_ns, framer }: Wanted) -> Self {
         let decoded = disk.decoded(track).clone();
         let count = decoded.revolutions.len();
         let shown = revolution.unwrap_or_else(|| decoded.best_revolution());
         let first = shown.saturating_sub(MAX_REVOLUTIONS / 2).min(count.saturating_sub(MAX_REVOLUTIONS));
         let nearby = (first..count.min(first + MAX_REVOLUTIONS)).into_par_iter();
-        let mut views: Vec<_> = nearby.map(|revolution| disk.view(track, revolution, cell_ns)).collect();
+        let mut views: Vec<_> = nearby.map(|revolution| disk.framed_view(track, revolution, cell_ns, framer)).collect();
         let view = views.remove(shown - first);
         let runs = view.encoding.map_or(1..=4, |encoding| encoding.codec().runs.clone());
         let tallest_ns = (*runs.end() as f64 + 1.6) * view.cell_ns;
         let warps: Vec<_> = views.iter().map(|other| (other.revolution, Warp::between(other, &view))).collect();
         let others =
             views.iter().zip(&warps).flat_map(|(it, (_, warp))| cloud::points(&it.transitions, |ns| warp.apply(ns)));
+        let marks = view.marks();
         let mut timeline = Self {
+            trial: disk.try_marks(track, &view, &marks),
+            marks,
             own: Cloud::new(cloud::points(&view.transitions, |ns| ns).collect(), tallest_ns),
             others: Cloud::new(others.collect(), tallest_ns),
             bytes: lane_bytes(&view),

@@ -16,41 +16,17 @@ const MAX_BUTTONS: usize = 6;
 
 impl TrackPane {
     pub(super) fn show_toolbar(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
-        ui.spacing_mut().item_spacing.x = 4.0;
-        ui.spacing_mut().button_padding.x = 7.0;
-        ui.label(RichText::new(capitalised(&scene.disk.track_name(timeline.track))).size(14.5));
-        ui.add_space(8.0);
-        let revolution = self.show_revolutions(ui, timeline);
+        show_track_name(ui, scene, timeline);
+        let revolution = show_revolutions(ui, timeline);
+        if timeline.decoded.revolutions.len() > 1 {
+            ui.add(Checkbox::new(&mut self.is_overlaid, "Overlay"))
+                .on_hover_text("Show the other revolutions behind this one");
+            ui.add_space(8.0);
+        }
         let cell_time = self.show_cell_time(ui, scene, timeline);
         let has_room = ui.available_width() > 90.0;
         let zoom = if has_room { ui.with_layout(Layout::right_to_left(Align::Center), show_zooms).inner } else { None };
         revolution.or(cell_time).or(zoom.map(Request::Command))
-    }
-
-    fn show_revolutions(&mut self, ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
-        let count = timeline.decoded.revolutions.len();
-        let shown = timeline.view.revolution;
-        let mut chosen = None;
-        if count < 2 {
-            return None;
-        }
-        ui.weak("Revolution");
-        let first = shown.saturating_sub(MAX_BUTTONS / 2).min(count.saturating_sub(MAX_BUTTONS));
-        for revolution in first..count.min(first + MAX_BUTTONS) {
-            ui.spacing_mut().item_spacing.x = 1.0;
-            let name = format!("Revolution {} of {count}", revolution + 1);
-            let button =
-                ui.add(Button::selectable(revolution == shown, (revolution + 1).to_string())).accessible_name(&name);
-            let button =
-                button.on_hover_ui(|ui| _ = ui.label(format!("{name}   {}", yield_of(&timeline.decoded, revolution))));
-            chosen = chosen.or(button.clicked().then_some(revolution));
-        }
-        ui.spacing_mut().item_spacing.x = 4.0;
-        ui.add_space(6.0);
-        ui.add(Checkbox::new(&mut self.is_overlaid, "Overlay"))
-            .on_hover_text("Show the other revolutions behind this one");
-        ui.add_space(8.0);
-        chosen.map(Request::Revolution)
     }
 
     fn show_cell_time(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
@@ -69,6 +45,37 @@ impl TrackPane {
             scene.cell_ns.is_some() && ui.button("Reset").accessible_name("Use the detected cell time").clicked();
         (is_set || is_reset).then(|| Request::CellTime(is_set.then_some(micros * 1000.0)))
     }
+}
+
+/// Opens the row above a pane that shows one track.
+pub fn show_track_name(ui: &mut Ui, scene: &Scene, timeline: &Timeline) {
+    ui.spacing_mut().item_spacing.x = 4.0;
+    ui.spacing_mut().button_padding.x = 7.0;
+    ui.label(RichText::new(capitalised(&scene.disk.track_name(timeline.track))).size(14.5));
+    ui.add_space(8.0);
+}
+
+pub fn show_revolutions(ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
+    let count = timeline.decoded.revolutions.len();
+    let shown = timeline.view.revolution;
+    let mut chosen = None;
+    if count < 2 {
+        return None;
+    }
+    ui.weak("Revolution");
+    let first = shown.saturating_sub(MAX_BUTTONS / 2).min(count.saturating_sub(MAX_BUTTONS));
+    for revolution in first..count.min(first + MAX_BUTTONS) {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        let name = format!("Revolution {} of {count}", revolution + 1);
+        let button =
+            ui.add(Button::selectable(revolution == shown, (revolution + 1).to_string())).accessible_name(&name);
+        let button =
+            button.on_hover_ui(|ui| _ = ui.label(format!("{name}   {}", yield_of(&timeline.decoded, revolution))));
+        chosen = chosen.or(button.clicked().then_some(revolution));
+    }
+    ui.spacing_mut().item_spacing.x = 4.0;
+    ui.add_space(6.0);
+    chosen.map(Request::Revolution)
 }
 
 fn show_zooms(ui: &mut Ui) -> Option<Command> {
