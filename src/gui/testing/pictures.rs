@@ -116,6 +116,24 @@ fn floppy_weak_bits() {
     take(window, "floppy-weak-bits");
 }
 
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_nibbles() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_floppy();
+    window.press_shortcut(FloppyPane::Nibbles);
+    window.go_to("18");
+    take(window, "floppy-nibbles");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_sectors() {
+    let mut window = Window::sized(SIZE, Light).with_sample_floppy();
+    window.press_shortcut(FloppyPane::Sectors);
+    window.go_to("10/6");
+    take(window, "floppy-sectors");
+}
+
 /// Writes `screenshots/NAME.png` for each image that `SECTORSCOPE_PICTURES` lists, as `PATH` lists folders. It shows
 /// the first damage of a floppy, or else its flux if it stores that, or else the image as it opens.
 #[test]

@@ -20,6 +20,11 @@ pub(crate) fn mono_font() -> FontId {
     FontId::monospace(12.5)
 }
 
+/// Of one letter in [`mono_font`]. Many are measured, as a text's width is rounded.
+pub(crate) fn mono_width(ui: &Ui) -> f32 {
+    ui.painter().layout_no_wrap("0".repeat(100), mono_font(), Color32::WHITE).size().x / 100.0
+}
+
 pub(crate) fn color([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }

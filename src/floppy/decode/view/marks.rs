@@ -1,11 +1,11 @@
 //! The marks that open the fields of a revolution, whether or not a decoder knows them.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::TrackView;
-use crate::floppy::decode::{Decoded, Sector};
+use crate::floppy::decode::Decoded;
 use crate::floppy::encodings::{FieldKind, Framer, Reading};
 use crate::floppy::model::survey::commonest;
 use crate::floppy::{AppleMarks, Disk, Encoding, Status};
@@ -15,6 +15,8 @@ const MIN_SYNC_OF_SINGLE: usize = 4;
 const MAX_MARKS: usize = 32;
 /// The commonest marks are tried as prologues, in pairs.
 const MAX_TRIED_MARKS: usize = 8;
+/// Any run of AA is a sound address, so marks that read no data must give this many more sector numbers.
+const MIN_NEW_NUMBERS: usize = 4;
 /// Distances that differ from their middle by less than this share are even.
 const EVEN_SHARE: f64 = 0.05;
 
@@ -27,6 +29,8 @@ pub(crate) struct Mark {
     pub addresses: usize,
     /// Those that open a sector's data field.
     pub data_fields: usize,
+    /// Whether it is the one that IBM's formats write after the index.
+    pub is_index: bool,
     /// The symbols of sync that most have before them.
     pub sync: usize,
     /// `None` for a mark that comes once.
@@ -61,18 +65,26 @@ pub(crate) struct Trial {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Yield {
     pub good: usize,
-    pub addresses: usize,
+    /// The different sector numbers among the sound addresses.
+    pub numbers: usize,
 }
 
 impl Yield {
     fn of_track(decoded: &Decoded) -> Self {
-        let has_address = |sector: &&Sector| sector.has_address();
-        Self { good: decoded.good_sectors().count(), addresses: decoded.sectors.iter().filter(has_address).count() }
+        let addressed = decoded.sectors.iter().filter(|sector| sector.has_address());
+        let numbers: BTreeSet<_> = addressed.map(|sector| sector.stored.id.number).collect();
+        Self { good: decoded.good_sectors().count(), numbers: numbers.len() }
     }
 
     fn of_readings(readings: &[Reading]) -> Self {
         let good = readings.iter().filter(|reading| reading.status() == Status::Good).count();
-        Self { good, addresses: readings.iter().filter(|reading| reading.address_sum.holds()).count() }
+        let addressed = readings.iter().filter(|reading| reading.address_sum.holds());
+        let numbers: BTreeSet<_> = addressed.map(|reading| reading.id.number).collect();
+        Self { good, numbers: numbers.len() }
+    }
+
+    fn improves_on(self, other: Self) -> bool {
+        self.good > other.good || self.good == other.good && self.numbers >= other.numbers + MIN_NEW_NUMBERS
     }
 }
 
@@ -109,7 +121,9 @@ impl TrackView {
     fn mark_of(&self, indices: &[usize], turn_cells: usize) -> Mark {
         let fields = || indices.iter().map(|&index| &self.fields[index]);
         let starts: Vec<_> = fields().map(|field| field.cells.start).collect();
+        let first_code = self.symbols[self.fields[indices[0]].symbols.start].code;
         Mark {
+            is_index: self.framer.opens_index_mark(first_code),
             places: fields().map(|field| field.symbols.clone()).collect(),
             addresses: fields().filter(|field| field.kind == FieldKind::AddressMark).count(),
             data_fields: fields().filter(|field| field.kind == FieldKind::DataMark).count(),
@@ -119,8 +133,16 @@ impl TrackView {
     }
 
     fn sync_before(&self, field: usize) -> usize {
-        let before = self.fields[..field].last().filter(|before| before.kind == FieldKind::Sync);
-        before.map_or(0, |sync| sync.symbols.len())
+        let Some(before) = self.fields[..field].last() else { return 0 };
+        let symbols = &self.symbols[before.symbols.clone()];
+        match before.kind {
+            FieldKind::Sync => symbols.len(),
+            // The sync of a sector that lies inside another is that one's data.
+            FieldKind::Data if self.encoding.is_some_and(Encoding::is_ibm) => {
+                symbols.iter().rev().take_while(|symbol| symbol.value == Some(0)).count()
+            }
+            _ => 0,
+        }
     }
 
     /// The pair of `prologues` under which these cells give most, if one of the pair is not in use yet.
@@ -130,17 +152,20 @@ impl TrackView {
             let standard = AppleMarks::standard(encoding);
             let yield_of = |marks| Yield::of_readings(&encoding.scan(&self.bits, 0..self.bits.len(), Some(marks)));
             for &address in prologues {
-                if yield_of(AppleMarks { address, ..standard }).addresses == 0 {
+                if yield_of(AppleMarks { address, ..standard }).numbers == 0 {
                     continue;
                 }
                 let others = prologues.iter().copied().filter(|data| *data != address);
-                let datas = [standard.data].into_iter().chain(others);
-                let new = datas.filter(|data| unused.contains(&address) || unused.contains(data));
-                tried.extend(new.map(|data| AppleMarks { address, data, ..standard }).map(|it| (yield_of(it), it)));
+                for data in [standard.data].into_iter().chain(others) {
+                    if unused.contains(&address) || unused.contains(&data) {
+                        let marks = AppleMarks { address, data, ..standard };
+                        tried.push(Trial { marks, found: yield_of(marks) });
+                    }
+                }
             }
         }
         // Backward, so that the first of equals wins.
-        tried.into_iter().rev().max_by_key(|(found, _)| *found).map(|(_, marks)| marks)
+        tried.into_iter().rev().max_by_key(|trial| trial.found).map(|trial| trial.marks)
     }
 }
 
@@ -169,6 +194,6 @@ impl Disk {
         }
         let marks = view.best_marks(&prologues, &unused)?;
         let found = Yield::of_track(self.with_apple_marks(Some(marks)).decoded(track));
-        (found > Yield::of_track(self.decoded(track))).then_some(Trial { marks, found })
+        found.improves_on(Yield::of_track(self.decoded(track))).then_some(Trial { marks, found })
     }
 }

@@ -138,6 +138,11 @@ impl Framer {
         }
     }
 
+    /// Whether IBM's index mark begins with this symbol.
+    pub fn opens_index_mark(self, code: u16) -> bool {
+        matches!((self, code), (Self::Mfm, super::mfm::INDEX_SYNC) | (Self::Fm, super::mfm::FM_INDEX_MARK))
+    }
+
     /// What one of its symbols is called.
     pub fn symbol_name(self) -> &'static str {
         match self {

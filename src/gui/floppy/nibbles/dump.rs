@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use egui::text::LayoutJob;
 use egui::{
-    Align2, Color32, Event, FontId, Id, Key, Painter, Pos2, Rect, Response, Role, Sense, StrokeKind, TextFormat, Ui,
-    WidgetInfo, pos2,
+    Align2, Color32, Event, FontId, Id, Key, Painter, Pos2, Rect, Response, RichText, Role, Sense, StrokeKind,
+    TextFormat, Ui, WidgetInfo, pos2,
 };
 
 use super::{part_of, selected, spelled, symbols_during};
@@ -19,12 +19,14 @@ use crate::gui::floppy::scene::{Part, Scene, Selection};
 use crate::gui::floppy::track::{Aim, Timeline};
 use crate::gui::widgets::radix::Radix;
 use crate::gui::widgets::scroller::{Scroller, Visible};
-use crate::gui::widgets::style::{Palette, mono_font, small_font};
+use crate::gui::widgets::style::{Palette, mono_font, mono_width, small_font};
 use crate::gui::widgets::{details, focus, marks};
 use crate::present::palette::Ink;
 
 const ROW_HEIGHT: f32 = 18.0;
 const INSET: f32 = 12.0;
+/// A symbol's box begins this far before its first digit.
+const LEAD: f32 = 1.5;
 /// The letters before the first symbol: its number and a gap.
 const NUMBER_LETTERS: usize = 7;
 /// For the name of the field that a row begins, and the scroll bar.
@@ -158,7 +160,7 @@ impl Dump {
         let id = Id::unique("nibble dump");
         let response = ui.interact(rect, id, Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, "Dump of the track"));
-        let letter = ui.painter().layout_no_wrap("0".repeat(100), mono_font(), Color32::WHITE).size().x / 100.0;
+        let letter = mono_width(ui);
 
         self.rows.take_if(|rows| !Arc::ptr_eq(&rows.timeline, timeline) || rows.shows_values != shows_values);
         let rows = self.rows.get_or_insert_with(|| RowBreaks::new(timeline.clone(), shows_values));
@@ -239,12 +241,12 @@ impl Sheet<'_> {
 
     /// Of some `symbols` of a row, with the room after the last for its skipped cells.
     fn rect_of(&self, row: usize, symbols: Range<usize>) -> Rect {
-        let [left, right] = [symbols.start, symbols.end].map(|symbol| self.x_of(symbol - self.rows.starts[row]) - 1.5);
+        let [left, right] = [symbols.start, symbols.end].map(|symbol| self.x_of(symbol - self.rows.starts[row]) - LEAD);
         Rect::from_x_y_ranges(left..=right, self.visible.rect_of(row as u64).y_range())
     }
 
     fn symbol_near(&self, pointer: Pos2) -> usize {
-        let column = (pointer.x + 1.5 - self.x_of(0)) / (self.rows.pitch() as f32 * self.letter);
+        let column = (pointer.x + LEAD - self.x_of(0)) / (self.rows.pitch() as f32 * self.letter);
         let y = self.visible.area.y_range().expand(ROW_HEIGHT).clamp(pointer.y);
         self.rows.symbol_near(self.visible.row_at(y) as usize, column as usize)
     }
@@ -271,13 +273,12 @@ impl Sheet<'_> {
         let counts: [_; MANY_SKIPPED + 1] =
             std::array::from_fn(|count| self.painter.layout_no_wrap(digit(count), FontId::monospace(8.5), color));
         for row in self.visible.rows.clone().map(|row| row as usize) {
-            let symbols = self.rows.symbols_in(row);
             self.paint_row(row, marked);
-            for symbol in symbols {
+            for symbol in self.rows.symbols_in(row) {
                 let skipped = self.view().skipped_after(symbol);
                 if skipped > 0 {
                     let corner = self.rect_of(row, symbol..symbol + 1).right_top();
-                    let at = pos2(corner.x + 1.5 - self.letter, corner.y);
+                    let at = pos2(corner.x + LEAD - self.letter, corner.y);
                     self.painter.galley(at, counts[skipped.min(MANY_SKIPPED)].clone(), color);
                 }
             }
@@ -363,10 +364,11 @@ pub fn show_legend(ui: &mut Ui, view: &TrackView) {
             marks::key_of_ink(ui, Ink::Checksum, "Checksum");
         }
         marks::key_of_ink(ui, Ink::Finding(Class::Note), "Invalid");
-        let skipped = if view.framer == Framer::Apple { "Zeros" } else { "Cells skipped" };
-        marks::key_of_ink(ui, Ink::Accent, &format!("{skipped} after it, as a raised digit"));
         if view.are_cells_generated {
             marks::key_of_generated(ui, "All generated: the image stores only sectors");
+        } else {
+            let skipped = if view.framer == Framer::Apple { "zeros" } else { "skipped cells" };
+            ui.label(RichText::new(format!("A raised digit counts the {skipped} that follow")).small().weak());
         }
     });
 }

@@ -66,11 +66,13 @@ fn show_advice(ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
             "With {} and {}, this track has {}, {} good.",
             hex(&marks.address),
             hex(&marks.data),
-            counted(found.addresses, "sector"),
+            counted(found.numbers.max(found.good), "sector"),
             found.good
         ),
         None if timeline.marks.is_empty() => "No mark repeats or follows sync in this framing.".to_owned(),
-        None if timeline.marks.iter().all(Mark::is_decoded) => "A click on a mark goes to its next place.".to_owned(),
+        None if timeline.marks.iter().all(|mark| mark.is_decoded() || mark.is_index) => {
+            "A click on a mark goes to its next place.".to_owned()
+        }
         None => "Sectorscope can decode no more with these marks. A click on one goes to its next place.".to_owned(),
     };
     ui.add(egui::Label::new(egui::RichText::new(advice).weak()).truncate());
@@ -80,7 +82,7 @@ fn show_advice(ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
 fn fill(row: &mut Row, timeline: &Timeline, mark: &Mark, occurrence: Option<usize>) {
     row.mono(CODES, &name_of(&timeline.view, mark), row.ui.ink(Ink::Subheader));
     let count = mark.places.len();
-    row.text(TIMES, &occurrence.map_or(count.to_string(), |at| format!("{} of {count}", at + 1)));
+    row.text(TIMES, &occurrence.filter(|_| count > 1).map_or(count.to_string(), |at| format!("{} of {count}", at + 1)));
     row.text(SYNC, &if mark.sync == 0 { "none".to_owned() } else { grouped(mark.sync as u64) });
     row.text(SPACING, &mark.spacing.map_or("once".to_owned(), in_words));
     let prologue = mark.prologue(&timeline.view);
@@ -89,6 +91,8 @@ fn fill(row: &mut Row, timeline: &Timeline, mark: &Mark, occurrence: Option<usiz
         row.text(REST, &counted(mark.addresses, "address field"));
     } else if mark.data_fields > 0 {
         row.text(REST, &counted(mark.data_fields, "data field"));
+    } else if mark.is_index {
+        row.text(REST, "the track (index mark)");
     } else if tried.is_some_and(|marks| Some(marks.address) == prologue) {
         row.text(REST, "addresses, once decoded");
     } else if tried.is_some_and(|marks| Some(marks.data) == prologue) {

@@ -12,10 +12,10 @@ use egui::{Checkbox, Context, Panel, Ui};
 
 use super::Request;
 use super::scene::{Part, Scene};
-use super::track::{Timeline, show_revolutions, show_track_name};
+use super::track::{Timeline, show_revolutions, show_track_name, timeline_or_wait};
 use crate::floppy::decode::view::{TrackView, Trial};
 use crate::floppy::encodings::Symbol;
-use crate::floppy::{Span, TrackForm};
+use crate::floppy::{Encoding, Span, TrackForm};
 use crate::gui::app::commands::{Command, FloppyCommand};
 use crate::gui::app::notices::Notice;
 use crate::gui::widgets::layout;
@@ -37,10 +37,7 @@ pub struct NibblesPane {
 
 impl NibblesPane {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
-        let Some(timeline) = &scene.timeline else {
-            layout::message(ui, "Decoding the track…", "", |_| {});
-            return None;
-        };
+        let timeline = timeline_or_wait(ui, scene)?;
         let in_toolbar = layout::padded(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui, scene, timeline)).inner);
         if timeline.view.symbols.is_empty() {
             layout::message(ui, "No nibbles", "This revolution has no transitions to frame.", |_| {});
@@ -59,7 +56,9 @@ impl NibblesPane {
         let revolution = show_revolutions(ui, timeline);
         let whose = if scene.framer.is_some() { "Chosen framing" } else { "Framing" };
         ui.weak(whose);
-        let framing = command_button(ui, &format!("{}…", timeline.view.framer.title()), FloppyCommand::Framing);
+        let decoder = timeline.view.encoding.filter(|_| scene.framer.is_none());
+        let title = decoder.map_or(timeline.view.framer.title(), Encoding::title);
+        let framing = command_button(ui, &format!("{title}…"), FloppyCommand::Framing);
         ui.add_space(8.0);
         ui.add(Checkbox::new(&mut self.shows_values, "Values"))
             .on_hover_text("Show what each code stands for, where it stands for something");

@@ -107,3 +107,16 @@ fn one_click_decodes_with_a_mark_that_the_track_does_not_give_away() {
     window.expect("D5 AA F7, 1, 6, once, 1 data field");
     assert!(!window.words().contains("Decode with these"));
 }
+
+#[test]
+fn a_run_of_aa_after_a_mark_is_not_offered_as_a_sector() {
+    let mut bits = Bits::default();
+    for _ in 0..100 {
+        bits.push(0x3FC, 10);
+    }
+    bits.push_bytes(&[0xED, 0xDE, 0xDA]);
+    bits.push_bytes(&[0xAA; 25]);
+    bits.push_bytes(&[0xEE, 0xBA, 0xFB].repeat(2000));
+    let window = in_pane([Cells::new(bits, 4000.0)]);
+    window.expect("ED DE DA, 1, 100, once, nothing that is decoded");
+}

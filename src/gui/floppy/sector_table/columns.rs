@@ -5,12 +5,12 @@ use crate::Class;
 use crate::floppy::decode::Sector;
 use crate::floppy::decode::view::order::{Gap, InnerAddress, Placement};
 use crate::floppy::encodings::Checksum;
-use crate::floppy::{DataMark, Encoding, Status};
+use crate::floppy::{DataMark, Encoding, SectorId, Status};
 use crate::gui::floppy::scene::Scene;
 use crate::gui::floppy::track::Timeline;
 use crate::gui::widgets::radix::Radix;
 use crate::present::details::Tone;
-use crate::present::text::listed;
+use crate::present::text::{hex, listed};
 
 /// The revolutions that have a column at one time.
 const MAX_REVOLUTIONS: usize = 8;
@@ -93,13 +93,15 @@ impl Table {
     pub fn overlap_in_words(&self, timeline: &Timeline, sector: usize, radix: Radix) -> Option<String> {
         let inner = &self.placements.get(sector).filter(|placement| !placement.inner.is_empty())?.inner;
         let outer = timeline.decoded.sectors[sector].stored.id;
-        let in_words = |InnerAddress { id, byte }: &InnerAddress| {
-            let whose = if *id == outer { "itself".to_owned() } else { format!("sector {}", radix.spell(id.number)) };
-            format!("{whose} at byte {}", radix.spell(*byte))
-        };
-        let all = listed(inner.iter().map(in_words), MAX_NOTED);
-        Some(format!("The data of sector {} runs over the address of {all}.", radix.spell(outer.number)))
+        let all = listed(inner.iter().map(|inner| in_words(inner, outer, radix)), MAX_NOTED);
+        Some(format!("The data of sector {} runs over the address of sector {all}.", radix.spell(outer.number)))
     }
+}
+
+/// A sector that is longer than the track comes round to its own address.
+fn in_words(inner: &InnerAddress, outer: SectorId, radix: Radix) -> String {
+    let own = if inner.id == outer { " (its own)" } else { "" };
+    format!("{}{own} at byte {}", radix.spell(inner.id.number), radix.spell(inner.byte))
 }
 
 /// `None` if no row has anything in it.
@@ -146,7 +148,7 @@ impl Entry<'_> {
         let stored = &self.sector.stored;
         let has_data = stored.has_data_field() && !stored.data.is_empty();
         let name = match (self.sector.marks, stored.mark) {
-            (Some(marks), _) => crate::present::text::hex(&marks.data),
+            (Some(marks), _) => hex(&marks.data),
             (None, DataMark::Normal) => "data".to_owned(),
             (None, DataMark::Deleted) => "deleted".to_owned(),
         };
@@ -202,11 +204,8 @@ impl Entry<'_> {
     }
 
     fn inner(&self) -> Option<Cell> {
-        let in_words = |InnerAddress { id, byte }: &InnerAddress| {
-            let whose = if *id == self.sector.stored.id { "itself".to_owned() } else { self.radix.spell(id.number) };
-            format!("{whose} at byte {}", self.radix.spell(*byte))
-        };
         let inner = &self.placement.inner;
-        Cell::plain(listed(inner.iter().map(in_words), MAX_NAMED)).filter(|_| !inner.is_empty())
+        let named = inner.iter().map(|inner| in_words(inner, self.sector.stored.id, self.radix));
+        Cell::plain(listed(named, MAX_NAMED)).filter(|_| !inner.is_empty())
     }
 }

@@ -10,7 +10,7 @@ use egui::{Button, Color32, Rect, Ui};
 
 use super::Request;
 use super::scene::{Part, Scene, Selection};
-use super::track::{Aim, Timeline, show_revolutions, show_track_name};
+use super::track::{Aim, Timeline, show_revolutions, show_track_name, timeline_or_wait};
 use crate::Class;
 use crate::floppy::{Content, Span};
 use crate::gui::app::commands::AppCommand;
@@ -23,9 +23,11 @@ use crate::present::text::listed;
 use columns::{Column, Table};
 
 const COLUMN_GAP: f32 = 10.0;
+/// A row writes nothing in a narrower cell.
+const MIN_COLUMN: f32 = 25.0;
 /// The insets of a row, and its scroll bar.
 const ROW_MARGINS: f32 = 36.0;
-const MIN_BAR: f32 = 50.0;
+const MIN_BAR: f32 = 44.0;
 const MAX_BAR: f32 = 320.0;
 
 #[derive(Default)]
@@ -84,10 +86,7 @@ impl Column {
 
 impl SectorTable {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
-        let Some(timeline) = &scene.timeline else {
-            layout::message(ui, "Decoding the track…", "", |_| {});
-            return None;
-        };
+        let timeline = timeline_or_wait(ui, scene)?;
         let in_toolbar = layout::padded(ui, |ui| ui.horizontal(|ui| show_toolbar(ui, scene, timeline)).inner);
         let count = timeline.decoded.sectors.len();
         if count == 0 {
@@ -153,7 +152,8 @@ fn show_notes(ui: &mut Ui, scene: &Scene, made: &Made, selected: Option<usize>) 
 fn width_of(ui: &Ui, column: &Column) -> f32 {
     let width = |text: &str, font| ui.painter().layout_no_wrap(text.to_owned(), font, Color32::WHITE).size().x;
     let cells = column.cells.iter().map(|cell| width(&cell.text, column.font()));
-    cells.fold(width(&column.title, small_font()), f32::max).ceil() + COLUMN_GAP
+    let widest = cells.fold(width(&column.title, small_font()), f32::max);
+    MIN_COLUMN.max(widest.ceil() + COLUMN_GAP)
 }
 
 /// The turn from left to right, with the part that a sector covers. What runs past the index comes in at the left.

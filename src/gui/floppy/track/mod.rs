@@ -12,6 +12,7 @@ mod toolbar;
 mod warp;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use egui::{Id, Panel, Rangef, Rect, Role, Sense, Ui, WidgetInfo};
 
@@ -140,10 +141,7 @@ impl TrackPane {
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
-        let Some(timeline) = &scene.timeline else {
-            layout::message(ui, "Decoding the track…", "", |_| {});
-            return None;
-        };
+        let timeline = timeline_or_wait(ui, scene)?;
         let mut request = layout::padded(ui, |ui| ui.horizontal(|ui| self.show_toolbar(ui, scene, timeline)).inner);
         if timeline.decoded.sectors.is_empty() {
             let advice = "No sector in a known encoding. Set the cell time so that each peak of the histogram lies in \
@@ -206,6 +204,14 @@ impl TrackPane {
     pub fn x_of(&self, room: Rect, ns: f64) -> f32 {
         self.axis.on(Rangef::new(room.right() - 12.0 - self.width, room.right() - 12.0)).x_of(ns)
     }
+}
+
+/// The track in view. Until there is one, the pane says so.
+pub fn timeline_or_wait<'a>(ui: &mut Ui, scene: &'a Scene) -> Option<&'a Arc<Timeline>> {
+    if scene.timeline.is_none() {
+        layout::message(ui, "Decoding the track…", "", |_| {});
+    }
+    scene.timeline.as_ref()
 }
 
 fn paint_behind_flux(canvas: &Canvas, lanes: &Lanes, whole: &Scale) {

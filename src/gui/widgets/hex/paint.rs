@@ -8,7 +8,7 @@ use egui::{Align2, Color32, Painter, Rect, StrokeKind, TextFormat, Ui, pos2, vec
 
 use super::{Block, ByteAt, ByteRange, Cell, FIELD_INK, NARROW_ROW};
 use crate::gui::widgets::marks;
-use crate::gui::widgets::style::{Palette, mono_font, small_font};
+use crate::gui::widgets::style::{Palette, mono_font, mono_width, small_font};
 use crate::present::palette::Ink;
 use crate::present::text::printable;
 
@@ -30,7 +30,7 @@ pub struct Columns {
 
 impl Columns {
     pub fn fitting(ui: &Ui, rect: Rect) -> Self {
-        let letter = ui.painter().layout_no_wrap("0".repeat(100), mono_font(), Color32::WHITE).size().x / 100.0;
+        let letter = mono_width(ui);
         let wide = Self { width: 32, left: rect.left() + INSET, letter };
         if wide.text_x(32) + MARGIN_FOR_LABELS < rect.right() { wide } else { Self { width: NARROW_ROW, ..wide } }
     }
