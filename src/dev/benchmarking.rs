@@ -1,5 +1,6 @@
 //! The insides that `benches/` times. They are no part of the promised API.
 
+pub use super::simulation;
 use crate::optical::codes::{HeaderRule, Kernels};
 use crate::optical::{RawSector, SUBCHANNEL_SIZE};
 

@@ -7,3 +7,5 @@ pub mod benchmarking;
 pub mod fuzzing;
 #[cfg(test)]
 pub(crate) mod peers;
+#[doc(hidden)]
+pub mod simulation;

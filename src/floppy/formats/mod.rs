@@ -50,7 +50,7 @@ mod pri;
 pub(super) mod psi;
 pub(super) mod savedskf;
 mod scl;
-mod scp;
+pub(crate) mod scp;
 mod sector_lists;
 #[cfg(test)]
 mod sector_tests;

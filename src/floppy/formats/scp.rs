@@ -1,5 +1,7 @@
 //! SuperCard Pro: flux in 16-bit words, with the same number of revolutions for every track.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
 use super::{Holds, Input, Target, Written, left_out};
@@ -180,12 +182,7 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         .filter_map(|&index| Some((slot(index)?, disk.flux_turns(index, revolutions, layout))))
         .collect();
     placed.sort_by_key(|&(slot, _)| slot);
-    let mut bytes = vec![0; HEADER + 4 * SLOTS];
-    for (slot, turns) in &placed {
-        let start = u32::try_from(bytes.len()).map_err(|_| "SCP holds at most 4 GB")?;
-        bytes[HEADER + 4 * slot..][..4].copy_from_slice(&start.to_le_bytes());
-        write_track(&mut bytes, *slot as u8, turns);
-    }
+    let mut bytes = write_tracks(&placed)?;
     let (first, last) = placed.first().zip(placed.last()).ok_or("SCP has no place for any of its tracks")?;
     let sides = match disk.heads()[..] {
         [head] => head + 1,
@@ -199,15 +196,38 @@ fn write(disk: &Disk, layout: &Layout) -> Result<Written, String> {
         flags |= HAS_FOOTER;
         write_footer(&mut bytes, disk.parts());
     }
-    let fields = [0, OTHER_DISK, revolutions as u8, first.0 as u8, last.0 as u8, flags, 0, sides, 0];
-    let header = [&b"SCP"[..], &fields, &sum(&bytes[HEADER..]).to_le_bytes()].concat();
-    bytes[..HEADER].copy_from_slice(&header);
+    write_header(&mut bytes, first.0..=last.0, revolutions, flags, sides);
     let has_more = |&index: &usize| captured(&index).is_some() && disk.decoded(index).revolutions.len() > revolutions;
     let more = kept
         .iter()
         .any(has_more)
         .then(|| format!("flux beyond {}", crate::present::text::counted(revolutions, "whole revolution")));
     Ok(Written { bytes, losses: more.into_iter().chain(left_out(disk, &lost)).collect(), ..Written::default() })
+}
+
+/// A file of just these turns, for flux that no disk holds yet. The slots rise, and each has as many turns.
+pub(crate) fn of_turns(placed: &[(usize, Vec<FluxTurn>)]) -> Result<Vec<u8>, String> {
+    let (first, last) = placed.first().zip(placed.last()).ok_or("there is no track to write")?;
+    let mut bytes = write_tracks(placed)?;
+    write_header(&mut bytes, first.0..=last.0, first.1.len(), STARTS_AT_INDEX | FOREIGN_CREATOR, 0);
+    Ok(bytes)
+}
+
+/// Leaves room for the header.
+fn write_tracks(placed: &[(usize, Vec<FluxTurn>)]) -> Result<Vec<u8>, String> {
+    let mut bytes = vec![0; HEADER + 4 * SLOTS];
+    for (slot, turns) in placed {
+        let start = u32::try_from(bytes.len()).map_err(|_| "SCP holds at most 4 GB")?;
+        bytes[HEADER + 4 * slot..][..4].copy_from_slice(&start.to_le_bytes());
+        write_track(&mut bytes, *slot as u8, turns);
+    }
+    Ok(bytes)
+}
+
+fn write_header(bytes: &mut [u8], slots: RangeInclusive<usize>, revolutions: usize, flags: u8, sides: u8) {
+    let fields = [0, OTHER_DISK, revolutions as u8, *slots.start() as u8, *slots.end() as u8, flags, 0, sides, 0];
+    let header = [&b"SCP"[..], &fields, &sum(&bytes[HEADER..]).to_le_bytes()].concat();
+    bytes[..HEADER].copy_from_slice(&header);
 }
 
 fn write_footer(bytes: &mut Vec<u8>, parts: &DiskParts) {

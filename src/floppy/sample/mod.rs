@@ -14,6 +14,7 @@ pub(super) mod packers;
 pub(crate) mod sector_lists;
 #[cfg(any(test, fuzzing))]
 pub(super) mod specimens;
+pub(crate) mod standard;
 
 use std::f64::consts::TAU;
 use std::ops::Range;
