@@ -76,6 +76,11 @@ fn zoom_the_map(bencher: Bencher, verifier: Verifier) {
 }
 
 #[divan::bench(args = [Verifier::Done, Verifier::Running])]
+fn zoom_the_round_map(bencher: Bencher, verifier: Verifier) {
+    on_a_bad_disc(bencher, verifier, Key::Num2, IN_THE_PANE, 8.0);
+}
+
+#[divan::bench(args = [Verifier::Done, Verifier::Running])]
 fn scroll_the_findings(bencher: Bencher, verifier: Verifier) {
     on_a_bad_disc(bencher, verifier, Key::Num1, IN_THE_FINDINGS, -90.0);
 }
@@ -108,7 +113,35 @@ fn five_revolutions() -> Image {
 fn pan_the_flux(bencher: Bencher, zooms: usize) {
     let zoom_in = std::iter::repeat_n(key(Modifiers::ALT, Key::ArrowUp), zooms);
     let setup = zoom_in.chain([key(Modifiers::ALT, Key::O), Event::PointerMoved(IN_THE_PANE)]);
-    let mut window = settled(five_revolutions(), setup.collect());
+    pan(bencher, setup.collect());
+}
+
+/// Pans the surface by its fields, after zooming in threefold so many times.
+#[divan::bench(args = [0, 2, 4])]
+fn pan_the_surface(bencher: Bencher, zooms: usize) {
+    pan_in_pane(bencher, key(Modifiers::COMMAND, Key::Num1), zooms);
+}
+
+#[divan::bench(args = [0, 2, 5])]
+fn pan_the_surface_by_flux(bencher: Bencher, zooms: usize) {
+    pan_in_pane(bencher, key(Modifiers::ALT, Key::F), zooms);
+}
+
+#[divan::bench(args = [0, 1, 3, 4, 5, 6, 7])]
+fn pan_the_aligned_lanes(bencher: Bencher, zooms: usize) {
+    pan_in_pane(bencher, key(Modifiers::COMMAND, Key::Num6), zooms);
+}
+
+fn pan_in_pane(bencher: Bencher, opening: Event, zooms: usize) {
+    let zoom_in = std::iter::repeat_n(key(Modifiers::ALT, Key::ArrowUp), zooms);
+    // Each event waits for the jobs, and a pane takes two rounds of them.
+    let opened = [opening, Event::PointerMoved(IN_THE_PANE), Event::PointerMoved(IN_THE_PANE)];
+    pan(bencher, opened.into_iter().chain(zoom_in).collect());
+}
+
+/// Pans back and forth on five revolutions.
+fn pan(bencher: Bencher, setup: Vec<Event>) {
+    let mut window = settled(five_revolutions(), setup);
     let mut frames = 0;
     bencher.bench_local(|| {
         frames += 1;

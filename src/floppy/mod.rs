@@ -11,6 +11,7 @@
 //! # Ok::<(), sectorscope::Error>(())
 //! ```
 
+pub(crate) mod align;
 mod compare;
 pub(crate) mod decode;
 mod describe;

@@ -6,5 +6,6 @@ pub(crate) mod legend;
 mod notes;
 pub(crate) mod palette;
 pub(crate) mod text;
+pub(crate) mod viewport;
 
 pub(crate) use charset::Charset;

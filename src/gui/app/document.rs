@@ -1,13 +1,14 @@
 //! What the window needs from whatever a tab shows.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use egui::{Context, Ui};
 
 use super::action::Actions;
 use super::commands::Command;
-use crate::Class;
 use crate::volume::System;
+use crate::{Class, Image};
 
 /// Whether a command can be used now.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,6 +49,14 @@ pub(crate) trait Document: Any {
 
     /// Carries out a command that it offers.
     fn run(&mut self, command: Command, ctx: &Context, actions: &mut Actions);
+
+    /// As it is after all edits; `None` for a folder.
+    fn image(&self) -> Option<Arc<Image>> {
+        None
+    }
+
+    /// Called before it is shown, with the images of the other tabs.
+    fn set_neighbours(&mut self, _images: &[Arc<Image>]) {}
 
     /// What can be typed into the go-to box; `None` if it has no use here.
     fn go_to_hint(&self) -> Option<&'static str> {

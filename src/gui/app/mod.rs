@@ -116,6 +116,7 @@ impl App {
         let bar = Frame::new().fill(ui.visuals().panel_fill).inner_margin(vec2(8.0, 4.0));
         Panel::top("menus").frame(bar).show(ui, |ui| self.show_top(ui));
         Panel::bottom("status").frame(bar.inner_margin(vec2(12.0, 2.0))).show(ui, |ui| self.show_status(ui));
+        self.introduce_neighbours();
         match self.tabs.get_mut(self.active) {
             Some(tab) => tab.show(ui, &mut self.actions),
             None => welcome::show(ui, &self.settings.recent, &mut self.actions),
@@ -126,6 +127,14 @@ impl App {
         self.update_title(ctx);
         if jobs::any_running(ctx) {
             ctx.request_repaint_after(PROGRESS_REFRESH);
+        }
+    }
+
+    fn introduce_neighbours(&mut self) {
+        let others = self.tabs.iter().enumerate().filter(|(position, _)| *position != self.active);
+        let images: Vec<_> = others.filter_map(|(_, tab)| tab.document()?.image()).collect();
+        if let Some(document) = self.tabs.get_mut(self.active).and_then(Tab::document_mut) {
+            document.set_neighbours(&images);
         }
     }
 

@@ -64,6 +64,7 @@ impl DiscView {
             ViewCommand::ZoomOut => self.zoom(1.0 / ZOOM_STEP),
             ViewCommand::ZoomToFit => {
                 self.strip.fit();
+                self.map.zoom.fit();
                 self.density.needs_fitting = true;
             }
             ViewCommand::Sector(direction) => self.step_to_sector(direction),
@@ -72,7 +73,11 @@ impl DiscView {
     }
 
     fn zoom(&mut self, factor: f64) {
-        self.strip.zoom(self.scene.disc.span(), factor, self.scene.selection.lba().0.into());
+        if self.pane == Pane::Own(DiscPane::Map) {
+            self.map.zoom.by(factor);
+        } else {
+            self.strip.zoom(self.scene.disc.span(), factor, self.scene.selection.lba().0.into());
+        }
     }
 
     fn selected_bytes(&mut self) -> Option<Vec<u8>> {

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use egui::{CursorIcon, Panel, Rect, Role, ScrollArea, Sense, Ui, Vec2, WidgetInfo, vec2};
+use egui::{CursorIcon, Panel, Rect, ScrollArea, Ui, Vec2};
 
 use super::Request;
-use super::scene::Scene;
+use super::scene::{Scene, Selection};
+use super::tiles::NearMap;
 use crate::gui::widgets::picture::Picture;
 use crate::gui::widgets::style::Palette;
+use crate::gui::widgets::zoom::{Stage, Zoom};
 use crate::gui::widgets::{details, layout, marks};
+use crate::optical::Disc;
 use crate::optical::picture::{Radius, RoundMap, Shading};
-use crate::optical::{Disc, Lba};
+use crate::optical::search::Position;
 use crate::present::palette::{Ink, Theme};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,19 +33,29 @@ const LAYERS: [(Layer, &str); 4] = [
     (Layer::Difference, "Difference"),
 ];
 
+/// How wide a sector can get, in points.
+const MAX_TILE_SIZE: f64 = 900.0;
+
 /// What a shading depends on.
 type Colouring = (u64, Layer, Theme);
 
 pub struct MapPane {
     pub layer: Layer,
     pub radius: Radius,
+    pub zoom: Zoom,
     shading: Option<(Colouring, Arc<Shading>)>,
     picture: Picture<(Colouring, RoundMap)>,
 }
 
 impl MapPane {
     pub fn new(disc: &Disc) -> Self {
-        Self { layer: Layer::Finding, radius: Radius::suited_to(disc), shading: None, picture: Picture::default() }
+        Self {
+            layer: Layer::Finding,
+            radius: Radius::suited_to(disc),
+            zoom: Zoom::default(),
+            shading: None,
+            picture: Picture::default(),
+        }
     }
 
     pub fn shading(&mut self, scene: &Scene, theme: Theme) -> Arc<Shading> {
@@ -72,31 +85,36 @@ impl MapPane {
             room.center().round(),
             Vec2::splat((room.size().min_elem() / 2.0).floor().max(16.0) * 2.0),
         );
-        let response = ui.allocate_rect(rect, Sense::CLICK);
-        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Map of the disc"));
-        let map = RoundMap::new(&scene.disc, self.radius, (rect.width() * ui.pixels_per_point()) as u32);
+        let whole = RoundMap::new(&scene.disc, self.radius, (rect.width() * ui.pixels_per_point()) as u32);
+        let max_scale = MAX_TILE_SIZE / whole.tile_size() * f64::from(rect.width() * ui.pixels_per_point()) / 2.0;
+        let stage =
+            Stage { square: rect, room, max_scale, hub: whole.hub(), subject: whole.place_of(scene.selection.lba()) };
+        let (response, lens) = self.zoom.show(ui, "Map of the disc", stage);
         let shading = self.shading(scene, ui.palette());
         let colouring = (scene.revision, self.layer, ui.palette());
-        self.picture.show(ui, rect, (colouring, map.clone()), || {
-            let map = map.clone();
+        self.picture.show(ui, &lens, (colouring, whole.clone()), || {
+            let whole = whole.clone();
             let shading = shading.clone();
-            move || map.paint(&shading)
+            let report = scene.report.clone();
+            move |viewport| whole.through(viewport).paint(&shading, report.as_deref())
         });
-        let scale = rect.width() / map.side() as f32;
-        let ring = |lba: Lba, color| {
-            let [x, y] = map.point_of(lba);
-            let centre = rect.min + vec2(x as f32, y as f32) * scale;
-            let radius = map.mark_size() as f32 * scale + 4.0;
-            ui.painter().circle_stroke(centre, radius, (4.0, ui.ink(Ink::Ground)));
-            ui.painter().circle_stroke(centre, radius, (2.0, color));
-        };
-        ring(scene.selection.lba(), ui.ink(Ink::Accent));
-        let pointer = (response.hover_pos()? - rect.min) / scale;
-        let lba = map.pick(&shading, [pointer.x.into(), pointer.y.into()])?;
-        ring(lba, ui.ink(Ink::Text));
-        ui.set_cursor_icon(CursorIcon::PointingHand);
-        details::tooltip(&response, || vec![scene.summary(lba)]);
-        response.clicked().then_some(Request::Open(lba))
+        let near = NearMap::new(ui, &lens, &whole, scene);
+        near.paint_labels();
+        near.outline(scene.selection.lba(), ui.ink(Ink::Accent));
+        let pointer = response.hover_pos().filter(|_| !response.dragged());
+        let picked = pointer.and_then(|pointer| near.pick(&shading, pointer));
+        if let Some((lba, field)) = &picked {
+            near.outline(*lba, ui.ink(Ink::Text));
+            ui.set_cursor_icon(CursorIcon::PointingHand);
+            let name = field.as_ref().map(|(part, _)| part.name());
+            details::tooltip(&response, || vec![scene.summary(*lba).optional("Field", name)]);
+        }
+        lens.paint_frame(ui, &response, "Disc");
+        let (lba, field) = picked.filter(|_| response.clicked())?;
+        Some(field.map_or(Request::Open(lba), |(_, bytes)| {
+            let [last, first] = [bytes.end - 1, bytes.start].map(|byte| Position { lba, byte });
+            Request::ShowBytes(Selection::bytes(last, first))
+        }))
     }
 
     fn show_options(&mut self, ui: &mut Ui, scene: &Scene) {

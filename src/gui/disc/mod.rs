@@ -14,6 +14,7 @@ mod strip;
 mod subchannel;
 #[cfg(test)]
 mod tests;
+mod tiles;
 #[cfg(test)]
 mod tool_tests;
 mod tree;

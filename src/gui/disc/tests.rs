@@ -73,6 +73,28 @@ fn a_click_on_the_one_mark_of_the_map_lands_on_the_failing_bytes() {
 }
 
 #[test]
+fn the_map_zooms_down_to_a_field_that_a_click_selects() {
+    let (mut window, _) = long_disc();
+    window.go_to("200003");
+    window.click("Map");
+    for _ in 0..4 {
+        window.press_shortcut(ViewCommand::ZoomIn);
+    }
+    let lens = view(&window).map.zoom.last_lens();
+    let whole = RoundMap::new(&view(&window).scene.disc, Radius::True, (2.0 * lens.scale / lens.factor).round() as u32);
+    window.harness.hover_at(lens.pos_of(whole.place_of(BAD)));
+    window.harness.event(crate::gui::testing::wheel(vec2(0.0, 180.0)));
+    window.settle();
+    let lens = view(&window).map.zoom.last_lens();
+    let in_last_row = crate::optical::picture::tile::TilePlace { along: 0.5, down: 0.99 };
+    let [x, y] = whole.through(lens.viewport(1.0)).tile_of(BAD).point(in_last_row);
+    window.click_at(lens.area.min + vec2(x as f32, y as f32), PointerButton::Primary);
+    // ECMA-130 puts the Q parity in the last 104 bytes.
+    let Selection { anchor, cursor, .. } = selection(&window);
+    assert_eq!((cursor.lba, cursor.byte, anchor.byte), (BAD, 2248, 2351));
+}
+
+#[test]
 fn the_strip_finds_the_mark_and_zooms_around_the_selection() {
     let (mut window, _) = long_disc();
     let rect = window.widget("Strip of the disc").rect();

@@ -46,6 +46,7 @@ impl FloppyView {
             Framing => Offer::Enabled,
             NibbleValues => Offer::Checked(self.nibbles.shows_values),
             ExportTrack(form) => Offer::unless(exports::obstacle(&scene.disk, scene.selection.track, form)),
+            Difference(_) => Offer::Enabled,
             ZoomToSelection | CellTime | InvalidCode(_) | Revolution(_) | ExportSurface | ExportTrackPicture => {
                 Offer::Enabled
             }
@@ -54,7 +55,11 @@ impl FloppyView {
 
     pub(super) fn run_own(&mut self, command: FloppyCommand, ctx: &Context, actions: &mut Actions) {
         use FloppyCommand::*;
-        if matches!(command, ZoomToSelection | Overlay | Revolution(_) | CellTime) {
+        if command == ZoomToSelection && self.pane == Pane::Own(FloppyPane::Surface) {
+            return self.surface.frame_selection(&self.scene);
+        }
+        let is_aligned = self.pane == Pane::Own(FloppyPane::Aligned);
+        if matches!(command, ZoomToSelection | Revolution(_)) && !is_aligned || matches!(command, Overlay | CellTime) {
             self.pane = Pane::Own(FloppyPane::Track);
         }
         let selection = self.scene.selection;
@@ -76,6 +81,11 @@ impl FloppyView {
             ColourByFile => self.toggle_layer(Layer::Files),
             Overlay => self.track.is_overlaid = !self.track.is_overlaid,
             CellTime => self.track.edit_cell_time(),
+            Difference(direction) => {
+                self.pane = Pane::Own(FloppyPane::Aligned);
+                self.aligned.step(direction);
+            }
+            ZoomToSelection if is_aligned => self.aligned.frame_selection(),
             ZoomToSelection => self.track.aim_at(Aim::Selection),
             InvalidCode(direction) => self.awaited_step = Some(direction),
             Revolution(direction) => self.step_to_revolution(direction),
@@ -108,9 +118,6 @@ impl FloppyView {
 
     pub(super) fn run_in_view(&mut self, command: ViewCommand, ctx: &Context, actions: &mut Actions) {
         use ViewCommand::*;
-        if matches!(command, ZoomIn | ZoomOut | ZoomToFit) {
-            self.pane = Pane::Own(FloppyPane::Track);
-        }
         match command {
             CopyHex if self.pane == Pane::Own(FloppyPane::Nibbles) => actions.push(self.nibbles.copy(ctx, &self.scene)),
             CopyHex => actions.push(Spelling::Hex.copy(ctx, sectors::selected_bytes(&self.scene))),
@@ -118,15 +125,28 @@ impl FloppyView {
                 actions.push(Spelling::Text(self.scene.charset).copy(ctx, sectors::selected_bytes(&self.scene)))
             }
             SelectSector => self.select_sector_bytes(),
-            ZoomIn => self.track.zoom(ZOOM_STEP),
-            ZoomOut => self.track.zoom(1.0 / ZOOM_STEP),
-            ZoomToFit => self.track.aim_at(Aim::Revolution),
+            ZoomIn => self.zoom(ZOOM_STEP),
+            ZoomOut => self.zoom(1.0 / ZOOM_STEP),
+            ZoomToFit if self.pane == Pane::Own(FloppyPane::Track) => self.track.aim_at(Aim::Revolution),
+            ZoomToFit => self.zoom(0.0),
             Sector(direction) => self.step_to_sector(direction),
             Track(direction) => {
                 let track = direction.step(self.scene.selection.track, self.scene.disk.tracks().len());
                 self.select_aiming(Selection::new(track, Part::Track), Aim::Stay);
             }
         }
+    }
+
+    /// Zooms the pane in view, or else the lanes. A factor of 0 shows all there is.
+    fn zoom(&mut self, factor: f64) {
+        if self.pane == Pane::Own(FloppyPane::Surface) {
+            return self.surface.zoom().by(factor);
+        }
+        if self.pane == Pane::Own(FloppyPane::Aligned) {
+            return self.aligned.zoom(factor);
+        }
+        self.pane = Pane::Own(FloppyPane::Track);
+        self.track.zoom(factor);
     }
 
     fn toggle_layer(&mut self, layer: Layer) {

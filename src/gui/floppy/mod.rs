@@ -6,6 +6,7 @@ mod commands;
 mod count_tests;
 mod describe;
 mod exports;
+mod face;
 mod grid;
 mod nibbles;
 mod notes;
@@ -14,6 +15,8 @@ mod sector_table;
 mod sectors;
 mod selecting;
 mod surface;
+#[cfg(test)]
+mod surface_tests;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
@@ -72,6 +75,7 @@ pub(super) struct FloppyView {
     track: track::TrackPane,
     nibbles: nibbles::NibblesPane,
     sector_table: sector_table::SectorTable,
+    aligned: track::aligned::AlignedPane,
     marks_dialog: Option<apple_marks::MarksDialog>,
 }
 
@@ -89,6 +93,7 @@ impl FloppyView {
             track: track::TrackPane::default(),
             nibbles: nibbles::NibblesPane::default(),
             sector_table: sector_table::SectorTable::default(),
+            aligned: track::aligned::AlignedPane::default(),
             marks_dialog: None,
             scene: Scene::new(disk),
         }
@@ -171,6 +176,7 @@ impl MediumView for FloppyView {
         Pane::Own(FloppyPane::Track),
         Pane::Own(FloppyPane::Nibbles),
         Pane::Own(FloppyPane::Sectors),
+        Pane::Own(FloppyPane::Aligned),
         Pane::Shared(SharedPane::Files),
         Pane::Shared(SharedPane::Evidence),
         Pane::Shared(SharedPane::Differences),
@@ -193,7 +199,16 @@ impl MediumView for FloppyView {
     }
 
     fn learn(&mut self, known: &Known<Report>) {
+        let was_comparing = self.scene.compared.is_some();
         self.scene.learn(known);
+        if !was_comparing {
+            self.align_with_compared();
+        }
+    }
+
+    fn set_neighbours(&mut self, images: &[Arc<Image>]) {
+        let floppy = |image: &Arc<Image>| if let Image::Floppy(disk) = &**image { Some(disk.clone()) } else { None };
+        self.aligned.other.neighbours = images.iter().filter_map(floppy).collect();
     }
 
     fn adopt(&mut self, ctx: &Context, image: &Image, change: Change) {
@@ -263,6 +278,10 @@ impl MediumView for FloppyView {
         }
     }
 
+    fn fit_overview(&mut self) {
+        self.surface.zoom().fit();
+    }
+
     fn show_pane(&mut self, ui: &mut Ui, pane: FloppyPane) {
         let request = match pane {
             FloppyPane::Surface => self.surface.show(ui, &self.scene),
@@ -270,6 +289,7 @@ impl MediumView for FloppyView {
                 return layout::message(ui, "Sectorscope failed to lay out this track", "", |_| {});
             }
             FloppyPane::Track => self.track.show(ui, &self.scene),
+            FloppyPane::Aligned => self.aligned.show(ui, &self.scene),
             FloppyPane::Nibbles => self.nibbles.show(ui, &self.scene),
             FloppyPane::Sectors => self.sector_table.show(ui, &self.scene),
         };

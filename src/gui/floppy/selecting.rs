@@ -13,6 +13,13 @@ use crate::gui::workbench::editor::NotePlace;
 use crate::gui::workbench::{Pane, Search, Selecting};
 
 impl FloppyView {
+    /// Makes the dump of the Differences pane the other side of the aligned lanes, if there is one.
+    pub(super) fn align_with_compared(&mut self) {
+        if let Some(compared) = &self.scene.compared {
+            self.aligned.other.choose(Some(compared.second.clone()));
+        }
+    }
+
     pub(super) fn select_aiming(&mut self, selection: Selection, aim: Aim) {
         // Another revolution of the same track is shown at the same place.
         let keeps_place = selection.track == self.scene.selection.track
@@ -57,6 +64,13 @@ impl Selecting for FloppyView {
 
     fn open_match(&mut self, selection: Selection) {
         self.open_aiming(selection, Aim::Cursor);
+    }
+
+    fn open_difference(&mut self, selection: Selection) {
+        self.select(selection);
+        self.align_with_compared();
+        self.aligned.frame_selection();
+        self.pane = Pane::Own(FloppyPane::Aligned);
     }
 
     fn go_to_hint(&self) -> &'static str {

@@ -1,28 +1,31 @@
 //! The Surface pane: each side drawn round with its findings, beside the grid of sectors.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use egui::{Align2, Color32, CursorIcon, Panel, Pos2, Rect, Role, Sense, Shape, Ui, Vec2, WidgetInfo, pos2, vec2};
+use egui::{Panel, Rect, Ui, Vec2, pos2, vec2};
 
 use super::Request;
+use super::face::{self, Face};
 use super::grid::Grid;
-use super::scene::{Part, Scene, Selection};
+use super::scene::Scene;
 use crate::Class;
 use crate::floppy::picture::{Layer, Surface};
-use crate::floppy::{Finding, Kind, Span};
+use crate::floppy::{Content, Finding};
 use crate::gui::jobs::Latest;
 use crate::gui::widgets::picture::Picture;
-use crate::gui::widgets::style::{Palette, body_font, small_font};
-use crate::gui::widgets::{details, layout, marks};
+use crate::gui::widgets::style::Palette;
+use crate::gui::widgets::zoom::{Stage, Zoom};
+use crate::gui::widgets::{layout, marks};
 use crate::present::palette::{Ink, Theme};
 
 const GAP: f32 = 14.0;
 const MIN_PITCH: f32 = 32.0 + GAP;
 /// The share of the Evidence pane's width that the sides take.
 const EVIDENCE_SHARE: f32 = 0.42;
-/// Findings of one class about this near to each other share a shape, and the pointer finds one from this far.
-const REACH: f32 = 7.0;
+/// The most points for a side's radius. A cell of a high-density disk is then some five points long.
+const MAX_SCALE: f64 = 250_000.0;
+/// The share of a side's radius that is framed at least: about one track.
+const MIN_FRAMED: f64 = 0.015;
 
 /// What the colours of a side depend on.
 type Colouring = (u64, Layer, Theme);
@@ -30,32 +33,52 @@ type Colouring = (u64, Layer, Theme);
 pub struct SurfacePane {
     pub layer: Layer,
     sides: Latest<Colouring, (Colouring, Vec<Arc<Surface>>)>,
-    pictures: [Picture<(Colouring, u32)>; 2],
+    pictures: [Picture<Colouring>; 2],
+    /// At most one is enlarged, and that one has the room of both.
+    pub zooms: [Zoom; 2],
+    /// The position among the sides of the one that has the selection.
+    selected: usize,
     grid: Grid,
 }
 
 impl Default for SurfacePane {
     fn default() -> Self {
-        Self { layer: Layer::Fields, sides: Latest::default(), pictures: Default::default(), grid: Grid::default() }
+        Self {
+            layer: Layer::Fields,
+            sides: Latest::default(),
+            pictures: Default::default(),
+            zooms: Default::default(),
+            selected: 0,
+            grid: Grid::default(),
+        }
     }
 }
 
-/// A side, where it is drawn.
-struct Face<'a> {
-    surface: &'a Surface,
-    /// Those that get a shape.
-    findings: &'a [&'a Finding],
-    rect: Rect,
-}
-
 impl SurfacePane {
+    /// That of the enlarged side, or else of the selected one.
+    pub fn zoom(&mut self) -> &mut Zoom {
+        let side = self.enlarged().unwrap_or(self.selected);
+        &mut self.zooms[side]
+    }
+
+    pub fn frame_selection(&mut self, scene: &Scene) {
+        let length = scene.selected_span().map_or(0.0, |span| f64::from(span.length));
+        self.zooms[1 - self.selected].fit();
+        self.zooms[self.selected].frame_subject((length * 4.0).max(MIN_FRAMED));
+    }
+
+    fn enlarged(&self) -> Option<usize> {
+        self.zooms.iter().position(|zoom| !zoom.is_whole())
+    }
+
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
         layout::footer(ui, "surface options", |ui| self.show_options(ui, scene));
         let room = ui.available_rect_before_wrap().shrink(12.0);
         let grid_width = (room.width() * 0.3).clamp(150.0, 460.0);
         let faces = arrange(room.with_max_x(room.right() - grid_width), scene.disk.heads().len(), 1.0 / 3.0);
         let grid = room.with_min_x(faces.last().map_or(room.left(), |face| face.right() + GAP));
-        let request = self.show_faces(ui, scene, &faces, &Vec::from_iter(scene.findings()));
+        let request =
+            self.show_faces(ui, scene, room.with_max_x(grid.left() - GAP), &faces, &Vec::from_iter(scene.findings()));
         self.grid.show(ui, grid, scene, self.layer).or(request)
     }
 
@@ -65,26 +88,49 @@ impl SurfacePane {
         let panel = Panel::right("evidence surface").frame(layout::ground(ui)).resizable(false);
         let panel = panel.show_separator_line(false).exact_size(ui.available_width() * EVIDENCE_SHARE);
         let contents = |ui: &mut Ui| {
-            let faces = arrange(ui.available_rect_before_wrap().shrink(12.0), scene.disk.heads().len(), 0.5);
-            self.show_faces(ui, scene, &faces, &findings)
+            let room = ui.available_rect_before_wrap().shrink(12.0);
+            self.show_faces(ui, scene, room, &arrange(room, scene.disk.heads().len(), 0.5), &findings)
         };
         panel.show(ui, contents).inner
     }
 
-    fn show_faces(&mut self, ui: &mut Ui, scene: &Scene, faces: &[Rect], findings: &[&Finding]) -> Option<Request> {
+    fn show_faces(
+        &mut self,
+        ui: &mut Ui,
+        scene: &Scene,
+        room: Rect,
+        squares: &[Rect],
+        findings: &[&Finding],
+    ) -> Option<Request> {
         let colouring = (scene.revision, self.layer, ui.palette());
         self.sides.update(ui, colouring, || prepare_sides(scene, colouring));
+        let heads = scene.disk.heads();
+        let selected = heads.iter().position(|head| *head == scene.head_of(scene.selection.track)).unwrap_or(0);
+        if std::mem::replace(&mut self.selected, selected) != selected && self.enlarged() != Some(selected) {
+            self.zooms.swap(0, 1);
+        }
+        let Some((colouring, surfaces)) = self.sides.value() else {
+            for (head, square) in heads.into_iter().zip(squares) {
+                face::name_side(ui, ui.painter(), square.center(), head);
+            }
+            return None;
+        };
         let mut request = None;
-        for (at, (head, &rect)) in scene.disk.heads().into_iter().zip(faces).enumerate() {
-            ui.painter().text(rect.center(), Align2::CENTER_CENTER, format!("Side {head}"), body_font(), ui.faint());
-            let Some((colouring, surfaces)) = self.sides.value() else { continue };
-            let surface = &surfaces[at];
-            let pixels = (rect.width() * ui.pixels_per_point()) as u32;
-            self.pictures[at].show(ui, rect, (*colouring, pixels), || {
+        for (at, ((head, &square), surface)) in heads.into_iter().zip(squares).zip(surfaces).enumerate() {
+            if !self.zooms[1 - at].is_whole() {
+                continue;
+            }
+            let subject = face::subject(surface, scene);
+            let stage =
+                Stage { square, room: room.union(square), max_scale: MAX_SCALE, hub: Surface::HUB.into(), subject };
+            let (response, lens) = self.zooms[at].show(ui, &format!("Surface of side {head}"), stage);
+            self.pictures[at].show(ui, &lens, *colouring, || {
                 let surface = surface.clone();
-                move || surface.paint([pixels; 2], [-1.0; 2], 2.0 / pixels as f32)
+                move |viewport| surface.paint(viewport)
             });
-            request = request.or(Face { surface, findings, rect }.show(ui, scene, head));
+            let face = Face { ui, painter: lens.painter(ui), lens, scene, surface, findings };
+            request = request.or(face.show(&response, head));
+            lens.paint_frame(ui, &response, &format!("Side {head}"));
         }
         request
     }
@@ -95,6 +141,12 @@ impl SurfacePane {
             for layer in Layer::ALL.into_iter().filter(|layer| *layer != Layer::Files || scene.has_files()) {
                 ui.radio_value(&mut self.layer, layer, layer.name());
             }
+            let has_flux = scene.disk.tracks().iter().any(|track| matches!(track.content, Content::Flux(_)));
+            let is_generated = self.layer == Layer::Density && !has_flux;
+            let remark = if is_generated { "Generated: the image stores no flux" } else { "Wheel zooms, drag pans" };
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                ui.add(egui::Label::new(egui::RichText::new(remark).weak()).truncate())
+            });
         });
         marks::legend(ui, |ui| {
             for (ink, meaning) in self.layer.legend() {
@@ -132,93 +184,4 @@ fn arrange(room: Rect, sides: usize, indent: f32) -> Vec<Rect> {
     let spare = (room.width() - all.x).max(0.0);
     let corner = pos2(room.left() + spare * indent, room.center().y - all.y / 2.0).round();
     (0..sides).map(|at| Rect::from_min_size(corner + step * at as f32, Vec2::splat(pitch - GAP))).collect()
-}
-
-impl<'a> Face<'a> {
-    fn show(&self, ui: &mut Ui, scene: &Scene, head: u8) -> Option<Request> {
-        let response = ui.allocate_rect(self.rect, Sense::CLICK);
-        response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Surface of side {head}")));
-        let hub = self.point(0.27, 0.0);
-        ui.painter().line_segment([hub, hub + vec2(0.0, 6.0)], (1.5, ui.faint()));
-        if self.rect.width() > 300.0 {
-            ui.painter().text(hub + vec2(0.0, 7.0), Align2::CENTER_TOP, "index", small_font(), ui.faint());
-        }
-        let Selection { track, part } = scene.selection;
-        if !matches!(part, Part::Disk | Part::Side) {
-            self.outline(ui, track, scene.selected_span().unwrap_or(Span::WHOLE), ui.ink(Ink::Accent));
-        }
-        let shapes = self.shapes();
-        for (centre, finding) in shapes.iter().rev() {
-            let radius = (self.rect.width() / 130.0).clamp(2.6, 4.5);
-            marks::paint(ui.painter(), *centre, radius + 1.3, finding.class.shape(), ui.ink(Ink::Ground));
-            marks::paint_class(ui, *centre, radius, finding.class);
-        }
-        let (place, span) = self.pick(scene, &shapes, response.hover_pos()?)?;
-        self.outline(ui, place.track, span, ui.ink(Ink::Text));
-        ui.set_cursor_icon(CursorIcon::PointingHand);
-        details::tooltip(&response, || vec![scene.summary(place)]);
-        response.clicked().then_some(Request::Open(place))
-    }
-
-    fn point(&self, radius: f32, angle: f32) -> Pos2 {
-        self.rect.center() + Vec2::from(Surface::point(radius, angle)) * self.rect.width() / 2.0
-    }
-
-    /// Where each finding's shape goes, the worst first. Blank tracks get none.
-    fn shapes(&self) -> Vec<(Pos2, &'a Finding)> {
-        let place = |finding: &'a Finding| {
-            let track = finding.track_index?;
-            let span = finding.span?;
-            let radii = self.surface.radii(track)?;
-            // Those of whole tracks are staggered, or neighbours would hide each other.
-            let along = if span.length < 1.0 { span.length / 2.0 } else { (track as f32 * 0.382).fract() };
-            Some((self.point(radii.start.midpoint(radii.end), span.start + along), finding))
-        };
-        let mut taken = HashSet::new();
-        let has_room = |(at, finding): &(Pos2, &Finding)| {
-            let [x, y] = [at.x, at.y].map(|along| (along / (0.7 * REACH)) as i32);
-            let is_free = (0..9).all(|near| !taken.contains(&(x - 1 + near % 3, y - 1 + near / 3, finding.class)));
-            is_free && taken.insert((x, y, finding.class))
-        };
-        let of_class = |class| self.findings.iter().copied().filter(move |finding| finding.class == class);
-        let marked =
-            Class::ALL.into_iter().flat_map(of_class).filter(|it| it.class > Class::Note || it.kind != Kind::Missing);
-        marked.filter_map(place).filter(has_room).collect()
-    }
-
-    /// The finding near the pointer, unless the sector under it has a worse one; or else that sector, or the track.
-    fn pick(&self, scene: &Scene, shapes: &[(Pos2, &Finding)], pointer: Pos2) -> Option<(Selection, Span)> {
-        let under = self.surface.pick(((pointer - self.rect.center()) / self.rect.width() * 2.0).into());
-        let sector =
-            under.and_then(|(track, angle)| Some((track, scene.disk.decoded_if_ready(track)?.sector_at(angle)?)));
-        let class = sector.and_then(|(track, sector)| scene.report.as_ref()?.class_of_sector(track, sector));
-        let near = shapes.iter().filter(|(centre, it)| centre.distance(pointer) < REACH && Some(it.class) >= class);
-        match (near.min_by(|a, b| a.0.distance(pointer).total_cmp(&b.0.distance(pointer))), sector) {
-            (Some((_, finding)), _) => Selection::of_finding(finding).zip(finding.span),
-            (None, Some((track, sector))) => {
-                Some((Selection::new(track, Part::Sector(sector)), scene.disk.decoded(track).sectors[sector].span))
-            }
-            (None, None) => under.map(|(track, _)| (Selection::new(track, Part::Track), Span::WHOLE)),
-        }
-    }
-
-    fn outline(&self, ui: &Ui, track: usize, span: Span, color: Color32) {
-        let Some(radii) = self.surface.radii(track) else { return };
-        let steps = (span.length * 120.0) as usize + 2;
-        let margin = 2.0 / self.rect.width();
-        let arc = |radius: f32| {
-            (0..=steps)
-                .map(move |step| self.point(radius, span.start + span.length.max(0.003) * step as f32 / steps as f32))
-        };
-        let inner = arc(radii.start - margin);
-        let outer = arc(radii.end + margin);
-        let lines: Vec<Vec<_>> = if span.length < 1.0 {
-            vec![inner.chain(outer.rev()).collect()]
-        } else {
-            vec![inner.skip(1).collect(), outer.skip(1).collect()]
-        };
-        for line in lines {
-            ui.painter().add(Shape::closed_line(line, (1.5, color)));
-        }
-    }
 }

@@ -34,16 +34,16 @@ fn timeline(window: &Window) -> &Timeline {
     floppy(window).scene.selected_timeline().unwrap()
 }
 
-fn disk_of(content: impl Into<Content>) -> Disk {
+pub fn disk_of(content: impl Into<Content>) -> Disk {
     let parts = DiskParts { tracks: vec![Track::new(Position::new(0, 0), content)], ..DiskParts::default() };
     Disk::new(Provenance::default(), parts).unwrap()
 }
 
-fn one_track(content: impl Into<Content>) -> Window {
+pub fn one_track(content: impl Into<Content>) -> Window {
     Window::new().with_image(Image::Floppy(disk_of(content)))
 }
 
-fn apple_track() -> SectorTrack {
+pub fn apple_track() -> SectorTrack {
     let sector = |number| StoredSector::new(SectorId { number, ..SectorId::default() }, (0..=255).collect());
     SectorTrack {
         encoding: Encoding::Apple6And2,
@@ -183,7 +183,7 @@ fn the_surface_and_the_grid_lead_to_the_sector_under_the_pointer() {
     window.click_at(window.widget("Sectors by track").rect().min + vec2(38.0, 24.0), PointerButton::Primary);
     window.expect("Sector 0 of track 1\n");
     window.press_shortcut(FloppyPane::Surface);
-    for _ in 0..2 {
+    for _ in 0..3 {
         window.press_shortcut(AppCommand::Focus(Next));
     }
     for key in [Key::ArrowDown, Key::ArrowRight, Key::Enter] {

@@ -6,7 +6,7 @@ use egui::{Context, Label, RichText, Ui};
 
 use super::{Request, Target, owner_names};
 use crate::Image;
-use crate::gui::app::commands::SharedCommand;
+use crate::gui::app::commands::{Command, FloppyPane, SharedCommand};
 use crate::gui::widgets::file_job::FileJob;
 use crate::gui::widgets::layout;
 use crate::gui::widgets::rows::{self, REST, Row, Rows};
@@ -65,7 +65,7 @@ impl DifferencesPane {
             let is_asked = self.job.show_wait(ui, "Compare two dumps", &invitation, "Choose a dump…");
             return is_asked.then_some(Request::command(SharedCommand::Compare));
         };
-        let command = layout::padded(ui, |ui| show_summary(ui, compared)).map(Request::command);
+        let command = layout::padded(ui, |ui| show_summary(ui, compared)).map(Request::Command);
         let differences = compared.differences();
         if differences.len() == 0 {
             return command;
@@ -105,9 +105,9 @@ fn fill_row(row: &mut Row, differences: &dyn Differences, contents: Option<&Cont
     }
 }
 
-fn show_summary(ui: &mut Ui, compared: &Compared) -> Option<SharedCommand> {
+fn show_summary(ui: &mut Ui, compared: &Compared) -> Option<Command> {
     let say = |ui: &mut Ui| ui.label(RichText::new(compared.differences().verdict()).size(14.5));
-    let (_, command) = egui::Sides::new().shrink_left().wrap().show(ui, say, show_buttons);
+    let (_, command) = egui::Sides::new().shrink_left().wrap().show(ui, say, |ui| show_buttons(ui, compared));
     let name = format!("The second dump is {}", printable(&compared.second_path().to_string_lossy()));
     ui.add(Label::new(RichText::new(name).weak()).truncate());
     for remark in compared.differences().remarks() {
@@ -116,8 +116,9 @@ fn show_summary(ui: &mut Ui, compared: &Compared) -> Option<SharedCommand> {
     command
 }
 
-fn show_buttons(ui: &mut Ui) -> Option<SharedCommand> {
+fn show_buttons(ui: &mut Ui, compared: &Compared) -> Option<Command> {
     let stop = ui.button("Stop comparing").clicked().then_some(SharedCommand::StopComparing);
     let another = ui.button("Another…").clicked().then_some(SharedCommand::Compare);
-    stop.or(another)
+    let is_aligning = compared.of_floppies().is_some() && ui.button("Align the cells").clicked();
+    stop.or(another).map(Command::from).or(is_aligning.then(|| FloppyPane::Aligned.into()))
 }

@@ -16,3 +16,4 @@ pub(super) mod rows;
 pub(super) mod scroller;
 pub(super) mod style;
 pub(super) mod tree;
+pub(super) mod zoom;

@@ -1,41 +1,84 @@
-//! A picture that is painted in the background. The last one stays in view until the next is ready.
+//! The picture of a round medium, painted in the background. The last one moves with the view until the next is ready.
 
 use egui::{Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2};
 use image::RgbaImage;
 
+use super::style::{Palette, body_font};
+use super::zoom::Lens;
 use crate::gui::jobs::Latest;
+use crate::present::palette::Ink;
+use crate::present::viewport::Viewport;
 
-/// `K` is whatever the picture depends on.
-pub struct Picture<K>(Latest<K, TextureHandle>);
+/// `K` is whatever the picture depends on, apart from the view.
+pub struct Picture<K> {
+    /// Shows, blurred, wherever the view has moved past `part`.
+    whole: Latest<(K, Viewport), Painted>,
+    part: Latest<(K, Viewport), Painted>,
+}
+
+struct Painted {
+    viewport: Viewport,
+    texture: TextureHandle,
+}
 
 impl<K> Default for Picture<K> {
     fn default() -> Self {
-        Self(Latest::default())
+        Self { whole: Latest::default(), part: Latest::default() }
     }
 }
 
-impl<K: PartialEq> Picture<K> {
-    /// Draws the picture into `rect`. When `key` has changed, `painter` gives the work that paints it anew.
-    pub fn show<P>(&mut self, ui: &Ui, rect: Rect, key: K, painter: impl FnOnce() -> P)
+impl<K: PartialEq + Clone> Picture<K> {
+    /// When `key` or the view has changed, `painter` gives the work that paints it anew.
+    pub fn show<P>(&mut self, ui: &Ui, lens: &Lens, key: K, painter: impl Fn() -> P)
     where
-        P: FnOnce() -> RgbaImage + Send + 'static,
+        P: FnOnce(Viewport) -> RgbaImage + Send + 'static,
     {
-        self.0.update(ui, key, || {
+        let work = |viewport: Viewport| {
             let ctx = ui.ctx().clone();
             let paint = painter();
-            move || ctx.load_texture("picture", to_egui(&paint()), TextureOptions::LINEAR)
-        });
-        match self.0.value() {
-            Some(texture) => {
-                let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
-                ui.painter().image(texture.id(), rect, whole, Color32::WHITE);
+            move || Painted {
+                viewport,
+                texture: ctx.load_texture("picture", to_egui(&paint(viewport)), TextureOptions::LINEAR),
             }
-            None if !self.0.is_running() => {
+        };
+        let whole = Viewport::whole((2.0 * lens.scale / lens.factor * f64::from(ui.pixels_per_point())).round() as u32);
+        self.whole.update(ui, (key.clone(), whole), || work(whole));
+        match self.whole.value() {
+            Some(painted) => painted.draw(ui, lens),
+            None if !self.whole.is_running() => {
                 let text = "Sectorscope failed to draw this picture";
-                let font = crate::gui::widgets::style::body_font();
-                ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, text, font, ui.visuals().error_fg_color);
+                let color = ui.visuals().error_fg_color;
+                ui.painter().text(lens.area.center(), egui::Align2::CENTER_CENTER, text, body_font(), color);
             }
             None => {}
+        }
+        if lens.is_whole() {
+            self.part = Latest::default();
+            return;
+        }
+        let part = lens.viewport(ui.pixels_per_point());
+        self.part.update(ui, (key, part), || work(part));
+        if let Some(painted) = self.part.value() {
+            // It is clear around the medium, where the blur must not show through.
+            ui.painter().rect_filled(painted.rect(lens).intersect(lens.area), 0, ui.ink(Ink::Ground));
+            painted.draw(ui, lens);
+        }
+    }
+}
+
+impl Painted {
+    fn rect(&self, lens: &Lens) -> Rect {
+        let far_corner = self.viewport.point_at(self.viewport.size.map(f64::from));
+        Rect::from_min_max(lens.pos_of(self.viewport.corner), lens.pos_of(far_corner))
+    }
+
+    fn draw(&self, ui: &Ui, lens: &Lens) {
+        let rect = self.rect(lens);
+        let shown = rect.intersect(lens.area);
+        if shown.is_positive() {
+            let [min, max] = [shown.min, shown.max].map(|corner| (corner - rect.min) / rect.size());
+            let uv = Rect::from_min_max(pos2(min.x, min.y), pos2(max.x, max.y));
+            ui.painter().image(self.texture.id(), shown, uv, Color32::WHITE);
         }
     }
 }

@@ -80,6 +80,11 @@ pub trait Selecting {
         self.open(selection);
     }
 
+    /// As [`open`](Self::open), for a row of the comparison.
+    fn open_difference(&mut self, selection: Self::Selection) {
+        self.open(selection);
+    }
+
     /// What can be typed into the go-to box.
     fn go_to_hint(&self) -> &'static str;
 
@@ -144,6 +149,9 @@ pub trait MediumView: Selecting + 'static {
 
     /// Called whenever more, or less, is known.
     fn learn(&mut self, known: &Known<Self::Report>);
+
+    /// Called every frame with the images of the other tabs.
+    fn set_neighbours(&mut self, _images: &[Arc<Image>]) {}
 
     /// Goes on to the image that an edit has made.
     fn adopt(&mut self, ctx: &Context, image: &Image, change: Change);

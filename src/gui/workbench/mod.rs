@@ -266,6 +266,14 @@ impl<V: MediumView> Document for Workbench<V> {
         self.follow_edits(ctx);
     }
 
+    fn image(&self) -> Option<Arc<Image>> {
+        Some(self.image.clone())
+    }
+
+    fn set_neighbours(&mut self, images: &[Arc<Image>]) {
+        self.view.set_neighbours(images);
+    }
+
     fn go_to_hint(&self) -> Option<&'static str> {
         Some(self.view.go_to_hint())
     }

@@ -27,6 +27,7 @@ impl<V: MediumView> Workbench<V> {
     pub(super) fn apply(&mut self, request: Request, actions: &mut Actions) {
         match request {
             Request::Select(target) => self.go(target, V::select),
+            Request::Open(target @ Target::Difference(_)) => self.go(target, V::open_difference),
             Request::Open(target) => self.go(target, V::open),
             Request::Command(command) => actions.push(command),
         }

@@ -15,6 +15,7 @@ use crate::{Progress, Result};
 
 pub(crate) struct FloppyDifferences {
     comparison: Comparison,
+    pub second: Disk,
     /// One for each row of the table.
     pub sectors: Vec<DifferingSector>,
     /// The row of each sector that the first dump has.
@@ -68,7 +69,7 @@ impl FloppyDifferences {
                 sectors.push(sector);
             }
         }
-        Ok(Self { comparison, sectors, rows })
+        Ok(Self { comparison, second: second.disk.clone(), sectors, rows })
     }
 
     /// The promised fields that follow the verdict.

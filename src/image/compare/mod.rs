@@ -82,7 +82,7 @@ impl Image {
     }
 
     /// The floppy, read under the same marks as `model`, or a refusal that names what it was needed for.
-    pub(super) fn floppy_like(&self, model: &crate::floppy::Disk, purpose: &str) -> Result<crate::floppy::Disk> {
+    pub(crate) fn floppy_like(&self, model: &crate::floppy::Disk, purpose: &str) -> Result<crate::floppy::Disk> {
         let disk = self.floppy_for(purpose)?;
         let marks = model.apple_marks();
         Ok(if disk.apple_marks() == marks { disk.clone() } else { disk.with_apple_marks(marks) })

@@ -3,6 +3,7 @@
 mod layers;
 mod round;
 mod shading;
+pub(crate) mod tile;
 
 use image::RgbaImage;
 
@@ -32,7 +33,7 @@ pub(crate) fn with_legend(disc: &Disc, shading: &Shading, radius: Radius, side: 
     let mut picture = RgbaImage::from_pixel(side, side + strip_height + margin, opaque(shading.paper()));
     image::imageops::overlay(
         &mut picture,
-        &RoundMap::new(disc, radius, inner).paint(shading),
+        &RoundMap::new(disc, radius, inner).paint(shading, None),
         margin.into(),
         margin.into(),
     );
@@ -69,9 +70,21 @@ mod tests {
         let red = Ink::Finding(Class::Damage).rgb(Theme::Dark);
         assert_eq!(shading.strip(disc.span(), 600).filter(|color| *color == red).count(), MARK_WIDTH as usize);
         let map = RoundMap::new(&disc, Radius::True, 600);
-        assert!(map.paint(&shading).pixels().filter(|pixel| pixel.0[..3] == red).count() > 20);
+        assert!(map.paint(&shading, None).pixels().filter(|pixel| pixel.0[..3] == red).count() > 20);
         let [x, y] = map.point_of(Lba(200_000));
         assert_eq!(map.pick(&shading, [x + 3.0, y - 2.0]), Some(Lba(200_000)));
+    }
+
+    #[test]
+    fn enlarged_each_sector_is_a_tile_of_its_own_in_the_place_that_it_had() {
+        let whole = RoundMap::new(&long_disc().0, Radius::True, 600);
+        for lba in [0, 1, 2, 3, 200_000, 332_999].map(Lba) {
+            let corner = whole.place_of(lba).map(|along| along - 1e-3);
+            let near = whole.through(crate::present::viewport::Viewport { size: [200; 2], corner, step: 1e-5 });
+            assert!(near.point_of(lba).iter().all(|pixel| (pixel - 100.0).abs() < 0.01), "{lba}");
+            let (found, place) = near.tile_at([100.0; 2]).unwrap();
+            assert!(found == lba && (place.along - 0.5).abs() < 0.01 && (place.down - 0.5).abs() < 0.01, "{lba}");
+        }
     }
 
     #[test]

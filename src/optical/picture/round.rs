@@ -2,6 +2,7 @@
 //!
 //! A sector's radius follows from its address. Its angle does not: thousands of turns fall on one pixel. So the map is
 //! a coarse spiral of rings a few pixels wide, each of which spreads its sectors once round, clockwise from the top.
+//! Seen from near, a few sectors at a time lie across their ring, so that each is a tile about as wide as it is long.
 
 use std::collections::HashSet;
 use std::f64::consts::TAU;
@@ -9,9 +10,11 @@ use std::f64::consts::TAU;
 use image::{Rgba, RgbaImage};
 
 use super::Shading;
-use crate::optical::{Disc, Lba, Medium, Span};
+use super::tile::{MIN_TILE_SIZE, Tile, TilePlace};
+use crate::optical::{Disc, Lba, Medium, Report, Span};
 use crate::present::legend::{Shape, stamp};
-use crate::present::palette::{Ink, mix};
+use crate::present::palette::{Ink, Rgb, mix};
+use crate::present::viewport::{Point, Viewport};
 
 const DISC_RADIUS: f64 = 60.0;
 const HOLE_RADIUS: f64 = 7.5;
@@ -47,7 +50,9 @@ fn layer_of(medium: Medium) -> (f64, u32) {
 /// The geometry of a round map. Lengths are in pixels from the picture's top left corner.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RoundMap {
+    /// That of the whole disc before it is enlarged, which decides the rings.
     side: u32,
+    viewport: Viewport,
     span: Span,
     inner: f64,
     ring_width: f64,
@@ -67,6 +72,7 @@ impl RoundMap {
         let rings = ((outer - inner) / 2.0).min((capacity / 8.0).sqrt()).floor().max(1.0);
         Self {
             side,
+            viewport: Viewport::whole(side),
             span,
             inner,
             ring_width: (outer - inner) / rings,
@@ -74,8 +80,31 @@ impl RoundMap {
         }
     }
 
-    pub fn side(&self) -> u32 {
-        self.side
+    /// The same map in the pixels of `viewport`. Each sector keeps its place on the disc.
+    pub fn through(&self, viewport: Viewport) -> Self {
+        let factor = self.viewport.step / viewport.step;
+        Self {
+            viewport,
+            inner: self.inner * factor,
+            ring_width: self.ring_width * factor,
+            density: self.density / (factor * factor),
+            ..*self
+        }
+    }
+
+    /// The share of the radius within which no sector lies.
+    pub fn hub(&self) -> f64 {
+        self.inner * self.viewport.step
+    }
+
+    /// About how wide a sector is.
+    pub fn tile_size(&self) -> f64 {
+        (TAU / 2.0 / self.density).sqrt()
+    }
+
+    /// Where the middle of a sector lies on the medium.
+    pub fn place_of(&self, lba: Lba) -> Point {
+        self.viewport.point_at(self.point_of(lba))
     }
 
     /// The radius of a mark.
@@ -83,8 +112,15 @@ impl RoundMap {
         (f64::from(self.side) / 150.0).max(3.5)
     }
 
-    fn centre(&self) -> f64 {
-        f64::from(self.side) / 2.0
+    fn centre(&self) -> [f64; 2] {
+        self.viewport.corner.map(|corner| -corner / self.viewport.step)
+    }
+
+    /// The distance from the centre, and the angle in turns.
+    fn polar(&self, [x, y]: [f64; 2]) -> (f64, f64) {
+        let right = x - self.centre()[0];
+        let up = self.centre()[1] - y;
+        ((right * right + up * up).sqrt(), (right.atan2(up) / TAU).rem_euclid(1.0))
     }
 
     /// The sectors from the start of the disc to the start of a ring, and to its end.
@@ -99,25 +135,54 @@ impl RoundMap {
         (self.inner.powi(2) + (f64::from(lba - self.span.start) + 0.5) / self.density).sqrt()
     }
 
+    /// How many sectors of a ring lie across it, and how many such stacks it has.
+    fn stacks(&self, ring: f64) -> (f64, f64) {
+        let (from, to) = self.ring(ring);
+        let depth = (self.ring_width / self.tile_size()).round().max(1.0);
+        (depth, ((to - from) / depth).ceil().max(1.0))
+    }
+
+    pub fn tile_of(&self, lba: Lba) -> Tile {
+        let ring = ((self.radius_of(lba) - self.inner) / self.ring_width).floor();
+        let (depth, count) = self.stacks(ring);
+        let index = (f64::from(lba - self.span.start) - self.ring(ring).0).max(0.0);
+        let stack = (index / depth).floor();
+        let outer = self.inner + (ring + 1.0 - index % depth / depth) * self.ring_width;
+        Tile {
+            centre: self.centre(),
+            radii: outer - self.ring_width / depth..outer,
+            turns: stack / count..(stack + 1.0) / count,
+        }
+    }
+
     /// The middle of a sector.
     pub fn point_of(&self, lba: Lba) -> [f64; 2] {
-        let ring = ((self.radius_of(lba) - self.inner) / self.ring_width).floor();
-        let (from, to) = self.ring(ring);
-        let angle = TAU * (f64::from(lba - self.span.start) + 0.5 - from) / (to - from).max(1.0);
-        let radius = self.inner + (ring + 0.5) * self.ring_width;
-        [self.centre() + radius * angle.sin(), self.centre() - radius * angle.cos()]
+        self.tile_of(lba).point(TilePlace::MIDDLE)
+    }
+
+    /// The sector under `point`, and where on its tile that is.
+    pub fn tile_at(&self, point: [f64; 2]) -> Option<(Lba, TilePlace)> {
+        let (radius, turn) = self.polar(point);
+        let rings = (radius - self.inner) / self.ring_width;
+        let (from, to) = self.ring(rings.floor());
+        let (depth, count) = self.stacks(rings.floor());
+        let down = ((1.0 - rings.fract()) * depth).min(depth - 1e-9);
+        let index = from + (turn * count).floor() * depth + down.floor();
+        let is_recorded = rings >= 0.0 && index < to.min(self.span.len().into());
+        let place = TilePlace { along: (turn * count).fract(), down: down.fract() };
+        is_recorded.then(|| (self.span.start + index as u32, place))
     }
 
     /// The sectors under the pixel around `point`.
-    pub fn span_at(&self, [x, y]: [f64; 2]) -> Option<Span> {
-        let right = x - self.centre();
-        let up = self.centre() - y;
-        let radius = (right * right + up * up).sqrt();
+    pub fn span_at(&self, point: [f64; 2]) -> Option<Span> {
+        if self.tile_size() >= MIN_TILE_SIZE {
+            return self.tile_at(point).map(|(lba, _)| Span::new(lba, 1));
+        }
+        let (radius, turn) = self.polar(point);
         if radius < self.inner {
             return None;
         }
         let (from, to) = self.ring(((radius - self.inner) / self.ring_width).floor());
-        let turn = (right.atan2(up) / TAU).rem_euclid(1.0);
         let half_pixel = 0.5 / (TAU * radius);
         let at = |turn: f64| self.span.start + (from + turn.clamp(0.0, 1.0 - 1e-9) * (to - from)) as u32;
         Span::inclusive(at(turn - half_pixel), at(turn + half_pixel)).overlap(self.span)
@@ -135,17 +200,16 @@ impl RoundMap {
         marked.min().map(|(.., lba)| lba).or_else(|| self.span_at([x, y]).map(|span| span.start + span.len() / 2))
     }
 
-    /// The picture, which is transparent around the disc.
-    pub fn paint(&self, shading: &Shading) -> RgbaImage {
-        let mut picture = RgbaImage::from_fn(self.side, self.side, |x, y| {
-            self.pixel(shading, [f64::from(x) + 0.5, f64::from(y) + 0.5])
-        });
+    /// The picture, which is transparent around the disc. With a report, large tiles show the fields of their sectors.
+    pub fn paint(&self, shading: &Shading, report: Option<&Report>) -> RgbaImage {
+        let mut picture = self.viewport.paint(|point| self.pixel(shading, report, point));
+        let is_shown = |point: &[f64; 2]| (0..2).all(|at| (0.0..self.viewport.size[at].into()).contains(&point[at]));
         for (key, set) in shading.marks.iter().rev() {
             let Some(shape) = key.shape else { continue };
             let size = self.mark_size() * if shape == Shape::Square { 0.55 } else { 1.0 };
             // Marks closer than this would only cover each other.
             let mut taken = HashSet::new();
-            let points = set.spans().iter().map(|span| self.point_of(span.start + span.len() / 2));
+            let points = set.spans().iter().map(|span| self.point_of(span.start + span.len() / 2)).filter(is_shown);
             let points: Vec<_> = points.filter(|point| taken.insert(point.map(|at| (at / size) as u32))).collect();
             for point in points.iter() {
                 stamp(&mut picture, *point, shape, size + 1.2, shading.paper());
@@ -157,15 +221,23 @@ impl RoundMap {
         picture
     }
 
-    fn pixel(&self, shading: &Shading, point: [f64; 2]) -> Rgba<u8> {
-        let radius = (point[0] - self.centre()).hypot(point[1] - self.centre());
-        let millimetre = self.centre() / DISC_RADIUS;
+    fn recorded_colour(&self, shading: &Shading, report: Option<&Report>, point: [f64; 2]) -> Option<Rgb> {
+        if self.tile_size() >= MIN_TILE_SIZE {
+            let (lba, place) = self.tile_at(point)?;
+            return Some(place.colour(lba, self.tile_size(), shading, report));
+        }
+        self.span_at(point).map(|span| shading.band_in(span).unwrap_or_else(|| shading.ground_of(span)))
+    }
+
+    fn pixel(&self, shading: &Shading, report: Option<&Report>, point: [f64; 2]) -> Rgba<u8> {
+        let radius = (point[0] - self.centre()[0]).hypot(point[1] - self.centre()[1]);
+        let millimetre = 1.0 / self.viewport.step / DISC_RADIUS;
         let inside = |edge: f64| (edge * millimetre - radius).clamp(0.0, 1.0) as f32;
         let blank = mix(shading.paper(), shading.absent(), 0.6 - 0.35 * inside(HUB_RADIUS));
         let line = |at: f64| (1.0 - (radius - at * millimetre).abs()).clamp(0.0, 1.0) as f32;
         let outline = line(DISC_RADIUS - 0.2).max(line(HOLE_RADIUS + 0.2)).max(line(HUB_RADIUS) / 2.0);
         let blank = mix(blank, Ink::Filler.rgb(shading.theme), 0.7 * outline);
-        let recorded = self.span_at(point).map(|span| shading.band_in(span).unwrap_or_else(|| shading.ground_of(span)));
+        let recorded = self.recorded_colour(shading, report, point);
         let cover = (radius - self.inner).clamp(0.0, 1.0) as f32 * inside(OUTER_RADIUS);
         let [red, green, blue] = recorded.map_or(blank, |color| mix(blank, color, cover));
         Rgba([red, green, blue, (255.0 * (inside(DISC_RADIUS) - inside(HOLE_RADIUS))) as u8])

@@ -132,6 +132,7 @@ pub(crate) enum FloppyCommand {
     ZoomToSelection,
     Revolution(Direction),
     InvalidCode(Direction),
+    Difference(Direction),
     AppleMarks,
     DecodeWithMarks,
     Framing,
@@ -171,6 +172,7 @@ pub(crate) enum FloppyPane {
     Track,
     Nibbles,
     Sectors,
+    Aligned,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

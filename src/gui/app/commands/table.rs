@@ -138,6 +138,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::Show(SharedPane::Files), "Files", CTRL, Key::Num4),
                 disc(DiscCommand::Show(DiscPane::Density), "Density", CTRL, Key::Num5),
                 disc(DiscCommand::Show(DiscPane::LeadIn), "Disc structures", CTRL, Key::Num6),
+                floppy(FloppyCommand::Show(FloppyPane::Aligned), "Aligned", CTRL, Key::Num6),
                 shared(SharedCommand::Show(SharedPane::Evidence), "Evidence", CTRL, Key::Num7),
                 shared(SharedCommand::Show(SharedPane::Differences), "Differences", CTRL, Key::Num8),
                 shared(SharedCommand::Show(SharedPane::Log), "Log", CTRL, Key::Num9),
@@ -150,7 +151,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::Charset, "Character set…", ALT, Key::C),
             ],
             &[
-                floppy(FloppyCommand::FluxDensity, "Surface by flux density", ALT, Key::F),
+                floppy(FloppyCommand::FluxDensity, "Surface by flux", ALT, Key::F),
                 floppy(FloppyCommand::ColourByFile, "Surface by file", ALT, Key::I),
                 floppy(FloppyCommand::Overlay, "Overlay the revolutions", ALT, Key::O),
                 floppy(FloppyCommand::CellTime, "Set the cell time", ALT, Key::B),
@@ -183,6 +184,8 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::Finding(Previous), "Previous finding", SHIFT, Key::F8),
                 floppy(FloppyCommand::InvalidCode(Next), "Next invalid code", PLAIN, Key::F4),
                 floppy(FloppyCommand::InvalidCode(Previous), "Previous invalid code", SHIFT, Key::F4),
+                floppy(FloppyCommand::Difference(Next), "Next difference", PLAIN, Key::F12),
+                floppy(FloppyCommand::Difference(Previous), "Previous difference", SHIFT, Key::F12),
             ],
             &[
                 view(ViewCommand::Sector(Next), "Next sector", ALT, Key::ArrowRight),

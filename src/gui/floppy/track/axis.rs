@@ -37,6 +37,12 @@ impl Axis {
         if was_whole { self.fit() } else { self.set(self.start + shift, self.len) }
     }
 
+    /// Shows nothing past the index, until it adopts another view.
+    pub fn stop_at_index(&mut self) {
+        self.bounds = 0.0..self.turn;
+        self.set(self.start, self.len);
+    }
+
     pub fn ns(&self) -> Range<f64> {
         self.start..self.start + self.len
     }

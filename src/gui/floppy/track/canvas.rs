@@ -16,6 +16,8 @@ use crate::present::palette::Ink;
 
 /// The least room from one label of the ruler to the next.
 const TICK_SPACING: f32 = 78.0;
+/// Tinting more of the view than this would only dull it.
+const MAX_TINTED_SHARE: f32 = 0.6;
 
 pub struct Canvas<'a> {
     pub ui: &'a Ui,
@@ -107,16 +109,17 @@ impl Canvas<'_> {
         placed
     }
 
-    /// Goes behind the flux.
+    /// Goes behind the flux. Where findings overlap, only the worst tints it.
     pub fn paint_finding_bands(&self, lane: Rangef) {
+        let mut places = Vec::new();
         for (finding, ns) in self.findings() {
             let Some(across) = self.scale.place(&ns, 3.0) else { continue };
-            let color = self.ui.ink(Ink::Finding(finding.class));
-            // One that fills the view would only dull it.
-            if across.span() < self.scale.across.span() - 1.0 {
-                self.painter.rect_filled(self.rect(across, lane), 0, color.gamma_multiply(0.11));
-            }
-            self.painter.hline(across, lane.min + 1.0, (2.0, color));
+            self.painter.hline(across, lane.min + 1.0, (2.0, self.ui.ink(Ink::Finding(finding.class))));
+            places.push((across, finding.class));
+        }
+        for (across, class) in bands(&places, self.scale.across) {
+            let color = self.ui.ink(Ink::Finding(class)).gamma_multiply(0.11);
+            self.painter.rect_filled(self.rect(across, lane), 0, color);
         }
     }
 
@@ -178,5 +181,43 @@ impl Canvas<'_> {
         {
             ui.painter().rect_stroke(self.rect(across, lane), 2, (1.5, ui.ink(Ink::Text)), egui::StrokeKind::Middle);
         }
+    }
+}
+
+/// The stretches of `view` that are tinted, side by side, each with the worst class among `places` there.
+fn bands(places: &[(Rangef, Class)], view: Rangef) -> Vec<(Rangef, Class)> {
+    let mut columns = vec![None; view.span().max(0.0) as usize];
+    let most = columns.len() as f32 * MAX_TINTED_SHARE;
+    for (across, class) in places.iter().filter(|(across, _)| across.span() <= most) {
+        let [start, end] = [across.min, across.max].map(|x| ((x - view.min).round() as usize).min(columns.len()));
+        for column in &mut columns[start..end] {
+            *column = (*column).max(Some(*class));
+        }
+    }
+    if columns.iter().flatten().count() as f32 > most {
+        return Vec::new();
+    }
+    let mut bands = Vec::new();
+    let mut left = view.min;
+    for run in columns.chunk_by(PartialEq::eq) {
+        let across = Rangef::new(left, left + run.len() as f32);
+        bands.extend(run[0].map(|class| (across, class)));
+        left = across.max;
+    }
+    bands
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stacked_findings_tint_once_and_never_most_of_the_view() {
+        let view = Rangef::new(0.0, 100.0);
+        let place = |min, max, class| (Rangef::new(min, max), class);
+        let damage = place(20.0, 40.0, Class::Damage);
+        let stacked = [damage, damage, place(10.0, 30.0, Class::Note), place(0.0, 99.0, Class::Damage)];
+        assert_eq!(bands(&stacked, view), [place(10.0, 20.0, Class::Note), damage]);
+        assert_eq!(bands(&[damage, place(40.0, 90.0, Class::Damage)], view), []);
     }
 }

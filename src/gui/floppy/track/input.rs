@@ -2,7 +2,7 @@
 
 use egui::{CursorIcon, Event, Key, PointerButton, Pos2, Rangef, Response, Ui};
 
-use super::axis::Scale;
+use super::axis::{Axis, Scale};
 use super::canvas::Canvas;
 use super::timeline::Timeline;
 use super::{Aim, Lanes, TrackPane};
@@ -21,6 +21,46 @@ const KEY_ZOOM: f64 = 2.0;
 /// The share of the view that an arrow pans by.
 const KEY_PAN: f64 = 0.125;
 
+impl Axis {
+    /// Follows wheel and drag. True while the pointer is pressed on the `overview`, which shows the `whole` turn.
+    pub(super) fn follow_pointer(&mut self, ui: &Ui, response: &Response, overview: Rangef, whole: &Scale) -> bool {
+        let across = whole.across;
+        let pressed = ui.input(|input| input.pointer.press_origin()).or(response.interact_pointer_pos());
+        if let Some(pointer) = response.interact_pointer_pos()
+            && pressed.is_some_and(|origin| origin.y <= overview.max)
+        {
+            self.centre(whole.ns_at(pointer.x), self.len());
+            return true;
+        }
+        self.pan(f64::from(-response.drag_delta().x / across.span()));
+        if let Some(pointer) = response.hover_pos() {
+            let scroll = ui.input(|input| input.smooth_scroll_delta());
+            let factor = f64::from((scroll.y / 90.0).exp() * ui.input(|input| input.zoom_delta()));
+            if factor != 1.0 {
+                self.zoom(factor, self.on(across).ns_at(across.clamp(pointer.x)));
+            }
+            self.pan(f64::from(-scroll.x / across.span()));
+        }
+        false
+    }
+
+    /// Pans by a key. For one that zooms it gives the factor, since the pane knows what to zoom around.
+    pub(super) fn follow_key(&mut self, key: Key, modifiers: egui::Modifiers) -> Option<f64> {
+        match key {
+            Key::ArrowLeft => self.pan(-KEY_PAN),
+            Key::ArrowRight => self.pan(KEY_PAN),
+            Key::PageUp => self.pan(-1.0),
+            Key::PageDown => self.pan(1.0),
+            Key::Home => self.pan(f64::from(f32::MIN)),
+            Key::End => self.pan(f64::from(f32::MAX)),
+            Key::ArrowUp | Key::Plus | Key::Equals if !modifiers.command => return Some(KEY_ZOOM),
+            Key::ArrowDown | Key::Minus if !modifiers.command => return Some(1.0 / KEY_ZOOM),
+            _ => {}
+        }
+        None
+    }
+}
+
 impl TrackPane {
     pub(super) fn follow_input(
         &mut self,
@@ -32,25 +72,13 @@ impl TrackPane {
     ) -> Option<Request> {
         let has_focus = focus::pane(ui, response);
         let timeline = scene.selected_timeline()?;
-        let scale = self.axis.on(whole.across);
         let by_keys = has_focus.then(|| self.follow_keys(ui, timeline, scene.selection.part)).flatten();
-        let pressed = ui.input(|input| input.pointer.press_origin()).or(response.interact_pointer_pos());
-        match response.interact_pointer_pos() {
-            Some(pointer) if pressed.is_some_and(|origin| origin.y <= lanes.overview.max) => {
-                self.axis.centre(whole.ns_at(pointer.x), self.axis.len());
-                return None;
-            }
-            _ => self.axis.pan(f64::from(-response.drag_delta().x / self.width)),
+        if self.axis.follow_pointer(ui, response, lanes.overview, whole) {
+            return None;
         }
         let Some(pointer) = response.hover_pos() else { return by_keys };
-        let (scroll, pinch, is_extending) =
-            ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta(), input.modifiers.shift));
-        let factor = f64::from((scroll.y / 90.0).exp() * pinch);
-        let ns = scale.ns_at(scale.across.clamp(pointer.x));
-        if factor != 1.0 {
-            self.axis.zoom(factor, ns);
-        }
-        self.axis.pan(f64::from(-scroll.x / self.width));
+        let scale = self.axis.on(whole.across);
+        let is_extending = ui.input(|input| input.modifiers.shift);
         if !response.clicked_by(PointerButton::Primary) || !scale.across.contains(pointer.x) {
             return by_keys;
         }
@@ -71,16 +99,12 @@ impl TrackPane {
             match key {
                 Key::ArrowLeft if modifiers.shift => request = self.step(timeline, part, Direction::Previous),
                 Key::ArrowRight if modifiers.shift => request = self.step(timeline, part, Direction::Next),
-                Key::ArrowLeft => self.axis.pan(-KEY_PAN),
-                Key::ArrowRight => self.axis.pan(KEY_PAN),
-                Key::PageUp => self.axis.pan(-1.0),
-                Key::PageDown => self.axis.pan(1.0),
-                Key::Home => self.axis.pan(f64::from(f32::MIN)),
-                Key::End => self.axis.pan(f64::from(f32::MAX)),
-                Key::ArrowUp | Key::Plus | Key::Equals if !modifiers.command => self.zoom(KEY_ZOOM),
-                Key::ArrowDown | Key::Minus if !modifiers.command => self.zoom(1.0 / KEY_ZOOM),
                 Key::Enter => request = Some(Request::Command(FloppyCommand::ZoomToSelection.into())),
-                _ => {}
+                _ => {
+                    if let Some(factor) = self.axis.follow_key(key, modifiers) {
+                        self.zoom(factor);
+                    }
+                }
             }
         }
         request

@@ -1,5 +1,6 @@
 //! The Track pane: one revolution on one time axis, from flux to bytes, over its sectors in hex.
 
+pub(super) mod aligned;
 mod axis;
 mod canvas;
 mod cloud;
@@ -160,9 +161,7 @@ impl TrackPane {
 
     fn show_lanes(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
         let room = ui.allocate_space(ui.available_size()).1;
-        let edge = (room.left() + (room.width() * 0.13).clamp(104.0, 190.0)).round();
-        let gutter = Rangef::new(room.left(), edge);
-        let across = Rangef::new(edge, (room.right() - 12.0).max(edge + 1.0));
+        let (gutter, across) = split_off_gutter(room);
         let lanes = Lanes::within(Rangef::new(room.top() + 2.0, room.bottom() - 6.0), timeline);
         let response = ui.interact(room, Id::unique("lanes"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Lanes of the track"));
@@ -212,6 +211,12 @@ pub fn timeline_or_wait<'a>(ui: &mut Ui, scene: &'a Scene) -> Option<&'a Arc<Tim
         layout::message(ui, "Decoding the track…", "", |_| {});
     }
     scene.timeline.as_ref()
+}
+
+/// What lies left of the axis, and the axis.
+fn split_off_gutter(room: Rect) -> (Rangef, Rangef) {
+    let edge = (room.left() + (room.width() * 0.13).clamp(104.0, 190.0)).round();
+    (Rangef::new(room.left(), edge), Rangef::new(edge, (room.right() - 12.0).max(edge + 1.0)))
 }
 
 fn paint_behind_flux(canvas: &Canvas, lanes: &Lanes, whole: &Scale) {

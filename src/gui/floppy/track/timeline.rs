@@ -28,6 +28,11 @@ pub struct Wanted {
 }
 
 impl Wanted {
+    /// Another track or revolution in the same framing, at its own cell time.
+    pub fn elsewhere(self, track: usize, revolution: Option<usize>) -> Self {
+        Self { track, revolution, cell_ns: None, ..self }
+    }
+
     pub fn by(scene: &Scene) -> Self {
         Self {
             track: scene.selection.track,
