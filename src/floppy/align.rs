@@ -104,9 +104,8 @@ impl Alignment {
             alignment.push(run.start..reached, false);
         }
         alignment.push(reached..end, true);
-        let seam = Pair::new(0, end.second - start);
         for piece in &mut alignment.pieces {
-            piece.differs &= !piece.is_at_seam(seam, end);
+            piece.differs &= !piece.is_at_seam(Pair::new(first, second), start);
         }
         alignment
     }
@@ -126,11 +125,19 @@ impl Alignment {
 
 impl Piece {
     /// Whether it is only the few cells by which a revolution's two ends fail to meet.
-    fn is_at_seam(&self, seam: Pair<usize>, end: Pair<usize>) -> bool {
+    fn is_at_seam(&self, bits: Pair<&Bits>, start: usize) -> bool {
         let Pair { first, second } = &self.cells;
-        let is_near = |cells: &Range<usize>, at: usize| cells.start.abs_diff(at) <= MAX_SEAM_CELLS;
-        let is_there = is_near(first, seam.first) || is_near(first, end.first) || is_near(second, seam.second);
-        is_there && first.len() != second.len() && self.columns.len() <= MAX_SEAM_CELLS
+        let slip = first.len().abs_diff(second.len());
+        let is_at_index = |bits: &Bits, cell: usize| {
+            // In filler that repeats after so many cells, a slip shows only where the filler ends.
+            let filler = cell.saturating_sub(MAX_SEAM_CELLS + slip);
+            let repeats = Pair::new(bits, bits).agreement(Pair::new(0, slip).later(MAX_SEAM_CELLS), filler) == filler;
+            repeats || cell + MAX_SEAM_CELLS >= bits.len()
+        };
+        let is_small = slip > 0 && self.columns.len() <= MAX_SEAM_CELLS;
+        let own_cell = (second.start + start).checked_rem(bits.second.len());
+        is_small
+            && (is_at_index(bits.first, first.start) || own_cell.is_some_and(|cell| is_at_index(bits.second, cell)))
     }
 }
 

@@ -18,6 +18,7 @@ mod describe;
 pub(crate) mod device;
 pub(crate) mod encodings;
 pub(crate) mod formats;
+pub(crate) mod hits;
 pub(crate) mod model;
 pub(crate) mod picture;
 mod protection;

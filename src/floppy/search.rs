@@ -1,18 +1,12 @@
-//! Finding places on a floppy: by address, and by content.
+//! Finding places on a floppy by their address.
 
-use std::ops::Range;
-
-use super::decode::Sector;
 use super::{Disk, SectorRef, Status, TrackNumber};
-use crate::base::search_term::SearchTerm;
 use crate::present::text::{capitalised, listed};
-use crate::{Error, Progress, Result};
+use crate::{Error, Result};
 
 const SEPARATORS: [char; 3] = ['/', ':', ','];
 /// The sectors of a track that an error names.
 const MAX_LISTED: usize = 40;
-/// The Apple II writes most text with the high bit set.
-const APPLE_TEXT_MASK: u8 = 0x7F;
 
 /// What an address leads to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,13 +32,6 @@ pub(crate) enum AddressError {
     SideAbsent,
     #[error("sector {number} was not found on {track}, which has {}", numbers_in_words(found))]
     SectorAbsent { number: u8, track: String, found: Vec<u8> },
-}
-
-/// Bytes of one sector.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Match {
-    pub sector: SectorRef,
-    pub bytes: Range<usize>,
 }
 
 impl AddressError {
@@ -104,31 +91,6 @@ impl Disk {
     pub(crate) fn find_track(&self, number: TrackNumber, head: Option<u8>) -> Result<usize> {
         track_numbered(self, number, head).map_err(|error| error.refusal(self))
     }
-
-    /// The first match from a `byte` of the sector `from` on, going round the disk. A match lies within one sector.
-    pub(crate) fn search(
-        &self,
-        term: &SearchTerm,
-        from: SectorRef,
-        byte: usize,
-        progress: &Progress,
-    ) -> Result<Option<Match>> {
-        let count = self.tracks().len();
-        progress.begin("Searching", count as u64 + 1);
-        // The first track comes again at the end, for what lies before the start.
-        for step in 0..=count {
-            let track = (from.track + step) % count;
-            let first_sector = if step == 0 { from.sector } else { 0 };
-            for (index, sector) in self.decoded(track).sectors.iter().enumerate().skip(first_sector) {
-                let first_byte = if step == 0 && index == from.sector { byte } else { 0 };
-                if let Some(bytes) = first_match(sector, term, first_byte) {
-                    return Ok(Some(Match { sector: SectorRef { track, sector: index }, bytes }));
-                }
-            }
-            progress.advance(1)?;
-        }
-        Ok(None)
-    }
 }
 
 fn track_numbered(disk: &Disk, number: TrackNumber, head: Option<u8>) -> Result<usize, AddressError> {
@@ -166,18 +128,6 @@ fn sector_numbered(disk: &Disk, track: usize, number: u8) -> Result<SectorRef, A
     }
 }
 
-fn first_match(sector: &Sector, term: &SearchTerm, from: usize) -> Option<Range<usize>> {
-    let wanted = term.bytes();
-    let mask = if sector.encoding.is_apple_ii() { APPLE_TEXT_MASK } else { u8::MAX };
-    let is_alike = |(stored, wanted): (&u8, &u8)| match term {
-        SearchTerm::Text(_) => (stored & mask).eq_ignore_ascii_case(wanted),
-        SearchTerm::Bytes(_) => stored == wanted,
-    };
-    let mut windows = sector.stored.data.get(from..)?.windows(wanted.len().max(1));
-    let start = from + windows.position(|bytes| bytes.iter().zip(wanted).all(is_alike))?;
-    Some(start..start + wanted.len())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -193,18 +143,5 @@ mod tests {
         assert_eq!(disk.locate_from("3/x", 0), Err(AddressError::NoSectorAddress("3/x".into())));
         let sentence = disk.locate_from("35/17", 0).unwrap_err().sentence();
         assert!(sentence.starts_with("Sector 17 was not found on track 35, which has 0, 1, "), "{sentence}");
-    }
-
-    #[test]
-    fn a_search_starts_at_a_byte_and_goes_round_the_disk() {
-        let disk = sample::disk();
-        let term = SearchTerm::Text("track 2, sector 1.".into());
-        let sector = SectorRef { track: 1, sector: 1 };
-        let find = |from, byte| disk.search(&term, from, byte, &Progress::new()).unwrap();
-        let first = Some(Match { sector, bytes: 20..38 });
-        assert_eq!(find(sector, 20), first);
-        assert_eq!(find(SectorRef { track: 1, sector: 2 }, 0), first);
-        assert_eq!(find(sector, 250), first);
-        assert_eq!(disk.search(&SearchTerm::Text("absent".into()), sector, 0, &Progress::new()).unwrap(), None);
     }
 }

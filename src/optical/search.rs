@@ -1,9 +1,9 @@
 //! Finding places on a disc: by address, by file offset and by content.
 
-use memchr::memmem;
+use std::ops::{ControlFlow, Range};
 
 use super::{Disc, Lba, Msf, Parts, Sector, Span};
-use crate::base::search_term::SearchTerm;
+use crate::present::needle::{Excerpt, Needle};
 use crate::{Progress, Result};
 
 /// A byte of a sector's main channel.
@@ -11,6 +11,13 @@ use crate::{Progress, Result};
 pub(crate) struct Position {
     pub lba: Lba,
     pub byte: usize,
+}
+
+/// What a search has found.
+pub(crate) struct Match {
+    pub first: Position,
+    pub last: Position,
+    pub excerpt: Excerpt,
 }
 
 impl Disc {
@@ -52,70 +59,73 @@ impl Disc {
         found.ok_or_else(|| format!("No sector lies at offset 0x{offset:X} of {}", file.source.name()))
     }
 
-    /// The first and last byte of the first match that starts at or after `from`, going round to the start of the disc. A match lies inside one
-    /// sector's main channel, or runs from the end of one sector's user data into the next one's.
+    /// Hands over the matches that start at or after `from`, and then those before it, until it is told to break off.
+    /// A match lies inside one sector's main channel, or runs from the end of one sector's user data into the next one's.
     pub(crate) fn search(
         &self,
-        pattern: &SearchTerm,
+        needle: &Needle,
         from: Position,
         progress: &Progress,
-    ) -> Result<Option<[Position; 2]>> {
-        let mut needle = pattern.bytes().to_vec();
-        pattern.fold_case(&mut needle);
-        let finder = memmem::Finder::new(&needle);
+        mut hand_over: impl FnMut(Match) -> ControlFlow<()>,
+    ) -> Result<()> {
         let whole = self.span();
         progress.begin("Searching", whole.len().into());
-        let rounds = [(Span { start: from.lba, ..whole }, from.byte), (Span { end: from.lba + 2, ..whole }, 0)];
-        for (span, mut skipped) in rounds {
+        for (span, is_before) in
+            [(Span { start: from.lba, ..whole }, false), (Span { end: from.lba + 2, ..whole }, true)]
+        {
             let mut sectors = self.sectors(span).peekable();
-            let mut haystack = Vec::new();
             while let Some(sector) = sectors.next().transpose()? {
                 let next = sectors.peek().and_then(|next| next.as_ref().ok());
-                let found = candidates(&sector, next, needle.len()).into_iter().filter_map(|(start, parts)| {
-                    haystack.clear();
-                    for part in parts.iter() {
-                        haystack.extend_from_slice(part);
-                    }
-                    pattern.fold_case(&mut haystack);
-                    let skipped = skipped.saturating_sub(start).min(haystack.len());
-                    let first = skipped + finder.find(&haystack[skipped..])?;
-                    let last = first + needle.len() - 1;
-                    let lba = sector.lba();
-                    let last = match last.checked_sub(parts[0].len()).zip(next) {
-                        Some((beyond, next)) => Position { lba: next.lba(), byte: data_range(next).start + beyond },
-                        None => Position { lba, byte: start + last },
-                    };
-                    Some([Position { lba, byte: start + first }, last])
-                });
-                if let Some(ends) = found.min() {
-                    return Ok(Some(ends));
+                let mut due = matches_in(&sector, next, needle).into_iter().filter(|it| (it.first < from) == is_before);
+                if due.try_for_each(&mut hand_over).is_break() {
+                    return Ok(());
                 }
-                skipped = 0;
                 progress.advance(1)?;
             }
         }
-        Ok(None)
+        Ok(())
     }
 }
 
-fn data_range(sector: &Sector) -> std::ops::Range<usize> {
+fn data_range(sector: &Sector) -> Range<usize> {
     sector.sector_type().range(Parts::DATA).unwrap_or_default()
 }
 
-/// The main channel, and the seam between this sector's user data and the next one's, each with its first byte's place.
-fn candidates<'a>(sector: &'a Sector, next: Option<&'a Sector>, len: usize) -> [(usize, [&'a [u8]; 2]); 2] {
-    let data = data_range(sector);
-    let reach = len.saturating_sub(1).min(data.len());
-    let head = next.map_or(&[][..], |next| &next.data()[..reach.min(next.data().len())]);
-    [(0, [sector.main(), &[]]), (data.end - reach, [&sector.main()[data.end - reach..data.end], head])]
+/// Those that start in `sector`, in order.
+fn matches_in(sector: &Sector, next: Option<&Sector>, needle: &Needle) -> Vec<Match> {
+    let at = |byte| Position { lba: sector.lba(), byte };
+    let within = |bytes: Range<usize>| Match {
+        first: at(bytes.start),
+        last: at(bytes.end - 1),
+        excerpt: needle.excerpt(sector.main(), bytes),
+    };
+    let mut matches: Vec<_> = needle.find_all(sector.main()).into_iter().map(within).collect();
+    matches.extend(next.and_then(|next| match_across(sector, next, needle)));
+    matches.sort_by_key(|found| found.first);
+    matches.dedup_by_key(|found| found.first);
+    matches
+}
+
+fn match_across(sector: &Sector, next: &Sector, needle: &Needle) -> Option<Match> {
+    let tail = &sector.data()[sector.data().len().saturating_sub(needle.reach())..];
+    let head = &next.data()[..needle.reach().min(next.data().len())];
+    let found = needle.find_across(&[tail, head].concat(), tail.len())?;
+    let skipped = sector.data().len() - tail.len();
+    Some(Match {
+        first: Position { lba: sector.lba(), byte: data_range(sector).start + skipped + found.start },
+        last: Position { lba: next.lba(), byte: data_range(next).start + found.end - 1 - tail.len() },
+        excerpt: needle.excerpt(&[sector.data(), next.data()].concat(), skipped + found.start..skipped + found.end),
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::Source;
+    use crate::base::search_term::SearchTerm;
     use crate::optical::testing::one_track_disc;
     use crate::optical::{Fragment, Stream, TrackMode};
+    use crate::present::Charset;
 
     fn disc() -> Disc {
         let mut bytes = vec![0; 10 * 2048];
@@ -129,10 +139,21 @@ mod tests {
         Position { lba: Lba(lba), byte }
     }
 
+    fn find_all(term: &SearchTerm, from: Position) -> Vec<[Position; 2]> {
+        let mut ends = Vec::new();
+        let note = |found: Match| {
+            ends.push([found.first, found.last]);
+            ControlFlow::Continue(())
+        };
+        disc().search(&Needle::new(term, Charset::Ascii).unwrap(), from, &Progress::new(), note).unwrap();
+        ends
+    }
+
     #[test]
     fn text_is_found_in_any_case_across_sectors_and_round_the_end() {
-        let find = |pattern: &SearchTerm, from| disc().search(pattern, from, &Progress::new()).unwrap();
+        let find = |term: &SearchTerm, from| find_all(term, from).first().copied();
         let text = SearchTerm::Text("needle".into());
+        assert_eq!(find_all(&text, at(1, 0)), [[at(2, 2062), at(3, 19)], [at(0, 116), at(0, 121)]]);
         assert_eq!(find(&text, at(0, 0)), Some([at(0, 116), at(0, 121)]));
         assert_eq!(find(&text, at(0, 117)), Some([at(2, 2062), at(3, 19)]));
         assert_eq!(find(&text, at(2, 2063)), Some([at(0, 116), at(0, 121)]));

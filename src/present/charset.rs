@@ -92,6 +92,18 @@ impl Charset {
         Some(self.letter(byte)).filter(|letter| visible(*letter) == *letter && !letter.is_whitespace())
     }
 
+    /// Whether `byte` is `letter` in either case, here or in ASCII.
+    pub fn spells(self, byte: u8, letter: char) -> bool {
+        let is_ascii = letter.is_ascii() && byte.eq_ignore_ascii_case(&(letter as u8));
+        is_ascii || self.letter(byte).to_lowercase().eq(letter.to_lowercase())
+    }
+
+    /// The bytes of a letter that takes two.
+    pub fn pair_of(self, letter: char) -> Option<[u8; 2]> {
+        let bytes = (self == Self::ShiftJis).then(|| SHIFT_JIS.encode(&letter.to_string()).0.into_owned())?;
+        bytes.try_into().ok()
+    }
+
     fn letter_of_pair(self, pair: [u8; 2]) -> Option<char> {
         let is_lead = self == Self::ShiftJis && matches!(pair[0], 0x81..=0x9F | 0xE0..=0xEF);
         if !is_lead {

@@ -3,6 +3,7 @@
 mod charset;
 pub(crate) mod details;
 pub(crate) mod legend;
+pub(crate) mod needle;
 mod notes;
 pub(crate) mod palette;
 pub(crate) mod text;

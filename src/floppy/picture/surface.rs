@@ -68,7 +68,7 @@ const RIM: Range<f32> = 0.984..1.0;
 /// The width of a finding there.
 const TICK_PIXELS: f32 = 4.0;
 /// From this many pixels for the radius on, single fields and intervals are drawn.
-const NEAR_SCALE: f64 = 2400.0;
+const NEAR_SCALE: f64 = 1500.0;
 /// Where a pixel is sampled, from its middle: outward, and onward.
 const SAMPLES: [[f32; 2]; 4] = [[-0.125, -0.375], [0.375, -0.125], [-0.375, 0.125], [0.125, 0.375]];
 

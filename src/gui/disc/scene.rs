@@ -66,6 +66,10 @@ impl Selection {
         Self::byte(Position { lba, byte: 0 })
     }
 
+    pub fn first(&self) -> Position {
+        self.anchor.min(self.cursor)
+    }
+
     pub fn lba(&self) -> Lba {
         self.cursor.lba
     }

@@ -6,12 +6,14 @@ use super::scene::Selection;
 use super::tree::Node;
 use super::{DiscView, user_data};
 use crate::gui::app::commands::DiscPane;
+use crate::gui::panes::find::{Conventions, Cursor, Hit, Rank, Search};
 use crate::gui::workbench::editor::NotePlace;
-use crate::gui::workbench::{Pane, Search, Selecting};
+use crate::gui::workbench::{Pane, Selecting};
 use crate::optical::device::{bytes_of, position_of, span_of};
 use crate::optical::model::span_set::SpanSet;
-use crate::optical::search::Position;
+use crate::optical::search::{Match, Position};
 use crate::optical::{Checks, Disc, Finding, Report, Span};
+use crate::present::needle::Needle;
 
 impl DiscView {
     fn finding(&self, finding: usize) -> Option<&Finding> {
@@ -55,13 +57,19 @@ impl Selecting for DiscView {
 
     fn search(&self) -> Option<Search<Selection>> {
         let disc = self.scene.disc.clone();
-        let Selection { anchor, cursor, node, .. } = self.scene.selection;
-        let mut from = anchor.min(cursor);
-        // A match that is selected already is stepped over.
-        from.byte += usize::from(node.is_none());
-        Some(Box::new(move |term, progress| {
-            Ok(disc.search(term, from, progress)?.map(|[first, last]| Selection::bytes(last, first)))
-        }))
+        let charset = self.scene.charset;
+        let from = self.scene.selection.first();
+        Some(Search {
+            conventions: Conventions { charset, framer: None },
+            run: Box::new(move |term, progress, hand_over| match Needle::new(term, charset) {
+                Some(needle) => disc.search(&needle, from, progress, |found| hand_over(listed(&disc, found))),
+                None => Ok(()),
+            }),
+        })
+    }
+
+    fn rank(&self) -> Rank {
+        rank_of(self.scene.selection.first())
     }
 
     /// The failing bytes of its first sector.
@@ -118,6 +126,20 @@ impl Selecting for DiscView {
             places.push(NotePlace::new(format!("LBA {lba}"), &[track.key(), track.sector_key(lba)]));
         }
         places
+    }
+}
+
+fn rank_of(Position { lba, byte }: Position) -> Rank {
+    Rank { block: lba.0.into(), angle: 0, byte }
+}
+
+fn listed(disc: &Disc, Match { first, last, excerpt }: Match) -> Hit<Selection> {
+    let onward = if last.lba == first.lba { String::new() } else { format!(", on into LBA {}", last.lba) };
+    Hit {
+        cursor: Cursor { selection: Selection::bytes(last, first), rank: rank_of(first) },
+        place: format!("{}, byte 0x{:03X}{onward}", disc.place_name(first.lba), first.byte),
+        bytes: Some(bytes_of(Span::new(first.lba, 1))).filter(|bytes| !bytes.is_empty()),
+        excerpt,
     }
 }
 

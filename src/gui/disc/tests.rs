@@ -180,6 +180,23 @@ fn found_text_is_selected_and_can_be_copied() {
 }
 
 #[test]
+fn the_hits_on_a_disc_are_listed_and_previous_goes_round() {
+    let mut window = Window::new().with_sample_disc();
+    window.go_to("17");
+    window.press_shortcut(SharedCommand::Find);
+    window.click("Find bytes");
+    // ECMA-119 opens each volume descriptor with its type and "CD001".
+    window.enter("?? 43 44 30 30 31");
+    window.expect("Hit 2 of ");
+    window.press_shortcut(SharedCommand::FindPrevious);
+    assert_eq!(selection(&window).cursor, Position { lba: Lba(16), byte: 16 });
+    window.press_shortcut(SharedCommand::FindPrevious);
+    assert!(selection(&window).lba() >= Lba(17));
+    window.click("LBA 16");
+    window.expect("Hit 1 of ");
+}
+
+#[test]
 fn a_place_that_is_not_on_the_disc_is_explained() {
     let mut window = Window::new().with_sample_disc();
     window.go_to("99:00:00");

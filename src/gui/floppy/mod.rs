@@ -11,6 +11,9 @@ mod grid;
 mod nibbles;
 mod notes;
 mod scene;
+#[cfg(test)]
+mod search_tests;
+mod searching;
 mod sector_table;
 mod sectors;
 mod selecting;
@@ -39,6 +42,7 @@ use super::widgets::layout;
 use super::widgets::tree::Tree;
 use super::workbench::editor::{Change, Editor};
 use super::workbench::{Known, MediumView, Pane};
+use crate::base::search_term::TermKind;
 use crate::floppy::device::SectorMap;
 use crate::floppy::{AppleMarks, Disk, Report};
 use crate::present::details::Section;
@@ -183,6 +187,7 @@ impl MediumView for FloppyView {
         Pane::Shared(SharedPane::Hashes),
         Pane::Shared(SharedPane::Log),
     ];
+    const TERMS: &[TermKind] = &[TermKind::Text, TermKind::Bytes, TermKind::Nibbles, TermKind::Bits];
     /// The views show the tracks that the verifier has decoded.
     const KEEPS_VERIFIER_WORK: bool = true;
 

@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::FloppyView;
 use super::scene::{Part, Selection, byte_at};
 use super::track::Aim;
-use crate::floppy::search::{Located, Match};
+use crate::floppy::search::Located;
 use crate::floppy::{Place, Report, SectorRef};
 use crate::gui::app::commands::FloppyPane;
+use crate::gui::panes::find::{Rank, Search};
 use crate::gui::widgets::hex::ByteRange;
 use crate::gui::workbench::editor::NotePlace;
-use crate::gui::workbench::{Pane, Search, Selecting};
+use crate::gui::workbench::{Pane, Selecting};
 
 impl FloppyView {
     /// Makes the dump of the Differences pane the other side of the aligned lanes, if there is one.
@@ -63,7 +64,15 @@ impl Selecting for FloppyView {
     }
 
     fn open_match(&mut self, selection: Selection) {
-        self.open_aiming(selection, Aim::Cursor);
+        let is_of_cells = matches!(selection.part, Part::Stretch(_));
+        self.select_aiming(selection, if is_of_cells { Aim::Selection } else { Aim::Cursor });
+        if is_of_cells {
+            // That is where they were found.
+            self.scene.revolution = None;
+        }
+        if self.pane != Pane::Own(FloppyPane::Nibbles) {
+            self.pane = Pane::Own(FloppyPane::Track);
+        }
     }
 
     fn open_difference(&mut self, selection: Selection) {
@@ -90,18 +99,11 @@ impl Selecting for FloppyView {
     }
 
     fn search(&self) -> Option<Search<Selection>> {
-        let disk = self.scene.disk.clone();
-        let selection = self.scene.selection;
-        let start = match selection.part {
-            // A match that is selected already is stepped over.
-            Part::Bytes(bytes) => byte_at(bytes.first().block as usize, bytes.first().byte + 1),
-            _ => byte_at(selection.sector().unwrap_or(0), 0),
-        };
-        let from = SectorRef { track: selection.track, sector: start.block as usize };
-        Some(Box::new(move |term, progress| {
-            let found = disk.search(term, from, start.byte, progress)?;
-            Ok(found.map(|Match { sector, bytes }| Selection::of_bytes(sector, bytes)))
-        }))
+        Some(self.scene.search())
+    }
+
+    fn rank(&self) -> Rank {
+        self.scene.rank()
     }
 
     fn at_finding(&self, finding: usize) -> Option<Selection> {

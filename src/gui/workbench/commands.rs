@@ -28,7 +28,7 @@ impl<V: MediumView> Workbench<V> {
             Evidence | ExportReport(_) => Offer::once_verified(self.verification.is_done()),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
-            Find | FindNext | Charset | RepairWith | Compare | StopComparing | Extract | ExtractAll
+            Find | FindNext | FindPrevious | Charset | RepairWith | Compare | StopComparing | Extract | ExtractAll
                 if !Self::has_bytes() =>
             {
                 Offer::Hidden
@@ -37,7 +37,9 @@ impl<V: MediumView> Workbench<V> {
             Extract | ExtractAll if !has_files => Offer::Disabled(format!("The {} has no files", V::NOUN)),
             Extract => Offer::unless(self.chosen_entries().is_empty().then_some("No file is selected")),
             StopComparing => Offer::unless(self.known.compared.is_none().then_some("No other dump is open")),
-            Find | FindNext | Charset | Repair | RepairWith | Compare | MatchDat | ExtractAll => Offer::Enabled,
+            Find | FindNext | FindPrevious | Charset | Repair | RepairWith | Compare | MatchDat | ExtractAll => {
+                Offer::Enabled
+            }
         }
     }
 
@@ -53,11 +55,8 @@ impl<V: MediumView> Workbench<V> {
             Show(pane) => self.open_pane(ctx, pane),
             Charset => self.charset.is_asking = true,
             Find => self.find.open(),
-            FindNext => {
-                if let Some(search) = self.view.search() {
-                    self.find.start(ctx, search);
-                }
-            }
+            FindNext => self.step_to_hit(ctx, Direction::Next),
+            FindPrevious => self.step_to_hit(ctx, Direction::Previous),
             Finding(direction) => self.step_to_finding(direction),
             Evidence => self.open_evidence(),
             Verify => self.verify_again(ctx),
@@ -80,6 +79,12 @@ impl<V: MediumView> Workbench<V> {
         }
         if pane == SharedPane::Hashes {
             self.tools.hashes.hash(ctx, &self.image);
+        }
+    }
+
+    fn step_to_hit(&mut self, ctx: &Context, direction: Direction) {
+        if let Some(search) = self.view.search() {
+            self.find.step(ctx, direction, self.view.cursor(), search);
         }
     }
 

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use egui::{Context, Ui};
 
 use super::editor::{Change, Editor, NotePlace};
-use crate::base::search_term::SearchTerm;
+use crate::base::search_term::TermKind;
 use crate::findings::{Findings, Statement};
 use crate::gui::app::action::Actions;
 use crate::gui::app::commands::{Command, SharedPane, ViewCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::panes::fields::DecodedContents;
+use crate::gui::panes::find::{Cursor, Rank, Search};
 use crate::image::compare::Compared;
 use crate::present::Charset;
 use crate::present::details::Section;
@@ -60,9 +61,6 @@ impl<R: Findings> Known<R> {
     }
 }
 
-/// Looks for the next match.
-pub type Search<S> = Box<dyn FnOnce(&SearchTerm, &Progress) -> Result<Option<S>> + Send>;
-
 /// A medium's one selection, and how it answers to what the shared panes list.
 pub trait Selecting {
     type Report: Findings + Clone + Send + Sync + 'static;
@@ -93,6 +91,15 @@ pub trait Selecting {
 
     /// A search from the selection on. `None` for a medium without bytes.
     fn search(&self) -> Option<Search<Self::Selection>>;
+
+    /// Where the selection lies among the hits of a search.
+    fn rank(&self) -> Rank {
+        Rank::default()
+    }
+
+    fn cursor(&self) -> Cursor<Self::Selection> {
+        Cursor { selection: self.selection(), rank: self.rank() }
+    }
 
     /// `None` for a finding on something that the image does not hold.
     fn at_finding(&self, finding: usize) -> Option<Self::Selection>;
@@ -134,6 +141,8 @@ pub trait MediumView: Selecting + 'static {
     const NOUN: &'static str;
     /// In the order of their tabs. The first takes the place of one that goes away.
     const PANES: &'static [Pane<Self::Pane>];
+    /// What it can be searched for.
+    const TERMS: &'static [TermKind] = &[TermKind::Text, TermKind::Bytes];
     /// What is hashed, for the Hashes pane to say.
     const HASHED: &'static str = "The image's files are hashed as they are, once unpacked.";
     /// Whether the views draw on what verifying leaves in the image, so that a copy with other notes needs it again.

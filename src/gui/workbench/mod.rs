@@ -14,7 +14,7 @@ use std::task::Poll;
 
 use egui::{Context, Ui};
 
-pub(super) use medium::{Known, MediumView, Pane, Search, Selecting};
+pub(super) use medium::{Known, MediumView, Pane, Selecting};
 
 use super::app::action::Actions;
 use super::app::commands::{Command, SharedPane};
@@ -166,7 +166,7 @@ impl<V: MediumView> Workbench<V> {
             self.known.contents = None;
             self.known.compared = None;
             self.tools = Tools::default();
-            self.find.cancel();
+            self.find.forget_hits();
         }
         self.view.adopt(ctx, &self.image, change);
         if change == Change::Content {
@@ -227,7 +227,7 @@ impl<V: MediumView> Document for Workbench<V> {
         if let Some(verified) = self.verification.poll() {
             self.set_report(Some(verified));
         }
-        if let Some(found) = self.find.poll() {
+        if let Some(found) = self.find.poll(|| self.view.cursor()) {
             self.view.open_match(found);
         }
     }

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::{MediumView, Pane, Workbench, editor};
 use crate::findings::Findings;
 use crate::gui::app::action::Actions;
-use crate::gui::app::commands::{Command, EditorCommand, SharedCommand, SharedPane};
+use crate::gui::app::commands::{Command, EditorCommand, SharedPane};
 use crate::gui::panes::files::Medium;
 use crate::gui::panes::{Request, Target};
 use crate::gui::widgets::details;
@@ -15,7 +15,11 @@ use crate::volume::Contents;
 impl<V: MediumView> Workbench<V> {
     pub(super) fn show_regions(&mut self, ui: &mut Ui, actions: &mut Actions) -> Vec<Request> {
         let mut requests = Vec::new();
-        layout::regions(ui, self.table.most_rows(), |region, ui| match region {
+        // The hits of a search take the place of the findings.
+        let is_listing = self.find.is_listing();
+        let rows = if is_listing { usize::MAX } else { self.table.most_rows() };
+        layout::regions(ui, rows, |region, ui| match region {
+            Region::Findings if is_listing => self.show_hits(ui),
             Region::Findings => requests.extend(self.show_findings(ui)),
             Region::Structure => self.view.show_tree(ui, actions),
             Region::Details => requests.extend(self.show_details(ui)),
@@ -63,6 +67,13 @@ impl<V: MediumView> Workbench<V> {
         command.map(Request::command).or(in_table)
     }
 
+    fn show_hits(&mut self, ui: &mut Ui) {
+        if let Some(hit) = self.find.show_hits(ui, self.view.cursor(), self.known.contents()) {
+            self.view.open_match(hit);
+            ui.request_repaint();
+        }
+    }
+
     fn show_details(&mut self, ui: &mut Ui) -> Option<Request> {
         let mut sections = Vec::new();
         if self.view.pane() == Pane::Shared(SharedPane::Files)
@@ -97,10 +108,7 @@ impl<V: MediumView> Workbench<V> {
         if layout::warnings(ui, self.image.warnings()) {
             command = Some(SharedPane::Log.into());
         }
-        if self.find.show(ui) {
-            command = Some(SharedCommand::FindNext.into());
-        }
-        command
+        self.find.show(ui, V::TERMS).or(command)
     }
 
     fn show_shared(&mut self, ui: &mut Ui, pane: SharedPane) -> Option<Request> {

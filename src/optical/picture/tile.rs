@@ -83,10 +83,10 @@ impl TilePlace {
 }
 
 impl Report {
-    /// That of a sector which the verifier has seen.
+    /// That of a sector in which the verifier found anything to check.
     pub(crate) fn type_at(&self, lba: Lba) -> Option<SectorType> {
         let run = self.runs().get(self.runs().partition_point(|run| run.span.end <= lba))?;
-        run.span.contains(lba).then_some(run.outcome.sector_type)
+        (run.span.contains(lba) && !run.outcome.checked.is_empty()).then_some(run.outcome.sector_type)
     }
 }
 

@@ -49,6 +49,7 @@ pub(crate) enum SharedCommand {
     Charset,
     Find,
     FindNext,
+    FindPrevious,
     Finding(Direction),
     Evidence,
     Verify,

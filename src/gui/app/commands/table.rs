@@ -101,6 +101,7 @@ pub(crate) const MENUS: &[Menu] = &[
             &[
                 shared(SharedCommand::Find, "Find…", CTRL, Key::F),
                 shared(SharedCommand::FindNext, "Find next", PLAIN, Key::F3),
+                shared(SharedCommand::FindPrevious, "Find previous", SHIFT, Key::F3),
             ],
             &[
                 edit(DiscEdit::Properties, "Edit properties…", PLAIN, Key::F2),

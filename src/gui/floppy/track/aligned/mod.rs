@@ -252,14 +252,20 @@ impl AlignedPane {
         let is_under =
             |it: &&&Difference| it.columns.start as f64 - reach <= column && column < it.columns.end as f64 + reach;
         self.current = differences.iter().find(is_under).map(|it| it.columns.clone());
-        Some(self.select_column(timeline, pairing, column))
+        let request = self.select_column(timeline, pairing, column);
+        if response.double_clicked() {
+            self.frame(pairing, &self.current.as_ref().map_or(column..column, span_of));
+        }
+        Some(request)
     }
 
     fn follow_keys(&mut self, ui: &Ui) {
         for event in ui.input(|input| input.events.clone()) {
-            if let Event::Key { key, modifiers, pressed: true, .. } = event
-                && let Some(factor) = self.axis.follow_key(key, modifiers)
-            {
+            let Event::Key { key, modifiers, pressed: true, .. } = event else { continue };
+            if key == egui::Key::Enter {
+                self.frame_selection();
+                ui.request_repaint();
+            } else if let Some(factor) = self.axis.follow_key(key, modifiers) {
                 self.zoom(factor);
             }
         }

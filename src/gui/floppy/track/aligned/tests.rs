@@ -69,6 +69,7 @@ fn the_other_side_is_another_tab_or_a_file() {
     window.expect("4 differences");
     window.click("Other disk");
     window.click("Another file…");
-    window.answer_path("absent.woz");
-    window.expect("absent.woz");
+    std::fs::write(window.folder.path().join("cut.woz"), b"WOZ2").unwrap();
+    window.answer_path("cut.woz");
+    window.expect("cut.woz");
 }
