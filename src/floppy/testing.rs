@@ -46,3 +46,9 @@ pub(crate) fn good_on(disk: &Disk, track: usize) -> usize {
     })
     .count()
 }
+
+/// Whether a specimen has so many tracks that decoding and converting it often would slow a test, however small its file.
+pub(crate) fn is_long(disk: &Disk) -> bool {
+    const MAX_SHORT_TRACKS: usize = 8;
+    disk.tracks().len() > MAX_SHORT_TRACKS
+}

@@ -4,14 +4,14 @@ use encoding_rs::{Encoding, MACINTOSH, SHIFT_JIS};
 
 /// Stands in the text column for a byte that is no letter.
 const NO_GLYPH: char = '.';
-/// Stands for a graphic character that Unicode's common blocks lack.
+/// Stands for a graphic character that the window's fonts lack.
 const OTHER_GRAPHIC: char = '▒';
 const CP437_UPPER_HALF: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
                                 └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{A0}";
 /// PETSCII's 0xA0 to 0xBF, which 0xE0 to 0xFF repeat.
-const PETSCII_BLOCKS: &str = "\u{A0}▌▄▔▁▏▒▕▒▒▕├▗└┐▂┌┴┬┤▎▍▒▒▒▃✓▖▝┘▘▚";
+const PETSCII_BLOCKS: &str = "\u{A0}▌▄▔▁▏▒▕▒▒▕├▗└┐▂┌┴┬┤▎▍▒▒▒▃✔▖▝┘▘▚";
 /// ATASCII's 0x00 to 0x1F.
-const ATASCII_GRAPHICS: &str = "♥├▕┘┤┐╱╲◢▗◣▝▘▔▂▖♣┌─┼●▄▎┬┴▌└␛↑↓←→";
+const ATASCII_GRAPHICS: &str = "♥├▕┘┤┐╱╲◢▗◣▝▘▔▂▖♣┌─┼●▄▎┬┴▌└▒↑↓←→";
 const ATASCII_END_OF_LINE: u8 = 0x9B;
 
 /// How bytes stand for text.
@@ -80,7 +80,7 @@ impl Charset {
         while let [byte, rest @ ..] = &bytes[glyphs.len()..] {
             match rest.first().and_then(|next| self.letter_of_pair([*byte, *next])) {
                 Some(letter) => glyphs.extend([letter, ' ']),
-                None => glyphs.push(visible(self.letter(*byte))),
+                None => glyphs.push(drawable(visible(self.letter(*byte)))),
             }
         }
         glyphs
@@ -89,7 +89,7 @@ impl Charset {
     /// What a byte shows on its own, if anything.
     #[cfg(feature = "gui")]
     pub fn graphic(self, byte: u8) -> Option<char> {
-        Some(self.letter(byte)).filter(|letter| visible(*letter) == *letter && !letter.is_whitespace())
+        Some(self.letter(byte)).filter(|letter| visible(*letter) == *letter && !letter.is_whitespace()).map(drawable)
     }
 
     /// Whether `byte` is `letter` in either case, here or in ASCII.
@@ -171,6 +171,11 @@ fn nth(letters: &str, index: u8) -> char {
 fn visible(letter: char) -> char {
     let is_soft_hyphen = letter == '\u{AD}';
     if letter.is_control() || is_soft_hyphen || letter == char::REPLACEMENT_CHARACTER { NO_GLYPH } else { letter }
+}
+
+/// The window's fonts lack one letter of CP437. Names and copied text keep it.
+fn drawable(letter: char) -> char {
+    if letter == 'ⁿ' { 'n' } else { letter }
 }
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! Damaged files open or are refused, and never panic. `MUTATIONS=100000` in the environment makes a long run.
 
 use super::*;
+use crate::source::Opening;
+use crate::{Image, floppy, image};
 
 const EXTREMES: [&[u8]; 9] = [
     &[0; 8],
@@ -14,6 +16,13 @@ const EXTREMES: [&[u8]; 9] = [
     b"-1",
 ];
 const NUMBERS: [&str; 7] = ["0", "99", "255", "19999", "2147483647", "-2147483648", "18446744073709551615"];
+/// A floppy of many tracks gets one round in this many.
+const LONG_FLOPPY_STRIDE: usize = 7;
+
+fn is_long_floppy(files: &Files) -> bool {
+    let (opening, path) = Opening::in_memory(files.clone()).unwrap();
+    matches!(image::open_file(&opening, &path), Ok(Some(Image::Floppy(disk))) if floppy::testing::is_long(&disk))
+}
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
     // Descriptions lie at the start or the end.
@@ -48,7 +57,8 @@ fn survives_mutation(family: Family, rounds: u64) {
     for whole in family.specimens() {
         let name = &whole[0].0;
         examine::files(whole.clone(), 0).unwrap();
-        for seed in 0..rounds {
+        let stride = if is_long_floppy(whole) { LONG_FLOPPY_STRIDE } else { 1 };
+        for seed in (0..rounds).rev().step_by(stride) {
             let mut files = whole.clone();
             let mut random = fastrand::Rng::with_seed(seed);
             for _ in 0..random.usize(1..4) {

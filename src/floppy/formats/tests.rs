@@ -142,7 +142,8 @@ fn a_cut_file_is_refused_or_known_to_be_cut() {
 fn mutated_files_give_an_answer() {
     let mut random = Rng::with_seed(std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap()));
     for (name, bytes) in specimens() {
-        for _ in 0..if bytes.len() < 140_000 { 40 } else { 4 } {
+        let rounds = if is_long(&open(name, bytes.clone())) { 4 } else { 40 };
+        for _ in 0..rounds {
             let mut bytes = bytes.clone();
             for _ in 0..random.usize(1..6) {
                 let reach = [24, 128, 800, 1600, bytes.len()][random.usize(..5)].min(bytes.len());

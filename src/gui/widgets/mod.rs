@@ -4,6 +4,7 @@ pub(super) mod details;
 pub(super) mod dialog;
 pub(super) mod file_job;
 pub(super) mod focus;
+mod fonts;
 pub(super) mod hex;
 pub(super) mod layout;
 pub(super) mod logo;

@@ -82,6 +82,7 @@ impl Palette for Ui {
 }
 
 pub(crate) fn install(ctx: &Context) {
+    super::fonts::install(ctx);
     ctx.set_visuals_of(egui::Theme::Dark, visuals(Theme::Dark, Visuals::dark()));
     ctx.set_visuals_of(egui::Theme::Light, visuals(Theme::Light, Visuals::light()));
     ctx.all_styles_mut(|style| {

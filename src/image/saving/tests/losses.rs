@@ -17,6 +17,8 @@ use crate::{Arrangement, Destination, Error, Existing, Image, Progress};
 const SEEDS: u64 = 48;
 /// Each of these discs goes through every pair of formats.
 const PAIR_SEEDS: u64 = 4;
+/// A WBFS or CISO that records no length stands for a whole disc of 1.4 GB.
+const MAX_SPECIMEN_SECTORS: u32 = 100_000;
 /// What all formats of raw sectors keep. The mode is not among it, as a Mode 2 track of noise reads as formless.
 const LAYOUT: [Aspect; 6] = [Tracks, TrackDivision, Addresses, Length, Pregap, RawSectors];
 
@@ -138,13 +140,20 @@ fn the_named_losses_are_the_real_ones_for_every_pair_of_formats() {
 
 #[test]
 fn the_named_losses_are_the_real_ones_for_every_format_that_is_read() {
+    let mut read = HashSet::new();
+    let mut converted = HashSet::new();
     for files in specimens() {
         let (opening, path) = Opening::in_memory(files).unwrap();
-        let Some(Image::Disc(disc)) = crate::image::open_file(&opening, &path).unwrap() else {
-            panic!("{} is no disc", path.display())
-        };
+        let image = crate::image::open_file(&opening, &path).unwrap().unwrap();
+        let Image::Disc(disc) = &image else { panic!("{} is no disc", path.display()) };
+        read.insert(image.format().to_owned());
+        if disc.span().len() > MAX_SPECIMEN_SECTORS {
+            continue;
+        }
+        converted.insert(image.format().to_owned());
         for target in &TARGETS {
-            convert(&disc, target, &path.display().to_string());
+            convert(disc, target, &path.display().to_string());
         }
     }
+    assert_eq!(converted, read, "each format needs a short specimen");
 }

@@ -14,7 +14,8 @@ const WIA_HEADER_LEN: usize = 0x124;
 
 pub(in crate::optical::formats) fn all() -> Vec<Files> {
     let images = [("a.rvz", rvz()), ("a.wia", purged_wia()), ("a.gcz", gcz()), ("a.wbfs", wbfs()), ("a.ciso", ciso())];
-    images.into_iter().chain([("nkit.ciso", ciso_with_nkit_header())]).map(|image| files([image])).collect()
+    let with_nkit_header = [("nkit.ciso", ciso_with_nkit_header()), ("nkit.wbfs", wbfs_with_nkit_header())];
+    images.into_iter().chain(with_nkit_header).map(|image| files([image])).collect()
 }
 
 pub(super) fn plain() -> Vec<u8> {
@@ -55,9 +56,19 @@ pub(super) fn ciso() -> Vec<u8> {
     [file, used_clusters()].concat()
 }
 
-/// The header gives the disc's size, and marks no block as filler.
+/// It gives the disc's size, and marks no block as filler.
+fn nkit_header() -> Vec<u8> {
+    [&b"NKIT  v2\0\x14\0\x01"[..], &(4 * CLUSTER_LEN).to_be_bytes(), &[0; CLUSTER]].concat()
+}
+
 pub(super) fn ciso_with_nkit_header() -> Vec<u8> {
-    [&ciso()[..], b"NKIT  v2\0\x14\0\x01", &(4 * CLUSTER_LEN).to_be_bytes(), &[0; CLUSTER]].concat()
+    [ciso(), nkit_header()].concat()
+}
+
+fn wbfs_with_nkit_header() -> Vec<u8> {
+    let mut file = wbfs();
+    put(&mut file, 2 * CLUSTER, &nkit_header());
+    file
 }
 
 /// With blocks of 256 KiB, so that the disc fits one.

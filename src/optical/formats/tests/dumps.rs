@@ -121,7 +121,7 @@ fn unread_sectors_are_protection_where_filled_ones_would_be() {
     dump.states[90 * SAMPLES] = 0;
     let report = dump.open().0.verify(&Progress::new()).unwrap();
     assert_eq!(report.marked(Class::Protection).spans(), [Span::new(Lba(40), 20)]);
-    assert!(report.verdict().ends_with("; 1 missing sector, outside any file"), "{}", report.verdict());
+    assert!(report.verdict().ends_with("; 1 missing sector, in free space, outside any file"), "{}", report.verdict());
 }
 
 #[test]

@@ -32,7 +32,7 @@ fn each_block_has_its_owner_and_a_header_its_links() {
         (BIG, "in Big, in the file header"),
         (EXTENSION, "in Big, in the list of a file's blocks"),
         (129, "in the blocks in use by no listed file"),
-        (DELETED, "outside any file"),
+        (DELETED, "in free space, outside any file"),
         (880, "in the root folder"),
         (881, "in the bitmap"),
         (882, "in the directory cache"),

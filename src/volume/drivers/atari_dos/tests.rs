@@ -33,7 +33,7 @@ fn each_sector_has_its_owner_and_a_record_links_to_its_file() {
         (6, "in A.TXT"),
         (17, "in the folder SUB"),
         (24, "in the sectors in use by no listed file"),
-        (25, "outside any file"),
+        (25, "in free space, outside any file"),
         (360, "in the VTOC"),
         (368, "in the root folder"),
     ];

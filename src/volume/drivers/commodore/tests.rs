@@ -25,7 +25,7 @@ fn each_block_has_its_owner_and_the_directory_its_links() {
         (position(1, 1), "in the blocks in use by no listed file"),
         (position(1, 4) + 2, "in table.rel"),
         (position(1, 6), "in the folder letter"),
-        (position(2, 0), "outside any file"),
+        (position(2, 0), "in free space, outside any file"),
         (position(18, 0), "in the BAM"),
         (position(18, 7), "in the directory"),
     ];

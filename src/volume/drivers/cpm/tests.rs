@@ -22,7 +22,7 @@ fn each_block_has_its_owner_and_a_record_links_to_its_blocks() {
     let owners = [1, 18, 20, 21].map(|block| owner(&contents, block * 1024));
     assert_eq!(
         owners,
-        ["in the directory", "in BIG.BIN", "outside any file", "in the blocks in use by no listed file"]
+        ["in the directory", "in BIG.BIN", "in free space, outside any file", "in the blocks in use by no listed file"]
     );
     assert_eq!(link_of(&contents, 512, "Block"), 18 * 1024);
 }

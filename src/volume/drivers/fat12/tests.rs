@@ -91,11 +91,14 @@ fn damage_is_never_passed_on_in_silence() {
 #[test]
 fn a_report_names_what_its_damage_lies_in() {
     let report = verify(&with_bad_sectors(&[3, 12, 20]));
-    assert_eq!(report.verdict(), "3 damaged sectors, in A long name.text, in the second FAT");
+    // The first two lie abreast, as a scratch leaves them. Of the third there is only the container's word.
+    let doubt = "cannot tell damage from design on 1 track";
+    assert_eq!(report.verdict(), format!("3 damaged sectors, in A long name.text, in the second FAT; {doubt}"));
     let files: Vec<_> = report.findings().iter().map(|finding| finding.files.join(" ")).collect();
     assert_eq!(files, ["", LONG, ""]);
     assert!(crate::findings::Findings::text(&report, 9).findings[1].ends_with("; in /A long name.text"));
-    assert_eq!(verify(&with_bad_sectors(&[20])).verdict(), "1 damaged sector, in free space, outside any file");
+    let in_no_file = verify(&with_bad_sectors(&[20]));
+    assert_eq!(in_no_file.verdict(), format!("1 damaged sector, in free space, outside any file; {doubt}"));
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn a_file_has_its_length_unless_that_would_leave_something_out() {
 fn structures_are_named_and_link_to_their_sectors() {
     let contents = contents(&open("a.trd", image()));
     let owners = [7, 8, 33].map(|sector| owner(&contents, sector * 256));
-    assert_eq!(owners, ["in the catalogue", "in the disk information", "outside any file"]);
+    assert_eq!(owners, ["in the catalogue", "in the disk information", "in free space, outside any file"]);
     assert_eq!(link_of(&contents, 0, "First sector"), 16 * 256);
     assert_eq!(link_of(&contents, 8 * 256 + 128, "First free sector"), 36 * 256);
 }

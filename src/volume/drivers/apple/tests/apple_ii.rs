@@ -40,7 +40,7 @@ fn each_dos_sector_has_its_owner_and_its_fields() {
     let contents = read("a.do", dos(16));
     let expected = [
         (1, 0, "in the boot tracks"),
-        (3, 0, "outside any file"),
+        (3, 0, "in free space, outside any file"),
         (16, 0, "in the sectors in use by no listed file"),
         (17, 0, "in the volume table of contents"),
         (17, 2, "in the root folder"),
@@ -123,7 +123,7 @@ fn a_prodos_record_is_decoded_across_the_two_sectors_of_its_block() {
         (0, 9, "in the bitmap"),
         (1, 0, "in SPARSE, in the index block"),
         (2, 1, "in the blocks in use by no listed file"),
-        (3, 0, "outside any file"),
+        (3, 0, "in free space, outside any file"),
     ];
     for (track, number, words) in expected {
         assert_eq!(owner(&contents, physical(&contents, track, number)), words);

@@ -56,7 +56,7 @@ fn hfs_follows_its_extents_file_and_no_fork_takes_a_name() {
         (5, "in the extents file"),
         (9, "in the catalog"),
         (21, "in the blocks in use by no listed file"),
-        (40, "outside any file"),
+        (40, "in free space, outside any file"),
         (1598, "in the copy of the master directory block"),
     ];
     for (number, words) in expected {
