@@ -159,3 +159,17 @@ fn scroll_a_track(bencher: Bencher, pane: Key) {
         window.frame(vec![wheel(vec2(0.0, if frames / 50 % 2 == 0 { -90.0 } else { 90.0 }))])
     });
 }
+
+/// As [`pan_the_flux`], while bytes are being edited and with one of them changed.
+#[divan::bench]
+fn pan_an_edited_track(bencher: Bencher) {
+    let select = key(Modifiers::ALT, Key::ArrowRight);
+    let edit = [select, key(Modifiers::COMMAND, Key::E), Event::Text("5A".into())];
+    let setup = edit.into_iter().chain([key(Modifiers::ALT, Key::O), Event::PointerMoved(IN_THE_PANE)]);
+    let mut window = settled(five_revolutions(), setup.collect());
+    let mut frames = 0;
+    bencher.bench_local(|| {
+        frames += 1;
+        window.frame(vec![wheel(vec2(if frames / 50 % 2 == 0 { 20.0 } else { -20.0 }, 0.0))])
+    });
+}

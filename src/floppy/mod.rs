@@ -16,6 +16,7 @@ mod compare;
 pub(crate) mod decode;
 mod describe;
 pub(crate) mod device;
+pub(crate) mod edit;
 pub(crate) mod encodings;
 pub(crate) mod formats;
 pub(crate) mod hits;

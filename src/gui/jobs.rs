@@ -87,6 +87,11 @@ impl<K, T> Default for Latest<K, T> {
 }
 
 impl<K: PartialEq, T: Send + 'static> Latest<K, T> {
+    /// With a value that is worked out already.
+    pub fn ready(key: K, value: T) -> Self {
+        Self { key: Some(key), job: None, value: Some(value) }
+    }
+
     /// When `key` has changed, `prepare` gives the work that makes the value anew. True when a job has ended.
     pub fn update<W>(&mut self, ctx: &Context, key: K, prepare: impl FnOnce() -> W) -> bool
     where

@@ -7,6 +7,7 @@ pub(crate) mod containers;
 mod hashes;
 pub(crate) mod repair;
 pub(crate) mod report;
+pub(crate) mod sample;
 pub(crate) mod saving;
 
 use std::path::{Path, PathBuf};

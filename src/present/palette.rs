@@ -46,6 +46,9 @@ pub(crate) enum Ink {
 impl Ink {
     /// What differs from another dump.
     pub const DIFFERENCE: Self = Self::Subheader;
+    /// What an edit has changed.
+    #[cfg(feature = "gui")]
+    pub const CHANGED: Self = Self::Text;
     /// Folders and other structures, on a map by file.
     pub const STRUCTURE: Self = Self::Subchannel;
 

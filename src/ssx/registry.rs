@@ -124,6 +124,15 @@ pub(super) const TAGS: &[Tag] = &[
     entry("tags", FLOPPY, "Payload: the tag or label octets beside the data."),
     entry("reread", FLOPPY, "Payload: the data as another read gave it."),
     entry("weak-mask", FLOPPY, "Payload: a 1 for each bit of the data that reads differently each time."),
+    entry("edits", FLOPPY, "What was changed in this track by hand. With cell-ns, it is decoded at that cell time."),
+    entry(
+        "edited-sector",
+        FLOPPY,
+        "The sector with this number counts only as it passes at start-ns in this read (from 0). Checksum says if \
+         that is the stored one, was blind to the change, chose the data, was rewritten, or is none.",
+    ),
+    entry("original", FLOPPY, "Payload: the data of an edited sector before its first edit."),
+    entry("edited-signal", FLOPPY, "The length-ns nanoseconds from start-ns in this read were made by hand."),
 ];
 
 /// Whether the format defines this tag.

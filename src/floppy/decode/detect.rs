@@ -252,6 +252,10 @@ fn try_cell_times(capture: &Capture, samples: &[usize], hints: Hints) -> Clocked
 /// In the order in which to try them. Never empty.
 fn cell_guesses(capture: &Capture, hints: Hints) -> Vec<CellGuess> {
     let mut guesses = Histogram::sampled(&capture.intervals, capture.tick_ns).guesses();
+    if let Some(cell_ns) = hints.clock_ns {
+        let alike = guesses.iter().find(|guess| (guess.cell_ns / cell_ns).ln().abs() < ALIKE_CELL_TIMES);
+        return vec![CellGuess { cell_ns, fit: alike.unwrap_or(&guesses[0]).fit }];
+    }
     let Some(cell_ns) = hints.cell_ns else { return guesses };
     // A steady tone fits several cell times, and a mostly erased track none. The neighbours' is then the one.
     match guesses.iter().position(|guess| (guess.cell_ns / cell_ns).ln().abs() < ALIKE_CELL_TIMES) {

@@ -136,6 +136,7 @@ fn best_of(group: &[&PlacedReading], room: &mut usize) -> Sector {
         data_span: None,
         address_sum: Some(address_sum),
         data_sum: None,
+        edited: None,
         marks: usual_marks(group, encoding).or(chosen.reading.marks),
         outcomes: outcomes(group),
         readings: (status != Status::Good).then(|| Arc::new(Readings::keep(group, chosen, room))),

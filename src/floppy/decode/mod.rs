@@ -1,6 +1,7 @@
 //! From flux or bit cells to sectors: detection, clock recovery, every revolution, then retries on what is left.
 
 mod detect;
+mod edited;
 pub(crate) mod histogram;
 mod holes;
 mod marks;
@@ -50,6 +51,8 @@ pub(crate) struct Hints {
     pub cylinder: Option<u8>,
     pub head: u8,
     pub marks: Option<AppleMarks>,
+    /// The cell time that the user has set, which nothing overrules.
+    pub clock_ns: Option<f64>,
 }
 
 /// What a track is decoded from.
@@ -86,6 +89,7 @@ impl Decoded {
     pub fn of(content: &Content, hints: Hints) -> Self {
         match content {
             Content::Flux(captures) => Self::of_flux(captures.clone(), hints),
+            Content::Cells(cells) if hints.clock_ns.is_some() => Self::of_flux([cells.to_capture()].into(), hints),
             Content::Cells(cells) => {
                 let stored = Self::of_cells(cells.clone(), hints);
                 if stored.encoding.is_some() || cells.framing == Framing::Nibbles {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::readings::Readings;
+use crate::floppy::edit::SectorMark;
 use crate::floppy::encodings::Checksum;
 use crate::floppy::{AppleMarks, Encoding, Span, Status, StoredSector};
 
@@ -18,6 +19,8 @@ pub(crate) struct Sector {
     pub address_sum: Option<Checksum>,
     pub data_sum: Option<Checksum>,
     pub marks: Option<AppleMarks>,
+    /// `None` unless it was edited.
+    pub edited: Option<Arc<SectorMark>>,
     /// One for each revolution in which the first attempt found it, rising.
     pub outcomes: Box<[Outcome]>,
     /// What each revolution and retry read. `None` for a good sector, and where the container stores only sectors.
@@ -43,6 +46,7 @@ impl Sector {
             address_sum: None,
             data_sum: None,
             marks: None,
+            edited: None,
             outcomes: Box::default(),
             readings: None,
         }

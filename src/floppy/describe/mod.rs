@@ -5,6 +5,7 @@ mod measures;
 use serde_json::{Value, json};
 
 use super::decode::Sector;
+use super::edit::Standing;
 use super::encodings::Checksum;
 use super::formats::formats;
 use super::{AppleMarks, Content, DataMark, Disk, Encoding, Report, Status};
@@ -86,11 +87,12 @@ impl Disk {
 
     /// What `sector --json` prints.
     pub(crate) fn sector_json(&self, track: usize, index: usize) -> Value {
-        let Sector { encoding, stored, span, address_sum, data_sum, .. } = &self.decoded(track).sectors[index];
+        let sector = &self.decoded(track).sectors[index];
+        let Sector { encoding, stored, span, address_sum, data_sum, .. } = sector;
         let sum = |sum: &Option<Checksum>| {
             sum.map(|sum| json!({ "stored": sum.stored, "computed": sum.computed, "passed": sum.holds() }))
         };
-        json!({
+        let mut json = json!({
             "track": self.number(track),
             "head": self.tracks()[track].position.head,
             "sector": stored.id.number,
@@ -104,7 +106,12 @@ impl Disk {
             "weak_mask": hex(&stored.weak_mask),
             "tags": hex(&stored.tags),
             "data": hex(&stored.data),
-        })
+        });
+        if let Some(mark) = &sector.edited {
+            json["edit"] = json!(sector.standing());
+            json["original_data"] = json!(hex(&mark.edit.original));
+        }
+        json
     }
 
     /// Decodes the track.
@@ -155,12 +162,14 @@ impl Disk {
         let failed =
             Tone::Failed(report.and_then(|report| report.class_of_sector(track, index)).unwrap_or(Class::Damage));
         let sum = |section: Section, label: &str, sum: Option<Checksum>| match sum {
+            _ if sector.standing() == Some(Standing::NotVerified) => section.toned(label, "not verified", Tone::Faint),
             None if sector.address_sum.is_none() => section.toned(label, "not stored, so not checked", Tone::Faint),
             None => section,
             Some(sum) if sum.holds() => section.toned(label, format!("{:02X}, passed", sum.stored), Tone::Passed),
             Some(sum) => section.toned(label, sum.failure(), failed),
         };
         let status = match stored.status {
+            Status::Good if let Some(standing) = sector.standing() => (standing.name(), Tone::Failed(Class::Note)),
             Status::Good if sector.address_sum.is_none() => ("no fault recorded", Tone::Plain),
             Status::Good if sector.is_recovered() => ("good, though no single revolution was at first", Tone::Passed),
             Status::Good => ("good", Tone::Passed),
@@ -170,6 +179,7 @@ impl Disk {
         let detail = encoding.detail_of(stored.id);
         let section = Section::new(format!("Sector {} of {}", stored.id.number, self.track_name(track)))
             .toned("Status", status.0, status.1)
+            .optional("Edit", sector.edit_in_words())
             .row("Encoding", encoding.title())
             .row("Track in address", stored.id.cylinder)
             .optional("Side in address", encoding.records_head().then_some(stored.id.head))

@@ -1,6 +1,6 @@
 //! The one model that every floppy container fills.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -11,6 +11,7 @@ use super::place::QUARTERS;
 use super::survey::Survey;
 use crate::base::notes::Annex;
 use crate::floppy::decode::{Decoded, Hints, Sector};
+use crate::floppy::edit::TrackEdits;
 use crate::floppy::{
     AppleMarks, Capture, Cells, Content, Encoding, Position, SectorRef, SectorTrack, Track, TrackNumber,
 };
@@ -67,6 +68,8 @@ pub(crate) struct DiskParts {
     pub loss: Option<String>,
     /// Notes and unknown markup from an archive.
     pub annex: Annex,
+    /// The record of what was changed by hand, for the tracks that have any.
+    pub edits: BTreeMap<Position, TrackEdits>,
 }
 
 impl DiskParts {
@@ -159,6 +162,32 @@ impl Disk {
         }))
     }
 
+    /// The same image with one track edited. The others stay decoded, and all keep their numbers.
+    pub(crate) fn with_track(&self, track: usize, content: Content, edits: TrackEdits) -> Self {
+        let mut parts = self.parts().clone();
+        parts.tracks[track].content = content;
+        parts.edits.insert(parts.tracks[track].position, edits);
+        parts.edits.retain(|_, edits| *edits != TrackEdits::default());
+        let mut decoded = self.0.decoded.clone();
+        decoded[track] = OnceLock::new();
+        Self(Arc::new(Inner {
+            provenance: self.0.provenance.clone(),
+            parts,
+            marks: self.0.marks,
+            survey: self.survey().clone().into(),
+            decoded,
+            contents: ContentsCache::default(),
+        }))
+    }
+
+    /// The same image under the marks of `model`, which is another step of its editing.
+    #[cfg(feature = "gui")]
+    pub(crate) fn read_like(&self, model: &Self) -> Self {
+        let disk = self.with_apple_marks(model.apple_marks());
+        disk.0.survey.get_or_init(|| model.survey().clone());
+        disk
+    }
+
     /// The marks given to [`with_apple_marks`](Self::with_apple_marks).
     pub fn apple_marks(&self) -> Option<AppleMarks> {
         self.0.marks
@@ -166,7 +195,9 @@ impl Disk {
 
     /// A track's sectors and revolutions. The first call decodes it, in about a millisecond unless it is worn.
     pub(crate) fn decoded(&self, track: usize) -> &Arc<Decoded> {
-        self.0.decoded[track].get_or_init(|| Arc::new(Decoded::of(&self.tracks()[track].content, self.hints(track))))
+        let content = &self.tracks()[track].content;
+        let decode = || Decoded::of(content, self.hints(track)).with_edits(content, self.edits_of(track));
+        self.0.decoded[track].get_or_init(|| Arc::new(decode()))
     }
 
     /// As [`decoded`](Self::decoded), for a caller that cannot wait.
@@ -199,6 +230,7 @@ impl Disk {
             cell_ns: survey.cell_ns_near(position),
             cylinder: survey.cylinder(position),
             head: position.head,
+            clock_ns: self.edits_of(track).and_then(|edits| edits.clock_ns),
             marks: self.0.marks,
         }
     }

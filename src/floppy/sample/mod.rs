@@ -1,5 +1,7 @@
-//! A floppy to try the program on, made by our own encoder.
+//! Floppies to try the program on, made by our own encoder.
 
+pub(crate) mod amstrad;
+pub(crate) mod apple;
 #[cfg(any(test, fuzzing))]
 pub(super) mod atari;
 #[cfg(any(test, fuzzing))]
@@ -40,9 +42,22 @@ const WEAK: u8 = 24;
 /// Three revolutions of flux from a Commodore 1541 disk, with a drive's jitter and wow. Track 10 has a bad sector,
 /// track 15 one that only some revolutions read, and track 25 a weak area.
 pub fn disk() -> Disk {
-    let provenance = Provenance { path: "Sample floppy".into(), format: "sample", ..Provenance::default() };
-    let parts = DiskParts { tracks: (0..35).into_par_iter().map(track).collect(), ..DiskParts::default() };
+    disk_named("Sample floppy", 35, track)
+}
+
+/// One side, whose tracks are made on all cores.
+fn disk_named(name: &str, cylinders: u8, track: impl Fn(u8) -> Track + Send + Sync) -> Disk {
+    let provenance = Provenance { path: name.into(), format: "sample", ..Provenance::default() };
+    let parts = DiskParts { tracks: (0..cylinders).into_par_iter().map(track).collect(), ..DiskParts::default() };
     Disk::assemble(provenance, parts, None)
+}
+
+/// As a sound drive reads `cells`.
+fn captured(cylinder: u8, cells: &Cells) -> Track {
+    let mut random = Rng::with_seed(cylinder.into());
+    let drive = Drive { speed: 1.0, wow: 0.006, jitter_ns: cells.cell_ns * 0.03 };
+    let revolutions: Vec<_> = (0..REVOLUTIONS).map(|_| drive.read(cells, 0.0..0.0, &mut random)).collect();
+    Track::new(Position::new(cylinder, 0), Capture::of_revolutions(GENERATED_TICK_NS, &revolutions))
 }
 
 fn track(cylinder: u8) -> Track {

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::observation::{Location, Observation};
 use super::ruling::{Doubt, Ruling};
+use crate::floppy::edit::Standing;
 use crate::floppy::{Span, TrackNumber};
 use crate::volume::Hit;
 use crate::{Class, Confidence};
@@ -39,11 +40,13 @@ pub enum Kind {
     OddMarks,
     /// An address that comes twice, or cannot be right.
     OddId,
+    /// A sector, a stretch of signal or a track's clock was changed by hand.
+    Edited,
 }
 
 impl Kind {
     /// Every kind. A later version may add more at the end, so do not rely on the length.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::HeaderChecksum,
         Self::DataChecksum,
         Self::Missing,
@@ -57,6 +60,7 @@ impl Kind {
         Self::Density,
         Self::OddMarks,
         Self::OddId,
+        Self::Edited,
     ];
 
     /// The name for people.
@@ -75,6 +79,7 @@ impl Kind {
             Self::Density => "density",
             Self::OddMarks => "odd marks",
             Self::OddId => "odd ID",
+            Self::Edited => "edited",
         }
     }
 
@@ -94,6 +99,7 @@ impl Kind {
             Self::Density => "density",
             Self::OddMarks => "odd_marks",
             Self::OddId => "odd_id",
+            Self::Edited => "edited",
         };
         id.to_owned()
     }
@@ -135,6 +141,9 @@ pub struct Finding {
     /// The structures or the free space that it lies in.
     #[serde(flatten)]
     pub(crate) hit: Hit,
+    /// How far an edited sector can be trusted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) edit: Option<Standing>,
     /// The index among the disk's tracks, if the image has the track.
     #[serde(skip)]
     pub(crate) track_index: Option<usize>,
@@ -163,6 +172,7 @@ impl Finding {
             span,
             reason,
             files: Vec::new(),
+            edit: None,
             hit: Hit::default(),
             track_index,
             sector_index,

@@ -2,6 +2,7 @@
 //! Rules then give each observation a class and a reason, which makes it a finding.
 
 mod detectors;
+mod edits;
 mod evidence;
 mod files;
 mod finding;
@@ -39,7 +40,8 @@ impl Disk {
     pub fn verify(&self, progress: &Progress) -> Result<Report> {
         self.decode_all(progress)?;
         let evidence = Evidence::gather(self, self.layout(progress)?);
-        let findings = rules::findings(&evidence, &Usage::of(&evidence, progress)?);
+        let mut findings = rules::findings(&evidence, &Usage::of(&evidence, progress)?);
+        findings.extend(edits::findings(self));
         let mut report = Report::new(self, evidence.layout, findings, evidence.schemes);
         if report.concerns_sectors() {
             report.name_files(&*self.contents(progress)?);

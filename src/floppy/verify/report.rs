@@ -7,7 +7,7 @@ use crate::Class;
 use crate::floppy::model::layout::{Layout, Row, Slot};
 use crate::floppy::{Content, Disk, Encoding, Framing, Status, TrackNumber};
 
-/// Each distinct sector of the disk, counted once. One that was never written is in none of the three.
+/// Each distinct sector of the disk, counted once. One that was never written is in none of the counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Counts {
@@ -17,6 +17,13 @@ pub struct Counts {
     pub bad: u32,
     /// Not found, where that is damage.
     pub missing: u32,
+    /// Edited so that it passes, with no checksum to vouch for it. It is not among the good.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub unverified: u32,
+}
+
+fn is_zero(count: &u32) -> bool {
+    *count == 0
 }
 
 /// The outcome of verifying a floppy.
@@ -115,6 +122,8 @@ impl Report {
                 _ => counts.bad += 1,
             }
         }
+        counts.unverified = self.unverified_sectors();
+        counts.good -= counts.unverified;
         counts
     }
 
@@ -180,7 +189,7 @@ fn can_check(disk: &Disk, track: usize, kind: Kind) -> bool {
         Kind::HeaderChecksum | Kind::DataChecksum => {
             disk.decoded(track).sectors.iter().any(|sector| sector.address_sum.is_some())
         }
-        Kind::Missing | Kind::OddId => true,
+        Kind::Missing | Kind::OddId | Kind::Edited => true,
         Kind::HalfTrack => !disk.is_whole(track),
         Kind::FatTrack | Kind::KillerTrack | Kind::OddMarks => !matches!(content, Content::Sectors(_)),
         _ => match content {

@@ -33,6 +33,7 @@ pub(super) fn statements(report: &Report, contents: Option<&Contents>) -> Vec<St
     statements.extend(unnamed_protection(report));
     let doubts = distinct(report.findings().iter().filter_map(|found| Some((found.class, found.cannot_tell?))));
     statements.extend(doubts.into_iter().map(|(class, doubt)| cannot_tell(report, class, doubt)));
+    statements.extend(edits(report));
     statements.extend(oddities(report));
     statements.push(coverage(report));
     statements
@@ -87,8 +88,12 @@ fn cannot_tell(report: &Report, class: Class, doubt: Doubt) -> Statement {
     with_addresses(statement, addresses_of(report, &positions), MAX_LISTED_DOUBTS)
 }
 
+fn edits(report: &Report) -> Option<Statement> {
+    about(report, "Edited by hand".to_owned(), Class::Note, &report.positions(|found| found.kind == Kind::Edited))
+}
+
 fn oddities(report: &Report) -> Option<Statement> {
-    let positions = report.positions(|found| found.class == Class::Note);
+    let positions = report.positions(|found| found.class == Class::Note && found.kind != Kind::Edited);
     about(report, "Ordinary oddities".to_owned(), Class::Note, &positions)
 }
 

@@ -42,6 +42,7 @@ impl Report {
             let names = listed(marks.into_iter().map(Kind::name), MAX_NAMED_KINDS);
             clauses.push(format!("signs of protection: {names}"));
         }
+        clauses.extend(self.clause_on_edits());
         capitalised(&clauses.join("; "))
     }
 

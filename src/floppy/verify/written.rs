@@ -28,7 +28,10 @@ impl Serialize for Report {
 
 pub(super) fn sectors_in_words(report: &Report) -> String {
     let counts = report.sectors();
-    let good = counted(counts.good, "good sector");
+    let mut good = counted(counts.good, "good sector");
+    if counts.unverified > 0 {
+        good += &format!(", {} edited and not verified", grouped(counts.unverified));
+    }
     let words = format!("{good}, {} bad, {} missing", grouped(counts.bad), grouped(counts.missing));
     match shares_in_words(report, counts.bad + counts.missing) {
         Some(shares) => format!("{words} ({shares})"),

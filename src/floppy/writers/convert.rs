@@ -52,7 +52,11 @@ impl Disk {
         }
         let layout = self.layout(progress)?;
         progress.begin("Converting", 0);
-        let written = (target.write)(self, &layout).map_err(|cause| Error::refused(output, cause))?;
+        let written = match target.holds.is_signal().then(|| self.with_edits_in_every_revolution()).flatten() {
+            Some(spread) => (target.write)(&spread, &spread.layout(progress)?),
+            None => (target.write)(self, &layout),
+        };
+        let written = written.map_err(|cause| Error::refused(output, cause))?;
         let mut unsound = self.unsound(&layout, target.holds, &written);
         if let Some(loss) = &self.parts().loss {
             unsound.push(format!("the source is incomplete: {loss}"));
@@ -60,7 +64,8 @@ impl Disk {
         let needs_report = target.holds.is_signal() || !unsound.is_empty();
         let report = needs_report.then(|| self.verify(progress)).transpose()?;
         let compared = Losses::of(self, &layout, output, target.holds, &written, progress)?;
-        let mut losses = self.losses_beside_sectors(target, report.as_ref());
+        let mut losses = Vec::from_iter(self.loss_of_edits());
+        losses.extend(self.losses_beside_sectors(target, report.as_ref()));
         losses.extend(written.losses);
         losses.extend(compared.in_words(self));
         if compared.spoiled > 0 {

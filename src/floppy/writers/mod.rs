@@ -4,3 +4,5 @@ pub(crate) mod circle;
 pub(crate) mod convert;
 pub(crate) mod export;
 mod losses;
+#[cfg(feature = "gui")]
+mod suited;

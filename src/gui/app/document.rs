@@ -15,6 +15,8 @@ use crate::{Class, Image};
 pub(crate) enum Offer {
     /// It has no meaning for this kind of document.
     Hidden,
+    /// It has no meaning for this image, for this reason. It is left out of the menus too.
+    Unsuited(&'static str),
     /// Not now, for this reason.
     Disabled(String),
     Enabled,
@@ -30,6 +32,19 @@ impl Offer {
     /// For a command that needs the final report.
     pub fn once_verified(is_verified: bool) -> Self {
         Self::unless((!is_verified).then_some("This needs the verifier to finish first"))
+    }
+
+    /// Whether it has an entry in the menus.
+    pub fn is_listed(&self) -> bool {
+        !matches!(self, Self::Hidden | Self::Unsuited(_))
+    }
+
+    pub fn obstacle(&self) -> Option<&str> {
+        match self {
+            Self::Unsuited(reason) => Some(reason),
+            Self::Disabled(reason) => Some(reason),
+            Self::Hidden | Self::Enabled | Self::Checked(_) => None,
+        }
     }
 
     pub fn is_usable(&self) -> bool {

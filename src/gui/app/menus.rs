@@ -30,7 +30,7 @@ impl Menus {
         let is_any_open = self.open(ui).is_some();
         self.popups.clear();
         for (position, menu) in MENUS.iter().enumerate() {
-            let has_entries = menu.entries().any(|entry| offer(entry.command) != Offer::Hidden);
+            let has_entries = menu.entries().any(|entry| offer(entry.command).is_listed());
             let entries = |ui: &mut Ui| {
                 let area = ScrollArea::vertical().max_height(ui.content_rect().height() - 50.0);
                 area.min_scrolled_height(f32::MAX).show(ui, |ui| self.show_menu(ui, menu, offer, recent, actions));
@@ -94,7 +94,7 @@ impl Menus {
     ) {
         ui.set_min_width(300.0);
         ui.spacing_mut().item_spacing.y = 1.0;
-        let groups = menu.groups.iter().filter(|group| group.iter().any(|entry| offer(entry.command) != Offer::Hidden));
+        let groups = menu.groups.iter().filter(|group| group.iter().any(|entry| offer(entry.command).is_listed()));
         for (position, group) in groups.enumerate() {
             if position > 0 {
                 ui.separator();
@@ -124,7 +124,7 @@ pub(crate) fn show_entry(ui: &mut Ui, command: Command, offer: &Offer) -> bool {
 }
 
 fn entry(ui: &mut Ui, command: Command, offer: &Offer) -> Option<Response> {
-    if *offer == Offer::Hidden {
+    if !offer.is_listed() {
         return None;
     }
     let button = Button::new((marks::TICK_ROOM, command.label())).shortcut_text(command.keys(ui));

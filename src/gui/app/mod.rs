@@ -39,6 +39,7 @@ use super::widgets::focus;
 use super::widgets::picker::{Picker, Wanted};
 use super::widgets::radix::Radix;
 use super::widgets::style::{self, Palette};
+use crate::image::sample::Sample;
 use crate::present::palette::Ink;
 use crate::source::FolderCache;
 
@@ -108,9 +109,9 @@ impl App {
 
     pub fn show(&mut self, ui: &mut Ui) {
         let ctx = &ui.ctx().clone();
-        for command in commands::pressed(ctx, |command| self.offer(command).is_usable()) {
-            self.actions.push(command);
-        }
+        let mut actions = std::mem::take(&mut self.actions);
+        commands::take_shortcuts(ctx, |command| self.offer(command), |command| self.why_hidden(command), &mut actions);
+        self.actions = actions;
         self.apply_actions(ctx);
         focus::begin_frame(ctx);
         let bar = Frame::new().fill(ui.visuals().panel_fill).inner_margin(vec2(8.0, 4.0));
@@ -219,6 +220,16 @@ impl App {
         }
     }
 
+    fn why_hidden(&self, command: Command) -> &'static str {
+        match command {
+            _ if self.document().is_none() => "No image is open",
+            Command::Disc(_) => "It is for optical discs",
+            Command::Floppy(_) => "It is for floppies",
+            Command::Words(_) => "It is for media of words",
+            Command::App(_) | Command::Shared(_) => "It is for one image, and this tab shows a folder",
+        }
+    }
+
     fn offer_own(&self, command: AppCommand) -> Offer {
         use AppCommand::*;
         match command {
@@ -265,8 +276,8 @@ impl App {
             AppCommand::Open => self.opening = Some(Picker::new(ctx, Wanted::Images, "Open an image", folder())),
             AppCommand::OpenFolder => self.opening = Some(Picker::new(ctx, Wanted::Folder, "Open a folder", folder())),
             AppCommand::OpenTypedPath => self.opening = Some(Picker::typed(Wanted::Files, "Open an image", folder())),
-            AppCommand::SampleDisc => self.open(ctx, Origin::SampleDisc),
-            AppCommand::SampleFloppy => self.open(ctx, Origin::SampleFloppy),
+            AppCommand::SampleDisc => self.open(ctx, Origin::Sample(Sample::Disc)),
+            AppCommand::SampleFloppy => self.open(ctx, Origin::Sample(Sample::Floppy)),
             AppCommand::CloseTab => self.close(self.active),
             AppCommand::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
             AppCommand::Theme(theme) => {

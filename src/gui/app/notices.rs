@@ -1,4 +1,4 @@
-//! Messages in the corner of the window. Good news leaves by itself; the rest stays until it is dismissed.
+//! Messages in the corner of the window. Good news and hints leave by themselves; the rest stays until dismissed.
 
 use std::fmt::Display;
 
@@ -10,7 +10,7 @@ use crate::gui::widgets::style::Palette;
 use crate::present::palette::Ink;
 use crate::present::text::printable;
 
-const GOOD_NEWS_SECONDS: f64 = 8.0;
+const FLEETING_SECONDS: f64 = 8.0;
 const MAX_SHOWN: usize = 4;
 
 #[derive(Clone, Debug)]
@@ -18,19 +18,25 @@ pub(crate) struct Notice {
     text: String,
     /// `None` for good news.
     concern: Option<Class>,
+    is_fleeting: bool,
 }
 
 impl Notice {
     pub fn done(text: impl Display) -> Self {
-        Self { text: text.to_string(), concern: None }
+        Self { text: text.to_string(), concern: None, is_fleeting: true }
+    }
+
+    /// Says why nothing happened.
+    pub fn hint(text: impl Display) -> Self {
+        Self { is_fleeting: true, ..Self::warning(text) }
     }
 
     pub fn warning(text: impl Display) -> Self {
-        Self { text: text.to_string(), concern: Some(Class::Note) }
+        Self { text: text.to_string(), concern: Some(Class::Note), is_fleeting: false }
     }
 
     pub fn failure(text: impl Display) -> Self {
-        Self { text: text.to_string(), concern: Some(Class::Damage) }
+        Self { text: text.to_string(), concern: Some(Class::Damage), is_fleeting: false }
     }
 
     /// Good news, unless there is a warning to add.
@@ -69,9 +75,8 @@ impl Notices {
     }
 
     pub fn show(&mut self, ctx: &Context) {
-        let seconds_left = |(notice, since): &(Notice, f64)| {
-            notice.concern.is_none().then_some(since + GOOD_NEWS_SECONDS - ctx.time())
-        };
+        let seconds_left =
+            |(notice, since): &(Notice, f64)| notice.is_fleeting.then_some(since + FLEETING_SECONDS - ctx.time());
         self.0.retain(|shown| seconds_left(shown).is_none_or(|left| left > 0.0));
         if ctx.input(|input| input.key_pressed(Key::Escape)) {
             self.0.pop();

@@ -20,11 +20,12 @@ use crate::gui::widgets::{details, layout, marks, progress};
 use crate::gui::words::WordsView;
 use crate::gui::workbench::Workbench;
 use crate::image::batch::Batch;
+use crate::image::sample::Sample;
 use crate::present::palette::Ink;
 use crate::present::text::printable;
 use crate::source::FolderCache;
 use crate::volume::System;
-use crate::{Class, Image, Password, Progress, Result, floppy, optical};
+use crate::{Class, Image, Password, Progress, Result};
 
 const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
                             For Japanese on Debian and Ubuntu, install the package fonts-noto-cjk or fonts-vlgothic.";
@@ -33,8 +34,7 @@ const MISSING_FONT: &str = "No installed font has all the letters of this image'
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     Path(PathBuf),
-    SampleDisc,
-    SampleFloppy,
+    Sample(Sample),
 }
 
 pub(crate) struct Tab {
@@ -71,8 +71,7 @@ impl Origin {
                     return Ok(Opened::Collection { folder: path, images: several.to_vec(), folders: folders.clone() });
                 }
             },
-            Self::SampleDisc => Image::Disc(optical::sample::disc()),
-            Self::SampleFloppy => Image::Floppy(floppy::sample::disk()),
+            Self::Sample(sample) => sample.image(),
         };
         if let Image::Floppy(disk) = &image {
             // The views would otherwise wait for this first look at the tracks.
@@ -116,8 +115,7 @@ impl Tab {
     pub fn name(&self) -> String {
         match &self.origin {
             Origin::Path(path) => printable(&name_of(path)).into_owned(),
-            Origin::SampleDisc => "Sample disc".into(),
-            Origin::SampleFloppy => "Sample floppy".into(),
+            Origin::Sample(sample) => sample.title().into(),
         }
     }
 

@@ -108,7 +108,7 @@ fn help_lists_every_command_and_the_colours() {
 #[test]
 fn no_two_commands_of_one_document_share_a_shortcut() {
     let window = Window::new().with_sample_disc();
-    let is_offered = |command| window.harness.state().offer(command) != super::document::Offer::Hidden;
+    let is_offered = |command| window.harness.state().offer(command).is_listed();
     let offered: Vec<_> = commands::entries().filter(|entry| is_offered(entry.command)).collect();
     for (position, entry) in offered.iter().enumerate() {
         let twin = offered[..position].iter().find(|other| other.shortcut == entry.shortcut);
@@ -141,4 +141,33 @@ fn the_menus_work_by_keys_alone() {
         window.press(Modifiers::NONE, key);
     }
     window.expect("Licence: MIT OR Apache-2.0");
+}
+
+#[test]
+fn a_shortcut_that_does_not_apply_says_why() {
+    use super::commands::{DiscEdit, EditorCommand, FloppyCommand, SharedCommand};
+    let mut window = Window::new();
+    window.press_shortcut(EditorCommand::SaveAs);
+    window.expect("“Save as” does not apply. No image is open");
+    let mut window = window.with_sample(crate::image::sample::Sample::Amstrad);
+    window.press_shortcut(DiscEdit::AppendSector);
+    window.expect("“Append a sector” does not apply. It is for optical discs");
+    window.press_shortcut(SharedCommand::Repair);
+    window.expect("“Repair” does not apply. This image has no parity");
+    window.press_shortcut(FloppyCommand::AppleMarks);
+    window.expect("does not apply. This is no Apple II disk");
+    let mut window = window.with_sample_disc();
+    window.press_shortcut(FloppyCommand::Overlay);
+    window.expect("does not apply. It is for floppies");
+    window.press_shortcut(EditorCommand::Undo);
+    window.expect("“Undo” does not apply. There is nothing to undo");
+}
+
+#[test]
+fn save_as_lists_the_formats_that_suit_the_disk_first() {
+    let mut window = Window::new().with_sample_floppy();
+    window.press_shortcut(super::commands::EditorCommand::SaveAs);
+    let words = window.words();
+    let places = ["(.ssx)", "(.scp)", "(.g64)", "(.d64)", "(.woz)", "(.adf)"].map(|name| words.find(name).unwrap());
+    assert!(places.is_sorted(), "{words}");
 }

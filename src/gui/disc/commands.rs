@@ -22,9 +22,13 @@ impl DiscView {
         use DiscCommand::*;
         let disc = &self.scene.disc;
         match command {
-            Show(DiscPane::Subchannel) if !disc.medium().has_cd_sectors() => Offer::Hidden,
+            Show(DiscPane::Subchannel) if !disc.medium().has_cd_sectors() => {
+                Offer::Unsuited("Only a CD has a subchannel")
+            }
             Show(DiscPane::Density) if disc.dpm().is_none() => Offer::Disabled("This image stores no DPM".into()),
-            Show(DiscPane::LeadIn) if disc.structures().is_empty() => Offer::Hidden,
+            Show(DiscPane::LeadIn) if disc.structures().is_empty() => {
+                Offer::Unsuited("This image stores no disc structures")
+            }
             Show(pane) => Offer::Checked(self.pane == Pane::Own(pane)),
             Switch(switch) => self.sectors.offer(switch, &self.scene),
             Edit(edit) => self.offer_edit(edit),

@@ -30,13 +30,13 @@ use super::app::document::Offer;
 use super::widgets::layout;
 use super::widgets::style::Palette;
 use super::widgets::tree::Tree;
+use super::workbench::editor::typing::Typing;
 use super::workbench::editor::{Change, Editor};
 use super::workbench::{Known, MediumView, Pane, Selecting};
 use crate::optical::{Checks, Disc, Lba, Report};
 use crate::present::details::Section;
 use crate::volume::System;
 use crate::{Image, Progress, Result};
-use editing::Typing;
 use map::Layer;
 use scene::{Scene, Selection};
 use tree::Node;
@@ -58,7 +58,7 @@ pub(super) struct DiscView {
     pane: Pane<DiscPane>,
     /// Those of this frame.
     requests: Vec<Request>,
-    typing: Option<Typing>,
+    typing: Option<Typing<crate::optical::search::Position>>,
     tree: Tree<Node>,
     strip: strip::Strip,
     sectors: sectors::SectorPane,

@@ -22,8 +22,6 @@ const CHANNEL_SIZE: usize = SUBCHANNEL_SIZE / 8;
 const Q_START: usize = RAW_SIZE + CHANNEL_SIZE;
 /// More than the tallest window shows.
 const BLOCKS_KEPT: usize = 6;
-/// The box around a byte that an edit has changed.
-const CHANGED: Ink = Ink::Text;
 const LEGEND: [(Parts, &str); 8] = [
     (Parts::SYNC, "Sync"),
     (Parts::HEADER, "Header"),
@@ -105,7 +103,7 @@ impl SectorPane {
 
     pub fn offer(&self, switch: ByteSwitch, scene: &Scene) -> Offer {
         if !scene.disc.medium().has_cd_sectors() {
-            return Offer::Hidden;
+            return Offer::Unsuited("It is for CDs");
         }
         Offer::Checked(match switch {
             ByteSwitch::Scrambled => self.presentation.is_scrambled,
@@ -286,7 +284,7 @@ fn mark_edits(block: &mut Block, scene: &Scene, sector: &Sector) {
     let Some(original) = scene.originals.of(&scene.disc, sector.lba()) else { return };
     for ((old, new), cell) in original.iter().zip(sector.select(Parts::all())).zip(&mut block.cells) {
         if *old != new && !cell.is_generated {
-            cell.outline = Some(CHANGED);
+            cell.outline = Some(Ink::CHANGED);
         }
     }
 }
@@ -310,7 +308,7 @@ fn show_legend(ui: &mut Ui, scene: &Scene) {
         marks::key_of_field(ui, "Field");
         marks::key_of_generated(ui, "Generated");
         if !scene.originals.is_empty() {
-            marks::key_of_outline(ui, CHANGED, "Changed");
+            marks::key_of_outline(ui, Ink::CHANGED, "Changed");
         }
     });
 }

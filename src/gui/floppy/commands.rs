@@ -14,6 +14,7 @@ use crate::gui::app::commands::{Direction, FloppyCommand, FloppyPane, ViewComman
 use crate::gui::app::document::Offer;
 use crate::gui::app::notices::Notice;
 use crate::gui::widgets::hex::Spelling;
+use crate::gui::workbench::editor::Editor;
 use crate::gui::workbench::{Pane, Selecting};
 use crate::present::palette::Theme;
 
@@ -41,6 +42,7 @@ impl FloppyView {
             ColourByFile => Offer::Checked(self.surface.layer == Layer::Files),
             Overlay | Revolution(_) if has_one_revolution => Offer::Disabled("This track has one revolution".into()),
             Overlay => Offer::Checked(self.track.is_overlaid),
+            Edit(edit) => self.offer_edit(edit),
             AppleMarks => Offer::unless(self.obstacle_to_marks()),
             DecodeWithMarks => Offer::unless(scene.trial().is_none().then_some("No mark on this track decodes more")),
             Framing => Offer::Enabled,
@@ -53,7 +55,13 @@ impl FloppyView {
         }
     }
 
-    pub(super) fn run_own(&mut self, command: FloppyCommand, ctx: &Context, actions: &mut Actions) {
+    pub(super) fn run_own(
+        &mut self,
+        command: FloppyCommand,
+        ctx: &Context,
+        editor: &mut Editor,
+        actions: &mut Actions,
+    ) {
         use FloppyCommand::*;
         if command == ZoomToSelection && self.pane == Pane::Own(FloppyPane::Surface) {
             return self.surface.frame_selection(&self.scene);
@@ -89,6 +97,7 @@ impl FloppyView {
             ZoomToSelection => self.track.aim_at(Aim::Selection),
             InvalidCode(direction) => self.awaited_step = Some(direction),
             Revolution(direction) => self.step_to_revolution(direction),
+            Edit(edit) => self.run_edit(edit, ctx, editor, actions),
             AppleMarks => self.marks_dialog = Some(MarksDialog::new(&self.scene)),
             ExportTrack(form) => actions.push(exports::track(&self.scene, form)),
             ExportTrackPicture => {

@@ -4,7 +4,7 @@ use super::scene::{Part, Scene, Selection};
 use super::tree::yield_of;
 use crate::Class;
 use crate::floppy::decode::Decoded;
-use crate::floppy::{Finding, SectorRef};
+use crate::floppy::{Finding, Kind, SectorRef};
 use crate::present::details::{Section, Tone};
 use crate::present::text::{capitalised, counted, grouped};
 
@@ -64,6 +64,8 @@ impl Scene {
     fn describe_selected_sector(&self, sector: SectorRef) -> Vec<Section> {
         let own = self.disk.describe_sector(sector.track, sector.sector, self.report.as_deref());
         let findings = self.findings_on(sector.track).filter(|found| self.selection.is_on(found));
+        // The sector's own rows tell of an edit.
+        let findings = findings.filter(|found| found.kind != Kind::Edited);
         let (plain, others): (Vec<&Finding>, Vec<&Finding>) = findings.partition(|found| is_plain_checksum(found));
         let mut section = Section::new(own.title);
         for found in plain {
@@ -120,6 +122,7 @@ impl Scene {
         let counts = report.sectors();
         let section = Section::new("Sectors")
             .row("Good", grouped(counts.good))
+            .optional("Not verified", (counts.unverified > 0).then(|| grouped(counts.unverified)))
             .row("Bad", grouped(counts.bad))
             .row("Missing", grouped(counts.missing))
             .optional("Your marks", self.disk.apple_marks());

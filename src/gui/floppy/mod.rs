@@ -5,6 +5,7 @@ mod commands;
 #[cfg(test)]
 mod count_tests;
 mod describe;
+mod editing;
 mod exports;
 mod face;
 mod grid;
@@ -59,6 +60,7 @@ enum Request {
     Open(Selection),
     Revolution(usize),
     CellTime(Option<f64>),
+    Edit(editing::LaneEdit),
     Command(Command),
 }
 
@@ -74,6 +76,7 @@ pub(super) struct FloppyView {
     mapping: Option<Job<SectorMap>>,
     /// Prepares the disk under other marks.
     reopening: Option<Job<Disk>>,
+    editing: editing::Editing,
     tree: Tree<Node>,
     surface: surface::SurfacePane,
     track: track::TrackPane,
@@ -92,6 +95,7 @@ impl FloppyView {
             awaited_step: None,
             mapping: Some(start_mapping(ctx, disk.clone())),
             reopening: None,
+            editing: editing::Editing::default(),
             tree: Tree::default(),
             surface: surface::SurfacePane::default(),
             track: track::TrackPane::default(),
@@ -120,6 +124,7 @@ impl FloppyView {
             Request::Open(selection) => self.open_aiming(selection, Aim::Selection),
             Request::Revolution(revolution) => self.show_revolution(revolution),
             Request::CellTime(cell_ns) => self.scene.cell_ns = cell_ns,
+            Request::Edit(edit) => self.editing.asked = Some(edit),
             Request::Command(command) => actions.push(command),
         }
     }
@@ -220,6 +225,9 @@ impl MediumView for FloppyView {
         let Image::Floppy(disk) = image else { return };
         match change {
             Change::Notes => self.scene.disk = disk.clone(),
+            Change::Content if disk.apple_marks() == self.scene.disk.apple_marks() => {
+                self.take_edited(ctx, disk.clone())
+            }
             Change::Content => self.take_reopened(ctx, disk.clone()),
         }
     }
@@ -243,14 +251,18 @@ impl MediumView for FloppyView {
             None => {}
         }
         match Job::take(&mut self.reopening) {
-            Some(Ok(disk)) => editor.reinterpret(|image| Image::Floppy(disk.with_annex(image.annex().clone()))),
+            Some(Ok(disk)) => editor.reinterpret(|image| match image {
+                Image::Floppy(step) => Image::Floppy(step.read_like(&disk)),
+                other => other.clone(),
+            }),
             Some(Err(failure)) => actions.push(Notice::failure(failure)),
             None => {}
         }
     }
 
     /// Keeps the selected track laid out.
-    fn begin_frame(&mut self, ctx: &Context, _: &mut Editor, actions: &mut Actions) {
+    fn begin_frame(&mut self, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
+        self.take_edits(ctx, editor, actions);
         let wanted = Wanted::by(&self.scene);
         if self.timelines.update(ctx, wanted, || prepare_timeline(self.scene.disk.clone(), wanted)) {
             self.take_timeline();
@@ -288,6 +300,8 @@ impl MediumView for FloppyView {
     }
 
     fn show_pane(&mut self, ui: &mut Ui, pane: FloppyPane) {
+        let on_bar = self.show_typing_bar(ui);
+        self.requests.extend(on_bar.map(Request::Command));
         let request = match pane {
             FloppyPane::Surface => self.surface.show(ui, &self.scene),
             _ if self.scene.timeline.is_none() && !self.timelines.is_running() => {
@@ -317,12 +331,16 @@ impl MediumView for FloppyView {
         [self.scene.describe_notes(), self.scene.details()].concat()
     }
 
+    fn edit_command(&self) -> Option<Command> {
+        self.likeliest_edit()
+    }
+
     fn offer(&self, command: FloppyCommand) -> Offer {
         self.offer_own(command)
     }
 
-    fn run(&mut self, command: FloppyCommand, ctx: &Context, _: &mut Editor, actions: &mut Actions) {
-        self.run_own(command, ctx, actions);
+    fn run(&mut self, command: FloppyCommand, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
+        self.run_own(command, ctx, editor, actions);
     }
 
     fn offer_view(&self, command: ViewCommand) -> Offer {

@@ -30,7 +30,13 @@ pub struct SectorBytes {
 
 impl SectorBytes {
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Arc<Timeline>) -> Option<Request> {
-        if self.blocks.as_ref().is_some_and(|(known, ..)| !Arc::ptr_eq(&known.decoded, &timeline.decoded)) {
+        // An edit that leaves the sectors in their places leaves the view there too.
+        let shape = |timeline: &Timeline| (timeline.track, timeline.doubts.iter().map(Vec::len).collect::<Vec<_>>());
+        if self
+            .blocks
+            .as_ref()
+            .is_some_and(|(known, ..)| !Arc::ptr_eq(known, timeline) && shape(known) != shape(timeline))
+        {
             (self.view, self.range) = Default::default();
         }
         self.blocks.take_if(|(known, revision, _)| !Arc::ptr_eq(known, timeline) || *revision != scene.revision);
@@ -87,7 +93,8 @@ pub fn selected_bytes(scene: &Scene) -> Option<Vec<u8>> {
 }
 
 pub fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
-    let stored = &timeline.decoded.sectors[index].stored;
+    let sector = &timeline.decoded.sectors[index];
+    let stored = &sector.stored;
     let class = scene.report.as_ref().and_then(|report| report.class_of_sector(timeline.track, index));
     let fault = (!stored.status.is_sound()).then(|| class.unwrap_or(Class::Note));
     let cell = |(value, doubt): (&u8, &Option<Doubt>)| Cell {
@@ -99,6 +106,11 @@ pub fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
         .find_sector(index)
         .map_or(Status::Missing, |sector| timeline.view.sectors[sector].reading.status());
     let detail = match stored.status {
+        _ if let Some((mark, standing)) = sector.edited.as_ref().zip(sector.standing()) => {
+            let is_elsewhere = mark.revolution != timeline.view.revolution;
+            let place = is_elsewhere.then(|| format!("; read from revolution {}", mark.revolution + 1));
+            standing.name().to_owned() + &place.unwrap_or_default()
+        }
         Status::Unwritten => stored.status.name().into(),
         Status::Good if here != Status::Good => format!("best copy; in this revolution: {}", here.name()),
         _ if timeline.doubts[index].contains(&Some(Doubt::Varies)) => {
@@ -114,6 +126,9 @@ pub fn block(scene: &Scene, timeline: &Timeline, index: usize) -> Block {
         charset: scene.charset,
         ..Block::default()
     };
+    for (_, cell) in block.cells.iter_mut().enumerate().filter(|(byte, _)| sector.is_changed_at(*byte)) {
+        cell.outline = Some(Ink::CHANGED);
+    }
     if let Some(differing) = scene.difference(timeline.track, index) {
         block.detail += &format!(" · against the other dump: {}", differing.kind.name());
         for (at, _) in &differing.bytes {
@@ -141,6 +156,7 @@ impl Scene {
         let stored = &timeline.decoded.sectors[sector].stored;
         let section = Section::new(format!("Byte 0x{byte:02X} of sector {}", stored.id.number));
         let Some(&value) = stored.data.get(byte) else { return section.row("Value", "none was read") };
+        let original = timeline.decoded.sectors[sector].edited.as_ref().and_then(|mark| mark.edit.original.get(byte));
         let other = self.difference(timeline.track, sector).and_then(|it| it.bytes.iter().find(|(at, _)| *at == byte));
         let section = section
             .row("Value", format!("{value:02X} (decimal {value})"))
@@ -149,6 +165,7 @@ impl Scene {
                 "Read here",
                 timeline.value_of(sector, byte).filter(|read| *read != value).map(|read| format!("{read:02X}")),
             )
+            .optional("Was", original.filter(|old| **old != value).map(|old| format!("{old:02X}")))
             .optional("Other dump", other.map(|(_, value)| format!("{value:02X}")))
             .optional("Revolutions", (timeline.doubts[sector][byte] == Some(Doubt::Varies)).then_some("differ on it"));
         timeline.describe_symbols(section, &timeline.symbols_of(sector, byte))

@@ -282,7 +282,7 @@ fn every_command_has_its_own_shortcut_and_survives_an_empty_track_in_a_tiny_wind
     let disk = Disk::new(Provenance::default(), parts).unwrap();
     let mut window = Window::sized([480.0, 320.0], ThemePreference::Light).with_image(Image::Floppy(disk));
     let offered: Vec<_> = crate::gui::app::commands::entries()
-        .filter(|entry| window.workbench::<FloppyView>().offer(entry.command) != Offer::Hidden)
+        .filter(|entry| window.workbench::<FloppyView>().offer(entry.command).is_listed())
         .collect();
     for entry in offered.iter().chain(&offered) {
         assert_eq!(offered.iter().filter(|other| other.shortcut == entry.shortcut).count(), 1, "{}", entry.label);

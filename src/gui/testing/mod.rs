@@ -18,6 +18,7 @@ use super::jobs;
 use super::widgets::picker;
 use super::workbench::{MediumView, Workbench};
 use crate::Image;
+use crate::image::sample::Sample;
 
 pub struct Window {
     pub harness: Harness<'static, App>,
@@ -49,6 +50,11 @@ impl Window {
         self
     }
 
+    /// As when it is named on the command line.
+    pub fn with_sample(self, sample: Sample) -> Self {
+        self.with_origin(Origin::Sample(sample))
+    }
+
     pub fn with_image(mut self, image: Image) -> Self {
         let tab = Tab::of(&self.harness.ctx, image);
         self.harness.state_mut().add(tab);
@@ -57,8 +63,12 @@ impl Window {
     }
 
     /// As when the path is given on the command line.
-    pub fn with_file(mut self, path: PathBuf) -> Self {
-        let tab = Tab::open(&self.harness.ctx, Origin::Path(path));
+    pub fn with_file(self, path: PathBuf) -> Self {
+        self.with_origin(Origin::Path(path))
+    }
+
+    fn with_origin(mut self, origin: Origin) -> Self {
+        let tab = Tab::open(&self.harness.ctx, origin);
         self.harness.state_mut().add(tab);
         self.settle();
         self

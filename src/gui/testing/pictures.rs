@@ -134,6 +134,17 @@ fn floppy_sectors() {
     take(window, "floppy-sectors");
 }
 
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_mend() {
+    let mut window = Window::sized(SIZE, Light).with_sample(crate::image::sample::Sample::Apple);
+    window.go_to("18/0");
+    window.press_shortcut(FloppyCommand::InvalidCode(Direction::Next));
+    window.press_shortcut(crate::gui::app::commands::FloppyEdit::Bytes);
+    window.harness.event(egui::Event::Text("D4".into()));
+    take(window, "floppy-mend");
+}
+
 /// Writes `screenshots/NAME.png` for each image that `SECTORSCOPE_PICTURES` lists, as `PATH` lists folders. It shows
 /// the first damage of a floppy, or else its flux if it stores that, or else the image as it opens.
 #[test]

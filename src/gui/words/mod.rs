@@ -203,7 +203,7 @@ impl MediumView for WordsView {
     }
 
     fn offer_view(&self, _: ViewCommand) -> Offer {
-        Offer::Hidden
+        Offer::Unsuited("It is for discs and floppies")
     }
 
     fn run_view(&mut self, _: ViewCommand, _: &Context, _: &mut Actions) {}

@@ -13,6 +13,8 @@ use crate::gui::widgets::hex::Spelling;
 use crate::volume::{Contents, EntryId, Volume};
 use crate::{Image, ReportForm};
 
+const NOT_BYTES: &str = "This medium holds words, not bytes";
+
 impl<V: MediumView> Workbench<V> {
     pub(super) fn offer_shared(&self, command: SharedCommand) -> Offer {
         use SharedCommand::*;
@@ -22,7 +24,7 @@ impl<V: MediumView> Workbench<V> {
             Editor(command) => self.editor.offer(command),
             View(ViewCommand::CopyHex | ViewCommand::CopyText) if self.is_in_preview() => Offer::Enabled,
             View(command) => self.view.offer_view(command),
-            Show(pane) if !V::PANES.contains(&Pane::Shared(pane)) => Offer::Hidden,
+            Show(pane) if !V::PANES.contains(&Pane::Shared(pane)) => Offer::Unsuited(NOT_BYTES),
             Show(pane) => Offer::Checked(self.view.pane() == Pane::Shared(pane)),
             Finding(_) => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
             Evidence | ExportReport(_) => Offer::once_verified(self.verification.is_done()),
@@ -31,9 +33,11 @@ impl<V: MediumView> Workbench<V> {
             Find | FindNext | FindPrevious | Charset | RepairWith | Compare | StopComparing | Extract | ExtractAll
                 if !Self::has_bytes() =>
             {
-                Offer::Hidden
+                Offer::Unsuited(NOT_BYTES)
             }
-            Repair if !self.image.has_parity() => Offer::Hidden,
+            Repair if !self.image.has_parity() => {
+                Offer::Unsuited("This image has no parity to repair from; use other dumps")
+            }
             Extract | ExtractAll if !has_files => Offer::Disabled(format!("The {} has no files", V::NOUN)),
             Extract => Offer::unless(self.chosen_entries().is_empty().then_some("No file is selected")),
             StopComparing => Offer::unless(self.known.compared.is_none().then_some("No other dump is open")),

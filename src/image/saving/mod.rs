@@ -92,6 +92,23 @@ impl Image {
             Self::Words(_) => vec![ssx::FORMAT],
         }
     }
+
+    /// Those of the [`formats`](Self::formats) that suit this image: the archive, and then the likeliest first.
+    #[cfg(feature = "gui")]
+    pub(crate) fn suited_formats(&self) -> Vec<OutputFormat> {
+        let formats = self.formats();
+        let extensions = match self {
+            Self::Floppy(disk) => disk.suited_extensions(),
+            Self::Disc(disc) if !disc.medium().has_cd_sectors() => vec!["iso"],
+            Self::Disc(_) | Self::Words(_) => formats.iter().map(|format| format.extension).collect(),
+        };
+        let mut suited = vec![ssx::FORMAT];
+        for extension in extensions {
+            let format = formats.iter().find(|format| format.extension == extension && !suited.contains(format));
+            suited.extend(format);
+        }
+        suited
+    }
 }
 
 impl Disc {

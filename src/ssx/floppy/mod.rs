@@ -1,5 +1,6 @@
 //! Floppies in an archive.
 
+mod edits;
 mod read;
 mod sidecar;
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Reads a floppy. Any harm is recorded as the disk's loss, so that it never passes as sound.
 
-use super::{FLAG_PREFIX, FRAMINGS, MARKS, STATUSES, STORED, Stored, sector_key, track_path, twins};
+use super::{FLAG_PREFIX, FRAMINGS, MARKS, STATUSES, STORED, Stored, edits, sector_key, track_path, twins};
 use crate::Result;
 use crate::base::notes::{Annex, SECTOR};
 use crate::floppy::{
@@ -89,6 +89,7 @@ impl Reading<'_, '_> {
         let mut bits = None;
         let mut sectors = Vec::new();
         let mut read_track = Vec::new();
+        let mut record = None;
         self.reader.report(&mut part);
         while let Some(element) = self.reader.element()? {
             let payloads = &self.reader.payloads;
@@ -98,6 +99,9 @@ impl Reading<'_, '_> {
                 "read-track" => {
                     read_track = part.child("read-track", element, |part| payloads.octets(part)).unwrap_or_default();
                     self.octets += read_track.len();
+                }
+                edits::TAG => {
+                    record = part.child(edits::TAG, element, |part| edits::read(payloads, part, &mut self.octets))
                 }
                 SECTOR => self.sector(Part::new(element), &mut part, &mut sectors),
                 _ => part.keep(element),
@@ -117,6 +121,9 @@ impl Reading<'_, '_> {
             let [from, to] = reach.map(|end| end.unwrap_or(quarter));
             Track { position: Position { head, quarter }, reach: from..=to, content }
         });
+        if let Some((track, record)) = track.as_ref().zip(record) {
+            self.parts.edits.entry(track.position).or_insert(record);
+        }
         self.add(track, part, side);
         Ok(())
     }

@@ -94,3 +94,20 @@ fn sectors_point_at_their_own_place_in_the_sidecar() {
     assert!(first.contains(&format!("offset='{}'", 8 * 21 * 256)), "{first}");
     assert!(back.warnings().is_empty() && folder.path().join("a.ssx.d64").exists());
 }
+
+#[test]
+#[cfg(feature = "gui")]
+fn edits_keep_their_marks_and_a_harmed_mark_vouches_for_nothing() {
+    use crate::floppy::SectorRef;
+    use crate::floppy::edit::Standing;
+    let place = SectorRef { track: 0, sector: 3 };
+    let typed = flux_disk().with_bytes(place, 1, 0, b"new").unwrap();
+    let edited = typed.with_rewritten_checksums(place, 1).unwrap().with_clock(0, Some(3260.0)).unwrap();
+    let text = written(&Image::Floppy(edited.clone()));
+    let copy = disk(open(&text).unwrap());
+    assert_eq!((&copy.parts().edits, copy.warnings()), (&edited.parts().edits, &[][..]));
+    assert!(copy.sector(place).stored.data.starts_with(b"new"));
+    let harmed = disk(open(text.replace("checksum='rewritten'", "checksum='?'")).unwrap());
+    assert!(harmed.parts().loss.is_some());
+    assert_eq!([&copy, &harmed].map(|disk| disk.sector(place).standing()), [Some(Standing::NotVerified); 2]);
+}

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::sidecar::Sidecar;
-use super::{FLAG_PREFIX, FRAMINGS, KIND, MARKS, STATUSES, STORED, Stored, sector_key, track_path, twins};
+use super::{FLAG_PREFIX, FRAMINGS, KIND, MARKS, STATUSES, STORED, Stored, edits, sector_key, track_path, twins};
 use crate::base::notes::{Annex, Element, SECTOR};
 use crate::floppy::decode::Sector;
 use crate::floppy::{Capture, Cells, Content, Disk, Status, StoredSector, Track};
@@ -84,7 +84,7 @@ fn print_track(disk: &Disk, index: usize, sidecar: Option<&Sidecar>, mut printer
         .with_optional("encoding", recording.map(|(encoding, ..)| encoding.name()))
         .with_optional("cell-ns", recording.map(|(_, cell_ns, _)| cell_ns))
         .with_optional("length", recording.map(|(.., length)| length));
-    printer.open(&head.with_children(signal).annexed(annex));
+    printer.open(&head.with_children(signal).with_children(disk.edits_of(index).map(edits::element)).annexed(annex));
     let mut annexes = annex.map(|annex| annex.parts.clone()).unwrap_or_default();
     for (position, &(stored, read)) in sectors.iter().enumerate() {
         let key =

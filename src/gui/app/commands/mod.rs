@@ -1,10 +1,11 @@
 //! Every command, nested by who carries it out. Each is matched exhaustively there, so none can be left unhandled.
 
+mod keys;
 mod table;
 
-use egui::{Context, Event, Key, KeyboardShortcut, ThemePreference};
+use egui::{Context, ThemePreference};
 
-use table::{CTRL, CTRL_SHIFT};
+pub(crate) use keys::take_shortcuts;
 pub(crate) use table::{MENUS, Menu, entries};
 
 use crate::ReportForm;
@@ -138,9 +139,19 @@ pub(crate) enum FloppyCommand {
     DecodeWithMarks,
     Framing,
     NibbleValues,
+    Edit(FloppyEdit),
     ExportTrack(TrackForm),
     ExportTrackPicture,
     ExportSurface,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FloppyEdit {
+    Bytes,
+    Signal,
+    RewriteChecksum,
+    Clock,
+    DetectedClock,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -223,6 +234,7 @@ nested! {
     DiscPane => DiscCommand::Show,
     ByteSwitch => DiscCommand::Switch,
     DiscEdit => DiscCommand::Edit,
+    FloppyEdit => FloppyCommand::Edit,
     FloppyPane => FloppyCommand::Show,
     WordsPane => WordsCommand::Show,
 }
@@ -236,52 +248,5 @@ impl Command {
     pub fn keys(self, ctx: &Context) -> String {
         let shortcut = entries().find(|entry| entry.command == self).map(|entry| entry.shortcut);
         shortcut.map_or_else(String::new, |keys| keys.format(&egui::ModifierNames::NAMES, ctx.os().is_mac()))
-    }
-}
-
-/// Takes the keys of this frame that are shortcuts of usable commands.
-pub(crate) fn pressed(ctx: &Context, is_usable: impl Fn(Command) -> bool) -> Vec<Command> {
-    if ctx.memory(|memory| memory.top_modal_layer().is_some()) {
-        return Vec::new();
-    }
-    let events = ctx.input_mut(|input| std::mem::take(&mut input.events));
-    let mut commands = Vec::new();
-    let mut others = Vec::new();
-    for event in events {
-        // The letter of a shortcut with Alt also arrives as text.
-        let is_echo = matches!(event, Event::Text(_)) && !commands.is_empty();
-        match command_of(ctx, &event, &is_usable) {
-            Some(command) => commands.push(command),
-            None if is_echo => {}
-            None => others.push(event),
-        }
-    }
-    ctx.input_mut(|input| input.events = others);
-    if !commands.is_empty() {
-        // Or the arrow of a shortcut would also move the focus.
-        ctx.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
-    }
-    commands
-}
-
-fn command_of(ctx: &Context, event: &Event, is_usable: impl Fn(Command) -> bool) -> Option<Command> {
-    let (key, modifiers) = match *event {
-        Event::Key { key, modifiers, pressed: true, .. } => (key, modifiers),
-        Event::Copy => (Key::C, if ctx.input(|input| input.modifiers.shift) { CTRL_SHIFT } else { CTRL }),
-        _ => return None,
-    };
-    if belongs_to_text(ctx, key) {
-        return None;
-    }
-    let fits = |keys: KeyboardShortcut| keys.logical_key == key && modifiers.matches_exact(keys.modifiers);
-    entries().find(|entry| fits(entry.shortcut) && is_usable(entry.command)).map(|entry| entry.command)
-}
-
-fn belongs_to_text(ctx: &Context, key: Key) -> bool {
-    let is_typing = ctx.text_edit_focused();
-    match key {
-        Key::C => is_typing || ctx.plugin::<egui::text_selection::LabelSelectionState>().lock().has_selection(),
-        Key::A | Key::Z | Key::Y | Key::W | Key::ArrowLeft | Key::ArrowRight => is_typing,
-        _ => false,
     }
 }

@@ -5,7 +5,7 @@ use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 use super::Direction::{Next, Previous};
 use super::{
     AppCommand, ByteSwitch, Checksum, Command, DiscCommand, DiscEdit, DiscPane, EditorCommand, FloppyCommand,
-    FloppyPane, SharedCommand, SharedPane, ViewCommand, WordsCommand, WordsPane,
+    FloppyEdit, FloppyPane, SharedCommand, SharedPane, ViewCommand, WordsCommand, WordsPane,
 };
 use crate::ReportForm;
 use crate::floppy::TrackForm;
@@ -67,6 +67,10 @@ const fn floppy(command: FloppyCommand, label: &'static str, modifiers: Modifier
     entry(Command::Floppy(command), label, modifiers, key)
 }
 
+const fn mend(command: FloppyEdit, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
+    floppy(FloppyCommand::Edit(command), label, modifiers, key)
+}
+
 const fn words(command: WordsCommand, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
     entry(Command::Words(command), label, modifiers, key)
 }
@@ -113,6 +117,15 @@ pub(crate) const MENUS: &[Menu] = &[
                 edit(DiscEdit::Recompute(Checksum::Edc), "Recompute EDC alone", SHIFT, Key::F9),
                 edit(DiscEdit::Recompute(Checksum::Ecc), "Recompute ECC alone", CTRL, Key::F9),
                 edit(DiscEdit::Recompute(Checksum::QCrc), "Recompute Q CRC", CTRL_SHIFT, Key::F9),
+            ],
+            &[
+                mend(FloppyEdit::Bytes, "Edit bytes", CTRL, Key::E),
+                mend(FloppyEdit::Signal, "Edit the code, cells or transitions…", PLAIN, Key::F2),
+                mend(FloppyEdit::RewriteChecksum, "Rewrite the checksum", PLAIN, Key::F9),
+            ],
+            &[
+                mend(FloppyEdit::Clock, "Decode the track at this cell time", CTRL, Key::B),
+                mend(FloppyEdit::DetectedClock, "Decode the track at the detected cell time", CTRL_SHIFT, Key::B),
             ],
             &[
                 edit(DiscEdit::Add(NewPart::Session), "Add a session…", ALT_SHIFT, Key::S),

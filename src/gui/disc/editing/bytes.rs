@@ -1,65 +1,14 @@
 //! Typing over bytes in the hex view, and knowing afterwards which ones were changed.
 
-use egui::{Context, Event};
-
 use crate::Source;
-use crate::gui::workbench::editor::fields::hex_bytes;
 use crate::gui::workbench::editor::form::Problem;
 use crate::optical::search::Position;
 use crate::optical::{Disc, Lba, Parts, Sector};
 
-/// More than this belongs in a fragment from a file.
-const MAX_PASTED: usize = 1 << 16;
-
-/// What the keyboard gave.
-pub enum Typed {
-    Digit(u8),
-    Pasted(String),
-}
-
-impl Typed {
-    pub fn this_frame(ctx: &Context) -> Vec<Self> {
-        let of_event = |event: &Event| match event {
-            Event::Text(text) => text.chars().filter_map(|c| Some(Self::Digit(c.to_digit(16)? as u8))).collect(),
-            Event::Paste(text) => vec![Self::Pasted(text.clone())],
-            _ => Vec::new(),
-        };
-        ctx.input(|input| input.events.iter().flat_map(of_event).collect())
-    }
-}
-
-/// The hex view takes digits while there is one of these.
-#[derive(Default)]
-pub struct Typing {
-    /// The byte whose first digit was the latest edit.
-    pub half_done: Option<Position>,
-    /// The serial of the history's step that typing made last.
-    pub step: u64,
-}
-
-impl Typing {
-    /// The changed sectors, and where the cursor goes.
-    pub fn take(&mut self, typed: Typed, disc: &Disc, cursor: Position) -> Result<(Vec<Sector>, Position), Problem> {
-        let is_second = self.half_done.take() == Some(cursor);
-        let digit = match typed {
-            Typed::Digit(digit) => digit,
-            Typed::Pasted(text) => {
-                let bytes = hex_bytes(&text).filter(|bytes| (1..=MAX_PASTED).contains(&bytes.len()));
-                return overwritten(disc, cursor, &bytes.ok_or("only pairs of hex digits can be pasted, up to 64 kB")?);
-            }
-        };
-        let old = disc.sector(cursor.lba)?.select(Parts::all()).get(cursor.byte).copied().unwrap_or_default();
-        if is_second {
-            return overwritten(disc, cursor, &[old & 0xF0 | digit]);
-        }
-        let (sectors, _) = overwritten(disc, cursor, &[digit << 4 | old & 0x0F])?;
-        self.half_done = Some(cursor);
-        Ok((sectors, cursor))
-    }
-}
-
+/// The changed sectors, and the place after the last byte.
+///
 /// Bytes run on into the same channel of the next sector, so that typing data never touches the subchannel.
-fn overwritten(disc: &Disc, mut at: Position, mut bytes: &[u8]) -> Result<(Vec<Sector>, Position), Problem> {
+pub fn overwritten(disc: &Disc, mut at: Position, mut bytes: &[u8]) -> Result<(Vec<Sector>, Position), Problem> {
     let mut sectors = Vec::new();
     while !bytes.is_empty() {
         let mut sector = disc.sector(at.lba)?;

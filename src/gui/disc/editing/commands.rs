@@ -1,8 +1,9 @@
 //! The commands that change a disc, and how its views follow.
 
-use egui::{Context, Frame, Margin, Ui};
+use egui::{Context, Ui};
 
-use super::{Addition, MediumForm, Properties, SessionForm, TrackForm, Typed, Typing};
+use super::bytes::overwritten;
+use super::{Addition, MediumForm, Properties, SessionForm, TrackForm};
 use crate::Image;
 use crate::gui::app::action::Actions;
 use crate::gui::app::commands::{Checksum, Command, DiscEdit, DiscPane};
@@ -12,12 +13,11 @@ use crate::gui::disc::DiscView;
 use crate::gui::disc::scene::Selection;
 use crate::gui::disc::sectors::Presentation;
 use crate::gui::disc::tree::Node;
-use crate::gui::widgets::hex::HexView;
-use crate::gui::widgets::style::Palette;
-use crate::gui::workbench::editor::{Editor, Problem};
+use crate::gui::workbench::editor::typing::{self, StrokeKind, Typed, Typing};
+use crate::gui::workbench::editor::{Editor, Problem, refusal};
 use crate::gui::workbench::{Pane, Selecting};
+use crate::optical::search::Position;
 use crate::optical::{Disc, EditError, Parts, RAW_SIZE, Sector, Span};
-use crate::present::palette::Ink;
 use crate::present::text::{counted, grouped};
 
 /// Sectors whose checksums are recomputed between two frames.
@@ -39,7 +39,7 @@ impl DiscView {
         use DiscEdit::{Add, AddIndex, AppendSector, Bytes, Recompute, Remove};
         let track = self.scene.track();
         match edit {
-            Recompute(_) | AddIndex if !self.scene.disc.medium().has_cd_sectors() => Offer::Hidden,
+            Recompute(_) | AddIndex if !self.scene.disc.medium().has_cd_sectors() => Offer::Unsuited("It is for CDs"),
             Recompute(_) if self.edited_span().len() > MAX_RECOMPUTED => {
                 Offer::Disabled(format!("Select at most {} sectors", grouped(MAX_RECOMPUTED)))
             }
@@ -78,7 +78,7 @@ impl DiscView {
             DiscEdit::Recompute(checksum) => self.recompute(checksum, editor, actions),
         };
         if let Err(problem) = outcome {
-            actions.push(refusal(&problem));
+            actions.push(refusal(problem));
         }
     }
 
@@ -192,10 +192,9 @@ impl DiscView {
 
     fn switch_typing(&mut self, ctx: &Context) {
         if self.typing.take().is_none() {
-            self.typing = Some(Typing::default());
+            self.typing = Some(Typing::start(ctx));
             self.sectors.presentation = Presentation::default();
             self.open(Selection::byte(self.scene.selection.cursor));
-            ctx.memory_mut(|memory| memory.request_focus(HexView::id()));
         }
     }
 
@@ -204,32 +203,24 @@ impl DiscView {
         if self.pane != Pane::Own(DiscPane::Sector) || self.sectors.presentation != Presentation::default() {
             self.typing = None;
         }
-        let has_focus = ctx.memory(|memory| memory.has_focus(HexView::id()) && memory.top_modal_layer().is_none());
-        let Some(mut typing) = self.typing.take_if(|_| has_focus) else { return };
+        let Some(mut typing) = self.typing.take() else { return };
         for typed in Typed::this_frame(ctx) {
             if let Err(problem) = self.type_over(&mut typing, typed, editor) {
-                actions.push(refusal(&problem));
+                actions.push(refusal(problem));
             }
         }
         self.typing = Some(typing);
     }
 
-    fn type_over(&mut self, typing: &mut Typing, typed: Typed, editor: &mut Editor) -> Result<(), Problem> {
-        // After an undo or another edit, the latest step is no half of a byte.
-        if typing.step != editor.serial() {
-            typing.half_done = None;
-        }
+    fn type_over(&mut self, typing: &mut Typing<Position>, typed: Typed, editor: &mut Editor) -> Result<(), Problem> {
         let cursor = self.scene.selection.cursor.min(self.scene.selection.anchor);
-        let completes_byte = typing.half_done == Some(cursor) && matches!(typed, Typed::Digit(_));
-        let (sectors, next) = typing.take(typed, &self.scene.disc, cursor)?;
+        let old = self.scene.disc.sector(cursor.lba)?.select(Parts::all()).get(cursor.byte).copied();
+        let stroke = typing.take(typed, cursor, old.unwrap_or_default(), editor)?;
+        let (sectors, next) = overwritten(&self.scene.disc, cursor, &stroke.bytes)?;
         let image = Image::Disc(self.with_sectors(sectors)?);
-        if completes_byte {
-            editor.amend(image);
-        } else {
-            editor.record(format!("Type over byte {:04X} of LBA {}", cursor.byte, cursor.lba), image);
-        }
-        typing.step = editor.serial();
-        self.scene.selection = Selection::byte(next);
+        stroke.record(format!("Type over byte {:04X} of LBA {}", cursor.byte, cursor.lba), image, editor);
+        typing.finish(&stroke, cursor, editor);
+        self.scene.selection = Selection::byte(if stroke.kind == StrokeKind::FirstDigit { cursor } else { next });
         self.sectors.view.follow(self.sectors.range(&self.scene), &self.sectors.blocks(&self.scene));
         // The next digit of this frame goes into the changed disc.
         self.take_edited(editor.image());
@@ -239,25 +230,8 @@ impl DiscView {
     /// The bar that says that keys change bytes.
     pub(in crate::gui::disc) fn show_typing_bar(&self, ui: &mut Ui) -> Option<Command> {
         self.typing.as_ref()?;
-        let say = |ui: &mut Ui| ui.label("Editing: type or paste hex digits");
-        let sides = egui::Sides::new().shrink_left().truncate();
-        let frame = Frame::new().fill(ui.tint(Ink::Accent, 0.16)).inner_margin(Margin::symmetric(12, 3));
-        let (_, command) = frame.show(ui, |ui| sides.show(ui, say, |ui| self.show_typing_buttons(ui))).inner;
-        command
-    }
-
-    fn show_typing_buttons(&self, ui: &mut Ui) -> Option<Command> {
         let is_in_subchannel = self.scene.selection.cursor.byte >= RAW_SIZE;
         let edit = DiscEdit::Recompute(if is_in_subchannel { Checksum::QCrc } else { Checksum::EdcAndEcc });
-        let recompute = Command::from(edit);
-        let done = Command::from(DiscEdit::Bytes);
-        let is_done = ui.button("Done").on_hover_text(done.keys(ui)).clicked();
-        let is_offered = self.offer_edit(edit).is_usable();
-        let recomputes = is_offered && ui.button(recompute.label()).on_hover_text(recompute.keys(ui)).clicked();
-        is_done.then_some(done).or(recomputes.then_some(recompute))
+        typing::show_bar(ui, DiscEdit::Bytes.into(), self.offer_edit(edit).is_usable().then(|| edit.into()))
     }
-}
-
-fn refusal(problem: &Problem) -> Notice {
-    Notice::warning(format!("Nothing was changed: {problem}"))
 }

@@ -11,7 +11,7 @@ mod tests;
 mod track;
 
 pub use addition::{Addition, NewPart};
-pub use bytes::{Originals, Typed, Typing};
+pub use bytes::Originals;
 pub use medium::MediumForm;
 pub use session::SessionForm;
 pub use track::TrackForm;

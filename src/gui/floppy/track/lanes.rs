@@ -7,6 +7,7 @@ use egui::{Color32, FontId, Mesh, Rangef, Rect};
 use super::canvas::Canvas;
 use crate::Class;
 use crate::floppy::decode::view::{Field, ViewSector};
+use crate::floppy::edit::Standing;
 use crate::floppy::encodings::FieldKind;
 use crate::gui::widgets::style::{Palette, small_font};
 use crate::present::palette::Ink;
@@ -167,7 +168,10 @@ impl Canvas<'_> {
     fn names_of(&self, field: &Field) -> [String; 3] {
         let name = field.kind.name();
         let reading = field.sector.map(|sector| &self.timeline.view.sectors[sector].reading);
-        let sum = |holds: bool| format!("{name}: {}", if holds { "passed" } else { "failed" });
+        let best = field.sector.and_then(|sector| self.timeline.view.sectors[sector].sector);
+        let standing = best.and_then(|best| self.timeline.decoded.sectors[best].standing());
+        let passed = if standing == Some(Standing::NotVerified) { "not verified" } else { "passed" };
+        let sum = |holds: bool| format!("{name}: {}", if holds { passed } else { "failed" });
         let full = reading.and_then(|reading| match field.kind {
             FieldKind::Address => Some(format!("address: track {}, sector {}", reading.id.cylinder, reading.id.number)),
             FieldKind::Data => Some(format!("data of sector {}", reading.id.number)),

@@ -5,6 +5,7 @@ mod axis;
 mod canvas;
 mod cloud;
 mod describe;
+mod edits;
 mod flux;
 mod input;
 mod lanes;
@@ -185,11 +186,13 @@ impl TrackPane {
         self.flux.paint(&canvas, lanes.flux, if is_signal { lit } else { &[] });
         paint_under_flux(&canvas, &lanes);
         canvas.paint_lit(Rangef::new(lanes.flux.min, lanes.bytes.max), lit, if is_signal { 0.16 } else { 0.0 });
+        canvas.paint_edits(Rangef::new(lanes.cells.min, lanes.codes[1].max.max(lanes.cells.max)));
         canvas.paint_finding_names(lanes.flux);
         canvas.paint_flux_caption(lanes.flux);
         input::show_hover(&canvas, &response, &lanes);
+        let edit = edits::show_menu(&response, scene, timeline, &canvas.scale);
         focus::outline(ui, &response);
-        request
+        request.or(edit)
     }
 
     /// The times of the selection, as last drawn.

@@ -59,6 +59,8 @@ pub struct Timeline {
     pub bytes: Vec<LaneByte>,
     /// The symbols that the encoding does not allow, rising.
     pub invalid: Vec<usize>,
+    /// The times of what was made by hand, rising.
+    pub edited: Vec<Range<f64>>,
     /// For each byte of each of the track's sectors.
     pub doubts: Vec<Vec<Option<Doubt>>>,
     pub marks: Vec<Mark>,
@@ -88,7 +90,7 @@ impl Timeline {
     pub fn new(disk: &Disk, Wanted { track, revolution, cell_ns, framer }: Wanted) -> Self {
         let decoded = disk.decoded(track).clone();
         let count = decoded.revolutions.len();
-        let shown = revolution.unwrap_or_else(|| decoded.best_revolution());
+        let shown = revolution.unwrap_or_else(|| decoded.best_revolution()).min(count - 1);
         let first = shown.saturating_sub(MAX_REVOLUTIONS / 2).min(count.saturating_sub(MAX_REVOLUTIONS));
         let nearby = (first..count.min(first + MAX_REVOLUTIONS)).into_par_iter();
         let mut views: Vec<_> = nearby.map(|revolution| disk.framed_view(track, revolution, cell_ns, framer)).collect();
@@ -106,6 +108,7 @@ impl Timeline {
             others: Cloud::new(others.collect(), tallest_ns),
             bytes: lane_bytes(&view),
             invalid: (0..view.symbols.len()).filter(|symbol| !view.symbols[*symbol].valid).collect(),
+            edited: super::edits::stretches_in(disk, track, view.revolution),
             doubts: Vec::new(),
             track,
             decoded,
@@ -121,7 +124,8 @@ impl Timeline {
 
     fn doubts_of(&self, index: usize, others: &[TrackView]) -> Vec<Option<Doubt>> {
         let sector = &self.decoded.sectors[index];
-        let views = [&self.view].into_iter().chain(others.iter().filter(|_| !sector.is_good()));
+        let views =
+            [&self.view].into_iter().chain(others.iter().filter(|_| !sector.is_good() && sector.edited.is_none()));
         let reads: Vec<_> = views.filter_map(|view| read_of(view, index)).collect();
         let doubt = |(byte, value): (usize, &u8)| {
             let is_invalid = self.symbols_of(index, byte).into_iter().any(|symbol| !self.view.symbols[symbol].valid);

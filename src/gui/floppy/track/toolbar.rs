@@ -5,7 +5,7 @@ use egui::{Align, Button, Checkbox, DragValue, Layout, RichText, Ui};
 use super::TrackPane;
 use super::timeline::Timeline;
 use crate::floppy::decode::view::CELL_NS;
-use crate::gui::app::commands::{Command, ViewCommand};
+use crate::gui::app::commands::{Command, FloppyEdit, ViewCommand};
 use crate::gui::floppy::Request;
 use crate::gui::floppy::scene::Scene;
 use crate::gui::floppy::tree::yield_of;
@@ -41,6 +41,16 @@ impl TrackPane {
         // Leaving the field gives back what it showed, which is rounded.
         let is_set = field.changed() && (micros * 1000.0 - timeline.view.cell_ns).abs() > 0.5;
         field.on_hover_text("The time of one bit cell. Drag or type to read the flux at another.");
+        if scene.cell_ns.is_some()
+            && !scene.stores_only_sectors()
+            && show_button(ui, "Decode", FloppyEdit::Clock.into())
+        {
+            return Some(Request::Command(FloppyEdit::Clock.into()));
+        }
+        let detect = Command::from(FloppyEdit::DetectedClock);
+        if scene.cell_ns.is_none() && scene.clock_ns().is_some() && show_button(ui, "Detect", detect) {
+            return Some(Request::Command(detect));
+        }
         let is_reset =
             scene.cell_ns.is_some() && ui.button("Reset").accessible_name("Use the detected cell time").clicked();
         (is_set || is_reset).then(|| Request::CellTime(is_set.then_some(micros * 1000.0)))
@@ -78,12 +88,17 @@ pub fn show_revolutions(ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
     chosen.map(Request::Revolution)
 }
 
+/// True when it is clicked.
+fn show_button(ui: &mut Ui, text: &str, command: Command) -> bool {
+    let button = ui.add(Button::new(text).min_size([24.0, 0.0].into())).accessible_name(command.label());
+    button.on_hover_text(format!("{}   {}", command.label(), command.keys(ui))).clicked()
+}
+
 fn show_zooms(ui: &mut Ui) -> Option<Command> {
     let mut clicked = None;
     for (zoom, text) in [(ViewCommand::ZoomToFit, "Fit"), (ViewCommand::ZoomIn, "+"), (ViewCommand::ZoomOut, "−")] {
         let command = Command::from(zoom);
-        let button = ui.add(Button::new(text).min_size([24.0, 0.0].into())).accessible_name(command.label());
-        if button.on_hover_text(format!("{}   {}", command.label(), command.keys(ui))).clicked() {
+        if show_button(ui, text, command) {
             clicked = Some(command);
         }
     }

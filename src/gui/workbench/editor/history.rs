@@ -65,6 +65,11 @@ impl History {
         self.push(name, image, Change::Content);
     }
 
+    pub fn retract(&mut self) {
+        self.undo();
+        self.steps.truncate(self.position + 1);
+    }
+
     /// Changes every step alike, which is no edit.
     pub fn reinterpret(&mut self, change: impl Fn(&Image) -> Image) {
         for step in &mut self.steps {

@@ -5,6 +5,7 @@ pub(crate) mod form;
 mod history;
 mod notes;
 mod save_as;
+pub(crate) mod typing;
 
 use std::task::Poll;
 
@@ -56,6 +57,11 @@ impl Editor {
         self.history.amend(image);
     }
 
+    /// Takes back the latest step, whose second half has undone it.
+    pub fn retract(&mut self) {
+        self.history.retract();
+    }
+
     /// The current image, once after each change, with how far it differs from the one given before.
     pub fn take_change(&mut self) -> Option<(Image, Change)> {
         self.history.take_change()
@@ -103,6 +109,11 @@ impl Editor {
             }
         }
     }
+}
+
+/// Says why an edit was not made.
+pub(crate) fn refusal(problem: impl std::fmt::Display) -> Notice {
+    Notice::warning(format!("Nothing was changed: {problem}"))
 }
 
 /// A row of buttons for commands, below the details of what they change.

@@ -15,11 +15,13 @@ use crate::present::text::{counted, printable};
 use crate::{Arrangement, Class, Destination, Error, Existing, Image};
 
 const WIDTH: f32 = 680.0;
-const LIST_WIDTH: f32 = 270.0;
+const LIST_WIDTH: f32 = 290.0;
 const HEIGHT: f32 = 250.0;
 
 pub(crate) struct SaveAs {
     formats: Vec<OutputFormat>,
+    /// How many of the first `formats` suit the image.
+    suited: usize,
     chosen: usize,
     takes_option: bool,
     /// For the chosen format: what it cannot hold, or why it cannot take the image.
@@ -30,9 +32,12 @@ pub(crate) struct SaveAs {
 impl SaveAs {
     /// Starts on the archive, which loses nothing.
     pub fn new(image: &Image) -> Self {
-        let mut formats = image.formats();
-        formats.rotate_right(1);
-        Self { formats, chosen: 0, takes_option: false, losses: None, looking: None }
+        let mut formats = image.suited_formats();
+        let suited = formats.len();
+        let mut others = image.formats();
+        others.retain(|format| !formats.contains(format));
+        formats.append(&mut others);
+        Self { formats, suited, chosen: 0, takes_option: false, losses: None, looking: None }
     }
 
     pub fn show(&mut self, ctx: &Context, history: &History) -> Poll<Option<Save>> {
@@ -68,6 +73,10 @@ impl SaveAs {
 
     fn show_formats(&mut self, ui: &mut Ui) {
         for (position, format) in self.formats.iter().enumerate() {
+            if position == self.suited {
+                ui.add_space(8.0);
+                layout::caption(ui, "Other formats");
+            }
             let name = format!("{} (.{})", format.name, format.extension);
             let choice = ui.radio_value(&mut self.chosen, position, name);
             if choice.gained_focus() {
