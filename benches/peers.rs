@@ -5,6 +5,7 @@
 //! Against the peers, a disc stands in for the Mode 1 one that is built here. Each flux capture comes with
 //! Greaseweazle's name for its format and the extension to convert to; without any, the sample floppy is used.
 //! `--listing` times only the listing of files, on volumes that `genisoimage` and `mformat` make.
+//! `--opening IMAGE...` times only `info`, which reads a disc's first sectors and all of a floppy.
 
 mod support;
 
@@ -21,6 +22,7 @@ use support::{MODE_1, Recipe, Result, folder};
 const SECTORSCOPE: &str = env!("CARGO_BIN_EXE_sectorscope");
 const BARE_READ: &str = "--bare-read";
 const LISTING_ALONE: &str = "--listing";
+const OPENING_ALONE: &str = "--opening";
 const MAX_RUNS: usize = 21;
 /// A slow peer runs only until it has used this much time, and three times at least.
 const TIME_FOR_EACH: Duration = Duration::from_secs(12);
@@ -34,6 +36,11 @@ fn main() -> Result<()> {
     }
     if arguments == [LISTING_ALONE] {
         return compare_listing();
+    }
+    if let [flag, images @ ..] = &arguments[..]
+        && flag == OPENING_ALONE
+    {
+        return compare_containers(images);
     }
     let (captures, discs): (Vec<_>, Vec<_>) = arguments.into_iter().partition(|argument| argument.contains(','));
     let disc = discs.first().map_or_else(|| MODE_1.build(), |path| Ok(path.into()))?;
@@ -111,6 +118,15 @@ fn compare_opening(disc: &Path) -> Result<()> {
         rows.push((name, first_sector(&path)));
     }
     race("Opening an image and showing a sector", rows)
+}
+
+fn compare_containers(images: &[String]) -> Result<()> {
+    let mut rows = Vec::new();
+    for image in images {
+        let name = image.rsplit('/').next().unwrap_or(image);
+        rows.push((name, command(SECTORSCOPE, &[&"info", &std::path::absolute(image)?])));
+    }
+    race("Opening images", rows)
 }
 
 /// The disc has two hierarchies, which are both read. A run that needs more memory than it may have is left out.

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::decode::view::CellSource;
 use super::decode::view::TrackView;
 use super::device::SectorMap;
 use super::encodings::{Framer, Symbol};
@@ -80,7 +81,15 @@ impl<'a> Finder<'a> {
 
     /// Those that begin on a track, in their order from the index.
     pub fn hits_on(&self, track: usize) -> Vec<Hit> {
-        let view = || self.disk.framed_view(track, self.disk.decoded(track).best_revolution(), None, self.framer);
+        let view = || {
+            self.disk.framed_view(
+                track,
+                self.disk.decoded(track).best_revolution(),
+                None,
+                self.framer,
+                CellSource::Read,
+            )
+        };
         match (self.term, &self.needle) {
             (SearchTerm::Nibbles(digits), _) => self.nibble_hits(track, &view(), digits),
             (SearchTerm::Bits(digits), _) => self.bit_hits(track, &view(), digits),

@@ -45,7 +45,7 @@ pub(crate) use model::track::{Capture, Cells, Content, Framing, SectorTrack, Tra
 pub use protection::{Protection, Trace};
 pub use repair::Repair;
 pub use search::SectorData;
-pub use verify::{Counts, Doubt, Finding, Kind, Report};
+pub use verify::{Counts, Doubt, Finding, Kind, Recovered, Report};
 pub(crate) use verify::{MarkedTrack, Place};
 pub(crate) use writers::convert::Conversion;
 pub use writers::export::TrackForm;

@@ -113,7 +113,11 @@ fn describe_floppy(repair: &floppy::Repair) -> Section {
     let advice = "A floppy has no parity to repair it by. Add a dump in which these sectors are good.";
     let has_damage = repair.taken + repair.unproven + repair.left > 0;
     let mut section = Section::new(if has_damage { "Outcome" } else { "Nothing needs repair" })
-        .row("Taken", format!("{} from other dumps", counted(repair.taken, "sector")));
+        .row("Taken", format!("{} from other dumps", counted(repair.taken, "sector")))
+        .optional(
+            "Reconstructed",
+            (repair.pooled > 0).then(|| format!("{} of them, by pooling revolutions", repair.pooled)),
+        );
     if repair.unproven > 0 {
         section = section.toned("Taken unproven", listed(&repair.unproven_places, 5), Tone::Failed(Class::Damage));
     }

@@ -54,7 +54,7 @@ impl Ink {
 
     /// Files take a few colours in turn.
     pub const fn of_file(turn: usize) -> Self {
-        const FILE_INKS: [Ink; 5] = [Ink::Header, Ink::Checksum, Ink::ParityQ, Ink::ParityP, Ink::Subheader];
+        const FILE_INKS: [Ink; 4] = [Ink::Header, Ink::Checksum, Ink::Subheader, Ink::ParityP];
         FILE_INKS[turn % FILE_INKS.len()]
     }
 

@@ -94,6 +94,15 @@ fn has_good(readings: &[Reading]) -> bool {
 }
 
 impl Hints {
+    /// With the usual marks, and with those that the user gave.
+    pub(super) fn dialects_of(self, encoding: Encoding) -> Vec<Dialect> {
+        let mut dialects = vec![encoding.into()];
+        if encoding.is_apple_ii() && self.marks.is_some() {
+            dialects.push(Dialect { encoding, marks: self.marks });
+        }
+        dialects
+    }
+
     /// An RX02 disk may begin in FM.
     fn encodings_to_try(self) -> &'static [Encoding] {
         match self.encoding {
@@ -122,11 +131,7 @@ impl Trial {
         let mut best = Self::default();
         let others = hints.encodings_to_try().iter().copied().filter(|&encoding| Some(encoding) != hints.encoding);
         for encoding in hints.encoding.into_iter().chain(others) {
-            let mut dialects = vec![encoding.into()];
-            if encoding.is_apple_ii() && hints.marks.is_some() {
-                dialects.push(Dialect { encoding, marks: hints.marks });
-            }
-            let trial = Self::of(dialects, bits);
+            let trial = Self::of(hints.dialects_of(encoding), bits);
             // Their marks are short or shared with a common encoding, so addresses alone prove nothing.
             if encoding.is_rare() && Some(encoding) != hints.encoding && !trial.is_mostly_good() {
                 continue;
@@ -304,7 +309,7 @@ impl Probe {
         (!ids.is_empty()).then_some(Self { encoding: track.encoding, cell_ns: track.cell_ns, ids })
     }
 
-    fn of_readings(readings: &[Reading], cell_ns: f64) -> Option<Self> {
+    pub(super) fn of_readings(readings: &[Reading], cell_ns: f64) -> Option<Self> {
         let sound: Vec<_> = readings.iter().filter(|reading| reading.address_sum.holds()).collect();
         let ids = sound.iter().map(|reading| reading.id).collect();
         Some(Self { encoding: sound.first()?.encoding, cell_ns, ids })

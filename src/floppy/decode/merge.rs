@@ -4,9 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::Decoded;
 use super::readings::{MAX_RETRY_BYTES, PlacedReading, Readings, SAME_PLACE, count_revolutions};
 use super::sector::{Outcome, Sector};
-use super::vote::{self, Candidate, Winner};
+use super::vote::{self, Candidate, Review};
 use crate::floppy::encodings::{DataField, Reading};
 use crate::floppy::model::geometry::APPLE_EARLY_SECTORS;
 use crate::floppy::model::survey::commonest;
@@ -20,8 +21,8 @@ const TWIN_DISTANCE: f64 = 2.0 * SAME_PLACE;
 type Group<'a> = Vec<&'a PlacedReading>;
 
 /// The sectors, in their order from the index.
-pub(super) fn merge(readings: &[PlacedReading], framing: Framing) -> Vec<Sector> {
-    let mut groups = one_for_each_place(by_address(readings, framing));
+pub(super) fn merge(readings: &[PlacedReading], decoded: &Decoded) -> Vec<Sector> {
+    let mut groups = one_for_each_place(by_address(readings, decoded.framing()));
     for placed in readings.iter().filter(|placed| !placed.has_address()) {
         // A retry makes up more bad addresses than it finds, so it may join a sector but not found one.
         if placed.is_first_attempt() || group_at(&groups, placed).is_some() {
@@ -29,7 +30,7 @@ pub(super) fn merge(readings: &[PlacedReading], framing: Framing) -> Vec<Sector>
         }
     }
     let mut room = MAX_RETRY_BYTES;
-    let mut sectors: Vec<_> = groups.iter().map(|group| best_of(group, &mut room)).collect();
+    let mut sectors: Vec<_> = groups.iter().map(|group| best_of(group, decoded, &mut room)).collect();
     if !is_13_sector_track(&sectors) {
         mark_erased(&mut sectors);
     }
@@ -110,12 +111,13 @@ fn mark_erased(sectors: &mut [Sector]) {
 }
 
 /// The address comes from one reading and the data may come from another: each has a checksum of its own.
-fn best_of(group: &[&PlacedReading], room: &mut usize) -> Sector {
+fn best_of(group: &[&PlacedReading], decoded: &Decoded, room: &mut usize) -> Sector {
     let addressed = best_address(group);
     let Reading { encoding, id, address_sum, .. } = addressed.reading;
     let candidates = data_fields(group, (encoding.codec().size)(id));
-    let is_chance = |field: &Winner| has_slipped(&field.placed.reading, &field.data) && has_standard_epilogue(group);
-    let accepted = vote::accept(&addressed.reading, &candidates).filter(|field| !is_chance(field));
+    let is_chance = |field: &Candidate| has_slipped(&field.placed.reading, field.data) && has_standard_epilogue(group);
+    let review = if decoded.is_flux() && !encoding.is_rare() { Review::Follows } else { Review::None };
+    let accepted = vote::accept(encoding, &candidates, review).filter(|field| !is_chance(field));
     let status = if !address_sum.holds() {
         Status::BadHeader
     } else if accepted.is_some() {
@@ -140,12 +142,13 @@ fn best_of(group: &[&PlacedReading], room: &mut usize) -> Sector {
         marks: usual_marks(group, encoding).or(chosen.reading.marks),
         outcomes: outcomes(group),
         readings: (status != Status::Good).then(|| Arc::new(Readings::keep(group, chosen, room))),
+        recovery: None,
     };
-    if let Some(Winner { data, .. }) = field {
+    if let Some(Candidate { data, .. }) = field {
         sector.data_span = Some(chosen.data_span());
         sector.data_sum = Some(data.sum);
-        sector.stored.data = data.bytes;
-        sector.stored.tags = data.tags;
+        sector.stored.data = data.bytes.clone();
+        sector.stored.tags = data.tags.clone();
         sector.stored.mark = data.mark;
     }
     sector
@@ -163,9 +166,9 @@ fn data_fields<'a>(group: &[&'a PlacedReading], size: usize) -> Vec<Candidate<'a
 }
 
 /// What to show of a bad sector. A field whose checksum held and was not trusted comes last, as it would look good.
-fn least_flawed<'a>(candidates: &[Candidate<'a>]) -> Option<Winner<'a>> {
+fn least_flawed<'a>(candidates: &[Candidate<'a>]) -> Option<Candidate<'a>> {
     let rank = |field: &&Candidate| (field.data.sum.holds(), field.data.sum.flaws(), field.placed.attempt);
-    candidates.iter().min_by_key(rank).map(|field| field.to_winner())
+    candidates.iter().min_by_key(rank).copied()
 }
 
 /// The best first attempt of each revolution.

@@ -1,4 +1,5 @@
 //! From flux or bit cells to sectors: detection, clock recovery, every revolution, then retries on what is left.
+//! [`recovery`] is the second decoder, for what that still fails.
 
 mod detect;
 mod edited;
@@ -9,6 +10,7 @@ mod merge;
 mod pass;
 pub(super) mod pll;
 mod readings;
+mod recovery;
 mod retry;
 mod room;
 mod rotation;
@@ -21,10 +23,11 @@ mod vote;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use detect::{Dialect, probe, scan, scan_to_end};
+pub(crate) use detect::{Dialect, Probe, probe, scan, scan_to_end};
 pub(crate) use marks::MarkChange;
 pub(crate) use pass::{Pass, Revolution};
 pub(crate) use readings::PlacedReading;
+pub(crate) use recovery::{Correction, probe_worn};
 pub(crate) use room::{Fill, MAX_SPLICED_SHARE};
 pub(crate) use sector::Sector;
 pub(crate) use stretch::{Stretch, varying_cells};
@@ -63,7 +66,7 @@ pub(crate) enum Signal {
 }
 
 /// All that decoding a track gives.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Decoded {
     pub signal: Signal,
     /// That of most sectors.
@@ -105,6 +108,10 @@ impl Decoded {
 
     fn of_flux(captures: Arc<[Capture]>, hints: Hints) -> Self {
         let clocking = detect::clocking(&captures, hints);
+        Self::of_clocked(captures, clocking, hints)
+    }
+
+    fn of_clocked(captures: Arc<[Capture]>, clocking: detect::Clocking, hints: Hints) -> Self {
         let passes = captures.iter().map(|capture| Pass::of_flux(capture, clocking.cell_ns)).collect();
         let (mut decoded, mut readings) = Self::read(Signal::Flux(captures.clone()), passes, clocking.dialects, hints);
         decoded.cell_ns = clocking.cell_ns;
@@ -181,8 +188,14 @@ impl Decoded {
                 placed.push(PlacedReading::new(&decoded, pass, stream, reading, readings::FIRST_ATTEMPT));
             }
         }
-        decoded.set_sectors(merge::merge(&placed, decoded.framing()));
+        decoded.set_sectors(merge::merge(&placed, &decoded));
         (decoded, placed)
+    }
+
+    fn with_sectors(&self, sectors: Vec<Sector>) -> Self {
+        let mut decoded = self.clone();
+        decoded.set_sectors(sectors);
+        decoded
     }
 
     fn set_sectors(&mut self, mut sectors: Vec<Sector>) {
@@ -225,6 +238,10 @@ impl Decoded {
         *self.has_copied_revolutions.get_or_init(|| captures.iter().any(Capture::repeats_itself))
     }
 
+    pub fn is_flux(&self) -> bool {
+        matches!(self.signal, Signal::Flux(_))
+    }
+
     pub fn framing(&self) -> Framing {
         match &self.signal {
             Signal::Cells(cells) => cells.framing,
@@ -249,6 +266,11 @@ impl Decoded {
 
     pub fn good_sectors(&self) -> impl Iterator<Item = &Sector> {
         self.sectors.iter().filter(|sector| sector.is_good())
+    }
+
+    #[cfg(feature = "gui")]
+    pub fn has_reconstructed_sectors(&self) -> bool {
+        self.sectors.iter().any(Sector::is_reconstructed)
     }
 
     /// The revolution to show first: as whole as any, and with the most good sectors.

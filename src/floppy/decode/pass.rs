@@ -18,7 +18,7 @@ const WHOLE_SHARE: f64 = 0.995;
 /// Stored cells are read round this often, so that a sector across the index is in one piece.
 const STORED_TURNS: usize = 2;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Pass {
     /// For a circle this goes on past the end, into the start again.
     pub stream: Stream,

@@ -38,14 +38,15 @@ struct Attempt {
 /// Adds to `readings`, and merges them into the track's sectors, until all are good or every tuning has been tried.
 pub(super) fn retry(decoded: &mut Decoded, captures: &[Capture], readings: &mut Vec<PlacedReading>, cylinder: u8) {
     for (number, tuning) in (FIRST_ATTEMPT + 1..).zip(TUNINGS) {
-        let attempt = Attempt { number, tuning, stretches: unsettled(decoded, cylinder) };
-        if attempt.stretches.is_empty() {
+        let stretches = unsettled(decoded, cylinder, |sector| sector.status().is_sound());
+        let attempt = Attempt { number, tuning, stretches };
+        if attempt.stretches.is_empty() || decoded.encoding.is_none() {
             return;
         }
         for (pass, capture) in captures.iter().enumerate().take(MAX_PASSES) {
             attempt.read_pass(decoded, pass, capture, readings);
         }
-        decoded.set_sectors(merge(readings, decoded.framing()));
+        decoded.set_sectors(merge(readings, decoded));
     }
 }
 
@@ -83,11 +84,11 @@ impl Attempt {
     }
 }
 
-/// The stretches between sound sectors that hold a bad one or have room for a missing one, in turns.
-fn unsettled(decoded: &Decoded, cylinder: u8) -> Vec<Range<f64>> {
-    let Some(encoding) = decoded.encoding else { return Vec::new() };
-    let (sound, unsound): (Vec<_>, Vec<_>) = decoded.sectors.iter().partition(|sector| sector.status().is_sound());
-    let is_complete = encoding.zone(cylinder).is_some_and(|zone| sound.len() == usize::from(zone.sectors));
+/// The stretches between sound sectors that hold another or have room for a missing one, in turns.
+pub(super) fn unsettled(decoded: &Decoded, cylinder: u8, is_sound: impl Fn(&Sector) -> bool) -> Vec<Range<f64>> {
+    let (sound, unsound): (Vec<_>, Vec<_>) = decoded.sectors.iter().partition(|sector| is_sound(sector));
+    let zone = decoded.encoding.and_then(|encoding| encoding.zone(cylinder));
+    let is_complete = zone.is_some_and(|zone| sound.len() == usize::from(zone.sectors));
     if is_complete && unsound.is_empty() {
         return Vec::new();
     }

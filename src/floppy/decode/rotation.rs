@@ -11,6 +11,8 @@ use crate::floppy::model::survey::median;
 
 /// From 750 rpm down to 120.
 const POSSIBLE_TURN_NS: RangeInclusive<f64> = 80e6..=500e6;
+/// Pulses that come faster than at 400 rpm may be two to a turn.
+const MIN_USUAL_TURN_NS: f64 = 150e6;
 /// Two times of a turn that differ by less than this share are the same.
 const SPEED_TOLERANCE: f64 = 0.015;
 /// Addresses that must come again to overrule the index pulses.
@@ -76,6 +78,10 @@ fn measured_turn(passes: &[Pass], captures: &[Capture], readings: &[Vec<Reading>
     let repeated = if repeats.len() >= MIN_REPEATS || indexed.is_none() { median_turn(repeats) } else { None };
     match (indexed, repeated) {
         (Some(indexed), Some(repeated)) if is_multiple(indexed, repeated) => Some(indexed),
+        // On a worn track an address may be read only every other turn.
+        (Some(indexed), Some(repeated)) if indexed >= MIN_USUAL_TURN_NS && is_multiple(repeated, indexed) => {
+            Some(indexed)
+        }
         (_, Some(repeated)) => Some(repeated),
         (Some(indexed), None) => Some(indexed),
         (None, None) => median_turn(captures.iter().filter_map(stated_turn)),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::readings::Readings;
+use super::recovery::{ProbableReading, Recovery};
 use crate::floppy::edit::SectorMark;
 use crate::floppy::encodings::Checksum;
 use crate::floppy::{AppleMarks, Encoding, Span, Status, StoredSector};
@@ -25,6 +26,8 @@ pub(crate) struct Sector {
     pub outcomes: Box<[Outcome]>,
     /// What each revolution and retry read. `None` for a good sector, and where the container stores only sectors.
     pub readings: Option<Arc<Readings>>,
+    /// What the second decoder believed, where its reading differs from every revolution's own.
+    pub recovery: Option<Arc<Recovery>>,
 }
 
 /// What the first attempt at a sector gave in one revolution.
@@ -49,6 +52,7 @@ impl Sector {
             edited: None,
             outcomes: Box::default(),
             readings: None,
+            recovery: None,
         }
     }
 
@@ -74,6 +78,21 @@ impl Sector {
     pub fn is_recovered(&self) -> bool {
         let was_decoded = self.address_sum.is_some();
         was_decoded && self.is_good() && self.outcomes.iter().all(|outcome| outcome.status != Status::Good)
+    }
+
+    /// Whether it is good by the second decoder's rule, though no revolution reads so.
+    pub fn is_reconstructed(&self) -> bool {
+        self.is_good() && self.recovery.is_some()
+    }
+
+    /// For a bad sector, the readings that pass its checksum and do not meet the rule, the likeliest first.
+    pub fn probable_readings(&self) -> &[ProbableReading] {
+        self.recovery.as_ref().filter(|_| !self.is_good()).map_or(&[], |recovery| &recovery.readings)
+    }
+
+    /// Whether the first attempt read it in every revolution that found it.
+    pub fn is_unanimous(&self) -> bool {
+        self.outcomes.iter().all(|outcome| outcome.status == Status::Good)
     }
 
     /// Whether its address field was found, and is sound.

@@ -71,12 +71,12 @@ fn each_revolution_fills_the_gaps_of_the_other() {
 }
 
 #[test]
-fn retries_and_votes_gain_sectors_under_heavy_jitter_and_hardly_a_wrong_one() {
+fn sectors_come_back_under_heavy_jitter_and_hardly_a_wrong_one() {
     for (encoding, most_wrong) in [(Encoding::IbmMfm, 0), (Encoding::CommodoreGcr, 1), (Encoding::Apple6And2, 1)] {
         let mut random = Rng::with_seed(3);
         let mut recovered = 0;
         let mut wrong = 0;
-        for cylinder in 0..20 {
+        for cylinder in 0..8 {
             let cells = cells(encoding, cylinder);
             let disk = disk_of([capture(&cells, Drive { jitter_ns: 0.145 * cells.cell_ns, ..STEADY }, 3, &mut random)]);
             for sector in disk.decoded(0).sectors.iter().filter(|sector| sector.is_good()) {

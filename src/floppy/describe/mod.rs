@@ -1,6 +1,7 @@
 //! The facts about a disk, a track and a sector, for the details pane and the terminal.
 
 mod measures;
+mod recovery;
 
 use serde_json::{Value, json};
 
@@ -89,6 +90,8 @@ impl Disk {
     pub(crate) fn sector_json(&self, track: usize, index: usize) -> Value {
         let sector = &self.decoded(track).sectors[index];
         let Sector { encoding, stored, span, address_sum, data_sum, .. } = sector;
+        let probable = sector.probable_readings().iter();
+        let probable = probable.map(|reading| json!({ "likelihood": reading.share, "data": hex(&reading.data.bytes) }));
         let sum = |sum: &Option<Checksum>| {
             sum.map(|sum| json!({ "stored": sum.stored, "computed": sum.computed, "passed": sum.holds() }))
         };
@@ -98,6 +101,8 @@ impl Disk {
             "sector": stored.id.number,
             "encoding": encoding,
             "status": stored.status,
+            "reconstructed": sector.is_reconstructed(),
+            "probable_readings": Vec::from_iter(probable),
             "span": span,
             "header_checksum": sum(address_sum),
             "data_checksum": sum(data_sum),
@@ -171,6 +176,7 @@ impl Disk {
         let status = match stored.status {
             Status::Good if let Some(standing) = sector.standing() => (standing.name(), Tone::Failed(Class::Note)),
             Status::Good if sector.address_sum.is_none() => ("no fault recorded", Tone::Plain),
+            Status::Good if sector.is_reconstructed() => ("good, reconstructed", Tone::Passed),
             Status::Good if sector.is_recovered() => ("good, though no single revolution was at first", Tone::Passed),
             Status::Good => ("good", Tone::Passed),
             Status::Unwritten => (stored.status.name(), Tone::Faint),
@@ -180,6 +186,8 @@ impl Disk {
         let section = Section::new(format!("Sector {} of {}", stored.id.number, self.track_name(track)))
             .toned("Status", status.0, status.1)
             .optional("Edit", sector.edit_in_words())
+            .optional("Reconstructed", sector.reconstruction_in_words())
+            .optional("Probable readings", sector.probable_readings_in_words())
             .row("Encoding", encoding.title())
             .row("Track in address", stored.id.cylinder)
             .optional("Side in address", encoding.records_head().then_some(stored.id.head))

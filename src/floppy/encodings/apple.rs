@@ -43,7 +43,7 @@ pub(super) struct Packing {
     pub encoding: Encoding,
     /// Without the checksum.
     pub len: usize,
-    codes: &'static [u8],
+    pub codes: &'static [u8],
     pub values: &'static Values,
     pack: fn(&[u8]) -> Vec<u8>,
     unpack: fn(&[u8]) -> Vec<u8>,

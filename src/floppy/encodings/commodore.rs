@@ -28,7 +28,7 @@ pub(super) const COMMON: Codec = Codec {
     write_gap: |bits| bits.push(GAP.into(), 8),
 };
 
-const CODES: [u8; 16] =
+pub(super) const CODES: [u8; 16] =
     [0x0A, 0x0B, 0x12, 0x13, 0x0E, 0x0F, 0x16, 0x17, 0x09, 0x19, 0x1A, 0x1B, 0x0D, 0x1D, 0x1E, 0x15];
 static VALUES: [Option<u8>; 32] = inverse(&CODES);
 pub(super) const SYNC_CELLS: usize = 10;
@@ -39,7 +39,7 @@ const SPOILED_BLOCK: u8 = 0x00;
 pub(super) const SYNC: u8 = 0xFF;
 pub(super) const GAP: u8 = 0x55;
 /// How far after a header its data block may begin: well short of the next sector's.
-const DATA_REACH: usize = 1500;
+pub(super) const DATA_REACH: usize = 1500;
 
 /// The first cell in `starts` that ends a sync.
 pub(super) fn after_sync(bits: &Bits, starts: Range<usize>) -> Option<usize> {

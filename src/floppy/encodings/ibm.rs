@@ -43,7 +43,7 @@ pub(super) const ADDRESS: u8 = 0xFE;
 const DATA: u8 = 0xFB;
 const DELETED: u8 = 0xF8;
 /// How far after an address field its data mark may begin: further than controllers wait, short of the next sector's.
-const DATA_REACH: usize = 100 * 16;
+pub(super) const DATA_REACH: usize = 100 * 16;
 
 /// The bytes that a size code stands for. Controllers disagree above 7, and no track holds even that much.
 pub(crate) fn size_of_code(code: u8) -> usize {

@@ -5,6 +5,7 @@ mod apple;
 mod apple_marks;
 mod commodore;
 mod cursor;
+mod field_code;
 mod framer;
 pub(super) mod generate;
 mod ibm;
@@ -25,6 +26,7 @@ use std::ops::{Range, RangeInclusive};
 pub use apple_marks::AppleMarks;
 pub(crate) use apple_marks::{AppleMark, discover as discover_apple_marks};
 pub(crate) use cursor::{CellCursor, FieldKind, Symbol, Trace};
+pub(crate) use field_code::{Alphabet, DataPlace, FieldCode};
 pub(crate) use framer::{Framed, Framer};
 #[cfg(feature = "gui")]
 pub(crate) use ibm::address_at as ibm_address_at;

@@ -18,7 +18,7 @@ pub(super) static SIX_BIT_VALUES: Values = inverse(&SIX_BIT);
 pub(super) type Values = [Option<u8>; 256];
 
 /// How far after an address field its data mark may begin: well short of the next sector's.
-const DATA_MARK_REACH: usize = 900;
+pub(super) const DATA_MARK_REACH: usize = 900;
 
 /// Moves to the next transition, and returns the nibble that begins there.
 #[inline]

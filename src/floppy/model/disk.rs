@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::decoding::{Decoding, Depth};
 use super::flags::{Flag, Flags};
 use super::place::QUARTERS;
 use super::survey::Survey;
@@ -43,7 +44,7 @@ const CELL_NS: std::ops::RangeInclusive<f64> = 100.0..=100_000.0;
 
 /// An opened floppy image. It never changes, and clones share it.
 #[derive(Clone, Debug)]
-pub struct Disk(Arc<Inner>);
+pub struct Disk(Arc<Inner>, Depth);
 
 #[derive(Debug)]
 struct Inner {
@@ -51,8 +52,20 @@ struct Inner {
     parts: DiskParts,
     marks: Option<AppleMarks>,
     survey: OnceLock<Survey>,
-    decoded: Vec<OnceLock<Arc<Decoded>>>,
-    contents: ContentsCache,
+    decoded: Vec<Decoding>,
+    contents: ByDepth<ContentsCache>,
+}
+
+#[derive(Debug, Default)]
+struct ByDepth<T> {
+    first_look: T,
+    full: T,
+}
+
+impl From<Inner> for Disk {
+    fn from(inner: Inner) -> Self {
+        Self(Arc::new(inner), Depth::Full)
+    }
 }
 
 /// What a reader hands over.
@@ -133,15 +146,8 @@ impl Disk {
 
     /// For parts that are sorted and known to be within the limits.
     pub(crate) fn assemble(provenance: Provenance, parts: DiskParts, marks: Option<AppleMarks>) -> Self {
-        let decoded = vec![OnceLock::new(); parts.tracks.len()];
-        Self(Arc::new(Inner {
-            provenance,
-            parts,
-            marks,
-            survey: OnceLock::new(),
-            decoded,
-            contents: ContentsCache::default(),
-        }))
+        let decoded = vec![Decoding::default(); parts.tracks.len()];
+        Self::from(Inner { provenance, parts, marks, survey: OnceLock::new(), decoded, contents: ByDepth::default() })
     }
 
     /// The same image, in which Apple II sectors are also sought under `marks`.
@@ -152,14 +158,14 @@ impl Disk {
     /// The same image with other notes. What has been decoded stays so.
     pub(crate) fn with_annex(&self, annex: Annex) -> Self {
         let Inner { provenance, parts, marks, survey, decoded, .. } = &*self.0;
-        Self(Arc::new(Inner {
+        Self::from(Inner {
             provenance: provenance.clone(),
             parts: DiskParts { annex, ..parts.clone() },
             marks: *marks,
             survey: survey.clone(),
             decoded: decoded.clone(),
-            contents: ContentsCache::default(),
-        }))
+            contents: ByDepth::default(),
+        })
     }
 
     /// The same image with one track edited. The others stay decoded, and all keep their numbers.
@@ -169,15 +175,15 @@ impl Disk {
         parts.edits.insert(parts.tracks[track].position, edits);
         parts.edits.retain(|_, edits| *edits != TrackEdits::default());
         let mut decoded = self.0.decoded.clone();
-        decoded[track] = OnceLock::new();
-        Self(Arc::new(Inner {
+        decoded[track] = Decoding::default();
+        Self::from(Inner {
             provenance: self.0.provenance.clone(),
             parts,
             marks: self.0.marks,
             survey: self.survey().clone().into(),
             decoded,
-            contents: ContentsCache::default(),
-        }))
+            contents: ByDepth::default(),
+        })
     }
 
     /// The same image under the marks of `model`, which is another step of its editing.
@@ -193,16 +199,39 @@ impl Disk {
         self.0.marks
     }
 
+    /// The same image as the first decoder alone reads it, which is ready sooner if it is worn. The two share what they
+    /// decode. Whatever is made from either is decoded in full.
+    pub(crate) fn first_look(&self) -> Self {
+        Self(self.0.clone(), Depth::FirstLook)
+    }
+
+    pub(crate) fn in_full(&self) -> Self {
+        Self(self.0.clone(), Depth::Full)
+    }
+
+    pub(crate) fn is_first_look(&self) -> bool {
+        self.1 == Depth::FirstLook
+    }
+
+    /// Whether the second decoder has changed any track so far.
+    #[cfg(feature = "gui")]
+    pub(crate) fn has_recovered_tracks(&self) -> bool {
+        self.0.decoded.iter().any(Decoding::is_recovered)
+    }
+
     /// A track's sectors and revolutions. The first call decodes it, in about a millisecond unless it is worn.
     pub(crate) fn decoded(&self, track: usize) -> &Arc<Decoded> {
-        let content = &self.tracks()[track].content;
-        let decode = || Decoded::of(content, self.hints(track)).with_edits(content, self.edits_of(track));
-        self.0.decoded[track].get_or_init(|| Arc::new(decode()))
+        self.decoded_if_ready(track).unwrap_or_else(|| {
+            let hints = self.hints(track);
+            let content = &self.tracks()[track].content;
+            let decode = || Decoded::of(content, hints).with_edits(content, self.edits_of(track));
+            self.0.decoded[track].get_or_decode(self.1, hints, decode)
+        })
     }
 
     /// As [`decoded`](Self::decoded), for a caller that cannot wait.
     pub(crate) fn decoded_if_ready(&self, track: usize) -> Option<&Arc<Decoded>> {
-        self.0.decoded[track].get()
+        self.0.decoded[track].get(self.1)
     }
 
     pub(crate) fn sector(&self, place: SectorRef) -> &Sector {
@@ -211,7 +240,12 @@ impl Disk {
 
     /// Decodes `tracks` on all cores.
     pub(crate) fn decode(&self, tracks: &[usize], progress: &Progress) -> Result<()> {
-        progress.begin("Decoding", tracks.len() as u64);
+        self.decode_as("Decoding", tracks, progress)
+    }
+
+    /// As [`decode`](Self::decode), with a name for the stage.
+    pub(crate) fn decode_as(&self, stage: &'static str, tracks: &[usize], progress: &Progress) -> Result<()> {
+        progress.begin(stage, tracks.len() as u64);
         tracks.par_iter().with_max_len(1).try_for_each(|&track| {
             self.decoded(track);
             progress.advance(1)
@@ -222,7 +256,7 @@ impl Disk {
         self.decode(&(0..self.tracks().len()).collect::<Vec<_>>(), progress)
     }
 
-    fn hints(&self, track: usize) -> Hints {
+    pub(crate) fn hints(&self, track: usize) -> Hints {
         let survey = self.survey();
         let position = self.tracks()[track].position;
         Hints {
@@ -255,7 +289,10 @@ impl Disk {
     }
 
     pub(crate) fn contents_cache(&self) -> &ContentsCache {
-        &self.0.contents
+        match self.1 {
+            Depth::FirstLook => &self.0.contents.first_look,
+            Depth::Full => &self.0.contents.full,
+        }
     }
 
     pub(crate) fn parts(&self) -> &DiskParts {

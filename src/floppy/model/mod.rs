@@ -1,6 +1,7 @@
 //! The model that every floppy container fills: disk, track and sector, and the format that they add up to.
 
 pub(crate) mod bits;
+mod decoding;
 pub(crate) mod disk;
 pub(crate) mod error_code;
 pub(crate) mod flags;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::geometry::COMMODORE_TRACKS;
 use super::place::QUARTERS;
-use crate::floppy::decode::{Hints, probe};
+use crate::floppy::decode::{Hints, Probe, probe, probe_worn};
 use crate::floppy::{AppleMarks, Encoding, Position, Track, TrackNumber};
 
 /// Places on the disk at which a pair of neighbouring tracks is looked at.
@@ -12,6 +12,8 @@ const PLACES: usize = 5;
 const PAIR: usize = 2;
 /// With fewer tracks that show addresses, the others are looked at too.
 const MIN_SIGHTINGS: usize = 2;
+/// Where no track shows this many addresses, those that were seen may be chance, and the second decoder looks too.
+const MIN_ADDRESSES: usize = 2;
 /// The last track that a 1541 reaches. A higher number on the back counts on from the front, as a 1571 does.
 const MAX_1541_TRACK: u8 = 42;
 /// Where the outermost track may lie, in quarter steps, the likeliest first.
@@ -51,6 +53,15 @@ impl Sighting {
     fn of(track: &Track, hints: &mut Hints) -> Option<Self> {
         let found = probe(&track.content, *hints)?;
         hints.encoding = Some(found.encoding);
+        Self::new(track, found)
+    }
+
+    /// With the second decoder, which takes far longer.
+    fn of_worn(track: &Track, marks: Option<AppleMarks>) -> Option<Self> {
+        Self::new(track, probe_worn(&track.content, Hints { marks, ..Hints::default() })?)
+    }
+
+    fn new(track: &Track, found: Probe) -> Option<Self> {
         Some(Self {
             position: track.position,
             encoding: found.encoding,
@@ -67,16 +78,21 @@ impl Sighting {
 
 fn sample(tracks: &[Track], marks: Option<AppleMarks>) -> Vec<Sighting> {
     let mut hints = Hints { marks, ..Hints::default() };
-    let mut sightings = Vec::new();
-    for part in tracks.chunks(tracks.len().div_ceil(PLACES).max(PAIR)) {
-        let middle = part.len().saturating_sub(PAIR) / 2;
-        let pair = part.iter().skip(middle).take(PAIR);
-        sightings.extend(pair.filter_map(|track| Sighting::of(track, &mut hints)));
+    let mut sightings = Vec::from_iter(spread(tracks).filter_map(|track| Sighting::of(track, &mut hints)));
+    if sightings.len() < MIN_SIGHTINGS {
+        sightings = tracks.iter().filter_map(|track| Sighting::of(track, &mut hints)).take(PAIR * PLACES).collect();
     }
-    if sightings.len() >= MIN_SIGHTINGS {
+    if sightings.iter().any(|sighting| sighting.addresses >= MIN_ADDRESSES) {
         return sightings;
     }
-    tracks.iter().filter_map(|track| Sighting::of(track, &mut hints)).take(PAIR * PLACES).collect()
+    let worn = Vec::from_iter(spread(tracks).filter_map(|track| Sighting::of_worn(track, marks)));
+    if worn.is_empty() { sightings } else { worn }
+}
+
+/// Pairs of neighbours from all over the disk.
+fn spread(tracks: &[Track]) -> impl Iterator<Item = &Track> {
+    let parts = tracks.chunks(tracks.len().div_ceil(PLACES).max(PAIR));
+    parts.flat_map(|part| part.iter().skip(part.len().saturating_sub(PAIR) / 2).take(PAIR))
 }
 
 impl Survey {

@@ -61,7 +61,7 @@ impl Donor {
         let Candidate { sector, testimony } = self.candidates[index].as_ref()?;
         let data = &sector.stored.data;
         let has_checksum = sector.data_sum.is_some();
-        let is_same_edition = self.differing.is_empty();
+        let is_same_edition = self.is_same_edition();
         let is_blank = is_blank(data);
         let is_our_failure = gap.ours.is_some_and(|ours| repeats_a_failure(ours, data));
         let proof = match testimony {
@@ -76,6 +76,11 @@ impl Donor {
             _ => Proof::None,
         };
         Some(Offer { sector, proof })
+    }
+
+    /// Whether every sector that is good in both dumps is the same.
+    pub fn is_same_edition(&self) -> bool {
+        self.differing.is_empty()
     }
 
     /// Whether most of what we can read of this track is different there, as in another sector order.

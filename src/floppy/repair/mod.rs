@@ -1,6 +1,7 @@
 //! Mending a floppy's damaged sectors from other dumps of it.
 
 mod donor;
+mod pool;
 mod remains;
 #[cfg(test)]
 mod tests;
@@ -8,6 +9,7 @@ mod tests;
 use std::fmt;
 
 use donor::Donor;
+use rayon::prelude::*;
 
 use super::decode::{Decoded, Hints, Sector};
 use super::model::layout::{Layout, Row, Slot};
@@ -28,6 +30,8 @@ pub struct Repair {
     pub disk: Disk,
     /// The number of sectors taken from other dumps, which a checksum proves.
     pub taken: usize,
+    /// How many of `taken` no dump reads alone, and were reconstructed from the revolutions of all.
+    pub pooled: usize,
     /// The number of sectors taken with nothing to prove them. Only [`Unproven::Take`] gives any.
     pub unproven: usize,
     /// The number of sectors that are still damaged.
@@ -40,7 +44,7 @@ pub struct Repair {
 
 impl fmt::Display for Repair {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} taken from other dumps, ", counted(self.taken, "sector"))?;
+        write!(f, "{}, ", self.taken_in_words())?;
         if self.unproven > 0 {
             write!(f, "{} more unproven, ", self.unproven)?;
         }
@@ -72,6 +76,9 @@ impl Disk {
 
     /// As [`repair`](Self::repair), with a choice about bytes that nothing proves.
     pub fn repair_with(&self, others: &[Self], unproven: Unproven, progress: &Progress) -> Result<Repair> {
+        if self.is_first_look() {
+            return self.in_full().repair_with(others, unproven, progress);
+        }
         let report = self.verify(progress)?;
         let layout = report.layout();
         self.require_like(layout, layout)?;
@@ -85,11 +92,32 @@ impl Disk {
         let donors = donors.collect::<Result<Vec<_>>>()?;
         let mut repair = Repair::unchanged(self.clone());
         let mut parts = self.parts().clone();
-        for row in &layout.rows {
+        let alike = others.iter().zip(&donors).filter(|(_, donor)| donor.is_same_edition());
+        let captures = Vec::from_iter(alike.map(|(other, _)| other));
+        progress.begin("Pooling revolutions", layout.rows.len() as u64);
+        let pool = |row: &Row| {
+            let is_proven = |index: usize| {
+                let mut offers = donors.iter().filter_map(|donor| donor.offer(index, &gaps[index]));
+                offers.any(|offer| offer.proof.is_proven())
+            };
+            let is_needed = (0..gaps.len()).any(|index| std::ptr::eq(gaps[index].row, row) && !is_proven(index));
+            progress.advance(1)?;
+            Ok(if is_needed { pool::pooled_sectors(self, row, &captures) } else { Vec::new() })
+        };
+        let pooled = layout.rows.par_iter().map(pool).collect::<Result<Vec<_>>>()?;
+        for (row, pooled) in layout.rows.iter().zip(&pooled) {
             let mut patch = Patch::default();
             for (index, gap) in gaps.iter().enumerate().filter(|(_, gap)| std::ptr::eq(gap.row, row)) {
                 let offers = donors.iter().filter_map(|donor| donor.offer(index, gap)).collect();
-                repair.settle(gap, Offer::best(offers, |sector| &sector.stored.data), unproven, &mut patch);
+                let best = Offer::best(offers, |sector| &sector.stored.data);
+                match pool::sector_for(gap, pooled) {
+                    Some(sector) if best.as_ref().is_none_or(|offer| !offer.proof.is_proven()) => {
+                        repair.taken += 1;
+                        repair.pooled += 1;
+                        patch.donated.push(sector);
+                    }
+                    _ => repair.settle(gap, best, unproven, &mut patch),
+                }
             }
             let Some(content) = self.mended(row, layout, &patch) else { continue };
             match row.track {
@@ -160,8 +188,16 @@ impl Disk {
 }
 
 impl Repair {
+    pub(crate) fn taken_in_words(&self) -> String {
+        let taken = format!("{} taken from other dumps", counted(self.taken, "sector"));
+        match self.pooled {
+            0 => taken,
+            pooled => format!("{taken} ({pooled} reconstructed from the revolutions of all)"),
+        }
+    }
+
     fn unchanged(disk: Disk) -> Self {
-        Self { disk, taken: 0, unproven: 0, left: 0, withheld: 0, unproven_places: Vec::new() }
+        Self { disk, taken: 0, pooled: 0, unproven: 0, left: 0, withheld: 0, unproven_places: Vec::new() }
     }
 
     /// Counts what becomes of `gap`, and adds it to `patch`.

@@ -42,11 +42,13 @@ pub enum Kind {
     OddId,
     /// A sector, a stretch of signal or a track's clock was changed by hand.
     Edited,
+    /// A good sector that no revolution gives as it is, and that was worked out from worn flux.
+    Reconstructed,
 }
 
 impl Kind {
     /// Every kind. A later version may add more at the end, so do not rely on the length.
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::HeaderChecksum,
         Self::DataChecksum,
         Self::Missing,
@@ -61,6 +63,7 @@ impl Kind {
         Self::OddMarks,
         Self::OddId,
         Self::Edited,
+        Self::Reconstructed,
     ];
 
     /// The name for people.
@@ -80,6 +83,7 @@ impl Kind {
             Self::OddMarks => "odd marks",
             Self::OddId => "odd ID",
             Self::Edited => "edited",
+            Self::Reconstructed => "reconstructed",
         }
     }
 
@@ -100,6 +104,7 @@ impl Kind {
             Self::OddMarks => "odd_marks",
             Self::OddId => "odd_id",
             Self::Edited => "edited",
+            Self::Reconstructed => "reconstructed",
         };
         id.to_owned()
     }

@@ -19,7 +19,10 @@ impl Findings for Report {
     }
 
     fn verdict_so_far(&self) -> String {
-        format!("{} so far", counted(self.findings().len(), "bad sector"))
+        match self.is_provisional() {
+            true => format!("{} so far", counted(self.findings().len(), "bad sector")),
+            false => format!("{} (at first look)", self.verdict()),
+        }
     }
 
     fn coverage(&self) -> Vec<String> {

@@ -15,7 +15,7 @@ const TRACKS_PER_CORE: usize = 4;
 
 impl Disk {
     /// As [`verify`](Self::verify). Meanwhile `show` is given the bad sectors so far, which all count as damage until
-    /// the whole disk tells otherwise.
+    /// the whole disk tells otherwise. A first look at a worn disk is shown whole, and the disk then verified in full.
     pub(crate) fn verify_live(&self, progress: &Progress, show: &dyn Fn(Report)) -> Result<Report> {
         let tracks = Vec::from_iter(0..self.tracks().len());
         let mut findings = Vec::new();
@@ -29,8 +29,18 @@ impl Disk {
                 last_shown = Instant::now();
             }
         }
-        self.verify(progress)
+        if self.is_first_look() && tracks.iter().any(|&track| may_be_worn(self, track)) {
+            show(self.verify(progress)?);
+            self.in_full().decode_as("Recovering worn sectors", &tracks, progress)?;
+        }
+        self.in_full().verify(progress)
     }
+}
+
+fn may_be_worn(disk: &Disk, track: usize) -> bool {
+    let decoded = disk.decoded(track);
+    let is_sound = !decoded.sectors.is_empty() && decoded.sectors.iter().all(|sector| sector.status().is_sound());
+    decoded.is_flux() && disk.is_whole(track) && !is_sound
 }
 
 /// Decodes the track. Between tracks, bad sectors are to be expected.

@@ -26,7 +26,7 @@ mod written;
 
 use evidence::Evidence;
 pub use finding::{Finding, Kind};
-pub use report::{Counts, Report};
+pub use report::{Counts, Recovered, Report};
 pub use ruling::Doubt;
 pub(crate) use statements::Place;
 pub(crate) use tally::MarkedTrack;

@@ -100,6 +100,8 @@ pub(super) enum Sign {
     /// A track that the format does not have.
     ExtraTrack(TrackContent),
     Fault(Fault),
+    /// A sector that the second decoder made good, in these words.
+    Reconstructed(String),
     OddAddress(OddAddress),
     /// Apple II marks that sound sectors share in place of the standard ones.
     AlteredMarks(Vec<MarkChange>),
@@ -205,7 +207,7 @@ pub(super) enum TrackContent {
     Unformatted,
 }
 
-/// A sector that no revolution, retry or vote gave whole.
+/// A sector that neither decoder gave whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Fault {
     /// A checksum's, or [`Kind::Missing`].
@@ -216,6 +218,8 @@ pub(super) struct Fault {
     /// Whether they all read the same, from flawless cells.
     pub is_steady: bool,
     pub field: Field,
+    /// The readings that pass its checksum, and are too unsure to count.
+    pub probable_readings: usize,
 }
 
 /// What the cells of a bad sector look like, or the copies that a container keeps of it.
@@ -320,6 +324,7 @@ impl Sign {
             Self::Absence(_) | Self::LostSector(_) | Self::EmptyTrack(_) | Self::ExtraTrack(_) => Kind::Missing,
             Self::Trace { kind, .. } => *kind,
             Self::Fault(fault) => fault.kind,
+            Self::Reconstructed(_) => Kind::Reconstructed,
             Self::OddAddress(_) => Kind::OddId,
             Self::AlteredMarks(_) | Self::DeletedData { .. } => Kind::OddMarks,
             Self::OnlySync(_) => Kind::KillerTrack,

@@ -28,6 +28,7 @@ pub(super) fn ruling(evidence: &Evidence, observation: &Observation) -> Ruling {
         Sign::Trace { what, .. } => Ruling::new(Protection, *what),
         Sign::ExtraTrack(content) => on_extra_track(evidence, *content),
         Sign::Fault(fault) => on_fault(fault),
+        Sign::Reconstructed(how) => Ruling::new(Note, how),
         Sign::OddAddress(oddity) => on_odd_address(*oddity),
         Sign::AlteredMarks(changes) => on_altered_marks(changes),
         Sign::DeletedData { sectors } => {
@@ -121,11 +122,14 @@ pub(super) fn on_fault(fault: &Fault) -> Ruling {
         Symptom::UnconfirmedChecksum => "its short checksum held only for readings that nothing confirms".to_owned(),
         Symptom::NoDataField => "no data field follows its address".to_owned(),
     };
-    let reason = match fault.revolutions {
+    let mut reason = match fault.revolutions {
         0 | 1 => what,
         2 => format!("{what}; bad in both revolutions"),
         revolutions => format!("{what}; bad in all {revolutions} revolutions"),
     };
+    if fault.probable_readings > 0 {
+        reason += &format!("; {}, too unsure to count", counted(fault.probable_readings, "probable reading"));
+    }
     let ruling = Ruling::new(Damage, reason);
     match fault.field {
         Field::NotStored => ruling.in_doubt(Question::RecordedFault),

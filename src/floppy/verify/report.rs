@@ -26,6 +26,27 @@ fn is_zero(count: &u32) -> bool {
     *count == 0
 }
 
+/// What the second decoder made of the sectors that no revolution gives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Recovered {
+    /// Those of the good sectors that were worked out from worn flux.
+    pub reconstructed: u32,
+    /// Those of the bad ones for which a reading passes the checksum, and is too unsure to count.
+    pub probable: u32,
+}
+
+impl Recovered {
+    fn of(disk: &Disk, layout: &Layout) -> Self {
+        let mut counts = Self::default();
+        for place in layout.slots().filter_map(|(_, slot)| slot.source).chain(layout.extras.iter().copied()) {
+            counts.reconstructed += u32::from(disk.sector(place).is_reconstructed());
+            counts.probable += u32::from(!disk.sector(place).probable_readings().is_empty());
+        }
+        counts
+    }
+}
+
 /// The outcome of verifying a floppy.
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -37,6 +58,7 @@ pub struct Report {
     pub(super) layout: Layout,
     /// The status of each of the layout's extras.
     extras: Vec<Status>,
+    recovered: Recovered,
     /// What the damaged sectors lie in, in words, if the disk has a volume.
     pub(super) damaged_place: Option<String>,
     pub(super) has_back: bool,
@@ -69,6 +91,7 @@ impl Report {
             encodings,
             not_checked,
             extras: layout.extras.iter().map(|&place| disk.sector(place).status()).collect(),
+            recovered: Recovered::of(disk, &layout),
             layout,
             damaged_place: None,
             has_back: disk.heads().contains(&1),
@@ -84,6 +107,7 @@ impl Report {
             not_checked: Vec::new(),
             layout: Layout::default(),
             extras: Vec::new(),
+            recovered: Recovered::default(),
             damaged_place: None,
             has_back: disk.heads().contains(&1),
         }
@@ -125,6 +149,16 @@ impl Report {
         counts.unverified = self.unverified_sectors();
         counts.good -= counts.unverified;
         counts
+    }
+
+    /// How many of the good sectors are reconstructed, and how many of the bad ones have a probable reading.
+    pub fn recovered(&self) -> Recovered {
+        self.recovered
+    }
+
+    /// Whether it is of a part of the disk only.
+    pub(super) fn is_provisional(&self) -> bool {
+        self.layout.rows.is_empty() && self.not_checked.is_empty()
     }
 
     /// Whether any finding is damage.
@@ -189,7 +223,7 @@ fn can_check(disk: &Disk, track: usize, kind: Kind) -> bool {
         Kind::HeaderChecksum | Kind::DataChecksum => {
             disk.decoded(track).sectors.iter().any(|sector| sector.address_sum.is_some())
         }
-        Kind::Missing | Kind::OddId | Kind::Edited => true,
+        Kind::Missing | Kind::OddId | Kind::Edited | Kind::Reconstructed => true,
         Kind::HalfTrack => !disk.is_whole(track),
         Kind::FatTrack | Kind::KillerTrack | Kind::OddMarks => !matches!(content, Content::Sectors(_)),
         _ => match content {

@@ -21,7 +21,8 @@ pub(super) fn continues(one: &Finding, next: &Finding) -> bool {
 
 /// Whether the reasons give a sum or a measure, which differs from place to place in one fault.
 fn has_own_figures(kind: Kind) -> bool {
-    kind.is_checksum() || matches!(kind, Kind::WeakBits | Kind::NoFlux | Kind::LongTrack | Kind::ShortTrack)
+    kind.is_checksum()
+        || matches!(kind, Kind::WeakBits | Kind::NoFlux | Kind::LongTrack | Kind::ShortTrack | Kind::Reconstructed)
 }
 
 /// The runs among the findings at `positions`.

@@ -34,6 +34,7 @@ pub(super) fn statements(report: &Report, contents: Option<&Contents>) -> Vec<St
     let doubts = distinct(report.findings().iter().filter_map(|found| Some((found.class, found.cannot_tell?))));
     statements.extend(doubts.into_iter().map(|(class, doubt)| cannot_tell(report, class, doubt)));
     statements.extend(edits(report));
+    statements.extend(reconstructed(report));
     statements.extend(oddities(report));
     statements.push(coverage(report));
     statements
@@ -92,8 +93,14 @@ fn edits(report: &Report) -> Option<Statement> {
     about(report, "Edited by hand".to_owned(), Class::Note, &report.positions(|found| found.kind == Kind::Edited))
 }
 
+fn reconstructed(report: &Report) -> Option<Statement> {
+    let positions = report.positions(|found| found.kind == Kind::Reconstructed);
+    about(report, "Reconstructed from worn flux".to_owned(), Class::Note, &positions)
+}
+
 fn oddities(report: &Report) -> Option<Statement> {
-    let positions = report.positions(|found| found.class == Class::Note && found.kind != Kind::Edited);
+    let has_own_statement = |kind| matches!(kind, Kind::Edited | Kind::Reconstructed);
+    let positions = report.positions(|found| found.class == Class::Note && !has_own_statement(found.kind));
     about(report, "Ordinary oddities".to_owned(), Class::Note, &positions)
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Kind, Report};
+use super::{Kind, Recovered, Report};
 use crate::Class;
 use crate::present::text::{capitalised, counted, listed};
 
@@ -25,6 +25,13 @@ impl Report {
         }
         if let Some(clause) = self.clause_on_the_whole() {
             clauses.push(clause.to_owned());
+        }
+        let Recovered { reconstructed, probable } = self.recovered();
+        if probable > 0 {
+            clauses.push(format!("{} with a probable reading", counted(probable, "bad sector")));
+        }
+        if reconstructed > 0 {
+            clauses.push(format!("{} reconstructed from worn flux", counted(reconstructed, "sector")));
         }
         let unread =
             self.layout().slots().filter(|(row, slot)| self.on_slot(row, slot).any(|found| found.is_unchecked));
@@ -60,6 +67,8 @@ impl Report {
             Some("no damage found, but the image stores no checksums for its data")
         } else if self.findings().iter().any(|found| found.is_unchecked || found.may_be_damage()) {
             Some("no damage found")
+        } else if self.recovered().reconstructed > 0 {
+            Some("nothing lost")
         } else {
             Some("no damage")
         }

@@ -18,6 +18,7 @@ impl Serialize for Report {
         map.serialize_entry("verdict", &self.verdict())?;
         map.serialize_entry("encodings", self.encodings())?;
         map.serialize_entry("sectors", &self.sectors())?;
+        map.serialize_entry("recovered", &self.recovered())?;
         map.serialize_entry("tally", &Tallies::of(self))?;
         map.serialize_entry("findings", self.findings())?;
         map.serialize_entry("not_checked", self.not_checked())?;

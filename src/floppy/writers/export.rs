@@ -3,6 +3,7 @@
 use std::fmt::Write as _;
 
 use crate::floppy::decode::Sector;
+use crate::floppy::decode::view::CellSource;
 use crate::floppy::decode::view::TrackView;
 use crate::floppy::encodings::Framer;
 use crate::floppy::model::sector::padded;
@@ -112,7 +113,13 @@ impl Disk {
             return refuse("is in no known encoding; export its flux, its bit cells or its nibbles".to_owned());
         }
         let view = |revolution: Option<usize>| {
-            self.framed_view(track, revolution.unwrap_or_else(|| decoded.best_revolution()), cell_ns, framer)
+            self.framed_view(
+                track,
+                revolution.unwrap_or_else(|| decoded.best_revolution()),
+                cell_ns,
+                framer,
+                CellSource::Read,
+            )
         };
         let sectors = self.track_sectors(track, revolution)?;
         destination.write(&self.provenance().files, |file| match form {

@@ -7,6 +7,8 @@ use super::scene::{Part, Scene, Selection};
 use super::track::Aim;
 use super::tree::Node;
 use super::{FloppyView, exports, nibbles, sectors};
+use crate::floppy::decode::Decoded;
+use crate::floppy::decode::view::CellSource;
 use crate::floppy::picture::Layer;
 use crate::floppy::{Content, TrackForm};
 use crate::gui::app::action::Actions;
@@ -43,6 +45,10 @@ impl FloppyView {
             Overlay | Revolution(_) if has_one_revolution => Offer::Disabled("This track has one revolution".into()),
             Overlay => Offer::Checked(self.track.is_overlaid),
             Edit(edit) => self.offer_edit(edit),
+            BelievedCells if !scene.decoded().is_some_and(Decoded::has_reconstructed_sectors) => {
+                Offer::Disabled("No sector of this track is reconstructed".into())
+            }
+            BelievedCells => Offer::Checked(scene.cell_source == CellSource::Believed),
             AppleMarks => Offer::unless(self.obstacle_to_marks()),
             DecodeWithMarks => Offer::unless(scene.trial().is_none().then_some("No mark on this track decodes more")),
             Framing => Offer::Enabled,
@@ -67,7 +73,9 @@ impl FloppyView {
             return self.surface.frame_selection(&self.scene);
         }
         let is_aligned = self.pane == Pane::Own(FloppyPane::Aligned);
-        if matches!(command, ZoomToSelection | Revolution(_)) && !is_aligned || matches!(command, Overlay | CellTime) {
+        if matches!(command, ZoomToSelection | Revolution(_)) && !is_aligned
+            || matches!(command, Overlay | BelievedCells | CellTime)
+        {
             self.pane = Pane::Own(FloppyPane::Track);
         }
         let selection = self.scene.selection;
@@ -88,6 +96,12 @@ impl FloppyView {
             FluxDensity => self.toggle_layer(Layer::Density),
             ColourByFile => self.toggle_layer(Layer::Files),
             Overlay => self.track.is_overlaid = !self.track.is_overlaid,
+            BelievedCells => {
+                self.scene.cell_source = match self.scene.cell_source {
+                    CellSource::Believed => CellSource::Read,
+                    CellSource::Read => CellSource::Believed,
+                };
+            }
             CellTime => self.track.edit_cell_time(),
             Difference(direction) => {
                 self.pane = Pane::Own(FloppyPane::Aligned);

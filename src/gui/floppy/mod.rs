@@ -11,6 +11,8 @@ mod face;
 mod grid;
 mod nibbles;
 mod notes;
+#[cfg(test)]
+mod recovery_tests;
 mod scene;
 #[cfg(test)]
 mod search_tests;
@@ -88,6 +90,7 @@ pub(super) struct FloppyView {
 
 impl FloppyView {
     pub fn new(ctx: &Context, disk: Disk) -> Self {
+        let disk = disk.first_look();
         Self {
             pane: Pane::Own(if disk.tracks().len() == 1 { FloppyPane::Track } else { FloppyPane::Surface }),
             requests: Vec::new(),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::track::Timeline;
 use crate::findings::Statement;
 use crate::floppy::decode::Decoded;
+use crate::floppy::decode::view::CellSource;
 use crate::floppy::device::SectorMap;
 use crate::floppy::encodings::Framer;
 use crate::floppy::{Disk, Finding, MarkedTrack, Place, Report, SectorRef, Span, Trace};
@@ -102,6 +103,7 @@ pub struct Scene {
     pub cell_ns: Option<f64>,
     /// The framer that the user chose, which holds for every track.
     pub framer: Option<Framer>,
+    pub cell_source: CellSource,
     /// The last track that was laid out, which stays in view until the selected one is ready.
     pub timeline: Option<Arc<Timeline>>,
 }
@@ -122,6 +124,7 @@ impl Scene {
             revolution: None,
             cell_ns: None,
             framer: None,
+            cell_source: CellSource::Believed,
             timeline: None,
         }
     }

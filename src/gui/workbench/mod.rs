@@ -70,7 +70,7 @@ pub(super) struct Tools {
 impl<V: MediumView> Workbench<V> {
     pub fn new(ctx: &Context, view: V, image: Image) -> Self {
         let editor = Editor::new(image.clone());
-        let image = Arc::new(image);
+        let image = Arc::new(image.first_look());
         let mut workbench = Self {
             verification: Verification::start(ctx, &image, V::verify),
             followed: view.selection(),
@@ -161,7 +161,7 @@ impl<V: MediumView> Workbench<V> {
     /// Shows the editor's current image, and looks into it again if need be.
     fn follow_edits(&mut self, ctx: &Context) {
         let Some((image, change)) = self.editor.take_change() else { return };
-        self.image = Arc::new(image);
+        self.image = Arc::new(if self.image.is_first_look() { image.first_look() } else { image });
         if change == Change::Content {
             self.known.contents = None;
             self.known.compared = None;
@@ -179,6 +179,20 @@ impl<V: MediumView> Workbench<V> {
             self.view.set_pane(V::PANES[0]);
         }
         ctx.request_repaint();
+    }
+
+    /// Leaves the first look at a floppy, once the verifier has decoded it in full.
+    fn go_on_in_full(&mut self, ctx: &Context) {
+        let Image::Floppy(disk) = &*self.image else { return };
+        let is_changed = disk.has_recovered_tracks();
+        self.image = Arc::new(Image::Floppy(disk.in_full()));
+        self.view.adopt(ctx, &self.image, if is_changed { Change::Content } else { Change::Notes });
+        if is_changed {
+            self.known.compared = None;
+            self.tools.differences = DifferencesPane::default();
+            self.find.forget_hits();
+            self.read_contents(ctx);
+        }
     }
 
     fn has_tab(&self, pane: Pane<V::Pane>) -> bool {
@@ -225,6 +239,9 @@ impl<V: MediumView> Document for Workbench<V> {
         self.tools.hashes.poll();
         self.tools.files.poll();
         if let Some(verified) = self.verification.poll() {
+            if self.verification.is_done() && self.image.is_first_look() {
+                self.go_on_in_full(ctx);
+            }
             self.set_report(Some(verified));
         }
         if let Some(found) = self.find.poll(|| self.view.cursor()) {
@@ -298,5 +315,19 @@ impl<V: MediumView> Document for Workbench<V> {
 
     fn has_unsaved_work(&self) -> bool {
         self.editor.has_unsaved_work()
+    }
+}
+
+impl Image {
+    /// What the views show until the verifier is done: a worn floppy takes seconds to decode in full.
+    fn first_look(self) -> Self {
+        match self {
+            Self::Floppy(disk) => Self::Floppy(disk.first_look()),
+            other => other,
+        }
+    }
+
+    fn is_first_look(&self) -> bool {
+        matches!(self, Self::Floppy(disk) if disk.is_first_look())
     }
 }

@@ -14,7 +14,7 @@ pub(crate) use marks::{Mark, Spacing, Trial};
 use timing::Timed;
 
 use super::histogram::Histogram;
-use super::{Decoded, Dialect, Signal, scan};
+use super::{Correction, Decoded, Dialect, Signal, scan};
 use crate::floppy::encodings::{FieldKind, Framer, Reading, Symbol};
 use crate::floppy::{Bits, Content, Disk, Encoding, Span};
 
@@ -51,6 +51,17 @@ pub(crate) struct TrackView {
     pub fields: Vec<Field>,
     pub sectors: Vec<ViewSector>,
     pub histogram: Histogram,
+    /// Where the cells of reconstructed sectors differ from the flux, rising. Empty if the cells are as they were read.
+    pub corrections: Vec<Correction>,
+}
+
+/// Which cells a view gives a reconstructed sector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CellSource {
+    /// What the revolution gives alone.
+    Read,
+    /// Those of the winning reading.
+    Believed,
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +86,7 @@ pub(crate) struct ViewSector {
 impl Disk {
     /// Lays out a revolution, in a few milliseconds. With `cell_ns`, the clock starts from that cell time.
     pub(crate) fn view(&self, track: usize, revolution: usize, cell_ns: Option<f64>) -> TrackView {
-        self.framed_view(track, revolution, cell_ns, None)
+        self.framed_view(track, revolution, cell_ns, None, CellSource::Read)
     }
 
     /// As [`view`](Self::view). With a `chosen` framer, every symbol is as that one cuts it.
@@ -85,6 +96,7 @@ impl Disk {
         revolution: usize,
         cell_ns: Option<f64>,
         chosen: Option<Framer>,
+        source: CellSource,
     ) -> TrackView {
         let decoded = self.decoded(track);
         let content = &self.tracks()[track].content;
@@ -95,11 +107,13 @@ impl Disk {
         // Unlike `clamp`, this also turns NaN into a time.
         let set_cell_ns = cell_ns.map(|ns| ns.max(*CELL_NS.start()).min(*CELL_NS.end()));
         let cell_ns = set_cell_ns.unwrap_or(decoded.cell_ns);
-        let timed = match (&decoded.signal, set_cell_ns) {
+        let mut timed = match (&decoded.signal, set_cell_ns) {
             (Signal::Cells(cells), None) => Timed::of_cells(cells),
             (Signal::Cells(cells), Some(_)) => Timed::of_flux(&cells.to_capture(), turn, cell_ns),
             (Signal::Flux(captures), _) => Timed::of_flux(&captures[turn.pass], turn, cell_ns),
         };
+        let is_believed = source == CellSource::Believed && set_cell_ns.is_none();
+        let corrections = if is_believed { timed.believe(decoded, duration_ns) } else { Vec::new() };
 
         let in_turn = timed.cell_from(0.0)..timed.cell_from(duration_ns);
         let mut readings = scan(&dialects_to_try(decoded, set_cell_ns), &timed.bits, 0..in_turn.end);
@@ -123,6 +137,7 @@ impl Disk {
             are_cells_generated: matches!(content, Content::Sectors(_)),
             histogram: Histogram::new(transitions.array_windows().map(|[time, next]| next - time)),
             transitions,
+            corrections,
             bits,
             edges,
             symbols: Vec::new(),

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::floppy::decode::Revolution;
 use crate::floppy::decode::pll::{Flux, Stream, Tuning};
+use crate::floppy::decode::recovery::{Correction, Overlay, RevolutionFlux};
+use crate::floppy::decode::{Decoded, Revolution};
 use crate::floppy::{Bits, Capture, Cells};
 
 /// Turns that are read before and after the revolution, so that a sector across the index is whole.
@@ -55,6 +56,50 @@ impl Timed {
         }
         edges.resize(bits.len() + 1, last_ns + cell_ns / 2.0);
         Self { transitions, bits, edges }
+    }
+
+    /// Puts the cells that were believed of each reconstructed sector in the place of those that were read. Returns how
+    /// they differ from the flux, in order of time.
+    pub fn believe(&mut self, decoded: &Decoded, duration_ns: f64) -> Vec<Correction> {
+        let mut overlays = Vec::new();
+        for sector in decoded.sectors.iter().filter(|sector| sector.is_reconstructed()) {
+            let shortest_ns = *sector.encoding.codec().runs.start() as f64 * decoded.cell_ns;
+            let flux = RevolutionFlux { transitions: &self.transitions, duration_ns, shortest_ns };
+            overlays.extend(sector.recovery.iter().flat_map(|recovery| recovery.overlays(&flux)));
+        }
+        overlays.sort_by(|a, b| a.ns().start.total_cmp(&b.ns().start));
+        // A sector may hide inside another.
+        overlays.dedup_by(|later, earlier| later.ns().start < earlier.ns().end);
+        self.splice(&overlays);
+        overlays.into_iter().flat_map(|overlay| overlay.corrections).collect()
+    }
+
+    /// `overlays` rise, and lie apart.
+    fn splice(&mut self, overlays: &[Overlay]) {
+        let mut bits = Bits::default();
+        let mut edges = Vec::with_capacity(self.edges.len());
+        let mut next = 0;
+        for overlay in overlays {
+            let start = self.nearest_edge(overlay.ns().start).max(next);
+            bits.append(&self.bits, next..start);
+            edges.extend(&self.edges[next..start]);
+            bits.append(&overlay.bits, 0..overlay.bits.len());
+            edges.extend(&overlay.edges[..overlay.bits.len()]);
+            next = self.nearest_edge(overlay.ns().end).max(start);
+        }
+        bits.append(&self.bits, next..self.bits.len());
+        edges.extend(&self.edges[next..]);
+        for at in 1..edges.len() {
+            edges[at] = f64::max(edges[at], edges[at - 1]);
+        }
+        self.bits = bits;
+        self.edges = edges;
+    }
+
+    fn nearest_edge(&self, ns: f64) -> usize {
+        let later = self.cell_from(ns);
+        let earlier = later.saturating_sub(1);
+        if ns - self.edges[earlier] < self.edges[later] - ns { earlier } else { later }
     }
 
     /// The first cell that begins at `ns` or later.

@@ -6,8 +6,13 @@ use super::{field, surface};
 use crate::floppy::model::layout::{Row, Slot};
 use crate::floppy::verify::Kind;
 use crate::floppy::verify::evidence::Evidence;
-use crate::floppy::verify::observation::{Absence, Fault, Location, Observation, Sign, Surface, Symptom, TrackContent};
+use crate::floppy::verify::observation::{
+    Absence, Fault, Field, Location, Observation, Sign, Surface, Symptom, TrackContent,
+};
 use crate::floppy::{Content, Disk, Flag, SectorRef, Span, Status};
+
+/// A passing reading with this much of the likelihood shows that wear spoiled the sector.
+const MIN_TELLING_SHARE: f32 = 0.02;
 
 pub(super) fn observe(evidence: &Evidence) -> Vec<Observation> {
     let disk = evidence.disk;
@@ -20,6 +25,7 @@ pub(super) fn observe(evidence: &Evidence) -> Vec<Observation> {
     }
     observations.par_extend(evidence.layout.rows.par_iter().flat_map_iter(|row| of_row(evidence, row)));
     observations.extend(evidence.layout.extras.iter().filter_map(|&place| fault(disk, place)));
+    observations.extend(evidence.whole_tracks().flat_map(|track| reconstructed(disk, track)));
     for track in evidence.whole_tracks().filter(|&track| evidence.layout.row_of(track).is_none()) {
         observations.push(Location::track(disk, track).shows(Sign::ExtraTrack(content_of(evidence, track))));
     }
@@ -89,6 +95,13 @@ fn of_slot(disk: &Disk, row: &Row, slot: &Slot) -> Option<Observation> {
     }
 }
 
+fn reconstructed(disk: &Disk, track: usize) -> impl Iterator<Item = Observation> {
+    disk.decoded(track).sectors.iter().enumerate().filter_map(move |(sector, found)| {
+        let sign = Sign::Reconstructed(found.reconstruction_in_words()?);
+        Some(Location::sector(disk, SectorRef { track, sector }).shows(sign))
+    })
+}
+
 fn numbered(disk: &Disk, track: usize, number: u8) -> Option<SectorRef> {
     Some(SectorRef { track, sector: disk.decoded(track).sector_numbered(number)? })
 }
@@ -110,7 +123,16 @@ pub(in crate::floppy::verify) fn fault(disk: &Disk, place: SectorRef) -> Option<
         (_, Some(checksum)) => Symptom::FailedChecksum(checksum),
         (_, None) => Symptom::NoDataField,
     };
-    let is_steady = disk.decoded(place.track).is_steady(sector);
-    let fault = Fault { kind, shown_by, revolutions: sector.outcomes.len(), is_steady, field: field::of(disk, place) };
+    let probable = sector.probable_readings();
+    // A short defect can read as lawful cells, and the same each time. Its timing gives it away.
+    let has_defect = probable.first().is_some_and(|reading| reading.share >= MIN_TELLING_SHARE);
+    let fault = Fault {
+        kind,
+        shown_by,
+        revolutions: sector.outcomes.len(),
+        is_steady: !has_defect && disk.decoded(place.track).is_steady(sector),
+        field: if has_defect { Field::Flawed } else { field::of(disk, place) },
+        probable_readings: probable.len(),
+    };
     Some(Location::sector(disk, place).shows(Sign::Fault(fault)))
 }

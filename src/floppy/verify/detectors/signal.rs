@@ -189,8 +189,8 @@ impl Recording<'_> {
         let runs = off.chunk_by(|bin, next| bin + 1 == *next).filter(|run| run.len() >= MIN_DENSITY_BINS);
         let stretches: Vec<_> = runs.map(|run| self.start_of(run[0])..self.start_of(run[0] + run.len())).collect();
         let mut spans = recurring(&stretches, &self.captured);
-        spans
-            .retain(|&span| !self.decoded.sectors.iter().any(|sector| !sector.is_good() && sector.span.overlaps(span)));
+        let worn = || self.decoded.sectors.iter().filter(|sector| !sector.is_good() || sector.is_reconstructed());
+        spans.retain(|&span| !worn().any(|sector| sector.span.overlaps(span)));
         spans
     }
 

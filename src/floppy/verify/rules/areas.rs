@@ -32,7 +32,7 @@ pub(super) fn lone_areas(_: &Evidence, cases: &mut [Case]) {
     if count_tracks(&locations(cases, is_large_area)) > MAX_MARKED_TRACKS {
         return;
     }
-    let damaged = locations(cases, |case| case.class() == Class::Damage);
+    let damaged = locations(cases, |case| case.class() == Class::Damage || case.sign().kind() == Kind::Reconstructed);
     for case in cases.iter_mut().filter(|case| is_large_area(case)) {
         let location = case.location();
         let is_worn =

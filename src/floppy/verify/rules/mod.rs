@@ -53,6 +53,10 @@ const RULES: &[Rule] = &[
 pub(super) fn findings(evidence: &Evidence, usage: &Usage) -> Vec<Finding> {
     let open = |observation| Case::open(evidence, usage, observation);
     let mut cases: Vec<_> = evidence.observations.iter().map(open).collect();
+    // That a sector had to be worked out is a fact about our reading, which no rule explains.
+    for case in cases.iter_mut().filter(|case| matches!(case.sign(), Sign::Reconstructed(_))) {
+        case.rule(case.plain.clone());
+    }
     for rule in RULES {
         rule(evidence, &mut cases);
     }

@@ -130,6 +130,7 @@ pub(crate) enum FloppyCommand {
     FluxDensity,
     ColourByFile,
     Overlay,
+    BelievedCells,
     CellTime,
     ZoomToSelection,
     Revolution(Direction),

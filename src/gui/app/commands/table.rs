@@ -168,6 +168,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 floppy(FloppyCommand::FluxDensity, "Surface by flux", ALT, Key::F),
                 floppy(FloppyCommand::ColourByFile, "Surface by file", ALT, Key::I),
                 floppy(FloppyCommand::Overlay, "Overlay the revolutions", ALT, Key::O),
+                floppy(FloppyCommand::BelievedCells, "Cells as reconstructed", ALT_SHIFT, Key::B),
                 floppy(FloppyCommand::CellTime, "Set the cell time", ALT, Key::B),
                 floppy(FloppyCommand::Framing, "Framing of the nibbles…", ALT, Key::N),
                 floppy(FloppyCommand::NibbleValues, "Nibbles as their values", ALT_SHIFT, Key::N),

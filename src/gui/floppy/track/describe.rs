@@ -72,6 +72,7 @@ impl Timeline {
             let points = self.own.during(&view.time_of(cells.clone())).iter().take(16);
             points.map(|point| format!("{:.2}", point.interval_ns / 1000.0)).collect::<Vec<_>>().join("  ")
         };
+        let corrected = stretches.iter().find_map(|cells| self.corrections_in_words(&view.time_of(cells.clone())));
         let tone = |is_generated| if is_generated { Tone::Faint } else { Tone::Plain };
         let intervals = stretches.iter().map(intervals).collect::<Vec<_>>().join("  |  ");
         let unit = if view.is_flux_generated { "µs, generated" } else { "µs" };
@@ -83,6 +84,7 @@ impl Timeline {
                 tone(view.are_cells_generated),
             )
             .toned("Intervals", intervals, tone(view.is_flux_generated))
+            .optional("Reconstruction", corrected.map(|words| format!("transitions here: {words}")))
             .row("Time", format!("{:.4} ms from the index", ns / 1e6))
     }
 }

@@ -4,6 +4,7 @@ pub(super) mod aligned;
 mod axis;
 mod canvas;
 mod cloud;
+mod corrections;
 mod describe;
 mod edits;
 mod flux;
@@ -188,6 +189,7 @@ impl TrackPane {
         canvas.paint_lit(Rangef::new(lanes.flux.min, lanes.bytes.max), lit, if is_signal { 0.16 } else { 0.0 });
         canvas.paint_edits(Rangef::new(lanes.cells.min, lanes.codes[1].max.max(lanes.cells.max)));
         canvas.paint_finding_names(lanes.flux);
+        canvas.paint_corrections(lanes.flux);
         canvas.paint_flux_caption(lanes.flux);
         input::show_hover(&canvas, &response, &lanes);
         let edit = edits::show_menu(&response, scene, timeline, &canvas.scale);

@@ -9,7 +9,7 @@ use super::cloud::{self, Cloud};
 use super::warp::Warp;
 use crate::floppy::Disk;
 use crate::floppy::decode::Decoded;
-use crate::floppy::decode::view::{Mark, TrackView, Trial};
+use crate::floppy::decode::view::{CellSource, Mark, TrackView, Trial};
 use crate::floppy::encodings::Framer;
 use crate::gui::app::commands::Direction;
 use crate::gui::floppy::scene::{Part, Scene, byte_at};
@@ -25,6 +25,7 @@ pub struct Wanted {
     revolution: Option<usize>,
     cell_ns: Option<f64>,
     framer: Option<Framer>,
+    cell_source: CellSource,
 }
 
 impl Wanted {
@@ -39,6 +40,7 @@ impl Wanted {
             revolution: scene.revolution,
             cell_ns: scene.cell_ns,
             framer: scene.framer,
+            cell_source: scene.cell_source,
         }
     }
 }
@@ -87,13 +89,14 @@ pub enum Doubt {
 }
 
 impl Timeline {
-    pub fn new(disk: &Disk, Wanted { track, revolution, cell_ns, framer }: Wanted) -> Self {
+    pub fn new(disk: &Disk, Wanted { track, revolution, cell_ns, framer, cell_source }: Wanted) -> Self {
         let decoded = disk.decoded(track).clone();
         let count = decoded.revolutions.len();
         let shown = revolution.unwrap_or_else(|| decoded.best_revolution()).min(count - 1);
         let first = shown.saturating_sub(MAX_REVOLUTIONS / 2).min(count.saturating_sub(MAX_REVOLUTIONS));
         let nearby = (first..count.min(first + MAX_REVOLUTIONS)).into_par_iter();
-        let mut views: Vec<_> = nearby.map(|revolution| disk.framed_view(track, revolution, cell_ns, framer)).collect();
+        let view_of = |revolution| disk.framed_view(track, revolution, cell_ns, framer, cell_source);
+        let mut views: Vec<_> = nearby.map(view_of).collect();
         let view = views.remove(shown - first);
         let runs = view.encoding.map_or(1..=4, |encoding| encoding.codec().runs.clone());
         let tallest_ns = (*runs.end() as f64 + 1.6) * view.cell_ns;

@@ -4,8 +4,8 @@ use egui::{Align, Button, Checkbox, DragValue, Layout, RichText, Ui};
 
 use super::TrackPane;
 use super::timeline::Timeline;
-use crate::floppy::decode::view::CELL_NS;
-use crate::gui::app::commands::{Command, FloppyEdit, ViewCommand};
+use crate::floppy::decode::view::{CELL_NS, CellSource};
+use crate::gui::app::commands::{Command, FloppyCommand, FloppyEdit, ViewCommand};
 use crate::gui::floppy::Request;
 use crate::gui::floppy::scene::Scene;
 use crate::gui::floppy::tree::yield_of;
@@ -23,10 +23,11 @@ impl TrackPane {
                 .on_hover_text("Show the other revolutions behind this one");
             ui.add_space(8.0);
         }
+        let believed = show_cell_source(ui, scene, timeline);
         let cell_time = self.show_cell_time(ui, scene, timeline);
         let has_room = ui.available_width() > 90.0;
         let zoom = if has_room { ui.with_layout(Layout::right_to_left(Align::Center), show_zooms).inner } else { None };
-        revolution.or(cell_time).or(zoom.map(Request::Command))
+        revolution.or(cell_time).or(believed.or(zoom).map(Request::Command))
     }
 
     fn show_cell_time(&mut self, ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Request> {
@@ -92,6 +93,17 @@ pub fn show_revolutions(ui: &mut Ui, timeline: &Timeline) -> Option<Request> {
 fn show_button(ui: &mut Ui, text: &str, command: Command) -> bool {
     let button = ui.add(Button::new(text).min_size([24.0, 0.0].into())).accessible_name(command.label());
     button.on_hover_text(format!("{}   {}", command.label(), command.keys(ui))).clicked()
+}
+
+fn show_cell_source(ui: &mut Ui, scene: &Scene, timeline: &Timeline) -> Option<Command> {
+    if !timeline.decoded.has_reconstructed_sectors() {
+        return None;
+    }
+    let mut is_believed = scene.cell_source == CellSource::Believed;
+    let tip = "Show the cells that were believed of each reconstructed sector, in place of this revolution's own";
+    let is_clicked = ui.add(Checkbox::new(&mut is_believed, "As reconstructed")).on_hover_text(tip).clicked();
+    ui.add_space(8.0);
+    is_clicked.then_some(FloppyCommand::BelievedCells.into())
 }
 
 fn show_zooms(ui: &mut Ui) -> Option<Command> {

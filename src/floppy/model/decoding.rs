@@ -1,0 +1,45 @@
+//! Decoding a disk's tracks when they are first needed: at a first look, and then in full.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::floppy::decode::{Decoded, Hints};
+
+/// How far a [`Disk`](super::disk::Disk) decodes its tracks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Depth {
+    /// By the first decoder alone, which takes about a millisecond for a track.
+    FirstLook,
+    /// With the second decoder too, which takes some ten milliseconds for each sector that the first fails.
+    Full,
+}
+
+/// What has been decoded of one track.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Decoding {
+    first_look: OnceLock<Arc<Decoded>>,
+    /// The same as the first look where the second decoder changes nothing.
+    full: OnceLock<Arc<Decoded>>,
+}
+
+impl Decoding {
+    pub fn get(&self, depth: Depth) -> Option<&Arc<Decoded>> {
+        match depth {
+            Depth::FirstLook => self.first_look.get(),
+            Depth::Full => self.full.get(),
+        }
+    }
+
+    pub fn get_or_decode(&self, depth: Depth, hints: Hints, decode: impl FnOnce() -> Decoded) -> &Arc<Decoded> {
+        let first_look = self.first_look.get_or_init(|| Arc::new(decode()));
+        match depth {
+            Depth::FirstLook => first_look,
+            Depth::Full => self.full.get_or_init(|| first_look.recovered(hints).map_or(first_look.clone(), Arc::new)),
+        }
+    }
+
+    /// Whether the second decoder has run, and changed something.
+    #[cfg(feature = "gui")]
+    pub fn is_recovered(&self) -> bool {
+        self.first_look.get().zip(self.full.get()).is_some_and(|(first_look, full)| !Arc::ptr_eq(first_look, full))
+    }
+}
