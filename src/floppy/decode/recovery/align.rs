@@ -4,14 +4,16 @@
 
 /// Lags are tried in this many steps to a unit.
 const STEPS_PER_UNIT: f64 = 4.0;
+/// Bounds the memory. It is 0.3% of a high-density track.
+const MAX_LAG: f64 = 300.0;
 /// The transitions that share one lag. A drive's speed hardly changes over so few.
-const BLOCK: usize = 16;
+const BLOCK: usize = 8;
 /// What a transition costs by the steps from it to the nearest one of the other read. A block's sum fits a byte.
-const MISSES: [u8; 4] = [0, 1, 10, 15];
+const MISSES: [u8; 4] = [0, 1, 13, 20];
 /// What it costs where the other read was not captured: about what chance gives.
-const UNKNOWN_MISS: u8 = 7;
+const UNKNOWN_MISS: u8 = 9;
 /// What it costs to change the lag by one step and by two from a block to the next. A jump costs a whole byte.
-const DRIFT_COSTS: [u8; 2] = [4, 14];
+const DRIFT_COSTS: [u8; 2] = [5, 40];
 /// Transitions further apart than this are not the same one, until the reads show how well they agree.
 pub(super) const FIRST_GATE: f64 = 1.1;
 /// The pairs on each side of a transition whose mean lag it is given.
@@ -38,7 +40,7 @@ pub(super) struct Pair {
 impl<'a> Reference<'a> {
     /// For reads that lie within `span` and are at most `max_lag` ahead or behind. `times` rise.
     pub fn new(times: &'a [f64], span: std::ops::Range<f64>, max_lag: f64) -> Self {
-        let reach = (max_lag * STEPS_PER_UNIT) as usize + DRIFT_COSTS.len();
+        let reach = (max_lag.min(MAX_LAG) * STEPS_PER_UNIT) as usize + DRIFT_COSTS.len();
         let start = span.start - reach as f64 / STEPS_PER_UNIT;
         let len = ((span.end - span.start) * STEPS_PER_UNIT) as usize + 2 * reach + 2;
         let mut reference = Self { times, start, misses: vec![UNKNOWN_MISS; len], reach };

@@ -14,6 +14,8 @@ use crate::floppy::{Capture, Content};
 const SAMPLES: [Range<f64>; 4] = [0.05..0.3, 0.3..0.55, 0.55..0.8, 0.8..1.05];
 /// Those of GCR, of FM and of MFM.
 const RUN_FAMILIES: [RangeInclusive<usize>; 3] = [1..=3, 1..=2, 2..=4];
+/// MFM that is mostly zeros fits FM at twice the cell time as well, so the second best is tried too.
+const MAX_FAMILIES: usize = 2;
 
 /// What a sample of the averaged flux shows.
 struct Identity {
@@ -68,15 +70,22 @@ impl Decoded {
     }
 
     fn identify(&self, turns: &Range<f64>, hints: Hints) -> Option<Identity> {
-        let guesses = self.guesses(hints);
+        let mut guesses = self.guesses(hints);
         if guesses.is_empty() {
             return None;
         }
         let reads = Revolutions::of(&[Source { decoded: self, offset: 0.0 }]).reads(turns);
-        let survey = Survey::of(&averaged(&reads, turns), &guesses)?;
-        let cell_ns = self.turn_ns() / survey.cells_per_turn * f64::from(survey.channel.period);
-        let dialects = detect::dialects(&survey.bits, hints);
-        let probe = Probe::of_readings(&scan_to_end(&dialects, &survey.bits, 0..survey.bits.len()), cell_ns)?;
-        Some(Identity { clocking: Clocking { cell_ns, fit: self.fit, dialects }, probe })
+        let observations = averaged(&reads, turns);
+        for _ in 0..MAX_FAMILIES {
+            let survey = Survey::of(&observations, &guesses)?;
+            let cell_ns = self.turn_ns() / survey.cells_per_turn * f64::from(survey.channel.period);
+            let dialects = detect::dialects(&survey.bits, hints);
+            let readings = scan_to_end(&dialects, &survey.bits, 0..survey.bits.len());
+            if let Some(probe) = Probe::of_readings(&readings, cell_ns) {
+                return Some(Identity { clocking: Clocking { cell_ns, fit: self.fit, dialects }, probe });
+            }
+            guesses.retain(|guess| guess.runs != survey.channel.runs);
+        }
+        None
     }
 }

@@ -45,9 +45,11 @@ impl<'a> WornStretch<'a> {
         for address in self.addresses(sectors, dialects) {
             let is_here = |angle: f64| angle_between(angle, address.angle) < SAME_PLACE;
             let index = sectors.iter().position(|sector| is_here(sector.span.start.into()));
-            let known = index.map(|index| &sectors[index]);
-            let is_open = match known {
-                Some(known) => trouble.concerns(known) && (!known.has_address() || known.stored.id == address.id),
+            let in_place = index.map(|index| &sectors[index]);
+            let known = in_place.filter(|known| !known.has_address() || known.stored.id == address.id);
+            let is_open = match in_place {
+                Some(other) if known.is_none() => trouble.concerns(other) && other.may_have_chance_address(sectors),
+                Some(known) => trouble.concerns(known),
                 None => !sectors.iter().any(|sector| sector.is_good() && sector.span.contains(address.angle as f32)),
             };
             if !is_open || done.iter().any(|&angle| is_here(angle)) {
@@ -73,7 +75,7 @@ impl<'a> WornStretch<'a> {
         }
         let known = || sectors.iter().filter(|sector| sector.has_address());
         let ids = Vec::from_iter(addresses.iter().map(|found| found.id).chain(known().map(|sector| sector.stored.id)));
-        addresses.retain(|found| !found.may_be_chance(&ids));
+        addresses.retain(|found| !may_be_chance(found.encoding, found.id, ids.iter().copied()));
         for sector in known() {
             let start = f64::from(sector.span.start);
             if !addresses
@@ -84,7 +86,8 @@ impl<'a> WornStretch<'a> {
             }
         }
         addresses.retain(|address| (self.turns.start + EDGE..self.turns.end - 2.0 * EDGE).contains(&address.angle));
-        addresses.sort_by(|a, b| a.angle.total_cmp(&b.angle));
+        // Those of the average come first, since the first decoder's may have passed by chance.
+        addresses.sort_by(|a, b| b.cells.is_some().cmp(&a.cells.is_some()).then(a.angle.total_cmp(&b.angle)));
         addresses
     }
 
@@ -158,20 +161,19 @@ fn survey_of(reads: &[Read], turns: &Range<f64>, guess: &Guess) -> Option<Survey
     Survey::of(&averaged(reads, turns), std::slice::from_ref(guess))
 }
 
+/// Noise gives many places to try, and one of them passes a short checksum now and then. So such an address counts only
+/// if another of the track's `ids` differs from it in nothing but the number.
+fn may_be_chance(encoding: Encoding, id: SectorId, mut ids: impl Iterator<Item = SectorId>) -> bool {
+    let is_sibling = |other: SectorId| other.number != id.number && SectorId { number: id.number, ..other } == id;
+    is_short(encoding.address_checksum_bits()) && !ids.any(is_sibling)
+}
+
 impl Address {
     /// What the first decoder read of `sector`, which begins at `angle`.
     fn of(sector: &Sector, angle: f64) -> Option<Self> {
         let encoding = sector.encoding;
         let marks = sector.marks.unwrap_or(AppleMarks::standard(encoding));
         Some(Self { encoding, marks, id: sector.stored.id, sum: sector.address_sum?, angle, cells: None })
-    }
-
-    /// Noise gives many places to try, and one of them passes a short checksum now and then. So such an address counts
-    /// only if another of `ids`, which include its own, names the same track.
-    fn may_be_chance(&self, ids: &[SectorId]) -> bool {
-        let is_of_same_track = |id: &SectorId| SectorId { number: self.id.number, ..*id } == self.id;
-        let has_sibling = ids.iter().any(|id| id.number != self.id.number && is_of_same_track(id));
-        is_short(self.encoding.address_checksum_bits()) && !has_sibling
     }
 
     /// `known` with this address, or else a sector of nothing but the address.
@@ -191,6 +193,10 @@ impl Address {
 }
 
 impl Sector {
+    fn may_have_chance_address(&self, track: &[Self]) -> bool {
+        may_be_chance(self.encoding, self.stored.id, track.iter().map(|sector| sector.stored.id))
+    }
+
     /// The bytes that passed their checksum at the first attempt at some revolution, as they would in a drive.
     fn passed_at_first(&self) -> Vec<&Vec<u8>> {
         let Some(readings) = &self.readings else {
