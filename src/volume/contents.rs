@@ -76,14 +76,21 @@ impl Contents {
     /// The volume with this number, from 1, or else the main listing.
     pub fn choose(&self, number: Option<NonZeroUsize>) -> Result<&Arc<Volume>> {
         let refuse = |cause: String| Error::refused(self.device.path(), cause);
-        let main = self.main().ok_or_else(|| refuse(Self::why_no_files()))?;
+        let main = self.main().ok_or_else(|| refuse(self.why_no_files()))?;
         let Some(number) = number else { return Ok(main) };
         let too_high = || refuse(format!("has {}, so no volume {number}", counted(self.volumes().len(), "volume")));
         self.volumes().get(number.get() - 1).ok_or_else(too_high)
     }
 
     /// What is said of an image with no volume.
-    pub fn why_no_files() -> String {
+    pub fn why_no_files(&self) -> String {
+        match self.system().filter(|system| system.encrypts_files) {
+            Some(system) => format!("is for the {}, whose files are encrypted and not listed", system.name),
+            None => Self::no_known_volume(),
+        }
+    }
+
+    pub fn no_known_volume() -> String {
         let known = listed(DRIVERS.iter().map(|driver| driver.title), usize::MAX);
         format!("has no volume of a known kind ({known}), so no files")
     }

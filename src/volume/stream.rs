@@ -4,7 +4,8 @@ use std::ops::{ControlFlow, Range};
 
 use super::device::overlap;
 use super::{Device, Entry, ReadMode, zisofs};
-use crate::{Progress, Result};
+use crate::present::text::printable;
+use crate::{Error, Progress, Result};
 
 const ZEROS: [u8; 2048] = [0; 2048];
 /// How much is read before the taker is asked again whether it wants more.
@@ -39,6 +40,11 @@ impl Entry {
         };
         let mut is_corrupt = false;
         if self.is_packed {
+            if let Some(packer) = zisofs::unsupported_packer(&mut |range| stored.read(range))? {
+                let name = printable(self.name());
+                let cause = format!("holds {name} packed by zisofs2 with {packer}; only zlib is supported");
+                return Err(Error::refused(device.path(), cause));
+            }
             is_corrupt = zisofs::unpack(&mut |range| stored.read(range), self.size, &mut counting)?.is_corrupt;
         } else {
             stored.visit(0..u64::MAX, &mut counting)?;

@@ -12,7 +12,10 @@ const SIGNATURE_2: &[u8] = b"\xEF\x22\x55\xA1\xBC\x1B\x95\xA0";
 const MAX_HEADER_BYTES: u64 = 24;
 /// From 32 kB to 1 MB.
 const BLOCK_SIZE_POWERS: RangeInclusive<u8> = 15..=20;
+const PACKER_AT: usize = 10;
 const ZLIB: u8 = 1;
+/// Those that zisofs2 allows beside zlib, which xorriso does not write.
+const OTHER_PACKERS: [(u8, &str); 4] = [(2, "xz"), (3, "LZ4"), (4, "Zstandard"), (5, "bzip2")];
 
 /// Gives some of the stored bytes, or as many of them as there are.
 pub(super) type ReadStored<'a> = &'a mut dyn FnMut(Range<u64>) -> Result<Vec<u8>>;
@@ -28,12 +31,11 @@ struct Header {
 }
 
 impl Header {
-    /// `None` too for the packers other than zlib that zisofs2 allows, which xorriso does not write.
     fn parse(bytes: &[u8]) -> Option<Self> {
         let fields = Fields::new(bytes);
         match fields.bytes(0..8) {
             SIGNATURE_1 => Self::new(fields.byte(12), fields.byte(13), 4),
-            SIGNATURE_2 if fields.byte(10) == ZLIB => Self::new(fields.byte(9), fields.byte(11), 8),
+            SIGNATURE_2 if fields.byte(PACKER_AT) == ZLIB => Self::new(fields.byte(9), fields.byte(11), 8),
             _ => None,
         }
     }
@@ -70,6 +72,13 @@ impl Header {
         let outcome = flate2::read::ZlibDecoder::new(&packed[..]).take(len + 1).read_to_end(&mut bytes);
         Ok((outcome.is_ok() && bytes.len() as u64 == len).then_some(bytes))
     }
+}
+
+/// The name of the file's packer, if it is one that is not supported.
+pub(super) fn unsupported_packer(read: ReadStored) -> Result<Option<&'static str>> {
+    let header = read(0..MAX_HEADER_BYTES)?;
+    let code = header.get(PACKER_AT).filter(|_| header.starts_with(SIGNATURE_2));
+    Ok(OTHER_PACKERS.iter().find(|(other, _)| Some(other) == code).map(|(_, name)| *name))
 }
 
 /// Hands `size` unpacked bytes to `take`, with zeros for each block that does not unpack.

@@ -139,7 +139,9 @@ impl<V: MediumView> Workbench<V> {
             }
             None if self.tools.reading.is_some() => layout::message(ui, "Reading the files…", "", |_| {}),
             None => {
-                let why = format!("This {} {}. The Export menu writes its tracks.", V::NOUN, Contents::why_no_files());
+                let contents = self.known.contents.as_ref().map(|decoded| decoded.shared());
+                let why = contents.map_or_else(Contents::no_known_volume, |contents| contents.why_no_files());
+                let why = format!("This {} {why}. The Export menu writes its tracks.", V::NOUN);
                 layout::message(ui, "No files", &why, |_| {});
             }
         }

@@ -23,8 +23,8 @@ const MODE_2_SIZE: u16 = 2336;
 /// Raw sectors alone, and with Q, subchannel, C2 flags, or both.
 const RAW_STRIDES: [usize; 5] =
     [RAW_SIZE, RAW_SIZE + SUBCHANNEL_SIZE, RAW_SIZE + 16, RAW_SIZE + C2_SIZE, RAW_SIZE + C2_SIZE + SUBCHANNEL_SIZE];
-/// File systems by a sector, an offset in it and what stands there.
-const SIGNATURES: [(u64, u64, &[u8]); 10] = [
+/// File systems and boot headers by a sector, an offset in it and what stands there.
+const SIGNATURES: [(u64, u64, &[u8]); 11] = [
     (DESCRIPTOR_SECTOR, 1, b"CD001"),
     (DESCRIPTOR_SECTOR, 1, b"BEA01"),
     (DESCRIPTOR_SECTOR, 1, b"CD-I "),
@@ -33,6 +33,7 @@ const SIGNATURES: [(u64, u64, &[u8]); 10] = [
     (0, 0x18, b"\x5D\x1C\x9E\xA3"),
     (0, 0x1C, b"\xC2\x33\x9F\x3D"),
     (32, 0, b"MICROSOFT*XBOX*MEDIA"),
+    (1, 0x20, b"PC Engine CD-ROM SYSTEM"),
     (0, 512, APPLE_PARTITION),
     (1, 0, APPLE_PARTITION),
 ];

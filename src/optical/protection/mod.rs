@@ -19,6 +19,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::evidence::{Evidence, Ruling};
 use super::model::span_set::SpanSet;
 use super::{Check, Checks, Entry, Span, TrackMode};
+use crate::volume::System;
 use crate::{Class, Confidence};
 
 /// A copy protection scheme for discs.
@@ -193,9 +194,10 @@ pub(super) fn detect(evidence: &Evidence) -> (Vec<Protection>, Vec<Ruling>) {
     (found, rulings)
 }
 
-pub(super) fn cannot_tell(evidence: &Evidence, found: &[Protection]) -> Vec<CannotTell> {
+pub(super) fn cannot_tell(evidence: &Evidence, system: Option<&System>, found: &[Protection]) -> Vec<CannotTell> {
     let disc = evidence.disc;
-    if disc.tracks().all(|track| track.mode() == TrackMode::Audio) {
+    // The consoles with DVDs of their own know none of these schemes.
+    if disc.tracks().all(|track| track.mode() == TrackMode::Audio) || system.is_some_and(|system| system.is_dvd) {
         return Vec::new();
     }
     let mut all = Vec::new();

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::data_in_audio::{self, Stretch};
 use super::scan::Scanned;
 use super::{Finding, Repairability, Report, Run, facts, oddities, redump};
+use crate::optical::device::DiscDevice;
 use crate::optical::evidence::{CONTENT, Evidence, Ruling, is_blank};
 use crate::optical::model::checks::Outcome;
 use crate::optical::model::span_set::SpanSet;
@@ -16,7 +17,7 @@ use crate::optical::model::xa_form::has_lawful_subheader;
 use crate::optical::q_offsets::QOffset;
 use crate::optical::repair::{MENDABLE, mended, mended_in_audio};
 use crate::optical::{Check, Checks, Disc, FileSystem, Lba, SectorType, protection};
-use crate::volume::Depth;
+use crate::volume::{Contents, Depth};
 use crate::{Class, Progress, Result};
 
 /// Verifying tries to repair this many sectors. A repair tries them all.
@@ -30,11 +31,12 @@ pub(super) fn classify(disc: &Disc, mut scanned: Scanned, progress: &Progress) -
     let stretches = data_in_audio::check(disc, &mut scanned, progress)?;
     let mut evidence = Evidence::new(disc, scanned.runs);
     let is_clean = evidence.runs.iter().all(|run| run.outcome.failed.is_empty() && !is_mode_0(&run.outcome));
-    evidence.files = if is_clean {
-        FileSystem::read_apart(disc, Depth::Root, progress)?
+    let contents = if is_clean {
+        Arc::new(Contents::read(DiscDevice::new(disc), Depth::Root, progress)?)
     } else {
-        FileSystem::of(&*disc.contents(progress)?)
+        disc.contents(progress)?
     };
+    evidence.files = FileSystem::of(&contents);
     let (protection, mut rulings) = protection::detect(&evidence);
     rulings.extend(oddities::rulings(&evidence, &stretches));
     rulings.extend(rulings_on_unread(&evidence, &rulings));
@@ -44,9 +46,9 @@ pub(super) fn classify(disc: &Disc, mut scanned: Scanned, progress: &Progress) -
     let trials = Trials::make(&evidence, &decided, &stretches, progress)?;
     let facts = facts::gather(&evidence, &stretches);
     let redump_errors = redump::error_total(&evidence);
-    let cannot_tell = protection::cannot_tell(&evidence, &protection);
+    let cannot_tell = protection::cannot_tell(&evidence, contents.system(), &protection);
     let files = evidence.files.take().filter(|_| !is_clean);
-    let ownership = if is_clean { None } else { Some(disc.contents(progress)?.ownership().clone()) };
+    let ownership = (!is_clean).then(|| contents.ownership().clone());
     let report = Report::new(disc, evidence.into_runs(), findings(decided, &trials));
     Ok(Report {
         protection,

@@ -85,6 +85,27 @@ fn zisofs_is_unpacked_and_a_block_that_fails_its_sum_is_told() {
 }
 
 #[test]
+fn zisofs2_with_another_packer_is_refused_by_name() {
+    let mut image = zisofs();
+    image[30 * SIZE..][..12].copy_from_slice(b"\xEF\x22\x55\xA1\xBC\x1B\x95\xA0\0\x06\x02\x0F");
+    let contents = contents_of(image, &[0]);
+    let volume = contents.main().unwrap();
+    let entry = volume.entry(volume.find("P").unwrap());
+    let outcome = entry.stream(contents.device(), &Progress::new(), &mut |_| panic!("bytes were given"));
+    assert!(outcome.unwrap_err().to_string().ends_with("holds P packed by zisofs2 with xz; only zlib is supported"));
+}
+
+#[test]
+fn on_a_whole_xbox_disc_the_game_leads_and_the_video_has_a_folder() {
+    const GAME_PARTITION_AT: usize = 0x0208_0000;
+    let mut image = volume("VIDEO", 40, &[("NOTICE", 30, b"1")]);
+    image.resize(GAME_PARTITION_AT, 0);
+    image.extend(xdvdfs());
+    let files = listing(&read(image));
+    assert_eq!([&files[0], &files[files.len() - 1]], ["/default.xbe 4096", "/[ISO 9660]/NOTICE 1"]);
+}
+
+#[test]
 fn a_file_that_only_one_hierarchy_names_is_listed() {
     let mut image = joliet();
     let records = [folder_record(b"\0", 20), record(b"GRUSSE.TXT", 30, 2, 0, &[]), record(b"DOS", 31, 7, 0, &[])];

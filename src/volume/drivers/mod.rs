@@ -78,9 +78,11 @@ pub(super) const DRIVERS: &[Driver] = &[
 ];
 
 /// On a hybrid the standard volume leads, so that a file has the path that most computers show.
+/// On an Xbox disc, that one holds only a notice for DVD players.
 pub(super) fn precedence(volume: &Volume) -> u8 {
     match volume.driver {
         iso9660::el_torito::ID => 0,
+        xdvdfs::ID if volume.file_count() > 0 => 4,
         iso9660::ID | udf::ID if volume.file_count() > 0 => 3,
         _ if !volume.stands_apart && volume.file_count() > 0 => 2,
         _ => 1,

@@ -27,6 +27,8 @@ pub(crate) struct System {
     /// The machine reads only discs with a DVD's sectors, however little the image holds.
     #[serde(skip)]
     pub is_dvd: bool,
+    #[serde(skip)]
+    pub encrypts_files: bool,
 }
 
 impl System {

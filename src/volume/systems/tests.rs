@@ -68,3 +68,9 @@ fn a_boot_header_is_decoded_and_a_japanese_disc_reads_as_shift_jis() {
     assert_eq!((header.name.as_str(), &product.bytes), ("Saturn boot header", &(0x20..0x2A)));
     assert_eq!(contents_of(specimens::all().swap_remove(2), &[0]).charset(), Some(Charset::ShiftJis));
 }
+
+#[test]
+fn a_wii_disc_says_why_it_lists_no_files() {
+    let refusal = contents_of(specimens::all().swap_remove(11), &[0]).choose(None).unwrap_err().to_string();
+    assert!(refusal.ends_with("is for the Nintendo Wii, whose files are encrypted and not listed"), "{refusal}");
+}

@@ -11,7 +11,7 @@ const REGION_AT: u64 = 0x4E000;
 
 pub(super) fn identify(survey: &mut Survey) -> Option<System> {
     let system = survey.header("Wii disc header", 0, HEADER_BYTES, parse)?;
-    Some(System { region: region_at(survey, REGION_AT), ..system })
+    Some(System { region: region_at(survey, REGION_AT), encrypts_files: true, ..system })
 }
 
 fn parse(fields: &mut Fields) -> Option<System> {

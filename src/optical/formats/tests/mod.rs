@@ -96,3 +96,15 @@ fn with(mut files: Files, name: &str, change: impl FnOnce(&mut Vec<u8>)) -> File
     change(&mut files.iter_mut().find(|(found, _)| Path::new(found) == Path::new(name)).unwrap().1);
     files
 }
+
+#[test]
+fn a_consoles_image_is_known_by_its_header_and_held_to_no_scheme_of_the_pc() {
+    let specimen = |index: usize| open(files([("a.iso", crate::volume::systems::specimens::all().swap_remove(index))]));
+    let [playstation, psp, pc_engine, xbox, gamecube] = [0, 2, 6, 9, 10].map(specimen);
+    assert_eq!(warnings(&pc_engine), "");
+    let is_open = |disc: Disc| {
+        let report = serde_json::to_value(disc.verify(&crate::Progress::new()).unwrap()).unwrap();
+        report["cannot_tell"] != serde_json::json!([])
+    };
+    assert_eq!([playstation, psp, xbox, gamecube].map(is_open), [true, false, false, false]);
+}
