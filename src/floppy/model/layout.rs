@@ -218,6 +218,8 @@ impl Builder<'_> {
     /// Up to the last track that is formatted like the rest, and at least as many as the machine's formats have.
     fn cylinders(&self) -> u8 {
         let last_used = self.whole.iter().rfind(|&(&place, &track)| self.is_like_the_rest(place, track));
+        // A worn capture of a track or two has none that is like the rest.
+        let last_used = last_used.or_else(|| self.whole.iter().rfind(|&(_, &track)| self.is_formatted(track)));
         let used = last_used.map_or(1, |(place, _)| usize::from(place.cylinder) + 1);
         let mut usual_counts = self.encoding.cylinder_counts().iter().map(|&count| usize::from(count));
         let usual = usual_counts.find(|count| used <= count + MAX_OVERRUN).unwrap_or(used);

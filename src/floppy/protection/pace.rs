@@ -12,7 +12,12 @@ pub(super) enum Pace {
 impl Pace {
     /// Cells are usual unless their length is off by more than the share `min_deviation`.
     pub fn of(stretch: &Stretch, usual_ns: f64, min_deviation: f64) -> Self {
-        let deviation = cell_ns(stretch) / usual_ns - 1.0;
+        Self::of_ratio(cell_ns(stretch) / usual_ns, min_deviation)
+    }
+
+    /// Likewise, from their length over the usual one.
+    pub fn of_ratio(ratio: f64, min_deviation: f64) -> Self {
+        let deviation = ratio - 1.0;
         if deviation > min_deviation {
             Self::Slow
         } else if deviation < -min_deviation {

@@ -109,6 +109,10 @@ pub(super) enum Sign {
     DeletedData {
         sectors: usize,
     },
+    /// So many bytes of sync in a row, between the sectors.
+    LongSync {
+        bytes: usize,
+    },
     /// A track of nothing but sync, on a disk in this encoding.
     OnlySync(Encoding),
     OddLength(TrackLength),
@@ -326,7 +330,7 @@ impl Sign {
             Self::Fault(fault) => fault.kind,
             Self::Reconstructed(_) => Kind::Reconstructed,
             Self::OddAddress(_) => Kind::OddId,
-            Self::AlteredMarks(_) | Self::DeletedData { .. } => Kind::OddMarks,
+            Self::AlteredMarks(_) | Self::DeletedData { .. } | Self::LongSync { .. } => Kind::OddMarks,
             Self::OnlySync(_) => Kind::KillerTrack,
             Self::OddLength(length) if length.ratio > 1.0 => Kind::LongTrack,
             Self::OddLength(_) => Kind::ShortTrack,

@@ -34,6 +34,7 @@ pub(super) fn ruling(evidence: &Evidence, observation: &Observation) -> Ruling {
         Sign::DeletedData { sectors } => {
             Ruling::new(Note, format!("{} with the mark for deleted data", counted(*sectors, "sector")))
         }
+        Sign::LongSync { bytes } => Ruling::new(Note, format!("{} of sync in a gap", counted(*bytes, "byte"))),
         Sign::OnlySync(encoding) => on_only_sync(*encoding),
         Sign::OddLength(length) => on_odd_length(*length),
         Sign::OtherSpeedZone(zone) => {

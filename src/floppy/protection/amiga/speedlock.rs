@@ -3,10 +3,10 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::Confidence;
-use crate::floppy::decode::{MAX_SPLICED_SHARE, Stretch};
-use crate::floppy::protection::pace::{Pace, cell_ns};
+use crate::floppy::decode::{Decoded, MAX_SPLICED_SHARE, Signal};
+use crate::floppy::protection::pace::Pace;
 use crate::floppy::protection::{Scheme, Signature, Trace, custom_turns};
-use crate::floppy::{Disk, Encoding, Kind};
+use crate::floppy::{Disk, Encoding, Kind, Span};
 
 pub(super) const SCHEME: Scheme = Scheme { id: "speedlock-amiga", name: "Speedlock", find };
 
@@ -14,36 +14,79 @@ pub(super) const SCHEME: Scheme = Scheme { id: "speedlock-amiga", name: "Speedlo
 const STEP_CELLS: usize = 128;
 const MIN_DEVIATION: f64 = 0.08;
 /// Each stretch has about 640 cells.
-const STRETCH_CELLS: RangeInclusive<usize> = 3 * STEP_CELLS..=16 * STEP_CELLS;
-const MAX_CELLS_BETWEEN: usize = 4 * STEP_CELLS;
+const STRETCH_STEPS: RangeInclusive<usize> = 3..=16;
+const MAX_STEPS_BETWEEN: usize = 4;
+
+/// Intervals that add up to [`STEP_CELLS`] or a little more.
+#[derive(Default)]
+struct Step {
+    ns: Range<f64>,
+    cells: usize,
+    is_flawed: bool,
+}
 
 fn find(disk: &Disk) -> Option<Signature> {
     let mut traces = Vec::new();
-    for (track, turn) in custom_turns(disk) {
-        if let Some(key) = key_in(&turn) {
+    for (track, _) in custom_turns(disk) {
+        let decoded = disk.decoded(track);
+        let cell_ns = disk.survey().cell_ns_near(disk.tracks()[track].position).unwrap_or(decoded.cell_ns);
+        if let Some(key_ns) = key_in(&steps_of(decoded, cell_ns)) {
+            let rotation = &decoded.passes[0].rotation;
+            let span = Span::between(rotation.turns_at(key_ns.start), rotation.turns_at(key_ns.end));
             let trace = Trace::on_track(disk, track, "a slow stretch and then a fast one");
-            traces.push(Trace { span: turn.part(key).span(), marked_as: Some(Kind::Density), ..trace });
+            traces.push(Trace { span, marked_as: Some(Kind::Density), ..trace });
         }
     }
     Signature::new(Confidence::Likely, traces)
 }
 
-/// The cells of both stretches. In noise, the clock wanders in many places.
-fn key_in(turn: &Stretch) -> Option<Range<usize>> {
-    let [slow] = &stretches_at(Pace::Slow, turn)[..] else { return None };
-    let [fast] = &stretches_at(Pace::Fast, turn)[..] else { return None };
-    let are_in_a_row = (slow.end..=slow.end + MAX_CELLS_BETWEEN).contains(&fast.start);
-    let have_their_length = STRETCH_CELLS.contains(&slow.len()) && STRETCH_CELLS.contains(&fast.len());
-    let is_lawful = || turn.flawed_share(Encoding::AmigaMfm) < MAX_SPLICED_SHARE;
-    (are_in_a_row && have_their_length && is_lawful()).then_some(slow.start..fast.end)
+/// Of the first turn. The loop slips where the pace jumps by a fifth, so flux is taken as it was captured.
+fn steps_of(decoded: &Decoded, cell_ns: f64) -> Vec<Step> {
+    let is_in_first_turn = |ns: &f64| *ns < decoded.turn_ns();
+    let stream = &decoded.passes[0].stream;
+    match &decoded.signal {
+        Signal::Flux(captures) => steps(captures[0].times_ns().take_while(is_in_first_turn), cell_ns),
+        Signal::Cells(_) => {
+            steps(stream.bits.ones().map(|cell| stream.time_of(cell)).take_while(is_in_first_turn), cell_ns)
+        }
+    }
 }
 
-/// Shorter ones, such as a splice leaves, are left out.
-fn stretches_at(pace: Pace, turn: &Stretch) -> Vec<Range<usize>> {
-    let usual_ns = cell_ns(turn);
-    let pace_at = |start: usize| Pace::of(&turn.part(start..start + STEP_CELLS), usual_ns, MIN_DEVIATION);
-    let starts: Vec<_> = turn.cells.clone().step_by(STEP_CELLS).filter(|&start| pace_at(start) == pace).collect();
-    let runs = starts.chunk_by(|start, next| start + STEP_CELLS == *next);
-    let stretches = runs.map(|run| run[0]..run[0] + run.len() * STEP_CELLS);
-    stretches.filter(|cells| cells.len() >= *STRETCH_CELLS.start()).collect()
+fn steps(times_ns: impl Iterator<Item = f64>, cell_ns: f64) -> Vec<Step> {
+    let lawful = &Encoding::AmigaMfm.codec().runs;
+    let mut steps = Vec::new();
+    let mut step = Step::default();
+    for ns in times_ns {
+        let run = ((ns - step.ns.end) / cell_ns).round() as usize;
+        step.ns.end = ns;
+        step.cells = step.cells.saturating_add(run);
+        step.is_flawed |= !lawful.contains(&run);
+        if step.cells >= STEP_CELLS {
+            steps.push(std::mem::replace(&mut step, Step { ns: ns..ns, ..Step::default() }));
+        }
+    }
+    steps
+}
+
+/// The time of both stretches. In noise, the pace wanders in many places.
+fn key_in(steps: &[Step]) -> Option<Range<f64>> {
+    let flawed = steps.iter().filter(|step| step.is_flawed).count();
+    if flawed as f64 >= steps.len() as f64 * MAX_SPLICED_SHARE {
+        return None;
+    }
+    let [slow] = &stretches_at(Pace::Slow, steps)[..] else { return None };
+    let [fast] = &stretches_at(Pace::Fast, steps)[..] else { return None };
+    let are_in_a_row = (slow.end..=slow.end + MAX_STEPS_BETWEEN).contains(&fast.start);
+    let have_their_length = STRETCH_STEPS.contains(&slow.len()) && STRETCH_STEPS.contains(&fast.len());
+    (are_in_a_row && have_their_length).then(|| steps[slow.start].ns.start..steps[fast.end - 1].ns.end)
+}
+
+/// Ranges of `steps`. Shorter ones, such as a splice leaves, are left out.
+fn stretches_at(pace: Pace, steps: &[Step]) -> Vec<Range<usize>> {
+    let cell_ns = |step: &Step| (step.ns.end - step.ns.start) / step.cells as f64;
+    let usual_ns = steps.iter().map(cell_ns).sum::<f64>() / steps.len() as f64;
+    let has_pace = |&at: &usize| Pace::of_ratio(cell_ns(&steps[at]) / usual_ns, MIN_DEVIATION) == pace;
+    let found: Vec<_> = (0..steps.len()).filter(has_pace).collect();
+    let runs = found.chunk_by(|at, next| at + 1 == *next).filter(|run| run.len() >= *STRETCH_STEPS.start());
+    runs.map(|run| run[0]..run[0] + run.len()).collect()
 }

@@ -114,6 +114,8 @@ fn speedlock_needs_a_fast_stretch_just_after_a_slow_one() {
     assert_eq!((schemes(&report), report.has_damage()), (vec!["speedlock-amiga"], false));
     assert!(report.protection()[0].traces[0].span.contains(0.78));
     assert!(report.findings().iter().any(|finding| finding.kind == Kind::Density));
+    assert_eq!(named(noisy(&track(2200.0, 1800.0), Default::default())), [("speedlock-amiga", Likely)]);
+    assert!(named(noisy(&track(2000.0, 2000.0), Default::default())).is_empty());
     assert!(named(track(1800.0, 2200.0)).is_empty());
     assert!(named(track(2080.0, 1920.0)).is_empty());
 }

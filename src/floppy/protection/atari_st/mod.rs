@@ -2,6 +2,7 @@
 
 mod fuzzy_bits;
 mod macrodos;
+mod reserved_numbers;
 #[cfg(test)]
 mod tests;
 
@@ -9,7 +10,7 @@ use super::boot::Boot;
 use super::{Machine, amiga};
 use crate::floppy::Disk;
 
-pub(super) const MACHINE: Machine = Machine { may_own, schemes: &[macrodos::SCHEME] };
+pub(super) const MACHINE: Machine = Machine { may_own, schemes: &[macrodos::SCHEME, reserved_numbers::SCHEME] };
 /// FTL put the same track on its disks for the Amiga.
 pub(super) const OR_AMIGA: Machine =
     Machine { may_own: |disk| may_own(disk) || amiga::may_own(disk), schemes: &[fuzzy_bits::SCHEME] };

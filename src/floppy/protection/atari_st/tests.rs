@@ -58,3 +58,12 @@ fn fuzzy_bits_vary_only_at_the_top_and_excuse_only_their_sector() {
         assert_eq!((schemes(&worn), places(&worn, Damage).len()), (vec![], 2));
     }
 }
+
+#[test]
+fn only_the_numbers_that_the_st_cannot_write_are_a_key() {
+    let numbered = |number: u8| edited(IbmMfm, |track| track.sectors.push(ibm_sector(AT, number, 0)));
+    let report = report_on(ST_ENDING, numbered(0xF7));
+    assert_eq!((schemes(&report), places(&report, Protection)), (vec!["reserved-numbers"], vec![(AT, Some(0xF7))]));
+    assert!(schemes(&report_on(ST_ENDING, numbered(0xF8))).is_empty());
+    assert!(schemes(&report_on(PC_ENDING, numbered(0xF7))).is_empty());
+}

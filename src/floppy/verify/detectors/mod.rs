@@ -2,6 +2,7 @@
 
 mod addresses;
 mod field;
+mod gaps;
 mod sectors;
 mod signal;
 mod surface;
@@ -20,6 +21,7 @@ pub(super) fn observe(evidence: &Evidence) -> Vec<Observation> {
     observations.extend(tracks::observe(evidence));
     // Between tracks, two signals mix and nothing reads the same twice.
     let tracks: Vec<_> = evidence.whole_tracks().filter(|&track| evidence.has_data[track]).collect();
+    observations.extend(tracks.iter().filter_map(|&track| gaps::long_sync(evidence.disk, track)));
     observations.par_extend(tracks.into_par_iter().flat_map_iter(|track| signal::observe(evidence.disk, track)));
     for trace in evidence.schemes.iter().flat_map(|scheme| &scheme.traces) {
         if let Some(kind) = trace.marked_as {

@@ -1,4 +1,4 @@
-//! Weak and silent areas.
+//! Weak and silent areas, and long runs of sync.
 
 use super::{Case, count_tracks, locations};
 use crate::Class;
@@ -12,6 +12,8 @@ const MIN_DELIBERATE_AREA: f32 = 0.005;
 const MIN_UNCONFIRMED_AREA: f32 = 0.02;
 /// Protection marks a few tracks. More of them tell of the drive or the coating.
 const MAX_MARKED_TRACKS: usize = 3;
+/// Past the format's end a bad sector is no damage, but more than these on a track still tell of wear.
+const MAX_KEY_FAULTS: usize = 2;
 
 /// The weak cells of a sector that was meant to be bad are part of that.
 pub(super) fn in_a_deliberate_fault(_: &Evidence, cases: &mut [Case]) {
@@ -33,10 +35,12 @@ pub(super) fn lone_areas(_: &Evidence, cases: &mut [Case]) {
         return;
     }
     let damaged = locations(cases, |case| case.class() == Class::Damage || case.sign().kind() == Kind::Reconstructed);
+    let faults = locations(cases, |case| case.class() != Class::Protection && matches!(case.sign(), Sign::Fault(_)));
     for case in cases.iter_mut().filter(|case| is_large_area(case)) {
         let location = case.location();
-        let is_worn =
-            damaged.iter().any(|other| other.track_index == location.track_index || other.is_abreast_of(location));
+        let is_on_its_track = |other: &&Location| other.track_index == location.track_index;
+        let is_worn = damaged.iter().any(|other| is_on_its_track(other) || other.is_abreast_of(location))
+            || faults.iter().copied().filter(is_on_its_track).count() > MAX_KEY_FAULTS;
         let is_unconfirmed = matches!(case.sign(), Sign::WeakArea { shown_by: Weakness::UnlawfulRuns, .. });
         if !is_worn && (!is_unconfirmed || spans(case, MIN_UNCONFIRMED_AREA)) {
             case.rule(
@@ -47,7 +51,7 @@ pub(super) fn lone_areas(_: &Evidence, cases: &mut [Case]) {
 }
 
 fn is_area(case: &Case) -> bool {
-    matches!(case.sign().kind(), Kind::WeakBits | Kind::NoFlux)
+    matches!(case.sign().kind(), Kind::WeakBits | Kind::NoFlux) || matches!(case.sign(), Sign::LongSync { .. })
 }
 
 fn is_large_area(case: &Case) -> bool {

@@ -8,7 +8,7 @@ use crate::floppy::Status;
 use crate::floppy::decode::{Decoded, Sector};
 use crate::floppy::encodings::generate::BYTE_CELLS;
 use crate::floppy::verify::evidence::Evidence;
-use crate::floppy::verify::observation::{Field, OddAddress, Sign};
+use crate::floppy::verify::observation::{Field, OddAddress, Sign, Surface};
 use crate::floppy::verify::ruling::Question;
 use crate::floppy::verify::usage::Use;
 
@@ -45,7 +45,7 @@ fn has_addresses_off_alike(decoded: &Decoded) -> bool {
 }
 
 /// The bits by which the checksum of a flawless address is off, if its data is sound.
-fn address_difference(sector: &Sector) -> Option<u32> {
+pub(super) fn address_difference(sector: &Sector) -> Option<u32> {
     let sum = sector.address_sum.filter(|sum| !sum.holds() && sum.flaws() == 0)?;
     sector.data_sum?.holds().then_some(sum.stored ^ sum.computed)
 }
@@ -77,6 +77,17 @@ fn is_crowded_out(decoded: &Decoded, index: usize) -> bool {
         _ => false,
     };
     claimed > 1.0 && lacks_room
+}
+
+/// A drive that writes on the wrong track writes no key. One that reads the wrong track finds its neighbour's data.
+pub(super) fn misnamed_key_tracks(evidence: &Evidence, cases: &mut [Case]) {
+    for case in cases.iter_mut().filter(|case| *case.sign() == Sign::EmptyTrack(Surface::Strays)) {
+        let mut traces = evidence.schemes.iter().flat_map(|scheme| &scheme.traces);
+        if traces.any(|trace| trace.sector.is_some() && Some(trace.track_index) == case.location().track_index) {
+            let why = "its addresses name the next track, and it holds a scheme's key";
+            case.rule(case.revised(Protection, why).in_doubt(Question::MisplacedTrack));
+        }
+    }
 }
 
 /// Wear does not pick the tracks with a scheme's twins and spare all others. Only cells could rule it out.

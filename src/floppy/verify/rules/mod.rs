@@ -3,8 +3,11 @@
 //! Rules make rulings, and the first ruling on an observation stands. What no rule explains gets its plain ruling.
 
 mod absences;
+mod apple;
 mod areas;
 mod faults;
+#[cfg(test)]
+mod key_tests;
 mod keys;
 mod marks;
 #[cfg(test)]
@@ -36,17 +39,21 @@ const RULES: &[Rule] = &[
     faults::outside_the_format,
     keys::addresses_off_alike,
     keys::crowded_out,
+    keys::misnamed_key_tracks,
     faults::own_data_format,
     faults::written_fields,
+    apple::unused_sectors,
     absences::beside_a_half_track,
     absences::own_sectors,
     absences::lone_unknown_tracks,
     absences::unwritten_arcs,
+    apple::spirals,
     absences::unlisted_sectors,
     absences::blank_tracks,
     keys::beside_twins,
     areas::in_a_deliberate_fault,
     areas::lone_areas,
+    apple::lone_weak_sector,
     faults::amid_wear,
 ];
 
