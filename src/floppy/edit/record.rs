@@ -40,6 +40,7 @@ pub(crate) struct SectorEdit {
 
 /// What it is worth if an edited sector passes its checksums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(clippy::enum_variant_names, reason = "each names the checksum that an edit rests on")]
 pub(crate) enum Basis {
     /// They are the disk's own, and had no part in the edit.
     StoredChecksum,
