@@ -186,7 +186,7 @@ impl Disk {
         let section = Section::new(format!("Sector {} of {}", stored.id.number, self.track_name(track)))
             .toned("Status", status.0, status.1)
             .optional("Edit", sector.edit_in_words())
-            .optional("Reconstructed", sector.reconstruction_in_words())
+            .optional("Reconstructed", sector.reconstruction_in_words().filter(|_| report.is_none()))
             .optional("Probable readings", sector.probable_readings_in_words())
             .row("Encoding", encoding.title())
             .row("Track in address", stored.id.cylinder)

@@ -28,7 +28,7 @@ pub(super) fn ruling(evidence: &Evidence, observation: &Observation) -> Ruling {
         Sign::Trace { what, .. } => Ruling::new(Protection, *what),
         Sign::ExtraTrack(content) => on_extra_track(evidence, *content),
         Sign::Fault(fault) => on_fault(fault),
-        Sign::Reconstructed(how) => Ruling::new(Note, how),
+        Sign::Reconstructed(how) => Ruling::new(Note, how).likely(),
         Sign::OddAddress(oddity) => on_odd_address(*oddity),
         Sign::AlteredMarks(changes) => on_altered_marks(changes),
         Sign::DeletedData { sectors } => {

@@ -65,10 +65,10 @@ impl Report {
             None
         } else if self.not_checked().contains(&Kind::DataChecksum) {
             Some("no damage found, but the image stores no checksums for its data")
-        } else if self.findings().iter().any(|found| found.is_unchecked || found.may_be_damage()) {
+        } else if self.findings().iter().any(|found| found.is_unchecked || found.may_be_damage())
+            || self.recovered().reconstructed > 0
+        {
             Some("no damage found")
-        } else if self.recovered().reconstructed > 0 {
-            Some("nothing lost")
         } else {
             Some("no damage")
         }

@@ -3,7 +3,10 @@
 use super::lattice::{Transition, cells_of};
 use super::survey::Survey;
 use crate::floppy::Bits;
-use crate::floppy::encodings::DataField;
+use crate::floppy::encodings::{DataField, FieldCode};
+
+/// The empty cells that may lie between a field's nibbles, or after its last transition.
+const MAX_PAUSES: usize = 3;
 
 /// The cells that a reading believes were written, from a field's mark to its end.
 #[derive(Clone, Debug, Default)]
@@ -37,8 +40,11 @@ pub(crate) struct Recovery {
 }
 
 impl BelievedCells {
-    pub(super) fn of(transitions: &[Transition], survey: &Survey) -> Self {
-        let end = transitions.iter().rposition(|transition| transition.source.is_some()).map_or(0, |last| last + 1);
+    /// A search reads on past the field, into a write splice of which it knows nothing. That is left out.
+    pub(super) fn of(transitions: &[Transition], code: &FieldCode, survey: &Survey) -> Self {
+        let field_end = code.cells() + code.end_mark.map_or(0, |nibbles| 8 * nibbles.len()) + MAX_PAUSES;
+        let is_observed_inside = |transition: &Transition| transition.source.is_some() && transition.cell < field_end;
+        let end = transitions.iter().rposition(is_observed_inside).map_or(0, |last| last + 1);
         let transitions = &transitions[..end];
         let sources = Vec::from_iter(transitions.iter().filter_map(|transition| transition.source));
         let mut cells =

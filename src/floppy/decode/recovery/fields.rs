@@ -74,7 +74,7 @@ fn address(
     };
     let choices = list(lattice, rule, &Bits::default(), read);
     let winner = choices.iter().find(|choice| choice.listed.passes).filter(|_| is_met(rule, &choices))?;
-    let cells = BelievedCells::of(&lattice.transitions(&winner.route), survey);
+    let cells = BelievedCells::of(&lattice.transitions(&winner.route), code, survey);
     let (id, sum) = winner.content;
     Some(Address { encoding, marks, id, sum, angle: cells.turns().start, cells: Some(cells) })
 }
@@ -100,7 +100,7 @@ pub(super) fn data(survey: &Survey, address: &Address) -> Option<Data> {
     let offered = |choice: &Choice<DataField>| ProbableReading {
         data: choice.content.clone(),
         share: choice.listed.share.min(1.0),
-        cells: BelievedCells::of(&lattice.transitions(&choice.route), survey),
+        cells: BelievedCells::of(&lattice.transitions(&choice.route), &code, survey),
     };
     Some(Data {
         first_choice: offered(choices.first()?),

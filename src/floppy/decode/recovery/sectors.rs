@@ -27,7 +27,8 @@ pub(super) struct WornStretch<'a> {
     turns: Range<f64>,
     guess: &'a Guess,
     revolutions: &'a Revolutions<'a>,
-    read_count: usize,
+    /// What each of the averaged reads covers.
+    covered: Vec<Range<f64>>,
     survey: Survey,
 }
 
@@ -35,7 +36,8 @@ impl<'a> WornStretch<'a> {
     pub fn new(revolutions: &'a Revolutions<'a>, turns: Range<f64>, guess: &'a Guess) -> Option<Self> {
         let reads = revolutions.reads(&turns);
         let survey = survey_of(&reads, &turns, guess)?;
-        Some(Self { turns, guess, revolutions, read_count: reads.len(), survey })
+        let covered = reads.iter().filter_map(|read| Some(*read.first()?..*read.last()?)).collect();
+        Some(Self { turns, guess, revolutions, covered, survey })
     }
 
     /// Returns whether it changed `sectors`.
@@ -141,7 +143,7 @@ impl<'a> WornStretch<'a> {
     ) -> Option<ProbableReading> {
         let has_rival =
             |rival: &ProbableReading| rival.share >= MIN_RIVAL_SHARE && !passed.contains(&&rival.data.bytes);
-        if passed.is_empty() || self.read_count < 2 || rivals.iter().any(has_rival) {
+        if passed.is_empty() || self.revolutions_at(address) < 2 || rivals.iter().any(has_rival) {
             return None;
         }
         let turns = address.angle - 2.0 * EDGE..address.angle + f64::from(sector.span.length) + 2.0 * EDGE;
@@ -152,8 +154,12 @@ impl<'a> WornStretch<'a> {
         })
     }
 
+    fn revolutions_at(&self, address: &Address) -> usize {
+        self.covered.iter().filter(|turns| turns.contains(&address.angle)).count()
+    }
+
     fn recovery(&self, address: &Address, readings: Vec<ProbableReading>) -> Arc<Recovery> {
-        Arc::new(Recovery { address: address.cells.clone(), readings, revolutions: self.read_count })
+        Arc::new(Recovery { address: address.cells.clone(), readings, revolutions: self.revolutions_at(address) })
     }
 }
 
