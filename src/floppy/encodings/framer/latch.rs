@@ -19,14 +19,14 @@ const MIN_BARE_SYNC: usize = 5;
 /// No data field has this nibble, so it opens a prologue even without sync, if that comes often enough.
 const RESERVED: u8 = 0xD5;
 const MIN_UNSYNCED_PROLOGUES: usize = 3;
-/// A latch that starts anywhere is mostly in step after this many cells.
-const LEAD_CELLS: usize = 4000;
 
 pub(super) fn frame(bits: &Bits, cells: Range<usize>) -> Vec<Framed> {
     let nibbles = whole_nibbles(bits, cells);
     let mut kinds = sync_among(&nibbles);
     for start in prologue_starts(&nibbles, &kinds) {
-        kinds[start..nibbles.len().min(start + PROLOGUE_NIBBLES)].fill(FieldKind::Mark);
+        if let Some(prologue) = kinds.get_mut(start..start + PROLOGUE_NIBBLES) {
+            prologue.fill(FieldKind::Mark);
+        }
     }
     let mut cursor = CellCursor::tracing(bits, 0);
     for nibble in &nibbles {
@@ -37,8 +37,9 @@ pub(super) fn frame(bits: &Bits, cells: Range<usize>) -> Vec<Framed> {
     symbols.into_iter().zip(kinds).map(|(symbol, kind)| Framed { symbol, kind }).collect()
 }
 
+/// From the first cell on: in 4-and-4 data, a latch that is out of step stays so until the next sync.
 pub(super) fn symbol_start(bits: &Bits, cell: usize) -> usize {
-    let before = whole_nibbles(bits, cell.saturating_sub(LEAD_CELLS)..cell + NIBBLE_CELLS - 1);
+    let before = whole_nibbles(bits, 0..cell + NIBBLE_CELLS - 1);
     before.last().filter(|last| last.at + NIBBLE_CELLS > cell).map_or(cell, |last| last.at)
 }
 

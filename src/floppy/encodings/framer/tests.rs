@@ -28,6 +28,14 @@ fn the_latch_skips_zeros_and_finds_what_follows_sync() {
 }
 
 #[test]
+fn the_latch_keeps_the_step_of_a_distant_sync() {
+    let mut bits = Bits::default();
+    bits.push(0x3FC, 10);
+    bits.push_bytes(&[0xAA; 3000]);
+    assert_eq!(Framer::Apple.symbol_start(&bits, 20_014), 20_010);
+}
+
+#[test]
 fn a_commodore_header_is_the_byte_52_or_the_code_of_08() {
     let bits = cells(Encoding::CommodoreGcr, 0).bits.rotated(1003);
     assert_eq!(codes_of(&frame(Framer::Commodore, &bits), FieldKind::Mark), [0x52, 0x55].repeat(21));
