@@ -178,9 +178,17 @@ impl Entry<'_> {
     }
 
     fn status(&self) -> Option<Cell> {
+        let probable = self.sector.probable_readings().len();
         Some(match self.sector.status() {
             Status::Good if self.sector.address_sum.is_none() => Cell::new("no fault recorded", Tone::Plain),
+            Status::Good if self.sector.data_sum.is_none() => Cell::new("not verified", Tone::Plain),
+            Status::Good if self.sector.edited.is_some() => Cell::new("edited", Tone::Plain),
+            Status::Good if self.sector.is_reconstructed() => Cell::new("reconstructed", Tone::Passed),
             Status::Good if self.sector.is_recovered() => Cell::new("recovered", Tone::Passed),
+            status if probable > 0 => {
+                let cell = self.cell_of(status);
+                Cell::new(format!("{}, {probable} probable", cell.text), cell.tone)
+            }
             status => self.cell_of(status),
         })
     }
