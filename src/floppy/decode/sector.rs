@@ -90,9 +90,9 @@ impl Sector {
         self.recovery.as_ref().filter(|_| !self.is_good()).map_or(&[], |recovery| &recovery.readings)
     }
 
-    /// Whether the first attempt read it in every revolution that found it.
-    pub fn is_unanimous(&self) -> bool {
-        self.outcomes.iter().all(|outcome| outcome.status == Status::Good)
+    /// Whether several revolutions found it, and the first attempt read it in just one.
+    pub fn rests_on_one_revolution(&self) -> bool {
+        self.outcomes.len() > 1 && self.outcomes.iter().filter(|outcome| outcome.status == Status::Good).count() == 1
     }
 
     /// Whether its address field was found, and is sound.

@@ -11,6 +11,8 @@ use crate::floppy::encodings::DataField;
 
 /// Revolutions whose first attempts must give the same bytes, where others read the field differently.
 const MIN_CONFIRMING_REVOLUTIONS: usize = 2;
+/// A reading with more flaws met a dropout. It could not have passed by chance, and says nothing against another.
+const MAX_FLAWS_OF_A_TRY: u32 = 12;
 
 /// A data field, and the reading that it is part of.
 #[derive(Clone, Copy)]
@@ -36,7 +38,8 @@ pub(super) fn accept<'a>(encoding: Encoding, candidates: &[Candidate<'a>], revie
     let Support { first_attempts, revolutions } = leader.support;
     let is_trusted = match review {
         Review::Follows => {
-            let tried = candidates.iter().map(|field| field.placed).filter(|placed| placed.is_first_attempt());
+            let whole = candidates.iter().filter(|field| field.data.sum.flaws() <= MAX_FLAWS_OF_A_TRY);
+            let tried = whole.map(|field| field.placed).filter(|placed| placed.is_first_attempt());
             first_attempts >= count_revolutions(tried).clamp(1, MIN_CONFIRMING_REVOLUTIONS)
         }
         Review::None => first_attempts > 0 || revolutions >= MIN_CONFIRMING_REVOLUTIONS,

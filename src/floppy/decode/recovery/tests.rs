@@ -149,6 +149,15 @@ fn the_view_has_the_believed_cells_and_the_false_pair_that_they_leave_out() {
 }
 
 #[test]
+fn a_dropout_in_one_revolution_says_nothing_against_the_other() {
+    let cells = cells(Encoding::CommodoreGcr, 0);
+    let mut random = Rng::with_seed(SEED);
+    let revolutions = [0.2..0.23, 0.6..0.63].map(|noise| STEADY.read(&cells, noise, &mut random));
+    let disk = disk_of([Capture::of_revolutions(25.0, &revolutions)]);
+    assert_eq!((good_on(&disk.first_look(), 0), good_on(&disk, 0)), (21, 21));
+}
+
+#[test]
 fn noise_gives_nothing() {
     let disk = open("noise.scp", noise(2, SEED));
     assert!((0..4).all(|track| disk.decoded(track).sectors.is_empty()));

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use super::rule::is_short;
 use crate::floppy::decode::retry::unsettled;
-use crate::floppy::decode::{Decoded, Fill, Sector};
+use crate::floppy::decode::{Decoded, Fill, PlacedReading, Sector};
 use crate::floppy::model::survey::commonest;
 use crate::floppy::{Span, Status};
 
 /// Where noise fails one sector in this many, it may have passed another by chance.
 const WORN_PARTS: usize = 4;
-/// With more invalid codes, the same in each revolution, a field is in another code or beyond recovery.
-const MAX_STEADY_INVALID_CODES: u32 = 40;
+/// With more invalid codes in every revolution, a field is in another code or beyond recovery.
+const MAX_INVALID_CODES: u32 = 40;
 /// Wear does not spoil this many checksums of a track in the same way.
 const MIN_ALIKE_CHECKSUMS: usize = 5;
 /// Flux that fits whole cells better than this has given the first decoder all that it holds, short defects apart.
@@ -45,15 +45,21 @@ impl<'a> Trouble<'a> {
     pub fn concerns(&self, sector: &Sector) -> bool {
         match sector.status() {
             _ if sector.encoding.is_rare() || sector.is_reconstructed() || sector.edited.is_some() => false,
-            Status::Good => is_short(sector.encoding.codec().checksum_bits) && (self.is_worn || !sector.is_unanimous()),
+            Status::Good => {
+                is_short(sector.encoding.codec().checksum_bits) && (self.is_worn || sector.rests_on_one_revolution())
+            }
             Status::Unwritten => false,
             _ => !self.was_written_so(sector),
         }
     }
 
     fn was_written_so(&self, sector: &Sector) -> bool {
-        let has_own_code = sector.data_sum.is_some_and(|sum| sum.invalid_codes > MAX_STEADY_INVALID_CODES)
-            && self.decoded.fit > CLEAN_FIT;
+        let is_foreign = |placed: &PlacedReading| {
+            placed.reading.data.as_ref().is_some_and(|data| data.sum.invalid_codes > MAX_INVALID_CODES)
+        };
+        let is_always_foreign =
+            sector.readings.as_ref().is_some_and(|readings| readings.first_attempts().all(is_foreign));
+        let has_own_code = is_always_foreign && self.decoded.fit > CLEAN_FIT;
         has_own_code || self.own_checksum.is_some_and(|own| checksum_difference(sector) == Some(own))
     }
 
