@@ -132,6 +132,18 @@ fn pan_the_aligned_lanes(bencher: Bencher, zooms: usize) {
     pan_in_pane(bencher, key(Modifiers::COMMAND, Key::Num6), zooms);
 }
 
+/// Scrolls the places of one letter on the track.
+#[divan::bench]
+fn scroll_the_hits(bencher: Bencher) {
+    let search = [key(Modifiers::COMMAND, Key::F), Event::Text("a".into()), key(Modifiers::NONE, Key::Enter)];
+    let mut window = settled(five_revolutions(), [&search[..], &[Event::PointerMoved(IN_THE_FINDINGS)]].concat());
+    let mut frames = 0;
+    bencher.bench_local(|| {
+        frames += 1;
+        window.frame(vec![wheel(vec2(0.0, if frames / 50 % 2 == 0 { -20.0 } else { 20.0 }))])
+    });
+}
+
 fn pan_in_pane(bencher: Bencher, opening: Event, zooms: usize) {
     let zoom_in = std::iter::repeat_n(key(Modifiers::ALT, Key::ArrowUp), zooms);
     // Each event waits for the jobs, and a pane takes two rounds of them.

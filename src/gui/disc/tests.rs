@@ -77,15 +77,11 @@ fn the_map_zooms_down_to_a_field_that_a_click_selects() {
     let (mut window, _) = long_disc();
     window.go_to("200003");
     window.click("Map");
-    for _ in 0..4 {
+    for _ in 0..5 {
         window.press_shortcut(ViewCommand::ZoomIn);
     }
     let lens = view(&window).map.zoom.last_lens();
     let whole = RoundMap::new(&view(&window).scene.disc, Radius::True, (2.0 * lens.scale / lens.factor).round() as u32);
-    window.harness.hover_at(lens.pos_of(whole.place_of(BAD)));
-    window.harness.event(crate::gui::testing::wheel(vec2(0.0, 180.0)));
-    window.settle();
-    let lens = view(&window).map.zoom.last_lens();
     let in_last_row = crate::optical::picture::tile::TilePlace { along: 0.5, down: 0.99 };
     let [x, y] = whole.through(lens.viewport(1.0)).tile_of(BAD).point(in_last_row);
     window.click_at(lens.area.min + vec2(x as f32, y as f32), PointerButton::Primary);

@@ -28,7 +28,7 @@ impl Scene {
                 // The first track comes again at the end, for what lies before the selection.
                 for step in 0..=count {
                     let track = (first + step) % count;
-                    let hits = finder.hits_on(track).into_iter().map(|hit| listed(&disk, track, hit));
+                    let hits = finder.hits_on(track).map(|hit| listed(&disk, track, hit));
                     let mut due = hits.filter(|hit| track != first || (hit.cursor.rank < origin) == (step == count));
                     if due.try_for_each(&mut *hand_over) == ControlFlow::Break(()) {
                         break;

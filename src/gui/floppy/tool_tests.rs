@@ -51,6 +51,20 @@ fn a_file_leads_to_its_sector_and_a_sector_to_its_file() {
 }
 
 #[test]
+fn text_is_found_across_the_sectors_of_a_fragmented_file() {
+    let disk = floppy(&plain()).scene.disk.clone();
+    let mut parts = disk.parts().clone();
+    let crate::floppy::Content::Sectors(stored) = &mut parts.tracks[1].content else { panic!("a track of sectors") };
+    let sectors = &mut Arc::make_mut(stored).sectors;
+    sectors[0].data[509..].copy_from_slice(b"nee");
+    sectors[3].data[..3].copy_from_slice(b"dle");
+    let mut window = Window::new().with_image(Image::Floppy(Disk::new(disk.provenance().clone(), parts).unwrap()));
+    window.press_shortcut(SharedCommand::Find);
+    window.enter("needle");
+    window.expect("Track 1 sector 1, byte 0x1FD, on into sector 4, needle");
+}
+
+#[test]
 fn damage_is_named_by_its_file_in_the_table_the_list_and_the_evidence() {
     let mut window = damaged();
     window.expect("Damage, Track 1 sector 4, data checksum, A long name.text");

@@ -145,6 +145,15 @@ fn floppy_mend() {
     take(window, "floppy-mend");
 }
 
+#[test]
+#[ignore = "needs a graphics driver"]
+fn floppy_aligned() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_floppy();
+    window.go_to("10");
+    window.press_shortcut(FloppyCommand::Difference(Direction::Next));
+    take(window, "floppy-aligned");
+}
+
 /// Writes `screenshots/NAME.png` for each image that `SECTORSCOPE_PICTURES` lists, as `PATH` lists folders. It shows
 /// the first damage of a floppy, or else its flux if it stores that, or else the image as it opens.
 #[test]

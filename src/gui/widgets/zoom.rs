@@ -31,7 +31,7 @@ pub struct Stage {
     pub max_scale: f64,
     /// The radius within which the medium holds nothing.
     pub hub: f64,
-    /// The keys zoom around this while it is in view, and the view follows when it moves.
+    /// The keys zoom toward this while it is in view, and the view follows when it moves.
     pub subject: Point,
 }
 
@@ -70,11 +70,15 @@ impl Zoom {
         self.factor = 1.0;
     }
 
-    /// Around the subject if that is in view, or else around the middle.
+    /// Toward the subject if that is in view, or else around the middle.
     pub fn by(&mut self, factor: f64) {
         let Some(stage) = self.stage else { return };
         let fixed = if self.lens(&stage).shows(stage.subject) { stage.subject } else { self.centre };
         self.around(&stage, factor, fixed);
+        if factor > 1.0 {
+            // A subject near the edge would otherwise grow out of the view.
+            self.centre = [0, 1].map(|axis| self.centre[axis].midpoint(fixed[axis]));
+        }
     }
 
     /// Comes so near to the subject that `extent` of the medium's radius takes half of the room.

@@ -79,10 +79,7 @@ impl AlignedPane {
 
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {
         self.other.follow_opening(ui, scene);
-        let Some(timeline) = scene.timeline.as_deref() else {
-            layout::message(ui, "Decoding the track…", "", |_| {});
-            return None;
-        };
+        let timeline = &**super::timeline_or_wait(ui, scene)?;
         let request = layout::padded(ui, |ui| ui.horizontal_wrapped(|ui| self.show_toolbar(ui, scene, timeline)).inner);
         if self.other.opening.is_running() {
             layout::message(ui, "Opening the other dump", "", |ui| self.other.opening.show_progress(ui));

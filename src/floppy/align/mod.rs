@@ -3,10 +3,14 @@
 //! Stretches that occur once in each are anchors, and the most of them that lie in one order are kept. Between two
 //! anchors the same is done again, since fewer cells make more stretches unique. What is left is walked cell by cell.
 
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 
 use super::Bits;
 use super::decode::view::TrackView;
+use super::encodings::FieldKind;
 
 /// The cells by which a stretch is known. Fewer that agree between two differences are chance.
 const KEY_CELLS: usize = 48;
@@ -44,6 +48,13 @@ pub(crate) struct Piece {
     pub differs: bool,
 }
 
+/// One of a sector's two marks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Landmark {
+    number: u8,
+    opens_data: bool,
+}
+
 /// Cells that agree.
 #[derive(Clone, Copy, Debug)]
 struct Run {
@@ -75,12 +86,20 @@ impl TrackView {
         first_from(0.0).min(self.bits.len())..first_from(self.duration_ns).min(self.bits.len())
     }
 
-    /// Each sector whose number occurs once, with the cell of the turn at which it begins.
-    fn landmarks(&self) -> Vec<(u8, usize)> {
+    /// The marks of each sector whose number occurs once, with the cell of the turn at which each begins.
+    fn landmarks(&self) -> Vec<(Landmark, usize)> {
         let turn = self.turn_cells();
-        let readings = self.sectors.iter().map(|sector| &sector.reading);
-        let sound = readings.filter(|it| it.address_sum.holds() && turn.contains(&it.address.start));
-        once_each(sound.map(|it| (it.id.number, it.address.start - turn.start)).collect())
+        let mut landmarks = Vec::new();
+        for field in self.fields.iter().filter(|field| turn.contains(&field.cells.start)) {
+            if let (FieldKind::AddressMark | FieldKind::DataMark, Some(sector)) = (field.kind, field.sector)
+                && self.sectors[sector].reading.address_sum.holds()
+            {
+                let number = self.sectors[sector].reading.id.number;
+                let landmark = Landmark { number, opens_data: field.kind == FieldKind::DataMark };
+                landmarks.push((landmark, field.cells.start - turn.start));
+            }
+        }
+        once_each(landmarks)
     }
 }
 
@@ -183,7 +202,11 @@ fn runs_from(first: &Bits, second: &Bits, landmarks: &[Pair<usize>], origin: Pai
     }
     // A run at either end may go on at the other.
     let is_at_end = |run: &Run| run.start == Pair::default() || run.start.later(run.len) == end;
-    runs.retain(|run| run.len >= if is_at_end(run) { MAX_SEAM_CELLS / 2 } else { KEY_CELLS });
+    let has_landmark = |run: &Run| {
+        let next = landmarks.get(landmarks.partition_point(|landmark| landmark.first < run.start.first));
+        next.is_some_and(|landmark| landmark.first < run.start.first + run.len)
+    };
+    runs.retain(|run| run.len >= if is_at_end(run) || has_landmark(run) { MAX_SEAM_CELLS / 2 } else { KEY_CELLS });
     runs
 }
 
@@ -314,68 +337,4 @@ fn in_one_order(pairs: &[Pair<usize>]) -> Vec<Pair<usize>> {
     let mut chain: Vec<_> = std::iter::successors(ends.last().copied(), |at| before[*at]).map(|at| pairs[at]).collect();
     chain.reverse();
     chain
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn noise(seed: u64, bytes: usize) -> Bits {
-        let mut random = fastrand::Rng::with_seed(seed);
-        Bits::from_bytes((0..bytes).map(|_| random.u8(..)).collect())
-    }
-
-    /// `bits` with `cells` replaced by the low `width` bits of `value`.
-    fn replaced(bits: &Bits, cells: Range<usize>, value: u64, width: usize) -> Bits {
-        let mut changed = bits.slice(0..cells.start);
-        changed.push(value, width);
-        changed.append(bits, cells.end..bits.len());
-        changed
-    }
-
-    fn flipped(bits: &Bits, cell: usize) -> Bits {
-        replaced(bits, cell..cell + 1, u64::from(!bits.get(cell)), 1)
-    }
-
-    /// Where each difference begins in the first, and its cells in both.
-    fn differences(alignment: &Alignment) -> Vec<[usize; 3]> {
-        let unlike = alignment.pieces.iter().filter(|piece| piece.differs).map(|piece| &piece.cells);
-        unlike.map(|cells| [cells.first.start, cells.first.len(), cells.second.len()]).collect()
-    }
-
-    #[test]
-    fn a_dump_that_begins_elsewhere_and_slips_differs_only_where_it_was_changed() {
-        let first = noise(1, 6000);
-        let changed = flipped(&replaced(&replaced(&first, 30_000..30_200, 0, 0), 9000..9000, 0b101, 3), 2000);
-        let alignment = Alignment::of(&first, &changed.rotated(20_000), &[]);
-        assert_eq!(alignment.start, changed.len() - 20_000);
-        let [flip, gain, loss] = differences(&alignment)[..] else { panic!("{:?}", differences(&alignment)) };
-        assert_eq!((flip, &gain[1..], &loss[1..]), ([2000, 1, 1], &[0, 3][..], &[200, 0][..]));
-        assert!(gain[0].abs_diff(9000) < 12 && loss[0].abs_diff(30_000) < 12);
-        assert_eq!(alignment.columns(), first.len() + 3);
-    }
-
-    #[test]
-    fn wrong_cells_in_filler_are_no_slips_and_other_filler_is_no_match() {
-        let track =
-            |filler: u8| Bits::from_bytes([noise(1, 40).bytes(), &[filler; 500], noise(2, 40).bytes()].concat());
-        let worn = flipped(&flipped(&track(0x96), 1000), 3000);
-        assert_eq!(differences(&Alignment::of(&track(0x96), &worn, &[])), [[1000, 1, 1], [3000, 1, 1]]);
-        assert_eq!(differences(&Alignment::of(&track(0xAA), &track(0x55), &[])), [[320, 4000, 4000]]);
-    }
-
-    #[test]
-    fn tracks_with_nothing_in_common_or_no_cells_are_one_difference() {
-        assert_eq!(differences(&Alignment::of(&noise(1, 900), &noise(2, 800), &[])), [[0, 7200, 6400]]);
-        assert_eq!(differences(&Alignment::of(&noise(1, 900), &Bits::default(), &[])), [[0, 7200, 0]]);
-        assert!(Alignment::of(&Bits::default(), &Bits::default(), &[]).pieces.is_empty());
-    }
-
-    #[test]
-    fn two_revolutions_agree_on_a_sound_track_and_differ_in_weak_bits() {
-        let disk = crate::floppy::sample::disk();
-        let between = |track| differences(&Alignment::of_views(&disk.view(track, 0, None), &disk.view(track, 1, None)));
-        assert_eq!(between(2), [[0; 3]; 0]);
-        assert!(!between(24).is_empty());
-    }
 }
