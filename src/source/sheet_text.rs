@@ -14,6 +14,7 @@ use crate::{Error, Place, Result};
 const MAX_BYTES: u64 = 4 << 20;
 /// How much of a file is looked at to tell which kind of sheet it is.
 const PREVIEW_LEN: usize = 1 << 16;
+const MAX_MEAN_LINE: usize = 2000;
 const CHARACTERS_PER_ZERO: usize = 20;
 /// Random bytes have twice as many control characters as this allows.
 const BYTES_PER_CONTROL: usize = 20;
@@ -37,7 +38,7 @@ impl SheetText {
         let bytes = file.peek(0, PREVIEW_LEN)?;
         let encoding = unicode_form(&bytes).unwrap_or(UTF_8);
         // Every file is probed, and decoding noise would take as long as verifying a small image.
-        if encoding == UTF_8 && is_noise(&bytes) {
+        if encoding == UTF_8 && (is_long_without_lines(&bytes) || is_noise(&bytes)) {
             return Ok(String::new());
         }
         let text = decode(&bytes, encoding);
@@ -76,6 +77,12 @@ impl SheetText {
         let legacy = || self.encoding.decode_without_bom_handling(name.as_encoded_bytes()).0.into_owned();
         name.to_str().map_or_else(legacy, str::to_owned)
     }
+}
+
+/// As a floppy's filler and GCR are, which have few control characters.
+fn is_long_without_lines(bytes: &[u8]) -> bool {
+    let line_ends = || memchr::memchr2_iter(b'\n', b'\r', bytes).count();
+    bytes.len() == PREVIEW_LEN && !bytes.is_ascii() && line_ends() * MAX_MEAN_LINE < bytes.len()
 }
 
 /// Whether more bytes are control characters than a few garbled lines would explain. Zeros may be padding.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading, inverse, xor};
+use super::{CellCursor, Codec, DataField, Encoding, FieldKind, Reading, xor};
 use crate::floppy::model::error_code::{NO_SYNC, WRONG_DISK_ID};
 use crate::floppy::{Bits, DataMark, SectorId, Status, StoredSector};
 
@@ -30,7 +30,16 @@ pub(super) const COMMON: Codec = Codec {
 
 pub(super) const CODES: [u8; 16] =
     [0x0A, 0x0B, 0x12, 0x13, 0x0E, 0x0F, 0x16, 0x17, 0x09, 0x19, 0x1A, 0x1B, 0x0D, 0x1D, 0x1E, 0x15];
-static VALUES: [Option<u8>; 32] = inverse(&CODES);
+/// The byte that each ten cells stand for.
+static BYTE_VALUES: [Option<u8>; 1024] = {
+    let mut values = [None; 1024];
+    let mut byte = 0;
+    while byte < 256 {
+        values[(CODES[byte >> 4] as usize) << 5 | CODES[byte & 15] as usize] = Some(byte as u8);
+        byte += 1;
+    }
+    values
+};
 pub(super) const SYNC_CELLS: usize = 10;
 const HEADER_BLOCK: u8 = 0x08;
 const DATA_BLOCK: u8 = 0x07;
@@ -50,10 +59,10 @@ pub(super) fn after_sync(bits: &Bits, starts: Range<usize>) -> Option<usize> {
 #[inline]
 pub(super) fn decode(bits: &Bits, at: usize) -> (u16, Option<u8>) {
     let code = bits.peek(at, 10) as usize;
-    (code as u16, VALUES[code >> 5].zip(VALUES[code & 31]).map(|(high, low)| high << 4 | low))
+    (code as u16, BYTE_VALUES[code])
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn byte(cursor: &mut CellCursor) -> u8 {
     let (code, value) = decode(cursor.bits, cursor.at);
     cursor.pass_code(code, 10, value)

@@ -45,8 +45,13 @@ impl Clock {
     }
 
     pub fn write(self, bits: &mut Bits, bytes: &[u8]) {
-        for &byte in bytes {
-            bits.push(self.word(spread(byte), bits.last().into()).into(), 16);
+        const WORDS_AT_ONCE: usize = 3;
+        for chunk in bytes.chunks(WORDS_AT_ONCE) {
+            let mut cells = u64::from(bits.last());
+            for &byte in chunk {
+                cells = cells << 16 | u64::from(self.word(spread(byte), cells as u16 & 1));
+            }
+            bits.push(cells, 16 * chunk.len());
         }
     }
 

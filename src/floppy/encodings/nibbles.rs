@@ -29,7 +29,7 @@ fn latch(cursor: &mut CellCursor) -> u8 {
     (window << zeros >> 56) as u8
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn value(cursor: &mut CellCursor, values: &Values) -> u8 {
     let nibble = latch(cursor);
     cursor.pass_code(nibble.into(), 8, values[usize::from(nibble)])
