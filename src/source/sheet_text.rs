@@ -14,6 +14,7 @@ use crate::{Error, Place, Result};
 const MAX_BYTES: u64 = 4 << 20;
 /// How much of a file is looked at to tell which kind of sheet it is.
 const PREVIEW_LEN: usize = 1 << 16;
+/// In bytes. A sheet's lines are far shorter.
 const MAX_MEAN_LINE: usize = 2000;
 const CHARACTERS_PER_ZERO: usize = 20;
 /// Random bytes have twice as many control characters as this allows.

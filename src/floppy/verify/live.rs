@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
 use super::observation::{Observation, Sign};
@@ -31,7 +32,12 @@ impl Disk {
         }
         if self.is_first_look() && tracks.iter().any(|&track| may_be_worn(self, track)) {
             show(self.verify(progress)?);
-            self.in_full().decode_as("Recovering worn sectors", &tracks, progress)?;
+            let recover = || self.in_full().decode_as("Recovering worn sectors", &tracks, progress);
+            // On threads of its own, or whatever else the caller asks of the first look would wait for its end.
+            match ThreadPoolBuilder::new().build() {
+                Ok(pool) => pool.install(recover)?,
+                Err(_) => recover()?,
+            }
         }
         self.in_full().verify(progress)
     }

@@ -67,7 +67,7 @@ impl Survey {
             trials.push((fit, flux, trial.channel, guess.cells_per_turn));
         }
         let (_, flux, channel, cells_per_turn) = trials.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let reading = FreeReading::of(&flux, &channel, [0..flux.times.len()]);
+        let reading = FreeReading::of(&flux, &channel, std::iter::once(0..flux.times.len()));
         Some(Self {
             channel: channel.learned(&reading.transitions, &flux.times),
             bits: cells_of(&reading.transitions),
