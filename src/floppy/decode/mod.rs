@@ -27,7 +27,7 @@ pub(crate) use detect::{Dialect, Probe, probe, scan, scan_to_end};
 pub(crate) use marks::MarkChange;
 pub(crate) use pass::{Pass, Revolution};
 pub(crate) use readings::PlacedReading;
-pub(crate) use recovery::{Correction, probe_worn};
+pub(crate) use recovery::{Correction, ProbableReading, probe_worn};
 pub(crate) use room::{Fill, MAX_SPLICED_SHARE};
 pub(crate) use sector::Sector;
 pub(crate) use stretch::{Stretch, varying_cells};

@@ -1,6 +1,6 @@
 //! What the second decoder made of a sector, in words.
 
-use crate::floppy::decode::Sector;
+use crate::floppy::decode::{ProbableReading, Sector};
 use crate::present::text::{counted, listed};
 
 /// The probable readings whose likelihood is named.
@@ -17,21 +17,26 @@ impl Sector {
                 words += &format!(", {} {verb}", counted(count, "transition"));
             }
         }
-        Some(format!("{words}; the reading has {} of the likelihood, and passes the checksum", percent(reading.share)))
+        Some(format!(
+            "{words}; the reading has {} of the likelihood, and passes the checksum",
+            reading.share_in_words()
+        ))
     }
 
     /// `None` if there are none.
     pub(crate) fn probable_readings_in_words(&self) -> Option<String> {
         let readings = self.probable_readings();
-        let shares = listed(readings.iter().map(|reading| percent(reading.share)), MAX_LISTED);
+        let shares = listed(readings.iter().map(ProbableReading::share_in_words), MAX_LISTED);
         (!readings.is_empty()).then(|| format!("{}, with {shares} of the likelihood", readings.len()))
     }
 }
 
-/// Never rounded to all or to nothing.
-fn percent(share: f32) -> String {
-    match share * 100.0 {
-        percent @ ..1.0 => format!("{percent:.2}%"),
-        percent => format!("{:.0}%", percent.min(99.0)),
+impl ProbableReading {
+    /// Never rounded to all or to nothing.
+    pub(crate) fn share_in_words(&self) -> String {
+        match self.share * 100.0 {
+            percent @ ..1.0 => format!("{percent:.2}%"),
+            percent => format!("{:.0}%", percent.min(99.0)),
+        }
     }
 }

@@ -33,6 +33,14 @@ impl Fields {
         }
     }
 
+    /// The cells of a sector that was [`written`](Self::written), and how many of them come before its address mark.
+    pub fn with_sync(&self) -> Option<(Bits, usize)> {
+        const SYNC_CELLS: usize = 32;
+        let mark = self.reading.as_ref()?.address.start;
+        let lead = mark.min(SYNC_CELLS);
+        Some((self.bits.slice(mark - lead..self.bits.len()), lead))
+    }
+
     /// Of the last field of this kind.
     pub fn symbols(&self, kind: FieldKind) -> &[Symbol] {
         let field = self.trace.fields.iter().rfind(|(found, _)| *found == kind);

@@ -1,7 +1,7 @@
 //! Mending a floppy by hand.
 //!
 //! An edit changes what the track stores, in one revolution, and leaves a record. The record makes each sector that it
-//! touched read from that revolution alone, so that no other revolution, retry or vote overrules it.
+//! touched read from that revolution alone, so that no other revolution, retry or decoder overrules it.
 
 #[cfg(feature = "gui")]
 mod fields;

@@ -71,6 +71,41 @@ impl Disk {
         Passage::best(self, place, revolution)?.written_anew(stored, Basis::RewrittenChecksum)
     }
 
+    /// With `field`, which was chosen because it passes its checksum, as a sector's data.
+    pub(crate) fn with_reading(&self, place: SectorRef, revolution: usize, field: &DataField) -> Result<Self, Refusal> {
+        let wanted = with_field(&self.sector(place).stored, field);
+        let basis = Basis::ChosenByChecksum;
+        let over_its_fields =
+            Passage::best(self, place, revolution).and_then(|passage| passage.written_anew(&wanted, basis));
+        over_its_fields.or_else(|_| self.with_whole_sector(place, revolution, &wanted, basis))
+    }
+
+    /// For a sector whose marks no revolution gives alone: writes them too, with their sync, in the sector's place.
+    fn with_whole_sector(
+        &self,
+        place: SectorRef,
+        revolution: usize,
+        wanted: &StoredSector,
+        basis: Basis,
+    ) -> Result<Self, Refusal> {
+        let sector = self.sector(place);
+        let (bits, lead) = Fields::written(sector.encoding, wanted).with_sync().ok_or(Refusal::DoesNotReadBack)?;
+        let view = self.view(place.track, revolution, None);
+        let start =
+            view.cells_during(view.time_of_span(sector.span)).start.checked_sub(lead).ok_or(Refusal::Outside)?;
+        let cells = start..view.bits.len().min(start + bits.len());
+        let editor = SignalEditor { disk: self, track: place.track, view: &view };
+        editor.with_patches(vec![Patch { cells, bits }], basis)?.if_it_reads_back(place.track, wanted)
+    }
+
+    fn if_it_reads_back(self, track: usize, wanted: &StoredSector) -> Result<Self, Refusal> {
+        let is_wanted = |sector: &Sector| {
+            sector.edited.is_some() && sector.stored.id.number == wanted.id.number && sector.stored.data == wanted.data
+        };
+        let reads_back = self.first_look().decoded(track).good_sectors().any(is_wanted);
+        if reads_back { Ok(self) } else { Err(Refusal::DoesNotReadBack) }
+    }
+
     fn stores_only_sectors(&self, place: SectorRef) -> bool {
         matches!(self.tracks()[place.track].content, Content::Sectors(_))
     }
@@ -153,6 +188,10 @@ impl<'a> Passage<'a> {
     fn over_sound_data(&self, wanted: &StoredSector) -> Vec<Patch> {
         let mut patches = self.fields.patches(Data, &self.written(wanted));
         patches.extend(self.fields.patches(DataChecksum, &self.written(&self.sector().stored)));
+        if self.sector().has_address() {
+            patches.extend(self.sound_address(&self.written(wanted)));
+        }
+        patches.extend(self.usual_epilogue());
         patches
     }
 
@@ -185,26 +224,26 @@ impl<'a> Passage<'a> {
     /// With the sector reading as `wanted`, under checksums that hold.
     fn written_anew(&self, wanted: &StoredSector, basis: Basis) -> Result<Disk, Refusal> {
         let mut kinds = vec![Data, DataChecksum];
-        if !self.reading.address_sum.holds() {
-            kinds.extend([Address, AddressChecksum]);
-        }
         if self.reading.encoding.is_ibm() {
             // The checksum covers the mark, of which only two kinds are written.
             kinds.push(DataMark);
         }
         let written = self.written(wanted);
         let mut patches: Vec<_> = kinds.into_iter().flat_map(|kind| self.fields.patches(kind, &written)).collect();
+        patches.extend(self.sound_address(&written));
         patches.extend(self.usual_epilogue());
         if patches.is_empty() {
             // The reading passes as it is, and was not trusted. Writing it once more records the decision.
             let cells = self.reading.data.as_ref().ok_or(Refusal::NoDataField)?.cells.clone();
             patches.push(Patch { bits: self.view.bits.slice(cells.clone()), cells });
         }
-        let edited = self.commit(patches, basis)?;
-        let is_wanted =
-            |sector: &Sector| sector.stored.id.number == wanted.id.number && sector.stored.data == wanted.data;
-        let reads_back = edited.decoded(self.place.track).good_sectors().any(is_wanted);
-        if reads_back { Ok(edited) } else { Err(Refusal::DoesNotReadBack) }
+        self.commit(patches, basis)?.if_it_reads_back(self.place.track, wanted)
+    }
+
+    /// Nothing where this revolution's address holds.
+    fn sound_address(&self, written: &Fields) -> Vec<Patch> {
+        let kinds = [Address, AddressChecksum].into_iter().filter(|_| !self.reading.address_sum.holds());
+        kinds.flat_map(|kind| self.fields.patches(kind, written)).collect()
     }
 
     /// An Apple II field that lost or gained a nibble ends in the wrong place, so the track's epilogue goes after it.
@@ -213,7 +252,8 @@ impl<'a> Passage<'a> {
         let usual = commonest(others.map(|marks| marks.data_end))?;
         let [first, last] = self.fields.symbols(EndMark) else { return None };
         let cells = first.cells.start..last.cells.end;
-        (self.reading.marks?.data_end != usual).then(|| Patch { cells, bits: Bits::from_bytes(usual.to_vec()) })
+        (!self.data_passes() && self.reading.marks?.data_end != usual)
+            .then(|| Patch { cells, bits: Bits::from_bytes(usual.to_vec()) })
     }
 
     fn commit(&self, mut patches: Vec<Patch>, basis: Basis) -> Result<Disk, Refusal> {

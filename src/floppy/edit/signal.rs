@@ -27,6 +27,8 @@ pub(crate) enum Refusal {
     Outside,
     #[error("sector {number} is edited in revolution {}, and is read from there alone", revolution + 1)]
     EditedElsewhere { number: u8, revolution: usize },
+    #[error("the lanes show this sector as reconstructed; turn that off to edit the revolution's own cells")]
+    CellsAreBelieved,
     #[error("no revolution has a data field for this sector; mend its marks first")]
     NoDataField,
     #[error("the bytes would run past the end of the sector")]
@@ -159,7 +161,7 @@ impl SignalEditor<'_> {
             return Err(Refusal::Impossible);
         }
         // An edit can make a sector appear or vanish, so both sides of it are looked at.
-        let draft = self.disk.with_track(self.track, content.clone(), edits.clone());
+        let draft = self.disk.with_track(self.track, content.clone(), edits.clone()).first_look();
         let after = draft.view(self.track, self.view.revolution, None);
         let times: Vec<_> = changed.iter().map(|cells| self.view.time_of(cells.clone())).collect();
         for touched in touched_in(self.view, &after, &times).chain(touched_in(&after, self.view, &times)) {
@@ -180,6 +182,10 @@ impl SignalEditor<'_> {
         }
         let index = if std::ptr::eq(*view, self.view) { found.sector } else { self.sector_starting_at(start) };
         let old = index.map(|index| &decoded.sectors[index]);
+        let ns = view.time_of(found.reading.cells());
+        if view.corrections.iter().any(|correction| ns.contains(&correction.time())) {
+            return Err(Refusal::CellsAreBelieved);
+        }
         if let Some(mark) = old.and_then(|old| old.edited.as_ref()) {
             return Err(Refusal::EditedElsewhere { number, revolution: mark.revolution });
         }

@@ -231,3 +231,31 @@ fn noise_beside_new_cells_does_not_become_a_cell() {
     assert_eq!(noisy.sector(PLACE).stored.data, disk.sector(PLACE).stored.data);
     assert_mended(&with_cells(&noisy, 0, &right).unwrap());
 }
+
+#[test]
+fn a_chosen_reading_is_written_even_where_the_data_mark_is_gone() {
+    for encoding in [Encoding::Apple6And2, Encoding::CommodoreGcr, Encoding::IbmMfm] {
+        let sound = cells(encoding, 0);
+        let field = sound.readings(&[encoding.into()]).remove(PLACE.sector).data.unwrap();
+        let mut bits = sound.bits.slice(0..field.cells.start);
+        bits.push(0x4924_9249, 32);
+        bits.append(&sound.bits, field.cells.start + 32..sound.bits.len());
+        for worn in [with_wrong_code(encoding).0, Cells { bits, ..sound }] {
+            let disk = flux_of(&worn, 2).first_look();
+            assert!(!disk.sector(PLACE).is_good(), "{encoding:?}");
+            let accepted = disk.with_reading(PLACE, 1, &field).unwrap();
+            assert_eq!(accepted.sector(PLACE).standing(), Some(Standing::NotVerified), "{encoding:?}");
+            assert_eq!(accepted.decoded(0).good_sectors().count(), disk.decoded(0).sectors.len());
+        }
+    }
+}
+
+#[test]
+fn the_second_decoder_does_not_undo_an_edit() {
+    let disk = flux_of(&cells(Encoding::IbmMfm, 0), 3);
+    let view = disk.view(0, 0, None);
+    let data_cell = cells_of_byte(&view, PLACE.sector).skip(1).step_by(2).find(|cell| view.bits.get(*cell)).unwrap();
+    let ns = view.transitions[view.transitions_during(view.time_of(data_cell..data_cell + 1)).start];
+    let spoiled = SignalEditor { disk: &disk, track: 0, view: &view }.with_transitions(&[ns], &[]).unwrap();
+    assert_eq!(spoiled.sector(PLACE).standing(), Some(Standing::Bad));
+}

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::floppy::Content;
 use crate::floppy::decode::{Decoded, Hints};
+use crate::floppy::edit::TrackEdits;
 
 /// How far a [`Disk`](super::disk::Disk) decodes its tracks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +31,19 @@ impl Decoding {
         }
     }
 
-    pub fn get_or_decode(&self, depth: Depth, hints: Hints, decode: impl FnOnce() -> Decoded) -> &Arc<Decoded> {
-        let first_look = self.first_look.get_or_init(|| Arc::new(decode()));
+    /// `edits` overrule both decoders.
+    pub fn get_or_decode(
+        &self,
+        depth: Depth,
+        content: &Content,
+        hints: Hints,
+        edits: Option<&TrackEdits>,
+    ) -> &Arc<Decoded> {
+        let edited = |decoded: Decoded| Arc::new(decoded.with_edits(content, edits));
+        let first_look = self.first_look.get_or_init(|| edited(Decoded::of(content, hints)));
         match depth {
             Depth::FirstLook => first_look,
-            Depth::Full => self.full.get_or_init(|| first_look.recovered(hints).map_or(first_look.clone(), Arc::new)),
+            Depth::Full => self.full.get_or_init(|| first_look.recovered(hints).map_or(first_look.clone(), edited)),
         }
     }
 

@@ -222,10 +222,12 @@ impl Disk {
     /// A track's sectors and revolutions. The first call decodes it, in about a millisecond unless it is worn.
     pub(crate) fn decoded(&self, track: usize) -> &Arc<Decoded> {
         self.decoded_if_ready(track).unwrap_or_else(|| {
-            let hints = self.hints(track);
-            let content = &self.tracks()[track].content;
-            let decode = || Decoded::of(content, hints).with_edits(content, self.edits_of(track));
-            self.0.decoded[track].get_or_decode(self.1, hints, decode)
+            self.0.decoded[track].get_or_decode(
+                self.1,
+                &self.tracks()[track].content,
+                self.hints(track),
+                self.edits_of(track),
+            )
         })
     }
 

@@ -16,8 +16,8 @@ pub(crate) const LETTER: &str = "DEAR READER,\r\rTHIS DISK SPENT FORTY YEARS IN 
 pub(crate) const LETTER_TRACK: u8 = 18;
 /// The byte of `LETTER` whose nibble is worn: the first T of ATTIC.
 pub(crate) const WORN_BYTE: usize = 49;
-/// What a dropout has left of that nibble: its first and its last transition.
-const WORN_NIBBLE: u64 = 0x81;
+/// What a dropout of two transitions has left of that nibble, which was 9E.
+const WORN_NIBBLE: u64 = 0x92;
 
 const ENCODING: Encoding = Encoding::Apple6And2;
 const TRACKS: u8 = 35;

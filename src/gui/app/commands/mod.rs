@@ -150,6 +150,7 @@ pub(crate) enum FloppyCommand {
 pub(crate) enum FloppyEdit {
     Bytes,
     Signal,
+    ProbableReading,
     RewriteChecksum,
     Clock,
     DetectedClock,

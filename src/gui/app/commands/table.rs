@@ -121,6 +121,7 @@ pub(crate) const MENUS: &[Menu] = &[
             &[
                 mend(FloppyEdit::Bytes, "Edit bytes", CTRL, Key::E),
                 mend(FloppyEdit::Signal, "Edit the code, cells or transitions…", PLAIN, Key::F2),
+                mend(FloppyEdit::ProbableReading, "Accept a probable reading…", CTRL, Key::P),
                 mend(FloppyEdit::RewriteChecksum, "Rewrite the checksum", PLAIN, Key::F9),
             ],
             &[

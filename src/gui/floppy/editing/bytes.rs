@@ -92,7 +92,8 @@ impl FloppyView {
         self.select_aiming(Selection::of_bytes(place, next..next + 1), Aim::Cursor);
         // The next digit of this frame goes into the changed disk.
         if let Image::Floppy(disk) = editor.image() {
-            self.take_edited(ctx, disk.clone());
+            let is_first_look = self.scene.disk.is_first_look();
+            self.take_edited(ctx, if is_first_look { disk.first_look() } else { disk.clone() });
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The commands that mend a floppy by hand, and how its views follow.
 
 mod bytes;
+mod readings_form;
 mod signal_form;
 #[cfg(test)]
 mod tests;
@@ -21,9 +22,10 @@ use crate::gui::app::commands::{Command, FloppyEdit};
 use crate::gui::app::document::Offer;
 use crate::gui::app::notices::Notice;
 use crate::gui::jobs::Latest;
-use crate::gui::workbench::editor::{Editor, refusal};
+use crate::gui::workbench::editor::{Editor, Form, refusal};
 use crate::present::text::capitalised;
 use bytes::ByteTyping;
+use readings_form::ReadingsForm;
 use signal_form::SignalForm;
 
 const NO_SECTOR: &str = "No sector is selected";
@@ -124,7 +126,17 @@ impl FloppyView {
         let is_on_code = matches!(scene.selection.part, Part::Bytes(_) | Part::Moment(_));
         let obstacle = match (edit, sector) {
             (FloppyEdit::Bytes, _) if self.editing.typing.is_some() => return Offer::Checked(true),
-            (FloppyEdit::Bytes | FloppyEdit::RewriteChecksum, None) => Some(NO_SECTOR),
+            (FloppyEdit::Bytes | FloppyEdit::RewriteChecksum | FloppyEdit::ProbableReading, None) => Some(NO_SECTOR),
+            (FloppyEdit::ProbableReading, Some(sector)) if sector.is_good() => Some("This sector is good"),
+            (FloppyEdit::ProbableReading, Some(_)) if scene.disk.is_first_look() => {
+                Some("This needs the verifier to finish first")
+            }
+            (FloppyEdit::ProbableReading, Some(sector)) if sector.edited.is_some() => {
+                Some("This sector is edited; undo that to see its readings")
+            }
+            (FloppyEdit::ProbableReading, Some(sector)) => {
+                sector.probable_readings().is_empty().then_some("No likely reading of this sector passes its checksum")
+            }
             (FloppyEdit::Bytes | FloppyEdit::RewriteChecksum, Some(sector)) if sector.stored.data.is_empty() => {
                 Some("This sector has no data field")
             }
@@ -146,7 +158,7 @@ impl FloppyView {
 
     /// The edit for a button below the details.
     pub(super) fn likeliest_edit(&self) -> Option<Command> {
-        let edits = [FloppyEdit::Signal, FloppyEdit::Bytes];
+        let edits = [FloppyEdit::ProbableReading, FloppyEdit::Signal, FloppyEdit::Bytes];
         edits.into_iter().find(|edit| self.offer_edit(*edit).is_usable()).map(Command::from)
     }
 
@@ -156,7 +168,8 @@ impl FloppyView {
         let track_name = scene.disk.track_name(track);
         let (name, outcome) = match edit {
             FloppyEdit::Bytes => return self.switch_typing(ctx),
-            FloppyEdit::Signal => return SignalForm::new(scene).into_iter().for_each(|form| editor.ask(form)),
+            FloppyEdit::Signal => return ask(SignalForm::new(scene), editor),
+            FloppyEdit::ProbableReading => return ask(ReadingsForm::new(scene), editor),
             FloppyEdit::RewriteChecksum => {
                 let Some(place) = scene.sector_to_edit() else { return };
                 let name = format!("Rewrite the checksum of {}", scene.sector_name(place));
@@ -231,6 +244,12 @@ impl Selection {
             Part::Revolution(revolution) => revolution < decoded.revolutions.len(),
             _ => true,
         }
+    }
+}
+
+fn ask(form: Option<impl Form + 'static>, editor: &mut Editor) {
+    if let Some(form) = form {
+        editor.ask(form);
     }
 }
 

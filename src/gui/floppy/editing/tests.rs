@@ -64,7 +64,7 @@ fn a_typed_byte_mends_the_letter_which_is_then_saved_reopened_and_extracted() {
 fn the_dialog_shows_what_a_nibble_would_do_and_a_rewritten_checksum_is_not_verified() {
     let mut window = worn();
     window.press_shortcut(FloppyEdit::Signal);
-    window.expect("[81]");
+    window.expect("[92]");
     window.type_text("9");
     window.expect("Write 2 hex digits");
     window.type_text("96");
@@ -127,4 +127,17 @@ fn an_image_of_sectors_takes_bytes_and_no_cells() {
     window.expect("not verified, as the image stores no checksum");
     window.press_shortcut(FloppyEdit::Signal);
     window.expect("does not apply. This image stores only sectors");
+}
+
+#[test]
+fn an_accepted_probable_reading_is_an_edit_and_is_not_verified() {
+    let mut window = worn();
+    window.press_shortcut(FloppyEdit::ProbableReading);
+    window.expect("of the likelihood; 207 bytes changed, from 0x31 on");
+    window.expect("C1 D4 D4 C9 C3 AC");
+    window.click("Apply");
+    window.expect("1 sector edited, not verified");
+    window.expect("the checksum chose this reading");
+    window.press_shortcut(EditorCommand::Undo);
+    window.expect("1 damaged sector, in LETTER");
 }

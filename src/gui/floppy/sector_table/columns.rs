@@ -4,6 +4,7 @@ use super::class_of;
 use crate::Class;
 use crate::floppy::decode::Sector;
 use crate::floppy::decode::view::order::{Gap, InnerAddress, Placement};
+use crate::floppy::edit::Standing;
 use crate::floppy::encodings::Checksum;
 use crate::floppy::{DataMark, Encoding, SectorId, Status};
 use crate::gui::floppy::scene::Scene;
@@ -168,7 +169,9 @@ impl Entry<'_> {
         let digits = if self.sector.encoding.is_ibm() { 4 } else { 2 };
         let stored = format!("{:0digits$X}", sum.stored);
         let failed = Tone::Failed(self.class);
-        Some(if sum.holds() {
+        Some(if self.sector.standing() == Some(Standing::NotVerified) {
+            Cell::new(stored, Tone::Faint)
+        } else if sum.holds() {
             Cell::new(stored, Tone::Passed)
         } else if sum.stored == sum.computed {
             Cell::new(stored + "?", failed)
@@ -180,6 +183,7 @@ impl Entry<'_> {
     fn status(&self) -> Option<Cell> {
         let probable = self.sector.probable_readings().len();
         Some(match self.sector.status() {
+            _ if let Some(standing) = self.sector.standing() => Cell::new(standing.name(), Tone::Failed(self.class)),
             Status::Good if self.sector.address_sum.is_none() => Cell::new("no fault recorded", Tone::Plain),
             Status::Good if self.sector.data_sum.is_none() => Cell::new("not verified", Tone::Plain),
             Status::Good if self.sector.edited.is_some() => Cell::new("edited", Tone::Plain),
