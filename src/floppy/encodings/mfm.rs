@@ -45,14 +45,12 @@ impl Clock {
     }
 
     pub fn write(self, bits: &mut Bits, bytes: &[u8]) {
-        const WORDS_AT_ONCE: usize = 3;
-        for chunk in bytes.chunks(WORDS_AT_ONCE) {
-            let mut cells = u64::from(bits.last());
-            for &byte in chunk {
-                cells = cells << 16 | u64::from(self.word(spread(byte), cells as u16 & 1));
-            }
-            bits.push(cells, 16 * chunk.len());
-        }
+        let Some((&first, rest)) = bytes.split_first() else { return };
+        bits.push(self.word(spread(first), bits.last().into()).into(), 16);
+        // A word depends on the byte before and not on its word, so many are made at once.
+        let word_of = |(&before, &byte): (&u8, &u8)| self.word(spread(byte), u16::from(before & 1)).to_be_bytes();
+        let words: Vec<_> = bytes.iter().zip(rest).map(word_of).collect();
+        bits.push_bytes(words.as_flattened());
     }
 
     /// Writes a byte without the clock cells that it lacks as a mark, if it can be one.

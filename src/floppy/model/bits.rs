@@ -115,12 +115,22 @@ impl Bits {
     }
 
     pub fn push_bytes(&mut self, bytes: &[u8]) {
+        if self.len.is_multiple_of(8) {
+            self.bytes.extend_from_slice(bytes);
+            self.len += 8 * bytes.len();
+            return;
+        }
         for &byte in bytes {
             self.push(byte.into(), 8);
         }
     }
 
-    pub fn append(&mut self, other: &Self, cells: Range<usize>) {
+    pub fn append(&mut self, other: &Self, mut cells: Range<usize>) {
+        let are_aligned = self.len.is_multiple_of(8) && cells.start.is_multiple_of(8);
+        if are_aligned && let Some(whole_bytes) = other.bytes.get(cells.start / 8..cells.end / 8) {
+            self.push_bytes(whole_bytes);
+            cells.start += 8 * whole_bytes.len();
+        }
         for at in cells.clone().step_by(WINDOW) {
             let width = WINDOW.min(cells.end - at);
             self.push(other.peek(at, width), width);

@@ -2,6 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use rayon::prelude::*;
+
 use crate::Confidence;
 use crate::floppy::decode::{Decoded, MAX_SPLICED_SHARE, Signal};
 use crate::floppy::protection::pace::Pace;
@@ -26,18 +28,19 @@ struct Step {
 }
 
 fn find(disk: &Disk) -> Option<Signature> {
-    let mut traces = Vec::new();
-    for (track, _) in custom_turns(disk) {
-        let decoded = disk.decoded(track);
-        let cell_ns = disk.survey().cell_ns_near(disk.tracks()[track].position).unwrap_or(decoded.cell_ns);
-        if let Some(key_ns) = key_in(&steps_of(decoded, cell_ns)) {
-            let rotation = &decoded.passes[0].rotation;
-            let span = Span::between(rotation.turns_at(key_ns.start), rotation.turns_at(key_ns.end));
-            let trace = Trace::on_track(disk, track, "a slow stretch and then a fast one");
-            traces.push(Trace { span, marked_as: Some(Kind::Density), ..trace });
-        }
-    }
+    let tracks: Vec<_> = custom_turns(disk).map(|(track, _)| track).collect();
+    let traces = tracks.into_par_iter().filter_map(|track| trace_on(disk, track)).collect();
     Signature::new(Confidence::Likely, traces)
+}
+
+fn trace_on(disk: &Disk, track: usize) -> Option<Trace> {
+    let decoded = disk.decoded(track);
+    let cell_ns = disk.survey().cell_ns_near(disk.tracks()[track].position).unwrap_or(decoded.cell_ns);
+    let key_ns = key_in(&steps_of(decoded, cell_ns))?;
+    let rotation = &decoded.passes[0].rotation;
+    let span = Span::between(rotation.turns_at(key_ns.start), rotation.turns_at(key_ns.end));
+    let trace = Trace::on_track(disk, track, "a slow stretch and then a fast one");
+    Some(Trace { span, marked_as: Some(Kind::Density), ..trace })
 }
 
 /// Of the first turn. The loop slips where the pace jumps by a fifth, so flux is taken as it was captured.
