@@ -85,6 +85,16 @@ fn scroll_the_findings(bencher: Bencher, verifier: Verifier) {
     on_a_bad_disc(bencher, verifier, Key::Num1, IN_THE_FINDINGS, -90.0);
 }
 
+/// The dialog of Export → All tracks, over the sample floppy.
+#[divan::bench]
+fn ask_about_all_tracks(bencher: Bencher) {
+    let mut window = settled(
+        Image::Floppy(sectorscope::floppy::sample::disk()),
+        vec![Event::PointerMoved(IN_THE_PANE), key(Modifiers::ALT, Key::Num5)],
+    );
+    bencher.bench_local(|| window.frame(Vec::new()));
+}
+
 /// One track of a high-density PC disk, five times over, as an SCP file: about 400,000 transitions.
 fn five_revolutions() -> Image {
     const TABLE_END: usize = 16 + 168 * 4;

@@ -9,18 +9,23 @@ use clap::{ArgGroup, ValueEnum};
 use super::{Console, Force, Status};
 use crate::floppy::encodings::Framer;
 use crate::floppy::{Disk, TrackForm, TrackNumber};
+use crate::image::bulk_export::{BulkExport, BulkForm, Scope};
 use crate::optical::{Disc, ExportForm, Lba, Span, Track};
 use crate::present::text::{counted, listed};
 use crate::{Error, Image, Result};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("part").required(true))]
+#[command(group = ArgGroup::new("tracks").args(["track", "all_tracks"]))]
 pub(super) struct Arguments {
     /// The image
     image: PathBuf,
     /// The track to write, on a disc from its index 1
     #[arg(long, group = "part", value_name = "N")]
     track: Option<TrackNumber>,
+    /// Write every track into the folder OUT, named by number and CD-TEXT; as wav, data tracks are user data
+    #[arg(long, group = "part", conflicts_with_all = ["head", "revolution", "framing"])]
+    all_tracks: bool,
     /// The side of a floppy
     #[arg(long, requires = "track", value_name = "0|1")]
     head: Option<u8>,
@@ -31,7 +36,7 @@ pub(super) struct Arguments {
     #[arg(long, requires = "track", value_name = "RULE")]
     framing: Option<Framer>,
     /// Also write the track's index 0
-    #[arg(long, requires = "track")]
+    #[arg(long, requires = "tracks")]
     pregap: bool,
     /// The sectors to write, both ends included
     #[arg(long, group = "part", num_args = 2, value_names = ["FIRST", "LAST"], allow_negative_numbers = true)]
@@ -45,7 +50,7 @@ pub(super) struct Arguments {
     /// What to write of each sector
     #[arg(long = "as", value_enum, value_name = "FORM", default_value_t = Form::Raw)]
     form: Form,
-    /// The file to write
+    /// The file or folder to write
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -70,6 +75,30 @@ enum Form {
     Nibbles,
 }
 
+impl Form {
+    fn of_disc(self, disc: &Disc) -> Result<ExportForm> {
+        match self {
+            Self::Raw => Ok(ExportForm::Raw),
+            Self::Data => Ok(ExportForm::Data),
+            Self::Wav => Ok(ExportForm::Wav),
+            Self::Sub => Ok(ExportForm::Subchannel),
+            Self::Flux | Self::Bits | Self::Nibbles => {
+                Err(Error::refused(disc.path(), "is a disc, which is written as raw, data, wav or sub"))
+            }
+        }
+    }
+
+    fn of_floppy(self) -> Option<TrackForm> {
+        match self {
+            Self::Raw | Self::Data => Some(TrackForm::Sectors),
+            Self::Flux => Some(TrackForm::Flux),
+            Self::Bits => Some(TrackForm::Bits),
+            Self::Nibbles => Some(TrackForm::Nibbles),
+            Self::Wav | Self::Sub => None,
+        }
+    }
+}
+
 impl ValueEnum for Framer {
     fn value_variants<'a>() -> &'a [Self] {
         &Self::ALL
@@ -89,6 +118,9 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         let destination = arguments.force.destination(&arguments.output);
         return super::files::extract(&image, arguments.volume, path, &destination, console);
     }
+    if arguments.all_tracks {
+        return export_all_tracks(&image, &arguments, console);
+    }
     match image {
         Image::Disc(disc) => export_sectors(&disc, &arguments, console),
         Image::Words(medium) => Err(medium.refusal()),
@@ -96,15 +128,32 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     }
 }
 
+fn export_all_tracks(image: &Image, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let form = match image {
+        Image::Disc(_) if arguments.form == Form::Wav => BulkForm::ByTrackMode,
+        Image::Disc(disc) => BulkForm::Disc(arguments.form.of_disc(disc)?),
+        Image::Words(medium) => return Err(medium.refusal()),
+        Image::Floppy(disk) => {
+            let refusal =
+                || Error::refused(disk.path(), "is a floppy, which is written as data, flux, bits or nibbles");
+            let form = arguments.form.of_floppy().ok_or_else(refusal)?;
+            disk.decode_all(&console.progress)?;
+            BulkForm::Floppy(form)
+        }
+    };
+    let scope = if arguments.pregap { Scope::TracksWithPregaps } else { Scope::Tracks };
+    let export = BulkExport::plan(image, scope, form)?;
+    let damage = export.write(&arguments.force.destination(&arguments.output), &console.progress)?;
+    console.wrote(&arguments.output, counted(export.names().len(), "file"))?;
+    for warning in export.omission().iter().chain(&damage) {
+        console.warn(&arguments.output, warning);
+    }
+    Ok(Status::flawed_if(damage.is_some()))
+}
+
 fn export_track(disk: &Disk, arguments: &Arguments, console: &Console) -> Result<Status> {
     let refusal = || Error::refused(disk.path(), "is a floppy; choose a --track, as data, flux, bits or nibbles");
-    let form = match arguments.form {
-        Form::Raw | Form::Data => TrackForm::Sectors,
-        Form::Flux => TrackForm::Flux,
-        Form::Bits => TrackForm::Bits,
-        Form::Nibbles => TrackForm::Nibbles,
-        Form::Wav | Form::Sub => return Err(refusal()),
-    };
+    let form = arguments.form.of_floppy().ok_or_else(refusal)?;
     let track = arguments.track.ok_or_else(refusal)?;
     let revolution = arguments.revolution.map(|number| number.get() - 1);
     let destination = arguments.force.destination(&arguments.output);
@@ -118,15 +167,7 @@ fn export_track(disk: &Disk, arguments: &Arguments, console: &Console) -> Result
 }
 
 fn export_sectors(disc: &Disc, arguments: &Arguments, console: &Console) -> Result<Status> {
-    let form = match arguments.form {
-        Form::Raw => ExportForm::Raw,
-        Form::Data => ExportForm::Data,
-        Form::Wav => ExportForm::Wav,
-        Form::Sub => ExportForm::Subchannel,
-        Form::Flux | Form::Bits | Form::Nibbles => {
-            return Err(Error::refused(disc.path(), "is a disc, which is written as raw, data, wav or sub"));
-        }
-    };
+    let form = arguments.form.of_disc(disc)?;
     let destination = arguments.force.destination(&arguments.output);
     let exported = disc.export(chosen_span(disc, arguments)?, form, &destination, &console.progress)?;
     console.wrote(&arguments.output, counted(exported.sectors, "sector"))?;

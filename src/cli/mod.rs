@@ -10,6 +10,7 @@ mod manual;
 mod map;
 mod password;
 mod repair;
+mod report;
 mod sample;
 mod sector;
 mod signals;
@@ -62,6 +63,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Write a copy that is repaired from its own parity and from other dumps
     Repair(repair::Arguments),
+    /// Write a full report, as text or as one HTML file
+    Report(report::Arguments),
     /// Print the completion script for a shell
     Completions(manual::Arguments),
     /// Print the man page
@@ -114,6 +117,7 @@ impl CommandLine {
             Command::Files(arguments) => files::run(arguments, console),
             Command::Compare(arguments) => compare::run(arguments, console),
             Command::Repair(arguments) => repair::run(arguments, console),
+            Command::Report(arguments) => report::run(arguments, console),
         }
     }
 }

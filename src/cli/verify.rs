@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     /// Print JSON, one line for each image
     #[arg(long)]
     json: bool,
-    /// Also save the report of a single image, as .txt, .json or .csv
+    /// Also save the report of a single image, as .txt, .json, .csv or .html
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -92,7 +92,8 @@ impl Listener for Printer<'_> {
     fn verified(&mut self, Verified { image, report, identity }: &Verified) -> Result<()> {
         if let Some(output) = &self.arguments.output {
             let form = ReportForm::of(output);
-            report.save_with(image, identity.as_ref(), form, &self.arguments.force.destination(output))?;
+            let destination = self.arguments.force.destination(output);
+            report.save_with(image, identity.as_ref(), form, &destination, &self.console.progress)?;
             if form == ReportForm::Csv && identity.is_some() {
                 self.console.warn(output, "holds only the findings; a .txt or .json report has the hashes too");
             }

@@ -1,12 +1,15 @@
 //! All that switches between the media: opening, verifying, saving and collections.
 
 pub(crate) mod batch;
+pub(crate) mod bulk_export;
 pub(crate) mod collection;
 pub(crate) mod compare;
 pub(crate) mod containers;
+pub(crate) mod full_report;
 mod hashes;
 pub(crate) mod repair;
 pub(crate) mod report;
+mod rom_lines;
 pub(crate) mod sample;
 pub(crate) mod saving;
 

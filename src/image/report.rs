@@ -5,10 +5,11 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::full_report::FullReport;
 use crate::dat::Identity;
 use crate::findings::Findings;
 use crate::present::text::printable;
-use crate::{Class, Destination, Image, Result, floppy, optical};
+use crate::{Class, Destination, Image, Progress, Result, floppy, optical};
 
 /// The outcome of verifying an image.
 #[derive(Clone, Debug, Serialize)]
@@ -27,24 +28,33 @@ pub enum Report {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReportForm {
-    /// For people.
+    /// The verdict and the findings, as `verify` prints them.
     Text,
     /// One line, as `verify --json` prints it.
     Json,
     /// A row for each finding.
     Csv,
+    /// Identity, layout, cue sheet, volumes, hashes, findings, protection and the map, as text.
+    FullText,
+    /// The same as one HTML file that needs no other.
+    Html,
 }
 
 impl ReportForm {
-    /// The form that a file's extension asks for; text unless it is `json` or `csv`.
+    /// The form that a file's extension asks for; text unless it is `json`, `csv`, `html` or `htm`.
     pub fn of(path: &Path) -> Self {
-        let extension = crate::base::paths::extension_of(path);
-        [Self::Json, Self::Csv].into_iter().find(|form| form.extension() == extension).unwrap_or(Self::Text)
+        match crate::base::paths::extension_of(path).as_str() {
+            "json" => Self::Json,
+            "csv" => Self::Csv,
+            "html" | "htm" => Self::Html,
+            _ => Self::Text,
+        }
     }
 
     pub(crate) fn extension(self) -> &'static str {
         match self {
-            Self::Text => "txt",
+            Self::Text | Self::FullText => "txt",
+            Self::Html => "html",
             Self::Json => "json",
             Self::Csv => "csv",
         }
@@ -101,7 +111,7 @@ impl Report {
 
     /// Writes this report on `image` to a file.
     pub fn save(&self, image: &Image, form: ReportForm, destination: &Destination) -> Result<()> {
-        self.save_with(image, None, form, destination)
+        self.save_with(image, None, form, destination, &Progress::new())
     }
 
     /// As [`save`](Self::save), with the image's hashes and the DAT's answer, unless the form is CSV.
@@ -111,46 +121,49 @@ impl Report {
         identity: Option<&Identity>,
         form: ReportForm,
         destination: &Destination,
+        progress: &Progress,
     ) -> Result<()> {
         let mut inputs = image.files().to_vec();
         if let Some(found) = identity.and_then(|identity| identity.dat.as_ref()) {
             inputs.extend_from_slice(&found.dat_files);
         }
-        destination.write(&inputs, |file| self.write(image, identity, form, file).map_err(|cause| file.failure(cause)))
+        let full = || FullReport::gather(image, self, identity, progress);
+        destination.write(&inputs, |file| {
+            let written = match form {
+                ReportForm::Text => self.write_text(image, identity, file),
+                ReportForm::Json => self.write_json(image, identity, file),
+                ReportForm::Csv => self.write_csv(file),
+                ReportForm::FullText => file.write_all(full()?.text().as_bytes()),
+                ReportForm::Html => full()?.write_html(file),
+            };
+            written.map_err(|cause| file.failure(cause))
+        })
     }
 
-    fn write(
-        &self,
-        image: &Image,
-        identity: Option<&Identity>,
-        form: ReportForm,
-        out: &mut impl Write,
-    ) -> io::Result<()> {
-        match form {
-            ReportForm::Text => {
-                out.write_all(self.text(image, usize::MAX).as_bytes())?;
-                if let Some(identity) = identity {
-                    write!(out, "{identity}")?;
-                }
-                for warning in image.warnings() {
-                    writeln!(out, "  Warning: {}", printable(warning))?;
-                }
-                Ok(())
-            }
-            ReportForm::Json => {
-                serde_json::to_writer(&mut *out, &self.named(image, identity))?;
-                writeln!(out)
-            }
-            ReportForm::Csv => {
-                let mut table = csv::Writer::from_writer(out);
-                match self {
-                    Self::Disc(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
-                    Self::Words(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
-                    Self::Floppy(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
-                }
-                table.flush()
-            }
+    fn write_text(&self, image: &Image, identity: Option<&Identity>, out: &mut impl Write) -> io::Result<()> {
+        out.write_all(self.text(image, usize::MAX).as_bytes())?;
+        if let Some(identity) = identity {
+            write!(out, "{identity}")?;
         }
+        for warning in image.warnings() {
+            writeln!(out, "  Warning: {}", printable(warning))?;
+        }
+        Ok(())
+    }
+
+    fn write_json(&self, image: &Image, identity: Option<&Identity>, out: &mut impl Write) -> io::Result<()> {
+        serde_json::to_writer(&mut *out, &self.named(image, identity))?;
+        writeln!(out)
+    }
+
+    fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
+        let mut table = csv::Writer::from_writer(out);
+        match self {
+            Self::Disc(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+            Self::Words(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+            Self::Floppy(report) => report.csv_rows().try_for_each(|row| table.write_record(row))?,
+        }
+        table.flush()
     }
 
     pub(crate) fn named(&self, image: &Image, identity: Option<&Identity>) -> Named<'_> {

@@ -81,12 +81,21 @@ impl Disc {
     }
 
     /// Each track's number, and its sectors less the 150 that open a session.
-    pub(super) fn redump_spans(&self) -> impl Iterator<Item = (u8, Span)> {
+    pub(crate) fn redump_spans(&self) -> impl Iterator<Item = (u8, Span)> {
         let cut = |(position, track): (usize, &Track)| {
             let skipped = if position == 0 { track.pregap().min(FIRST_PREGAP) } else { 0 };
             (track.number(), Span { start: track.span().start + skipped, ..track.span() })
         };
         self.sessions().iter().flat_map(move |session| session.tracks().iter().enumerate().map(cut))
+    }
+
+    /// What follows the game's name in that of a track's file, such as ` (Track 02).bin`.
+    pub(crate) fn redump_ending(&self, track: &Track) -> String {
+        if self.tracks().count() == 1 {
+            return ".bin".to_owned();
+        }
+        let digits = self.tracks().next_back().unwrap_or(track).number().to_string().len();
+        format!(" (Track {:0digits$}).bin", track.number())
     }
 
     /// What an ISO file of a CD with one data track holds.

@@ -5,12 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Entry, EntryId};
+use crate::present::file_names::local_name;
 use crate::{Error, Result};
-
-/// Below the 255 bytes that file systems allow, with room for a number.
-const MAX_NAME_BYTES: usize = 240;
-const SPECIAL_ON_WINDOWS: &str = r#":*?"<>|"#;
-const WINDOWS_DEVICES: [&str; 6] = ["CON", "PRN", "AUX", "NUL", "COM", "LPT"];
 
 /// Those that were made here go again unless they are [kept](Self::keep).
 #[derive(Default)]
@@ -64,30 +60,4 @@ impl Drop for Folders {
 
 fn as_the_system_compares(name: &str) -> String {
     if cfg!(target_os = "linux") { name.to_owned() } else { name.to_lowercase() }
-}
-
-/// A name that this system takes as one ordinary file in the folder.
-pub(crate) fn local_name(name: &str) -> String {
-    let mut name = name[..name.floor_char_boundary(MAX_NAME_BYTES)].replace(is_special, "_");
-    let loses_its_end = cfg!(windows) && name.ends_with(['.', ' ']);
-    if matches!(name.as_str(), "" | "." | "..") || loses_its_end {
-        name.push('_');
-    }
-    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
-    let is_device = cfg!(windows) && WINDOWS_DEVICES.contains(&stem.trim_end_matches(char::is_numeric));
-    if is_device { format!("_{name}") } else { name }
-}
-
-fn is_special(c: char) -> bool {
-    c.is_control() || matches!(c, '/' | '\\') || (cfg!(windows) && SPECIAL_ON_WINDOWS.contains(c))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_local_name_is_one_step_down() {
-        assert_eq!(["..", "a\n/b", ""].map(local_name), [".._", "a__b", "_"]);
-    }
 }

@@ -148,6 +148,10 @@ impl Volume {
         self.structure_index.overlapping(bytes, most).into_iter().map(|at| &self.structures[at])
     }
 
+    pub(super) fn descriptors(&self) -> impl Iterator<Item = &Structure> {
+        self.structures.iter().filter(|structure| structure.is_descriptor)
+    }
+
     pub(super) fn file_count(&self) -> usize {
         file_count(&self.entries)
     }

@@ -6,6 +6,7 @@
 mod contents;
 mod cross_links;
 mod describe;
+mod descriptors;
 mod device;
 pub(crate) mod drivers;
 mod entry;
@@ -28,7 +29,6 @@ pub(crate) use contents::{Contents, ContentsCache};
 pub(crate) use device::{Chs, Device, Health, Piece, ReadMode, SectorPlace};
 pub use entry::{Entry, EntryId, EntryKind, Timestamp};
 pub(crate) use extract::Extraction;
-pub(crate) use folders::local_name;
 pub(crate) use listing::Volume;
 pub(crate) use machine::Machine;
 pub(crate) use ownership::{Hit, Owner, Ownership};

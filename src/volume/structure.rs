@@ -22,6 +22,8 @@ pub(crate) struct Structure {
     pub bytes: Range<u64>,
     /// It is the owner only of what has no other.
     pub(super) is_leftover: bool,
+    /// In it the volume says what it is.
+    pub(super) is_descriptor: bool,
     pub(super) parser: Option<Parser>,
 }
 
@@ -44,7 +46,7 @@ pub(crate) struct DecodedStructure {
 
 impl Structure {
     pub(super) fn new(name: &'static str, bytes: Range<u64>, parser: Option<Parser>) -> Self {
-        Self { name, bytes, is_leftover: false, parser }
+        Self { name, bytes, is_leftover: false, is_descriptor: false, parser }
     }
 }
 

@@ -141,10 +141,19 @@ impl Tree {
         }
     }
 
+    /// As [`claim`](Self::claim), for a structure in which the volume says what it is. A saved report shows it.
+    pub fn claim_descriptor(&mut self, name: &'static str, extents: &[Extent], parser: Option<Parser>) {
+        let first = self.structures.len();
+        self.claim(name, extents, parser);
+        if let Some(structure) = self.structures.get_mut(first) {
+            structure.is_descriptor = true;
+        }
+    }
+
     /// Records that `extents` are not free, although nothing of this volume lies in them. Another volume's files may.
     pub fn claim_leftover(&mut self, name: &'static str, extents: &[Extent]) {
         for bytes in extents.iter().filter_map(|extent| extent.bytes()) {
-            self.structures.push(Structure { name, bytes, is_leftover: true, parser: None });
+            self.structures.push(Structure { is_leftover: true, ..Structure::new(name, bytes, None) });
         }
     }
 

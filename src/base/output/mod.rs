@@ -1,5 +1,6 @@
 //! The one writer of files: under a temporary name, then renamed, and never over an input.
 
+mod folder;
 mod temporary;
 
 use std::collections::HashSet;

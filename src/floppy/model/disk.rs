@@ -338,7 +338,7 @@ impl Disk {
         self.place_name(self.number(track), self.tracks()[track].position.head)
     }
 
-    pub(crate) fn place_name(&self, number: TrackNumber, head: u8) -> String {
+    pub(crate) fn place_name(&self, number: impl std::fmt::Display, head: u8) -> String {
         let has_back = self.tracks().last().is_some_and(|track| track.position.head == 1);
         if has_back { format!("track {number} side {head}") } else { format!("track {number}") }
     }

@@ -2,6 +2,7 @@
 
 use std::fmt::Write as _;
 
+use crate::base::output::OutputFile;
 use crate::floppy::decode::Sector;
 use crate::floppy::decode::view::CellSource;
 use crate::floppy::decode::view::TrackView;
@@ -50,6 +51,14 @@ impl TrackForm {
 }
 
 const CELLS_IN_A_LINE: usize = 80;
+
+/// How a track is read for an export. What is not set is as the decoder chose it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct TrackReading {
+    revolution: Option<usize>,
+    cell_ns: Option<f64>,
+    framer: Option<Framer>,
+}
 
 /// A sector as it is exported.
 struct Exported {
@@ -112,26 +121,34 @@ impl Disk {
         if decoded.encoding.is_none() && form == TrackForm::Sectors {
             return refuse("is in no known encoding; export its flux, its bit cells or its nibbles".to_owned());
         }
-        let view = |revolution: Option<usize>| {
-            self.framed_view(
-                track,
-                revolution.unwrap_or_else(|| decoded.best_revolution()),
-                cell_ns,
-                framer,
-                CellSource::Read,
-            )
-        };
+        let reading = TrackReading { revolution, cell_ns, framer };
+        destination.write(&self.provenance().files, |file| self.put_track(track, reading, form, file))
+    }
+
+    /// Fills `file`, and returns the track's sectors that are not sound.
+    pub(crate) fn put_track(
+        &self,
+        track: usize,
+        reading: TrackReading,
+        form: TrackForm,
+        file: &mut OutputFile,
+    ) -> Result<Vec<(u8, Status)>> {
+        let TrackReading { revolution, cell_ns, framer } = reading;
+        let decoded = self.decoded(track);
+        let view = |revolution| self.framed_view(track, revolution, cell_ns, framer, CellSource::Read);
+        let chosen = || view(revolution.unwrap_or_else(|| decoded.best_revolution()));
         let sectors = self.track_sectors(track, revolution)?;
-        destination.write(&self.provenance().files, |file| match form {
+        match form {
             TrackForm::Flux => {
                 file.put(b"revolution,time_ns,interval_ns\n")?;
-                let mut wanted = revolution.map_or(0..decoded.revolutions.len(), |only| only..only + 1);
-                wanted.try_for_each(|revolution| file.put(flux_rows(&view(Some(revolution))).as_bytes()))
+                for revolution in revolution.map_or(0..decoded.revolutions.len(), |only| only..only + 1) {
+                    file.put(flux_rows(&view(revolution)).as_bytes())?;
+                }
             }
-            TrackForm::Bits => file.put(&cell_lines(&view(revolution))),
-            TrackForm::Nibbles => file.put(field_lines(&view(revolution), framer).as_bytes()),
-            TrackForm::Sectors => sectors.iter().try_for_each(|sector| file.put(&sector.data)),
-        })?;
+            TrackForm::Bits => file.put(&cell_lines(&chosen()))?,
+            TrackForm::Nibbles => file.put(field_lines(&chosen(), framer).as_bytes())?,
+            TrackForm::Sectors => sectors.iter().try_for_each(|sector| file.put(&sector.data))?,
+        }
         let unsound = sectors.iter().filter(|sector| !sector.status.is_sound());
         Ok(unsound.map(|sector| (sector.number, sector.status)).collect())
     }

@@ -10,7 +10,7 @@ use super::App;
 use super::settings::Settings;
 use super::tabs::Origin;
 use crate::gui::widgets::logo;
-use crate::gui::widgets::picker::RfdWatch;
+use crate::gui::widgets::picker::{self, RfdWatch};
 
 /// The libraries that X11 needs, each with the Debian package that supplies it. Longer names come first.
 const LIBRARIES: [(&str, &str); 6] = [
@@ -62,6 +62,7 @@ fn attempt(renderer: Renderer, origins: &[Origin]) -> Result<(), Obstacle> {
     let create = |creation: &eframe::CreationContext| {
         drop(panic::take_hook());
         has_opened.set(true);
+        picker::set_owner(creation);
         let app = App::new(&creation.egui_ctx, Settings::load(creation.storage), origins.to_vec());
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };

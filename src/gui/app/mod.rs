@@ -168,7 +168,7 @@ impl App {
                 self.actions.push(Action::Open(Origin::Path(path)));
             }
         }
-        self.saving.show_dialogs(ctx);
+        self.saving.show_dialogs(ctx, &mut self.settings.export_folder);
         self.ask_about_unsaved_work(ctx);
         self.help.take_if(|page| page.show(ctx).is_ready());
         self.notices.show(ctx);
@@ -254,7 +254,7 @@ impl App {
                 Action::OpenIn(origin, folders) => self.open_in(ctx, origin, folders),
                 Action::Activate(position) => self.active = position,
                 Action::Close(position) => self.close(position),
-                Action::Save(save) => self.saving.ask(ctx, save),
+                Action::Save(save) => self.saving.ask(ctx, save, self.settings.export_folder.as_deref()),
                 Action::Notify(notice) => self.notices.add(ctx, notice),
             }
         }

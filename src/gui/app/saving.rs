@@ -8,7 +8,7 @@ use egui::{Context, Ui};
 
 use super::action::Actions;
 use super::notices::Notice;
-use crate::base::paths::name_of;
+use crate::base::paths::{name_of, parent_of};
 use crate::dat::Identity;
 use crate::gui::jobs::{Failure, Job};
 use crate::gui::widgets::picker::{Picker, Wanted};
@@ -23,6 +23,8 @@ pub(crate) struct Save {
     title: String,
     wanted: Wanted,
     suggestion: PathBuf,
+    /// Whether the suggestion keeps its folder, whatever the last export's was.
+    stays_beside_image: bool,
     write: Write,
 }
 
@@ -33,13 +35,39 @@ impl Save {
         suggestion: PathBuf,
         write: impl Fn(&Destination, &Progress) -> Result<Notice> + Send + Sync + 'static,
     ) -> Self {
-        Self { title: title.into(), wanted: Wanted::NewFile, suggestion, write: Arc::new(write) }
+        Self {
+            title: title.into(),
+            wanted: Wanted::NewFile,
+            suggestion,
+            stays_beside_image: false,
+            write: Arc::new(write),
+        }
+    }
+
+    /// For files that `write` puts into one folder.
+    pub fn folder(
+        title: impl Into<String>,
+        suggestion: PathBuf,
+        write: impl Fn(&Destination, &Progress) -> Result<Notice> + Send + Sync + 'static,
+    ) -> Self {
+        Self { wanted: Wanted::OutputFolder, ..Self::file(title, suggestion, write) }
+    }
+
+    /// For something whose name tells no type, so that no extension is added.
+    pub fn under_any_name(self) -> Self {
+        Self { wanted: Wanted::NewName, ..self }
+    }
+
+    /// For a file that is found only if it lies beside its image.
+    pub fn beside_image(self) -> Self {
+        Self { stays_beside_image: true, ..self }
     }
 
     pub fn report(image: Image, report: Report, identity: Option<Identity>, form: ReportForm) -> Self {
         let suggestion = beside(image.path(), " report", form.extension());
-        Self::file("Export the report", suggestion, move |destination, _| {
-            report.save_with(&image, identity.as_ref(), form, destination).map(|()| Notice::done(wrote(destination)))
+        Self::file("Export the report", suggestion, move |destination, progress| {
+            report.save_with(&image, identity.as_ref(), form, destination, progress)?;
+            Ok(Notice::done(wrote(destination)))
         })
     }
 }
@@ -70,8 +98,14 @@ pub(crate) struct Saving {
 }
 
 impl Saving {
-    pub fn ask(&mut self, ctx: &Context, save: Save) {
-        self.asking = Some((Picker::new(ctx, save.wanted, save.title, &save.suggestion), save.write));
+    /// Starts in `last_folder`, if that is still there.
+    pub fn ask(&mut self, ctx: &Context, save: Save, last_folder: Option<&Path>) {
+        let folder = last_folder.filter(|folder| !save.stays_beside_image && folder.is_dir());
+        let start = match folder.zip(save.suggestion.file_name()) {
+            Some((folder, name)) => folder.join(name),
+            None => save.suggestion,
+        };
+        self.asking = Some((Picker::new(ctx, save.wanted, save.title, &start), save.write));
     }
 
     pub fn is_writing(&self) -> bool {
@@ -98,12 +132,15 @@ impl Saving {
         }
     }
 
-    pub fn show_dialogs(&mut self, ctx: &Context) {
+    /// Keeps the folder of each answer in `last_folder`.
+    pub fn show_dialogs(&mut self, ctx: &Context, last_folder: &mut Option<PathBuf>) {
         if let Some((mut picker, write)) = self.asking.take() {
             match picker.show(ctx) {
                 Poll::Pending => self.asking = Some((picker, write)),
                 Poll::Ready(paths) => {
                     let Some(path) = paths.into_iter().next() else { return };
+                    *last_folder =
+                        std::path::absolute(if path.is_dir() { path.as_path() } else { parent_of(&path) }).ok();
                     let existing = if picker.has_confirmed(&path) { Existing::Replace } else { Existing::Keep };
                     self.start(ctx, Task { path, write }, existing);
                 }
@@ -111,6 +148,9 @@ impl Saving {
         } else if let Some((in_the_way, task)) = self.blocked.pop() {
             let answer = dialog::show(ctx, "Replace the file?", |ui| {
                 ui.label(format!("{} already exists.", printable(&in_the_way.to_string_lossy())));
+                if in_the_way != task.path {
+                    ui.label("It will be replaced, and so will any other file of this export that is there.");
+                }
                 dialog::buttons(ui, "Replace", None)
             });
             match answer {

@@ -18,6 +18,8 @@ pub(crate) struct Settings {
     pub radix: Radix,
     /// Newest first.
     pub recent: Vec<PathBuf>,
+    /// Where the last file was written.
+    pub export_folder: Option<PathBuf>,
 }
 
 /// The stored form, in words of our own so that no other crate can change it. Fields may be added, never changed.
@@ -29,6 +31,8 @@ struct Stored {
     recent: Vec<StoredPath>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     hex_numbers: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    export_folder: Option<StoredPath>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -36,6 +40,21 @@ struct Stored {
 enum StoredPath {
     Text(String),
     NotUnicode(OsString),
+}
+
+impl From<StoredPath> for PathBuf {
+    fn from(stored: StoredPath) -> Self {
+        match stored {
+            StoredPath::Text(text) => text.into(),
+            StoredPath::NotUnicode(name) => name.into(),
+        }
+    }
+}
+
+impl From<&PathBuf> for StoredPath {
+    fn from(path: &PathBuf) -> Self {
+        path.clone().into_os_string().into_string().map_or_else(Self::NotUnicode, Self::Text)
+    }
 }
 
 const THEMES: [(ThemePreference, &str); 3] =
@@ -64,22 +83,18 @@ impl Settings {
 
     fn parse(json: &str) -> Self {
         let stored: Stored = serde_json::from_str(json).unwrap_or_default();
-        let recent = stored.recent.into_iter().take(MAX_RECENT).map(|path| match path {
-            StoredPath::Text(text) => text.into(),
-            StoredPath::NotUnicode(name) => name.into(),
-        });
+        let recent = stored.recent.into_iter().take(MAX_RECENT).map(PathBuf::from);
         let theme = THEMES.iter().find(|(_, name)| *name == stored.theme).unwrap_or(&THEMES[0]).0;
         let radix = if stored.hex_numbers { Radix::Hex } else { Radix::Decimal };
-        Self { theme, radix, recent: recent.collect() }
+        Self { theme, radix, recent: recent.collect(), export_folder: stored.export_folder.map(PathBuf::from) }
     }
 
     fn to_json(&self) -> String {
         let theme = THEMES.iter().find(|(theme, _)| *theme == self.theme).unwrap_or(&THEMES[0]).1.to_owned();
-        let recent = self.recent.iter().map(|path| {
-            path.clone().into_os_string().into_string().map_or_else(StoredPath::NotUnicode, StoredPath::Text)
-        });
+        let recent = self.recent.iter().map(StoredPath::from);
+        let export_folder = self.export_folder.as_ref().map(StoredPath::from);
         let hex_numbers = self.radix == Radix::Hex;
-        serde_json::to_string(&Stored { version: VERSION, theme, recent: recent.collect(), hex_numbers })
+        serde_json::to_string(&Stored { version: VERSION, theme, recent: recent.collect(), hex_numbers, export_folder })
             .unwrap_or_default()
     }
 }
@@ -99,6 +114,12 @@ mod tests {
     #[test]
     fn the_radix_is_kept() {
         let settings = Settings { radix: Radix::Hex, ..Settings::default() };
+        assert_eq!(Settings::parse(&settings.to_json()), settings);
+    }
+
+    #[test]
+    fn the_folder_of_the_last_export_is_kept() {
+        let settings = Settings { export_folder: Some("/music".into()), ..Settings::default() };
         assert_eq!(Settings::parse(&settings.to_json()), settings);
     }
 

@@ -25,16 +25,8 @@ const FORMS: [(ExportForm, &str); 4] = [
 
 /// `name` is what the sectors are to the user, such as `Track 2`.
 pub fn sectors(disc: &Arc<Disc>, name: &str, span: Span, form: ExportForm) -> Save {
-    let is_audio = disc.track_at(span.start).is_some_and(|track| track.mode() == crate::optical::TrackMode::Audio);
-    let extension = match form {
-        ExportForm::Raw => "bin",
-        ExportForm::Data if is_audio => "pcm",
-        ExportForm::Data => "iso",
-        ExportForm::Wav => "wav",
-        ExportForm::Subchannel => "sub",
-    };
     let disc = disc.clone();
-    let suggestion = beside(disc.path(), &format!(" - {name}"), extension);
+    let suggestion = beside(disc.path(), &format!(" - {name}"), disc.export_extension(span, form));
     Save::file(format!("Export {name}"), suggestion, move |destination, progress| {
         let exported = disc.export(span, form, destination, progress)?;
         let done = format!("{} ({})", wrote(destination), counted(exported.sectors, "sector"));

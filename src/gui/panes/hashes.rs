@@ -8,17 +8,20 @@ use egui::{Context, RichText, ScrollArea, Ui, vec2};
 use super::Request;
 use crate::dat::Identity;
 use crate::gui::app::commands::{SharedCommand, SharedPane};
+use crate::gui::app::notices::Notice;
 use crate::gui::widgets::file_job::FileJob;
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{details, layout, marks};
 use crate::present::details::{Section, Tone};
-use crate::present::text::printable;
+use crate::present::text::{counted, printable};
 use crate::{Class, Dat, Image, Part, Progress, Result};
 
 #[derive(Default)]
 pub struct HashesPane {
     job: FileJob<Identity>,
     hashed: Option<Hashed>,
+    /// Whether the `<rom>` lines go to the clipboard as soon as they are known.
+    pub wants_copy: bool,
 }
 
 struct Hashed {
@@ -62,6 +65,16 @@ impl HashesPane {
         }
     }
 
+    /// Copies the `<rom>` lines, if they are wanted and no longer in the making.
+    pub fn copy_if_wanted(&mut self, ctx: &Context, image: &Image) -> Option<Notice> {
+        if self.job.is_running() || !std::mem::take(&mut self.wants_copy) {
+            return None;
+        }
+        let lines = image.rom_lines(self.identity()?);
+        ctx.copy_text(lines.join("\n") + "\n");
+        Some(Notice::done(format!("Copied {}", counted(lines.len(), "<rom> line"))))
+    }
+
     /// `what` says in a sentence what is hashed.
     pub fn show(&mut self, ui: &mut Ui, what: &str) -> Option<Request> {
         let Some(hashed) = self.hashed.as_ref().filter(|_| !self.job.is_running()) else {
@@ -71,11 +84,11 @@ impl HashesPane {
         };
         let sides = egui::Sides::new().shrink_left().wrap();
         let say = |ui: &mut Ui| self.show_match(ui, &hashed.identity, what);
-        let (_, is_asked) = layout::padded(ui, |ui| sides.show(ui, say, |ui| show_buttons(ui, &hashed.sections)));
+        let (_, command) = layout::padded(ui, |ui| sides.show(ui, say, |ui| show_buttons(ui, &hashed.sections)));
         ScrollArea::vertical()
             .auto_shrink(false)
             .show(ui, |ui| layout::padded(ui, |ui| show_sums(ui, &hashed.sections)));
-        is_asked.then_some(Request::command(SharedCommand::MatchDat))
+        command.map(Request::command)
     }
 
     fn show_match(&self, ui: &mut Ui, identity: &Identity, what: &str) {
@@ -105,13 +118,13 @@ fn show_outcome(ui: &mut Ui, text: &str, class: Option<Class>) {
     ui.label(RichText::new(printable(text)).size(14.5).color(ui.tone(class.map_or(Tone::Passed, Tone::Failed))));
 }
 
-/// True when a DAT is asked for.
-fn show_buttons(ui: &mut Ui, sections: &[Section]) -> bool {
-    let is_asked = ui.button("Match a DAT…").clicked();
+fn show_buttons(ui: &mut Ui, sections: &[Section]) -> Option<SharedCommand> {
+    let matching = ui.button("Match a DAT…").clicked().then_some(SharedCommand::MatchDat);
+    let roms = ui.button("Copy as <rom> lines").on_hover_text("As a Redump submission takes them");
     if ui.button("Copy").clicked() {
         ui.copy_text(sections.iter().map(Section::to_string).collect());
     }
-    is_asked
+    matching.or(roms.clicked().then_some(SharedCommand::CopyRoms))
 }
 
 fn show_sums(ui: &mut Ui, sections: &[Section]) {

@@ -10,12 +10,13 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Id, Key, ScrollArea, TextEdit, Ui};
 
 use super::dialog;
-use crate::base::paths::{name_of, parent_of};
+use crate::base::paths::{extension_of, name_of, parent_of};
 use crate::present::text::printable;
 
 /// A missing dialog answers like Cancel, only sooner than any person.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(300);
 const MAX_LISTED: usize = 300;
+const MAX_EXTENSION_LEN: usize = 4;
 
 /// Set when rfd logs that it found no way to show a dialog.
 static RFD_FAILED: AtomicBool = AtomicBool::new(false);
@@ -46,19 +47,44 @@ fn avoids_system_dialogs(ctx: &Context) -> bool {
     ctx.data(|data| data.get_temp::<()>(Id::unique("no system dialogs"))).is_some()
 }
 
+/// Makes `window` the owner of the system's dialogs, which keeps them in front of it.
+pub(crate) fn set_owner(window: &eframe::CreationContext) {
+    let dialog = rfd::FileDialog::new().set_parent(window);
+    window.egui_ctx.data_mut(|data| data.insert_temp(Id::unique("owned dialog"), dialog));
+}
+
+fn owned_dialog(ctx: &Context) -> rfd::FileDialog {
+    ctx.data(|data| data.get_temp(Id::unique("owned dialog"))).unwrap_or_default()
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wanted {
     /// Files, of which the system's dialog shows the images first.
     Images,
     Files,
     Folder,
+    /// A file of the type that the offered name has. A name without an extension gets that one.
     NewFile,
+    /// A file or folder under whatever name is given.
+    NewName,
+    /// A folder to write into, which need not exist yet.
+    OutputFolder,
+}
+
+impl Wanted {
+    fn is_new(self) -> bool {
+        matches!(self, Self::NewFile | Self::NewName)
+    }
 }
 
 /// One question. Call [`show`](Self::show) every frame until it is answered.
 pub(crate) struct Picker {
     title: String,
     wanted: Wanted,
+    /// That of a new file.
+    extension: Option<String>,
+    /// The file that the system's dialog has asked about replacing.
+    confirmed: Option<PathBuf>,
     /// The system's dialog, which gives `None` if it could not open.
     system: Option<Receiver<Option<Vec<PathBuf>>>>,
     text: String,
@@ -76,11 +102,15 @@ impl Picker {
         if !avoids_system_dialogs(ctx) {
             let (sender, receiver) = channel();
             let ctx = ctx.clone();
-            let title = picker.title.clone();
+            let mut dialog = owned_dialog(&ctx).set_title(&picker.title);
+            // Windows adds an extension only if there is a filter.
+            if let Some(extension) = &picker.extension {
+                dialog = dialog.add_filter(format!("{} files", extension.to_uppercase()), &[extension]);
+            }
             let start = picker.exact.clone();
             std::thread::spawn(move || {
                 // The window may be gone by then.
-                let _ = sender.send(ask_system(wanted, &title, &start));
+                let _ = sender.send(ask_system(dialog, wanted, &start));
                 ctx.request_repaint();
             });
             picker.system = Some(receiver);
@@ -90,9 +120,17 @@ impl Picker {
 
     /// Asks with our own prompt.
     pub fn typed(wanted: Wanted, title: impl Into<String>, start: &Path) -> Self {
-        let (text, exact) = Default::default();
-        let mut picker =
-            Self { title: title.into(), wanted, system: None, text, exact, listing: None, needs_focus: true };
+        let mut picker = Self {
+            title: title.into(),
+            wanted,
+            extension: Some(extension_of(start)).filter(|extension| wanted == Wanted::NewFile && !extension.is_empty()),
+            confirmed: None,
+            system: None,
+            text: String::new(),
+            exact: PathBuf::new(),
+            listing: None,
+            needs_focus: true,
+        };
         let start = if start.as_os_str().is_empty() { Path::new(".") } else { start };
         picker.set_path(std::path::absolute(start).unwrap_or_else(|_| start.to_owned()));
         picker
@@ -100,14 +138,31 @@ impl Picker {
 
     /// Whether the user has already agreed to replace `path`, as a system's dialog asks.
     pub fn has_confirmed(&self, path: &Path) -> bool {
-        self.system.is_some() && self.wanted == Wanted::NewFile && path.exists()
+        self.confirmed.as_deref() == Some(path)
     }
 
     /// The paths that were chosen; none if the user cancelled.
     pub fn show(&mut self, ctx: &Context) -> Poll<Vec<PathBuf>> {
+        self.answer(ctx).map(|paths| paths.into_iter().map(|path| self.with_extension(path)).collect())
+    }
+
+    fn with_extension(&self, mut path: PathBuf) -> PathBuf {
+        if let Some(extension) = &self.extension
+            && extension_of(&path) != *extension
+            && !has_extension(&path)
+        {
+            path.add_extension(extension);
+        }
+        path
+    }
+
+    fn answer(&mut self, ctx: &Context) -> Poll<Vec<PathBuf>> {
         match self.system.as_ref().map(Receiver::try_recv) {
             Some(Err(TryRecvError::Empty)) => return Poll::Pending,
-            Some(Ok(Some(paths))) => return Poll::Ready(paths),
+            Some(Ok(Some(paths))) => {
+                self.confirmed = paths.first().filter(|path| self.wanted.is_new() && path.exists()).cloned();
+                return Poll::Ready(paths);
+            }
             Some(_) => {
                 self.system = None;
                 avoid_system_dialogs(ctx);
@@ -138,8 +193,12 @@ impl Picker {
         let (verb, obstacle) = match self.wanted {
             Wanted::Images | Wanted::Files => ("Open", (!path.exists()).then_some("There is no such file")),
             Wanted::Folder => ("Choose", (!path.is_dir()).then_some("There is no such folder")),
-            Wanted::NewFile if path.is_dir() => ("Save", Some("Add a name for the file")),
-            Wanted::NewFile => ("Save", (!parent_of(&path).is_dir()).then_some("There is no such folder")),
+            Wanted::NewFile | Wanted::NewName if path.is_dir() => ("Save", Some("Add a name for the file")),
+            Wanted::OutputFolder if path.is_file() => ("Save", Some("This is a file; name a folder")),
+            Wanted::NewFile | Wanted::NewName | Wanted::OutputFolder => {
+                let is_placed = path.file_name().is_some() && parent_of(&path).is_dir();
+                ("Save", (!is_placed && !path.is_dir()).then_some("There is no such folder"))
+            }
         };
         let answer = dialog::buttons(ui, verb, obstacle);
         self.needs_focus |= is_entered;
@@ -155,9 +214,10 @@ impl Picker {
         let path = self.path();
         let ends_a_folder = self.text.ends_with(std::path::is_separator);
         let (folder, begun) = if ends_a_folder { (&*path, "".into()) } else { (parent_of(&path), name_of(&path)) };
-        let begun = if self.wanted == Wanted::NewFile { String::new() } else { begun.to_lowercase() };
+        let is_naming = self.wanted.is_new() || self.wanted == Wanted::OutputFolder;
+        let begun = if is_naming { String::new() } else { begun.to_lowercase() };
         let listing = self.listing.get_or_insert_with(|| list(folder, &begun));
-        let kept_name = path.file_name().filter(|_| self.wanted == Wanted::NewFile && !ends_a_folder);
+        let kept_name = path.file_name().filter(|_| is_naming && !ends_a_folder);
         let up = folder.parent().map(|parent| ("..".to_owned(), parent, true));
         let entries =
             listing.iter().map(|(path, is_folder)| (printable(&name_of(path)).into_owned(), &**path, *is_folder));
@@ -203,14 +263,21 @@ fn list(folder: &Path, begun: &str) -> Vec<(PathBuf, bool)> {
     listing
 }
 
-fn ask_system(wanted: Wanted, title: &str, start: &Path) -> Option<Vec<PathBuf>> {
-    let dialog = rfd::FileDialog::new().set_title(title);
+/// What follows the dot in `Game v1.1` or `Dr. Who` is none.
+fn has_extension(path: &Path) -> bool {
+    let extension = extension_of(path);
+    let is_one_word = extension.len() <= MAX_EXTENSION_LEN && extension.chars().all(|c| c.is_ascii_alphanumeric());
+    is_one_word && extension.contains(char::is_alphabetic)
+}
+
+fn ask_system(dialog: rfd::FileDialog, wanted: Wanted, start: &Path) -> Option<Vec<PathBuf>> {
     let began = Instant::now();
     let chosen = match wanted {
         Wanted::Images => with_image_filters(dialog).set_directory(start).pick_files(),
         Wanted::Files => dialog.set_directory(start).pick_files(),
         Wanted::Folder => dialog.set_directory(start).pick_folder().map(|path| vec![path]),
-        Wanted::NewFile => {
+        Wanted::OutputFolder => dialog.set_directory(parent_of(start)).pick_folder().map(|path| vec![path]),
+        Wanted::NewFile | Wanted::NewName => {
             dialog.set_directory(parent_of(start)).set_file_name(name_of(start)).save_file().map(|path| vec![path])
         }
     };
@@ -226,4 +293,33 @@ fn with_image_filters(dialog: rfd::FileDialog) -> rfd::FileDialog {
     let extensions = crate::image::containers::extensions();
     let in_both_cases: Vec<_> = extensions.iter().flat_map(|lower| [lower.to_string(), lower.to_uppercase()]).collect();
     dialog.add_filter("Disc and floppy images", &in_both_cases).add_filter("All files", &["*"])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What is made of `chosen` in the system's dialog, and whether it may be replaced without asking.
+    fn answered(chosen: PathBuf) -> (PathBuf, bool) {
+        let (sender, receiver) = channel();
+        sender.send(Some(vec![chosen])).unwrap();
+        let mut picker = Picker { system: Some(receiver), ..Picker::typed(Wanted::NewFile, "", Path::new("a.cue")) };
+        let Poll::Ready(paths) = picker.show(&Context::default()) else { panic!("no answer") };
+        (paths[0].clone(), picker.has_confirmed(&paths[0]))
+    }
+
+    #[test]
+    fn a_name_gets_the_extension_unless_it_has_one() {
+        let names = ["Game", "Dr. Who", "Game v1.1", "Game.CUE", "Game.iso"].map(|name| answered(name.into()).0);
+        assert_eq!(names, ["Game.cue", "Dr. Who.cue", "Game v1.1.cue", "Game.CUE", "Game.iso"].map(PathBuf::from));
+    }
+
+    #[test]
+    fn the_system_has_not_asked_about_a_name_that_we_completed() {
+        let folder = tempfile::tempdir().unwrap();
+        let sheet = folder.path().join("Game.cue");
+        std::fs::write(&sheet, "old").unwrap();
+        assert_eq!(answered(sheet.clone()), (sheet.clone(), true));
+        assert_eq!(answered(folder.path().join("Game")), (sheet, false));
+    }
 }

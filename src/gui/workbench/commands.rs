@@ -2,6 +2,7 @@
 
 use egui::Context;
 
+use super::bulk_export::{BulkExportDialog, Subject};
 use super::repair::RepairDialog;
 use super::{MediumView, Pane, Workbench};
 use crate::gui::app::action::Actions;
@@ -35,6 +36,12 @@ impl<V: MediumView> Workbench<V> {
             {
                 Offer::Unsuited(NOT_BYTES)
             }
+            ExportTracks | ExportFindings if !Self::has_bytes() => Offer::Unsuited(NOT_BYTES),
+            // Only decoding tells which of a floppy's tracks have sectors.
+            ExportTracks => Offer::once_verified(self.verification.is_done() || !self.image.is_first_look()),
+            ExportFindings if !self.verification.is_done() => Offer::once_verified(false),
+            ExportFindings => Offer::unless((!self.table.has_selection()).then_some("No finding is selected")),
+            CopyRoms => Offer::Enabled,
             Repair if !self.image.has_parity() => {
                 Offer::Unsuited("This image has no parity to repair from; use other dumps")
             }
@@ -72,6 +79,12 @@ impl<V: MediumView> Workbench<V> {
             MatchDat => self.tools.hashes.ask_for_dat(ctx, &self.image),
             Extract => self.extract(self.chosen_entries(), actions),
             ExtractAll => self.extract(vec![Volume::ROOT], actions),
+            CopyRoms => {
+                self.open_pane(ctx, SharedPane::Hashes);
+                self.tools.hashes.wants_copy = true;
+            }
+            ExportTracks => self.ask_about_export(Subject::Tracks),
+            ExportFindings => self.export_findings(),
             ExportReport(form) => self.export_report(form, actions),
         }
     }
@@ -133,6 +146,16 @@ impl<V: MediumView> Workbench<V> {
             && let Some(save) = self.tools.files.extraction(decoded.shared(), entries)
         {
             actions.push(save);
+        }
+    }
+
+    fn ask_about_export(&mut self, subject: Subject) {
+        self.tools.bulk_export = Some(BulkExportDialog::new(self.image.clone(), subject));
+    }
+
+    fn export_findings(&mut self) {
+        if let Some(report) = self.known.report.as_deref() {
+            self.ask_about_export(Subject::Findings(V::any_report(report.clone()), self.table.selected()));
         }
     }
 

@@ -1,8 +1,11 @@
 //! An open image of any medium: all that is done with it, written once around the medium's own views.
 
+mod bulk_export;
 mod charset;
 mod commands;
 pub(super) mod editor;
+#[cfg(test)]
+mod export_tests;
 mod medium;
 mod regions;
 mod repair;
@@ -33,6 +36,7 @@ use crate::image::compare::Compared;
 use crate::present::Charset;
 use crate::volume::{Contents, System};
 use crate::{Class, Image};
+use bulk_export::BulkExportDialog;
 use charset::CharsetChoice;
 use editor::{Change, Editor};
 use repair::RepairDialog;
@@ -63,6 +67,7 @@ pub(super) struct Tools {
     differences: DifferencesPane,
     hashes: HashesPane,
     repair: Option<RepairDialog>,
+    bulk_export: Option<BulkExportDialog>,
     /// Those of the panes that have a tab only once they were asked for.
     opened: Vec<SharedPane>,
 }
@@ -216,6 +221,12 @@ impl<V: MediumView> Workbench<V> {
                 actions.push(save);
             }
         }
+        if let Some(Poll::Ready(save)) = self.tools.bulk_export.as_mut().map(|dialog| dialog.show(ctx)) {
+            self.tools.bulk_export = None;
+            if let Some(save) = save {
+                actions.push(save);
+            }
+        }
         if self.charset.show(ctx, self.own_charset()) {
             self.share_what_is_known();
             ctx.request_repaint();
@@ -237,6 +248,9 @@ impl<V: MediumView> Document for Workbench<V> {
             self.set_compared(Some(compared));
         }
         self.tools.hashes.poll();
+        if let Some(notice) = self.tools.hashes.copy_if_wanted(ctx, &self.image) {
+            actions.push(notice);
+        }
         self.tools.files.poll();
         if let Some(verified) = self.verification.poll() {
             if self.verification.is_done() && self.image.is_first_look() {

@@ -1,5 +1,7 @@
 //! CUE/BIN: one data file, or one for each track under the names that Redump gives them.
 
+use std::path::PathBuf;
+
 use super::codes::{catalog, isrc};
 use super::placing::{Placed, Sessions, has_two_areas, place};
 use super::plan::{Output, Plan, Request};
@@ -9,7 +11,7 @@ use crate::base::notes::Annex;
 use crate::optical::model::address::FIRST_PREGAP;
 use crate::optical::model::remarks;
 use crate::optical::{Disc, Language, Msf, Session, SessionType, TextField, TrackMode};
-use crate::{Arrangement, Result};
+use crate::{Arrangement, Progress, Result};
 
 const KEYWORDS: [(TextField, &str); 3] =
     [(TextField::Title, "TITLE"), (TextField::Performer, "PERFORMER"), (TextField::Songwriter, "SONGWRITER")];
@@ -17,9 +19,35 @@ const KEYWORDS: [(TextField, &str); 3] =
 const REMARK_KEYWORDS: [(TextField, &str); 2] =
     [(TextField::Composer, "REM COMPOSER"), (TextField::Arranger, "REM ARRANGER")];
 
+/// A sheet, and the files that go with it.
+struct Sheet {
+    lines: Vec<String>,
+    outputs: Vec<Output>,
+}
+
+impl Disc {
+    /// The lines of a sheet for the tracks as they are hashed, in files whose names start with `stem`.
+    pub(crate) fn redump_cue_sheet(&self, stem: &str) -> Result<Vec<String>> {
+        let path = PathBuf::from(format!("{stem}.cue"));
+        let request = Request { disc: self, path: &path, arrangement: Arrangement::Split, progress: &Progress::new() };
+        let mut tracks = place(&request, Sessions::Kept)?;
+        // Redump's files hold each pregap, even one that the source does not store.
+        for placed in &mut tracks {
+            placed.written = placed.whole();
+            placed.silence.end = placed.silence.start;
+        }
+        Ok(sheet(&request, &tracks).lines)
+    }
+}
+
 pub(super) fn plan(request: &Request) -> Result<Plan> {
+    let Sheet { lines, mut outputs } = sheet(request, &place(request, Sessions::Kept)?);
+    outputs.push(request.main_file(lines.join("\r\n") + "\r\n"));
+    Ok(Plan::of(outputs))
+}
+
+fn sheet(request: &Request, tracks: &[Placed]) -> Sheet {
     let disc = request.disc;
-    let tracks = place(request, Sessions::Kept)?;
     let mut outputs = Vec::new();
     let mut lines = remark_lines(&disc.annex, "");
     if let Some(digits) = catalog(disc) {
@@ -36,10 +64,9 @@ pub(super) fn plan(request: &Request) -> Result<Plan> {
     }
     lines.extend(text_lines(tracks[0].session.languages(), ""));
     let is_split = request.arrangement == Arrangement::Split && tracks.len() > 1;
-    let digits = if tracks.len() < 10 { 1 } else { 2 };
     let mut before = None;
     for group in tracks.chunks(if is_split { 1 } else { tracks.len() }) {
-        let ending = if is_split { format!(" (Track {:0digits$}).bin", group[0].track.number) } else { ".bin".into() };
+        let ending = if is_split { disc.redump_ending(group[0].track) } else { ".bin".into() };
         let file = request.beside(&ending);
         let mut stretches = Vec::new();
         let mut position = 0;
@@ -57,8 +84,7 @@ pub(super) fn plan(request: &Request) -> Result<Plan> {
     if !disc.q_patches.is_empty() {
         outputs.push(patches::side_file(request));
     }
-    outputs.push(request.main_file(lines.join("\r\n") + "\r\n"));
-    Ok(Plan::of(outputs))
+    Sheet { lines, outputs }
 }
 
 fn session_lines(disc: &Disc, before: Option<&Placed>, placed: &Placed) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! Writing a track or a range of sectors to a file.
 
+use crate::base::output::OutputFile;
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Checks, Disc, RAW_SIZE, Sector, SectorType, Span, TrackMode};
 use crate::present::text::{counted, listed};
@@ -32,9 +33,14 @@ pub struct Exported {
 impl Exported {
     /// Names the damaged sectors, if there are any.
     pub(crate) fn warning(&self) -> Option<String> {
-        let count: u32 = self.damaged.iter().map(|span| span.len()).sum();
-        (count > 0).then(|| format!("it holds {}: LBA {}", counted(count, "damaged sector"), listed(&self.damaged, 20)))
+        damage_in_words(&self.damaged).map(|words| format!("it holds {words}"))
     }
+}
+
+/// `None` if there is none.
+pub(crate) fn damage_in_words(damaged: &[Span]) -> Option<String> {
+    let count: u32 = damaged.iter().map(|span| span.len()).sum();
+    (count > 0).then(|| format!("{}: LBA {}", counted(count, "damaged sector"), listed(damaged, 20)))
 }
 
 impl Disc {
@@ -67,27 +73,57 @@ impl Disc {
         if let Some(obstacle) = self.export_obstacle(span, form) {
             return Err(Error::refused(self.path(), obstacle));
         }
-        let sectors: u32 = self.pieces(span).map(|piece| piece.span.len()).sum();
+        let sectors = self.count_sectors(span);
         progress.begin("Exporting", sectors.into());
         destination.write(self.files(), |file| {
-            if form == ExportForm::Wav {
-                file.put(&wav_header(sectors * RAW_SIZE as u32))?;
-            }
-            let mut suspects = Vec::new();
-            for sector in self.sectors(span) {
-                let sector = sector?;
-                file.put(form.bytes_of(&sector))?;
-                if form.is_harmed(&sector) {
-                    suspects.push(Span::new(sector.lba(), 1));
-                }
-                progress.advance(1)?;
-            }
-            Ok(Exported { sectors, damaged: self.damage_among(&suspects.into_iter().collect(), progress)? })
+            let suspects = self.put_sectors(span, form, file, progress)?;
+            Ok(Exported { sectors, damaged: self.damage_among(suspects, progress)? })
         })
     }
 
+    /// The extension that suits a file of `span` in `form`.
+    pub(crate) fn export_extension(&self, span: Span, form: ExportForm) -> &'static str {
+        let is_audio = self.track_at(span.start).is_some_and(|track| track.mode() == TrackMode::Audio);
+        match form {
+            ExportForm::Raw => "bin",
+            ExportForm::Data if is_audio => "pcm",
+            ExportForm::Data => "iso",
+            ExportForm::Wav => "wav",
+            ExportForm::Subchannel => "sub",
+        }
+    }
+
+    /// Those of `span` that lie in a track.
+    pub(crate) fn count_sectors(&self, span: Span) -> u32 {
+        self.pieces(span).map(|piece| piece.span.len()).sum()
+    }
+
+    /// Fills `file`, with a step of `progress` for each sector. Gives the sectors that fail a check.
+    pub(crate) fn put_sectors(
+        &self,
+        span: Span,
+        form: ExportForm,
+        file: &mut OutputFile,
+        progress: &Progress,
+    ) -> Result<Vec<Span>> {
+        if form == ExportForm::Wav {
+            file.put(&wav_header(self.count_sectors(span) * RAW_SIZE as u32))?;
+        }
+        let mut suspects = Vec::new();
+        for sector in self.sectors(span) {
+            let sector = sector?;
+            file.put(form.bytes_of(&sector))?;
+            if form.is_harmed(&sector) {
+                suspects.push(Span::new(sector.lba(), 1));
+            }
+            progress.advance(1)?;
+        }
+        Ok(suspects)
+    }
+
     /// Only the whole disc tells damage from protection, so it is verified when something failed.
-    fn damage_among(&self, suspects: &SpanSet, progress: &Progress) -> Result<Vec<Span>> {
+    pub(crate) fn damage_among(&self, suspects: Vec<Span>, progress: &Progress) -> Result<Vec<Span>> {
+        let suspects = SpanSet::from_iter(suspects);
         if suspects.is_empty() {
             return Ok(Vec::new());
         }

@@ -7,7 +7,7 @@ mod ccd;
 mod chd;
 mod codes;
 mod cue;
-pub(super) mod export;
+pub(crate) mod export;
 mod hunks;
 mod iso;
 mod job;

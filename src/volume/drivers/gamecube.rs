@@ -64,7 +64,7 @@ fn read_volume(reader: &mut Reader) -> Option<Tree> {
     let mut tree =
         Tree::new("GameCube".to_owned(), header.title.clone(), Entry::new(String::new(), EntryKind::Folder, 0));
     tree.sharing = Sharing::IsAllowed;
-    tree.claim("disc header", &header_extent, Some(Parser::new(Header::parse)));
+    tree.claim_descriptor("disc header", &header_extent, Some(Parser::new(Header::parse)));
     tree.claim("disc information", &[Extent::new(HEADER_BYTES, LOADER_AT - HEADER_BYTES)], None);
     let table = Table::read(reader, &header, &mut tree);
     let mut spans = HashMap::from([(Volume::ROOT, 1..table.count)]);

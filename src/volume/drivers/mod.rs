@@ -91,5 +91,5 @@ pub(super) fn precedence(volume: &Volume) -> u8 {
 
 /// The size of a disc's logical block.
 const BLOCK_SIZE: usize = 2048;
-const BLOCK: u64 = BLOCK_SIZE as u64;
+pub(super) const BLOCK: u64 = BLOCK_SIZE as u64;
 type Block = [u8; BLOCK_SIZE];

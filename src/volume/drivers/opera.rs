@@ -58,7 +58,7 @@ fn read_volume(reader: &mut Reader, origin: u64) -> Option<Tree> {
     let mut tree = Tree::new("Opera".to_owned(), label.name, root);
     tree.sharing = Sharing::IsAllowed;
     tree.folder_parser = Some(Parser::new(move |fields| parse_block(fields, origin)).in_units_of(BLOCK));
-    tree.claim(
+    tree.claim_descriptor(
         "disc label",
         &[Extent::new(origin, BLOCK)],
         Some(Parser::new(move |fields| Label::parse(fields, origin))),

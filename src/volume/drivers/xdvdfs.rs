@@ -55,7 +55,7 @@ fn read_volume(reader: &mut Reader, origin: u64) -> Option<Tree> {
     tree.sharing = Sharing::IsAllowed;
     tree.folder_parser = Some(Parser::new(move |fields| parse_block(fields, origin)).in_units_of(BLOCK));
     let parser = Parser::new(move |fields| parse_descriptor(fields, origin));
-    tree.claim("XDVDFS volume descriptor", &[Extent::new(position, BLOCK)], Some(parser));
+    tree.claim_descriptor("XDVDFS volume descriptor", &[Extent::new(position, BLOCK)], Some(parser));
     while let Some(folder) = tree.next_folder(reader) {
         read_folder(reader, &mut tree, folder, origin);
     }

@@ -60,8 +60,11 @@ pub(crate) enum SharedCommand {
     Compare,
     StopComparing,
     MatchDat,
+    CopyRoms,
     Extract,
     ExtractAll,
+    ExportTracks,
+    ExportFindings,
     ExportReport(ReportForm),
 }
 

@@ -237,6 +237,7 @@ pub(crate) const MENUS: &[Menu] = &[
             &[
                 shared(SharedCommand::Show(SharedPane::Hashes), "Hashes", CTRL, Key::H),
                 shared(SharedCommand::MatchDat, "Match against a DAT…", CTRL_SHIFT, Key::H),
+                shared(SharedCommand::CopyRoms, "Copy hashes as <rom> lines", ALT_SHIFT, Key::H),
             ],
             &[
                 floppy(FloppyCommand::AppleMarks, "Apple II marks…", CTRL, Key::M),
@@ -247,6 +248,10 @@ pub(crate) const MENUS: &[Menu] = &[
     Menu {
         title: "Export",
         groups: &[
+            &[
+                shared(SharedCommand::ExportTracks, "All tracks…", ALT, Key::Num5),
+                shared(SharedCommand::ExportFindings, "Sectors of the selected findings…", ALT, Key::Num6),
+            ],
             &[
                 disc(DiscCommand::ExportTrack(ExportForm::Raw), "Track as raw sectors…", ALT, Key::Num1),
                 disc(DiscCommand::ExportTrack(ExportForm::Data), "Track as user data…", ALT, Key::Num2),
@@ -270,7 +275,8 @@ pub(crate) const MENUS: &[Menu] = &[
                 floppy(FloppyCommand::ExportSurface, "Surface as PNG…", ALT, Key::M),
             ],
             &[
-                shared(SharedCommand::ExportReport(ReportForm::Text), "Report as text…", ALT, Key::T),
+                shared(SharedCommand::ExportReport(ReportForm::Html), "Report as HTML…", ALT, Key::Num7),
+                shared(SharedCommand::ExportReport(ReportForm::FullText), "Report as text…", ALT, Key::T),
                 shared(SharedCommand::ExportReport(ReportForm::Json), "Report as JSON…", ALT, Key::J),
                 shared(SharedCommand::ExportReport(ReportForm::Csv), "Report as CSV…", ALT, Key::V),
             ],

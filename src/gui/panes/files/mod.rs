@@ -19,9 +19,10 @@ use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{focus, layout};
 use crate::present::Charset;
 use crate::present::details::Section;
+use crate::present::file_names::local_name;
 use crate::present::palette::Ink;
 use crate::present::text::{capitalised, counted, listed, printable};
-use crate::volume::{Contents, EntryId, EntryKind, Extraction, Volume, local_name};
+use crate::volume::{Contents, EntryId, EntryKind, Extraction, Volume};
 use crate::{Class, Destination};
 use list::List;
 use preview::Preview;
@@ -119,13 +120,14 @@ impl FilesPane {
         let name = only.map_or_else(|| format!("{stem} files"), |entry| local_name(entry.name()));
         let is_one_file = only.is_some_and(|entry| entry.kind() != EntryKind::Folder);
         let title = if is_one_file { "Extract the file" } else { "Extract into a new folder" };
-        Some(Save::file(title, image.with_file_name(name), move |destination, progress| {
+        let save = Save::file(title, image.with_file_name(name), move |destination, progress| {
             let extraction = match ids[..] {
                 [only] => contents.extract(&volume, only, destination, progress)?,
                 _ => volume.extract_several(contents.device(), &ids, destination, progress)?,
             };
             Ok(notice_of(&extraction, destination))
-        }))
+        });
+        Some(save.under_any_name())
     }
 
     pub fn show(&mut self, ui: &mut Ui, medium: &Medium, selected: Option<Range<u64>>) -> Option<Request> {

@@ -69,6 +69,15 @@ impl FindingsTable {
         self.listing.len() == 0
     }
 
+    pub fn has_selection(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// The findings of the selected row.
+    pub fn selected(&self) -> Vec<usize> {
+        self.current.into_iter().flat_map(|row| self.listing.findings_in(row)).collect()
+    }
+
     /// Marks the row of the selection. Call it when the selection has moved.
     pub fn follow(&mut self, is_selected: impl Fn(usize) -> bool) {
         let holds = |row: &usize| self.listing.findings_in(*row).any(&is_selected);

@@ -124,7 +124,7 @@ impl SaveAs {
         let arrangement = format.option.filter(|_| self.takes_option).unwrap_or_default();
         let addition = if format.is_supplement { "" } else { " copy" };
         let suggestion = beside(image.path(), addition, format.extension);
-        Save::file(format!("Save as {}", format.name), suggestion, move |destination, progress| {
+        let save = Save::file(format!("Save as {}", format.name), suggestion, move |destination, progress| {
             // Another extension would choose a format whose losses were never shown.
             if destination.extension() != format.extension {
                 let cause = format!("was not written, as the name of this format must end in .{}", format.extension);
@@ -144,7 +144,8 @@ impl SaveAs {
             } else {
                 Notice::warning(format!("{done}. {}", crate::present::text::listed(remarks, 3)))
             })
-        })
+        });
+        if format.is_supplement { save.beside_image() } else { save }
     }
 }
 

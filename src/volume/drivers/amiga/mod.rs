@@ -139,7 +139,7 @@ impl Walk {
     fn claim_structures(&self, tree: &mut Tree) {
         let blocks = self.blocks.clone();
         let parser = Parser::new(move |fields| DosType::parse(fields, &blocks));
-        tree.claim("boot block", &self.blocks.extents(BOOT_BLOCKS), Some(parser));
+        tree.claim_descriptor("boot block", &self.blocks.extents(BOOT_BLOCKS), Some(parser));
         let block_count = self.volume_blocks().end;
         let parser = Parser::new(move |fields| explain_bitmap(fields, block_count));
         tree.claim("bitmap", &self.blocks.extents([self.bitmap_block]), Some(parser));

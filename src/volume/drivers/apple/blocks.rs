@@ -128,6 +128,17 @@ impl Blocks {
         tree.claim(name, &self.extents(device, blocks), Some(parser.across_extents()));
     }
 
+    pub fn claim_descriptor(
+        self,
+        device: &dyn Device,
+        tree: &mut Tree,
+        name: &'static str,
+        blocks: Range<u64>,
+        parser: Parser,
+    ) {
+        tree.claim_descriptor(name, &self.extents(device, blocks), Some(parser.across_extents()));
+    }
+
     /// Warns if a volume of so many blocks does not fit the medium.
     pub fn check_length(self, device: &dyn Device, tree: &mut Tree, needed: u64) {
         let available = match self.placement {

@@ -75,7 +75,7 @@ fn read_volume(reader: &mut Reader, blocks: Blocks) -> Option<Tree> {
     let map_end = entry_at(allocation.count + 1) as u64;
     let master = HEADER_BLOCK..HEADER_BLOCK + map_end.div_ceil(BLOCK);
     let parser = Parser::new(move |fields| explain_master_block(fields, allocation));
-    blocks.claim(device, &mut tree, "master directory block", master.clone(), parser);
+    blocks.claim_descriptor(device, &mut tree, "master directory block", master.clone(), parser);
     let mut volume = Mfs { allocation, master: blocks.read(reader, master), reached: HashSet::new() };
     while tree.next_folder(reader).is_some() {
         for block in header.directory.clone() {

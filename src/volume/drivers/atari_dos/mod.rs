@@ -186,7 +186,7 @@ impl Disk {
         let boot: Vec<_> = boot.map(|bytes| Extent::new(bytes.start, bytes.end - bytes.start)).collect();
         let sectors = self.sectors.clone();
         tree.claim("boot sectors", &boot, Some(Parser::new(move |fields| explain_boot_sector(fields, &sectors))));
-        tree.claim("VTOC", &self.sectors.extents([TABLE]), Some(Parser::new(TableOfContents::parse)));
+        tree.claim_descriptor("VTOC", &self.sectors.extents([TABLE]), Some(Parser::new(TableOfContents::parse)));
         if !self.has_table(reader) {
             return;
         }

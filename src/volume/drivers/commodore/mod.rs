@@ -129,7 +129,11 @@ impl Walk {
         let header = Address { track, sector: 0 };
         let drive = self.drive.clone();
         let parser = Parser::new(move |fields| Header::parse(fields, &drive, track));
-        tree.claim(if model == Model::C1581 { "header" } else { "BAM" }, &self.extents_of(header), Some(parser));
+        tree.claim_descriptor(
+            if model == Model::C1581 { "header" } else { "BAM" },
+            &self.extents_of(header),
+            Some(parser),
+        );
         self.directory_blocks.insert(header);
         let mut in_use = HashSet::new();
         for map in Map::all_of(model) {

@@ -154,7 +154,7 @@ impl Directory {
         let mut reserved = format.reserved_sectors();
         if let Some(boot) = reserved.next() {
             let parser = (format.sign == Sign::Specification).then(|| Parser::new(Format::parse_specification));
-            tree.claim("boot sector", &self.sectors.extents([boot]), parser);
+            tree.claim_descriptor("boot sector", &self.sectors.extents([boot]), parser);
         }
         tree.claim("system tracks", &self.sectors.extents(reserved), None);
         let sectors = self.sectors.clone();

@@ -67,7 +67,11 @@ impl Fat {
         let layout = self.layout.clone();
         let parser = Parser::new(move |fields| parse_records(fields, &layout));
         tree.folder_parser = Some(parser.in_units_of(RECORD_LEN as u64));
-        tree.claim("boot sector", &sectors.extents([0]), is_declared.then(|| Parser::new(Parameters::parse)));
+        tree.claim_descriptor(
+            "boot sector",
+            &sectors.extents([0]),
+            is_declared.then(|| Parser::new(Parameters::parse)),
+        );
         tree.claim("reserved area", &sectors.extents(1..parameters.reserved), None);
         for (copy, name) in (0..parameters.fat_copies).zip(["FAT", "second FAT"]) {
             let layout = self.layout.clone();

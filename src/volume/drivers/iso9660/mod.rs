@@ -99,7 +99,11 @@ pub(super) fn read(reader: &mut Reader, place: &Range<u64>) -> Vec<Tree> {
         tree.claim("system area", &[Extent::new(place.start, SYSTEM_AREA * BLOCK)], None);
         for found in &descriptors {
             let parser = Parser::new(move |fields| Descriptor::parse(fields, conventions));
-            tree.claim(found.descriptor.name(), &[Extent::new(found.position, BLOCK)], Some(parser));
+            let extents = [Extent::new(found.position, BLOCK)];
+            match found.descriptor.kind {
+                Kind::Terminator => tree.claim(found.descriptor.name(), &extents, Some(parser)),
+                _ => tree.claim_descriptor(found.descriptor.name(), &extents, Some(parser)),
+            }
         }
     }
     trees

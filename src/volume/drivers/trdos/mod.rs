@@ -93,7 +93,7 @@ fn claim_structures(tree: &mut Tree, sectors: &Blocks) {
     tree.claim("catalogue", &sectors.extents(CATALOGUE), Some(parser));
     let table = sectors.clone();
     let parser = Parser::new(move |fields| Information::parse(fields, &table));
-    tree.claim("disk information", &sectors.extents([INFORMATION]), Some(parser));
+    tree.claim_descriptor("disk information", &sectors.extents([INFORMATION]), Some(parser));
 }
 
 fn read_files(reader: &mut Reader, tree: &mut Tree, sectors: &Blocks) -> Vec<Entry> {

@@ -47,7 +47,12 @@ impl Visited {
     fn claim_in(self, tree: &mut Tree) {
         let parser = Parser::new(descriptors::parse_any);
         for (block, tag) in self.descriptors {
-            tree.claim(tag.name(), &[Extent::new(block * BLOCK, BLOCK)], Some(parser.clone()));
+            let extents = [Extent::new(block * BLOCK, BLOCK)];
+            let parser = Some(parser.clone());
+            match tag {
+                Tag::PrimaryVolume | Tag::LogicalVolume => tree.claim_descriptor(tag.name(), &extents, parser),
+                _ => tree.claim(tag.name(), &extents, parser),
+            }
         }
         for (name, extent) in self.tables {
             tree.claim(name, &[extent], None);

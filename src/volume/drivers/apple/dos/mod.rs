@@ -121,7 +121,7 @@ impl Dos {
         tree.folder_parser =
             Some(Parser::new(move |fields| CatalogSector::parse(fields, geometry)).in_units_of(SECTOR));
         let parser = Parser::new(move |fields| Vtoc::parse(fields, geometry));
-        tree.claim("volume table of contents", &[geometry.extent(device, VTOC)], Some(parser));
+        tree.claim_descriptor("volume table of contents", &[geometry.extent(device, VTOC)], Some(parser));
         while tree.next_folder(reader).is_some() {
             self.add_files(reader, &mut tree);
         }

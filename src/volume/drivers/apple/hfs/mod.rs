@@ -69,7 +69,13 @@ fn read_volume(reader: &mut Reader, blocks: Blocks) -> Option<Tree> {
         Hfs { allocation, overflow: HashMap::new(), reached: Vec::new() }.into_tree(reader, header)
     };
     let parser = Parser::new(move |fields| Header::parse(fields, blocks));
-    blocks.claim(device, &mut tree, "master directory block", HEADER_BLOCK..HEADER_BLOCK + 1, parser.clone());
+    blocks.claim_descriptor(
+        device,
+        &mut tree,
+        "master directory block",
+        HEADER_BLOCK..HEADER_BLOCK + 1,
+        parser.clone(),
+    );
     allocation.claim_ends(reader, &mut tree, SIGNATURE, parser);
     Some(tree)
 }

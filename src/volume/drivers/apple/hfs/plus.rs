@@ -28,7 +28,13 @@ pub(super) fn parse_header(fields: &mut Fields) -> Option<u64> {
 pub(super) fn read(device: &dyn Device, blocks: Blocks, header: &[u8]) -> Option<Tree> {
     let total = parse_header(&mut Fields::new(header))?;
     let mut tree = unread(String::new(), &blocks.extents(device, 0..total.min(blocks.count)));
-    blocks.claim(device, &mut tree, "volume header", HEADER_BLOCK..HEADER_BLOCK + 1, Parser::new(parse_header));
+    blocks.claim_descriptor(
+        device,
+        &mut tree,
+        "volume header",
+        HEADER_BLOCK..HEADER_BLOCK + 1,
+        Parser::new(parse_header),
+    );
     Some(tree)
 }
 
