@@ -7,7 +7,8 @@ use std::time::Duration;
 use divan::Bencher;
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, TouchPhase, Vec2, pos2, vec2};
 use sectorscope::benchmarking::Headless;
-use sectorscope::{Arrangement, Destination, Existing, Image, Progress};
+use sectorscope::optical::Lba;
+use sectorscope::{Arrangement, Destination, Existing, Image, Note, Progress};
 use support::{MODE_1, Recipe};
 
 const SIZE: Vec2 = vec2(2560.0, 1440.0);
@@ -93,6 +94,40 @@ fn ask_about_all_tracks(bencher: Bencher) {
         vec![Event::PointerMoved(IN_THE_PANE), key(Modifiers::ALT, Key::Num5)],
     );
     bencher.bench_local(|| window.frame(Vec::new()));
+}
+
+/// Scrolls a sector of a full disc beside that of a sound dump, which differs in every ninth.
+#[divan::bench]
+fn scroll_two_dumps(bencher: Bencher) {
+    let worn = Recipe { name: "every-ninth-fails", fault_every: 9, ..MODE_1 }.build().expect("room for the disc");
+    let sound = MODE_1.build().expect("room for the disc");
+    let image = sectorscope::open(worn, &Progress::new()).expect("a disc that opens");
+    let path = Event::Text(sound.to_string_lossy().into_owned());
+    let ask =
+        [key(Modifiers::COMMAND, Key::K), key(Modifiers::COMMAND, Key::A), path, key(Modifiers::NONE, Key::Enter)];
+    scroll(bencher, settled(image, [&ask[..], &[Event::PointerMoved(pos2(1200.0, 800.0))]].concat()));
+}
+
+/// Scrolls the list of 10,000 notes, below the strip that marks them.
+#[divan::bench]
+fn scroll_the_notes(bencher: Bencher) {
+    let sheet = MODE_1.build().expect("room for the disc");
+    let Ok(Image::Disc(mut disc)) = sectorscope::open(sheet, &Progress::new()) else { panic!("a disc that opens") };
+    for lba in (0..2000).map(|step| Lba(150 * step)) {
+        disc = disc.with_sector_notes(lba, &vec![Note::new("A scratch"); 5]).expect("a sector of the disc");
+    }
+    scroll(
+        bencher,
+        settled(Image::Disc(disc), vec![key(Modifiers::COMMAND, Key::N), Event::PointerMoved(IN_THE_PANE)]),
+    );
+}
+
+fn scroll(bencher: Bencher, mut window: Headless) {
+    let mut frames = 0;
+    bencher.bench_local(|| {
+        frames += 1;
+        window.frame(vec![wheel(vec2(0.0, if frames / 20 % 2 == 0 { -30.0 } else { 30.0 }))])
+    });
 }
 
 /// One track of a high-density PC disk, five times over, as an SCP file: about 400,000 transitions.

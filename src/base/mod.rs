@@ -2,6 +2,7 @@
 
 pub(crate) mod class;
 pub(crate) mod error;
+pub(crate) mod lineage;
 pub(crate) mod lock;
 pub(crate) mod notes;
 pub(crate) mod output;

@@ -38,6 +38,33 @@ impl Proof {
     }
 }
 
+/// What a dump's own checks say of one sector, each with the reason in words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Soundness {
+    Sound(&'static str),
+    /// No check fails, and none vouches for it.
+    Unchecked(&'static str),
+    Bad(String),
+    /// It fails on purpose.
+    Protection,
+    Absent,
+}
+
+impl Soundness {
+    pub const NO_CHECKSUM: Self = Self::Unchecked("the image stores no checksum");
+    pub const BLANK: Self = Self::Unchecked("empty, as tools write for what they cannot read");
+    pub const SAME_AS_FAILED: Self = Self::Unchecked("a good checksum over bytes that fail in the other");
+
+    pub fn reason(&self) -> &str {
+        match self {
+            Self::Sound(reason) | Self::Unchecked(reason) => reason,
+            Self::Bad(reason) => reason,
+            Self::Protection => "fails on purpose",
+            Self::Absent => "not in this dump",
+        }
+    }
+}
+
 /// A donor's sector that nothing of ours contradicts.
 pub(crate) struct Offer<T> {
     pub sector: T,

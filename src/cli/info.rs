@@ -25,6 +25,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     let system = image.system(&console.progress)?;
+    let lineage = &image.provenance().lineage;
     if arguments.json {
         let mut layout = match &image {
             Image::Disc(disc) => disc.to_json(),
@@ -32,6 +33,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
             Image::Floppy(disk) => disk.to_json(),
         };
         layout["system"] = serde_json::json!(system);
+        layout["provenance"] = serde_json::json!(Some(lineage).filter(|lineage| !lineage.is_empty()));
         console.print_json(&image.json_with(layout))?;
         return Ok(Status::Sound);
     }
@@ -41,6 +43,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         Image::Floppy(disk) => floppy_sections(disk, &arguments, console)?,
     };
     sections.splice(..0, system.as_ref().map(System::describe));
+    sections.extend(lineage.describe());
     let summary = system.map(|system| format!("{}; ", system.summary())).unwrap_or_default();
     let mut text = format!("{}: {summary}{}\n", printable(&image.path().to_string_lossy()), image.headline());
     text.extend(sections.iter().map(|section| format!("\n{section}")));

@@ -23,7 +23,7 @@ impl Identity {
     /// For media that DATs list by their files, which are given unpacked.
     pub fn of_files(files: &[Source], dat: Option<&Dat>, progress: &Progress) -> Result<Self> {
         progress.begin("Hashing", files.iter().map(Source::len).sum());
-        let hashes = files.iter().map(|file| hash(file, progress)).collect::<Result<Vec<_>>>()?;
+        let hashes = files.iter().map(|file| hash_file(file, progress)).collect::<Result<Vec<_>>>()?;
         Ok(Self { dat: dat.map(|dat| dat.identify(&hashes)), hashes })
     }
 
@@ -41,7 +41,7 @@ impl Identity {
     }
 }
 
-fn hash(file: &Source, progress: &Progress) -> Result<Part> {
+pub(crate) fn hash_file(file: &Source, progress: &Progress) -> Result<Part> {
     let mut hasher = Hasher::default();
     let mut scratch = Vec::new();
     for offset in (0..file.len()).step_by(CHUNK) {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use checksums::Checksums;
 pub(crate) use checksums::Hasher;
-pub(crate) use identity::Identity;
+pub(crate) use identity::{Identity, hash_file};
 use index::Index;
 use serde::Serialize;
 #[cfg(any(test, fuzzing))]

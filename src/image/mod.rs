@@ -19,6 +19,7 @@ use std::sync::Arc;
 pub(crate) use containers::open_file;
 use serde_json::{Value, json};
 
+use crate::base::lineage::Lineage;
 use crate::base::notes::{Annex, Note, PartKey};
 use crate::dat::Identity;
 use crate::floppy::Disk;
@@ -212,6 +213,16 @@ impl Image {
             Self::Disc(disc) => &disc.provenance,
             Self::Words(medium) => &medium.provenance,
             Self::Floppy(disk) => disk.provenance(),
+        }
+    }
+
+    /// The same image with another record of its source and edits.
+    pub(crate) fn with_lineage(&self, lineage: Lineage) -> Self {
+        let provenance = Provenance { lineage, ..self.provenance().clone() };
+        match self {
+            Self::Disc(disc) => Self::Disc(Disc { provenance, ..disc.clone() }),
+            Self::Words(medium) => Self::Words(WordMedium { provenance, ..medium.clone() }),
+            Self::Floppy(disk) => Self::Floppy(disk.relabelled(provenance, self.annex().clone())),
         }
     }
 

@@ -4,6 +4,7 @@ mod charset;
 pub(crate) mod details;
 pub(crate) mod file_names;
 pub(crate) mod legend;
+pub(crate) mod lineage;
 pub(crate) mod needle;
 mod notes;
 pub(crate) mod palette;

@@ -19,6 +19,14 @@ impl Note {
 }
 
 impl Annex {
+    /// The start of the first note, for a tooltip.
+    pub fn gist(&self) -> Option<String> {
+        const MAX_LETTERS: usize = 120;
+        let note = self.notes().into_iter().next()?;
+        let words = if note.text.is_empty() { &note.label } else { &note.text };
+        Some(words.lines().next().unwrap_or_default().chars().take(MAX_LETTERS).collect())
+    }
+
     pub fn describe(&self) -> Vec<Section> {
         self.notes().into_iter().map(Note::describe).collect()
     }

@@ -48,6 +48,7 @@ pub(crate) use fields::{Field, Fields, Link};
 pub(crate) use format::{Claim, Container, Detected, Format, Marking, Probe, TableRow, detect};
 pub(crate) use isz::is_later_segment;
 pub(crate) use listing::{FolderCache, Listing};
+pub(crate) use mapped::Stamp;
 pub(crate) use names::{composed, folded};
 pub(crate) use opening::{Opening, Provenance};
 pub(crate) use packed_folder::is_named_as_packed_folder;
@@ -86,6 +87,11 @@ pub(crate) trait Backing: Send + Sync {
 
     /// Whether reading runs a decoder, whose failure tells of damage even where sectors have no checksum.
     fn decodes(&self) -> bool {
+        false
+    }
+
+    /// Whether these are the bytes of a file as it lies on disk.
+    fn is_plain_file(&self) -> bool {
         false
     }
 
@@ -197,6 +203,10 @@ impl Source {
 
     pub(crate) fn decodes(&self) -> bool {
         self.backing.decodes()
+    }
+
+    pub(crate) fn is_plain_file(&self) -> bool {
+        self.backing.is_plain_file()
     }
 
     pub(crate) fn release(&self, offset: u64, len: usize) {

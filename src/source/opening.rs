@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::folder::{Folder, RealFolder};
 use super::{FolderCache, Listing, Source, folded, locked, wrapper};
+use crate::base::lineage::Lineage;
 use crate::base::paths::name_of;
 use crate::present::text;
 use crate::{Error, Password, Place, Progress, Result};
@@ -30,6 +31,7 @@ pub(crate) struct Provenance {
     pub warnings: Vec<String>,
     /// What was seen and decided, in order; warnings included.
     pub log: Vec<String>,
+    pub lineage: Lineage,
 }
 
 /// One attempt to open an image. It can be shared between threads.

@@ -2,6 +2,9 @@
 
 mod disc;
 pub(crate) mod floppy;
+mod lineage;
+#[cfg(test)]
+mod lineage_tests;
 mod part;
 mod payload;
 mod reader;
@@ -25,12 +28,14 @@ pub(crate) use words::write as write_words;
 pub(crate) use words::{WordField, WordPlace};
 pub use words::{WordMedium, WordReport};
 
+use crate::base::lineage::Lineage;
 use crate::base::notes::{Annex, Element, PartKey};
 use crate::base::paths::name_of;
 use crate::base::saving::OutputFormat;
 use crate::floppy::{Disk, DiskParts};
 use crate::optical::{Disc, Medium};
-use crate::source::{Claim, Container, Format, Marking, Opening, Probe, Source};
+use crate::present::text::counted;
+use crate::source::{Claim, Container, Format, Marking, Opening, Probe, Provenance, Source};
 use crate::{Arrangement, Error, Result};
 use part::Part;
 use payload::{BYTE_ORDERS, MAX_WORD_BITS};
@@ -99,12 +104,17 @@ fn read(file: &Source, opening: &Opening) -> Result<Archived> {
     reader.report(&mut root);
     let mut image = None;
     let mut legend = Annex::default();
+    let mut record = Lineage::default();
+    let mut is_record_extended = false;
     while let Some(item) = reader.item()? {
         match item {
             Item::Container(_) if image.is_some() => return Err(reader.refuse("an archive holds only one medium")),
             Item::Container(medium) => image = Some(read_medium(&mut reader, medium, division)?),
-            Item::Element(element) if element.name == LEGEND.0 => legend.absorb(foreign_entries(&mut reader, element)),
-            Item::Element(element) => reader.keep(&mut root, element),
+            Item::Element(element) if element.name == LEGEND.0 => {
+                is_record_extended |= lineage::is_promised_by(&element);
+                legend.absorb(foreign_entries(&mut reader, element));
+            }
+            Item::Element(element) => record_or_keep(&mut reader, &mut root, element, &mut record)?,
         }
     }
     if reader.item()?.is_some() {
@@ -116,12 +126,30 @@ fn read(file: &Source, opening: &Opening) -> Result<Archived> {
     annex
         .parts
         .extend([(ROOT, root.into_annex()), (LEGEND, legend)].into_iter().filter(|(_, added)| !added.is_empty()));
-    let provenance = opening.provenance(FORMAT.extension);
+    let lineage = if is_record_extended { record } else { lineage::passed_on(record) };
+    let provenance = Provenance { lineage, ..opening.provenance(FORMAT.extension) };
     Ok(match image {
         Archived::Disc(disc) => Archived::Disc(Disc { annex, provenance, ..disc }),
         Archived::Floppy(disk) => Archived::Floppy(Disk::new(provenance, DiskParts { annex, ..disk.parts().clone() })?),
         Archived::Words(medium) => Archived::Words(WordMedium { annex, provenance, ..medium }),
     })
+}
+
+fn record_or_keep(reader: &mut Reader, root: &mut Part, element: Element, record: &mut Lineage) -> Result<()> {
+    match element.name.as_str() {
+        lineage::SOURCE if record.source.is_none() => {
+            record.source = root.child(lineage::SOURCE, element, lineage::read_source);
+        }
+        lineage::EDIT if record.edits.len() == lineage::MAX_EDITS => {
+            return Err(
+                reader.refuse(format!("records more than the limit of {}", counted(lineage::MAX_EDITS, "edit")))
+            );
+        }
+        lineage::EDIT => record.edits.extend(root.child(lineage::EDIT, element, lineage::read_edit)),
+        _ => root.keep(element),
+    }
+    reader.report(root);
+    Ok(())
 }
 
 /// What a later writer added to a legend.

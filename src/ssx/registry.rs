@@ -37,6 +37,8 @@ const RULES: [&str; 5] = [
     "Keep any element or attribute that you do not know.",
 ];
 
+const RULE_OF_THE_RECORD: &str = "Keep the source and every edit, and add an edit for each change that you make. If you cannot, leave this rule out.";
+
 const fn entry(name: &'static str, family: Family, meaning: &'static str) -> Tag {
     Tag { name, family, meaning }
 }
@@ -45,6 +47,9 @@ const fn entry(name: &'static str, family: Family, meaning: &'static str) -> Tag
 pub(super) const TAGS: &[Tag] = &[
     entry("archive", ALL, "The whole file, in this version of the format."),
     entry("note", ALL, "Remarks on the element around it, with author, date and label."),
+    entry("source", ALL, "The image that the first archive was made from, with its name and format."),
+    entry("file", ALL, "A file of the source, perhaps unpacked: name, size in octets, and crc32, md5 and sha1 in hex."),
+    entry("edit", ALL, "A change since the source, the oldest first, and the date (UTC) and program that recorded it."),
     entry("medium", DISC, "An optical disc of some kind, whose sectors have addresses below end."),
     entry("medium", FLOPPY, "A floppy disk."),
     entry("medium", WORDS, "A medium of some kind."),
@@ -164,6 +169,8 @@ pub(super) fn holder_level(name: &str) -> Option<usize> {
 
 pub(super) fn legend(family: Family) -> Element {
     let rules = RULES.iter().map(|rule| Element::new("rule").with_text(*rule));
+    let rules =
+        rules.chain([Element::new("rule").with("name", super::lineage::RULE_NAME).with_text(RULE_OF_THE_RECORD)]);
     let tags = TAGS.iter().filter(|tag| tag.family.intersects(family));
     let tags = tags.map(|tag| Element::new("tag").with("name", tag.name).with_text(tag.meaning));
     Element::new("legend").with_children(rules.chain(tags))

@@ -2,12 +2,12 @@
 
 use super::registry::{self, Family};
 use super::xml::Printer;
-use super::{LEGEND, ROOT, VERSION};
+use super::{LEGEND, ROOT, VERSION, lineage};
 use crate::base::notes::{Annex, Element};
 use crate::base::output::{OutputFile, OutputSet};
 use crate::base::paths::name_of;
 use crate::source::Provenance;
-use crate::{Destination, Result, Saved};
+use crate::{Destination, Progress, Result, Saved};
 
 /// What an archive opens with.
 pub(super) struct Preamble<'a> {
@@ -29,7 +29,7 @@ pub(super) struct Writer {
 
 impl Writer {
     /// Writes up to the medium's first session or side.
-    pub fn start(head: Preamble, source: &Provenance, destination: &Destination) -> Result<Self> {
+    pub fn start(head: Preamble, source: &Provenance, destination: &Destination, progress: &Progress) -> Result<Self> {
         let files = destination.begin(&source.files);
         let path = destination.path();
         // The whole name is kept, as the source's own data file often has the same stem.
@@ -39,6 +39,7 @@ impl Writer {
         let mut printer = Printer::with_declaration();
         let legend = registry::legend(head.family).annexed(head.annex.part(&[LEGEND]));
         let root = Element::new("archive").with("version", VERSION).with_child(legend);
+        let root = root.with_children(lineage::elements(source, progress)?);
         printer.open(&root.annexed(head.annex.part(&[ROOT])));
         let medium = head.medium.with("word-bits", head.word_bits).with("byte-order", "big");
         printer.open(&medium.with_optional("sidecar", name).annexed(Some(head.annex)));

@@ -238,6 +238,11 @@ impl Timestamp {
         Self { year, month, day: days as u8 + 1, hour, minute: (seconds / 60 % 60) as u8, second: (seconds % 60) as u8 }
     }
 
+    /// In UTC.
+    pub(crate) fn now() -> Self {
+        Self::after_new_year(1970, std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs())
+    }
+
     /// `None` if no calendar or clock has it, which is how volumes say "not given".
     pub(super) fn checked(self) -> Option<Self> {
         let is_date = (1..=12).contains(&self.month) && (1..=31).contains(&self.day);

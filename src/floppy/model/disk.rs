@@ -155,11 +155,16 @@ impl Disk {
         Self::assemble(self.0.provenance.clone(), self.0.parts.clone(), marks)
     }
 
-    /// The same image with other notes. What has been decoded stays so.
+    /// The same image with other notes.
     pub(crate) fn with_annex(&self, annex: Annex) -> Self {
-        let Inner { provenance, parts, marks, survey, decoded, .. } = &*self.0;
+        self.relabelled(self.provenance().clone(), annex)
+    }
+
+    /// The same tracks, of which something else is said. What has been decoded stays so.
+    pub(crate) fn relabelled(&self, provenance: Provenance, annex: Annex) -> Self {
+        let Inner { parts, marks, survey, decoded, .. } = &*self.0;
         Self::from(Inner {
-            provenance: provenance.clone(),
+            provenance,
             parts: DiskParts { annex, ..parts.clone() },
             marks: *marks,
             survey: survey.clone(),

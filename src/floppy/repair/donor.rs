@@ -122,7 +122,7 @@ fn in_frame_of(ours: &Sector, copy: &Sector) -> Sector {
 }
 
 /// Whether a drive read the track: no converter writes revolutions that differ.
-fn is_captured(disk: &Disk, track: usize) -> bool {
+pub(super) fn is_captured(disk: &Disk, track: usize) -> bool {
     matches!(disk.tracks()[track].content, Content::Flux(_))
         && disk.whole_turns(track).len() > 1
         && !disk.decoded(track).has_copied_revolutions()

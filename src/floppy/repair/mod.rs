@@ -3,6 +3,7 @@
 mod donor;
 mod pool;
 mod remains;
+mod soundness;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +17,8 @@ use super::model::layout::{Layout, Row, Slot};
 use super::writers::circle::replace;
 use super::{Content, Disk, Encoding, Finding, SectorTrack, Status, Track};
 use crate::base::proof::Offer;
-use crate::present::text::counted;
+use crate::present::lineage::MAX_RECORDED_PLACES;
+use crate::present::text::{counted, listed};
 use crate::{Progress, Result, Unproven};
 
 /// The cells of a double-density track, for a disk that has no track to go by.
@@ -105,6 +107,7 @@ impl Disk {
             Ok(if is_needed { pool::pooled_sectors(self, row, &captures) } else { Vec::new() })
         };
         let pooled = layout.rows.par_iter().map(pool).collect::<Result<Vec<_>>>()?;
+        let mut replaced = Vec::new();
         for (row, pooled) in layout.rows.iter().zip(&pooled) {
             let mut patch = Patch::default();
             for (index, gap) in gaps.iter().enumerate().filter(|(_, gap)| std::ptr::eq(gap.row, row)) {
@@ -120,6 +123,8 @@ impl Disk {
                 }
             }
             let Some(content) = self.mended(row, layout, &patch) else { continue };
+            let track = self.place_name(row.number, row.head);
+            replaced.extend(patch.donated.iter().map(|sector| format!("{track} sector {}", sector.stored.id.number)));
             match row.track {
                 Some(track) => parts.tracks[track].content = content,
                 None => parts.tracks.push(Track::new(self.survey().position(row.cylinder, row.head), content)),
@@ -129,6 +134,14 @@ impl Disk {
         parts.loss.take_if(|_| !gaps.is_empty() && repair.left == 0);
         let mut provenance = self.provenance().clone();
         provenance.files.extend(others.iter().flat_map(|other| other.provenance().files.iter().cloned()));
+        if !replaced.is_empty() {
+            let mut clauses = vec![format!("Replaced: {}", listed(replaced, MAX_RECORDED_PLACES))];
+            if repair.unproven > 0 {
+                clauses.push(format!("Unproven: {}", listed(&repair.unproven_places, MAX_RECORDED_PLACES)));
+            }
+            let donors = Vec::from_iter(others.iter().map(Self::path));
+            provenance.lineage = provenance.lineage.with_repair(format!("Repaired: {repair}"), clauses, &donors);
+        }
         repair.disk = Self::new(provenance, parts)?.with_apple_marks(self.apple_marks());
         Ok(repair)
     }

@@ -7,6 +7,7 @@ use egui::{Context, Ui};
 
 use super::action::Actions;
 use super::commands::Command;
+use crate::gui::workbench::editor::Divergence;
 use crate::volume::System;
 use crate::{Class, Image};
 
@@ -93,6 +94,11 @@ pub(crate) trait Document: Any {
 
     /// The worst finding so far, which marks its tab.
     fn worst(&self) -> Option<Class>;
+
+    /// How it differs from its file, which marks its tab.
+    fn divergence(&self) -> Option<Divergence> {
+        None
+    }
 
     /// Whether closing it would drop edits. If so, it offers Save as.
     fn has_unsaved_work(&self) -> bool {

@@ -6,6 +6,7 @@ use super::App;
 use super::settings::Settings;
 use super::tabs::Tab;
 use crate::Image;
+use crate::gui::widgets::picker;
 
 /// The app and its context.
 pub struct Headless {
@@ -18,6 +19,7 @@ impl Headless {
     /// A window of `size` points with `image` open.
     pub fn new(image: Image, size: Vec2) -> Self {
         let ctx = Context::default();
+        picker::avoid_system_dialogs(&ctx);
         let mut app = App::new(&ctx, Settings::default(), Vec::new());
         app.add(Tab::of(&ctx, image));
         Self { ctx, app, size }

@@ -90,6 +90,7 @@ fn legend(ui: &mut Ui) {
     for (class, meaning) in &CLASSES {
         marks::key_of_class(ui, *class, meaning);
     }
+    marks::key_of_flag(ui, "A note that someone wrote");
     for (title, keys) in [("Maps", &GROUNDS[..]), ("Bytes", &FIELDS[..])] {
         ui.add_space(10.0);
         layout::caption(ui, title);

@@ -19,6 +19,7 @@ use crate::gui::widgets::style::{Palette, RADIUS, small_font};
 use crate::gui::widgets::{details, layout, marks, progress};
 use crate::gui::words::WordsView;
 use crate::gui::workbench::Workbench;
+use crate::gui::workbench::editor::Divergence;
 use crate::image::batch::Batch;
 use crate::image::sample::Sample;
 use crate::present::palette::Ink;
@@ -105,7 +106,11 @@ impl Tab {
     }
 
     pub fn title(&self) -> String {
-        self.name() + if self.has_unsaved_work() { " (edited)" } else { "" }
+        self.divergence().map_or_else(|| self.name(), |divergence| format!("{} {}", self.name(), divergence.mark()))
+    }
+
+    fn divergence(&self) -> Option<Divergence> {
+        self.document()?.divergence()
     }
 
     pub fn has_unsaved_work(&self) -> bool {
@@ -230,7 +235,7 @@ pub(crate) fn show_row(ui: &mut Ui, tabs: &[Tab], active: usize, actions: &mut A
             } else if shown.response.clicked() {
                 actions.push(Action::Activate(position));
             }
-            if tab.system().is_some() || matches!(tab.origin, Origin::Path(_)) {
+            if tab.system().is_some() || tab.divergence().is_some() || matches!(tab.origin, Origin::Path(_)) {
                 shown.response.on_hover_ui(|ui| show_tooltip(ui, tab));
             }
         }
@@ -241,6 +246,9 @@ pub(crate) fn show_row(ui: &mut Ui, tabs: &[Tab], active: usize, actions: &mut A
 fn show_tooltip(ui: &mut Ui, tab: &Tab) {
     if let Origin::Path(path) = &tab.origin {
         ui.label(printable(&path.to_string_lossy()));
+    }
+    if let Some(divergence) = tab.divergence() {
+        ui.label(printable(&divergence.explanation()));
     }
     if let Some(system) = tab.system() {
         details::show(ui, &system.describe());
@@ -265,9 +273,12 @@ fn show_tab(ui: &mut Ui, tab: &Tab, is_active: bool) -> bool {
             marks::paint_class(ui, badge.center(), 4.0, class);
         }
         let color = if is_active { ui.ink(Ink::Text) } else { ui.faint() };
-        let title =
-            ui.painter().layout_no_wrap(shortened(&tab.title()), crate::gui::widgets::style::body_font(), color);
+        let title = ui.painter().layout_no_wrap(shortened(&tab.name()), crate::gui::widgets::style::body_font(), color);
         ui.add(Label::new(title).selectable(false));
+        if let Some(divergence) = tab.divergence() {
+            let mark = ui.painter().layout_no_wrap(divergence.mark().into(), small_font(), ui.ink(Ink::Accent));
+            ui.add(Label::new(mark).selectable(false));
+        }
         if let Some(system) = tab.system() {
             let words = [Some(system.name), system.known_as()].into_iter().flatten().collect::<Vec<_>>().join(" · ");
             let text = ui.painter().layout_no_wrap(shortened(&printable(&words)), small_font(), ui.faint());

@@ -26,7 +26,7 @@ pub enum Answer {
 pub fn ask(ctx: &Context, name: &str) -> Poll<Option<Answer>> {
     dialog::show(ctx, "Save the changes?", |ui| {
         ui.label(format!(
-            "The changes to {name} have not been saved. Saving writes a new image, and leaves the original as it is."
+            "No file holds {name} as it is in this tab. Saving writes a new image, and leaves the original as it is."
         ));
         dialog::button_row(ui, |ui| {
             let save = ui.add(Button::new("Save as…").fill(ui.tint(Ink::Accent, 0.35)));

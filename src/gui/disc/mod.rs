@@ -2,11 +2,13 @@
 
 mod annotations;
 mod commands;
+mod comparing;
 mod density;
 pub(super) mod editing;
 mod exports;
 mod lead_in;
 mod map;
+mod notes;
 mod scene;
 mod sectors;
 mod selecting;
@@ -124,6 +126,8 @@ impl MediumView for DiscView {
         Pane::Shared(SharedPane::Evidence),
         Pane::Shared(SharedPane::Differences),
         Pane::Shared(SharedPane::Hashes),
+        Pane::Shared(SharedPane::Notes),
+        Pane::Shared(SharedPane::Provenance),
         Pane::Shared(SharedPane::Log),
     ];
     const HASHED: &str = "Tracks are cut as Redump cuts them.";

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::editing::Originals;
+use super::notes::{NotedPart, noted_parts};
 use super::tree::Node;
 use crate::Class;
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
@@ -36,6 +37,7 @@ pub struct Scene {
     pub charset: Charset,
     pub selection: Selection,
     pub originals: Originals,
+    pub noted: Vec<NotedPart>,
     /// Counts changes of disc and report, so that views know when to renew what they keep.
     pub revision: u64,
     read: RefCell<VecDeque<(Lba, Reading)>>,
@@ -79,6 +81,7 @@ impl Scene {
     pub fn new(disc: Disc) -> Self {
         let selection = Node::Disc.selection(&disc);
         Self {
+            noted: noted_parts(&disc),
             disc: Arc::new(disc),
             report: None,
             statements: Arc::default(),
@@ -154,7 +157,7 @@ impl Scene {
             return section.toned("Track", "between sessions", Tone::Faint);
         };
         let section = section.row("Track", format!("{}, {}", track.number(), self.disc.mode_name(track)));
-        self.findings_at(lba, section)
+        self.with_notes_at(lba, self.findings_at(lba, section))
     }
 
     /// The place of the cursor's sector, the structures in it, and then its checks and parts.

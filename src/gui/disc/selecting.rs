@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::scene::Selection;
-use super::tree::Node;
-use super::{DiscView, user_data};
+use super::{DiscView, notes, user_data};
+use crate::base::notes::PartKey;
 use crate::gui::app::commands::DiscPane;
 use crate::gui::panes::find::{Conventions, Cursor, Hit, Rank, Search};
 use crate::gui::workbench::editor::NotePlace;
 use crate::gui::workbench::{Pane, Selecting};
+use crate::image::compare::pair::{PairCursor, PairPlace, SectorPair};
 use crate::optical::device::{bytes_of, position_of, span_of};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::search::{Match, Position};
@@ -117,13 +118,36 @@ impl Selecting for DiscView {
         self.difference(row).is_some_and(|span| span.contains(self.scene.selection.lba()))
     }
 
+    fn pair_cursor(&self) -> Option<PairCursor> {
+        let Position { lba, byte } = self.scene.selection.cursor;
+        Some(PairCursor { place: PairPlace::Disc(lba), byte })
+    }
+
+    fn at_pair(&self, cursor: PairCursor) -> Option<Selection> {
+        self.scene.at_pair(cursor)
+    }
+
+    fn refine_pair(&self, place: PairPlace, pair: &mut SectorPair) {
+        if let PairPlace::Disc(lba) = place {
+            self.scene.refine_pair(lba, pair);
+        }
+    }
+
+    fn noted_places(&self) -> Vec<NotePlace> {
+        self.scene.noted.iter().map(|part| part.place.clone()).collect()
+    }
+
+    fn at_noted(&self, path: &[PartKey]) -> Option<Selection> {
+        self.scene.noted.iter().find(|part| part.place.path == path).map(|part| part.selection)
+    }
+
     fn note_places(&self) -> Vec<NotePlace> {
         let scene = &self.scene;
         let lba = scene.selection.lba();
         let mut places: Vec<_> =
-            scene.selected_path().into_iter().filter_map(|node| note_place(&scene.disc, node)).collect();
+            scene.selected_path().into_iter().filter_map(|node| notes::place_of_node(&scene.disc, node)).collect();
         if let Some(track) = scene.track().filter(|_| scene.selection.node.is_none()) {
-            places.push(NotePlace::new(format!("LBA {lba}"), &[track.key(), track.sector_key(lba)]));
+            places.push(notes::place_of_sector(track, lba));
         }
         places
     }
@@ -140,14 +164,5 @@ fn listed(disc: &Disc, Match { first, last, excerpt }: Match) -> Hit<Selection> 
         place: format!("{}, byte 0x{:03X}{onward}", disc.place_name(first.lba), first.byte),
         bytes: Some(bytes_of(Span::new(first.lba, 1))).filter(|bytes| !bytes.is_empty()),
         excerpt,
-    }
-}
-
-fn note_place(disc: &Disc, node: Node) -> Option<NotePlace> {
-    match node {
-        Node::Disc => Some(NotePlace::new(node.label(), &[])),
-        Node::Session(number) => Some(NotePlace::new(node.label(), &[disc.session(number)?.key()])),
-        Node::Track(number) => Some(NotePlace::new(node.label(), &[disc.track(number)?.key()])),
-        Node::Index { .. } | Node::Fragment { .. } => None,
     }
 }

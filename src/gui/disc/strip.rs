@@ -3,6 +3,7 @@
 use egui::{Align2, CursorIcon, Mesh, Rect, Role, Sense, Shape, Ui, WidgetInfo, pos2, vec2};
 
 use super::Request;
+use super::notes::NotedPart;
 use super::scene::Scene;
 use crate::gui::widgets::style::{Palette, color, small_font};
 use crate::gui::widgets::{details, marks};
@@ -81,18 +82,22 @@ impl Strip {
         let scale = Scale { band, view: self.view(whole), columns: (band.width() * ui.pixels_per_point()) as u32 };
         paint_band(ui, &scale, shading);
         self.paint_labels(ui, &scale, scene);
+        paint_notes(ui, &scale, scene);
         paint_selection(ui, &scale, scene);
         let pointer = response.hover_pos().filter(|_| !response.dragged())?;
         let under = scale.under(pointer.x, pointer.x);
         let near =
             shading.mark_in(under).or_else(|| shading.mark_in(scale.under(pointer.x - REACH, pointer.x + REACH)));
-        let lba = near.map_or(under.start, |(lba, _)| lba);
-        ui.set_cursor_icon(if near.is_some() { CursorIcon::PointingHand } else { CursorIcon::Default });
+        let flagged = scale.under(pointer.x - marks::FLAG_WIDTH, pointer.x + REACH);
+        let noted = scene.noted_in(flagged).last().filter(|_| band.y_range().contains(pointer.y));
+        let marked = noted.and_then(NotedPart::lba).or(near.map(|(lba, _)| lba));
+        let lba = marked.unwrap_or(under.start);
+        ui.set_cursor_icon(if marked.is_some() { CursorIcon::PointingHand } else { CursorIcon::Default });
         let hint = "Click to go there; wheel zooms, drag pans";
         details::tooltip(&response, || {
             vec![scene.summary(lba).toned("Strip", hint, crate::present::details::Tone::Faint)]
         });
-        response.clicked().then_some(Request::Pick(lba))
+        response.clicked().then(|| noted.map_or(Request::Pick(lba), |part| Request::Select(part.selection)))
     }
 
     fn follow_pointer(&mut self, ui: &Ui, response: &egui::Response, whole: Span) {
@@ -175,6 +180,18 @@ fn paint_band(ui: &Ui, scale: &Scale, shading: &Shading) {
         let centre = pos2((scale.x_of(lba) + scale.x_of(lba + 1)) / 2.0, band.top() - 6.0);
         if let Some(shape) = key.shape {
             marks::paint(ui.painter(), centre, 3.0, shape, color(key.color));
+        }
+    }
+}
+
+/// A flag for each note, unless it would hide the one before.
+fn paint_notes(ui: &Ui, scale: &Scale, scene: &Scene) {
+    let mut free = f32::MIN;
+    for lba in scene.noted_in(scale.view).iter().filter_map(NotedPart::lba) {
+        let x = scale.x_of(lba).midpoint(scale.x_of(lba + 1));
+        if x >= free {
+            marks::paint_flag(ui, ui.painter(), pos2(x, scale.band.bottom()), scale.band.height() - 2.0);
+            free = x + REACH;
         }
     }
 }

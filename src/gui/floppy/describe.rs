@@ -113,6 +113,9 @@ impl Scene {
         if let Some(sector) = place.sector_ref() {
             section = self.with_owners(sector, section);
         }
+        for part in self.noted_at(place) {
+            section = section.row("Written", &part.gist);
+        }
         let applies = |finding: &&Finding| place.part == Part::Track || place.is_on(finding);
         with_findings(section, self.findings_on(place.track).filter(applies))
     }

@@ -74,12 +74,22 @@ impl<'a> Face<'a> {
             marks::paint(painter, *centre, radius + 1.3, finding.class.shape(), ui.ink(Ink::Ground));
             marks::paint(painter, *centre, radius, finding.class.shape(), ui.ink(Ink::Finding(finding.class)));
         }
+        for centre in scene.flagged().filter_map(|place| self.place_of_flag(place)) {
+            marks::paint_flag_over(ui, painter, centre);
+        }
         let Picked { place, span, field } =
             self.pick(&shapes, response.hover_pos().filter(|_| !response.dragged())?)?;
         self.outline(place.track, span, ui.ink(Ink::Text));
         ui.set_cursor_icon(CursorIcon::PointingHand);
         details::tooltip(response, || vec![scene.summary(place).optional("Field", field.map(FieldKind::name))]);
         response.clicked().then_some(Request::Open(place))
+    }
+
+    /// In the middle of a sector, or at the index of a track. `None` on the other side.
+    fn place_of_flag(&self, place: Selection) -> Option<Pos2> {
+        let radii = self.surface.radii(place.track)?;
+        let span = place.sector_ref().map(|sector| self.scene.disk.sector(sector).span);
+        Some(self.point(radii.start.midpoint(radii.end), span.map_or(0.0, |span| span.start + span.length / 2.0)))
     }
 
     /// Points for the side's radius.

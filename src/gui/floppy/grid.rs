@@ -1,6 +1,6 @@
 //! The sectors of a floppy as a grid: a row for each track, and for each side its sectors by number.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use egui::{Align2, CursorIcon, Id, Key, Mesh, Pos2, Rect, Role, Sense, StrokeKind, Ui, Vec2, WidgetInfo, pos2, vec2};
 
@@ -61,6 +61,7 @@ impl Grid {
         response.widget_info(|| WidgetInfo::labeled(Role::Grid, true, "Sectors by track"));
         self.paint(ui, &rect_of);
         self.paint_numbers(ui, &rect_of);
+        self.paint_notes(ui, scene, &rect_of);
         let selected = self.position_of(scene.selection);
         let ring = |at, ink| _ = ui.painter().rect_stroke(rect_of(at), 1, (1.5, ui.ink(ink)), StrokeKind::Outside);
         if let Some(at) = selected {
@@ -147,6 +148,20 @@ impl Grid {
                 Some(Ink::Finding(_)) if radius < 1.6 => {}
                 Some(Ink::Finding(_)) => marks::paint(ui.painter(), centre, radius, class.shape(), ui.ink(Ink::Ground)),
                 _ => marks::paint_class(ui, centre, (radius * 1.3).max(2.2), class),
+            }
+        }
+    }
+
+    fn paint_notes(&self, ui: &Ui, scene: &Scene, rect_of: &impl Fn([usize; 2]) -> Rect) {
+        if scene.noted.is_empty() {
+            return;
+        }
+        let noted: BTreeSet<_> = scene.flagged().map(|place| (place.track, place.sector())).collect();
+        for (at, cell) in &self.cells {
+            // A missing sector leads to its track too, whose own cell has no number.
+            let place = cell.place.filter(|place| place.sector().is_some() == cell.number.is_some());
+            if place.is_some_and(|place| noted.contains(&(place.track, place.sector()))) {
+                marks::paint_flag_over(ui, ui.painter(), rect_of(*at).center());
             }
         }
     }

@@ -193,6 +193,8 @@ impl MediumView for FloppyView {
         Pane::Shared(SharedPane::Evidence),
         Pane::Shared(SharedPane::Differences),
         Pane::Shared(SharedPane::Hashes),
+        Pane::Shared(SharedPane::Notes),
+        Pane::Shared(SharedPane::Provenance),
         Pane::Shared(SharedPane::Log),
     ];
     const TERMS: &[TermKind] = &[TermKind::Text, TermKind::Bytes, TermKind::Nibbles, TermKind::Bits];
@@ -233,6 +235,7 @@ impl MediumView for FloppyView {
             }
             Change::Content => self.take_reopened(ctx, disk.clone()),
         }
+        self.scene.find_notes();
     }
 
     fn headline(&self) -> String {

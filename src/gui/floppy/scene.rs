@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::notes::NotedPart;
 use super::track::Timeline;
 use crate::findings::Statement;
 use crate::floppy::decode::Decoded;
@@ -93,6 +94,7 @@ pub struct Scene {
     /// Empty until the disk's format is known.
     pub map: SectorMap,
     pub compared: Option<Arc<FloppyDifferences>>,
+    pub noted: Vec<NotedPart>,
     pub charset: Charset,
     /// Counts the changes of the disk and of what is known about it.
     pub revision: u64,
@@ -110,8 +112,9 @@ pub struct Scene {
 
 impl Scene {
     pub fn new(disk: Disk) -> Self {
-        Self {
+        let mut scene = Self {
             disk,
+            noted: Vec::new(),
             report: None,
             marked_tracks: Vec::new(),
             statements: Arc::default(),
@@ -126,7 +129,9 @@ impl Scene {
             framer: None,
             cell_source: CellSource::Believed,
             timeline: None,
-        }
+        };
+        scene.find_notes();
+        scene
     }
 
     pub fn learn(&mut self, known: &Known<Report>) {
@@ -136,6 +141,7 @@ impl Scene {
         self.contents = known.contents.clone();
         self.charset = known.charset;
         self.compared = known.compared.as_ref().and_then(Compared::of_floppies);
+        self.find_notes();
         self.revision += 1;
     }
 

@@ -5,6 +5,9 @@ use std::ops::Range;
 use super::FloppyView;
 use super::scene::{Part, Selection, byte_at};
 use super::track::Aim;
+use crate::Class;
+use crate::base::notes::PartKey;
+use crate::base::proof::Soundness;
 use crate::floppy::search::Located;
 use crate::floppy::{Place, Report, SectorRef};
 use crate::gui::app::commands::FloppyPane;
@@ -12,12 +15,13 @@ use crate::gui::panes::find::{Rank, Search};
 use crate::gui::widgets::hex::ByteRange;
 use crate::gui::workbench::editor::NotePlace;
 use crate::gui::workbench::{Pane, Selecting};
+use crate::image::compare::pair::{PairCursor, PairPlace, SectorPair};
 
 impl FloppyView {
     /// Makes the dump of the Differences pane the other side of the aligned lanes, if there is one.
     pub(super) fn align_with_compared(&mut self) {
         if let Some(compared) = &self.scene.compared {
-            self.aligned.other.choose(Some(compared.second.clone()));
+            self.aligned.other.choose(Some(compared.second_disk().clone()));
         }
     }
 
@@ -157,6 +161,33 @@ impl Selecting for FloppyView {
     fn is_on_difference(&self, row: usize) -> bool {
         let selection = self.scene.selection;
         self.at_difference(row).is_some_and(|place| place == selection || place.shares_sector(selection))
+    }
+
+    fn pair_cursor(&self) -> Option<PairCursor> {
+        let selection = self.scene.selection;
+        let place = self.scene.compared.as_ref()?.place_of(selection.sector_ref()?)?;
+        Some(PairCursor { place, byte: if let Part::Bytes(range) = selection.part { range.cursor.byte } else { 0 } })
+    }
+
+    fn at_pair(&self, PairCursor { place, byte }: PairCursor) -> Option<Selection> {
+        let sector = self.scene.compared.as_ref()?.sector_at(place)?;
+        (byte < self.scene.disk.sector(sector).stored.data.len()).then(|| Selection::of_bytes(sector, byte..byte + 1))
+    }
+
+    fn refine_pair(&self, place: PairPlace, pair: &mut SectorPair) {
+        let Some(sector) = self.scene.compared.as_ref().and_then(|compared| compared.sector_at(place)) else { return };
+        let class = self.scene.report.as_ref().and_then(|report| report.class_of_sector(sector.track, sector.sector));
+        if class == Some(Class::Protection) && matches!(pair.first.soundness, Soundness::Bad(_) | Soundness::Absent) {
+            pair.first.soundness = Soundness::Protection;
+        }
+    }
+
+    fn noted_places(&self) -> Vec<NotePlace> {
+        self.scene.noted.iter().map(|part| part.place.clone()).collect()
+    }
+
+    fn at_noted(&self, path: &[PartKey]) -> Option<Selection> {
+        self.scene.noted.iter().find(|part| part.place.path == path).map(|part| part.selection)
     }
 
     fn note_places(&self) -> Vec<NotePlace> {

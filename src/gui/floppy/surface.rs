@@ -155,6 +155,9 @@ impl SurfacePane {
             for class in Class::ALL {
                 marks::key_of_class(ui, class, class.title());
             }
+            if scene.flagged().next().is_some() {
+                marks::key_of_flag(ui, "Written note");
+            }
             if scene.compared.is_some() {
                 marks::key_of_ink(ui, Ink::DIFFERENCE, "Differs, in the grid");
             }

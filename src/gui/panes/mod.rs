@@ -9,11 +9,17 @@ pub(super) mod find;
 pub(super) mod findings;
 pub(super) mod hashes;
 pub(super) mod log;
+pub(super) mod notes;
+#[cfg(test)]
+mod notes_tests;
+pub(super) mod provenance;
 
 use std::ops::Range;
 
 use super::app::commands::Command;
 use super::widgets::rows::RowsResponse;
+use crate::base::notes::PartKey;
+use crate::image::compare::pair::PairCursor;
 use crate::present::text::capitalised;
 use crate::volume::{Contents, Owner};
 
@@ -37,6 +43,9 @@ pub(super) enum Target {
         link: usize,
     },
     Difference(usize),
+    Pair(PairCursor),
+    /// A part that has notes, by its path.
+    Part(Vec<PartKey>),
     /// The logical bytes that a file starts with.
     File(Range<u64>),
     /// The logical byte that an address in a structure stands for.

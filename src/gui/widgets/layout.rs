@@ -77,7 +77,7 @@ pub fn caption(ui: &mut Ui, text: &str) {
 /// The row that chooses among panes, each known by the command that shows it.
 pub fn pane_tabs(ui: &mut Ui, panes: impl IntoIterator<Item = Command>, current: Command) -> Option<Command> {
     let mut chosen = None;
-    let row = ui.horizontal(|ui| {
+    let row = ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         ui.add_space(2.0);
         for command in panes {

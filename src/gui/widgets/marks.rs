@@ -10,6 +10,7 @@ use crate::present::palette::Ink;
 
 /// Leaves room for a tick before a menu entry's label.
 pub const TICK_ROOM: &str = "    ";
+pub const FLAG_WIDTH: f32 = 8.0;
 const HATCH_PERIOD: usize = 6;
 
 pub fn paint(painter: &Painter, centre: Pos2, radius: f32, shape: Shape, color: Color32) {
@@ -31,6 +32,22 @@ pub fn paint_class(ui: &Ui, centre: Pos2, radius: f32, class: Class) {
 pub fn paint_tick(ui: &Ui, centre: Pos2, radius: f32) {
     let points = [(-1.0, 0.0), (-0.3, 0.7), (1.0, -0.7)].map(|(across, down)| centre + vec2(across, down) * radius);
     ui.painter().line(points.into(), (radius / 3.0, ui.ink(Ink::Checksum)));
+}
+
+/// The mark of a written note, which stands on `foot`.
+pub fn paint_flag(ui: &Ui, painter: &Painter, foot: Pos2, height: f32) {
+    let top = foot - vec2(0.0, height);
+    let cloth = vec![top, top + vec2(FLAG_WIDTH, FLAG_WIDTH / 2.0), top + vec2(0.0, FLAG_WIDTH)];
+    for (ink, width) in [(Ink::Ground, 3.0), (Ink::Text, 1.0)] {
+        painter.line_segment([top, foot], (width + 0.3, ui.ink(ink)));
+        painter.add(egui::Shape::convex_polygon(cloth.clone(), ui.ink(ink), (width - 1.0, ui.ink(ink))));
+    }
+}
+
+/// A flag whose cloth covers `place`, where there is no line to stand on.
+pub fn paint_flag_over(ui: &Ui, painter: &Painter, place: Pos2) {
+    const HEIGHT: f32 = 13.0;
+    paint_flag(ui, painter, place + vec2(-FLAG_WIDTH / 3.0, HEIGHT - FLAG_WIDTH / 2.0), HEIGHT);
 }
 
 /// The slanted lines behind whatever was generated.
@@ -70,6 +87,10 @@ pub fn key_of_ink(ui: &mut Ui, ink: Ink, label: &str) {
 
 pub fn key_of_generated(ui: &mut Ui, label: &str) {
     key_with(ui, label, |ui, swatch| paint_hatching(ui, ui.painter(), swatch, ui.faint()));
+}
+
+pub fn key_of_flag(ui: &mut Ui, label: &str) {
+    key_with(ui, label, |ui, swatch| paint_flag(ui, ui.painter(), swatch.left_bottom() + vec2(1.0, 1.0), 12.0));
 }
 
 pub fn key_of_field(ui: &mut Ui, label: &str) {

@@ -17,6 +17,7 @@ use super::panes::find::Search;
 use super::widgets::tree::{Tree, TreeModel};
 use super::workbench::editor::{Change, Editor, NotePlace};
 use super::workbench::{Known, MediumView, Pane, Selecting};
+use crate::base::notes::PartKey;
 use crate::present::details::Section;
 use crate::ssx::WordPlace;
 use crate::{Error, Image, Progress, Report, Result, WordMedium, WordReport};
@@ -48,6 +49,15 @@ impl WordsView {
 
     fn note_place(&self, node: Node) -> NotePlace {
         NotePlace::new(self.medium.item(node).label, &WordMedium::annex_path(node.place)[..node.depth])
+    }
+
+    /// `node`, if it has notes, and all such below it.
+    fn noted_nodes(&self, node: Node) -> Vec<Node> {
+        let Some(annex) = self.medium.annex.part(&WordMedium::annex_path(node.place)[..node.depth]) else {
+            return Vec::new();
+        };
+        let below = self.medium.children(node).into_iter().flat_map(|child| self.noted_nodes(child));
+        annex.gist().map(|_| node).into_iter().chain(below).collect()
     }
 
     fn describe_side_or_track(&self) -> Vec<Section> {
@@ -122,6 +132,14 @@ impl Selecting for WordsView {
         false
     }
 
+    fn noted_places(&self) -> Vec<NotePlace> {
+        self.noted_nodes(Node::default()).into_iter().map(|node| self.note_place(node)).collect()
+    }
+
+    fn at_noted(&self, path: &[PartKey]) -> Option<Node> {
+        self.noted_nodes(Node::default()).into_iter().find(|node| self.note_place(*node).path == path)
+    }
+
     fn note_places(&self) -> Vec<NotePlace> {
         self.selected.path().into_iter().map(|node| self.note_place(node)).collect()
     }
@@ -136,6 +154,8 @@ impl MediumView for WordsView {
         Pane::Own(WordsPane::Words),
         Pane::Shared(SharedPane::Evidence),
         Pane::Shared(SharedPane::Hashes),
+        Pane::Shared(SharedPane::Notes),
+        Pane::Shared(SharedPane::Provenance),
         Pane::Shared(SharedPane::Log),
     ];
 

@@ -10,6 +10,7 @@ use crate::gui::app::commands::{Direction, SharedCommand, SharedPane, ViewComman
 use crate::gui::app::document::Offer;
 use crate::gui::app::saving::Save;
 use crate::gui::panes::Target;
+use crate::gui::panes::differences::DifferencesPane;
 use crate::gui::widgets::hex::Spelling;
 use crate::volume::{Contents, EntryId, Volume};
 use crate::{Image, ReportForm};
@@ -31,7 +32,8 @@ impl<V: MediumView> Workbench<V> {
             Evidence | ExportReport(_) => Offer::once_verified(self.verification.is_done()),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
             StopVerifying => Offer::unless((!is_running).then_some("The verifier is not running")),
-            Find | FindNext | FindPrevious | Charset | RepairWith | Compare | StopComparing | Extract | ExtractAll
+            Find | FindNext | FindPrevious | Charset | RepairWith | Compare | StopComparing | DifferingBytes(_)
+            | Extract | ExtractAll
                 if !Self::has_bytes() =>
             {
                 Offer::Unsuited(NOT_BYTES)
@@ -42,11 +44,15 @@ impl<V: MediumView> Workbench<V> {
             ExportFindings if !self.verification.is_done() => Offer::once_verified(false),
             ExportFindings => Offer::unless((!self.table.has_selection()).then_some("No finding is selected")),
             CopyRoms => Offer::Enabled,
-            Repair if !self.image.has_parity() => {
+            Repair if !self.image.has_parity() && self.known.compared.is_none() => {
                 Offer::Unsuited("This image has no parity to repair from; use other dumps")
             }
             Extract | ExtractAll if !has_files => Offer::Disabled(format!("The {} has no files", V::NOUN)),
             Extract => Offer::unless(self.chosen_entries().is_empty().then_some("No file is selected")),
+            DifferingBytes(_) => Offer::unless(match &self.known.compared {
+                Some(compared) => (compared.differences().len() == 0).then_some("No sector differs"),
+                None => Some("No other dump is open"),
+            }),
             StopComparing => Offer::unless(self.known.compared.is_none().then_some("No other dump is open")),
             Find | FindNext | FindPrevious | Charset | Repair | RepairWith | Compare | MatchDat | ExtractAll => {
                 Offer::Enabled
@@ -72,10 +78,14 @@ impl<V: MediumView> Workbench<V> {
             Evidence => self.open_evidence(),
             Verify => self.verify_again(ctx),
             StopVerifying => self.verification.cancel(),
-            Repair => self.tools.repair = Some(RepairDialog::new(ctx, self.image.clone())),
-            RepairWith => self.tools.repair.insert(RepairDialog::new(ctx, self.image.clone())).ask_for_dumps(ctx),
+            Repair => self.tools.repair = Some(self.repair_dialog(ctx)),
+            RepairWith => {
+                let dialog = self.repair_dialog(ctx);
+                self.tools.repair.insert(dialog).ask_for_dumps(ctx);
+            }
             Compare => self.tools.differences.ask(ctx, &self.image),
             StopComparing => self.stop_comparing(),
+            DifferingBytes(direction) => self.step_to_differing_bytes(ctx, direction),
             MatchDat => self.tools.hashes.ask_for_dat(ctx, &self.image),
             Extract => self.extract(self.chosen_entries(), actions),
             ExtractAll => self.extract(vec![Volume::ROOT], actions),
@@ -121,8 +131,32 @@ impl<V: MediumView> Workbench<V> {
         self.view.fit_overview();
     }
 
+    fn repair_dialog(&self, ctx: &Context) -> RepairDialog {
+        let compared = self.known.compared.as_ref().map(|compared| compared.second_path().to_owned());
+        RepairDialog::new(ctx, self.image.clone(), compared)
+    }
+
+    /// Gives the two dumps' bytes something to show, unless the selection is on a difference or the user is elsewhere.
+    pub(super) fn select_first_difference(&mut self) {
+        if self.view.pane() == Pane::Shared(SharedPane::Differences)
+            && let Some(compared) = &self.known.compared
+            && self.tools.differences.choose_first(compared.differences())
+        {
+            self.go(Target::Difference(0), V::select);
+        }
+    }
+
+    fn step_to_differing_bytes(&mut self, ctx: &Context, direction: Direction) {
+        let Some(compared) = &self.known.compared else { return };
+        if let Some(cursor) = self.tools.differences.step(compared.differences(), direction) {
+            self.go(Target::Pair(cursor), V::select);
+            self.open_pane(ctx, SharedPane::Differences);
+        }
+    }
+
     fn stop_comparing(&mut self) {
         self.set_compared(None);
+        self.tools.differences = DifferencesPane::default();
         self.tools.opened.retain(|pane| *pane != SharedPane::Differences);
         if self.view.pane() == Pane::Shared(SharedPane::Differences) {
             self.view.set_pane(V::PANES[0]);

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use egui::{Context, Ui};
 
 use super::editor::{Change, Editor, NotePlace};
+use crate::base::notes::PartKey;
 use crate::base::search_term::TermKind;
 use crate::findings::{Findings, Statement};
 use crate::gui::app::action::Actions;
@@ -15,6 +16,7 @@ use crate::gui::app::document::Offer;
 use crate::gui::panes::fields::DecodedContents;
 use crate::gui::panes::find::{Cursor, Rank, Search};
 use crate::image::compare::Compared;
+use crate::image::compare::pair::{PairCursor, PairPlace, SectorPair};
 use crate::present::Charset;
 use crate::present::details::Section;
 use crate::volume::Contents;
@@ -128,8 +130,27 @@ pub trait Selecting {
 
     fn is_on_difference(&self, row: usize) -> bool;
 
+    /// The cursor, as a place in the comparison.
+    fn pair_cursor(&self) -> Option<PairCursor> {
+        None
+    }
+
+    /// `None` for a byte that only the other dump has.
+    fn at_pair(&self, _cursor: PairCursor) -> Option<Self::Selection> {
+        None
+    }
+
+    /// Adds what the report and the edits say of this dump's sector.
+    fn refine_pair(&self, _place: PairPlace, _pair: &mut SectorPair) {}
+
     /// The parts around the selection that can have notes, from the medium inward.
     fn note_places(&self) -> Vec<NotePlace>;
+
+    /// The parts that have notes, in their order on the medium.
+    fn noted_places(&self) -> Vec<NotePlace>;
+
+    /// One of those parts, by its path.
+    fn at_noted(&self, path: &[PartKey]) -> Option<Self::Selection>;
 }
 
 /// The views of one kind of medium.

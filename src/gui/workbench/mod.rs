@@ -32,13 +32,15 @@ use super::panes::find::FindBar;
 use super::panes::findings::FindingsTable;
 use super::panes::hashes::HashesPane;
 use super::panes::log::LogPane;
+use super::panes::notes::NotesPane;
+use super::panes::provenance::ProvenancePane;
 use crate::image::compare::Compared;
 use crate::present::Charset;
 use crate::volume::{Contents, System};
 use crate::{Class, Image};
 use bulk_export::BulkExportDialog;
 use charset::CharsetChoice;
-use editor::{Change, Editor};
+use editor::{Change, Divergence, Editor};
 use repair::RepairDialog;
 use verification::{Verification, Verified};
 
@@ -52,6 +54,8 @@ pub(super) struct Workbench<V: MediumView> {
     table: FindingsTable,
     find: FindBar<V::Selection>,
     log: LogPane,
+    notes: NotesPane,
+    provenance: ProvenancePane,
     charset: CharsetChoice,
     pub tools: Tools,
     /// The selection that the tables have marked.
@@ -74,7 +78,7 @@ pub(super) struct Tools {
 
 impl<V: MediumView> Workbench<V> {
     pub fn new(ctx: &Context, view: V, image: Image) -> Self {
-        let editor = Editor::new(image.clone());
+        let editor = Editor::new(ctx, image.clone());
         let image = Arc::new(image.first_look());
         let mut workbench = Self {
             verification: Verification::start(ctx, &image, V::verify),
@@ -86,10 +90,13 @@ impl<V: MediumView> Workbench<V> {
             table: FindingsTable::default(),
             find: FindBar::default(),
             log: LogPane::default(),
+            notes: NotesPane::default(),
+            provenance: ProvenancePane::default(),
             charset: CharsetChoice::default(),
             tools: Tools::default(),
         };
         workbench.read_contents(ctx);
+        workbench.list_notes();
         workbench
     }
 
@@ -136,6 +143,7 @@ impl<V: MediumView> Workbench<V> {
 
     fn set_compared(&mut self, compared: Option<Compared>) {
         self.known.compared = compared;
+        self.tools.differences.forget_place();
         self.share_what_is_known();
     }
 
@@ -158,9 +166,26 @@ impl<V: MediumView> Workbench<V> {
     }
 
     fn mark_selection(&mut self) {
+        let has_moved = self.followed != self.view.selection();
         self.followed = self.view.selection();
         self.table.follow(|finding| self.view.is_on_finding(finding));
-        self.tools.differences.follow(self.known.compared.as_ref(), |row| self.view.is_on_difference(row));
+        // The pane may show a sector that only the second dump has, where the selection cannot go.
+        if has_moved || !self.tools.differences.judge_again() {
+            let cursor = self.view.pair_cursor();
+            self.tools.differences.follow(self.known.compared.as_ref(), cursor, |row| self.view.is_on_difference(row));
+        }
+        self.mark_note();
+    }
+
+    fn list_notes(&mut self) {
+        self.notes.list(&self.image, self.view.noted_places());
+        self.mark_note();
+    }
+
+    fn mark_note(&mut self) {
+        if let Some(selected) = self.view.note_places().last() {
+            self.notes.follow(&selected.path);
+        }
     }
 
     /// Shows the editor's current image, and looks into it again if need be.
@@ -174,6 +199,8 @@ impl<V: MediumView> Workbench<V> {
             self.find.forget_hits();
         }
         self.view.adopt(ctx, &self.image, change);
+        self.list_notes();
+        self.provenance.forget();
         if change == Change::Content {
             self.read_contents(ctx);
             self.verify_again(ctx);
@@ -194,7 +221,8 @@ impl<V: MediumView> Workbench<V> {
         self.view.adopt(ctx, &self.image, if is_changed { Change::Content } else { Change::Notes });
         if is_changed {
             self.known.compared = None;
-            self.tools.differences = DifferencesPane::default();
+            self.tools.differences.forget_place();
+            self.tools.differences.compare(ctx, &self.image);
             self.find.forget_hits();
             self.read_contents(ctx);
         }
@@ -203,6 +231,10 @@ impl<V: MediumView> Workbench<V> {
     fn has_tab(&self, pane: Pane<V::Pane>) -> bool {
         match pane {
             Pane::Shared(pane @ (SharedPane::Differences | SharedPane::Hashes)) => self.tools.opened.contains(&pane),
+            Pane::Shared(SharedPane::Notes) => !self.notes.is_empty() || self.view.pane() == pane,
+            Pane::Shared(SharedPane::Provenance) => {
+                self.image.provenance().lineage.is_recorded() || self.view.pane() == pane
+            }
             Pane::Shared(_) | Pane::Own(_) => self.offer(pane.command()).is_usable(),
         }
     }
@@ -246,6 +278,7 @@ impl<V: MediumView> Document for Workbench<V> {
         }
         if let Some(compared) = self.tools.differences.poll() {
             self.set_compared(Some(compared));
+            self.select_first_difference();
         }
         self.tools.hashes.poll();
         if let Some(notice) = self.tools.hashes.copy_if_wanted(ctx, &self.image) {
@@ -329,6 +362,10 @@ impl<V: MediumView> Document for Workbench<V> {
 
     fn has_unsaved_work(&self) -> bool {
         self.editor.has_unsaved_work()
+    }
+
+    fn divergence(&self) -> Option<Divergence> {
+        self.editor.divergence()
     }
 }
 

@@ -6,6 +6,7 @@ use super::{MediumView, Pane, Workbench, editor};
 use crate::findings::Findings;
 use crate::gui::app::action::Actions;
 use crate::gui::app::commands::{Command, EditorCommand, SharedPane};
+use crate::gui::panes::differences::FirstDump;
 use crate::gui::panes::files::Medium;
 use crate::gui::panes::{Request, Target};
 use crate::gui::widgets::details;
@@ -49,6 +50,8 @@ impl<V: MediumView> Workbench<V> {
                 link.and_then(|link| self.view.at_statement(&link.places))
             }
             Target::Difference(row) => self.view.at_difference(*row),
+            Target::Pair(cursor) => self.view.at_pair(*cursor),
+            Target::Part(path) => self.view.at_noted(path),
             Target::File(bytes) => self.view.at_bytes(bytes),
             Target::Link(position) => self.view.at_byte(*position),
         };
@@ -116,8 +119,18 @@ impl<V: MediumView> Workbench<V> {
             SharedPane::Files => self.show_files(ui),
             SharedPane::Evidence => self.tools.evidence.show(ui, &self.known.statements),
             SharedPane::Differences => {
-                let contents = self.known.contents();
-                self.tools.differences.show(ui, self.known.compared.as_ref(), contents, V::NOUN)
+                let first = FirstDump {
+                    contents: self.known.contents(),
+                    charset: self.known.charset,
+                    noun: V::NOUN,
+                    refine: &|place, pair| self.view.refine_pair(place, pair),
+                };
+                self.tools.differences.show(ui, self.known.compared.as_ref(), &first)
+            }
+            SharedPane::Notes => self.notes.show(ui),
+            SharedPane::Provenance => {
+                self.provenance.show(ui, &self.image);
+                None
             }
             SharedPane::Hashes => self.tools.hashes.show(ui, V::HASHED),
             SharedPane::Log => {

@@ -20,6 +20,8 @@ use crate::{Arrangement, Class, Destination, Image, Progress, Result, Unproven};
 pub struct RepairDialog {
     image: Arc<Image>,
     others: Vec<PathBuf>,
+    /// The dump that is being compared, which starts among the others.
+    compared: Option<PathBuf>,
     unproven: Unproven,
     job: FileJob<Outcome>,
     outcome: Option<Outcome>,
@@ -67,9 +69,10 @@ fn write(repaired: &Repaired, destination: &Destination, progress: &Progress) ->
 }
 
 impl RepairDialog {
-    pub fn new(ctx: &Context, image: Arc<Image>) -> Self {
+    pub fn new(ctx: &Context, image: Arc<Image>, compared: Option<PathBuf>) -> Self {
+        let others = Vec::from_iter(compared.clone());
         let mut dialog =
-            Self { image, others: Vec::new(), unproven: Unproven::Leave, job: FileJob::default(), outcome: None };
+            Self { image, others, compared, unproven: Unproven::Leave, job: FileJob::default(), outcome: None };
         dialog.start(ctx);
         dialog
     }
@@ -156,8 +159,10 @@ impl RepairDialog {
         let mut removed = None;
         for (at, path) in self.others.iter().enumerate() {
             let name = printable(&name_of(path)).into_owned();
+            let remark = if self.compared.as_ref() == Some(path) { " (being compared)" } else { "" };
             let remove = |ui: &mut Ui| marks::close_button(ui, &format!("Leave out {name}")).clicked();
-            let (_, is_removed) = egui::Sides::new().shrink_left().truncate().show(ui, |ui| ui.label(&name), remove);
+            let (_, is_removed) =
+                egui::Sides::new().shrink_left().truncate().show(ui, |ui| ui.label(format!("{name}{remark}")), remove);
             if is_removed {
                 removed = Some(at);
             }
@@ -166,8 +171,17 @@ impl RepairDialog {
             self.others.remove(at);
             self.start(ui);
         }
+        ui.horizontal(|ui| self.show_additions(ui));
+    }
+
+    fn show_additions(&mut self, ui: &mut Ui) {
         if ui.button("Add a dump…").on_hover_text("Sectors that are still damaged are taken from it").clicked() {
             self.ask_for_dumps(ui);
+        }
+        if let Some(compared) = self.compared.clone().filter(|compared| !self.others.contains(compared))
+            && ui.button("Add the one being compared").clicked()
+        {
+            self.add_others(ui, vec![compared]);
         }
     }
 }

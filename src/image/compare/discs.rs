@@ -1,11 +1,13 @@
 //! How two dumps of a disc differ.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::{DifferenceRow, Differences};
+use super::pair::{PairPlace, SectorPair};
+use super::{DifferenceRow, Differences, disc_pair};
 use crate::findings::text::{in_files, left_out_line};
 use crate::optical::device::bytes_of;
 use crate::optical::{Comparison, Difference, Disc, Parts, RAW_SIZE, SUBCHANNEL_SIZE, Sector, Span};
@@ -101,6 +103,17 @@ impl Differences for DiscDifferences {
         let found = self.comparison.differences[row];
         let bytes = Some(bytes_of(found.span)).filter(|bytes| !bytes.is_empty());
         DifferenceRow { place: found.span.place_name(), kind: found.kind.name(), extent: None, bytes }
+    }
+
+    fn places(&self, row: usize) -> RangeInclusive<PairPlace> {
+        let span = self.comparison.differences[row].span;
+        PairPlace::Disc(span.start)..=PairPlace::Disc(span.last())
+    }
+
+    fn pair(&self, place: PairPlace) -> Option<SectorPair> {
+        let PairPlace::Disc(lba) = place else { return None };
+        let read = |disc: &Disc| disc.track_at(lba).and_then(|_| disc.sector(lba).ok());
+        Some(disc_pair::pair(self.first.place_name(lba), read(&self.first).as_ref(), read(&self.second).as_ref()))
     }
 
     fn tells_extent(&self) -> bool {

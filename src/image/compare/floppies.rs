@@ -1,21 +1,25 @@
 //! How two dumps of a floppy differ.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use serde_json::{Value, json};
 
+use super::pair::{DumpByte, DumpSector, PairPlace, SectorPair};
 use super::{DifferenceRow, Differences};
+use crate::base::proof::Soundness;
 use crate::findings::text::left_out_line;
+use crate::floppy::decode::Sector;
 use crate::floppy::device::SectorMap;
 use crate::floppy::model::layout::{Layout, Row};
-use crate::floppy::{Comparison, Difference, DifferenceKind, Disk, SectorRef};
+use crate::floppy::{Comparison, Difference, DifferenceKind, Disk, SectorRef, TrackNumber};
 use crate::present::text::{capitalised, counted};
 use crate::{Progress, Result};
 
 pub(crate) struct FloppyDifferences {
     comparison: Comparison,
-    pub second: Disk,
+    first: Dump,
+    second: Dump,
     /// One for each row of the table.
     pub sectors: Vec<DifferingSector>,
     /// The row of each sector that the first dump has.
@@ -25,6 +29,7 @@ pub(crate) struct FloppyDifferences {
 /// A sector of the format that differs.
 pub(crate) struct DifferingSector {
     name: String,
+    place: PairPlace,
     pub kind: DifferenceKind,
     /// The index of its track, if the first dump has that.
     pub track: Option<usize>,
@@ -36,12 +41,40 @@ pub(crate) struct DifferingSector {
 }
 
 /// A disk with its format.
-struct Dump<'a> {
-    disk: &'a Disk,
+struct Dump {
+    disk: Disk,
     layout: Layout,
 }
 
-impl Dump<'_> {
+impl Dump {
+    fn new(disk: &Disk, progress: &Progress) -> Result<Self> {
+        Ok(Self { disk: disk.clone(), layout: disk.layout(progress)? })
+    }
+
+    /// The best copy of a sector of the format.
+    fn source(&self, place: PairPlace) -> Option<SectorRef> {
+        let PairPlace::Floppy { track, head, number } = place else { return None };
+        self.layout.row_numbered(track, head)?.slot(number)?.source
+    }
+
+    fn sector(&self, place: PairPlace) -> Option<&Sector> {
+        self.source(place).map(|source| self.disk.sector(source))
+    }
+
+    fn sector_beside(&self, place: PairPlace, other: &Self) -> DumpSector {
+        let Some(source) = self.source(place) else {
+            return DumpSector { bytes: Vec::new(), soundness: Soundness::Absent };
+        };
+        DumpSector {
+            bytes: self.disk.sector(source).stored.data.iter().copied().map(DumpByte::Stored).collect(),
+            soundness: self.disk.soundness_beside(source, other.sector(place)),
+        }
+    }
+
+    fn sector_name(&self, track: TrackNumber, head: u8, number: u8) -> String {
+        capitalised(&format!("{} sector {number}", self.disk.place_name(track, head)))
+    }
+
     fn row(&self, run: &Difference) -> Option<&Row> {
         self.layout.rows.iter().find(|row| row.number == run.track && row.head == run.head)
     }
@@ -55,8 +88,8 @@ impl Dump<'_> {
 impl FloppyDifferences {
     pub(super) fn new(first: &Disk, second: &Disk, progress: &Progress) -> Result<Self> {
         let comparison = first.compare(second, progress)?;
-        let first = Dump { disk: first, layout: first.layout(progress)? };
-        let second = Dump { disk: second, layout: second.layout(progress)? };
+        let first = Dump::new(first, progress)?;
+        let second = Dump::new(second, progress)?;
         let map = SectorMap::new(&first.layout);
         let mut sectors = Vec::new();
         let mut rows = HashMap::new();
@@ -69,7 +102,22 @@ impl FloppyDifferences {
                 sectors.push(sector);
             }
         }
-        Ok(Self { comparison, second: second.disk.clone(), sectors, rows })
+        Ok(Self { comparison, first, second, sectors, rows })
+    }
+
+    pub fn second_disk(&self) -> &Disk {
+        &self.second.disk
+    }
+
+    /// `None` unless the first dump's sector is the best copy of one of the format.
+    pub fn place_of(&self, sector: SectorRef) -> Option<PairPlace> {
+        let (row, slot) = self.first.layout.slots().find(|(_, slot)| slot.source == Some(sector))?;
+        Some(PairPlace::Floppy { track: row.number, head: row.head, number: slot.number })
+    }
+
+    /// The first dump's best copy of a sector.
+    pub fn sector_at(&self, place: PairPlace) -> Option<SectorRef> {
+        self.first.source(place)
     }
 
     /// The promised fields that follow the verdict.
@@ -93,7 +141,8 @@ impl DifferingSector {
         }
         let row = first.row(run);
         Self {
-            name: capitalised(&format!("{} sector {number}", first.disk.place_name(run.track, run.head))),
+            name: first.sector_name(run.track, run.head, number),
+            place: PairPlace::Floppy { track: run.track, head: run.head, number },
             kind: run.kind,
             track: row.and_then(|row| row.track),
             source: row.and_then(|row| row.slot(number)?.source),
@@ -129,6 +178,17 @@ impl Differences for FloppyDifferences {
             extent: sector.bytes.first().map(|(at, _)| format!("{count}, from 0x{at:02X}")),
             bytes: sector.logical_bytes.clone(),
         }
+    }
+
+    fn places(&self, row: usize) -> RangeInclusive<PairPlace> {
+        self.sectors[row].place..=self.sectors[row].place
+    }
+
+    fn pair(&self, place: PairPlace) -> Option<SectorPair> {
+        let PairPlace::Floppy { track, head, number } = place else { return None };
+        let ours = self.first.sector_beside(place, &self.second);
+        let theirs = self.second.sector_beside(place, &self.first);
+        Some(SectorPair::new(self.first.sector_name(track, head, number), ours, theirs))
     }
 
     fn tells_extent(&self) -> bool {

@@ -1,10 +1,12 @@
 //! Comparing two images of one medium, and the outcome in the one shape that the window and the terminal both show.
 
+mod disc_pair;
 mod discs;
 mod floppies;
+pub(crate) mod pair;
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,6 +15,8 @@ use serde_json::Value;
 
 pub(crate) use discs::DiscDifferences;
 pub(crate) use floppies::{DifferingSector, FloppyDifferences};
+
+use pair::{PairPlace, SectorPair};
 
 use crate::present::text::printable;
 use crate::{Image, Progress, Result};
@@ -45,6 +49,12 @@ pub(crate) trait Differences {
     fn len(&self) -> usize;
 
     fn row(&self, row: usize) -> DifferenceRow;
+
+    /// The first and the last sector of a row. The rows rise.
+    fn places(&self, row: usize) -> RangeInclusive<PairPlace>;
+
+    /// Any sector as both dumps have it. `None` for a place on another kind of medium.
+    fn pair(&self, place: PairPlace) -> Option<SectorPair>;
 
     /// Whether the rows have a [`DifferenceRow::extent`].
     fn tells_extent(&self) -> bool;
@@ -103,6 +113,10 @@ impl Compared {
 
     pub fn of_floppies(&self) -> Option<Arc<FloppyDifferences>> {
         if let ComparedMedium::Floppies(differences) = &self.medium { Some(differences.clone()) } else { None }
+    }
+
+    pub fn first_path(&self) -> &Path {
+        &self.first
     }
 
     pub fn second_path(&self) -> &Path {

@@ -7,6 +7,7 @@ use crate::base::saving::{Arrangement, OutputFormat, Saved};
 use crate::floppy::Conversion;
 use crate::optical::Disc;
 use crate::optical::writers::WRITERS;
+use crate::present::text::capitalised;
 use crate::{Destination, Error, Image, Progress, Result, floppy, ssx};
 
 /// An image that is ready to be saved, with its losses known and nothing written yet.
@@ -59,6 +60,7 @@ impl Image {
             Self::Floppy(disk) if !is_archive => {
                 let conversion = disk.convert(destination.path(), progress)?;
                 prepared.losses = conversion.losses.clone();
+                prepared.losses.extend(disk.provenance().lineage.loss());
                 prepared.conversion = Some(conversion);
             }
             Self::Floppy(disk) => prepared.losses = disk.passed_over(),
@@ -127,7 +129,8 @@ impl Disc {
             return Ok(Vec::new());
         };
         let losses = writer.losses(self, destination, arrangement, progress)?;
-        Ok(losses.into_iter().map(|loss| loss.words).collect())
+        let record = self.provenance.lineage.loss().filter(|_| !writer.format.is_supplement);
+        Ok(losses.into_iter().map(|loss| loss.words).chain(record.as_deref().map(capitalised)).collect())
     }
 
     /// As [`Image::save`]: an image as `cue`, `ccd`, `toc`, `chd`, `iso` or `ssx`, or the subchannel's anomalies as

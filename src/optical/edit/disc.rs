@@ -111,7 +111,7 @@ impl Disc {
             }
             recorder.record_sector(&sector, track.mode)?;
         }
-        recorder.apply(self.clone())
+        recorder.apply(self.for_editing())
     }
 
     /// The disc with one more sector at the end of a track. Later tracks move up by one.
@@ -184,6 +184,13 @@ impl Disc {
         position.ok_or(EditError::NoStructure { layer, kind })
     }
 
+    /// A copy whose archive will not pass for the files that it was read from.
+    fn for_editing(&self) -> Self {
+        let mut disc = self.clone();
+        disc.provenance.lineage.has_unnamed_edits = !self.provenance.sources.is_empty();
+        disc
+    }
+
     fn set(&self, change: impl FnOnce(&mut Self)) -> Result<Self> {
         self.changed(|disc| {
             change(disc);
@@ -192,7 +199,7 @@ impl Disc {
     }
 
     fn changed(&self, change: impl FnOnce(&mut Self) -> Result) -> Result<Self> {
-        let mut disc = self.clone();
+        let mut disc = self.for_editing();
         change(&mut disc)?;
         let mut disc = disc.laid_out()?;
         // An oddity that the image came with is no reason to refuse an edit of something else.

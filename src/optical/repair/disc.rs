@@ -7,12 +7,14 @@ use rayon::prelude::*;
 use super::donor::{Donor, is_usable};
 use super::mended;
 use super::offer::Replacement;
+use crate::base::lineage::Lineage;
 use crate::base::proof::Offer;
 use crate::optical::edit::Recorder;
 use crate::optical::model::parts::BODY;
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::{Check, Disc, EditError, FileSystem, Lba, Parts, Sector, Span, Subchannel};
 use crate::present::details::{Section, Tone};
+use crate::present::lineage::MAX_RECORDED_PLACES;
 use crate::present::text::{counted, grouped, listed};
 use crate::{Class, Error, Progress, Result, Unproven};
 
@@ -85,6 +87,7 @@ impl Disc {
         repair.mend_in_audio(report.data_in_audio(), progress)?;
         // The other dumps are inputs too, which no output may replace.
         repair.disc.provenance.files.extend(others.iter().flat_map(|other| other.files().iter().cloned()));
+        repair.disc.provenance.lineage = repair.added_to(&self.provenance.lineage, others);
         Ok(repair)
     }
 }
@@ -181,6 +184,20 @@ impl Repair {
         if fate == Fate::Withheld {
             sector.append_to(&mut self.withheld);
         }
+    }
+
+    fn added_to(&self, lineage: &Lineage, others: &[Disc]) -> Lineage {
+        let ways =
+            [("By parity", &self.by_parity), ("From other dumps", &self.from_others), ("Unproven", &self.unproven)];
+        let mut clauses = Vec::new();
+        for (way, spans) in ways.into_iter().filter(|(_, spans)| !spans.is_empty()) {
+            clauses.push(format!("{way}: {}", places(spans, None, MAX_RECORDED_PLACES)));
+        }
+        // A sector that is left damaged may still have been mended in part.
+        if clauses.is_empty() && self.left.is_empty() {
+            return lineage.clone();
+        }
+        lineage.with_repair(self.to_string(), clauses, &Vec::from_iter(others.iter().map(Disc::path)))
     }
 
     /// The sectors that are proven right again.

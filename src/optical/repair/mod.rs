@@ -9,6 +9,7 @@ mod product_code;
 mod proof_tests;
 mod remains;
 mod sector;
+mod soundness;
 
 pub use disc::Repair;
 pub(crate) use in_audio::mended_in_audio;

@@ -9,7 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use memmap2::{Mmap, MmapOptions};
-use stamp::Stamp;
+pub(crate) use stamp::Stamp;
 
 use super::{Backing, Source};
 use crate::{Error, Place, Result};
@@ -85,6 +85,10 @@ impl Backing for Mapped {
             return Ok(());
         };
         Err(Error::read(&self.path, io::Error::other(cause)))
+    }
+
+    fn is_plain_file(&self) -> bool {
+        self.stamp.is_some()
     }
 
     #[cfg(unix)]

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{self, Path, PathBuf};
 
 /// A file as it was when it was opened.
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     /// Asked by name, since a handle kept for each file would soon reach the limit on open ones.
     path: PathBuf,
     opened: Metadata,
@@ -16,11 +16,23 @@ impl Stamp {
         Ok(Self { path: path::absolute(path)?, opened })
     }
 
+    pub fn of(path: &Path) -> io::Result<Self> {
+        Self::new(path, fs::metadata(path)?)
+    }
+
+    /// Whether its name still leads to the same file, unchanged.
+    pub fn is_current(&self) -> bool {
+        fs::metadata(&self.path).is_ok_and(|now| is_same_file(&now, &self.opened) && !self.differs_from(&now))
+    }
+
+    fn differs_from(&self, now: &Metadata) -> bool {
+        now.modified().ok() != self.opened.modified().ok() || now.len() != self.opened.len()
+    }
+
     /// A file that was deleted, or replaced by another under its name, still holds the bytes that were opened.
     pub fn was_written_to(&self) -> bool {
         let Ok(now) = fs::metadata(&self.path) else { return false };
-        let differs = now.modified().ok() != self.opened.modified().ok() || now.len() != self.opened.len();
-        differs && is_same_file(&now, &self.opened)
+        self.differs_from(&now) && is_same_file(&now, &self.opened)
     }
 }
 

@@ -60,7 +60,7 @@ pub(crate) fn write(
     let medium = medium(disc);
     let sidecar = plain.map(Plain::extension);
     let head = Preamble { family: Family::DISC, word_bits: 8, medium, annex: &disc.annex, sidecar };
-    let mut writer = Writer::start(head, &disc.provenance, destination)?;
+    let mut writer = Writer::start(head, &disc.provenance, destination, progress)?;
     progress.begin("Writing", disc.tracks().map(|track| u64::from(track.span.len())).sum());
     let sectors = Sectors { disc, unpatched: Disc { q_patches: Arc::default(), ..disc.clone() }, plain };
     let mut next = Lba(0);

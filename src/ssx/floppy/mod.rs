@@ -48,6 +48,10 @@ pub(crate) fn sector_key(number: u8, twins: usize) -> PartKey {
     (SECTOR, i64::from(number) + 256 * twins as i64)
 }
 
+pub(crate) fn sector_number((_, key): PartKey) -> u8 {
+    key as u8
+}
+
 fn twins<'a>(number: u8, earlier: impl IntoIterator<Item = &'a StoredSector>) -> usize {
     earlier.into_iter().filter(|sector| sector.id.number == number).count()
 }

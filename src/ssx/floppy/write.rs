@@ -30,7 +30,7 @@ pub(crate) fn write(
     let medium = Element::new("medium").with("kind", KIND).with_children(properties.into_iter().chain(loss));
     let extension = sidecar.as_ref().map(|sidecar| sidecar.extension);
     let head = Preamble { family: Family::FLOPPY, word_bits: 8, medium, annex: &parts.annex, sidecar: extension };
-    let mut writer = Writer::start(head, disk.provenance(), destination)?;
+    let mut writer = Writer::start(head, disk.provenance(), destination, progress)?;
     sidecar.iter().try_for_each(|sidecar| writer.put_sidecar(&sidecar.image.bytes))?;
     progress.begin("Writing", disk.tracks().len() as u64);
     let tracks: Vec<_> = disk.tracks().iter().enumerate().collect();

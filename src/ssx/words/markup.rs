@@ -117,7 +117,7 @@ pub(crate) fn write(
     let sidecar = (arrangement == Arrangement::Sidecar).then_some("img");
     let element = Element::new("medium").with("kind", &medium.kind);
     let head = Preamble { family: Family::WORDS, word_bits: medium.word_bits, medium: element, annex, sidecar };
-    let mut writer = Writer::start(head, &medium.provenance, destination)?;
+    let mut writer = Writer::start(head, &medium.provenance, destination, progress)?;
     let mut offset = 0;
     progress.begin("Writing", medium.sectors().count() as u64);
     let numbered = |tag: &str, number: i64| Element::new(tag).with("number", number);

@@ -59,6 +59,7 @@ pub(crate) enum SharedCommand {
     RepairWith,
     Compare,
     StopComparing,
+    DifferingBytes(Direction),
     MatchDat,
     CopyRoms,
     Extract,
@@ -171,6 +172,8 @@ pub(crate) enum SharedPane {
     Evidence,
     Differences,
     Hashes,
+    Notes,
+    Provenance,
     Log,
 }
 

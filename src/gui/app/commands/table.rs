@@ -157,6 +157,8 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::Show(SharedPane::Evidence), "Evidence", CTRL, Key::Num7),
                 shared(SharedCommand::Show(SharedPane::Differences), "Differences", CTRL, Key::Num8),
                 shared(SharedCommand::Show(SharedPane::Log), "Log", CTRL, Key::Num9),
+                shared(SharedCommand::Show(SharedPane::Notes), "Notes", CTRL, Key::N),
+                shared(SharedCommand::Show(SharedPane::Provenance), "Provenance", CTRL_SHIFT, Key::N),
             ],
             &[
                 switch(ByteSwitch::Scrambled, "Scrambled, as on the disc", ALT, Key::S),
@@ -202,6 +204,8 @@ pub(crate) const MENUS: &[Menu] = &[
                 floppy(FloppyCommand::InvalidCode(Previous), "Previous invalid code", SHIFT, Key::F4),
                 floppy(FloppyCommand::Difference(Next), "Next difference", PLAIN, Key::F12),
                 floppy(FloppyCommand::Difference(Previous), "Previous difference", SHIFT, Key::F12),
+                shared(SharedCommand::DifferingBytes(Next), "Next differing bytes", CTRL, Key::F12),
+                shared(SharedCommand::DifferingBytes(Previous), "Previous differing bytes", CTRL_SHIFT, Key::F12),
             ],
             &[
                 view(ViewCommand::Sector(Next), "Next sector", ALT, Key::ArrowRight),

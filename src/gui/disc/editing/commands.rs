@@ -10,6 +10,7 @@ use crate::gui::app::commands::{Checksum, Command, DiscEdit, DiscPane};
 use crate::gui::app::document::Offer;
 use crate::gui::app::notices::Notice;
 use crate::gui::disc::DiscView;
+use crate::gui::disc::notes::noted_parts;
 use crate::gui::disc::scene::Selection;
 use crate::gui::disc::sectors::Presentation;
 use crate::gui::disc::tree::Node;
@@ -97,6 +98,7 @@ impl DiscView {
             self.strip.fit();
         }
         self.scene.disc = disc.clone().into();
+        self.scene.noted = noted_parts(disc);
     }
 
     fn ask_for_properties(&self, editor: &mut Editor) {
@@ -177,7 +179,8 @@ impl DiscView {
         }
         actions.push(Notice::done(format!("Recomputed in {}", counted(changed.len(), "sector"))));
         let disc = self.with_sectors(changed)?;
-        editor.record(Command::from(DiscEdit::Recompute(checksum)).label(), Image::Disc(disc));
+        let name = format!("{} in LBA {}", Command::from(DiscEdit::Recompute(checksum)).label(), self.edited_span());
+        editor.record(name, Image::Disc(disc));
         Ok(())
     }
 

@@ -196,7 +196,8 @@ impl FloppyView {
         {
             let outcome =
                 edit.apply(SignalEditor { disk: &self.scene.disk, track: timeline.track, view: &timeline.view });
-            self.record(edit.name().to_owned(), outcome, editor, actions);
+            let name = format!("{}: {}", edit.name(), self.scene.disk.track_name(timeline.track));
+            self.record(name, outcome, editor, actions);
         }
     }
 

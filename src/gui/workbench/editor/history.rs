@@ -1,8 +1,5 @@
 //! The images that edits have led through. They share their bytes, so each step costs little.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
-
 use crate::Image;
 
 const MAX_STEPS: usize = 1000;
@@ -29,8 +26,6 @@ pub struct History {
     steps: Vec<Step>,
     position: usize,
     serials: u64,
-    /// The serial of the step that is on disk. The job that saves sets it.
-    saved: Arc<AtomicU64>,
     /// The step that the views show; `None` once it is read another way.
     shown: Option<Shown>,
 }
@@ -44,16 +39,21 @@ struct Shown {
 impl History {
     pub fn new(image: Image) -> Self {
         let steps = vec![Step { name: String::new(), image, serial: 0, content: 0 }];
-        Self { steps, position: 0, serials: 0, saved: Arc::default(), shown: Some(Shown::default()) }
+        Self { steps, position: 0, serials: 0, shown: Some(Shown::default()) }
     }
 
     pub fn image(&self) -> &Image {
         &self.current().image
     }
 
+    /// An archive will record an edit of the content under `name`.
     pub fn push(&mut self, name: String, image: Image, change: Change) {
         self.serials += 1;
         let content = if change == Change::Notes { self.current().content } else { self.serials };
+        let image = match change {
+            Change::Notes => image,
+            Change::Content => image.with_lineage(self.image().provenance().lineage.with_edit(&name)),
+        };
         self.steps.truncate(self.position + 1);
         self.steps.push(Step { name, image, serial: self.serials, content });
         self.steps.drain(..self.steps.len().saturating_sub(MAX_STEPS));
@@ -111,18 +111,6 @@ impl History {
 
     pub fn serial(&self) -> u64 {
         self.current().serial
-    }
-
-    /// Whether the current image is on disk: as it was opened, or as it was last saved.
-    pub fn is_saved(&self) -> bool {
-        [0, self.saved.load(SeqCst)].contains(&self.current().serial)
-    }
-
-    /// What to call once the current image has been written.
-    pub fn receipt(&self) -> impl Fn() + Send + Sync + use<> {
-        let saved = self.saved.clone();
-        let serial = self.serial();
-        move || saved.store(serial, SeqCst)
     }
 
     fn current(&self) -> &Step {

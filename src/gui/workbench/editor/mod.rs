@@ -1,5 +1,8 @@
 //! Changing an image in the window: its history, the dialogs that change it, and saving it under a new name.
 
+mod copies;
+#[cfg(test)]
+mod copies_tests;
 pub(crate) mod fields;
 pub(crate) mod form;
 mod history;
@@ -16,6 +19,8 @@ use crate::gui::app::action::Actions;
 use crate::gui::app::commands::{Command, EditorCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::app::notices::Notice;
+use copies::Copies;
+pub(crate) use copies::Divergence;
 pub(crate) use form::{Form, Problem};
 pub(crate) use history::Change;
 use history::History;
@@ -25,17 +30,22 @@ use save_as::SaveAs;
 /// What every kind of image has of editing: undo, notes and Save as.
 pub(crate) struct Editor {
     history: History,
+    copies: Copies,
     form: Option<Box<dyn Form>>,
     save_as: Option<SaveAs>,
 }
 
 impl Editor {
-    pub fn new(image: Image) -> Self {
-        Self { history: History::new(image), form: None, save_as: None }
+    pub fn new(ctx: &Context, image: Image) -> Self {
+        Self { copies: Copies::watching(ctx, image.files()), history: History::new(image), form: None, save_as: None }
     }
 
     pub fn has_unsaved_work(&self) -> bool {
-        !self.history.is_saved()
+        self.divergence().is_some_and(|divergence| divergence.is_unsaved())
+    }
+
+    pub fn divergence(&self) -> Option<Divergence> {
+        self.copies.divergence(self.serial())
     }
 
     pub fn image(&self) -> &Image {
@@ -102,7 +112,9 @@ impl Editor {
                 Poll::Ready(None) => {}
             }
         }
-        if let Some(Poll::Ready(save)) = self.save_as.as_mut().map(|dialog| dialog.show(ctx, &self.history)) {
+        if let Some(Poll::Ready(save)) =
+            self.save_as.as_mut().map(|dialog| dialog.show(ctx, &self.history, &self.copies))
+        {
             self.save_as = None;
             if let Some(save) = save {
                 actions.push(save);

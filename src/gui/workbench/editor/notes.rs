@@ -9,6 +9,7 @@ use crate::base::notes::PartKey;
 use crate::{Image, Note};
 
 /// A part of an image that can have notes.
+#[derive(Clone)]
 pub struct NotePlace {
     pub name: String,
     /// As [`Image::notes_at`] takes it.

@@ -4,6 +4,7 @@ use std::task::Poll;
 
 use egui::{Context, Label, ScrollArea, Sense, Ui, vec2};
 
+use super::copies::{Copies, Fidelity};
 use super::form::show_problem;
 use super::history::History;
 use crate::base::saving::OutputFormat;
@@ -40,7 +41,7 @@ impl SaveAs {
         Self { formats, suited, chosen: 0, takes_option: false, losses: None, looking: None }
     }
 
-    pub fn show(&mut self, ctx: &Context, history: &History) -> Poll<Option<Save>> {
+    pub fn show(&mut self, ctx: &Context, history: &History, copies: &Copies) -> Poll<Option<Save>> {
         self.look(ctx, history.image());
         let answer = dialog::show(ctx, "Save as a new image", |ui| {
             ui.set_width(WIDTH);
@@ -52,7 +53,7 @@ impl SaveAs {
             self.show_option(ui);
             dialog::buttons(ui, "Save…", (!matches!(self.losses, Some(Ok(_)))).then_some(""))
         });
-        answer.map(|answer| answer.map(|()| self.save(history)))
+        answer.map(|answer| answer.map(|()| self.save(history, copies.clone())))
     }
 
     fn look(&mut self, ctx: &Context, image: &Image) {
@@ -117,10 +118,11 @@ impl SaveAs {
         ui.checkbox(&mut self.takes_option, label);
     }
 
-    fn save(&self, history: &History) -> Save {
+    fn save(&self, history: &History, copies: Copies) -> Save {
         let format = self.formats[self.chosen];
         let image = history.image().clone();
-        let receipt = history.receipt();
+        let serial = history.serial();
+        let loses_nothing = matches!(&self.losses, Some(Ok(losses)) if losses.is_empty());
         let arrangement = format.option.filter(|_| self.takes_option).unwrap_or_default();
         let addition = if format.is_supplement { "" } else { " copy" };
         let suggestion = beside(image.path(), addition, format.extension);
@@ -132,7 +134,10 @@ impl SaveAs {
             }
             let saved = image.save(destination, arrangement, progress)?;
             if !format.is_supplement {
-                receipt();
+                // What an archive is said to lose, the tab has not read either.
+                let is_whole = format == crate::ssx::FORMAT || (loses_nothing && saved.damage.is_empty());
+                let fidelity = if is_whole { Fidelity::Whole } else { Fidelity::Partial };
+                copies.add(serial, destination.path(), fidelity, &saved.files);
             }
             let done = match saved.files.len() {
                 0 | 1 => wrote(destination),

@@ -95,7 +95,7 @@ impl Other {
     fn show_disks(&mut self, ui: &mut Ui, scene: &Scene) {
         let name = |disk: &Disk| printable(&name_of(disk.path())).into_owned();
         let current = self.dump.as_ref().map_or(THIS_DISK.into(), |dump| name(&dump.disk));
-        let compared = scene.compared.iter().map(|compared| &compared.second);
+        let compared = scene.compared.iter().map(|compared| compared.second_disk());
         let dumps: Vec<_> = compared.chain(&self.neighbours).cloned().collect();
         list(ui, "Other disk", &current, |ui| {
             if ui.selectable_label(self.dump.is_none(), THIS_DISK).clicked() {
