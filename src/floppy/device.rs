@@ -18,7 +18,8 @@ use crate::{Progress, Result};
 impl Disk {
     /// The volumes and what is in them. The first call decodes the disk and reads them.
     pub(crate) fn contents(&self, progress: &Progress) -> Result<Arc<Contents>> {
-        self.contents_cache().get_or_read(|| FloppyDevice::new(self, progress), progress)
+        let device = || FloppyDevice::new(self.without_cells().as_ref().unwrap_or(self), progress);
+        self.contents_cache().get_or_read(device, progress)
     }
 }
 

@@ -35,7 +35,7 @@ pub(crate) use stretch::{Stretch, varying_cells};
 use super::encodings::Reading;
 use super::model::place::CylinderHead;
 use super::model::survey::commonest;
-use super::{AppleMarks, Capture, Cells, Content, Encoding, Framing, SectorTrack, Span};
+use super::{AppleMarks, Bits, Capture, Cells, Content, Encoding, Framing, SectorTrack, Span};
 
 /// Where no address passes its checksum, fewer flawless ones than this are noise that imitates a mark.
 const MIN_FLAWLESS_ADDRESSES: usize = 3;
@@ -144,6 +144,16 @@ impl Decoded {
         let mut decoded = Self::new(Signal::Cells(cells.into()), vec![pass], vec![track.encoding.into()]);
         decoded.cell_ns = track.cell_ns;
         decoded.set_sectors(sectors);
+        decoded
+    }
+
+    /// A track's stored sectors on one blank cell, so that nothing of where they lie is true.
+    pub fn of_sectors_without_cells(track: &SectorTrack) -> Self {
+        let cells = Cells::new(Bits::new(vec![0], 1), track.cell_ns);
+        let pass = Pass::of_cells(&cells);
+        let mut decoded = Self::new(Signal::Cells(cells.into()), vec![pass], vec![track.encoding.into()]);
+        let sectors = track.sectors.iter().map(|stored| Sector::of_stored(track.encoding, stored.clone(), Span::WHOLE));
+        decoded.set_sectors(sectors.collect());
         decoded
     }
 

@@ -139,6 +139,20 @@ fn a_cut_file_is_refused_or_known_to_be_cut() {
 }
 
 #[test]
+fn a_sector_image_has_the_same_layout_without_its_cells() {
+    let layout_of = |disk: &Disk| format!("{:?}", disk.layout(&Progress::new()).unwrap());
+    let mut compared = Vec::new();
+    for (name, bytes) in specimens() {
+        let disk = open(name, bytes);
+        if let Some(without_cells) = disk.without_cells() {
+            assert_eq!(layout_of(&without_cells), layout_of(&disk), "{name}");
+            compared.push(disk.format());
+        }
+    }
+    assert!(compared.contains(&"imd") && compared.contains(&"d64") && !compared.contains(&"woz"), "{compared:?}");
+}
+
+#[test]
 fn mutated_files_give_an_answer() {
     let mut random = Rng::with_seed(std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap()));
     for (name, bytes) in specimens() {

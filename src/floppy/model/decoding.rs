@@ -23,6 +23,13 @@ pub(super) struct Decoding {
     full: OnceLock<Arc<Decoded>>,
 }
 
+impl From<Decoded> for Decoding {
+    fn from(decoded: Decoded) -> Self {
+        let decoded = OnceLock::from(Arc::new(decoded));
+        Self { first_look: decoded.clone(), full: decoded }
+    }
+}
+
 impl Decoding {
     pub fn get(&self, depth: Depth) -> Option<&Arc<Decoded>> {
         match depth {

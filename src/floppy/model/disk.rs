@@ -191,6 +191,29 @@ impl Disk {
         })
     }
 
+    /// A sector image that is good for its layout and its bytes alone. Generating its cells would take most of the time
+    /// of listing its files. `None` where that saves nothing, or the cells are needed.
+    pub(crate) fn without_cells(&self) -> Option<Self> {
+        let Inner { provenance, parts, marks, .. } = &*self.0;
+        let is_decoded = (0..self.tracks().len()).all(|track| self.decoded_if_ready(track).is_some());
+        if is_decoded || !parts.edits.is_empty() {
+            return None;
+        }
+        let mut decoded = Vec::new();
+        for track in self.tracks() {
+            let Content::Sectors(stored) = &track.content else { return None };
+            decoded.push(Decoded::of_sectors_without_cells(stored).into());
+        }
+        Some(Self::from(Inner {
+            provenance: provenance.clone(),
+            parts: parts.clone(),
+            marks: *marks,
+            survey: self.survey().clone().into(),
+            decoded,
+            contents: ByDepth::default(),
+        }))
+    }
+
     /// The same image under the marks of `model`, which is another step of its editing.
     #[cfg(feature = "gui")]
     pub(crate) fn read_like(&self, model: &Self) -> Self {
