@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Input;
 use super::chunks::{self, Chunks, intervals};
 use crate::Result;
-use crate::floppy::model::disk::MAX_TRACK_CAPTURES;
+use crate::floppy::model::limits::MAX_TRACK_CAPTURES;
 use crate::floppy::{Capture, DiskParts, Flag, Position, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 

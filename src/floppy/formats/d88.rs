@@ -7,8 +7,8 @@ use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
 use crate::floppy::decode::Sector;
 use crate::floppy::encodings::size_of_code;
-use crate::floppy::model::disk::MAX_TRACK_SECTORS;
 use crate::floppy::model::layout::Layout;
+use crate::floppy::model::limits::MAX_TRACK_SECTORS;
 use crate::floppy::model::survey::median;
 use crate::floppy::model::track::turn_alike;
 use crate::floppy::{

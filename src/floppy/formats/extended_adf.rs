@@ -2,8 +2,8 @@
 
 use super::Input;
 use crate::Result;
-use crate::floppy::model::disk::MAX_TRACK_CELLS;
 use crate::floppy::model::geometry::AMIGA_HIGH;
+use crate::floppy::model::limits::MAX_TRACK_CELLS;
 use crate::floppy::{
     Bits, Capture, Cells, Content, DiskParts, Encoding, Position, SectorId, SectorTrack, StoredSector, Track,
 };

@@ -2,8 +2,8 @@
 
 use super::Input;
 use crate::Result;
-use crate::floppy::model::disk::MAX_TRACK_CELLS;
 use crate::floppy::model::geometry::cell_ns_of_rate;
+use crate::floppy::model::limits::MAX_TRACK_CELLS;
 use crate::floppy::{Bits, Cells, DiskParts, Flag, Position, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 

@@ -4,7 +4,7 @@ use prost::Message;
 
 use super::Input;
 use crate::Result;
-use crate::floppy::model::disk::MAX_TRACK_CAPTURES;
+use crate::floppy::model::limits::MAX_TRACK_CAPTURES;
 use crate::floppy::{Capture, DiskParts, Position, Track};
 use crate::source::{Claim, Container, Format, Marking, Probe};
 

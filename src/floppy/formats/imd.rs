@@ -3,7 +3,7 @@
 use super::Input;
 use crate::Result;
 use crate::floppy::encodings::code_of_size;
-use crate::floppy::model::disk::MAX_TRACK_BYTES;
+use crate::floppy::model::limits::MAX_TRACK_BYTES;
 use crate::floppy::model::track::turn_alike;
 use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};
 use crate::source::{Container, Cursor, Format, Marking};

@@ -8,7 +8,7 @@ use super::Input;
 use super::sector_lists::{DOUBLE_DENSITY_NS, EXTRA_DENSITY_NS, HIGH_DENSITY_NS, Tally};
 use crate::Result;
 use crate::floppy::encodings::code_of_size;
-use crate::floppy::model::disk::MAX_TRACK_SECTORS;
+use crate::floppy::model::limits::MAX_TRACK_SECTORS;
 use crate::floppy::model::place::QUARTERS;
 use crate::floppy::model::track::turn_alike;
 use crate::floppy::{DataMark, DiskParts, Encoding, Position, SectorId, SectorTrack, Status, StoredSector, Track};

@@ -3,7 +3,7 @@
 use super::Input;
 use crate::Result;
 use crate::floppy::encodings::code_of_size;
-use crate::floppy::model::disk::MAX_TRACK_SECTORS;
+use crate::floppy::model::limits::MAX_TRACK_SECTORS;
 use crate::floppy::model::survey::commonest;
 use crate::floppy::{DiskParts, Encoding, SectorId, SectorTrack, StoredSector};
 use crate::present::text::{counted, grouped, size};

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::chunks::{self, Chunks, META, SIGNATURE_END, intervals};
 use super::{Holds, Input, Target, Written, left_out};
 use crate::Result;
-use crate::floppy::model::disk::MAX_TRACK_CELLS;
 use crate::floppy::model::layout::Layout;
+use crate::floppy::model::limits::MAX_TRACK_CELLS;
 use crate::floppy::{Bits, Capture, Cells, Content, Disk, DiskParts, Encoding, Flag, Position, Track};
 use crate::source::{Container, Cursor, Format, Marking};
 

@@ -8,6 +8,7 @@ pub(crate) mod flags;
 pub(crate) mod geometry;
 pub(crate) mod inversion;
 pub(crate) mod layout;
+pub(crate) mod limits;
 pub(crate) mod patterns;
 pub(crate) mod place;
 pub(crate) mod sector;
