@@ -49,11 +49,15 @@ fn settled(image: Image, setup: Vec<Event>) -> Headless {
     window
 }
 
-/// Turns the wheel at `pointer` by `step` a frame, back and forth, on a full disc with 111,000 findings.
-fn on_a_bad_disc(bencher: Bencher, verifier: Verifier, pane: Key, pointer: Pos2, step: f32) {
+/// A full disc with 111,000 findings.
+fn bad_disc() -> Image {
     let sheet = Recipe { name: "every-ninth-fails", fault_every: 9, ..MODE_1 }.build().expect("room for the disc");
-    let image = sectorscope::open(sheet, &Progress::new()).expect("a disc that opens");
-    let mut window = settled(image, vec![key(Modifiers::COMMAND, pane), Event::PointerMoved(pointer)]);
+    sectorscope::open(sheet, &Progress::new()).expect("a disc that opens")
+}
+
+/// Turns the wheel at `pointer` by `step` a frame, back and forth.
+fn on_a_bad_disc(bencher: Bencher, verifier: Verifier, pane: Key, pointer: Pos2, step: f32) {
+    let mut window = settled(bad_disc(), vec![key(Modifiers::COMMAND, pane), Event::PointerMoved(pointer)]);
     let mut frames = 0;
     let input = || {
         // Frames come at the pace of a display, which leaves the verifier its share of the cores.
@@ -128,6 +132,18 @@ fn scroll(bencher: Bencher, mut window: Headless) {
         frames += 1;
         window.frame(vec![wheel(vec2(0.0, if frames / 20 % 2 == 0 { -30.0 } else { 30.0 }))])
     });
+}
+
+/// Scrolls the pane under `pointer` while it fills the window, with every finding selected.
+#[divan::bench(args = [IN_THE_PANE, IN_THE_FINDINGS])]
+fn scroll_a_pane_that_fills_the_window(bencher: Bencher, pointer: Pos2) {
+    let button = egui::PointerButton::Primary;
+    let [press, release] =
+        [true, false].map(|pressed| Event::PointerButton { pos: pointer, button, pressed, modifiers: Modifiers::NONE });
+    let select_all = key(Modifiers::COMMAND | Modifiers::SHIFT, Key::A);
+    let setup = vec![Event::PointerMoved(pointer), press, release, select_all, key(Modifiers::NONE, Key::F11)];
+    let mut window = settled(bad_disc(), setup);
+    bencher.bench_local(|| window.frame(vec![wheel(vec2(0.0, -90.0))]));
 }
 
 /// One track of a high-density PC disk, five times over, as an SCP file: about 400,000 transitions.

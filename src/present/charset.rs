@@ -104,6 +104,20 @@ impl Charset {
         bytes.try_into().ok()
     }
 
+    /// The bytes of a letter as the machine writes it, if the set has that letter.
+    #[cfg(feature = "gui")]
+    pub fn encode(self, letter: char) -> Option<Vec<u8>> {
+        let is_usual = |byte: &u8| match self {
+            Self::HighBitAscii => !byte.is_ascii(),
+            // These repeat the capitals from 0xC0 on.
+            Self::Petscii => !(0x60..=0x7F).contains(byte),
+            _ => true,
+        };
+        let byte = (0..=u8::MAX).filter(is_usual).find(|byte| self.letter(*byte) == letter);
+        let byte = byte.filter(|_| letter != char::REPLACEMENT_CHARACTER);
+        byte.map(|byte| vec![byte]).or_else(|| self.pair_of(letter).map(Vec::from))
+    }
+
     fn letter_of_pair(self, pair: [u8; 2]) -> Option<char> {
         let is_lead = self == Self::ShiftJis && matches!(pair[0], 0x81..=0x9F | 0xE0..=0xEF);
         if !is_lead {
@@ -191,6 +205,17 @@ mod tests {
         assert_eq!(Charset::Cp437.decode(b"\x81\xC9\xE1\xFE"), "ü╔ß■");
         assert_eq!(Charset::Latin1.decode(b"\xE4\xFF"), "äÿ");
         assert_eq!(Charset::ShiftJis.decode(b"\x93\xFA\x96\x7B\xB1"), "日本ｱ");
+    }
+
+    #[cfg(feature = "gui")]
+    #[test]
+    fn a_letter_is_encoded_as_the_published_tables_have_it() {
+        assert_eq!(Charset::HighBitAscii.encode('H'), Some(vec![0xC8]));
+        assert_eq!(['H', 'e'].map(|letter| Charset::Petscii.encode(letter)), [Some(vec![0xC8]), Some(vec![0x45])]);
+        assert_eq!(Charset::Atascii.encode('\n'), Some(vec![0x9B]));
+        assert_eq!(Charset::Cp437.encode('ü'), Some(vec![0x81]));
+        assert_eq!(Charset::ShiftJis.encode('日'), Some(vec![0x93, 0xFA]));
+        assert_eq!(['é', char::REPLACEMENT_CHARACTER].map(|letter| Charset::Ascii.encode(letter)), [None, None]);
     }
 
     #[test]

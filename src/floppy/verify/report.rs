@@ -183,6 +183,14 @@ impl Report {
         &self.layout
     }
 
+    /// With only the findings that are wanted, for pictures. Its verdict and counts mean nothing.
+    #[cfg(feature = "gui")]
+    pub(crate) fn filtered(&self, is_wanted: impl Fn(&Finding) -> bool) -> Self {
+        let mut report = self.clone();
+        report.findings.retain(is_wanted);
+        report
+    }
+
     /// The findings on the track at this index.
     pub(crate) fn on_track(&self, track: usize) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(move |finding| finding.track_index == Some(track))

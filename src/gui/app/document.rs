@@ -7,6 +7,7 @@ use egui::{Context, Ui};
 
 use super::action::Actions;
 use super::commands::Command;
+use crate::gui::workbench::Bookmark;
 use crate::gui::workbench::editor::Divergence;
 use crate::volume::System;
 use crate::{Class, Image};
@@ -83,6 +84,14 @@ pub(crate) trait Document: Any {
     fn go_to(&mut self, _place: &str) -> Result<(), String> {
         Err("There are no places to go to here".into())
     }
+
+    /// Where it is, to come back to after a restart.
+    fn bookmark(&self) -> Bookmark {
+        Bookmark::default()
+    }
+
+    /// Goes back to as much of the bookmark as the image still has.
+    fn return_to(&mut self, _bookmark: &Bookmark) {}
 
     /// A line for the status bar.
     fn status(&self) -> String;

@@ -4,6 +4,7 @@ use egui::{Align, Id, Key, Layout, TextEdit, Ui};
 
 use super::document::Document;
 use crate::Class;
+use crate::gui::widgets::focus;
 use crate::gui::widgets::style::Palette;
 use crate::present::palette::Ink;
 
@@ -18,7 +19,7 @@ impl GoTo {
         Id::unique("go to")
     }
 
-    /// At the right end of the menu bar.
+    /// At the right of the menu bar.
     pub fn show(&mut self, ui: &mut Ui, document: &mut dyn Document) {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.reset_style();
@@ -34,7 +35,10 @@ impl GoTo {
             self.problem = document.go_to(&self.text).err();
             match self.problem {
                 Some(_) => field.request_focus(),
-                None => self.text.clear(),
+                None => {
+                    self.text.clear();
+                    focus::show_jump(ui);
+                }
             }
         } else if field.changed() || field.lost_focus() {
             self.problem = None;

@@ -20,7 +20,7 @@ impl Headless {
     pub fn new(image: Image, size: Vec2) -> Self {
         let ctx = Context::default();
         picker::avoid_system_dialogs(&ctx);
-        let mut app = App::new(&ctx, Settings::default(), Vec::new());
+        let mut app = App::new(&ctx, Settings::default());
         app.add(Tab::of(&ctx, image));
         Self { ctx, app, size }
     }

@@ -36,10 +36,12 @@ const FIELDS: [(Ink, &str); 9] = [
     (Ink::Subchannel, "Subchannel"),
     (Ink::Filler, "Gaps and padding"),
 ];
-const GESTURES: [(&str, &str); 8] = [
+const GESTURES: [(&str, &str); 10] = [
     ("Work the menus", "F10, arrows, Enter"),
     ("Move in a list or the bytes", "Arrows, page keys"),
     ("Select bytes", "Drag, or Shift+arrows"),
+    ("Select several findings", "Shift or Ctrl, Ctrl+A"),
+    ("Fill the window with a pane", "Double-click its tab"),
     ("Zoom a strip or a track", "Wheel"),
     ("Pan and zoom a floppy's track", "Drag, or arrows"),
     ("Step from code to code on it", "Shift+arrows"),
@@ -66,7 +68,6 @@ fn guide(ui: &mut Ui) {
     ui.set_width(room.x.min(1080.0));
     ScrollArea::vertical().auto_shrink([false, true]).max_height(room.y).min_scrolled_height(room.y).show(ui, |ui| {
         dialog::scroll_by_keys(ui);
-        ui.set_width(ui.available_width() - ui.spacing().scroll.bar_width);
         ui.spacing_mut().item_spacing = egui::vec2(32.0, 2.0);
         ui.columns_const(|[colours, first, second]| {
             legend(colours);

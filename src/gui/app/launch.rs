@@ -7,7 +7,6 @@ use eframe::{NativeOptions, Renderer};
 use egui::{IconData, ViewportBuilder};
 
 use super::App;
-use super::settings::Settings;
 use super::tabs::Origin;
 use crate::gui::widgets::logo;
 use crate::gui::widgets::picker::{self, RfdWatch};
@@ -63,10 +62,12 @@ fn attempt(renderer: Renderer, origins: &[Origin]) -> Result<(), Obstacle> {
         drop(panic::take_hook());
         has_opened.set(true);
         picker::set_owner(creation);
-        let app = App::new(&creation.egui_ctx, Settings::load(creation.storage), origins.to_vec());
+        let app = App::resume(&creation.egui_ctx, creation.storage, origins);
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     let options = NativeOptions { viewport, renderer, ..NativeOptions::default() };
+    #[cfg(target_os = "macos")]
+    let options = NativeOptions { event_loop_builder: Some(Box::new(leave_out_the_default_menu)), ..options };
     let outcome =
         panic::catch_unwind(AssertUnwindSafe(|| eframe::run_native("Sectorscope", options, Box::new(create))));
     drop(panic::take_hook());
@@ -81,6 +82,13 @@ fn attempt(renderer: Renderer, origins: &[Origin]) -> Result<(), Obstacle> {
         cause if is_display => Obstacle::Display(why_xlib_fails().unwrap_or(cause)),
         cause => Obstacle::Graphics(cause),
     })
+}
+
+/// That menu would take Cmd+H, and on Cmd+Q end the program without the question about unsaved edits.
+#[cfg(target_os = "macos")]
+fn leave_out_the_default_menu(builder: &mut eframe::EventLoopBuilder<eframe::UserEvent>) {
+    use winit::platform::macos::EventLoopBuilderExtMacOS;
+    builder.with_default_menu(false);
 }
 
 /// winit says only that one of these libraries failed to load. Loading them again tells which.

@@ -3,10 +3,15 @@
 pub(super) mod action;
 pub(super) mod commands;
 pub(super) mod document;
+#[cfg(test)]
+mod focus_tests;
 mod go_to;
 pub(super) mod headless;
 mod help;
 pub(super) mod launch;
+mod layout;
+#[cfg(test)]
+mod layout_tests;
 pub(super) mod menus;
 pub(super) mod notices;
 mod password;
@@ -17,6 +22,9 @@ pub(super) mod tabs;
 mod tests;
 mod unsaved;
 mod welcome;
+mod workspace;
+#[cfg(test)]
+mod workspace_tests;
 
 use std::task::Poll;
 use std::time::Duration;
@@ -38,6 +46,7 @@ use super::jobs;
 use super::widgets::focus;
 use super::widgets::picker::{Picker, Wanted};
 use super::widgets::radix::Radix;
+use super::widgets::regions::Layout;
 use super::widgets::style::{self, Palette};
 use crate::image::sample::Sample;
 use crate::present::palette::Ink;
@@ -49,6 +58,8 @@ const PROGRESS_REFRESH: Duration = Duration::from_millis(100);
 #[derive(Default)]
 pub(super) struct App {
     settings: Settings,
+    /// As the context held it when the last actions were applied.
+    layout: Layout,
     tabs: Vec<Tab>,
     active: usize,
     menus: Menus,
@@ -66,13 +77,12 @@ pub(super) struct App {
 }
 
 impl App {
-    pub fn new(ctx: &Context, settings: Settings, origins: Vec<Origin>) -> Self {
+    pub fn new(ctx: &Context, settings: Settings) -> Self {
         rayon::spawn_broadcast(|_| jobs::give_way_to_the_window());
         style::install(ctx);
         ctx.set_theme(settings.theme);
         settings.radix.install(ctx);
-        let tabs = origins.into_iter().map(|origin| Tab::open(ctx, origin)).collect();
-        Self { settings, tabs, ..Self::default() }
+        Self { settings, ..Self::default() }
     }
 
     pub fn add(&mut self, tab: Tab) {
@@ -125,6 +135,7 @@ impl App {
         self.show_dialogs(ctx);
         self.take_dropped_files(ui);
         self.apply_actions(ctx);
+        focus::end_frame(ctx);
         self.update_title(ctx);
         if jobs::any_running(ctx) {
             ctx.request_repaint_after(PROGRESS_REFRESH);
@@ -146,13 +157,27 @@ impl App {
             menus.show(ui, &|command| self.offer(command), &self.settings.recent, &mut actions);
             self.menus = menus;
             self.actions = actions;
-            if let Some(document) = self.tabs.get_mut(self.active).and_then(Tab::document_mut) {
-                self.go_to.show(ui, document);
-            }
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| self.show_controls(ui));
         });
         if !self.tabs.is_empty() {
             tabs::show_row(ui, &self.tabs, self.active, &mut self.actions);
         }
+    }
+
+    /// At the right end of the menu bar.
+    fn show_controls(&mut self, ui: &mut Ui) {
+        if self.has_workbench()
+            && let Some(command) = layout::show_buttons(ui, &self.layout)
+        {
+            self.actions.push(command);
+        }
+        if let Some(document) = self.tabs.get_mut(self.active).and_then(Tab::document_mut) {
+            self.go_to.show(ui, document);
+        }
+    }
+
+    fn has_workbench(&self) -> bool {
+        self.document().and_then(Document::image).is_some()
     }
 
     fn show_status(&self, ui: &mut Ui) {
@@ -180,11 +205,11 @@ impl App {
             Poll::Pending => self.unanswered = Some(closing),
             Poll::Ready(None) => {}
             Poll::Ready(Some(Answer::Save)) => self.actions.push(EditorCommand::SaveAs),
+            Poll::Ready(Some(Answer::Discard)) if closing == Closing::Tab => self.remove(self.active),
             Poll::Ready(Some(Answer::Discard)) => {
-                self.remove(self.active);
-                if closing == Closing::Window {
-                    self.actions.push(AppCommand::Quit);
-                }
+                // The edits go, and the tab comes back at the next start.
+                self.tabs[self.active] = Tab::dormant(tab.origin.clone(), tab.bookmark());
+                self.actions.push(AppCommand::Quit);
             }
         }
     }
@@ -241,6 +266,8 @@ impl App {
             Tab(_) | Focus(_) if self.tabs.is_empty() => Offer::Hidden,
             Tab(_) => Offer::unless((self.tabs.len() < 2).then_some("There is no other tab")),
             Focus(_) => Offer::Enabled,
+            Layout(_) if !self.has_workbench() => Offer::Hidden,
+            Layout(command) => layout::offer(command, &self.layout),
             GoTo => self.document().and_then(Document::go_to_hint).map_or(Offer::Hidden, |_| Offer::Enabled),
         }
     }
@@ -258,6 +285,7 @@ impl App {
                 Action::Notify(notice) => self.notices.add(ctx, notice),
             }
         }
+        self.layout = Layout::of(ctx);
     }
 
     fn run(&mut self, command: Command, ctx: &Context) {
@@ -291,6 +319,7 @@ impl App {
             AppCommand::GoTo => ctx.memory_mut(|memory| memory.request_focus(GoTo::id())),
             AppCommand::Tab(direction) => self.active = direction.step(self.active, self.tabs.len()),
             AppCommand::Focus(direction) => focus::move_to_pane(ctx, direction),
+            AppCommand::Layout(command) => layout::run(command, ctx),
             AppCommand::Help => self.help = Some(Page::Guide),
             AppCommand::About => self.help = Some(Page::About),
         }
@@ -340,5 +369,6 @@ impl eframe::App for App {
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
         self.settings.store(storage);
+        self.store_workspace(storage);
     }
 }

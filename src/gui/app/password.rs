@@ -3,7 +3,7 @@
 use std::task::Poll;
 
 use egui::text_edit::TextEditState;
-use egui::{Context, Id, Key, TextEdit, Ui};
+use egui::{Context, Id, TextEdit, Ui};
 
 use crate::gui::widgets::dialog;
 use crate::gui::widgets::style::Palette;
@@ -14,12 +14,11 @@ pub struct PasswordPrompt {
     /// What opening the image said.
     pub refusal: Error,
     typed: String,
-    needs_focus: bool,
 }
 
 impl PasswordPrompt {
     pub fn new(refusal: Error) -> Self {
-        Self { refusal, typed: String::new(), needs_focus: true }
+        Self { refusal, typed: String::new() }
     }
 
     /// `name` is the image's.
@@ -37,17 +36,12 @@ impl PasswordPrompt {
         ui.add_space(6.0);
         let label = ui.weak("Password").id;
         let field = TextEdit::singleline(&mut self.typed).id(field_id()).password(true).desired_width(f32::INFINITY);
-        let field = ui.add(field).labelled_by(label);
-        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if !ui.is_sizing_pass() && (std::mem::take(&mut self.needs_focus) || is_entered) {
-            field.request_focus();
-        }
+        ui.add(field).labelled_by(label);
         if matches!(self.refusal, Error::WrongPassword(_)) {
             ui.colored_label(ui.ink(Ink::Finding(Class::Damage)), "That password is wrong.");
         }
         let obstacle = self.typed.is_empty().then_some("");
         let answer = dialog::buttons(ui, "Open", obstacle);
-        let answer = if is_entered && obstacle.is_none() { Poll::Ready(Some(())) } else { answer };
         answer.map(|ahead| ahead.map(|()| Password::new(std::mem::take(&mut self.typed))))
     }
 }

@@ -37,7 +37,7 @@ struct Stored {
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-enum StoredPath {
+pub(super) enum StoredPath {
     Text(String),
     NotUnicode(OsString),
 }

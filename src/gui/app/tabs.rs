@@ -18,8 +18,8 @@ use crate::gui::panes::collection::Collection;
 use crate::gui::widgets::style::{Palette, RADIUS, small_font};
 use crate::gui::widgets::{details, layout, marks, progress};
 use crate::gui::words::WordsView;
-use crate::gui::workbench::Workbench;
 use crate::gui::workbench::editor::Divergence;
+use crate::gui::workbench::{Bookmark, Workbench};
 use crate::image::batch::Batch;
 use crate::image::sample::Sample;
 use crate::present::palette::Ink;
@@ -43,9 +43,13 @@ pub(crate) struct Tab {
     content: Content,
     /// Letters of the image's names and titles, until the fonts have been asked for them.
     unusual_letters: String,
+    /// Where to go once it is open.
+    bookmark: Bookmark,
 }
 
 enum Content {
+    /// Left from the last run. It opens when it comes to the front, so that a start does not verify every image.
+    Dormant,
     Opening(Job<Opened>),
     Locked(PasswordPrompt),
     Failed(String),
@@ -89,20 +93,25 @@ impl Content {
 }
 
 impl Tab {
-    pub fn open(ctx: &Context, origin: Origin) -> Self {
-        Self::open_in(ctx, origin, FolderCache::default())
+    /// `folders` hold what a collection has unpacked already.
+    pub fn open_in(ctx: &Context, origin: Origin, folders: FolderCache) -> Self {
+        let content = Content::opening(ctx, origin.clone(), folders, None);
+        Self { content, ..Self::dormant(origin, Bookmark::default()) }
     }
 
-    /// Like [`open`](Self::open), with what a collection has unpacked already.
-    pub fn open_in(ctx: &Context, origin: Origin, folders: FolderCache) -> Self {
-        Self { content: Content::opening(ctx, origin.clone(), folders, None), origin, unusual_letters: String::new() }
+    pub fn dormant(origin: Origin, bookmark: Bookmark) -> Self {
+        Self { origin, content: Content::Dormant, unusual_letters: String::new(), bookmark }
+    }
+
+    pub fn bookmark(&self) -> Bookmark {
+        self.document().map_or_else(|| self.bookmark.clone(), Document::bookmark)
     }
 
     /// A tab on an image that is open already.
     pub fn of(ctx: &Context, image: Image) -> Self {
         let origin = Origin::Path(image.path().to_owned());
         let unusual_letters = unusual_letters(&image);
-        Self { origin, content: content_for(ctx, image), unusual_letters }
+        Self { origin, content: content_for(ctx, image), unusual_letters, bookmark: Bookmark::default() }
     }
 
     pub fn title(&self) -> String {
@@ -154,10 +163,12 @@ impl Tab {
                     }
                     Some(Err(failure)) => Content::Failed(failure.to_string()),
                 };
-                return self.document().is_some();
+                let Content::Open(document) = &mut self.content else { return false };
+                document.return_to(&self.bookmark);
+                return true;
             }
             Content::Open(document) => document.poll(ctx, actions),
-            Content::Locked(_) | Content::Failed(_) => {}
+            Content::Dormant | Content::Locked(_) | Content::Failed(_) => {}
         }
         false
     }
@@ -169,6 +180,10 @@ impl Tab {
             actions.push(Notice::warning(MISSING_FONT));
         }
         match &mut self.content {
+            Content::Dormant => {
+                self.content = Content::opening(ui, self.origin.clone(), FolderCache::default(), None);
+                ui.request_repaint();
+            }
             Content::Open(document) => document.show(ui, actions),
             Content::Opening(job) => layout::message(ui, &format!("Opening {title}"), "", |ui| {
                 let size = vec2(300.0, 24.0);

@@ -2,11 +2,9 @@
 
 use std::task::Poll;
 
-use egui::{Button, Context};
+use egui::Context;
 
 use crate::gui::widgets::dialog;
-use crate::gui::widgets::style::Palette;
-use crate::present::palette::Ink;
 
 /// What the user asked to close.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,10 +27,7 @@ pub fn ask(ctx: &Context, name: &str) -> Poll<Option<Answer>> {
             "No file holds {name} as it is in this tab. Saving writes a new image, and leaves the original as it is."
         ));
         dialog::button_row(ui, |ui| {
-            let save = ui.add(Button::new("Save as…").fill(ui.tint(Ink::Accent, 0.35)));
-            if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
-                save.request_focus();
-            }
+            let save = dialog::default_button(ui, "Save as…", None);
             let buttons = [
                 (save, Some(Answer::Save)),
                 (ui.button("Cancel"), None),

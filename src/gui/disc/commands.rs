@@ -53,7 +53,7 @@ impl DiscView {
             }
             DiscCommand::ExportRange => self.range_dialog = Some(exports::RangeDialog::new(&self.scene)),
             DiscCommand::ExportMap => {
-                let shading = self.map.shading(&self.scene, Theme::of(ctx));
+                let shading = self.map.layer.shading(&self.scene, Theme::of(ctx)).into();
                 actions.push(exports::picture(&self.scene.disc, shading, self.map.radius));
             }
         }

@@ -7,6 +7,7 @@ use egui::{CursorIcon, Panel, Rect, ScrollArea, Ui, Vec2};
 use super::Request;
 use super::scene::{Scene, Selection};
 use super::tiles::NearMap;
+use crate::Class;
 use crate::gui::widgets::picture::Picture;
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::zoom::{Stage, Zoom};
@@ -14,6 +15,7 @@ use crate::gui::widgets::{details, layout, marks};
 use crate::optical::Disc;
 use crate::optical::picture::{Radius, RoundMap, Shading};
 use crate::optical::search::Position;
+use crate::present::legend::Key;
 use crate::present::palette::{Ink, Theme};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +49,34 @@ pub struct MapPane {
     picture: Picture<(Colouring, RoundMap)>,
 }
 
+impl Layer {
+    /// With every finding, whatever the filters.
+    pub fn shading(self, scene: &Scene, theme: Theme) -> Shading {
+        let report = scene.report.as_deref();
+        match (self, &scene.compared) {
+            (Self::Finding, _) | (Self::Difference, None) => Shading::by_finding(report, theme),
+            (Self::Type, _) => Shading::by_type(report, theme),
+            (Self::File, _) => Shading::by_file(scene.files().as_ref(), report, theme),
+            (Self::Difference, Some(other)) => Shading::by_difference(&other.comparison, scene.disc.span(), theme),
+            (Self::Evidence(chosen), _) => Shading::by_evidence(&scene.statements, chosen, theme),
+        }
+    }
+
+    fn filtered_shading(self, scene: &Scene, theme: Theme) -> Shading {
+        let mut shading = self.shading(scene, theme);
+        let filter = scene.filter;
+        if let Some(report) = &scene.report
+            && matches!(self, Self::Finding | Self::File)
+            && !filter.shows_all()
+        {
+            let marked = |class| report.marked_by(class, |kind| filter.shows_kind(kind.name()));
+            let classes = Class::ALL.into_iter().filter(|class| filter.shows_class(*class));
+            shading.marks = classes.map(|class| (Key::of_class(class, theme), marked(class))).collect();
+        }
+        shading
+    }
+}
+
 impl MapPane {
     pub fn new(disc: &Disc) -> Self {
         Self {
@@ -62,18 +92,17 @@ impl MapPane {
         self.shading_by(self.layer, scene, theme)
     }
 
+    /// The first sector of each mark on the strip or the map, as last drawn.
+    #[cfg(test)]
+    pub fn marks(&self) -> Vec<i32> {
+        let marks = self.shading.iter().flat_map(|(_, shading)| &shading.marks);
+        marks.flat_map(|(_, sectors)| sectors.spans()).map(|span| span.start.0).collect()
+    }
+
     pub fn shading_by(&mut self, layer: Layer, scene: &Scene, theme: Theme) -> Arc<Shading> {
         let colouring = (scene.revision, layer, theme);
-        let report = scene.report.as_deref();
         self.shading.take_if(|(known, _)| *known != colouring);
-        let shade = || match (layer, &scene.compared) {
-            (Layer::Finding, _) | (Layer::Difference, None) => Shading::by_finding(report, theme),
-            (Layer::Type, _) => Shading::by_type(report, theme),
-            (Layer::File, _) => Shading::by_file(scene.files().as_ref(), report, theme),
-            (Layer::Difference, Some(other)) => Shading::by_difference(&other.comparison, scene.disc.span(), theme),
-            (Layer::Evidence(chosen), _) => Shading::by_evidence(&scene.statements, chosen, theme),
-        };
-        self.shading.get_or_insert_with(|| (colouring, Arc::new(shade()))).1.clone()
+        self.shading.get_or_insert_with(|| (colouring, Arc::new(layer.filtered_shading(scene, theme)))).1.clone()
     }
 
     pub fn show(&mut self, ui: &mut Ui, scene: &Scene) -> Option<Request> {

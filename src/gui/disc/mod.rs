@@ -29,9 +29,9 @@ use egui::{Context, Ui};
 use super::app::action::Actions;
 use super::app::commands::{Command, DiscCommand, DiscEdit, DiscPane, SharedPane, ViewCommand};
 use super::app::document::Offer;
-use super::widgets::layout;
 use super::widgets::style::Palette;
 use super::widgets::tree::Tree;
+use super::widgets::{focus, layout};
 use super::workbench::editor::typing::Typing;
 use super::workbench::editor::{Change, Editor};
 use super::workbench::{Known, MediumView, Pane, Selecting};
@@ -218,6 +218,9 @@ impl MediumView for DiscView {
             }
         }
         for request in std::mem::take(&mut self.requests) {
+            if matches!(request, Request::ShowBytes(_) | Request::Pick(_) | Request::Open(_)) {
+                focus::follow_jump(ctx);
+            }
             self.apply(request, actions);
             ctx.request_repaint();
         }

@@ -10,6 +10,7 @@ use super::notes::{NotedPart, noted_parts};
 use super::tree::Node;
 use crate::Class;
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
+use crate::gui::panes::findings::Filter;
 use crate::gui::workbench::Known;
 use crate::image::compare::{Compared, DiscDifferences};
 use crate::optical::describe::SectorFacts;
@@ -35,6 +36,7 @@ pub struct Scene {
     contents: Option<Rc<DecodedContents>>,
     pub compared: Option<Arc<DiscDifferences>>,
     pub charset: Charset,
+    pub filter: Filter,
     pub selection: Selection,
     pub originals: Originals,
     pub noted: Vec<NotedPart>,
@@ -88,6 +90,7 @@ impl Scene {
             contents: None,
             compared: None,
             charset: Charset::default(),
+            filter: Filter::default(),
             selection,
             originals: Default::default(),
             revision: 0,
@@ -100,6 +103,7 @@ impl Scene {
         self.statements = known.statements.clone();
         self.contents = known.contents.clone();
         self.charset = known.charset;
+        self.filter = known.filter;
         self.compared = known.compared.as_ref().and_then(Compared::of_discs);
         self.revision += 1;
         self.read.get_mut().clear();

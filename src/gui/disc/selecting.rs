@@ -8,12 +8,12 @@ use crate::base::notes::PartKey;
 use crate::gui::app::commands::DiscPane;
 use crate::gui::panes::find::{Conventions, Cursor, Hit, Rank, Search};
 use crate::gui::workbench::editor::NotePlace;
-use crate::gui::workbench::{Pane, Selecting};
+use crate::gui::workbench::{KeptPlace, Pane, Selecting};
 use crate::image::compare::pair::{PairCursor, PairPlace, SectorPair};
 use crate::optical::device::{bytes_of, position_of, span_of};
 use crate::optical::model::span_set::SpanSet;
 use crate::optical::search::{Match, Position};
-use crate::optical::{Checks, Disc, Finding, Report, Span};
+use crate::optical::{Checks, Disc, Finding, Lba, Report, Span};
 use crate::present::needle::Needle;
 
 impl DiscView {
@@ -139,6 +139,29 @@ impl Selecting for DiscView {
 
     fn at_noted(&self, path: &[PartKey]) -> Option<Selection> {
         self.scene.noted.iter().find(|part| part.place.path == path).map(|part| part.selection)
+    }
+
+    fn kept_place(&self) -> Option<KeptPlace> {
+        let Position { lba, byte } = self.scene.selection.cursor;
+        match self.scene.selection.node {
+            Some(Node::Disc) => None,
+            Some(Node::Session(number)) => Some(KeptPlace::Session(number)),
+            Some(Node::Track(number)) => Some(KeptPlace::DiscTrack(number)),
+            Some(Node::Index { .. } | Node::Fragment { .. }) | None => Some(KeptPlace::DiscByte { lba: lba.0, byte }),
+        }
+    }
+
+    fn at_kept_place(&self, place: KeptPlace) -> Option<Selection> {
+        let disc = &self.scene.disc;
+        match place {
+            KeptPlace::Session(number) => disc.session(number).map(|_| Node::Session(number).selection(disc)),
+            KeptPlace::DiscTrack(number) => disc.track(number).map(|_| Node::Track(number).selection(disc)),
+            KeptPlace::DiscByte { lba, byte } => {
+                let byte = byte.min(self.sectors.blocks(&self.scene).last_byte(0).byte);
+                disc.track_at(Lba(lba)).map(|_| Selection::byte(Position { lba: Lba(lba), byte }))
+            }
+            KeptPlace::Floppy { .. } | KeptPlace::Words { .. } => None,
+        }
     }
 
     fn note_places(&self) -> Vec<NotePlace> {

@@ -162,6 +162,24 @@ fn keys_step_through_the_findings_worst_first_and_heed_the_filter() {
 }
 
 #[test]
+fn the_filters_apply_to_the_strip_and_the_map() {
+    use crate::gui::app::commands::FindingsCommand;
+    let mut window = Window::new().with_sample_disc();
+    let all = view(&window).map.marks();
+    window.click("Show protection");
+    window.click("Show note");
+    assert_eq!(view(&window).map.marks(), [1500, 2050]);
+    window.choose(FindingsCommand::Unfilter);
+    assert_eq!(view(&window).map.marks(), all);
+    window.click("Map");
+    window.go_to("311");
+    window.press_shortcut(FindingsCommand::OnlyThisKind);
+    window.expect("Filtered: only ");
+    let of_kind = view(&window).map.marks();
+    assert!(of_kind.contains(&311) && !of_kind.contains(&1500), "{of_kind:?}");
+}
+
+#[test]
 fn found_text_is_selected_and_can_be_copied() {
     let (mut window, _) = long_disc();
     window.go_to("199999");

@@ -2,7 +2,7 @@
 
 use std::task::Poll;
 
-use egui::{Context, Grid, Key, TextEdit};
+use egui::{Context, Grid, TextEdit};
 
 use super::scene::Scene;
 use crate::floppy::{AppleMarks, Encoding};
@@ -27,16 +27,11 @@ impl MarksDialog {
         dialog::show(ctx, "Apple II marks", |ui| {
             ui.weak("Sectors are sought under these nibbles, as well as under the standard ones and any that the tracks give away.");
             ui.add_space(6.0);
-            let mut is_entered = false;
             Grid::new("marks").show(ui, |ui| {
                 for ((name, standard), text) in self.standard.named().into_iter().zip(&mut self.texts) {
                     let label = ui.label(capitalised(name)).id;
                     let field = TextEdit::singleline(text).font(egui::TextStyle::Monospace);
-                    let field = ui.add_sized([110.0, 22.0], field).labelled_by(label);
-                    is_entered |= field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-                    if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
-                        field.request_focus();
-                    }
+                    ui.add_sized([110.0, 22.0], field).labelled_by(label);
                     ui.weak(format!("usually {}", hex(standard)));
                     ui.end_row();
                 }
@@ -46,7 +41,6 @@ impl MarksDialog {
             }
             let marks = self.marks();
             let answer = dialog::buttons(ui, "Decode again", marks.as_ref().err().map(String::as_str));
-            let answer = if is_entered && marks.is_ok() { Poll::Ready(Some(())) } else { answer };
             answer.map(|answer| answer.and(marks.ok()).map(|marks| Some(marks).filter(|marks| *marks != self.standard)))
         })
     }

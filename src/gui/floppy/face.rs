@@ -208,7 +208,7 @@ impl<'a> Face<'a> {
         let under = self.surface.pick(self.lens.point_at(pointer).map(|along| along as f32));
         let under = under.map(|(track, angle)| self.pick_on(track, angle));
         let sector = under.as_ref().and_then(|under| under.place.sector_ref());
-        let class = sector.and_then(|it| self.scene.report.as_ref()?.class_of_sector(it.track, it.sector));
+        let class = sector.and_then(|it| self.scene.filtered.as_ref()?.class_of_sector(it.track, it.sector));
         let near = shapes.iter().filter(|(centre, it)| centre.distance(pointer) < REACH && Some(it.class) >= class);
         match near.min_by(|a, b| a.0.distance(pointer).total_cmp(&b.0.distance(pointer))) {
             Some((_, finding)) => {

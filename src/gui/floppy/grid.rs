@@ -45,6 +45,12 @@ struct GridCell {
 }
 
 impl Grid {
+    /// How many cells are marked with a finding of `class`.
+    #[cfg(test)]
+    pub fn marks(&self, class: Class) -> usize {
+        self.cells.values().filter(|cell| cell.class == Some(class)).count()
+    }
+
     pub fn show(&mut self, ui: &mut Ui, room: Rect, scene: &Scene, layer: Layer) -> Option<Request> {
         if self.made_for != Some((scene.revision, layer)) {
             *self = Self::of(scene, layer);
@@ -239,7 +245,7 @@ fn lines_of(scene: &Scene, layer: Layer) -> BTreeMap<(TrackNumber, u8), Vec<Grid
                 Some(found(
                     number,
                     (track, index),
-                    scene.report.as_ref().and_then(|it| it.class_of_sector(track, index)),
+                    scene.filtered.as_ref().and_then(|it| it.class_of_sector(track, index)),
                 ))
             };
             let cells: Vec<_> = (0..=u8::MAX).filter_map(numbered).collect();
@@ -247,7 +253,7 @@ fn lines_of(scene: &Scene, layer: Layer) -> BTreeMap<(TrackNumber, u8), Vec<Grid
         }
     }
     for (report, row) in
-        scene.report.iter().flat_map(|report| report.layout().rows.iter().map(move |row| (report, row)))
+        scene.filtered.iter().flat_map(|report| report.layout().rows.iter().map(move |row| (report, row)))
     {
         let cells = row.slots.iter().map(|slot| match (slot.source, report.class_of_slot(row, slot)) {
             (Some(source), class) => found(slot.number, (source.track, source.sector), class),
@@ -264,7 +270,7 @@ fn lines_of(scene: &Scene, layer: Layer) -> BTreeMap<(TrackNumber, u8), Vec<Grid
     }
     let finish = |(track, mut cells): (Option<usize>, Vec<GridCell>)| {
         let is_own = |finding: &&Finding| finding.sector.is_none() && finding.kind != Kind::Missing;
-        let own = |track| scene.findings_on(track).filter(is_own).map(|finding| finding.class).max();
+        let own = |track| scene.filtered.as_ref()?.on_track(track).filter(is_own).map(|finding| finding.class).max();
         // A track that the image lacks gets one mark, not one for each sector.
         let unplaced = cells.iter_mut().filter(|cell| cell.place.is_none());
         let of_unplaced = unplaced.filter_map(|cell| cell.class.take()).max();

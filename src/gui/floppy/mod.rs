@@ -41,6 +41,8 @@ use super::app::document::Offer;
 use super::app::menus;
 use super::app::notices::Notice;
 use super::jobs::{Job, Latest};
+use super::widgets::focus::{self, Landing};
+use super::widgets::hex::HexView;
 use super::widgets::layout;
 use super::widgets::tree::Tree;
 use super::workbench::editor::{Change, Editor};
@@ -321,6 +323,13 @@ impl MediumView for FloppyView {
         self.requests.extend(request);
     }
 
+    /// What lies outside the sectors' data has no bytes, and is shown in the lanes.
+    fn landing(&self) -> Landing {
+        let has_bytes = !matches!(self.scene.selection.part, Part::Stretch(_) | Part::Moment(_));
+        let pane = if has_bytes { HexView::id() } else { track::TrackPane::lanes_id() };
+        Landing { pane, is_final: !self.timelines.is_running() }
+    }
+
     fn end_frame(&mut self, ctx: &Context, actions: &mut Actions) {
         if let Some(Poll::Ready(answer)) = self.marks_dialog.as_mut().map(|dialog| dialog.show(ctx)) {
             self.marks_dialog = None;
@@ -328,6 +337,9 @@ impl MediumView for FloppyView {
         }
         self.nibbles.framing.show(ctx, &mut self.scene.framer);
         for request in std::mem::take(&mut self.requests) {
+            if matches!(request, Request::Open(_)) {
+                focus::follow_jump(ctx);
+            }
             self.apply(request, actions);
             ctx.request_repaint();
         }

@@ -13,6 +13,7 @@ use crate::floppy::device::SectorMap;
 use crate::floppy::encodings::Framer;
 use crate::floppy::{Disk, Finding, MarkedTrack, Place, Report, SectorRef, Span, Trace};
 use crate::gui::panes::fields::{DecodedContents, FieldMap};
+use crate::gui::panes::findings::Filter;
 use crate::gui::widgets::hex::{ByteAt, ByteRange};
 use crate::gui::workbench::Known;
 use crate::image::compare::{Compared, DifferingSector, FloppyDifferences};
@@ -83,9 +84,18 @@ pub fn byte_at(sector: usize, byte: usize) -> ByteAt {
     ByteAt { block: sector as u64, byte }
 }
 
+fn filtered(report: &Arc<Report>, filter: Filter) -> Arc<Report> {
+    if filter.shows_all() {
+        return report.clone();
+    }
+    Arc::new(report.filtered(|finding| filter.shows_class(finding.class) && filter.shows_kind(finding.kind.name())))
+}
+
 pub struct Scene {
     pub disk: Disk,
     pub report: Option<Arc<Report>>,
+    /// What the filters leave of the report, for the surface and the grid.
+    pub filtered: Option<Arc<Report>>,
     /// What the tree counts of the report.
     pub marked_tracks: Vec<MarkedTrack>,
     /// What the final report says.
@@ -116,6 +126,7 @@ impl Scene {
             disk,
             noted: Vec::new(),
             report: None,
+            filtered: None,
             marked_tracks: Vec::new(),
             statements: Arc::default(),
             contents: None,
@@ -136,6 +147,7 @@ impl Scene {
 
     pub fn learn(&mut self, known: &Known<Report>) {
         self.report = known.report.clone();
+        self.filtered = known.report.as_ref().map(|report| filtered(report, known.filter));
         self.marked_tracks = known.report.as_deref().map(Report::marked_tracks).unwrap_or_default();
         self.statements = known.statements.clone();
         self.contents = known.contents.clone();

@@ -14,7 +14,7 @@ use crate::gui::app::commands::FloppyPane;
 use crate::gui::panes::find::{Rank, Search};
 use crate::gui::widgets::hex::ByteRange;
 use crate::gui::workbench::editor::NotePlace;
-use crate::gui::workbench::{Pane, Selecting};
+use crate::gui::workbench::{KeptPlace, Pane, Selecting};
 use crate::image::compare::pair::{PairCursor, PairPlace, SectorPair};
 
 impl FloppyView {
@@ -188,6 +188,26 @@ impl Selecting for FloppyView {
 
     fn at_noted(&self, path: &[PartKey]) -> Option<Selection> {
         self.scene.noted.iter().find(|part| part.place.path == path).map(|part| part.selection)
+    }
+
+    fn kept_place(&self) -> Option<KeptPlace> {
+        let selection = self.scene.selection;
+        let sector = selection.sector().and_then(|sector| self.scene.decoded()?.sectors.get(sector));
+        let sector = sector.map(|sector| sector.stored.id.number);
+        let byte = if let Part::Bytes(range) = selection.part { Some(range.cursor.byte) } else { None };
+        (selection.part != Part::Disk).then_some(KeptPlace::Floppy { track: selection.track, sector, byte })
+    }
+
+    fn at_kept_place(&self, place: KeptPlace) -> Option<Selection> {
+        let disk = &self.scene.disk;
+        let KeptPlace::Floppy { track, sector, byte } = place else { return None };
+        disk.tracks().get(track)?;
+        let Some(sector) = sector.and_then(|number| disk.decoded(track).sector_numbered(number)) else {
+            return Some(Selection::new(track, Part::Track));
+        };
+        let sector = SectorRef { track, sector };
+        let byte = byte.filter(|byte| *byte < disk.sector(sector).stored.data.len());
+        Some(byte.map_or(Selection::of_sector(sector), |byte| Selection::of_bytes(sector, byte..byte + 1)))
     }
 
     fn note_places(&self) -> Vec<NotePlace> {

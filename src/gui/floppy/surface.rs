@@ -38,7 +38,7 @@ pub struct SurfacePane {
     pub zooms: [Zoom; 2],
     /// The position among the sides of the one that has the selection.
     selected: usize,
-    grid: Grid,
+    pub grid: Grid,
 }
 
 impl Default for SurfacePane {
@@ -67,6 +67,11 @@ impl SurfacePane {
         self.zooms[self.selected].frame_subject((length * 4.0).max(MIN_FRAMED));
     }
 
+    #[cfg(test)]
+    pub fn first_side(&self) -> &Surface {
+        &self.sides.value().unwrap().1[0]
+    }
+
     fn enlarged(&self) -> Option<usize> {
         self.zooms.iter().position(|zoom| !zoom.is_whole())
     }
@@ -77,8 +82,8 @@ impl SurfacePane {
         let grid_width = (room.width() * 0.3).clamp(150.0, 460.0);
         let faces = arrange(room.with_max_x(room.right() - grid_width), scene.disk.heads().len(), 1.0 / 3.0);
         let grid = room.with_min_x(faces.last().map_or(room.left(), |face| face.right() + GAP));
-        let request =
-            self.show_faces(ui, scene, room.with_max_x(grid.left() - GAP), &faces, &Vec::from_iter(scene.findings()));
+        let findings: Vec<_> = scene.filtered.iter().flat_map(|report| report.findings()).collect();
+        let request = self.show_faces(ui, scene, room.with_max_x(grid.left() - GAP), &faces, &findings);
         self.grid.show(ui, grid, scene, self.layer).or(request)
     }
 
@@ -167,7 +172,7 @@ impl SurfacePane {
 
 fn prepare_sides(scene: &Scene, colouring: Colouring) -> impl FnOnce() -> (Colouring, Vec<Arc<Surface>>) + use<> {
     let disk = scene.disk.clone();
-    let report = scene.report.clone();
+    let report = scene.filtered.clone();
     let (_, layer, theme) = colouring;
     move || {
         let side = |head| Arc::new(Surface::new(&disk, head, layer, theme, report.as_deref()));

@@ -4,11 +4,12 @@ use egui::{Event, Key, Modifiers, PointerButton, vec2};
 
 use super::tests::{floppy, sample};
 use super::*;
+use crate::Class;
 use crate::floppy::picture::{Layer, Surface};
-use crate::gui::app::commands::{AppCommand, SharedCommand};
+use crate::gui::app::commands::SharedCommand;
 use crate::gui::testing::{Window, wheel};
 use crate::gui::widgets::zoom::Lens;
-use crate::present::palette::Theme;
+use crate::present::palette::{Ink, Theme};
 use crate::present::viewport::Point;
 
 fn lens(window: &Window) -> Lens {
@@ -45,9 +46,6 @@ fn the_keys_and_a_drag_move_the_view_and_it_follows_the_selection() {
     window.press_shortcut(FloppyCommand::ZoomToSelection);
     let damage = point_on(&window, 9, 0.303);
     assert!(lens(&window).factor > 4.0 && lens(&window).shows(damage));
-    for _ in 0..2 {
-        window.press_shortcut(AppCommand::Focus(Direction::Next));
-    }
     let before = lens(&window).pos_of(damage);
     window.press(Modifiers::NONE, Key::ArrowDown);
     let panned = lens(&window).pos_of(damage);
@@ -70,4 +68,17 @@ fn the_keys_and_a_drag_move_the_view_and_it_follows_the_selection() {
     assert!(!lens(&window).shows(damage) && !lens(&window).is_whole());
     window.press_shortcut(ViewCommand::ZoomToFit);
     assert!(lens(&window).is_whole() && floppy(&window).pane == Pane::Own(FloppyPane::Surface));
+}
+
+#[test]
+fn the_filters_apply_to_the_grid_and_the_surface() {
+    let mut window = sample();
+    let is_drawn = |window: &Window| {
+        let side = floppy(window).surface.first_side().paint(crate::present::viewport::Viewport::whole(300));
+        side.pixels().any(|pixel| pixel.0[..3] == Ink::Finding(Class::Damage).rgb(Theme::Dark))
+    };
+    assert!(floppy(&window).surface.grid.marks(Class::Damage) == 1 && is_drawn(&window));
+    window.click("Show damage");
+    assert!(floppy(&window).surface.grid.marks(Class::Damage) == 0 && !is_drawn(&window));
+    window.expect("Filtered: damage hidden");
 }

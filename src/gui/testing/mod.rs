@@ -34,7 +34,7 @@ impl Window {
     pub fn sized(size: impl Into<Vec2>, theme: ThemePreference) -> Self {
         let harness = Harness::builder().with_size(size).with_step_dt(1.0 / 60.0).build_eframe(|creation| {
             picker::avoid_system_dialogs(&creation.egui_ctx);
-            App::new(&creation.egui_ctx, Settings { theme, ..Settings::default() }, Vec::new())
+            App::new(&creation.egui_ctx, Settings { theme, ..Settings::default() })
         });
         harness.ctx.set_theme(theme);
         Self { harness, folder: tempfile::tempdir().unwrap() }
@@ -68,7 +68,7 @@ impl Window {
     }
 
     fn with_origin(mut self, origin: Origin) -> Self {
-        let tab = Tab::open(&self.harness.ctx, origin);
+        let tab = Tab::open_in(&self.harness.ctx, origin, Default::default());
         self.harness.state_mut().add(tab);
         self.settle();
         self
@@ -128,6 +128,34 @@ impl Window {
     #[track_caller]
     pub fn click(&mut self, name: &str) {
         self.click_at(self.widget(name).rect().center(), PointerButton::Primary);
+    }
+
+    #[track_caller]
+    pub fn click_with(&mut self, modifiers: Modifiers, name: &str) {
+        self.harness.event(egui::Event::ModifiersChanged(modifiers));
+        self.click(name);
+        self.send(egui::Event::ModifiersChanged(Modifiers::NONE));
+    }
+
+    pub fn send(&mut self, event: egui::Event) {
+        self.harness.event(event);
+        self.settle();
+    }
+
+    /// Each letter in a frame of its own, and a space as a key too.
+    pub fn type_on(&mut self, text: &str) {
+        for letter in text.chars() {
+            if letter == ' ' {
+                self.harness.key_press(Key::Space);
+            }
+            self.send(egui::Event::Text(letter.into()));
+        }
+    }
+
+    /// The name of the widget that has the focus.
+    pub fn focused(&self) -> String {
+        let node = self.harness.query_all_by(|node| node.is_focused()).next();
+        node.and_then(|node| node.accesskit_node().label()).unwrap_or_default()
     }
 
     pub fn click_at(&mut self, pos: Pos2, button: PointerButton) {

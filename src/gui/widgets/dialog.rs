@@ -2,8 +2,9 @@
 
 use std::task::Poll;
 
-use egui::{Align, Button, Context, Frame, Id, Key, Layout, Modal, Ui, vec2};
+use egui::{Align, Button, Context, Frame, Id, Key, Layout, Modal, Response, Ui, vec2};
 
+use super::dialog_focus;
 use crate::gui::widgets::style::{Palette, ROW_HEIGHT};
 use crate::present::palette::Ink;
 
@@ -13,7 +14,10 @@ pub fn show<T>(ctx: &Context, title: &str, contents: impl FnOnce(&mut Ui) -> Pol
         ui.set_width(420.0);
         ui.heading(title);
         ui.add_space(6.0);
-        contents(ui)
+        dialog_focus::begin(ui);
+        let answer = contents(ui);
+        dialog_focus::end(ui);
+        answer
     });
     let answer = if modal.inner.is_pending() && modal.should_close() { Poll::Ready(None) } else { modal.inner };
     if answer.is_ready() {
@@ -22,21 +26,38 @@ pub fn show<T>(ctx: &Context, title: &str, contents: impl FnOnce(&mut Ui) -> Pol
     answer
 }
 
-/// Cancel, and a button that goes ahead unless there is an `obstacle`, which is shown beside it.
+/// Cancel, and a button that goes ahead unless there is an `obstacle`, which is shown beside it. Enter in a field goes
+/// ahead too.
 pub fn buttons(ui: &mut Ui, verb: &str, obstacle: Option<&str>) -> Poll<Option<()>> {
+    let is_entered = obstacle.is_none() && dialog_focus::is_entered(ui);
     button_row(ui, |ui| {
-        let ahead = ui.add_enabled(obstacle.is_none(), Button::new(verb).fill(ui.tint(Ink::Accent, 0.35)));
-        let cancel = ui.button("Cancel");
-        if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
-            ahead.request_focus();
+        let goes_ahead = default_button(ui, verb, obstacle).clicked() || is_entered;
+        let is_cancelled = ui.button("Cancel").clicked();
+        if let Some(obstacle) = obstacle {
+            ui.add(egui::Label::new(egui::RichText::new(obstacle).weak()).truncate());
         }
-        obstacle.map(|obstacle| ui.add(egui::Label::new(egui::RichText::new(obstacle).weak()).truncate()));
-        if ahead.clicked() || cancel.clicked() { Poll::Ready(ahead.clicked().then_some(())) } else { Poll::Pending }
+        if goes_ahead || is_cancelled { Poll::Ready(goes_ahead.then_some(())) } else { Poll::Pending }
     })
 }
 
+/// The button that has the focus in a dialog with nothing to fill in.
+pub fn default_button(ui: &mut Ui, verb: &str, obstacle: Option<&str>) -> Response {
+    let button = ui.add_enabled(obstacle.is_none(), Button::new(verb).fill(ui.tint(Ink::Accent, 0.35)));
+    dialog_focus::mark_button(ui, &button);
+    button
+}
+
 pub fn close_button<T>(ui: &mut Ui) -> Poll<Option<T>> {
-    button_row(ui, |ui| if ui.button("Close").clicked() { Poll::Ready(None) } else { Poll::Pending })
+    button_row(ui, |ui| if default_button(ui, "Close", None).clicked() { Poll::Ready(None) } else { Poll::Pending })
+}
+
+/// One of the choices of a dialog without text fields. The focus starts on the one that holds.
+pub fn choice<T: Copy + PartialEq>(ui: &mut Ui, chosen: &mut T, value: T, name: &str) -> Response {
+    let response = ui.radio_value(chosen, value, name);
+    if *chosen == value {
+        dialog_focus::mark_choice(ui, &response);
+    }
+    response
 }
 
 /// A dialog's last row, filled from right to left.

@@ -1,53 +1,12 @@
-//! The panes of a document, and the headings and empty states inside them.
+//! The tabs, headings and empty states inside the regions of a document.
 
 use egui::{CentralPanel, Frame, Label, Margin, Panel, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::Class;
-use crate::gui::app::commands::Command;
-use crate::gui::widgets::style::{Palette, ROW_HEIGHT, body_font};
+use crate::gui::app::commands::{Command, LayoutCommand};
+use crate::gui::widgets::style::{Palette, body_font};
 use crate::present::palette::Ink;
 use crate::present::text::{counted, printable};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Region {
-    /// The verdict and the findings table.
-    Findings,
-    Structure,
-    Details,
-    /// The panes in the middle.
-    View,
-}
-
-/// Lays out a document, and calls `fill` for each region. Every document shares the sizes.
-/// Where the rows of `findings` are few, they take only the room that they need.
-pub fn regions(ui: &mut Ui, findings: usize, mut fill: impl FnMut(Region, &mut Ui)) {
-    let frame = Frame::new().fill(ui.visuals().panel_fill);
-    let room = ui.available_size();
-    let height = match findings {
-        0 => 68.0,
-        1..=3 => 96.0 + findings as f32 * ROW_HEIGHT,
-        _ => room.y * 0.29,
-    };
-    let bottom = Panel::bottom(("findings", findings.min(4))).default_size(height).size_range(40.0..=room.y * 0.7);
-    let panels = [
-        (Region::Findings, bottom),
-        (Region::Structure, Panel::left("structure").default_size(room.x * 0.21).size_range(150.0..=room.x * 0.35)),
-        (Region::Details, Panel::right("details").default_size(room.x * 0.24).size_range(190.0..=room.x * 0.4)),
-    ];
-    let mut fill = |region, ui: &mut Ui| {
-        // Whatever does not fit is cut off, so that no content pushes a pane wider.
-        let rect = ui.available_rect_before_wrap();
-        let mut inner = ui.new_child(egui::UiBuilder::new().max_rect(rect));
-        inner.shrink_clip_rect(rect);
-        inner.spacing_mut().item_spacing.y = 0.0;
-        fill(region, &mut inner);
-        ui.advance_cursor_after_rect(rect);
-    };
-    for (region, panel) in panels {
-        panel.resizable(true).frame(frame).show(ui, |ui| fill(region, ui));
-    }
-    CentralPanel::no_frame().frame(ground(ui)).show(ui, |ui| fill(Region::View, ui));
-}
 
 pub fn ground(ui: &Ui) -> Frame {
     Frame::new().fill(ui.ink(Ink::Ground))
@@ -74,7 +33,7 @@ pub fn caption(ui: &mut Ui, text: &str) {
     );
 }
 
-/// The row that chooses among panes, each known by the command that shows it.
+/// The row that chooses among panes, each known by the command that shows it. A double click fills the window.
 pub fn pane_tabs(ui: &mut Ui, panes: impl IntoIterator<Item = Command>, current: Command) -> Option<Command> {
     let mut chosen = None;
     let row = ui.horizontal_wrapped(|ui| {
@@ -93,7 +52,10 @@ pub fn pane_tabs(ui: &mut Ui, panes: impl IntoIterator<Item = Command>, current:
             if is_current {
                 ui.painter().hline(rect.x_range().shrink(8.0), rect.bottom() - 2.0, (2.0, ui.ink(Ink::Accent)));
             }
-            if response.on_hover_text(command.keys(ui)).clicked() {
+            let response = response.on_hover_text(format!("{}; a double click fills the window", command.keys(ui)));
+            if response.double_clicked() && is_current {
+                chosen = Some(LayoutCommand::Fill.into());
+            } else if response.clicked() {
                 chosen = Some(command);
             }
         }

@@ -2,6 +2,7 @@
 
 pub(super) mod details;
 pub(super) mod dialog;
+mod dialog_focus;
 pub(super) mod file_job;
 pub(super) mod focus;
 mod fonts;
@@ -13,6 +14,7 @@ pub(super) mod picker;
 pub(super) mod picture;
 pub(super) mod progress;
 pub(super) mod radix;
+pub(super) mod regions;
 pub(super) mod rows;
 pub(super) mod scroller;
 pub(super) mod style;

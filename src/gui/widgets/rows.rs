@@ -43,9 +43,15 @@ pub struct Row<'a> {
     /// What a screen reader says, and a tooltip where something is cut off.
     spoken: Vec<String>,
     is_cut: bool,
+    is_selected: bool,
 }
 
 impl Rows {
+    /// That of the list with this name, which takes the focus.
+    pub fn id(name: &str) -> Id {
+        Id::unique(("rows", name))
+    }
+
     /// Fills the room that is left. `name` is unique in the window, and names the list for screen readers.
     pub fn show(
         &mut self,
@@ -56,7 +62,7 @@ impl Rows {
         mut fill: impl FnMut(&mut Row),
     ) -> RowsResponse {
         let rect = ui.allocate_space(ui.available_size()).1;
-        let id = Id::unique(("rows", name));
+        let id = Self::id(name);
         let list = ui.interact(rect, id, Sense::FOCUSABLE);
         list.widget_info(|| WidgetInfo::labeled(Role::List, true, name));
         let mut outcome = RowsResponse { has_focus: focus::pane(ui, &list), ..RowsResponse::default() };
@@ -87,14 +93,22 @@ impl Rows {
                 painter.rect_filled(rect.shrink2(vec2(4.0, 0.0)), 4, fill);
             }
             let room = rect.shrink2(vec2(INSET, 0.0));
-            let mut row =
-                Row { index, ui, response: &response, painter: &painter, room, spoken: Vec::new(), is_cut: false };
+            let mut row = Row {
+                index,
+                ui,
+                response: &response,
+                painter: &painter,
+                room,
+                spoken: Vec::new(),
+                is_cut: false,
+                is_selected: is_current,
+            };
             fill(&mut row);
-            let Row { spoken, is_cut, .. } = row;
-            response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_current, spoken.join(", ")));
+            let Row { spoken, is_cut, is_selected, .. } = row;
+            response.widget_info(|| WidgetInfo::selected(Role::ListItem, true, is_selected, spoken.join(", ")));
             outcome.chosen = outcome.chosen.or(response.clicked().then_some(index));
             outcome.opened = outcome.opened.or(response.double_clicked().then_some(index));
-            if is_cut && !response.context_menu_opened() {
+            if is_cut && !egui::Popup::is_any_open(ui) {
                 response.on_hover_ui_at_pointer(|ui| _ = ui.label(spoken.join("  ·  ")));
             }
         }
@@ -162,7 +176,26 @@ fn paint_arrow(ui: &Ui, centre: egui::Pos2, points_down: bool) {
 impl Row<'_> {
     /// Shows it as one of several selected rows. Call it before anything is written.
     pub fn highlight(&self) {
-        self.painter.rect_filled(self.room.expand2(vec2(INSET - 4.0, 0.0)), 4, self.ui.tint(Ink::Accent, 0.22));
+        self.painter.rect_filled(self.band(), 4, self.ui.tint(Ink::Accent, 0.22));
+    }
+
+    /// For a list whose current row need not be selected. Call it before anything is written.
+    pub fn set_selected(&mut self, is_selected: bool) {
+        if is_selected {
+            self.highlight();
+        } else if self.is_selected {
+            self.painter.rect_filled(self.band(), 4, self.ui.visuals().panel_fill);
+        }
+        self.is_selected = is_selected;
+    }
+
+    /// Tells the current row from other selected ones. Call it before anything is written.
+    pub fn outline(&self) {
+        self.painter.rect_stroke(self.band(), 4, (1.0, self.ui.ink(Ink::Accent)), egui::StrokeKind::Inside);
+    }
+
+    fn band(&self) -> Rect {
+        self.room.expand2(vec2(INSET - 4.0, 0.0))
     }
 
     /// Takes `width` from the left of the room.

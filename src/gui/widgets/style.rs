@@ -1,5 +1,6 @@
 //! The look of the window: the palette as egui colours, type sizes and spacing.
 
+use egui::style::ScrollStyle;
 use egui::{Color32, Context, CornerRadius, FontId, Margin, Stroke, TextStyle, Ui, Visuals, vec2};
 
 use crate::present::details::Tone;
@@ -98,9 +99,26 @@ pub(crate) fn install(ctx: &Context) {
         style.spacing.button_padding = vec2(9.0, 3.0);
         style.spacing.interact_size.y = ROW_HEIGHT;
         style.spacing.window_margin = Margin::same(16);
+        style.spacing.scroll = scroll_bars();
         style.spacing.tooltip_width = 420.0;
         style.interaction.tooltip_delay = 0.25;
     });
+}
+
+/// egui's own lie over the contents. These have room beside them, and look like those of our lists.
+fn scroll_bars() -> ScrollStyle {
+    ScrollStyle {
+        bar_width: 8.0,
+        floating_width: 6.0,
+        floating_allocated_width: 11.0,
+        bar_outer_margin: 2.0,
+        dormant_handle_opacity: 0.26,
+        active_handle_opacity: 0.26,
+        interact_handle_opacity: 0.5,
+        active_background_opacity: 0.0,
+        interact_background_opacity: 0.0,
+        ..ScrollStyle::floating()
+    }
 }
 
 fn visuals(theme: Theme, mut visuals: Visuals) -> Visuals {

@@ -16,7 +16,7 @@ use super::app::document::Offer;
 use super::panes::find::Search;
 use super::widgets::tree::{Tree, TreeModel};
 use super::workbench::editor::{Change, Editor, NotePlace};
-use super::workbench::{Known, MediumView, Pane, Selecting};
+use super::workbench::{KeptPlace, Known, MediumView, Pane, Selecting};
 use crate::base::notes::PartKey;
 use crate::present::details::Section;
 use crate::ssx::WordPlace;
@@ -138,6 +138,16 @@ impl Selecting for WordsView {
 
     fn at_noted(&self, path: &[PartKey]) -> Option<Node> {
         self.noted_nodes(Node::default()).into_iter().find(|node| self.note_place(*node).path == path)
+    }
+
+    fn kept_place(&self) -> Option<KeptPlace> {
+        Some(KeptPlace::Words { place: self.selected.place, depth: self.selected.depth })
+    }
+
+    fn at_kept_place(&self, place: KeptPlace) -> Option<Node> {
+        let KeptPlace::Words { place, depth } = place else { return None };
+        let mut positions = place.into_iter().take(depth);
+        positions.try_fold(self.medium.root(), |node, position| self.medium.children(node).get(position).copied())
     }
 
     fn note_places(&self) -> Vec<NotePlace> {

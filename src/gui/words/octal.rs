@@ -1,12 +1,12 @@
 //! The Words pane: the fields of a sector in octal.
 
-use egui::{Label, RichText, ScrollArea, Ui};
+use egui::{Id, Label, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo};
 
 use super::tree::Node;
 use crate::WordMedium;
 use crate::gui::widgets::style::{Palette, mono_font};
 use crate::gui::widgets::tree::TreeModel;
-use crate::gui::widgets::{dialog, layout};
+use crate::gui::widgets::{dialog, focus, layout};
 use crate::present::palette::Ink;
 use crate::present::text::counted;
 use crate::ssx::{WordField, WordPlace};
@@ -21,16 +21,22 @@ pub fn show(ui: &mut Ui, medium: &WordMedium, place: WordPlace) {
         return layout::message(ui, "The archive holds no words of this sector", "", |_| {});
     }
     let names: Vec<_> = Node::sector(place).path()[1..].iter().map(|node| medium.item(*node).label).collect();
+    let whole = ui.interact(ui.available_rect_before_wrap(), Id::unique("words"), Sense::FOCUSABLE);
+    whole.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Words of the sector"));
+    let has_focus = focus::pane(ui, &whole);
     layout::padded(ui, |ui| {
         ui.label(RichText::new(names.join(" · ")).size(14.5));
-        ScrollArea::both().id_salt(place).auto_shrink(false).show(ui, |ui| show_fields(ui, &sector.fields));
+        ScrollArea::both().id_salt(place).auto_shrink(false).show(ui, |ui| {
+            if has_focus || ui.memory(|memory| memory.focused().is_none()) {
+                dialog::scroll_by_keys(ui);
+            }
+            show_fields(ui, &sector.fields);
+        });
     });
+    focus::outline(ui, &whole);
 }
 
 fn show_fields(ui: &mut Ui, fields: &[WordField]) {
-    if ui.memory(|memory| memory.focused().is_none()) {
-        dialog::scroll_by_keys(ui);
-    }
     for field in fields {
         show_field(ui, field);
     }

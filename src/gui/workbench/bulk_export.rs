@@ -90,7 +90,7 @@ impl BulkExportDialog {
     fn show_choices(&mut self, ui: &mut Ui) {
         let mut is_changed = false;
         for choice in self.choices {
-            is_changed |= ui.radio_value(&mut self.form, choice.form, choice.label).changed();
+            is_changed |= dialog::choice(ui, &mut self.form, choice.form, choice.label).changed();
         }
         let is_cd = matches!(&*self.image, Image::Disc(disc) if disc.medium().has_cd_sectors());
         if is_cd && matches!(self.subject, Subject::Tracks) {

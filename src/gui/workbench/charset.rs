@@ -22,12 +22,9 @@ impl CharsetChoice {
         }
         let before = self.chosen;
         let answer: Poll<Option<()>> = dialog::show(ctx, "Character set", |ui| {
-            let first = ui.radio_value(&mut self.chosen, None, format!("As the machine: {}", own.name()));
-            if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
-                first.request_focus();
-            }
+            dialog::choice(ui, &mut self.chosen, None, &format!("As the machine: {}", own.name()));
             for charset in Charset::ALL {
-                ui.radio_value(&mut self.chosen, Some(charset), charset.name());
+                dialog::choice(ui, &mut self.chosen, Some(charset), charset.name());
             }
             dialog::close_button(ui)
         });

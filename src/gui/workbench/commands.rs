@@ -11,7 +11,7 @@ use crate::gui::app::document::Offer;
 use crate::gui::app::saving::Save;
 use crate::gui::panes::Target;
 use crate::gui::panes::differences::DifferencesPane;
-use crate::gui::widgets::hex::Spelling;
+use crate::gui::widgets::hex::{Column, Spelling};
 use crate::volume::{Contents, EntryId, Volume};
 use crate::{Image, ReportForm};
 
@@ -28,6 +28,9 @@ impl<V: MediumView> Workbench<V> {
             View(command) => self.view.offer_view(command),
             Show(pane) if !V::PANES.contains(&Pane::Shared(pane)) => Offer::Unsuited(NOT_BYTES),
             Show(pane) => Offer::Checked(self.view.pane() == Pane::Shared(pane)),
+            Findings(command) => self.offer_for_findings(command),
+            OtherColumn if !Self::has_bytes() => Offer::Unsuited(NOT_BYTES),
+            OtherColumn => Offer::Enabled,
             Finding(_) => Offer::unless(self.table.is_empty().then_some("No finding is listed")),
             Evidence | ExportReport(_) => Offer::once_verified(self.verification.is_done()),
             Verify => Offer::unless(is_running.then_some("The verifier is running")),
@@ -70,6 +73,8 @@ impl<V: MediumView> Workbench<V> {
             }
             View(command) => self.view.run_view(command, ctx, actions),
             Show(pane) => self.open_pane(ctx, pane),
+            Findings(command) => self.run_for_findings(command, ctx, actions),
+            OtherColumn => Column::of(ctx).other().install(ctx),
             Charset => self.charset.is_asking = true,
             Find => self.find.open(),
             FindNext => self.step_to_hit(ctx, Direction::Next),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use egui::{Context, Ui};
 
+use super::KeptPlace;
 use super::editor::{Change, Editor, NotePlace};
 use crate::base::notes::PartKey;
 use crate::base::search_term::TermKind;
@@ -15,6 +16,9 @@ use crate::gui::app::commands::{Command, SharedPane, ViewCommand};
 use crate::gui::app::document::Offer;
 use crate::gui::panes::fields::DecodedContents;
 use crate::gui::panes::find::{Cursor, Rank, Search};
+use crate::gui::panes::findings::Filter;
+use crate::gui::widgets::focus::Landing;
+use crate::gui::widgets::hex::HexView;
 use crate::image::compare::Compared;
 use crate::image::compare::pair::{PairCursor, PairPlace, SectorPair};
 use crate::present::Charset;
@@ -49,11 +53,20 @@ pub struct Known<R: Findings> {
     pub compared: Option<Compared>,
     /// The one that the user chose, or else the machine's.
     pub charset: Charset,
+    /// That of the findings table, which the pictures follow.
+    pub filter: Filter,
 }
 
 impl<R: Findings> Default for Known<R> {
     fn default() -> Self {
-        Self { report: None, statements: Arc::default(), contents: None, compared: None, charset: Charset::default() }
+        Self {
+            report: None,
+            statements: Arc::default(),
+            contents: None,
+            compared: None,
+            charset: Charset::default(),
+            filter: Filter::default(),
+        }
     }
 }
 
@@ -143,6 +156,12 @@ pub trait Selecting {
     /// Adds what the report and the edits say of this dump's sector.
     fn refine_pair(&self, _place: PairPlace, _pair: &mut SectorPair) {}
 
+    /// The selection, to come back to after a restart. `None` for the medium as a whole.
+    fn kept_place(&self) -> Option<KeptPlace>;
+
+    /// `None` if the image has no such place.
+    fn at_kept_place(&self, place: KeptPlace) -> Option<Self::Selection>;
+
     /// The parts around the selection that can have notes, from the medium inward.
     fn note_places(&self) -> Vec<NotePlace>;
 
@@ -155,7 +174,7 @@ pub trait Selecting {
 
 /// The views of one kind of medium.
 pub trait MediumView: Selecting + 'static {
-    type Pane: Copy + PartialEq + Into<Command>;
+    type Pane: Copy + PartialEq + Into<Command> + serde::Serialize;
     type Command: Copy;
 
     /// What the medium is called in a sentence.
@@ -208,6 +227,11 @@ pub trait MediumView: Selecting + 'static {
     fn fit_overview(&mut self) {}
 
     fn show_pane(&mut self, ui: &mut Ui, pane: Self::Pane);
+
+    /// Where the focus goes after a jump.
+    fn landing(&self) -> Landing {
+        Landing { pane: HexView::id(), is_final: true }
+    }
 
     /// Shows its dialogs, and does what its views asked for in this frame.
     fn end_frame(&mut self, _ctx: &Context, _actions: &mut Actions) {}

@@ -1,11 +1,13 @@
 //! An open image of any medium: all that is done with it, written once around the medium's own views.
 
+mod bookmark;
 mod bulk_export;
 mod charset;
 mod commands;
 pub(super) mod editor;
 #[cfg(test)]
 mod export_tests;
+mod findings;
 mod medium;
 mod regions;
 mod repair;
@@ -17,6 +19,7 @@ use std::task::Poll;
 
 use egui::{Context, Ui};
 
+pub(super) use bookmark::{Bookmark, KeptPlace};
 pub(super) use medium::{Known, MediumView, Pane, Selecting};
 
 use super::app::action::Actions;
@@ -34,6 +37,7 @@ use super::panes::hashes::HashesPane;
 use super::panes::log::LogPane;
 use super::panes::notes::NotesPane;
 use super::panes::provenance::ProvenancePane;
+use super::widgets::focus;
 use crate::image::compare::Compared;
 use crate::present::Charset;
 use crate::volume::{Contents, System};
@@ -293,6 +297,7 @@ impl<V: MediumView> Document for Workbench<V> {
         }
         if let Some(found) = self.find.poll(|| self.view.cursor()) {
             self.view.open_match(found);
+            focus::follow_jump(ctx);
         }
     }
 
@@ -303,7 +308,7 @@ impl<V: MediumView> Document for Workbench<V> {
         let requests = self.show_regions(ui, actions);
         self.view.end_frame(ui, actions);
         for request in requests {
-            self.apply(request, actions);
+            self.apply(request, ui, actions);
             ui.request_repaint();
         }
         self.show_dialogs(ui, actions);
@@ -322,6 +327,7 @@ impl<V: MediumView> Document for Workbench<V> {
 
     fn run(&mut self, command: Command, ctx: &Context, actions: &mut Actions) {
         self.follow_selection();
+        regions::follow_command(command, ctx);
         if let Command::Shared(command) = command {
             self.run_shared(command, ctx, actions);
         } else if let Some(command) = V::own(command) {
@@ -346,8 +352,17 @@ impl<V: MediumView> Document for Workbench<V> {
         self.view.go_to(place)
     }
 
+    fn bookmark(&self) -> Bookmark {
+        self.make_bookmark()
+    }
+
+    fn return_to(&mut self, bookmark: &Bookmark) {
+        self.follow_bookmark(bookmark);
+    }
+
     fn status(&self) -> String {
         let mut phrases = vec![self.view.headline()];
+        phrases.extend(self.known.filter.in_words());
         phrases.extend_from_slice(self.verification.coverage());
         phrases.join("   ·   ")
     }

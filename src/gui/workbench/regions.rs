@@ -1,35 +1,60 @@
 //! Drawing the workbench, and doing what its panes ask for.
 
-use egui::Ui;
+use egui::{Context, Ui};
 
 use super::{MediumView, Pane, Workbench, editor};
 use crate::findings::Findings;
 use crate::gui::app::action::Actions;
-use crate::gui::app::commands::{Command, EditorCommand, SharedPane};
+use crate::gui::app::commands::{Command, EditorCommand, FloppyCommand, SharedCommand, SharedPane, ViewCommand};
 use crate::gui::panes::differences::FirstDump;
 use crate::gui::panes::files::Medium;
 use crate::gui::panes::{Request, Target};
-use crate::gui::widgets::details;
-use crate::gui::widgets::layout::{self, Region};
+use crate::gui::widgets::regions::{self, Layout, Listed, Region};
+use crate::gui::widgets::{details, focus, layout};
 use crate::volume::Contents;
+
+/// Brings into sight what `command` works on, and after a jump gives the focus to the bytes.
+pub(super) fn follow_command(command: Command, ctx: &Context) {
+    use SharedCommand::{DifferingBytes, Evidence, Find, FindNext, FindPrevious, Finding, Show, View};
+    if let Command::Shared(Show(_) | DifferingBytes(_) | Evidence | Find | FindNext | FindPrevious)
+    | Command::Disc(_)
+    | Command::Floppy(_)
+    | Command::Words(_) = command
+    {
+        Layout::change(ctx, Layout::reveal_view);
+    }
+    if let Command::Shared(
+        Finding(_)
+        | DifferingBytes(_)
+        | View(ViewCommand::Sector(_) | ViewCommand::Track(_) | ViewCommand::SelectSector),
+    )
+    | Command::Floppy(FloppyCommand::InvalidCode(_) | FloppyCommand::Difference(_)) = command
+    {
+        focus::follow_jump(ctx);
+    }
+}
 
 impl<V: MediumView> Workbench<V> {
     pub(super) fn show_regions(&mut self, ui: &mut Ui, actions: &mut Actions) -> Vec<Request> {
         let mut requests = Vec::new();
         // The hits of a search take the place of the findings.
         let is_listing = self.find.is_listing();
-        let rows = if is_listing { usize::MAX } else { self.table.most_rows() };
-        layout::regions(ui, rows, |region, ui| match region {
+        let listed = if is_listing { Listed::Hits } else { Listed::Findings(self.table.most_rows()) };
+        let view = regions::show(ui, listed, |region, ui| match region {
             Region::Findings if is_listing => self.show_hits(ui),
             Region::Findings => requests.extend(self.show_findings(ui)),
             Region::Structure => self.view.show_tree(ui, actions),
             Region::Details => requests.extend(self.show_details(ui)),
             Region::View => requests.extend(self.show_view(ui)),
         });
+        focus::land(ui, view, self.view.landing());
         requests
     }
 
-    pub(super) fn apply(&mut self, request: Request, actions: &mut Actions) {
+    pub(super) fn apply(&mut self, request: Request, ctx: &Context, actions: &mut Actions) {
+        if matches!(request, Request::Open(_)) {
+            focus::show_jump(ctx);
+        }
         match request {
             Request::Select(target) => self.go(target, V::select),
             Request::Open(target @ Target::Difference(_)) => self.go(target, V::open_difference),
@@ -60,14 +85,6 @@ impl<V: MediumView> Workbench<V> {
         if matches!(target, Target::File(_)) {
             self.tools.files.stay_at(self.view.selected_sector());
         }
-    }
-
-    fn show_findings(&mut self, ui: &mut Ui) -> Option<Request> {
-        let command = self.verification.show(ui);
-        let Some(report) = self.known.report.as_deref() else { return command.map(Request::command) };
-        let contents = self.known.contents();
-        let in_table = self.table.show(ui, report, contents, self.verification.when_none());
-        command.map(Request::command).or(in_table)
     }
 
     fn show_hits(&mut self, ui: &mut Ui) {

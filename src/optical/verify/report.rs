@@ -193,6 +193,13 @@ impl Report {
         }
     }
 
+    /// The sectors under those findings of `class` whose kind is wanted.
+    #[cfg(feature = "gui")]
+    pub(crate) fn marked_by(&self, class: Class, is_wanted: impl Fn(Check) -> bool) -> SpanSet {
+        let sets = self.by_kind.iter().filter(|(kind, found, _)| *found == class && is_wanted(*kind));
+        sets.fold(SpanSet::default(), |all, (.., set)| all.union(set))
+    }
+
     /// The class of each check that fails at `lba`.
     pub(crate) fn classes_at(&self, lba: Lba) -> impl Iterator<Item = (Check, Class)> {
         self.by_kind.iter().filter(move |(.., set)| set.contains(lba)).map(|(kind, class, _)| (*kind, *class))

@@ -7,6 +7,7 @@ use super::{Command, entries};
 use crate::gui::app::action::Actions;
 use crate::gui::app::document::Offer;
 use crate::gui::app::notices::Notice;
+use crate::gui::panes::findings::FindingsTable;
 
 /// Takes the keys of this frame that are shortcuts. `why_hidden` speaks for a command that is [`Offer::Hidden`].
 pub(crate) fn take_shortcuts(
@@ -59,7 +60,8 @@ fn commands_of(ctx: &Context, event: &Event) -> Vec<Command> {
         Event::Copy => (Key::C, if ctx.input(|input| input.modifiers.shift) { CTRL_SHIFT } else { CTRL }),
         _ => return Vec::new(),
     };
-    if belongs_to_text(ctx, key) {
+    let belongs_to_findings = matches!(key, Key::A | Key::C) && modifiers.command && FindingsTable::has_focus(ctx);
+    if belongs_to_findings || belongs_to_text(ctx, key) {
         return Vec::new();
     }
     let fits = |keys: KeyboardShortcut| keys.logical_key == key && modifiers.matches_exact(keys.modifiers);

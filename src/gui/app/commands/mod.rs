@@ -4,6 +4,7 @@ mod keys;
 mod table;
 
 use egui::{Context, ThemePreference};
+use serde::Serialize;
 
 pub(crate) use keys::take_shortcuts;
 pub(crate) use table::{MENUS, Menu, entries};
@@ -11,6 +12,7 @@ pub(crate) use table::{MENUS, Menu, entries};
 use crate::ReportForm;
 use crate::floppy::TrackForm;
 use crate::gui::disc::editing::NewPart;
+use crate::gui::widgets::regions::Region;
 use crate::optical::ExportForm;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +39,16 @@ pub(crate) enum AppCommand {
     GoTo,
     Tab(Direction),
     Focus(Direction),
+    Layout(LayoutCommand),
     Help,
     About,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LayoutCommand {
+    Toggle(Region),
+    Fill,
+    Reset,
 }
 
 /// For the workbench, whatever its medium.
@@ -47,7 +57,9 @@ pub(crate) enum SharedCommand {
     Editor(EditorCommand),
     View(ViewCommand),
     Show(SharedPane),
+    Findings(FindingsCommand),
     Charset,
+    OtherColumn,
     Find,
     FindNext,
     FindPrevious,
@@ -75,6 +87,16 @@ pub(crate) enum EditorCommand {
     Undo,
     Redo,
     Notes,
+}
+
+/// For the table of findings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FindingsCommand {
+    Open,
+    Copy,
+    SelectAll,
+    OnlyThisKind,
+    Unfilter,
 }
 
 /// What each medium does in its own way.
@@ -165,8 +187,8 @@ pub(crate) enum WordsCommand {
     Show(WordsPane),
 }
 
-/// The panes in the middle of the window that the workbench draws.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The panes in the middle of the window that the workbench draws. The settings know every pane by its variant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum SharedPane {
     Files,
     Evidence,
@@ -177,7 +199,7 @@ pub(crate) enum SharedPane {
     Log,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum DiscPane {
     Sector,
     Map,
@@ -186,7 +208,7 @@ pub(crate) enum DiscPane {
     LeadIn,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum FloppyPane {
     Surface,
     Track,
@@ -195,7 +217,7 @@ pub(crate) enum FloppyPane {
     Aligned,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum WordsPane {
     Words,
 }
@@ -236,7 +258,9 @@ nested! {
     DiscCommand => Command::Disc,
     FloppyCommand => Command::Floppy,
     WordsCommand => Command::Words,
+    LayoutCommand => AppCommand::Layout,
     EditorCommand => SharedCommand::Editor,
+    FindingsCommand => SharedCommand::Findings,
     ViewCommand => SharedCommand::View,
     SharedPane => SharedCommand::Show,
     DiscPane => DiscCommand::Show,

@@ -4,12 +4,14 @@ use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 
 use super::Direction::{Next, Previous};
 use super::{
-    AppCommand, ByteSwitch, Checksum, Command, DiscCommand, DiscEdit, DiscPane, EditorCommand, FloppyCommand,
-    FloppyEdit, FloppyPane, SharedCommand, SharedPane, ViewCommand, WordsCommand, WordsPane,
+    AppCommand, ByteSwitch, Checksum, Command, DiscCommand, DiscEdit, DiscPane, EditorCommand, FindingsCommand,
+    FloppyCommand, FloppyEdit, FloppyPane, LayoutCommand, SharedCommand, SharedPane, ViewCommand, WordsCommand,
+    WordsPane,
 };
 use crate::ReportForm;
 use crate::floppy::TrackForm;
 use crate::gui::disc::editing::NewPart;
+use crate::gui::widgets::regions::Region;
 use crate::optical::ExportForm;
 
 pub(crate) struct Entry {
@@ -45,6 +47,14 @@ const fn shared(command: SharedCommand, label: &'static str, modifiers: Modifier
 
 const fn editor(command: EditorCommand, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
     shared(SharedCommand::Editor(command), label, modifiers, key)
+}
+
+const fn layout(command: LayoutCommand, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
+    app(AppCommand::Layout(command), label, modifiers, key)
+}
+
+const fn findings(command: FindingsCommand, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
+    shared(SharedCommand::Findings(command), label, modifiers, key)
 }
 
 const fn view(command: ViewCommand, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
@@ -101,6 +111,11 @@ pub(crate) const MENUS: &[Menu] = &[
                 view(ViewCommand::CopyHex, "Copy as hex", CTRL, Key::C),
                 view(ViewCommand::CopyText, "Copy as text", CTRL_SHIFT, Key::C),
                 view(ViewCommand::SelectSector, "Select the whole sector", CTRL, Key::A),
+                shared(SharedCommand::OtherColumn, "Switch between hex and text", CTRL, Key::I),
+            ],
+            &[
+                findings(FindingsCommand::Copy, "Copy the selected findings", ALT_SHIFT, Key::C),
+                findings(FindingsCommand::SelectAll, "Select all findings", CTRL_SHIFT, Key::A),
             ],
             &[
                 shared(SharedCommand::Find, "Find…", CTRL, Key::F),
@@ -200,6 +215,7 @@ pub(crate) const MENUS: &[Menu] = &[
             &[
                 shared(SharedCommand::Finding(Next), "Next finding", PLAIN, Key::F8),
                 shared(SharedCommand::Finding(Previous), "Previous finding", SHIFT, Key::F8),
+                findings(FindingsCommand::Open, "Bytes of the finding", CTRL, Key::F8),
                 floppy(FloppyCommand::InvalidCode(Next), "Next invalid code", PLAIN, Key::F4),
                 floppy(FloppyCommand::InvalidCode(Previous), "Previous invalid code", SHIFT, Key::F4),
                 floppy(FloppyCommand::Difference(Next), "Next difference", PLAIN, Key::F12),
@@ -283,6 +299,24 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::ExportReport(ReportForm::FullText), "Report as text…", ALT, Key::T),
                 shared(SharedCommand::ExportReport(ReportForm::Json), "Report as JSON…", ALT, Key::J),
                 shared(SharedCommand::ExportReport(ReportForm::Csv), "Report as CSV…", ALT, Key::V),
+            ],
+        ],
+    },
+    Menu {
+        title: "Window",
+        groups: &[
+            &[
+                layout(LayoutCommand::Toggle(Region::Structure), "Show the tree", CTRL, Key::T),
+                layout(LayoutCommand::Toggle(Region::Findings), "Show the findings", CTRL, Key::J),
+                layout(LayoutCommand::Toggle(Region::Details), "Show the details", CTRL, Key::D),
+            ],
+            &[
+                layout(LayoutCommand::Fill, "Fill the window with this pane", PLAIN, Key::F11),
+                layout(LayoutCommand::Reset, "Reset the layout", SHIFT, Key::F11),
+            ],
+            &[
+                findings(FindingsCommand::OnlyThisKind, "Only findings of this kind", ALT, Key::K),
+                findings(FindingsCommand::Unfilter, "Clear the filters", ALT_SHIFT, Key::K),
             ],
         ],
     },

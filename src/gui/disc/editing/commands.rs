@@ -14,7 +14,8 @@ use crate::gui::disc::notes::noted_parts;
 use crate::gui::disc::scene::Selection;
 use crate::gui::disc::sectors::Presentation;
 use crate::gui::disc::tree::Node;
-use crate::gui::workbench::editor::typing::{self, StrokeKind, Typed, Typing};
+use crate::gui::widgets::hex::Column;
+use crate::gui::workbench::editor::typing::{Bar, Cursor, StrokeKind, Typed, Typing};
 use crate::gui::workbench::editor::{Editor, Problem, refusal};
 use crate::gui::workbench::{Pane, Selecting};
 use crate::optical::search::Position;
@@ -201,13 +202,14 @@ impl DiscView {
         }
     }
 
-    /// Takes the digits of this frame, while the bytes are shown as they are stored.
+    /// Takes what was typed in this frame, while the bytes are shown as they are stored.
     pub(in crate::gui::disc) fn take_typing(&mut self, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
         if self.pane != Pane::Own(DiscPane::Sector) || self.sectors.presentation != Presentation::default() {
             self.typing = None;
         }
         let Some(mut typing) = self.typing.take() else { return };
-        for typed in Typed::this_frame(ctx) {
+        typing.follow(Some(self.scene.selection.first()), editor);
+        for typed in Typed::this_frame(ctx, self.typed_column(ctx)) {
             if let Err(problem) = self.type_over(&mut typing, typed, editor) {
                 actions.push(refusal(problem));
             }
@@ -216,25 +218,37 @@ impl DiscView {
     }
 
     fn type_over(&mut self, typing: &mut Typing<Position>, typed: Typed, editor: &mut Editor) -> Result<(), Problem> {
-        let cursor = self.scene.selection.cursor.min(self.scene.selection.anchor);
+        let cursor = self.scene.selection.first();
         let old = self.scene.disc.sector(cursor.lba)?.select(Parts::all()).get(cursor.byte).copied();
-        let stroke = typing.take(typed, cursor, old.unwrap_or_default(), editor)?;
+        let stroke = typing
+            .take(typed, &Cursor { place: cursor, value: old.unwrap_or_default(), charset: self.scene.charset })?;
         let (sectors, next) = overwritten(&self.scene.disc, cursor, &stroke.bytes)?;
         let image = Image::Disc(self.with_sectors(sectors)?);
-        stroke.record(format!("Type over byte {:04X} of LBA {}", cursor.byte, cursor.lba), image, editor);
-        typing.finish(&stroke, cursor, editor);
-        self.scene.selection = Selection::byte(if stroke.kind == StrokeKind::FirstDigit { cursor } else { next });
+        typing.record(format!("Type from byte {:04X} of LBA {}", cursor.byte, cursor.lba), image, editor);
+        let next = if stroke.kind == StrokeKind::FirstDigit { cursor } else { next };
+        typing.finish(&stroke, next, editor);
+        self.scene.selection = Selection::byte(next);
         self.sectors.view.follow(self.sectors.range(&self.scene), &self.sectors.blocks(&self.scene));
         // The next digit of this frame goes into the changed disc.
         self.take_edited(editor.image());
         Ok(())
     }
 
+    fn is_in_subchannel(&self) -> bool {
+        self.scene.selection.cursor.byte >= RAW_SIZE
+    }
+
+    /// The subchannel has no text column.
+    fn typed_column(&self, ctx: &Context) -> Column {
+        if self.is_in_subchannel() { Column::Hex } else { Column::of(ctx) }
+    }
+
     /// The bar that says that keys change bytes.
     pub(in crate::gui::disc) fn show_typing_bar(&self, ui: &mut Ui) -> Option<Command> {
         self.typing.as_ref()?;
-        let is_in_subchannel = self.scene.selection.cursor.byte >= RAW_SIZE;
-        let edit = DiscEdit::Recompute(if is_in_subchannel { Checksum::QCrc } else { Checksum::EdcAndEcc });
-        typing::show_bar(ui, DiscEdit::Bytes.into(), self.offer_edit(edit).is_usable().then(|| edit.into()))
+        let edit = DiscEdit::Recompute(if self.is_in_subchannel() { Checksum::QCrc } else { Checksum::EdcAndEcc });
+        let other = self.offer_edit(edit).is_usable().then(|| edit.into());
+        let column = self.typed_column(ui);
+        Bar { column, charset: self.scene.charset, done: DiscEdit::Bytes.into(), other }.show(ui)
     }
 }

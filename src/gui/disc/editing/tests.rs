@@ -1,9 +1,9 @@
 //! Editing, undoing and saving, worked by mouse and keys.
 
-use egui::{Event, ViewportCommand};
+use egui::{Event, Key, Modifiers, PointerButton, ViewportCommand, vec2};
 
 use super::NewPart;
-use crate::gui::app::commands::{AppCommand, Checksum, DiscEdit, EditorCommand};
+use crate::gui::app::commands::{AppCommand, Checksum, DiscEdit, EditorCommand, SharedCommand};
 use crate::gui::testing::Window;
 use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
 use crate::optical::{Disc, Lba, SectorType, Span, TextField, TrackFlags, TrackMode};
@@ -23,11 +23,6 @@ impl Window {
     pub(in crate::gui) fn fill(&mut self, field: &str, text: &str) {
         self.click(field);
         self.type_text(text);
-    }
-
-    fn send(&mut self, event: Event) {
-        self.harness.event(event);
-        self.settle();
     }
 
     /// Saves as an archive, and opens that.
@@ -77,10 +72,50 @@ fn a_digit_after_an_undo_starts_a_byte_of_its_own() {
     let mut window = window();
     window.go_to("0x1300");
     window.press_shortcut(DiscEdit::Bytes);
-    window.send(Event::Text("abc".into()));
+    window.send(Event::Text("ab".into()));
+    for key in [Key::ArrowLeft, Key::ArrowRight] {
+        window.press(Modifiers::NONE, key);
+    }
+    window.send(Event::Text("c".into()));
     window.press_shortcut(EditorCommand::Undo);
     window.send(Event::Text("de".into()));
     assert_eq!(window.saved_disc("a.ssx").sector(Lba(2)).unwrap().main()[0x1300 - 2 * 2352..][..2], [0xAB, 0xDE]);
+}
+
+#[test]
+fn a_run_of_typing_in_either_column_is_one_step() {
+    let mut window = window();
+    window.go_to("2");
+    window.press(Modifiers::NONE, Key::ArrowDown);
+    window.press_shortcut(DiscEdit::Bytes);
+    window.type_on("c0ff");
+    window.click("Type text");
+    window.expect("type or paste text, in ASCII");
+    window.type_on("a b");
+    window.press_shortcut(SharedCommand::OtherColumn);
+    window.type_on("ee");
+    window.press_shortcut(EditorCommand::Undo);
+    assert!(window.says("Undone: Type from byte 0010 of LBA 2") && !window.says(EDITED));
+    window.press_shortcut(EditorCommand::Redo);
+    assert_eq!(window.saved_disc("a.ssx").sector(Lba(2)).unwrap().data()[..6], *b"\xC0\xFFa b\xEE");
+}
+
+#[test]
+fn a_click_in_the_text_column_takes_text_and_a_paste_is_a_step_of_its_own() {
+    let mut window = window();
+    window.go_to("2");
+    window.press_shortcut(DiscEdit::Bytes);
+    let third_row_of_text = window.widget("Bytes").rect().min + vec2(470.0, 60.0);
+    window.click_at(third_row_of_text, PointerButton::Primary);
+    window.type_on("Aé");
+    window.expect("ASCII has no “é”");
+    window.send(Event::Paste("BC".into()));
+    window.send(Event::Paste("DE".into()));
+    window.press_shortcut(EditorCommand::Undo);
+    let old = sound_disc().sector(Lba(2)).unwrap();
+    let new = window.saved_disc("a.ssx").sector(Lba(2)).unwrap();
+    let changed = new.data().iter().zip(old.data()).filter(|(new, old)| new != old);
+    assert_eq!(changed.map(|(new, _)| *new).collect::<Vec<_>>(), b"ABC");
 }
 
 #[test]

@@ -10,14 +10,21 @@ use crate::gui::app::commands::{Command, FloppyEdit, FloppyPane};
 use crate::gui::floppy::FloppyView;
 use crate::gui::floppy::scene::{Part, Selection};
 use crate::gui::floppy::track::Aim;
+use crate::gui::widgets::hex::Column;
 use crate::gui::workbench::Pane;
-use crate::gui::workbench::editor::typing::{self, StrokeKind, Typed, Typing};
+use crate::gui::workbench::editor::typing::{Bar, Cursor, StrokeKind, Typed, Typing};
 use crate::gui::workbench::editor::{Editor, Problem, refusal};
 
 pub struct ByteTyping {
-    digits: Typing<Selection>,
-    /// The disk before the first digit of a byte, if that digit changed it. Half a byte must not decide anything.
-    before: Option<Disk>,
+    strokes: Typing<Selection>,
+    /// Set by the first digit of a byte, if that changed the disk. Half a byte must not decide anything.
+    before: Option<BeforeByte>,
+}
+
+struct BeforeByte {
+    disk: Disk,
+    /// Whether the run of typing had changed anything until then.
+    had_step: bool,
 }
 
 impl FloppyView {
@@ -25,7 +32,7 @@ impl FloppyView {
         if self.editing.typing.take().is_none()
             && let Some(cursor) = self.byte_to_type_over()
         {
-            self.editing.typing = Some(ByteTyping { digits: Typing::start(ctx), before: None });
+            self.editing.typing = Some(ByteTyping { strokes: Typing::start(ctx), before: None });
             self.open_aiming(cursor, Aim::Cursor);
         }
     }
@@ -46,7 +53,8 @@ impl FloppyView {
     pub(super) fn take_typing(&mut self, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
         let is_in_view = self.pane == Pane::Own(FloppyPane::Track);
         let Some(mut typing) = self.editing.typing.take().filter(|_| is_in_view) else { return };
-        for typed in Typed::this_frame(ctx) {
+        typing.strokes.follow(self.byte_to_type_over(), editor);
+        for typed in Typed::this_frame(ctx, Column::of(ctx)) {
             if let Err(problem) = self.type_over(&mut typing, typed, ctx, editor) {
                 actions.push(refusal(problem));
             }
@@ -67,29 +75,32 @@ impl FloppyView {
         let data = &self.scene.disk.sector(place).stored.data;
         let len = data.len();
         let old = *data.get(byte).ok_or(Refusal::NoDataField)?;
-        let stroke = typing.digits.take(typed, cursor, old, editor)?;
+        let stroke = typing.strokes.take(typed, &Cursor { place: cursor, value: old, charset: self.scene.charset })?;
         let before = typing.before.take().filter(|_| stroke.kind == StrokeKind::SecondDigit);
-        let base = before.as_ref().unwrap_or(&self.scene.disk).clone();
-        let name = format!("Type over byte {byte:02X} of {}", self.scene.sector_name(place));
+        let base = before.as_ref().map_or(&self.scene.disk, |before| &before.disk).clone();
+        let name = format!("Type from byte {byte:02X} of {}", self.scene.sector_name(place));
         let keeps_value = stroke.kind == StrokeKind::FirstDigit && stroke.bytes == [old];
         let outcome = match keeps_value {
             true => Err(Refusal::NoChange),
             false => base.with_bytes(place, self.scene.shown_revolution(), byte, &stroke.bytes),
         };
         match (outcome, before) {
-            (Ok(disk), Some(_)) => stroke.record(name, Image::Floppy(disk), editor),
-            (Ok(disk), None) => {
-                editor.record(name, Image::Floppy(disk));
-                typing.before = Some(base);
+            (Ok(disk), _) => {
+                typing.before = Some(BeforeByte { disk: base, had_step: typing.strokes.has_step() });
+                typing.strokes.record(name, Image::Floppy(disk), editor);
             }
             // The second digit has put back what the first one changed.
-            (Err(Refusal::NoChange), Some(_)) => editor.retract(),
+            (Err(Refusal::NoChange), Some(before)) if !before.had_step && typing.strokes.has_step() => {
+                typing.strokes.retract(editor);
+            }
+            (Err(Refusal::NoChange), Some(before)) => typing.strokes.record(name, Image::Floppy(before.disk), editor),
             (Err(Refusal::NoChange), None) => {}
             (Err(other), _) => return Err(other.into()),
         }
-        typing.digits.finish(&stroke, cursor, editor);
         let next = if stroke.kind == StrokeKind::FirstDigit { byte } else { (byte + stroke.bytes.len()).min(len - 1) };
-        self.select_aiming(Selection::of_bytes(place, next..next + 1), Aim::Cursor);
+        let next = Selection::of_bytes(place, next..next + 1);
+        typing.strokes.finish(&stroke, next, editor);
+        self.select_aiming(next, Aim::Cursor);
         // The next digit of this frame goes into the changed disk.
         if let Image::Floppy(disk) = editor.image() {
             let is_first_look = self.scene.disk.is_first_look();
@@ -101,6 +112,7 @@ impl FloppyView {
     pub(in crate::gui::floppy) fn show_typing_bar(&self, ui: &mut Ui) -> Option<Command> {
         self.editing.typing.as_ref()?;
         let rewrite = Some(FloppyEdit::RewriteChecksum).filter(|edit| self.offer_edit(*edit).is_usable());
-        typing::show_bar(ui, FloppyEdit::Bytes.into(), rewrite.map(Command::from))
+        let other = rewrite.map(Command::from);
+        Bar { column: Column::of(ui), charset: self.scene.charset, done: FloppyEdit::Bytes.into(), other }.show(ui)
     }
 }

@@ -7,7 +7,7 @@ use crate::floppy::decode::{ProbableReading, Sector};
 use crate::floppy::edit::Refusal;
 use crate::floppy::{Disk, SectorRef};
 use crate::gui::floppy::scene::Scene;
-use crate::gui::widgets::layout;
+use crate::gui::widgets::{dialog, layout};
 use crate::gui::workbench::editor::{Form, Problem};
 use crate::present::Charset;
 use crate::present::text::{counted, hex};
@@ -70,7 +70,7 @@ impl Form for ReadingsForm {
         ui.add(Label::new(EXPLANATION).wrap());
         ui.add_space(6.0);
         for (index, reading) in sector.probable_readings().iter().enumerate() {
-            if ui.radio_value(&mut self.chosen, index, in_words(reading, sector)).changed() {
+            if dialog::choice(ui, &mut self.chosen, index, &in_words(reading, sector)).changed() {
                 self.outcome = disk.with_reading(self.place, self.revolution, &reading.data);
             }
         }

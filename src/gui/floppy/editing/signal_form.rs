@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use egui::text::{CCursor, CCursorRange};
-use egui::{Label, Response, TextEdit, Ui};
+use egui::{Label, Ui};
 
 use super::effect_in_words;
 use crate::Image;
@@ -42,7 +41,6 @@ pub struct SignalForm {
     /// Worked out when a text changes, since it decodes the track. `None` while nothing is changed.
     outcome: Result<Option<Disk>, String>,
     effect: String,
-    needs_focus: bool,
 }
 
 impl SignalForm {
@@ -64,7 +62,6 @@ impl SignalForm {
             times: String::new(),
             outcome: Ok(None),
             effect: String::new(),
-            needs_focus: true,
         };
         form.times = spelled(form.transitions().iter().map(|ns| ns - form.ns().start));
         Some(form)
@@ -167,10 +164,6 @@ impl SignalForm {
             ui.label(egui::RichText::new(remark).small().weak());
             input
         });
-        if self.needs_focus && !ui.is_sizing_pass() {
-            self.needs_focus = false;
-            select_all(&input, text);
-        }
         input.changed()
     }
 }
@@ -214,13 +207,6 @@ fn unless_unchanged(outcome: Result<Disk, Refusal>) -> Result<Option<Disk>, Prob
 
 fn lacking_in(times: &[f64], others: &[f64]) -> Vec<f64> {
     times.iter().copied().filter(|time| others.iter().all(|other| (other - time).abs() > SHOWN_NS)).collect()
-}
-
-fn select_all(input: &Response, text: &str) {
-    input.request_focus();
-    let mut state = TextEdit::load_state(&input.ctx, input.id).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.len()))));
-    state.store(&input.ctx, input.id);
 }
 
 /// Empty for more cells than a code has.

@@ -61,6 +61,30 @@ fn a_typed_byte_mends_the_letter_which_is_then_saved_reopened_and_extracted() {
 }
 
 #[test]
+fn a_letter_is_typed_in_the_machines_character_set() {
+    let mut window = worn();
+    window.press_shortcut(FloppyEdit::Bytes);
+    window.press_shortcut(SharedCommand::OtherColumn);
+    window.type_on("T");
+    assert_eq!(floppy(&window).scene.decoded().unwrap().sectors[0].stored.data[WORN_BYTE], 0xD4);
+    window.expect("No damage; 1 sector edited, checksum holds");
+}
+
+#[test]
+fn a_run_of_typing_is_one_step_though_a_byte_in_it_keeps_its_value() {
+    let mut window = one_mfm_track();
+    window.go_to("0/1");
+    let data = |window: &Window| floppy(window).scene.decoded().unwrap().sectors[0].stored.data[..3].to_vec();
+    let old = data(&window);
+    let new = [!old[0], old[1], !old[2]];
+    window.press_shortcut(FloppyEdit::Bytes);
+    window.type_on(&crate::present::text::hex(&new));
+    assert_eq!(data(&window), new);
+    window.press_shortcut(EditorCommand::Undo);
+    assert!(data(&window) == old && !window.words().contains("edited"));
+}
+
+#[test]
 fn the_dialog_shows_what_a_nibble_would_do_and_a_rewritten_checksum_is_not_verified() {
     let mut window = worn();
     window.press_shortcut(FloppyEdit::Signal);

@@ -19,13 +19,10 @@ impl FramingDialog {
             return;
         }
         let answer: Poll<Option<()>> = dialog::show(ctx, "Framing", |ui| {
-            let first = ui.radio_value(chosen, None, "As the disk");
-            if ui.memory(|memory| memory.focused().is_none()) && !ui.is_sizing_pass() {
-                first.request_focus();
-            }
+            dialog::choice(ui, chosen, None, "As the disk");
             explain(ui, "By the track's sectors, or else the other tracks, the container or the cells");
             for framer in Framer::ALL {
-                ui.radio_value(chosen, Some(framer), framer.title());
+                dialog::choice(ui, chosen, Some(framer), framer.title());
                 explain(ui, framer.rule());
             }
             dialog::close_button(ui)

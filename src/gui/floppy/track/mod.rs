@@ -22,7 +22,7 @@ use egui::{Id, Panel, Rangef, Rect, Role, Sense, Ui, WidgetInfo};
 use super::Request;
 use super::scene::{Part, Scene};
 use super::sectors::SectorBytes;
-use crate::gui::widgets::{focus, layout};
+use crate::gui::widgets::{focus, layout, regions};
 use axis::{Axis, Scale};
 use canvas::Canvas;
 pub use timeline::{Doubt, Timeline, Wanted};
@@ -32,6 +32,10 @@ pub use toolbar::{show_revolutions, show_track_name};
 const CLOSE_CELL_WIDTH: f64 = 10.0;
 /// Narrower cells than this leave a byte without a label.
 const LEGIBLE_CELL_WIDTH: f64 = 2.0;
+/// How much of the pane's height the bytes take, unless that is too little to be useful.
+const BYTES_SHARE: f32 = 0.36;
+/// A heading and nine rows.
+const USEFUL_BYTES_HEIGHT: f32 = 182.0;
 
 /// Where the lanes go once the selected track is laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,6 +96,10 @@ impl Lanes {
 }
 
 impl TrackPane {
+    pub fn lanes_id() -> Id {
+        Id::unique("lanes")
+    }
+
     pub fn aim_at(&mut self, aim: Aim) {
         self.aim = aim;
     }
@@ -154,8 +162,11 @@ impl TrackPane {
             let room = ui.available_height();
             // A window of quite another height gets a split of its own.
             let name = ("sector bytes", (ui.content_rect().height() / 300.0) as u32);
+            let height = (room * BYTES_SHARE).max(USEFUL_BYTES_HEIGHT).min(room / 2.0);
             let panel = Panel::bottom(name).frame(layout::ground(ui)).resizable(true);
-            let panel = panel.default_size(room * 0.36).size_range(40.0..=(room - 170.0).max(41.0));
+            let panel = panel
+                .default_size(regions::follow_default(ui, name, height, Rect::height))
+                .size_range(40.0..=(room - 170.0).max(41.0));
             request = request.or(panel.show(ui, |ui| self.bytes.show(ui, scene, timeline)).inner);
         }
         self.show_lanes(ui, scene, timeline).or(request)
@@ -165,7 +176,7 @@ impl TrackPane {
         let room = ui.allocate_space(ui.available_size()).1;
         let (gutter, across) = split_off_gutter(room);
         let lanes = Lanes::within(Rangef::new(room.top() + 2.0, room.bottom() - 6.0), timeline);
-        let response = ui.interact(room, Id::unique("lanes"), Sense::click_and_drag());
+        let response = ui.interact(room, Self::lanes_id(), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Lanes of the track"));
         self.width = across.span();
         let whole = Scale::new(0.0..timeline.view.duration_ns.max(1.0), across);

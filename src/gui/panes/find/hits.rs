@@ -12,7 +12,7 @@ use crate::gui::jobs::Job;
 use crate::gui::panes::owner_names;
 use crate::gui::widgets::rows::{self, REST, Row, Rows};
 use crate::gui::widgets::style::{Palette, mono_font};
-use crate::gui::widgets::{layout, progress};
+use crate::gui::widgets::{focus, layout, progress};
 use crate::present::Charset;
 use crate::present::needle::Excerpt;
 use crate::present::palette::Ink;
@@ -183,6 +183,9 @@ impl<S: Copy + PartialEq + Send + 'static> Hits<S> {
         rows::headings(ui, &columns);
         let fill = |row: &mut Row| fill_row(row, &self.list[row.index as usize], contents);
         let response = self.rows.show(ui, "Hits", self.list.len() as u64, current.map(|row| row as u64), fill);
+        if response.opened.is_some() {
+            focus::show_jump(ui);
+        }
         response.chosen.or(response.opened).map(|row| self.list[row as usize].cursor.selection)
     }
 

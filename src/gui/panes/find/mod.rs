@@ -2,7 +2,7 @@
 
 mod hits;
 
-use egui::{Button, Context, Key, TextEdit, Ui};
+use egui::{Button, Context, Id, Key, TextEdit, Ui};
 
 use crate::Class;
 use crate::base::search_term::{SearchTerm, TermKind};
@@ -120,7 +120,8 @@ impl<S: Copy + PartialEq + Send + 'static> FindBar<S> {
         let label = ui.weak("Find").id;
         let width = (ui.available_width() - 60.0 * kinds.len() as f32 - 140.0).clamp(90.0, 420.0);
         let field = TextEdit::singleline(&mut self.text).hint_text(self.kind.example()).desired_width(width);
-        let field = ui.add(field).labelled_by(label);
+        // An automatic id would change when the hits bring a hidden region back.
+        let field = ui.add(field.id(Id::unique("find"))).labelled_by(label);
         let [is_entered, is_left] =
             [Key::Enter, Key::Escape].map(|key| field.lost_focus() && ui.input(|input| input.key_pressed(key)));
         if std::mem::take(&mut self.needs_focus) || is_entered {

@@ -2,15 +2,9 @@
 
 use std::ops::Range;
 
+use super::Filter;
 use crate::Class;
 use crate::findings::{Findings, Tally};
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Filter {
-    /// By class, worst first.
-    pub hidden: [bool; 3],
-    pub kind: Option<&'static str>,
-}
 
 /// The rows of a table. For a long report they take more than a frame's time, so the verifier's job can make them.
 #[derive(Default)]
@@ -58,7 +52,7 @@ impl Listing {
                 kinds.push(kind);
             }
             let class = findings.class(finding);
-            if filter.kind.is_none_or(|wanted| wanted == kind)
+            if filter.shows_kind(kind)
                 && let Some((_, rows)) = by_class.iter_mut().find(|(known, _)| *known == class)
             {
                 rows.add(findings, finding);

@@ -1,5 +1,6 @@
 //! Bytes in hex and text, block after block, coloured by field.
 
+mod column;
 mod paint;
 mod shape;
 
@@ -14,6 +15,7 @@ use crate::gui::app::notices::Notice;
 use crate::present::Charset;
 use crate::present::palette::Ink;
 use crate::present::text::{counted, hex};
+pub use column::Column;
 use paint::Columns;
 pub use shape::{Blocks, ByteAt, Extent};
 
@@ -208,6 +210,9 @@ impl HexView {
                 .0;
             let starts_anew = ui.input(|input| input.pointer.primary_pressed() && !input.modifiers.shift);
             selected = Some(if starts_anew { ByteRange::at(cursor) } else { ByteRange { cursor, ..selection } });
+            if starts_anew {
+                columns.column_at(pointer.x).install(ui);
+            }
             if !visible.area.y_range().contains(pointer.y) {
                 self.scroller.keep_in_view(blocks.row_of(cursor, self.width));
                 ui.request_repaint();
@@ -263,6 +268,7 @@ impl HexView {
     ) {
         let Some(last_row) = visible.rows.end.checked_sub(1) else { return };
         let painter = ui.painter_at(visible.area);
+        let column = Column::of(ui);
         for index in blocks.block_at(visible.rows.start, self.width)..=blocks.block_at(last_row, self.width) {
             let contents = block(index);
             let glyphs = contents.charset.glyphs(&Vec::from_iter(contents.cells.iter().map(|cell| cell.value)));
@@ -278,6 +284,7 @@ impl HexView {
                     has_text: bytes.start < extent.body,
                     bytes,
                     selection,
+                    column,
                 };
                 line.paint(ui, &painter, visible.rect_of(row), columns);
             }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, Painter, Rect, StrokeKind, TextFormat, Ui, pos2, vec2};
 
-use super::{Block, ByteAt, ByteRange, Cell, FIELD_INK, NARROW_ROW};
+use super::{Block, ByteAt, ByteRange, Cell, Column, FIELD_INK, NARROW_ROW};
 use crate::gui::widgets::marks;
 use crate::gui::widgets::style::{Palette, mono_font, mono_width, small_font};
 use crate::present::palette::Ink;
@@ -44,11 +44,15 @@ impl Columns {
         self.hex_x(self.width) + column as f32 * self.letter
     }
 
+    pub fn column_at(&self, x: f32) -> Column {
+        if x >= self.text_x(0) - self.letter { Column::Text } else { Column::Hex }
+    }
+
     /// The column under `x`, or as an error the nearest one.
     pub fn byte_at(&self, x: f32) -> Result<usize, usize> {
-        let column = match x >= self.text_x(0) - self.letter {
-            true => ((x - self.text_x(0)) / self.letter) as usize,
-            false => (1..self.width).take_while(|column| self.hex_x(*column) - self.letter / 2.0 <= x).count(),
+        let column = match self.column_at(x) {
+            Column::Text => ((x - self.text_x(0)) / self.letter) as usize,
+            Column::Hex => (1..self.width).take_while(|column| self.hex_x(*column) - self.letter / 2.0 <= x).count(),
         };
         let is_on_bytes = (self.hex_x(0) - self.letter..self.text_x(self.width)).contains(&x);
         if is_on_bytes { Ok(column) } else { Err(column.min(self.width - 1)) }
@@ -63,6 +67,8 @@ pub struct Line<'a> {
     pub bytes: Range<usize>,
     pub has_text: bool,
     pub selection: ByteRange,
+    /// The one in which the cursor is bold.
+    pub column: Column,
 }
 
 impl Line<'_> {
@@ -114,10 +120,16 @@ impl Line<'_> {
             self.paint_wide_glyphs(ui, painter, rect, columns, cells);
         }
         let boxes = runs(cells, |cell| cell.outline).filter_map(|(run, cell)| Some((run, cell.outline?)));
-        let cursor = (0..cells.len()).find(|column| place(*column) == self.selection.cursor);
-        for (run, ink) in boxes.chain(cursor.map(|column| (column..column + 1, Ink::Accent))) {
+        for (run, ink) in boxes {
             for area in areas(run) {
                 painter.rect_stroke(area, 2, (1.5, ui.ink(ink)), StrokeKind::Inside);
+            }
+        }
+        if let Some(cursor) = (0..cells.len()).find(|column| place(*column) == self.selection.cursor) {
+            for (area, column) in areas(cursor..cursor + 1).zip([Column::Hex, Column::Text]) {
+                let is_bold = column == self.column || !self.has_text;
+                let stroke = if is_bold { (1.5, ui.ink(Ink::Accent)) } else { (1.0, ui.tint(Ink::Accent, 0.5)) };
+                painter.rect_stroke(area, 2, stroke, StrokeKind::Inside);
             }
         }
         let left = if self.has_text { columns.text_x(columns.width + 2) } else { columns.hex_x(cells.len()) + 6.0 };

@@ -62,12 +62,12 @@ impl Editor {
         self.history.push(name.into(), image, Change::Content);
     }
 
-    /// As [`record`](Self::record), as the second half of the latest step.
+    /// As [`record`](Self::record), as a part of the latest step.
     pub fn amend(&mut self, image: Image) {
         self.history.amend(image);
     }
 
-    /// Takes back the latest step, whose second half has undone it.
+    /// Takes back the latest step, whose last part has undone it.
     pub fn retract(&mut self) {
         self.history.retract();
     }

@@ -79,7 +79,7 @@ impl SaveAs {
                 layout::caption(ui, "Other formats");
             }
             let name = format!("{} (.{})", format.name, format.extension);
-            let choice = ui.radio_value(&mut self.chosen, position, name);
+            let choice = dialog::choice(ui, &mut self.chosen, position, &name);
             if choice.gained_focus() {
                 choice.scroll_to_me(None);
             }
