@@ -16,7 +16,6 @@ use crate::{Error, Image, Result};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("part").required(true))]
-#[command(group = ArgGroup::new("tracks").args(["track", "all_tracks"]))]
 pub(super) struct Arguments {
     /// The image
     image: PathBuf,
@@ -36,7 +35,7 @@ pub(super) struct Arguments {
     #[arg(long, requires = "track", value_name = "RULE")]
     framing: Option<Framer>,
     /// Also write the track's index 0
-    #[arg(long, requires = "tracks")]
+    #[arg(long)]
     pregap: bool,
     /// The sectors to write, both ends included
     #[arg(long, group = "part", num_args = 2, value_names = ["FIRST", "LAST"], allow_negative_numbers = true)]

@@ -4,10 +4,10 @@ use super::drivers::BLOCK;
 use super::structure::Structure;
 use super::{Contents, Volume};
 use crate::present::details::Section;
-use crate::present::text::{capitalised, hex};
+use crate::present::text::{capitalised, counted, hex, size};
 
-/// More than any descriptor has. What follows them is a table of the volume's blocks.
-const MAX_FIELDS: usize = 40;
+/// High Sierra has four path tables of each kind. More fields of one name are a table of the volume's blocks.
+const MAX_FIELDS_OF_A_NAME: usize = 4;
 const PRIMARY_BLOCK: u64 = 16;
 const PRIMARY_SIGNATURE: &[u8] = b"\x01CD001";
 /// The part of ISO 9660's primary descriptor that has the dates.
@@ -22,7 +22,16 @@ impl Contents {
 
     /// What kind of volume it is and what it holds, then its descriptors.
     pub fn describe_volume(&self, volume: &Volume) -> Vec<Section> {
-        let mut summary = self.describe_entry(volume, Volume::ROOT);
+        let (files, bytes) = volume.total(Volume::ROOT);
+        let start = self.device().sector_at(volume.start).filter(|_| volume.start > 0);
+        let mut summary = Section::new(&volume.format)
+            .optional("Label", Some(&volume.label).filter(|label| !label.is_empty()))
+            .optional(
+                "Begins at",
+                start.map(|sector| format!("{} {}", self.device().address_heading(), sector.address)),
+            )
+            .row("Holds", format!("{}, {}", counted(files, "file"), size(bytes)))
+            .optional("Root modified", volume.entry(Volume::ROOT).modified());
         for warning in &volume.warnings {
             summary = summary.row("Warning", warning);
         }
@@ -60,8 +69,10 @@ impl Contents {
     fn describe_structure(&self, structure: &Structure) -> Option<Section> {
         let fields = structure.parser.as_ref()?.fields_in(self.device(), &structure.bytes, &structure.bytes);
         let mut section = Section::new(capitalised(structure.name));
-        for field in fields.iter().filter(|field| !field.value.is_empty()).take(MAX_FIELDS) {
-            section = section.row(field.name.clone(), &field.value);
+        for field in fields.iter().filter(|field| !field.value.is_empty()) {
+            if fields.iter().filter(|other| other.name == field.name).count() <= MAX_FIELDS_OF_A_NAME {
+                section = section.row(field.name.clone(), &field.value);
+            }
         }
         Some(section).filter(|section| !section.rows.is_empty())
     }

@@ -71,6 +71,9 @@ impl HashesPane {
             return None;
         }
         let lines = image.rom_lines(self.identity()?);
+        if lines.is_empty() {
+            return Some(Notice::hint("The image was not read from a file, so there is none to hash"));
+        }
         ctx.copy_text(lines.join("\n") + "\n");
         Some(Notice::done(format!("Copied {}", counted(lines.len(), "<rom> line"))))
     }

@@ -96,6 +96,7 @@ fn identity_blocks(image: &Image, contents: Option<&Contents>) -> Vec<Block<'sta
         sections.extend(contents.system().map(System::describe));
         sections.extend(contents.describe_headers());
     }
+    sections.extend(image.provenance().lineage.describe());
     vec![Block::Facts(sections)]
 }
 
@@ -125,14 +126,17 @@ fn volumes(contents: &Contents) -> Vec<Block<'static>> {
 }
 
 fn hashes(image: &Image, identity: &Identity) -> Vec<Block<'static>> {
+    if identity.hashes.is_empty() {
+        return vec![Block::Sentence("The image was not read from a file, so there is none to hash.".into())];
+    }
     let mut table = Table::new(["Part", "Bytes", "CRC-32", "MD5", "SHA-1"]);
     for part in &identity.hashes {
         let sums = part.checksums.spelled().map(|(_, sum)| sum);
         table.push(None, [part.name.clone(), part.checksums.size.to_string()].into_iter().chain(sums));
     }
     let what = match image {
-        Image::Disc(_) => "The disc is hashed as Redump cuts it, whatever the container.",
-        Image::Floppy(_) | Image::Words(_) => "The image's files are hashed as they are, once unpacked.",
+        Image::Disc(_) => "The disc is hashed as Redump cuts it. What the image lacks of a sector is generated.",
+        Image::Floppy(_) | Image::Words(_) => "The image's files are hashed as they were opened, once unpacked.",
     };
     let mut blocks = vec![Block::Sentence(what.into()), Block::Table(table)];
     blocks.extend(identity.dat.as_ref().map(|found| Block::Sentence(format!("{found}."))));

@@ -106,16 +106,36 @@ fn control_characters_from_the_image_are_spelled_out() {
     }
 }
 
+/// The sums are those of Redump's DAT for this game, whose second track is silence. Here none of it is stored.
 #[test]
-fn the_cue_sheet_counts_a_pregap_that_the_image_lacks_as_the_hashes_do() {
-    let mut disc = one_track_disc(TrackMode::Audio, Fragment::gap(10));
-    let mut track = crate::optical::Track::new(TrackMode::Audio);
-    track.push_fragment(Fragment::gap(100));
-    track.set_pregap(75);
-    disc = disc.with_track(track).unwrap();
-    let forms = forms_of(&Image::Disc(disc));
-    assert!(forms.text.contains("  TRACK 02 AUDIO\n    INDEX 00 00:00:00\n    INDEX 01 00:01:00\n"), "{}", forms.text);
-    forms.expect("(Track 2).bin\" size=\"235200\"");
+fn the_cue_sheet_and_a_track_with_its_pregap_are_as_redump_has_them() {
+    let mut silence = crate::optical::Track::new(TrackMode::Audio);
+    silence.push_fragment(Fragment::gap(15_900));
+    silence.set_pregap(150);
+    let mut disc = one_track_disc(TrackMode::Mode2, Fragment::gap(10)).with_track(silence).unwrap();
+    disc.provenance.path = "Dino Crisis (USA).chd".into();
+    let image = Image::Disc(disc);
+    let Some(Block::Listing(lines)) = super::disc::cue_sheet(&image).pop() else { panic!("no sheet") };
+    assert_eq!(crc32fast::hash((lines.join("\r\n") + "\r\n").as_bytes()), 0xD300_424F);
+    let expected = concat!(
+        r#"<rom name="Dino Crisis (USA) (Track 2).bin" size="37396800" crc="7976083e" "#,
+        r#"md5="2d7b5e8e94a91bf5423b2356f6a34863" sha1="d9f92af296360772e62caa4cb276de3fa74f5538" />"#
+    );
+    assert_eq!(image.rom_lines(&image.identify(None, &Progress::new()).unwrap())[1], expected);
+}
+
+#[test]
+fn a_descriptor_is_shown_without_its_table_of_blocks() {
+    let image = Sample::Apple.image();
+    let report = image.verify(&Progress::new()).unwrap();
+    let text = FullReport::gather(&image, &report, None, &Progress::new()).unwrap().text();
+    assert!(text.contains("Volume table of contents\n  Catalog") && !text.contains("Bitmap"), "{text}");
+}
+
+#[test]
+fn an_edited_image_says_so() {
+    let image = disc_that_says("PLAIN");
+    forms_of(&image.with_lineage(image.provenance().lineage.with_edit("Typed in LBA 30"))).expect("Typed in LBA 30");
 }
 
 #[test]
