@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::scene::Selection;
+use super::tree::Node;
 use super::{DiscView, notes, user_data};
 use crate::base::notes::PartKey;
 use crate::gui::app::commands::DiscPane;
