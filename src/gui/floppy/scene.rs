@@ -157,6 +157,11 @@ impl Scene {
         self.revision += 1;
     }
 
+    /// Whether the filters hide any finding.
+    pub fn is_filtered(&self) -> bool {
+        self.filtered.as_ref().is_some_and(|report| report.findings().len() < self.findings().len())
+    }
+
     pub fn set_map(&mut self, map: SectorMap) {
         self.map = map;
         self.revision += 1;

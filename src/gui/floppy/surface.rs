@@ -163,6 +163,9 @@ impl SurfacePane {
             if scene.flagged().next().is_some() {
                 marks::key_of_flag(ui, "Written note");
             }
+            if scene.is_filtered() && self.layer == Layer::Fields {
+                marks::key_of_ink(ui, Ink::Sync, "Bad, and filtered out");
+            }
             if scene.compared.is_some() {
                 marks::key_of_ink(ui, Ink::DIFFERENCE, "Differs, in the grid");
             }

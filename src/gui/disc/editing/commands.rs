@@ -224,7 +224,7 @@ impl DiscView {
             .take(typed, &Cursor { place: cursor, value: old.unwrap_or_default(), charset: self.scene.charset })?;
         let (sectors, next) = overwritten(&self.scene.disc, cursor, &stroke.bytes)?;
         let image = Image::Disc(self.with_sectors(sectors)?);
-        typing.record(format!("Type from byte {:04X} of LBA {}", cursor.byte, cursor.lba), image, editor);
+        typing.record(&stroke, format!("byte {:04X} of LBA {}", cursor.byte, cursor.lba), image, editor);
         let next = if stroke.kind == StrokeKind::FirstDigit { cursor } else { next };
         typing.finish(&stroke, next, editor);
         self.scene.selection = Selection::byte(next);

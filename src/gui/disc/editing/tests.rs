@@ -95,7 +95,7 @@ fn a_run_of_typing_in_either_column_is_one_step() {
     window.press_shortcut(SharedCommand::OtherColumn);
     window.type_on("ee");
     window.press_shortcut(EditorCommand::Undo);
-    assert!(window.says("Undone: Type from byte 0010 of LBA 2") && !window.says(EDITED));
+    assert!(window.says("Undone: Type over 6 bytes from byte 0010 of LBA 2") && !window.says(EDITED));
     window.press_shortcut(EditorCommand::Redo);
     assert_eq!(window.saved_disc("a.ssx").sector(Lba(2)).unwrap().data()[..6], *b"\xC0\xFFa b\xEE");
 }

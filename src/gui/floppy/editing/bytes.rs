@@ -78,7 +78,7 @@ impl FloppyView {
         let stroke = typing.strokes.take(typed, &Cursor { place: cursor, value: old, charset: self.scene.charset })?;
         let before = typing.before.take().filter(|_| stroke.kind == StrokeKind::SecondDigit);
         let base = before.as_ref().map_or(&self.scene.disk, |before| &before.disk).clone();
-        let name = format!("Type from byte {byte:02X} of {}", self.scene.sector_name(place));
+        let name = format!("byte {byte:02X} of {}", self.scene.sector_name(place));
         let keeps_value = stroke.kind == StrokeKind::FirstDigit && stroke.bytes == [old];
         let outcome = match keeps_value {
             true => Err(Refusal::NoChange),
@@ -87,13 +87,15 @@ impl FloppyView {
         match (outcome, before) {
             (Ok(disk), _) => {
                 typing.before = Some(BeforeByte { disk: base, had_step: typing.strokes.has_step() });
-                typing.strokes.record(name, Image::Floppy(disk), editor);
+                typing.strokes.record(&stroke, name, Image::Floppy(disk), editor);
             }
             // The second digit has put back what the first one changed.
             (Err(Refusal::NoChange), Some(before)) if !before.had_step && typing.strokes.has_step() => {
                 typing.strokes.retract(editor);
             }
-            (Err(Refusal::NoChange), Some(before)) => typing.strokes.record(name, Image::Floppy(before.disk), editor),
+            (Err(Refusal::NoChange), Some(before)) => {
+                typing.strokes.record(&stroke, name, Image::Floppy(before.disk), editor)
+            }
             (Err(Refusal::NoChange), None) => {}
             (Err(other), _) => return Err(other.into()),
         }

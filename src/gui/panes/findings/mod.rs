@@ -7,7 +7,7 @@ mod selection;
 #[cfg(test)]
 mod tests;
 
-use egui::{Button, ComboBox, Context, Event, Key, Popup, RichText, SetOpenCommand, Ui};
+use egui::{Button, ComboBox, Context, Event, InputState, Key, Modifiers, Popup, RichText, SetOpenCommand, Ui};
 
 use self::cells::Cells;
 use self::selection::Selection;
@@ -233,7 +233,7 @@ impl FindingsTable {
 
     /// For a row that was clicked, or that the keys have reached.
     fn choose(&mut self, ui: &Ui, row: usize) {
-        let modifiers = ui.input(|input| input.modifiers);
+        let modifiers = ui.input(held_modifiers);
         if modifiers.shift {
             self.selection.extend_to(row);
         } else if !modifiers.command {
@@ -277,6 +277,15 @@ impl FindingsTable {
             focus::close_menu_if(ui, is_chosen);
         }
     }
+}
+
+/// In a slow frame a modifier may be up again by the time that its key or click is seen.
+fn held_modifiers(input: &InputState) -> Modifiers {
+    let of_event = |event: &Event| match event {
+        Event::Key { modifiers, pressed: true, .. } | Event::PointerButton { modifiers, .. } => Some(*modifiers),
+        _ => None,
+    };
+    input.events.iter().filter_map(of_event).fold(input.modifiers, Modifiers::plus)
 }
 
 fn command_of(event: &Event) -> Option<FindingsCommand> {

@@ -50,7 +50,9 @@ fn the_keys_select_several_rows_or_all() {
     assert_eq!(copied_classes(&mut window), ["Damage"]);
     window.press(Modifiers::COMMAND, Key::Space);
     assert_eq!(copied_classes(&mut window), ["Damage", "Protection"]);
-    window.press(Modifiers::SHIFT, Key::ArrowDown);
+    // As in a slow frame, by the end of which Shift is up again.
+    let modifiers = Modifiers::SHIFT;
+    window.send(Event::Key { key: Key::ArrowDown, modifiers, physical_key: None, pressed: true, repeat: false });
     assert_eq!(copied_classes(&mut window), ["Protection", "Protection"]);
     window.press(Modifiers::COMMAND, Key::A);
     let mut classes = copied_classes(&mut window);

@@ -60,11 +60,6 @@ impl History {
         self.position = self.steps.len() - 1;
     }
 
-    pub fn amend(&mut self, image: Image) {
-        let name = self.undo();
-        self.push(name, image, Change::Content);
-    }
-
     pub fn retract(&mut self) {
         self.undo();
         self.steps.truncate(self.position + 1);

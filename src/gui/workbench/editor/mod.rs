@@ -62,12 +62,7 @@ impl Editor {
         self.history.push(name.into(), image, Change::Content);
     }
 
-    /// As [`record`](Self::record), as a part of the latest step.
-    pub fn amend(&mut self, image: Image) {
-        self.history.amend(image);
-    }
-
-    /// Takes back the latest step, whose last part has undone it.
+    /// Takes back the latest step, and leaves nothing to redo.
     pub fn retract(&mut self) {
         self.history.retract();
     }

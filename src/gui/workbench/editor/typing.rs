@@ -10,7 +10,7 @@ use crate::gui::widgets::hex::{Column, HexView};
 use crate::gui::widgets::style::Palette;
 use crate::present::Charset;
 use crate::present::palette::Ink;
-use crate::present::text::printable;
+use crate::present::text::{counted, printable};
 
 /// More than this belongs in a file.
 const MAX_PASTED: usize = 1 << 16;
@@ -69,8 +69,15 @@ pub enum StrokeKind {
 /// The hex view takes what is typed while there is one of these.
 pub struct Typing<P> {
     run: Option<Run<P>>,
-    /// Whether the run has made the latest step of the history.
-    has_step: bool,
+    /// The latest step of the history, while more strokes go into it.
+    step: Option<Step>,
+}
+
+struct Step {
+    /// Its first byte, in words.
+    start: String,
+    /// The bytes that the cursor has passed since.
+    passed: usize,
 }
 
 /// Strokes with nothing else between them, which are one step of the history.
@@ -86,14 +93,16 @@ impl<P: Copy + PartialEq> Typing<P> {
     /// Also gives the hex view the focus.
     pub fn start(ctx: &Context) -> Self {
         ctx.memory_mut(|memory| memory.request_focus(HexView::id()));
-        Self { run: None, has_step: false }
+        Self { run: None, step: None }
     }
 
     /// Ends the run if the cursor was moved from it, or the image changed in another way. Call it in every frame.
     pub fn follow(&mut self, place: Option<P>, editor: &Editor) {
         self.run.take_if(|run| Some(run.place) != place || run.serial != editor.serial());
         // What was saved stays a step that Undo can go back to.
-        self.has_step &= self.run.is_some() && editor.has_unsaved_work();
+        if self.run.is_none() || !editor.has_unsaved_work() {
+            self.step = None;
+        }
     }
 
     pub fn take(&mut self, typed: Typed, cursor: &Cursor<P>) -> Result<Stroke, Problem> {
@@ -111,33 +120,37 @@ impl<P: Copy + PartialEq> Typing<P> {
             }
             Typed::PastedText(_) => return Err("only text of up to 64 kB can be pasted".into()),
         };
-        self.has_step &= kind != StrokeKind::Paste;
+        self.step.take_if(|_| kind == StrokeKind::Paste);
         Ok(Stroke { bytes, kind })
     }
 
     pub fn has_step(&self) -> bool {
-        self.has_step
+        self.step.is_some()
     }
 
-    /// Adds what a stroke has made to the run's step. The first stroke gives that its `name`.
-    pub fn record(&mut self, name: String, image: Image, editor: &mut Editor) {
-        if std::mem::replace(&mut self.has_step, true) {
-            editor.amend(image);
-        } else {
-            editor.record(name, image);
+    /// Adds what a stroke has made to the run's step. `place` is the stroke's first byte, in words.
+    pub fn record(&mut self, stroke: &Stroke, place: String, image: Image, editor: &mut Editor) {
+        if self.step.is_some() {
+            editor.retract();
         }
+        let Step { start, passed } = self.step.get_or_insert(Step { start: place, passed: 0 });
+        editor.record(format!("Type over {} from {start}", counted(*passed + stroke.bytes.len(), "byte")), image);
     }
 
     /// Takes back the run's step, which has come to change nothing.
     pub fn retract(&mut self, editor: &mut Editor) {
-        self.has_step = false;
+        self.step = None;
         editor.retract();
     }
 
     /// Notes a stroke as done, once the editor has what came of it. It has left the cursor at `place`.
     pub fn finish(&mut self, stroke: &Stroke, place: P, editor: &Editor) {
         self.run = Some(Run { place, serial: editor.serial(), is_half_done: stroke.kind == StrokeKind::FirstDigit });
-        self.has_step &= stroke.kind != StrokeKind::Paste;
+        match (stroke.kind, &mut self.step) {
+            (StrokeKind::Paste, step) => *step = None,
+            (StrokeKind::SecondDigit | StrokeKind::Letter, Some(step)) => step.passed += stroke.bytes.len(),
+            (StrokeKind::FirstDigit, _) | (_, None) => {}
+        }
     }
 }
 
