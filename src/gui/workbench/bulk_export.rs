@@ -41,7 +41,7 @@ const OF_A_FLOPPY: [Choice; 4] = [
 
 pub(super) enum Subject {
     Tracks,
-    Findings(Report, Vec<usize>),
+    Findings(Box<Report>, Vec<usize>),
 }
 
 pub(super) struct BulkExportDialog {

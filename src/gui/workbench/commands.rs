@@ -194,7 +194,8 @@ impl<V: MediumView> Workbench<V> {
 
     fn export_findings(&mut self) {
         if let Some(report) = self.known.report.as_deref() {
-            self.ask_about_export(Subject::Findings(V::any_report(report.clone()), self.table.selected()));
+            let report = Box::new(V::any_report(report.clone()));
+            self.ask_about_export(Subject::Findings(report, self.table.selected()));
         }
     }
 

@@ -41,7 +41,7 @@ pub(super) fn plan(disc: &Disc, scope: Scope, form: Option<ExportForm>) -> BulkE
             files.push(Planned { name, content: Content { span, form } });
         }
     }
-    BulkExport { files: Files::Disc(disc.clone(), files), left_out }
+    BulkExport { files: Files::Disc(Box::new(disc.clone()), files), left_out }
 }
 
 fn suited_form(disc: &Disc, span: Span) -> ExportForm {

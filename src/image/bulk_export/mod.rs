@@ -42,7 +42,7 @@ pub(crate) struct BulkExport {
 }
 
 enum Files {
-    Disc(Disc, Vec<Planned<disc::Content>>),
+    Disc(Box<Disc>, Vec<Planned<disc::Content>>),
     Floppy(Disk, Vec<Planned<floppy::Content>>),
 }
 

@@ -73,7 +73,7 @@ fn disc_lines(disc: &Disc, report: &optical::Report) -> Vec<String> {
     let whole = disc.span();
     let step = whole.len().div_ceil(LETTERS_IN_A_LINE * MAX_DISC_LINES);
     let mut lines = vec![
-        format!("Each line starts with its LBA, and a letter is the worst of {}.", counted(step, "sector")),
+        format!("Each line starts with its LBA, and a letter gives the worst finding in {}.", counted(step, "sector")),
         legend(&format!("{AUDIO} audio without a finding")),
         String::new(),
     ];
