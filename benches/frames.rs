@@ -9,6 +9,7 @@ use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, TouchP
 use sectorscope::benchmarking::Headless;
 use sectorscope::optical::Lba;
 use sectorscope::{Arrangement, Destination, Existing, Image, Note, Progress};
+use support::collection::Collection;
 use support::{MODE_1, Recipe};
 
 const SIZE: Vec2 = vec2(2560.0, 1440.0);
@@ -38,7 +39,11 @@ fn wheel(delta: Vec2) -> Event {
 }
 
 fn settled(image: Image, setup: Vec<Event>) -> Headless {
-    let mut window = Headless::new(image, SIZE);
+    after(Headless::new(image, SIZE), setup)
+}
+
+/// Gives the window each event once its jobs have ended.
+fn after(mut window: Headless, setup: Vec<Event>) -> Headless {
     for events in setup.into_iter().map(|event| vec![event]).chain([Vec::new(), Vec::new()]) {
         while window.is_busy() {
             std::thread::sleep(Duration::from_millis(10));
@@ -57,7 +62,11 @@ fn bad_disc() -> Image {
 
 /// Turns the wheel at `pointer` by `step` a frame, back and forth.
 fn on_a_bad_disc(bencher: Bencher, verifier: Verifier, pane: Key, pointer: Pos2, step: f32) {
-    let mut window = settled(bad_disc(), vec![key(Modifiers::COMMAND, pane), Event::PointerMoved(pointer)]);
+    let window = settled(bad_disc(), vec![key(Modifiers::COMMAND, pane), Event::PointerMoved(pointer)]);
+    turn_the_wheel(bencher, window, verifier, step);
+}
+
+fn turn_the_wheel(bencher: Bencher, mut window: Headless, verifier: Verifier, step: f32) {
     let mut frames = 0;
     let input = || {
         // Frames come at the pace of a display, which leaves the verifier its share of the cores.
@@ -144,6 +153,34 @@ fn scroll_a_pane_that_fills_the_window(bencher: Bencher, pointer: Pos2) {
     let setup = vec![Event::PointerMoved(pointer), press, release, select_all, key(Modifiers::NONE, Key::F11)];
     let mut window = settled(bad_disc(), setup);
     bencher.bench_local(|| window.frame(vec![wheel(vec2(0.0, -90.0))]));
+}
+
+/// 10,000 images with a DAT of 100,000 games, after one more key.
+fn on_a_collection(bencher: Bencher, verifier: Verifier, last: Event) {
+    let Collection { folder, dat } = Collection::build(10_000).expect("room for the images");
+    let pointer = Event::PointerMoved(IN_THE_PANE);
+    let setup = vec![
+        pointer.clone(),
+        key(Modifiers::COMMAND | Modifiers::SHIFT, Key::H),
+        pointer.clone(),
+        key(Modifiers::COMMAND, Key::A),
+        Event::Text(dat.display().to_string()),
+        key(Modifiers::NONE, Key::Enter),
+        pointer.clone(),
+        pointer,
+        last,
+    ];
+    turn_the_wheel(bencher, after(Headless::on_folder(folder, SIZE), setup), verifier, -90.0);
+}
+
+#[divan::bench(args = [Verifier::Done, Verifier::Running])]
+fn scroll_a_collection(bencher: Bencher, verifier: Verifier) {
+    on_a_collection(bencher, verifier, key(Modifiers::ALT, Key::R));
+}
+
+#[divan::bench(args = [Verifier::Done, Verifier::Running])]
+fn scroll_the_missing_games(bencher: Bencher, verifier: Verifier) {
+    on_a_collection(bencher, verifier, key(Modifiers::COMMAND, Key::Num2));
 }
 
 /// One track of a high-density PC disk, five times over, as an SCP file: about 400,000 transitions.

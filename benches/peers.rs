@@ -5,6 +5,7 @@
 //! Against the peers, a disc stands in for the Mode 1 one that is built here. Each flux capture comes with
 //! Greaseweazle's name for its format and the extension to convert to; without any, the sample floppy is used.
 //! `--listing` times only the listing of files, on volumes that `genisoimage` and `mformat` make.
+//! `--collection` times only a folder of 2,000 small images, with a DAT of 100,000 games.
 //! `--opening IMAGE...` times only `info`, which reads a disc's first sectors and all of a floppy.
 
 mod support;
@@ -17,11 +18,13 @@ use std::time::{Duration, Instant};
 
 use sectorscope::optical::SectorType;
 use sectorscope::{Arrangement, Destination, Existing, Progress};
+use support::collection::Collection;
 use support::{MODE_1, Recipe, Result, folder};
 
 const SECTORSCOPE: &str = env!("CARGO_BIN_EXE_sectorscope");
 const BARE_READ: &str = "--bare-read";
 const LISTING_ALONE: &str = "--listing";
+const COLLECTION_ALONE: &str = "--collection";
 const OPENING_ALONE: &str = "--opening";
 const MAX_RUNS: usize = 21;
 /// A slow peer runs only until it has used this much time, and three times at least.
@@ -37,6 +40,9 @@ fn main() -> Result<()> {
     if arguments == [LISTING_ALONE] {
         return compare_listing();
     }
+    if arguments == [COLLECTION_ALONE] {
+        return compare_collection();
+    }
     if let [flag, images @ ..] = &arguments[..]
         && flag == OPENING_ALONE
     {
@@ -49,6 +55,7 @@ fn main() -> Result<()> {
     compare_chd(&disc)?;
     compare_opening(&disc)?;
     compare_listing()?;
+    compare_collection()?;
     let captures = if captures.is_empty() { vec![sample_capture()?] } else { captures };
     captures.iter().try_for_each(|capture| compare_flux(capture))
 }
@@ -159,6 +166,16 @@ fn many_files() -> Result<PathBuf> {
         let _ = command("genisoimage", &[&"-J", &"-l", &"-o", &disc, &"many"]).status();
     }
     Ok(disc)
+}
+
+fn compare_collection() -> Result<()> {
+    let Collection { folder, dat } = Collection::build(2000)?;
+    let rows = vec![
+        ("verify", command(SECTORSCOPE, &[&"verify", &folder])),
+        ("verify --dat", command(SECTORSCOPE, &[&"verify", &folder, &"--dat", &dat])),
+        ("table --dat", command(SECTORSCOPE, &[&"table", &folder, &"--dat", &dat])),
+    ];
+    race("2,000 small images and a DAT of 100,000 games", rows)
 }
 
 fn sample_capture() -> Result<String> {

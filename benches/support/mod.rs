@@ -1,6 +1,8 @@
 //! Full-size discs for the benchmarks. They are built once, and kept in the build folder.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+pub mod collection;
+
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};

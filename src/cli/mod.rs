@@ -14,6 +14,7 @@ mod report;
 mod sample;
 mod sector;
 mod signals;
+mod table;
 mod verify;
 mod window;
 
@@ -47,6 +48,8 @@ enum Command {
     Info(info::Arguments),
     /// Check every sector, and tell damage from protection
     Verify(verify::Arguments),
+    /// List a collection with its verdicts, duplicates and DAT matches, and save it
+    Table(table::Arguments),
     /// Show one sector, as coloured hex and fields
     Sector(sector::Arguments),
     /// Draw the map of an image as a PNG picture
@@ -107,6 +110,7 @@ impl CommandLine {
         match command {
             Command::Info(arguments) => info::run(arguments, console),
             Command::Verify(arguments) => verify::run(arguments, console),
+            Command::Table(arguments) => table::run(arguments, console),
             Command::Sector(arguments) => sector::run(arguments, console),
             Command::Map(arguments) => map::run(arguments, console),
             Command::Export(arguments) => export::run(arguments, console),

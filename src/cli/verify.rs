@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::{Console, Force, Status};
+use crate::findings::Condition;
 use crate::image::batch::{Batch, Identification, Listener, Row, Strictness, Tally, Verified};
 use crate::present::text::counted;
 use crate::{Dat, Error, Image, Password, ReportForm, Result};
@@ -20,9 +21,9 @@ pub(super) struct Arguments {
     /// Exit with 1 on any failed check, not only on damage
     #[arg(long)]
     strict: bool,
-    /// Look each image up in a Logiqx or clrmamepro DAT, or in a folder or zip file of them
+    /// Look each image up in a Logiqx or clrmamepro DAT, or in a folder or zip file of them; may be repeated
     #[arg(long, value_name = "FILE")]
-    dat: Option<PathBuf>,
+    dat: Vec<PathBuf>,
     /// Give each track's CRC-32, MD5 and SHA-1, cut as Redump cuts them
     #[arg(long)]
     hashes: bool,
@@ -41,10 +42,10 @@ pub(super) struct Arguments {
 
 impl Arguments {
     fn identification(&self, console: &Console) -> Result<Identification> {
-        Ok(match &self.dat {
-            Some(path) => Identification::Dat(Dat::load(path, &console.progress)?),
-            None if self.hashes => Identification::Hashes,
-            None => Identification::None,
+        Ok(match &self.dat[..] {
+            [] if self.hashes => Identification::Hashes,
+            [] => Identification::None,
+            paths => Identification::Dat(Dat::load_all(paths, &console.progress)?),
         })
     }
 }
@@ -56,19 +57,28 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         images.append(&mut batch.images_at(path, &console.progress)?);
     }
     if let Some(output) = arguments.output.as_ref().filter(|_| images.len() > 1) {
-        return Err(Error::refused(output, "holds the report of one image; for several, use --json"));
+        return Err(Error::refused(output, "holds the report of one image; for several, use --json or `table`"));
     }
     batch.identification = arguments.identification(console)?;
     let mut printer = Printer { arguments: &arguments, console, tally: Tally::default() };
     batch.run(&images, &console.progress, &mut printer)?;
     let tally = printer.tally;
     if tally.total() > 1 && !arguments.json {
-        let Tally { sound, flawed, unreadable } = tally;
-        let flaw = if arguments.strict { "with failed checks" } else { "flawed" };
-        let total = counted(tally.total(), "image");
-        console.print(format_args!("\n{total}: {sound} sound, {flawed} {flaw}, {unreadable} unreadable\n"))?;
+        console.print(format_args!("\n{}\n", summary(tally, &arguments)))?;
     }
     Ok(if tally.unreadable > 0 { Status::Failed } else { Status::flawed_if(tally.flawed > 0) })
+}
+
+fn summary(tally: Tally, arguments: &Arguments) -> String {
+    let Tally { sound, not_checkable, protected, flawed, unreadable } = tally;
+    let mut counts = format!("{sound} sound");
+    for (count, condition) in [(not_checkable, Condition::NotCheckable), (protected, Condition::Protected)] {
+        if count > 0 {
+            counts += &format!(", {count} {}", condition.name());
+        }
+    }
+    let flaw = if arguments.strict { "with failed checks" } else { "flawed" };
+    format!("{}: {counts}, {flawed} {flaw}, {unreadable} unreadable", counted(tally.total(), "image"))
 }
 
 /// Prints each image's result as it comes.

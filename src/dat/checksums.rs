@@ -4,6 +4,9 @@ use md5::{Digest, Md5};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 use sha1::Sha1;
 
+/// Fewer bytes are hashed sooner than another thread wakes up.
+pub(crate) const MIN_SHARED_BYTES: u64 = 256 << 10;
+
 /// The size, CRC-32, MD5 and SHA-1 of some bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,11 +53,16 @@ impl Hasher {
     /// MD5 takes longer than the other two together, so it gets a thread of its own.
     pub fn add(&mut self, bytes: &[u8]) {
         self.size += bytes.len() as u64;
-        let others = || {
+        let mut others = || {
             self.crc32.update(bytes);
             self.sha1.update(bytes);
         };
-        rayon::join(|| self.md5.update(bytes), others);
+        if (bytes.len() as u64) < MIN_SHARED_BYTES {
+            others();
+            self.md5.update(bytes);
+        } else {
+            rayon::join(|| self.md5.update(bytes), others);
+        }
     }
 
     pub fn finish(self) -> Checksums {

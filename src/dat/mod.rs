@@ -2,23 +2,33 @@
 
 mod checksums;
 mod clrmamepro;
+mod coverage;
+mod hashed;
 mod identity;
 mod index;
 mod logiqx;
 #[cfg(any(test, fuzzing))]
 mod specimens;
+#[cfg(test)]
+mod tests;
+mod writer;
 
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use checksums::Checksums;
-pub(crate) use checksums::Hasher;
+pub(crate) use checksums::{Hasher, MIN_SHARED_BYTES};
+use coverage::Holding;
+pub(crate) use coverage::{Agreement, Answer, Coverage, MissingGame, stem_of};
+pub(crate) use hashed::Hashed;
 pub(crate) use identity::{Identity, hash_file};
 use index::Index;
 use serde::Serialize;
 #[cfg(any(test, fuzzing))]
 pub(crate) use specimens::specimens;
+pub(crate) use writer::write_dat;
 
 use crate::base::paths::extension_of;
 use crate::present::text::{counted, printable};
@@ -39,6 +49,17 @@ pub struct Dat {
     index: Index,
     /// The files on disk that it was read from.
     files: Arc<[PathBuf]>,
+    /// In the order of their games.
+    lists: Vec<List>,
+    by_name: OnceLock<HashMap<String, GameId>>,
+}
+
+/// One of the DAT files that were read together.
+#[derive(Clone, Debug)]
+struct List {
+    name: String,
+    /// The number of games in it and in those before it.
+    end: usize,
 }
 
 /// A game's position in its [`Dat`]. Names do not serve, since two games can have the same.
@@ -46,19 +67,20 @@ pub struct Dat {
 pub(crate) struct GameId(usize);
 
 #[derive(Clone, Debug, Default)]
-struct Game {
-    name: String,
-    roms: Vec<Rom>,
+pub(crate) struct Game {
+    pub name: String,
+    pub roms: Vec<Rom>,
 }
 
 /// One file of a game, with whichever sums the DAT gives.
 #[derive(Clone, Debug, Default)]
-struct Rom {
+pub(crate) struct Rom {
     name: String,
     size: Option<u64>,
     crc32: Option<[u8; 4]>,
     md5: Option<[u8; 16]>,
     sha1: Option<[u8; 20]>,
+    pub is_bad_dump: bool,
 }
 
 /// What is wrong at a byte of the text.
@@ -110,6 +132,12 @@ pub struct DatMatch {
     /// Which game [`game`](Self::game) is.
     #[serde(skip)]
     pub(crate) game_id: Option<GameId>,
+    /// Which game [`closest`](Self::closest) is.
+    #[serde(skip)]
+    closest_id: Option<GameId>,
+    /// Every game that has all the parts.
+    #[serde(skip)]
+    holdings: Vec<Holding>,
     /// What the DAT was read from, which a saved report must not replace.
     #[serde(skip)]
     pub(crate) dat_files: Arc<[PathBuf]>,
@@ -123,17 +151,55 @@ impl Dat {
 
     /// [`open`](Self::open), with progress and cancel.
     pub(crate) fn load(path: &Path, progress: &Progress) -> Result<Self> {
-        let (opening, mut files) = Opening::start(path, progress)?;
-        files.retain(|file| file == path || EXTENSIONS.contains(&extension_of(file).as_str()));
-        if files.is_empty() {
-            return Err(Error::refused(path, "holds no .dat or .xml file"));
-        }
+        Self::load_all(&[path.to_owned()], progress)
+    }
+
+    /// [`load`](Self::load), with the games of all `paths` in their order. A file that is named twice counts once.
+    pub(crate) fn load_all(paths: &[PathBuf], progress: &Progress) -> Result<Self> {
         let mut games = Vec::new();
-        for file in &files {
-            games.append(&mut read_games(&opening.open_unrecorded(file)?, progress)?);
+        let mut lists = Vec::new();
+        let mut on_disk = Vec::new();
+        let mut seen = HashSet::new();
+        for path in paths {
+            let (opening, mut files) = Opening::start(path, progress)?;
+            files.retain(|file| file == path || Self::is_named_so(file));
+            if files.is_empty() {
+                return Err(Error::refused(path, "holds no .dat or .xml file"));
+            }
+            for file in files.into_iter().filter(|file| seen.insert(file.clone())) {
+                games.append(&mut read_games(&opening.open_unrecorded(&file)?, progress)?);
+                lists.push(List { name: stem_of(&file), end: games.len() });
+                on_disk.push(opening.file_on_disk(&file));
+            }
         }
-        let files = files.iter().map(|file| opening.file_on_disk(file)).collect();
-        Ok(Self { files, ..Self::of(games) })
+        // The DATs of one zip file follow each other.
+        on_disk.dedup();
+        Ok(Self { files: on_disk.into(), lists, ..Self::of(games) })
+    }
+
+    /// Whether a file has the extension of a DAT.
+    pub(crate) fn is_named_so(path: &Path) -> bool {
+        EXTENSIONS.contains(&extension_of(path).as_str())
+    }
+
+    /// The files on disk that it was read from.
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// The name of each DAT file that was read.
+    pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.lists.iter().map(|list| list.name.as_str())
+    }
+
+    pub(crate) fn game(&self, id: GameId) -> &Game {
+        &self.games[id.0]
+    }
+
+    /// The name of the DAT file that has a game.
+    pub(crate) fn name_of_list(&self, game: GameId) -> &str {
+        let list = self.lists.partition_point(|list| list.end <= game.0);
+        self.lists.get(list).map_or("", |list| &list.name)
     }
 
     #[cfg(any(test, fuzzing))]
@@ -142,7 +208,7 @@ impl Dat {
     }
 
     fn of(games: Vec<Game>) -> Self {
-        Self { index: Index::of(&games), games, files: Arc::default() }
+        Self { index: Index::of(&games), games, files: Arc::default(), lists: Vec::new(), by_name: OnceLock::new() }
     }
 
     /// Whether any file could be this long, so that hashing so many bytes is worth the time.
@@ -154,27 +220,31 @@ impl Dat {
     pub fn identify(&self, parts: &[Part]) -> DatMatch {
         let mut best = DatMatch { parts: parts.to_vec(), ..DatMatch::default() };
         for id in self.index.candidates(parts) {
-            let found = self.compare(id, parts);
-            if found.is_better_than(&best) {
-                best = found;
-            }
+            best = best.or_better(self.compare(id, parts));
         }
         DatMatch { dat_files: self.files.clone(), ..best }
     }
 
     fn compare(&self, id: GameId, parts: &[Part]) -> DatMatch {
-        let game = &self.games[id.0];
-        let mut unused: Vec<_> = game.roms.iter().collect();
+        let game = self.game(id);
+        let mut used = Vec::new();
         let mut found = DatMatch { expected: game.roms.len(), parts: parts.to_vec(), ..DatMatch::default() };
         for part in &mut found.parts {
-            let position = unused.iter().position(|rom| rom.matches(&part.checksums));
-            part.rom = position.map(|at| unused.remove(at).name.clone());
+            let position =
+                (0..game.roms.len()).find(|at| game.roms[*at].matches(&part.checksums) && !used.contains(at));
+            part.rom = position.map(|at| game.roms[at].name.clone());
+            used.extend(position);
         }
-        if unused.is_empty() && found.shared_parts() == parts.len() {
+        let has_all_parts = used.len() == parts.len();
+        if has_all_parts && used.len() == game.roms.len() {
             found.game = Some(game.name.clone());
             found.game_id = Some(id);
         } else {
             found.closest = Some(game.name.clone());
+            found.closest_id = Some(id);
+        }
+        if has_all_parts {
+            found.holdings.push(Holding { game: id, roms: used });
         }
         found
     }
@@ -195,15 +265,26 @@ fn read_games(source: &Source, progress: &Progress) -> Result<Vec<Game>> {
         return Err(source.malformed(Place::File, "lists no games; a DAT file is Logiqx XML or clrmamepro text"));
     }
     for game in &mut games {
-        game.roms.retain(|rom| !COMPANION_EXTENSIONS.contains(&extension_of(Path::new(&rom.name)).as_str()));
+        game.roms.retain(|rom| !is_companion(Path::new(&rom.name)));
     }
     Ok(games)
+}
+
+pub(crate) fn is_companion(path: &Path) -> bool {
+    COMPANION_EXTENSIONS.contains(&extension_of(path).as_str())
 }
 
 impl Fault {
     fn in_file(&self, source: &Source, text: &str) -> Error {
         let line = text.bytes().take(self.at).filter(|&byte| byte == b'\n').count() + 1;
         source.malformed(Place::Line(line), printable(&self.cause))
+    }
+}
+
+impl Game {
+    /// `None` unless the DAT gives that of every file.
+    pub fn size(&self) -> Option<u64> {
+        self.roms.iter().try_fold(0_u64, |sum, rom| sum.checked_add(rom.size?))
     }
 }
 
@@ -218,6 +299,7 @@ impl Rom {
                 self.size = Some(size.map_err(|_| bad())?);
             }
             "crc" | "crc32" => self.crc32 = Some(from_hex(value).ok_or_else(bad)?),
+            "status" | "flags" => self.is_bad_dump = value == "baddump",
             "md5" => self.md5 = Some(from_hex(value).ok_or_else(bad)?),
             "sha1" => self.sha1 = Some(from_hex(value).ok_or_else(bad)?),
             _ => {}
@@ -225,9 +307,13 @@ impl Rom {
         Ok(())
     }
 
+    fn has_sum(&self) -> bool {
+        self.crc32.is_some() || self.md5.is_some() || self.sha1.is_some()
+    }
+
     /// Every sum that is given must agree, and one must be given.
     fn matches(&self, sums: &Checksums) -> bool {
-        (self.crc32.is_some() || self.md5.is_some() || self.sha1.is_some())
+        self.has_sum()
             && self.size.is_none_or(|size| size == sums.size)
             && self.crc32.is_none_or(|crc32| crc32 == sums.crc32.to_be_bytes())
             && self.md5.is_none_or(|md5| md5 == sums.md5)
@@ -255,8 +341,12 @@ impl DatMatch {
         self.game_id.is_some()
     }
 
-    pub(crate) fn is_better_than(&self, other: &Self) -> bool {
-        (self.is_match(), self.shared_parts()) > (other.is_match(), other.shared_parts())
+    /// `other` if that is a match and this is none, or if it shares more parts with its game. The holdings of both count.
+    pub(crate) fn or_better(mut self, mut other: Self) -> Self {
+        let mut holdings = std::mem::take(&mut self.holdings);
+        holdings.append(&mut other.holdings);
+        let merit = |found: &Self| (found.is_match(), found.shared_parts());
+        Self { holdings, ..if merit(&other) > merit(&self) { other } else { self } }
     }
 
     fn shared_parts(&self) -> usize {
@@ -281,106 +371,5 @@ impl fmt::Display for DatMatch {
             }
             (None, None) => f.write_str("No match in the DAT"),
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::specimens::{TEXT, XML};
-    use super::*;
-
-    fn dat(text: &str) -> Result<Dat> {
-        Dat::read(&Source::from_bytes("test.dat", text.into()))
-    }
-
-    fn parts(contents: &[&str]) -> Vec<Part> {
-        let part = |content: &&str| {
-            let mut hasher = Hasher::default();
-            hasher.add(content.as_bytes());
-            Part::new(*content, hasher.finish())
-        };
-        contents.iter().map(part).collect()
-    }
-
-    #[test]
-    fn a_game_matches_only_when_every_track_does() {
-        for dat in [XML, TEXT].map(|text| dat(text).unwrap()) {
-            assert_eq!(dat.identify(&parts(&["abc", "a"])).to_string(), "Matches \"Salt & Pepper\"");
-            assert_eq!(
-                dat.identify(&parts(&["abc", "b"])).to_string(),
-                "No match; closest is \"Salt & Pepper\", with 1 of its 2 files; not in it: b"
-            );
-            for other in [&["abc"][..], &["abc", "a", "a"], &["abd"]] {
-                assert_eq!(dat.identify(&parts(other)).game, None);
-            }
-        }
-    }
-
-    #[test]
-    fn a_look_up_visits_only_the_games_that_share_a_file_and_knows_which_one_matches() {
-        let game = |number: u32| {
-            let content = number.to_string();
-            let crc = crc32fast::hash(content.as_bytes());
-            format!("game ( name Same rom ( name a.bin size {} crc {crc:x} ) )\n", content.len())
-        };
-        let dat = dat(&(0..1000).map(game).collect::<String>()).unwrap();
-        assert_eq!(dat.index.candidates(&parts(&["700", "7", "x"])), [GameId(7), GameId(700)]);
-        assert_eq!(dat.identify(&parts(&["700"])).game_id, Some(GameId(700)));
-        assert_eq!(dat.identify(&parts(&["700", "7"])).game_id, None);
-        assert!(dat.lists_size(3) && !dat.lists_size(4));
-    }
-
-    #[test]
-    fn a_file_is_found_by_any_one_sum_with_no_size() {
-        for sum in
-            ["crc 352441c2", "md5 900150983cd24fb0d6963f7d28e17f72", "sha1 a9993e364706816aba3e25717850c26c9cd0d89d"]
-        {
-            let dat = dat(&format!("game ( name Game rom ( name a.bin {sum} ) )")).unwrap();
-            assert!(dat.identify(&parts(&["abc"])).is_match() && dat.lists_size(5), "{sum}");
-        }
-    }
-
-    #[test]
-    fn reading_shows_progress_and_can_be_cancelled() {
-        for text in [XML, TEXT] {
-            let source = Source::from_bytes("test.dat", text.into());
-            let progress = Progress::new();
-            read_games(&source, &progress).unwrap();
-            assert_eq!(progress.fraction(), Some(1.0));
-            progress.cancel();
-            assert!(matches!(read_games(&source, &progress), Err(Error::Cancelled)));
-            assert_eq!(progress.fraction(), Some(0.0));
-        }
-    }
-
-    #[test]
-    fn an_equal_crc_does_not_outvote_a_stronger_sum() {
-        let dat = dat(&XML.replace("a9993e", "b9993e")).unwrap();
-        assert_eq!(dat.identify(&parts(&["abc", "a"])).game, None);
-    }
-
-    #[test]
-    fn spoilt_and_deeply_nested_dats_are_read_or_refused_in_printable_words() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let parts = parts(&["abc", "a"]);
-        for text in [XML, TEXT].into_iter().cycle().take(4000) {
-            let mut bytes = text.as_bytes().to_vec();
-            for _ in 0..random.usize(1..4) {
-                bytes[random.usize(..text.len())] = *random.choice(b"()<>/\"& \n\x1B\xFF0x").unwrap();
-            }
-            let said = Dat::read(&Source::from_bytes("test.dat", bytes))
-                .map_or_else(|error| error.to_string(), |dat| dat.identify(&parts).to_string());
-            assert!(!said.contains(char::is_control), "{said}");
-        }
-        assert!(dat(&"<a>".repeat(100_000)).is_err() && dat(&"a ( ".repeat(100_000)).is_err());
-    }
-
-    #[test]
-    fn a_broken_dat_is_refused_with_its_line() {
-        let message = |text: &str| dat(text).unwrap_err().to_string();
-        assert_eq!(message(&TEXT.replace("e8b7", "xx")), "test.dat: line 4: the crc \"xxbe43\" is not valid");
-        assert!(message(&XML[..XML.len() - 11]).contains("line 5: ends inside"));
-        assert!(message(&TEXT[..TEXT.len() - 2]).contains("cut off"));
-        assert!(message("hello").contains("lists no games"));
     }
 }

@@ -1,11 +1,13 @@
 //! The common view of a report, from which the findings table, the Evidence pane and the text report are all made.
 
+mod condition;
 mod statement;
 mod tally;
 pub(crate) mod text;
 
 use std::ops::Range;
 
+pub(crate) use condition::{Condition, NamedScheme};
 pub(crate) use statement::{MAX_LISTED, MAX_REASONS, Statement, files_hit, with_lines};
 pub(crate) use tally::{Tallies, Tally};
 
@@ -37,6 +39,24 @@ pub(crate) trait Findings {
     /// What stands in the verdict's place while the verifier is at work.
     fn verdict_so_far(&self) -> String {
         self.verdict()
+    }
+
+    /// Whether damage would have shown.
+    fn is_checkable(&self) -> bool;
+
+    /// The protection schemes that it names.
+    fn schemes(&self) -> Vec<NamedScheme> {
+        Vec::new()
+    }
+
+    /// The verdict in a word.
+    fn condition(&self) -> Condition {
+        match Condition::of_worst(self.worst()) {
+            Some(condition) => condition,
+            None if self.schemes().iter().any(NamedScheme::is_established) => Condition::Protected,
+            None if self.is_checkable() => Condition::Sound,
+            None => Condition::NotCheckable,
+        }
     }
 
     /// What was checked and what could not be, in a few phrases.

@@ -18,6 +18,7 @@ mod describe;
 pub(crate) mod device;
 pub(crate) mod edit;
 pub(crate) mod encodings;
+mod fingerprint;
 pub(crate) mod formats;
 pub(crate) mod hits;
 pub(crate) mod model;

@@ -12,6 +12,7 @@ pub(crate) mod report;
 mod rom_lines;
 pub(crate) mod sample;
 pub(crate) mod saving;
+pub(crate) mod table;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::full_report::FullReport;
 use crate::dat::Identity;
-use crate::findings::Findings;
+use crate::findings::{Condition, Findings};
 use crate::present::text::printable;
 use crate::{Class, Destination, Image, Progress, Result, floppy, optical};
 
@@ -66,6 +66,7 @@ impl ReportForm {
 pub(crate) struct Named<'a> {
     #[serde(flatten)]
     pub image: serde_json::Value,
+    pub condition: Condition,
     #[serde(flatten)]
     pub report: &'a Report,
 }
@@ -167,7 +168,11 @@ impl Report {
     }
 
     pub(crate) fn named(&self, image: &Image, identity: Option<&Identity>) -> Named<'_> {
-        Named { image: image.json_with(serde_json::json!(identity)), report: self }
+        Named {
+            image: image.json_with(serde_json::json!(identity)),
+            condition: self.findings().condition(),
+            report: self,
+        }
     }
 
     /// The image's name and the verdict, then at most `most` lines of findings.

@@ -1,12 +1,11 @@
 //! An image's hashes as the `<rom … />` lines that a Redump submission takes.
 
 use crate::base::paths::name_of;
-use crate::dat::Identity;
+use crate::dat::{Identity, Rom};
 use crate::optical::Disc;
 use crate::present::file_names::portable_name;
-use crate::present::text::markup_text;
 use crate::source::unwrapped_name;
-use crate::{Checksums, Image, Part};
+use crate::{Image, Part};
 
 impl Image {
     /// Its name without extensions, fit to begin the names of files that are made from it.
@@ -21,34 +20,34 @@ impl Image {
 
     /// A line for each file of the dump. After a match, they are the files that matched, under the DAT's names.
     pub(crate) fn rom_lines(&self, identity: &Identity) -> Vec<String> {
-        if let Some(found) = identity.dat.as_ref().filter(|found| found.is_match()) {
-            return found.parts.iter().map(line_of_file).collect();
-        }
+        let roms = match identity.dat.as_ref().filter(|found| found.is_match()) {
+            Some(found) => found.parts.iter().map(rom_of_file).collect(),
+            None => self.roms(&identity.hashes),
+        };
+        roms.iter().map(Rom::element).collect()
+    }
+
+    /// The files under which a DAT would list it, given its `hashes`.
+    pub(super) fn roms(&self, hashes: &[Part]) -> Vec<Rom> {
         match self {
-            Self::Disc(disc) => lines_of_disc(disc, &self.stem(), &identity.hashes),
-            Self::Floppy(_) | Self::Words(_) => identity.hashes.iter().map(line_of_file).collect(),
+            Self::Disc(disc) => roms_of_disc(disc, &self.stem(), hashes),
+            Self::Floppy(_) | Self::Words(_) => hashes.iter().map(rom_of_file).collect(),
         }
     }
 }
 
-fn lines_of_disc(disc: &Disc, stem: &str, hashes: &[Part]) -> Vec<String> {
+fn roms_of_disc(disc: &Disc, stem: &str, hashes: &[Part]) -> Vec<Rom> {
     // The raw sectors of an image that holds only user data are ours, and no dump.
-    let is_iso = !disc.medium().has_cd_sectors() || hashes.len() > disc.tracks().count();
+    let is_iso = !disc.medium().has_cd_sectors() || (disc.is_cooked() && hashes.len() > disc.tracks().count());
     if is_iso {
-        return Vec::from_iter(hashes.last().map(|part| line(&format!("{stem}.iso"), &part.checksums)));
+        return Vec::from_iter(hashes.last().map(|part| Rom::new(format!("{stem}.iso"), &part.checksums)));
     }
     let names = disc.tracks().map(|track| format!("{stem}{}", disc.redump_ending(track)));
-    names.zip(hashes).map(|(name, part)| line(&name, &part.checksums)).collect()
+    names.zip(hashes).map(|(name, part)| Rom::new(name, &part.checksums)).collect()
 }
 
-fn line_of_file(part: &Part) -> String {
-    line(part.rom.as_ref().unwrap_or(&part.name), &part.checksums)
-}
-
-fn line(name: &str, checksums: &Checksums) -> String {
-    let [crc, md5, sha1] = checksums.spelled().map(|(_, sum)| sum);
-    let name = markup_text(name);
-    format!(r#"<rom name="{name}" size="{}" crc="{crc}" md5="{md5}" sha1="{sha1}" />"#, checksums.size)
+fn rom_of_file(part: &Part) -> Rom {
+    Rom::new(part.rom.as_ref().unwrap_or(&part.name).clone(), &part.checksums)
 }
 
 #[cfg(test)]

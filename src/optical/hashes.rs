@@ -3,12 +3,14 @@
 use rayon::prelude::*;
 
 use super::model::address::FIRST_PREGAP;
-use super::{BLOCK_SIZE, Disc, FragmentKind, RAW_SIZE, Sector, Span, Track, TrackMode};
-use crate::dat::{Hasher, Identity};
-use crate::{Dat, DatMatch, Part, Progress, Result};
+use super::{BLOCK_SIZE, Disc, FragmentKind, Lba, RAW_SIZE, Report, Sector, SectorType, Span, Track, TrackMode};
+use crate::dat::{Hashed, Hasher, Identity, MIN_SHARED_BYTES, is_companion};
+use crate::{Dat, DatMatch, Part, Progress, Result, Source};
 
 /// Sectors hashed at a time.
 const CHUNK: u32 = 512;
+/// Where the system area ends.
+const FIRST_DESCRIPTOR: Lba = Lba(16);
 
 /// The sectors that a DAT would list as one file.
 #[derive(Clone, PartialEq)]
@@ -33,11 +35,30 @@ impl Disc {
     /// A DVD or Blu-ray disc is one part. A CD stored as user data alone gets the sums of that as a further part.
     pub fn checksums(&self, progress: &Progress) -> Result<Vec<Part>> {
         let mut cuts = self.redump_cuts();
-        let is_cooked = self.pieces(self.span()).any(|piece| usize::from(piece.fragment.main_size()) == BLOCK_SIZE);
-        if is_cooked && let Some(cut) = self.user_data_cut() {
-            cuts.push(cut);
-        }
+        cuts.extend(self.user_data_cut().filter(|_| self.is_cooked()));
         self.hash(&cuts, progress)
+    }
+
+    /// Its sums, for when it is closed.
+    pub(crate) fn hashed(&self, report: &Report, progress: &Progress) -> Result<Hashed> {
+        let tracks = self.redump_cuts();
+        // An ISO file opens as Mode 1, so only by its user data is it the same as a raw dump of Mode 2.
+        let data_cut = self.user_data_cut().filter(|_| self.is_cooked() || is_all_form_1(report));
+        let known: Vec<_> = tracks.iter().cloned().chain(data_cut.clone()).collect();
+        let mut parts = self.hash(&known, progress)?;
+        let is_dvd = !self.medium.has_cd_sectors();
+        let user_data = if is_dvd { parts.first().cloned() } else { data_cut.as_ref().and_then(|_| parts.pop()) };
+        let mut other_ways = self.other_ways(&tracks);
+        other_ways.retain(|cuts| *cuts != tracks && cuts != data_cut.as_slice());
+        let mut other_cuts: Vec<Vec<_>> = other_ways.iter().map(|cuts| cuts.iter().map(Cut::size).collect()).collect();
+        other_cuts.push(self.files_unlike_any_cut().iter().map(Source::len).collect());
+        other_cuts.retain(|sizes| !sizes.is_empty());
+        Ok(Hashed { parts, user_data, other_cuts })
+    }
+
+    /// Whether it stores some sectors as user data alone.
+    pub(crate) fn is_cooked(&self) -> bool {
+        self.pieces(self.span()).any(|piece| usize::from(piece.fragment.main_size()) == BLOCK_SIZE)
     }
 
     /// Looks the disc up in `dat`: cut as Redump cuts it, and failing that in the other ways that DATs list discs.
@@ -47,29 +68,49 @@ impl Disc {
 
     /// The disc's [`checksums`](Self::checksums), `hashes`, with what `dat` says of them.
     pub(crate) fn identity_from(&self, hashes: Vec<Part>, dat: Option<&Dat>, progress: &Progress) -> Result<Identity> {
-        let dat = dat.map(|dat| self.look_up(dat, &hashes[..self.redump_cuts().len()], progress)).transpose()?;
+        let dat = dat.map(|dat| self.look_up(dat, &hashes, progress)).transpose()?;
         Ok(Identity { hashes, dat })
     }
 
-    /// `hashed` are the parts of Redump's cut.
+    /// `hashed` are the parts of Redump's cut, and perhaps the user data after them.
     fn look_up(&self, dat: &Dat, hashed: &[Part], progress: &Progress) -> Result<DatMatch> {
         let tracks = self.redump_cuts();
-        let stored: Vec<_> = tracks.iter().map(|cut| self.without_gaps(cut)).collect();
-        let user_data = self.user_data_cut().into_iter().collect();
-        let other_ways = [self.filled(&tracks), user_data, joined(&tracks), joined(&stored), stored];
-        let mut best = dat.identify(hashed);
+        let other_ways = self.other_ways(&tracks);
+        let (of_tracks, of_user_data) = hashed.split_at(tracks.len());
+        let mut best = dat.identify(of_tracks);
         let mut tried = vec![tracks];
         for cuts in other_ways {
             if best.is_match() || tried.contains(&cuts) || !cuts.iter().all(|cut| dat.lists_size(cut.size())) {
                 continue;
             }
-            let found = dat.identify(&self.hash(&cuts, progress)?);
-            if found.is_better_than(&best) {
-                best = found;
-            }
+            let is_known = !of_user_data.is_empty() && cuts == self.user_data_cut().as_slice();
+            let parts = if is_known { of_user_data.to_vec() } else { self.hash(&cuts, progress)? };
+            best = best.or_better(dat.identify(&parts));
             tried.push(cuts);
         }
+        let files = self.files_unlike_any_cut();
+        if !best.is_match() && !files.is_empty() && files.iter().all(|file| dat.lists_size(file.len())) {
+            best = best.or_better(dat.identify(&Identity::of_files(&files, None, progress)?.hashes));
+        }
         Ok(best)
+    }
+
+    /// Its files as they are, as TOSEC lists a CDI, an NRG or WAV tracks. Nothing if they have the sizes of a cut.
+    fn files_unlike_any_cut(&self) -> Vec<Source> {
+        let sources = self.provenance.sources.iter();
+        let files: Vec<_> = sources.filter(|file| !is_companion(file.path())).cloned().collect();
+        let size: u64 = files.iter().map(Source::len).sum();
+        let is_alike = |cuts: &Vec<Cut>| cuts.len() == files.len() && cuts.iter().map(Cut::size).sum::<u64>() == size;
+        let tracks = self.redump_cuts();
+        if is_alike(&tracks) || self.other_ways(&tracks).iter().any(is_alike) { Vec::new() } else { files }
+    }
+
+    /// The other ways in which DATs list a disc with these `tracks`, the likeliest first.
+    fn other_ways(&self, tracks: &[Cut]) -> Vec<Vec<Cut>> {
+        let stored: Vec<_> = tracks.iter().map(|cut| self.without_gaps(cut)).collect();
+        let user_data = self.user_data_cut().into_iter().collect();
+        let ways = [self.filled(tracks), user_data, joined(tracks), joined(&stored), stored];
+        ways.into_iter().filter(|cuts| !cuts.is_empty()).collect()
     }
 
     fn redump_cuts(&self) -> Vec<Cut> {
@@ -123,7 +164,11 @@ impl Disc {
     }
 
     fn hash(&self, cuts: &[Cut], progress: &Progress) -> Result<Vec<Part>> {
-        progress.begin("Hashing", cuts.iter().map(Cut::size).sum());
+        let size = cuts.iter().map(Cut::size).sum();
+        progress.begin("Hashing", size);
+        if size < MIN_SHARED_BYTES {
+            return cuts.iter().map(|cut| self.hash_cut(cut, progress)).collect();
+        }
         cuts.par_iter().map(|cut| self.hash_cut(cut, progress)).collect()
     }
 
@@ -132,8 +177,8 @@ impl Disc {
         let mut hasher = Hasher::default();
         let mut ready = Vec::new();
         for chunk in cut.spans.iter().flat_map(|span| span.chunks(CHUNK)) {
-            let ((), next) = rayon::join(|| hasher.add(&ready), || self.bytes_of(chunk, cut));
-            ready = next?;
+            let read = || self.bytes_of(chunk, cut);
+            ready = if ready.is_empty() { read()? } else { rayon::join(|| hasher.add(&ready), read).1? };
             progress.advance(ready.len() as u64)?;
         }
         hasher.add(&ready);
@@ -152,6 +197,12 @@ impl Disc {
         }
         Ok(bytes)
     }
+}
+
+/// Whether a disc is of Mode 2, and its user data holds all of it. A PlayStation's system area has empty Form 2 sectors.
+fn is_all_form_1(report: &Report) -> bool {
+    let mut runs = report.runs().iter().filter(|run| run.span.end > FIRST_DESCRIPTOR).peekable();
+    runs.peek().is_some() && runs.all(|run| run.outcome.sector_type == SectorType::Mode2Form1)
 }
 
 /// Several tracks as one file; nothing for a single track.
@@ -175,8 +226,8 @@ impl Cut {
 mod tests {
     use super::*;
     use crate::Source;
+    use crate::optical::Fragment;
     use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
-    use crate::optical::{Fragment, Lba, SectorType};
 
     fn dat(files: &[Vec<u8>]) -> Dat {
         let rom = |bytes: &Vec<u8>| format!("rom ( name a.bin size {} crc {:x} )", bytes.len(), crc32fast::hash(bytes));

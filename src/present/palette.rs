@@ -49,6 +49,10 @@ impl Ink {
     /// What an edit has changed.
     #[cfg(feature = "gui")]
     pub const CHANGED: Self = Self::Text;
+    /// The verdict on an image that could not show damage.
+    pub const NOT_CHECKABLE: Self = Self::Header;
+    /// The verdict on an image that could not be verified.
+    pub const UNREADABLE: Self = Self::Subchannel;
     /// Folders and other structures, on a map by file.
     pub const STRUCTURE: Self = Self::Subchannel;
 

@@ -73,7 +73,9 @@ pub(crate) fn is_unprintable(c: char) -> bool {
 
 /// [`printable`], and fit to stand between tags or double quotes in HTML and XML.
 pub(crate) fn markup_text(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    // XML has no way to spell these two.
+    let text = printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// Keeps a spreadsheet from reading text as a formula.

@@ -170,11 +170,12 @@ impl Source {
     }
 
     /// Like [`read_vec`](Self::read_vec), to tell what a file is. Bytes that a decoder fails on are not there: that is
-    /// damage, and for the verifier to report.
+    /// damage, and for the verifier to report. It leaves [`check_intact`](Self::check_intact) to whoever ends the
+    /// opening, since that asks the system, and the formats peek hundreds of times at one file.
     pub(crate) fn peek(&self, offset: u64, len: usize) -> Result<Vec<u8>> {
-        match self.read_vec(offset, len) {
+        match self.read(offset, len, &mut Vec::new()) {
             Err(Error::Malformed { .. }) => Ok(Vec::new()),
-            read => read,
+            read => read.map(<[u8]>::to_vec),
         }
     }
 

@@ -281,6 +281,11 @@ impl Opening {
         self.record().log.push(line.into());
     }
 
+    /// Fails if any of the image's files was changed, or shrank, since it was opened.
+    pub fn check_intact(&self) -> Result<()> {
+        locked(&self.opened).values().try_for_each(Source::check_intact)
+    }
+
     /// Everything recorded so far, for an image in `format`.
     pub fn provenance(&self, format: &'static str) -> Provenance {
         let sources = Arc::new(AssertUnwindSafe(locked(&self.opened).values().cloned().collect()));

@@ -104,6 +104,24 @@ fn verify_against_a_dat() {
 }
 
 #[test]
+fn table_of_a_collection() {
+    let mut transcript = inputs::discs();
+    inputs::add_floppies(&transcript);
+    inputs::add_dat(&transcript);
+    transcript.write("more.dat", "game ( name Worn rom ( name a.bin size 1 crc 1 ) )");
+    transcript.run("table . --dat games.dat --dat more.dat --sort verdict");
+    transcript.run("table sound.cue worn.cue --dat games.dat --json");
+    transcript.run("table sound.cue --dat games.dat --missing");
+    transcript.run("table sound.d64 sound.g64 sound.iso --duplicates --only not-checkable -o table.csv");
+    transcript.run("table sound.cue -o table.csv");
+    transcript.run("table sound.cue -o table.txt");
+    transcript.run("table sound.cue --dat games.dat -o games.dat --force");
+    transcript.run("verify sound.cue --dat more.dat --dat games.dat");
+    let saved = String::from_utf8(transcript.read("table.csv")).unwrap();
+    assert_snapshot!(transcript.text().to_owned() + &saved);
+}
+
+#[test]
 fn a_saved_report_has_the_answer_of_the_dat_and_never_replaces_it() {
     let mut transcript = inputs::discs();
     inputs::add_floppies(&transcript);

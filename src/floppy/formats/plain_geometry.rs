@@ -78,7 +78,12 @@ impl PlainGeometry {
     }
 
     pub fn sector_count(&self) -> usize {
-        self.places().map(|(cylinder, _)| usize::from(self.zone(cylinder).sectors)).sum()
+        // Every file is held against hundreds of shapes, most of which have no zones.
+        let on_one_side = match self.encoding.zone(0) {
+            Some(_) => (0..self.cylinders).map(|cylinder| usize::from(self.zone(cylinder).sectors)).sum(),
+            None => usize::from(self.cylinders) * usize::from(self.sectors.unwrap_or(0)),
+        };
+        on_one_side * usize::from(self.heads)
     }
 
     pub fn bytes(&self) -> usize {

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::files::bytes_under;
-use super::{MarkedTrack, Place, Report, runs, statements, written};
+use super::{Kind, MarkedTrack, Place, Report, runs, statements, written};
 use crate::Class;
 use crate::findings::text::Text;
-use crate::findings::{FindingRow, Findings, SectorCounter, Statement, Tally};
+use crate::findings::{FindingRow, Findings, NamedScheme, SectorCounter, Statement, Tally};
 use crate::floppy::device::SectorMap;
 use crate::present::text::{capitalised, counted};
 use crate::volume::Contents;
@@ -23,6 +23,16 @@ impl Findings for Report {
             true => format!("{} so far", counted(self.findings().len(), "bad sector")),
             false => format!("{} (at first look)", self.verdict()),
         }
+    }
+
+    fn is_checkable(&self) -> bool {
+        let has_checksums = !self.is_unchecked() && !self.not_checked().contains(&Kind::DataChecksum);
+        let is_in_doubt = self.findings().iter().any(|found| found.is_unchecked || found.may_be_damage());
+        has_checksums && !is_in_doubt && self.unverified_sectors() == 0
+    }
+
+    fn schemes(&self) -> Vec<NamedScheme> {
+        self.protection().iter().map(|found| NamedScheme { name: found.name, confidence: found.confidence }).collect()
     }
 
     fn coverage(&self) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! What the window needs from whatever a tab shows.
 
 use std::any::Any;
+use std::path::Path;
 use std::sync::Arc;
 
 use egui::{Context, Ui};
@@ -74,6 +75,11 @@ pub(crate) trait Document: Any {
 
     /// Called before it is shown, with the images of the other tabs.
     fn set_neighbours(&mut self, _images: &[Arc<Image>]) {}
+
+    /// True if it has a use of its own for a file that is dropped on it, which is then not opened.
+    fn take_dropped(&mut self, _ctx: &Context, _path: &Path) -> bool {
+        false
+    }
 
     /// What can be typed into the go-to box; `None` if it has no use here.
     fn go_to_hint(&self) -> Option<&'static str> {

@@ -1,10 +1,12 @@
 //! The app with no window, for timing its frames.
 
+use std::path::PathBuf;
+
 use egui::{Context, Event, RawInput, Rect, Vec2};
 
 use super::App;
 use super::settings::Settings;
-use super::tabs::Tab;
+use super::tabs::{Origin, Tab};
 use crate::Image;
 use crate::gui::widgets::picker;
 
@@ -22,6 +24,15 @@ impl Headless {
         picker::avoid_system_dialogs(&ctx);
         let mut app = App::new(&ctx, Settings::default());
         app.add(Tab::of(&ctx, image));
+        Self { ctx, app, size }
+    }
+
+    /// A window that opens a folder, as when that is named on the command line.
+    pub fn on_folder(folder: PathBuf, size: Vec2) -> Self {
+        let ctx = Context::default();
+        let mut app = App::new(&ctx, Settings::default(), Vec::new());
+        app.add(Tab::open(&ctx, Origin::Path(folder)));
+        crate::gui::widgets::picker::avoid_system_dialogs(&ctx);
         Self { ctx, app, size }
     }
 

@@ -6,6 +6,7 @@ use egui::{Context, RichText, ScrollArea, Ui};
 
 use super::commands::MENUS;
 use crate::Class;
+use crate::findings::Condition;
 use crate::gui::widgets::{dialog, layout, logo, marks};
 use crate::present::palette::Ink;
 
@@ -87,6 +88,11 @@ fn guide(ui: &mut Ui) {
 }
 
 fn legend(ui: &mut Ui) {
+    layout::caption(ui, "Verdicts");
+    for condition in Condition::ALL {
+        marks::key_of_condition(ui, condition);
+    }
+    ui.add_space(10.0);
     layout::caption(ui, "Findings");
     for (class, meaning) in &CLASSES {
         marks::key_of_class(ui, *class, meaning);

@@ -26,6 +26,7 @@ mod workspace;
 #[cfg(test)]
 mod workspace_tests;
 
+use std::path::PathBuf;
 use std::task::Poll;
 use std::time::Duration;
 
@@ -215,9 +216,13 @@ impl App {
     }
 
     fn take_dropped_files(&mut self, ui: &Ui) {
-        let dropped: Vec<_> = ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect());
+        let dropped: Vec<PathBuf> =
+            ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect());
         for path in dropped {
-            self.actions.push(Action::Open(Origin::Path(path)));
+            let document = self.tabs.get_mut(self.active).and_then(Tab::document_mut);
+            if !document.is_some_and(|document| document.take_dropped(ui, &path)) {
+                self.actions.push(Action::Open(Origin::Path(path)));
+            }
         }
         if ui.input(|input| !input.raw.hovered_files.is_empty()) {
             let painter = ui.layer_painter(LayerId::new(Order::Tooltip, Id::unique("drop")));
@@ -239,7 +244,7 @@ impl App {
     pub fn offer(&self, command: Command) -> Offer {
         match command {
             Command::App(command) => self.offer_own(command),
-            Command::Shared(_) | Command::Disc(_) | Command::Floppy(_) | Command::Words(_) => {
+            Command::Shared(_) | Command::Disc(_) | Command::Floppy(_) | Command::Words(_) | Command::Collection(_) => {
                 self.document().map_or(Offer::Hidden, |document| document.offer(command))
             }
         }
@@ -251,6 +256,7 @@ impl App {
             Command::Disc(_) => "It is for optical discs",
             Command::Floppy(_) => "It is for floppies",
             Command::Words(_) => "It is for media of words",
+            Command::Collection(_) => "It is for a folder of images",
             Command::App(_) | Command::Shared(_) => "It is for one image, and this tab shows a folder",
         }
     }

@@ -11,6 +11,7 @@ use super::document::Document;
 use super::notices::Notice;
 use super::password::PasswordPrompt;
 use crate::base::paths::name_of;
+use crate::findings::Condition;
 use crate::gui::disc::DiscView;
 use crate::gui::floppy::FloppyView;
 use crate::gui::jobs::{Failure, Job};
@@ -26,7 +27,7 @@ use crate::present::palette::Ink;
 use crate::present::text::printable;
 use crate::source::FolderCache;
 use crate::volume::System;
-use crate::{Class, Image, Password, Progress, Result};
+use crate::{Image, Password, Progress, Result};
 
 const MISSING_FONT: &str = "No installed font has all the letters of this image's names and titles, so some show as boxes. \
                             For Japanese on Debian and Ubuntu, install the package fonts-noto-cjk or fonts-vlgothic.";
@@ -214,9 +215,9 @@ impl Tab {
         self.document()?.system()
     }
 
-    fn worst(&self) -> Option<Class> {
-        let worst = if self.has_failed() { Some(Class::Damage) } else { self.document()?.worst() };
-        worst.filter(|class| *class > Class::Note)
+    /// `None` unless something is amiss.
+    fn condition(&self) -> Option<Condition> {
+        if self.has_failed() { Some(Condition::Unreadable) } else { Condition::of_worst(self.document()?.worst()) }
     }
 }
 
@@ -283,9 +284,9 @@ fn show_tab(ui: &mut Ui, tab: &Tab, is_active: bool) -> bool {
     let contents = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.x = 6.0;
         ui.set_max_width(480.0);
-        if let Some(class) = tab.worst() {
+        if let Some(condition) = tab.condition() {
             let badge = ui.allocate_exact_size(vec2(9.0, 9.0), Sense::hover()).0;
-            marks::paint_class(ui, badge.center(), 4.0, class);
+            marks::paint_condition(ui, badge.center(), 4.0, condition);
         }
         let color = if is_active { ui.ink(Ink::Text) } else { ui.faint() };
         let title = ui.painter().layout_no_wrap(shortened(&tab.name()), crate::gui::widgets::style::body_font(), color);

@@ -127,10 +127,11 @@ fn a_folder_gives_a_table_of_verdicts_that_opens_each_image() {
     fs::write(folder.join("cut.nrg"), "x").unwrap();
     window.press_shortcut(AppCommand::OpenFolder);
     window.answer_path("shelf");
-    window.expect("3 images: 1 sound, 1 damaged, 1 unreadable");
-    window.click("Hide the sound ones");
+    window.expect("3 images: 1 not checkable, 1 damaged, 1 unreadable");
+    window.click("Only damaged");
     assert!(!window.words().contains("blank.adf"));
     window.click("game.ccd");
+    window.click("Open");
     window.expect("Verified 3,375 sectors");
 }
 

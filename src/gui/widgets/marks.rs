@@ -4,6 +4,7 @@ use egui::{Color32, ColorImage, Id, Painter, Pos2, Rect, Response, Role, Sense, 
 use egui::{Ui, WidgetInfo, vec2};
 
 use crate::Class;
+use crate::findings::Condition;
 use crate::gui::widgets::style::{Palette, color, small_font};
 use crate::present::legend::{Key, Shape};
 use crate::present::palette::Ink;
@@ -50,6 +51,54 @@ pub fn paint_flag_over(ui: &Ui, painter: &Painter, place: Pos2) {
     paint_flag(ui, painter, place + vec2(-FLAG_WIDTH / 3.0, HEIGHT - FLAG_WIDTH / 2.0), HEIGHT);
 }
 
+pub fn ink_of(condition: Condition) -> Ink {
+    match condition {
+        Condition::Sound => Ink::Checksum,
+        Condition::NotCheckable => Ink::NOT_CHECKABLE,
+        Condition::Protected => Ink::Finding(Class::Protection),
+        Condition::Damaged => Ink::Finding(Class::Damage),
+        Condition::Unreadable => Ink::UNREADABLE,
+    }
+}
+
+/// A tick, a question mark, a diamond, a disc or a cross.
+pub fn paint_condition(ui: &Ui, centre: Pos2, radius: f32, condition: Condition) {
+    const HOOK: [[f32; 2]; 8] = [
+        [-0.65, -0.5],
+        [-0.45, -0.95],
+        [0.0, -1.1],
+        [0.45, -0.95],
+        [0.65, -0.55],
+        [0.45, -0.2],
+        [0.0, 0.1],
+        [0.0, 0.5],
+    ];
+    let color = ui.ink(ink_of(condition));
+    let at = |[across, down]: [f32; 2]| centre + vec2(across, down) * radius;
+    let line = |points: &[[f32; 2]]| ui.painter().line(points.iter().copied().map(at).collect(), (radius / 3.0, color));
+    match condition {
+        Condition::Sound => paint_tick(ui, centre, radius),
+        Condition::NotCheckable => {
+            line(&HOOK);
+            ui.painter().circle_filled(at([0.0, 1.05]), radius / 4.0, color);
+        }
+        Condition::Protected => paint_class(ui, centre, radius, Class::Protection),
+        Condition::Damaged => paint_class(ui, centre, radius, Class::Damage),
+        Condition::Unreadable => {
+            line(&[[-0.85, -0.85], [0.85, 0.85]]);
+            line(&[[-0.85, 0.85], [0.85, -0.85]]);
+        }
+    }
+}
+
+/// The mark before a verdict.
+pub fn badge(ui: &mut Ui, condition: Condition) {
+    let (rect, response) = ui.allocate_exact_size(vec2(14.0, 18.0), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("Verdict: {}", condition.name())));
+    paint_condition(ui, rect.center(), 6.0, condition);
+    response.on_hover_text(condition.meaning());
+}
+
 /// The slanted lines behind whatever was generated.
 pub fn paint_hatching(ui: &Ui, painter: &Painter, rect: Rect, color: Color32) {
     let id = Id::unique("hatching");
@@ -79,6 +128,10 @@ pub fn close_button(ui: &mut Ui, name: &str) -> Response {
 
 pub fn key_of_class(ui: &mut Ui, class: Class, label: &str) {
     key_with(ui, label, |ui, swatch| paint_class(ui, swatch.center(), 4.5, class));
+}
+
+pub fn key_of_condition(ui: &mut Ui, condition: Condition) {
+    key_with(ui, condition.meaning(), |ui, swatch| paint_condition(ui, swatch.center(), 4.5, condition));
 }
 
 pub fn key_of_ink(ui: &mut Ui, ink: Ink, label: &str) {

@@ -115,6 +115,11 @@ impl Rows {
         focus::outline(ui, &list);
         outcome
     }
+
+    /// Keeps the view where it is, although rows that came or went have moved the current one to `current`.
+    pub fn stay(&mut self, current: Option<u64>) {
+        self.current = current;
+    }
 }
 
 /// How many rows the keys of this frame move.

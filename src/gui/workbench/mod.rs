@@ -317,7 +317,7 @@ impl<V: MediumView> Document for Workbench<V> {
 
     fn offer(&self, command: Command) -> Offer {
         match command {
-            Command::App(_) => Offer::Hidden,
+            Command::App(_) | Command::Collection(_) => Offer::Hidden,
             Command::Shared(command) => self.offer_shared(command),
             Command::Disc(_) | Command::Floppy(_) | Command::Words(_) => {
                 V::own(command).map_or(Offer::Hidden, |command| self.view.offer(command))

@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use egui::{Context, CursorIcon, Frame, Label, RichText, Sense, Ui, vec2};
 
-use crate::findings::{Findings, Statement};
+use crate::findings::{Condition, Findings, Statement};
 use crate::gui::app::commands::SharedCommand;
-use crate::gui::jobs::Job;
+use crate::gui::jobs::{Failure, Job};
 use crate::gui::panes::findings::Listing;
 use crate::gui::widgets::style::Palette;
 use crate::gui::widgets::{marks, progress};
@@ -28,6 +28,8 @@ pub(super) struct Verified<R: Findings> {
 struct Summary {
     verdict: String,
     worst: Option<Class>,
+    /// Only the final report has one.
+    condition: Option<Condition>,
     /// Only the final report has any.
     coverage: Vec<String>,
 }
@@ -40,12 +42,15 @@ struct Delivery<R: Findings> {
 
 impl<R: Findings> Delivery<R> {
     fn provisional(report: R) -> Self {
-        let summary = Summary { verdict: report.verdict_so_far(), worst: report.worst(), coverage: Vec::new() };
+        let verdict = report.verdict_so_far();
+        let summary = Summary { verdict, worst: report.worst(), condition: None, coverage: Vec::new() };
         Self { verified: Verified { listing: Listing::of_all(&report), statements: Vec::new(), report }, summary }
     }
 
     fn complete(report: R, image: &Image, progress: &Progress) -> Self {
-        let summary = Summary { verdict: report.verdict(), worst: report.worst(), coverage: report.coverage() };
+        let condition = Some(report.condition());
+        let summary =
+            Summary { verdict: report.verdict(), worst: report.worst(), condition, coverage: report.coverage() };
         // Statements name files only for damage, and a medium without bytes has none to name.
         let contents = if summary.worst == Some(Class::Damage) { image.contents(progress).ok() } else { None };
         let statements = report.statements(contents.as_deref());
@@ -60,7 +65,7 @@ pub(super) struct Verification<R: Findings> {
     /// Of the last report that was given.
     summary: Option<Summary>,
     /// Why it ended early.
-    stopped: Option<String>,
+    stopped: Option<Failure>,
 }
 
 impl<R: Findings + Send + 'static> Verification<R> {
@@ -92,8 +97,7 @@ impl<R: Findings + Send + 'static> Verification<R> {
         let mut newest = self.live.lock().unwrap_or_else(PoisonError::into_inner).take();
         match ended {
             Some(Ok(delivery)) => newest = Some(delivery),
-            Some(Err(failure)) if failure.is_cancelled() => self.stopped = Some("Verification was stopped".into()),
-            Some(Err(failure)) => self.stopped = Some(format!("Verification failed: {failure}")),
+            Some(Err(failure)) => self.stopped = Some(failure),
             None => {}
         }
         let Delivery { verified, summary } = newest?;
@@ -133,34 +137,42 @@ impl<R: Findings + Send + 'static> Verification<R> {
 
     /// The verdict so far, with the progress or the way to start again.
     pub fn show(&self, ui: &mut Ui) -> Option<SharedCommand> {
-        let class = self.worst().filter(|class| *class != Class::Note);
-        let ink = class.map_or(if self.is_done() { Ink::Checksum } else { Ink::Sync }, Ink::Finding);
+        let ink = self.condition().map_or(Ink::Sync, marks::ink_of);
         let frame = Frame::new().fill(ui.tint(ink, 0.15)).inner_margin(vec2(12.0, 7.0));
         let sides = egui::Sides::new().shrink_left().wrap();
-        let contents = |ui: &mut Ui| sides.show(ui, |ui| self.show_verdict(ui, class, ink), |ui| self.show_control(ui));
+        let contents = |ui: &mut Ui| sides.show(ui, |ui| self.show_verdict(ui), |ui| self.show_control(ui));
         let (is_clicked, command) = frame.show(ui, contents).inner;
         if is_clicked { Some(SharedCommand::Evidence) } else { command }
     }
 
+    /// `None` while it is open.
+    fn condition(&self) -> Option<Condition> {
+        match &self.stopped {
+            Some(failure) if !failure.is_cancelled() => Some(Condition::Unreadable),
+            _ if self.is_done() => self.summary.as_ref()?.condition,
+            _ => Condition::of_worst(self.worst()),
+        }
+    }
+
     fn sentence(&self) -> String {
-        match (&self.stopped, &self.summary) {
+        match (self.stopped.as_ref().map(stop_in_words), &self.summary) {
             (Some(why), Some(summary)) => format!("{why}. {}", summary.verdict),
-            (Some(why), None) => why.clone(),
+            (Some(why), None) => why,
             (None, Some(summary)) => summary.verdict.clone(),
             (None, None) => "Verifying…".to_owned(),
         }
     }
 
     /// True when it is clicked.
-    fn show_verdict(&self, ui: &mut Ui, class: Option<Class>, ink: Ink) -> bool {
-        let (badge, _) = ui.allocate_exact_size(vec2(14.0, 18.0), Sense::hover());
-        match class {
-            Some(class) => marks::paint_class(ui, badge.center(), 6.0, class),
-            None if self.is_done() => marks::paint_tick(ui, badge.center(), 6.0),
-            None => _ = ui.painter().circle_stroke(badge.center(), 5.0, (1.5, ui.ink(ink))),
+    fn show_verdict(&self, ui: &mut Ui) -> bool {
+        if let Some(condition) = self.condition() {
+            marks::badge(ui, condition);
+        } else {
+            let (badge, _) = ui.allocate_exact_size(vec2(14.0, 18.0), Sense::hover());
+            ui.painter().circle_stroke(badge.center(), 5.0, (1.5, ui.ink(Ink::Sync)));
         }
         let label = Label::new(RichText::new(printable(&self.sentence())).size(15.0)).selectable(false);
-        if class.is_none() {
+        if Condition::of_worst(self.worst()).is_none() {
             return ui.add(label).clicked();
         }
         let response = ui.add(label.sense(Sense::click())).on_hover_cursor(CursorIcon::PointingHand);
@@ -173,4 +185,8 @@ impl<R: Findings + Send + 'static> Verification<R> {
             None => (self.stopped.is_some() && ui.button("Verify again").clicked()).then_some(SharedCommand::Verify),
         }
     }
+}
+
+fn stop_in_words(failure: &Failure) -> String {
+    if failure.is_cancelled() { "Verification was stopped".into() } else { format!("Verification failed: {failure}") }
 }

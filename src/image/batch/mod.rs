@@ -1,4 +1,4 @@
-//! Verifying many images, for the command line and for the window's collection.
+//! Verifying many images, one after another.
 
 #[cfg(test)]
 mod tests;
@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 
 use super::collection;
 use crate::dat::Identity;
+use crate::findings::Condition;
 use crate::source::FolderCache;
-use crate::{Class, Dat, DatMatch, Error, Image, Password, Progress, Report, Result};
+use crate::{Dat, DatMatch, Error, Image, Password, Progress, Report, Result};
 
 /// One pass over many images. They share their folders' listings, so it costs no more than the sum of its images.
 #[derive(Default)]
@@ -62,15 +63,10 @@ pub(crate) struct Row {
 }
 
 pub(crate) struct Summary {
-    /// The worst class of any finding.
-    pub worst: Option<Class>,
-    pub has_damage: bool,
+    pub condition: Condition,
     pub is_unchecked: bool,
     pub has_failures: bool,
     pub dat: Option<DatMatch>,
-    /// [`Image::headline`] and [`Report::verdict`], which need the open image. Nothing is decided by them.
-    pub headline: String,
-    pub verdict: String,
 }
 
 /// What makes an image flawed, besides a DAT that does not have it.
@@ -83,6 +79,8 @@ pub(crate) enum Strictness {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Standing {
     Sound,
+    NotCheckable,
+    Protected,
     Flawed,
     Unreadable,
 }
@@ -91,6 +89,8 @@ pub(crate) enum Standing {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
     pub sound: usize,
+    pub not_checkable: usize,
+    pub protected: usize,
     pub flawed: usize,
     pub unreadable: usize,
 }
@@ -114,8 +114,7 @@ impl Batch {
     /// Takes one image at a time, which keeps a slow drive reading in order. An unreadable one does not stop the others.
     pub fn run(&self, images: &[PathBuf], progress: &Progress, listener: &mut impl Listener) -> Result<()> {
         for path in images {
-            let attempt = catch_unwind(AssertUnwindSafe(|| self.verify(path, progress, listener)));
-            let outcome = attempt.unwrap_or_else(|panic| Err(internal_error(path, &*panic)));
+            let outcome = guarded(path, || self.verify(path, progress, listener));
             progress.advance(0)?;
             listener.finished(Row { path: path.clone(), outcome })?;
         }
@@ -137,21 +136,23 @@ impl Batch {
     }
 }
 
+/// Turns a panic in the `work` on one image into an error about it, so that the others are still verified.
+pub(super) fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(internal_error(path, &*panic)))
+}
+
 fn internal_error(path: &Path, panic: &(dyn Any + Send)) -> Error {
     let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
     Error::refused(path, format!("Sectorscope failed on it: {}", message.unwrap_or("no cause is known")))
 }
 
 impl From<Verified> for Summary {
-    fn from(Verified { image, report, identity }: Verified) -> Self {
+    fn from(Verified { report, identity, .. }: Verified) -> Self {
         Self {
-            worst: report.worst(),
-            has_damage: report.has_damage(),
+            condition: report.findings().condition(),
             is_unchecked: report.is_unchecked(),
             has_failures: report.has_failures(),
             dat: identity.and_then(|identity| identity.dat),
-            headline: image.headline(),
-            verdict: report.verdict(),
         }
     }
 }
@@ -161,8 +162,14 @@ impl Row {
         let Ok(summary) = &self.outcome else { return Standing::Unreadable };
         let is_unknown = summary.dat.as_ref().is_some_and(|found| !found.is_match());
         let fails_strictly = strictness == Strictness::AnyFailedCheck && summary.has_failures;
-        let is_flawed = summary.has_damage || summary.is_unchecked || is_unknown || fails_strictly;
-        if is_flawed { Standing::Flawed } else { Standing::Sound }
+        match summary.condition {
+            _ if summary.is_unchecked || is_unknown || fails_strictly => Standing::Flawed,
+            Condition::Sound => Standing::Sound,
+            Condition::NotCheckable => Standing::NotCheckable,
+            Condition::Protected => Standing::Protected,
+            Condition::Damaged => Standing::Flawed,
+            Condition::Unreadable => Standing::Unreadable,
+        }
     }
 }
 
@@ -170,12 +177,14 @@ impl Tally {
     pub fn add(&mut self, standing: Standing) {
         match standing {
             Standing::Sound => self.sound += 1,
+            Standing::NotCheckable => self.not_checkable += 1,
+            Standing::Protected => self.protected += 1,
             Standing::Flawed => self.flawed += 1,
             Standing::Unreadable => self.unreadable += 1,
         }
     }
 
     pub fn total(self) -> usize {
-        self.sound + self.flawed + self.unreadable
+        self.sound + self.not_checkable + self.protected + self.flawed + self.unreadable
     }
 }

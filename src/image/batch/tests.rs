@@ -130,7 +130,7 @@ fn an_unreadable_image_does_not_stop_a_batch_and_cancelling_does() {
     let folder = folder_of(vec![("a.chd".into(), vec![1]), ("b.bin".into(), damaged), ("c.iso".into(), iso())]);
     let batch = Batch::default();
     let standings: Vec<_> = run(&batch, folder.path()).iter().map(|row| row.standing(Strictness::Damage)).collect();
-    assert_eq!(standings, [Standing::Unreadable, Standing::Flawed, Standing::Sound]);
+    assert_eq!(standings, [Standing::Unreadable, Standing::Flawed, Standing::NotCheckable]);
     let progress = Progress::new();
     progress.cancel();
     assert!(matches!(batch.images_at(folder.path(), &progress), Err(Error::Cancelled)));

@@ -61,6 +61,12 @@ fn containers() -> impl Iterator<Item = &'static Container> {
 
 /// Opens a file in the format that has the best claim to it. Gives `None` for a file that no format claims.
 pub(crate) fn open_file(opening: &Opening, path: &Path) -> Result<Option<Image>> {
+    let outcome = detect_and_read(opening, path);
+    opening.check_intact()?;
+    outcome
+}
+
+fn detect_and_read(opening: &Opening, path: &Path) -> Result<Option<Image>> {
     let file = opening.open(path)?;
     let detected = source::detect(table(), &file, opening);
     // A sheet knows more of its data files than they show themselves.

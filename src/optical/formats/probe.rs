@@ -173,12 +173,12 @@ pub(super) fn track_headers(track: &Track) -> Option<Headers> {
 
 /// Whether a sector of raw data starts with its sync, which scrambling leaves as it is.
 pub(super) fn has_sync(main: &Stream, sector: u32) -> bool {
-    main.source.read_vec(main.offset_of(sector), SYNC.len()).is_ok_and(|start| start == SYNC)
+    main.source.peek(main.offset_of(sector), SYNC.len()).is_ok_and(|start| start == SYNC)
 }
 
 /// Whether a raw sector is stored, and is one value throughout, as silence and a dumper's fill are.
 pub(super) fn is_blank(main: &Stream, sector: u32) -> bool {
-    let record = main.source.read_vec(main.offset_of(sector), RAW_SIZE).unwrap_or_default();
+    let record = main.source.peek(main.offset_of(sector), RAW_SIZE).unwrap_or_default();
     record.len() == RAW_SIZE && record.iter().all(|byte| *byte == record[0])
 }
 
@@ -235,10 +235,10 @@ pub(super) fn is_whole_volume(file: &Source, storage: SectorStorage) -> bool {
 /// `skip` is the bytes of each record before its user data.
 fn has_file_system(file: &Source, stride: u64, skip: u64) -> bool {
     let is_there = |(sector, offset, magic): &(u64, u64, &[u8])| {
-        file.read_vec(sector * stride + skip + offset, magic.len()).is_ok_and(|found| found == *magic)
+        file.peek(sector * stride + skip + offset, magic.len()).is_ok_and(|found| found == *magic)
     };
     let Range { start, end } = hfs::HEADER_BYTES;
-    let mac_header = file.read_vec(skip + start, (end - start) as usize).unwrap_or_default();
+    let mac_header = file.peek(skip + start, (end - start) as usize).unwrap_or_default();
     SIGNATURES.iter().any(is_there) || hfs::stated_len(&mac_header).is_some_and(|len| len > MAX_MAC_FLOPPY_BYTES)
 }
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::{Repairability, Report, Statement};
 use crate::Class;
 use crate::findings::text::Text;
-use crate::findings::{Findings, SectorCounter, Tally};
-use crate::optical::Span;
+use crate::findings::{Findings, NamedScheme, SectorCounter, Tally};
 use crate::optical::device::{bytes_of, span_of};
 use crate::optical::model::span_set::SpanSet;
+use crate::optical::{Check, Span};
 use crate::present::text::{counted, grouped};
 use crate::volume::Contents;
 
@@ -17,6 +17,14 @@ impl Findings for Report {
 
     fn verdict(&self) -> String {
         Self::verdict(self)
+    }
+
+    fn is_checkable(&self) -> bool {
+        !self.not_checked.has(Check::Edc)
+    }
+
+    fn schemes(&self) -> Vec<NamedScheme> {
+        self.protection().iter().map(|found| NamedScheme { name: found.name, confidence: found.confidence }).collect()
     }
 
     fn coverage(&self) -> Vec<String> {

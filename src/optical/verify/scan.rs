@@ -16,6 +16,7 @@ use crate::{Progress, Result};
 
 /// The sectors that a core takes at a time.
 const CHUNK: u32 = 2048;
+const MIN_SHARED_SECTORS: u32 = 512;
 /// For each core. The cores are free between rounds, so that a long scan does not hold up other jobs.
 const CHUNKS_IN_A_ROUND: usize = 16;
 /// The processor's own prefetcher stops at every page, so sectors are asked for this far ahead.
@@ -63,6 +64,11 @@ pub(super) fn scan(disc: &Disc, progress: &Progress, watcher: Option<Watcher>) -
         progress.advance(piece.span.len().into())
     };
     let mut chunks = chunks.enumerate().peekable();
+    // A few sectors are checked sooner than another thread wakes up.
+    if disc.span().len() < MIN_SHARED_SECTORS {
+        let mut buffers = Buffers::default();
+        chunks.try_for_each(|chunk| check(&mut buffers, chunk))?;
+    }
     while chunks.peek().is_some() {
         // The bridge hands chunks out in order, so a cold file is read from front to back.
         let round = chunks.by_ref().take(CHUNKS_IN_A_ROUND * rayon::current_num_threads());

@@ -104,6 +104,11 @@ impl Findings for WordReport {
         Self::verdict(self)
     }
 
+    /// By the archive's own checksums.
+    fn is_checkable(&self) -> bool {
+        true
+    }
+
     fn coverage(&self) -> Vec<String> {
         vec![NOT_CHECKED.to_owned()]
     }

@@ -13,6 +13,7 @@ use crate::ReportForm;
 use crate::floppy::TrackForm;
 use crate::gui::disc::editing::NewPart;
 use crate::gui::widgets::regions::Region;
+use crate::image::table::{Sheet, TableForm};
 use crate::optical::ExportForm;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,7 @@ pub(crate) enum Command {
     Disc(DiscCommand),
     Floppy(FloppyCommand),
     Words(WordsCommand),
+    Collection(CollectionCommand),
 }
 
 /// For the window as a whole.
@@ -187,6 +189,17 @@ pub(crate) enum WordsCommand {
     Show(WordsPane),
 }
 
+/// For the table of a folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CollectionCommand {
+    Show(Sheet),
+    SortByNextColumn,
+    ReverseOrder,
+    ClearFilters,
+    ForgetDats,
+    Export(TableForm),
+}
+
 /// The panes in the middle of the window that the workbench draws. The settings know every pane by its variant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum SharedPane {
@@ -259,6 +272,7 @@ nested! {
     FloppyCommand => Command::Floppy,
     WordsCommand => Command::Words,
     LayoutCommand => AppCommand::Layout,
+    CollectionCommand => Command::Collection,
     EditorCommand => SharedCommand::Editor,
     FindingsCommand => SharedCommand::Findings,
     ViewCommand => SharedCommand::View,

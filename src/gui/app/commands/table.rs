@@ -4,14 +4,15 @@ use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 
 use super::Direction::{Next, Previous};
 use super::{
-    AppCommand, ByteSwitch, Checksum, Command, DiscCommand, DiscEdit, DiscPane, EditorCommand, FindingsCommand,
-    FloppyCommand, FloppyEdit, FloppyPane, LayoutCommand, SharedCommand, SharedPane, ViewCommand, WordsCommand,
-    WordsPane,
+    AppCommand, ByteSwitch, Checksum, CollectionCommand, Command, DiscCommand, DiscEdit, DiscPane, EditorCommand,
+    FindingsCommand, FloppyCommand, FloppyEdit, FloppyPane, LayoutCommand, SharedCommand, SharedPane, ViewCommand,
+    WordsCommand, WordsPane,
 };
 use crate::ReportForm;
 use crate::floppy::TrackForm;
 use crate::gui::disc::editing::NewPart;
 use crate::gui::widgets::regions::Region;
+use crate::image::table::{Sheet, TableForm};
 use crate::optical::ExportForm;
 
 pub(crate) struct Entry {
@@ -83,6 +84,10 @@ const fn mend(command: FloppyEdit, label: &'static str, modifiers: Modifiers, ke
 
 const fn words(command: WordsCommand, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
     entry(Command::Words(command), label, modifiers, key)
+}
+
+const fn collection(command: CollectionCommand, label: &'static str, modifiers: Modifiers, key: Key) -> Entry {
+    entry(Command::Collection(command), label, modifiers, key)
 }
 
 /// Two entries may share a shortcut only if no document offers both.
@@ -193,6 +198,13 @@ pub(crate) const MENUS: &[Menu] = &[
                 app(AppCommand::HexNumbers, "Numbers in hex", ALT, Key::H),
             ],
             &[
+                collection(CollectionCommand::Show(Sheet::Images), "Images", CTRL, Key::Num1),
+                collection(CollectionCommand::Show(Sheet::MissingGames), "Missing games", CTRL, Key::Num2),
+                collection(CollectionCommand::SortByNextColumn, "Sort by the next column", ALT, Key::S),
+                collection(CollectionCommand::ReverseOrder, "Reverse the order", ALT, Key::R),
+                collection(CollectionCommand::ClearFilters, "Show all rows", ALT, Key::U),
+            ],
+            &[
                 view(ViewCommand::ZoomIn, "Zoom in", ALT, Key::ArrowUp),
                 view(ViewCommand::ZoomOut, "Zoom out", ALT, Key::ArrowDown),
                 view(ViewCommand::ZoomToFit, "Zoom to fit", ALT, Key::Num0),
@@ -258,6 +270,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::Show(SharedPane::Hashes), "Hashes", CTRL, Key::H),
                 shared(SharedCommand::MatchDat, "Match against a DAT…", CTRL_SHIFT, Key::H),
                 shared(SharedCommand::CopyRoms, "Copy hashes as <rom> lines", ALT_SHIFT, Key::H),
+                collection(CollectionCommand::ForgetDats, "Forget the DATs", CTRL_SHIFT, Key::K),
             ],
             &[
                 floppy(FloppyCommand::AppleMarks, "Apple II marks…", CTRL, Key::M),
@@ -299,6 +312,11 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::ExportReport(ReportForm::FullText), "Report as text…", ALT, Key::T),
                 shared(SharedCommand::ExportReport(ReportForm::Json), "Report as JSON…", ALT, Key::J),
                 shared(SharedCommand::ExportReport(ReportForm::Csv), "Report as CSV…", ALT, Key::V),
+            ],
+            &[
+                collection(CollectionCommand::Export(TableForm::Csv), "Table as CSV…", ALT, Key::V),
+                collection(CollectionCommand::Export(TableForm::Json), "Table as JSON…", ALT, Key::J),
+                collection(CollectionCommand::Export(TableForm::Dat), "Table as a DAT…", ALT, Key::T),
             ],
         ],
     },
