@@ -2,6 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
+use crate::present::palette::Ink;
 use crate::{Class, Confidence};
 
 /// What a verdict comes to.
@@ -53,6 +54,16 @@ impl Condition {
     /// The name in JSON and CSV.
     pub fn id(self) -> &'static str {
         if self == Self::NotCheckable { "not_checkable" } else { self.name() }
+    }
+
+    pub fn ink(self) -> Ink {
+        match self {
+            Self::Sound => Ink::Checksum,
+            Self::NotCheckable => Ink::NOT_CHECKABLE,
+            Self::Protected => Ink::Finding(Class::Protection),
+            Self::Damaged => Ink::Finding(Class::Damage),
+            Self::Unreadable => Ink::UNREADABLE,
+        }
     }
 
     /// For a legend.

@@ -20,19 +20,19 @@ pub struct Headless {
 impl Headless {
     /// A window of `size` points with `image` open.
     pub fn new(image: Image, size: Vec2) -> Self {
-        let ctx = Context::default();
-        picker::avoid_system_dialogs(&ctx);
-        let mut app = App::new(&ctx, Settings::default());
-        app.add(Tab::of(&ctx, image));
-        Self { ctx, app, size }
+        Self::with_tab(|ctx| Tab::of(ctx, image), size)
     }
 
     /// A window that opens a folder, as when that is named on the command line.
     pub fn on_folder(folder: PathBuf, size: Vec2) -> Self {
+        Self::with_tab(|ctx| Tab::open_in(ctx, Origin::Path(folder), Default::default()), size)
+    }
+
+    fn with_tab(open: impl FnOnce(&Context) -> Tab, size: Vec2) -> Self {
         let ctx = Context::default();
-        let mut app = App::new(&ctx, Settings::default(), Vec::new());
-        app.add(Tab::open(&ctx, Origin::Path(folder)));
-        crate::gui::widgets::picker::avoid_system_dialogs(&ctx);
+        picker::avoid_system_dialogs(&ctx);
+        let mut app = App::new(&ctx, Settings::default());
+        app.add(open(&ctx));
         Self { ctx, app, size }
     }
 

@@ -51,16 +51,6 @@ pub fn paint_flag_over(ui: &Ui, painter: &Painter, place: Pos2) {
     paint_flag(ui, painter, place + vec2(-FLAG_WIDTH / 3.0, HEIGHT - FLAG_WIDTH / 2.0), HEIGHT);
 }
 
-pub fn ink_of(condition: Condition) -> Ink {
-    match condition {
-        Condition::Sound => Ink::Checksum,
-        Condition::NotCheckable => Ink::NOT_CHECKABLE,
-        Condition::Protected => Ink::Finding(Class::Protection),
-        Condition::Damaged => Ink::Finding(Class::Damage),
-        Condition::Unreadable => Ink::UNREADABLE,
-    }
-}
-
 /// A tick, a question mark, a diamond, a disc or a cross.
 pub fn paint_condition(ui: &Ui, centre: Pos2, radius: f32, condition: Condition) {
     const HOOK: [[f32; 2]; 8] = [
@@ -73,7 +63,7 @@ pub fn paint_condition(ui: &Ui, centre: Pos2, radius: f32, condition: Condition)
         [0.0, 0.1],
         [0.0, 0.5],
     ];
-    let color = ui.ink(ink_of(condition));
+    let color = ui.ink(condition.ink());
     let at = |[across, down]: [f32; 2]| centre + vec2(across, down) * radius;
     let line = |points: &[[f32; 2]]| ui.painter().line(points.iter().copied().map(at).collect(), (radius / 3.0, color));
     match condition {

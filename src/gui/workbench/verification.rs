@@ -137,7 +137,7 @@ impl<R: Findings + Send + 'static> Verification<R> {
 
     /// The verdict so far, with the progress or the way to start again.
     pub fn show(&self, ui: &mut Ui) -> Option<SharedCommand> {
-        let ink = self.condition().map_or(Ink::Sync, marks::ink_of);
+        let ink = self.condition().map_or(Ink::Sync, Condition::ink);
         let frame = Frame::new().fill(ui.tint(ink, 0.15)).inner_margin(vec2(12.0, 7.0));
         let sides = egui::Sides::new().shrink_left().wrap();
         let contents = |ui: &mut Ui| sides.show(ui, |ui| self.show_verdict(ui), |ui| self.show_control(ui));

@@ -13,19 +13,21 @@ use crate::Class;
 use crate::present::details::{Section, Tone};
 use crate::present::palette::{Ink, Theme};
 use crate::present::table::Table;
-use crate::present::text::markup_text;
+use crate::present::text::{capitalised, markup_text};
 
 /// Should text ever get past [`markup_text`], the browser still runs and fetches nothing.
 const POLICY: &str =
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 const STYLE: &str = include_str!("style.css");
 /// The colours that the style sheet takes from the window.
-const INKS: [(&str, Ink); 8] = [
+const INKS: [(&str, Ink); 10] = [
     ("ground", Ink::Ground),
     ("text", Ink::Text),
     ("faint", Ink::Sync),
     ("rule", Ink::Unchecked),
     ("accent", Ink::Accent),
+    ("sound", Ink::Checksum),
+    ("unchecked", Ink::NOT_CHECKABLE),
     ("damage", Ink::Finding(Class::Damage)),
     ("protection", Ink::Finding(Class::Protection)),
     ("note", Ink::Finding(Class::Note)),
@@ -35,8 +37,9 @@ impl FullReport<'_> {
     pub fn write_html(&self, out: &mut dyn Write) -> io::Result<()> {
         self.write_head(out)?;
         writeln!(out, "<body>\n<header>\n<h1>{}</h1>", markup_text(&self.name))?;
-        let class = self.worst.filter(|class| *class != Class::Note).map_or("", Class::name);
-        writeln!(out, "<p class=\"verdict {class}\">{}</p>", markup_text(&self.verdict))?;
+        let class = self.condition.id();
+        let word = capitalised(self.condition.name());
+        writeln!(out, "<p class=\"verdict {class}\"><b>{word}</b> {}</p>", markup_text(&self.verdict))?;
         writeln!(out, "<p class=\"faint\">{} · Report by {PROGRAM}</p>", markup_text(&self.coverage.join(" · ")))?;
         writeln!(out, "<nav>")?;
         for chapter in &self.chapters {

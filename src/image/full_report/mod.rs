@@ -12,10 +12,11 @@ mod text;
 use self::map::Map;
 use crate::base::paths::name_of;
 use crate::dat::Identity;
+use crate::findings::Condition;
 use crate::present::details::Section;
 use crate::present::table::Table;
 use crate::volume::{Contents, System};
-use crate::{Class, Image, Progress, Report, Result};
+use crate::{Image, Progress, Report, Result};
 
 const PROGRAM: &str = concat!("Sectorscope ", env!("CARGO_PKG_VERSION"));
 /// A disc has a few for each session, and may claim 99 of those.
@@ -26,7 +27,7 @@ pub(crate) struct FullReport<'a> {
     /// Without its folder, which is nobody's business once the report is passed on.
     name: String,
     verdict: String,
-    worst: Option<Class>,
+    condition: Condition,
     /// What was checked, and what could not be.
     coverage: Vec<String>,
     chapters: Vec<Chapter<'a>>,
@@ -79,7 +80,7 @@ impl<'a> FullReport<'a> {
         Ok(Self {
             name: name_of(image.path()).into_owned(),
             verdict: report.verdict(),
-            worst: report.worst(),
+            condition: report.findings().condition(),
             coverage: report.findings().coverage(),
             chapters,
         })

@@ -2,6 +2,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::*;
+use crate::Class;
 use crate::image::sample::Sample;
 use crate::optical::testing::{noise_sectors, one_track_disc, raw_fragment};
 use crate::optical::{BLOCK_SIZE, Fragment, Language, Lba, SectorType, Span, TextField, TrackMode};

@@ -8,7 +8,7 @@ use crate::dat::Agreement;
 use crate::gui::app::action::Actions;
 use crate::gui::app::commands::CollectionCommand;
 use crate::gui::widgets::rows::{self, REST, Row, Rows};
-use crate::gui::widgets::style::Palette;
+use crate::gui::widgets::style::{Palette, body_font};
 use crate::gui::widgets::{layout, marks};
 use crate::image::table::{self, Column, Query, Sheet};
 use crate::present::palette::Ink;
@@ -197,8 +197,8 @@ fn fill_image(row: &mut Row, image: &table::Row, columns: &[(Column, f32)], prog
 fn fill_verdict(row: &mut Row, width: f32, image: &table::Row, progress: Option<&Progress>) {
     if let Some(condition) = image.entry.condition() {
         marks::paint_condition(row.ui, mark_centre(row), MARK_RADIUS, condition);
-        let color = row.ui.ink(marks::ink_of(condition));
-        row.cell(width - MARK_WIDTH, &image.cell(Column::Verdict), crate::gui::widgets::style::body_font(), color);
+        let color = row.ui.ink(condition.ink());
+        row.cell(width - MARK_WIDTH, &image.cell(Column::Verdict), body_font(), color);
     } else {
         row.faint(width, &progress.map_or_else(|| "Not verified yet".to_owned(), stage_in_words));
     }

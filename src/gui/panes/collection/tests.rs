@@ -116,7 +116,7 @@ fn a_stopped_collection_goes_on() {
     for number in 0..100 {
         fs::hard_link(shelf.join("copy.iso"), shelf.join(format!("more {number}.iso"))).unwrap();
     }
-    let tab = Tab::open(&window.harness.ctx, Origin::Path(shelf));
+    let tab = Tab::open_in(&window.harness.ctx, Origin::Path(shelf), Default::default());
     window.harness.state_mut().add(tab);
     while window.harness.state().document().is_none() {
         // It takes effect in the frame in which the verifier starts.
