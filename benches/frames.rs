@@ -10,7 +10,7 @@ use sectorscope::benchmarking::Headless;
 use sectorscope::optical::Lba;
 use sectorscope::{Arrangement, Destination, Existing, Image, Note, Progress};
 use support::collection::Collection;
-use support::{MODE_1, Recipe};
+use support::{AUDIO, MODE_1, Recipe};
 
 const SIZE: Vec2 = vec2(2560.0, 1440.0);
 const IN_THE_PANE: Pos2 = pos2(1200.0, 400.0);
@@ -183,6 +183,30 @@ fn scroll_the_missing_games(bencher: Bencher, verifier: Verifier) {
     on_a_collection(bencher, verifier, key(Modifiers::COMMAND, Key::Num2));
 }
 
+fn audio_disc() -> Image {
+    sectorscope::open(AUDIO.build().expect("room for the disc"), &Progress::new()).expect("a disc that opens")
+}
+
+/// No frame, but the whole wait: from the key until the waveform of a full CD is drawn, and its sums are known.
+#[divan::bench(max_time = 15)]
+fn open_the_waveform(bencher: Bencher) {
+    bencher.with_inputs(|| settled(audio_disc(), Vec::new())).bench_local_refs(|window| {
+        window.frame(vec![key(Modifiers::ALT, Key::W)]);
+        while window.is_busy() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        window.frame(Vec::new())
+    });
+}
+
+/// Pans a full CD with 37,000 faults back and forth, after zooming in threefold so many times.
+#[divan::bench(args = [0, 3, 5, 6, 7, 9, 11, 13])]
+fn pan_the_waveform(bencher: Bencher, zooms: usize) {
+    let opened = [key(Modifiers::ALT, Key::W), Event::PointerMoved(IN_THE_PANE)];
+    let zoom_in = std::iter::repeat_n(key(Modifiers::ALT, Key::ArrowUp), zooms);
+    pan_in(bencher, settled(audio_disc(), opened.into_iter().chain(zoom_in).collect()));
+}
+
 /// One track of a high-density PC disk, five times over, as an SCP file: about 400,000 transitions.
 fn five_revolutions() -> Image {
     const TABLE_END: usize = 16 + 168 * 4;
@@ -251,7 +275,10 @@ fn pan_in_pane(bencher: Bencher, opening: Event, zooms: usize) {
 
 /// Pans back and forth on five revolutions.
 fn pan(bencher: Bencher, setup: Vec<Event>) {
-    let mut window = settled(five_revolutions(), setup);
+    pan_in(bencher, settled(five_revolutions(), setup));
+}
+
+fn pan_in(bencher: Bencher, mut window: Headless) {
     let mut frames = 0;
     bencher.bench_local(|| {
         frames += 1;

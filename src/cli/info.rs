@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{Console, Status};
 use crate::floppy::Disk;
 use crate::optical::Disc;
+use crate::optical::audio::TrackSums;
 use crate::present::details::Section;
 use crate::present::text::printable;
 use crate::volume::System;
@@ -17,6 +18,9 @@ pub(super) struct Arguments {
     /// Also list every index and fragment, or every track of a floppy, and the reader's log
     #[arg(long)]
     all: bool,
+    /// Also read a CD's audio, and give each track's peak, CRC-32 and AccurateRip sums
+    #[arg(long)]
+    sums: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -26,6 +30,13 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
     let image = console.open(&arguments.image)?;
     let system = image.system(&console.progress)?;
     let lineage = &image.provenance().lineage;
+    let sums = match &image {
+        Image::Disc(disc) if arguments.sums => disc.audio_sums(&console.progress)?,
+        Image::Disc(_) | Image::Words(_) | Image::Floppy(_) => Vec::new(),
+    };
+    if arguments.sums && sums.is_empty() {
+        console.warn(image.path(), "has no audio track to sum");
+    }
     if arguments.json {
         let mut layout = match &image {
             Image::Disc(disc) => disc.to_json(),
@@ -34,6 +45,9 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         };
         layout["system"] = serde_json::json!(system);
         layout["provenance"] = serde_json::json!(Some(lineage).filter(|lineage| !lineage.is_empty()));
+        if arguments.sums {
+            layout["sums"] = sums.iter().map(TrackSums::to_json).collect();
+        }
         console.print_json(&image.json_with(layout))?;
         return Ok(Status::Sound);
     }
@@ -42,6 +56,7 @@ pub(super) fn run(arguments: Arguments, console: &Console) -> Result<Status> {
         Image::Words(medium) => medium.describe(),
         Image::Floppy(disk) => floppy_sections(disk, &arguments, console)?,
     };
+    sections.extend(sums.iter().map(TrackSums::describe));
     sections.splice(..0, system.as_ref().map(System::describe));
     sections.extend(lineage.describe());
     let summary = system.map(|system| format!("{}; ", system.summary())).unwrap_or_default();

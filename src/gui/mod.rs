@@ -8,6 +8,7 @@ mod disc;
 mod floppy;
 mod jobs;
 mod panes;
+mod sound;
 #[cfg(test)]
 mod testing;
 mod widgets;

@@ -3,6 +3,7 @@
 //! A [`Disc`] holds [`Session`]s, which hold [`Track`]s, which are made of [`Fragment`]s. Only lengths are given;
 //! numbers and addresses follow from them. Reading a [`Sector`] generates whatever the image does not store.
 
+pub(crate) mod audio;
 pub(crate) mod codes;
 mod compare;
 pub(crate) mod describe;

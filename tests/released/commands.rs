@@ -83,6 +83,14 @@ fn verify_on_a_folder() {
 }
 
 #[test]
+fn info_with_sums() {
+    let mut transcript = inputs::discs();
+    transcript.run_as_text_and_json("info sound.cue --sums");
+    transcript.run("info sound.iso --sums");
+    assert_snapshot!(transcript.text());
+}
+
+#[test]
 fn verify_with_hashes() {
     let mut transcript = inputs::discs();
     inputs::add_floppies(&transcript);

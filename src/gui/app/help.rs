@@ -37,7 +37,7 @@ const FIELDS: [(Ink, &str); 9] = [
     (Ink::Subchannel, "Subchannel"),
     (Ink::Filler, "Gaps and padding"),
 ];
-const GESTURES: [(&str, &str); 10] = [
+const GESTURES: [(&str, &str); 11] = [
     ("Work the menus", "F10, arrows, Enter"),
     ("Move in a list or the bytes", "Arrows, page keys"),
     ("Select bytes", "Drag, or Shift+arrows"),
@@ -46,6 +46,7 @@ const GESTURES: [(&str, &str); 10] = [
     ("Zoom a strip or a track", "Wheel"),
     ("Pan and zoom a floppy's track", "Drag, or arrows"),
     ("Step from code to code on it", "Shift+arrows"),
+    ("Play or stop, in the waveform", "Space"),
     ("Make everything larger or smaller", "Ctrl+Plus, Ctrl+Minus"),
     ("Close a dialog or a message", "Escape"),
 ];

@@ -4,7 +4,7 @@ use egui::Context;
 
 use super::scene::{Numbering, Selection};
 use super::tree::Node;
-use super::{DiscView, exports};
+use super::{DiscView, audio, exports};
 use crate::gui::app::action::Actions;
 use crate::gui::app::commands::{Direction, DiscCommand, DiscPane, ViewCommand};
 use crate::gui::app::document::Offer;
@@ -29,9 +29,11 @@ impl DiscView {
             Show(DiscPane::LeadIn) if disc.structures().is_empty() => {
                 Offer::Unsuited("This image stores no disc structures")
             }
+            Show(DiscPane::Waveform) if !self.has_audio() => Offer::Unsuited(audio::NO_AUDIO),
             Show(pane) => Offer::Checked(self.pane == Pane::Own(pane)),
             Switch(switch) => self.sectors.offer(switch, &self.scene),
             Edit(edit) => self.offer_edit(edit),
+            Audio(command) => self.offer_audio(command),
             ExportTrack(form) => match self.scene.track() {
                 Some(track) => Offer::unless(disc.export_obstacle(track.body(), form)),
                 None => Offer::Disabled("No track is selected".into()),
@@ -43,6 +45,8 @@ impl DiscView {
 
     pub(super) fn run_own(&mut self, command: DiscCommand, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
         match command {
+            DiscCommand::Show(DiscPane::Waveform) => self.open_waveform(ctx),
+            DiscCommand::Audio(command) => self.run_audio(command, ctx),
             DiscCommand::Show(pane) => self.pane = Pane::Own(pane),
             DiscCommand::Switch(switch) => self.sectors.presentation.toggle(switch),
             DiscCommand::Edit(edit) => self.run_edit(edit, ctx, editor, actions),
@@ -69,6 +73,7 @@ impl DiscView {
             ViewCommand::ZoomToFit => {
                 self.strip.fit();
                 self.map.zoom.fit();
+                self.audio.fit();
                 self.density.needs_fitting = true;
             }
             ViewCommand::Sector(direction) => self.step_to_sector(direction),
@@ -79,6 +84,8 @@ impl DiscView {
     fn zoom(&mut self, factor: f64) {
         if self.pane == Pane::Own(DiscPane::Map) {
             self.map.zoom.by(factor);
+        } else if self.pane == Pane::Own(DiscPane::Waveform) {
+            self.audio.zoom(factor, &self.scene);
         } else {
             self.strip.zoom(self.scene.disc.span(), factor, self.scene.selection.lba().0.into());
         }

@@ -1,6 +1,7 @@
 //! The views of a disc: its tree, its strip and its own panes.
 
 mod annotations;
+mod audio;
 mod commands;
 mod comparing;
 mod density;
@@ -66,6 +67,7 @@ pub(super) struct DiscView {
     sectors: sectors::SectorPane,
     map: map::MapPane,
     subchannel: subchannel::SubchannelPane,
+    audio: audio::Audio,
     density: density::DensityPane,
     lead_in: lead_in::LeadInPane,
     range_dialog: Option<exports::RangeDialog>,
@@ -82,6 +84,7 @@ impl DiscView {
             sectors: sectors::SectorPane::default(),
             map: map::MapPane::new(&disc),
             subchannel: subchannel::SubchannelPane::default(),
+            audio: audio::Audio::default(),
             density: density::DensityPane::default(),
             lead_in: lead_in::LeadInPane::default(),
             range_dialog: None,
@@ -120,6 +123,7 @@ impl MediumView for DiscView {
         Pane::Own(DiscPane::Sector),
         Pane::Own(DiscPane::Map),
         Pane::Own(DiscPane::Subchannel),
+        Pane::Own(DiscPane::Waveform),
         Pane::Shared(SharedPane::Files),
         Pane::Own(DiscPane::Density),
         Pane::Own(DiscPane::LeadIn),
@@ -173,8 +177,13 @@ impl MediumView for DiscView {
         self.pane = pane;
     }
 
+    fn poll(&mut self, _: &mut Editor, actions: &mut Actions) {
+        self.audio.poll(actions);
+    }
+
     fn begin_frame(&mut self, ctx: &Context, editor: &mut Editor, actions: &mut Actions) {
         self.take_typing(ctx, editor, actions);
+        self.prepare_audio(ctx);
     }
 
     fn show_tree(&mut self, ui: &mut Ui, actions: &mut Actions) {
@@ -204,6 +213,7 @@ impl MediumView for DiscView {
             DiscPane::Sector => self.sectors.show(ui, scene),
             DiscPane::Map => self.map.show(ui, scene),
             DiscPane::Subchannel => self.subchannel.show(ui, scene),
+            DiscPane::Waveform => self.show_waveform(ui),
             DiscPane::Density => self.density.show(ui, scene),
             DiscPane::LeadIn => return self.lead_in.show(ui, scene.disc.structures()),
         };
@@ -226,17 +236,22 @@ impl MediumView for DiscView {
         }
     }
 
+    fn landing(&self) -> focus::Landing {
+        focus::Landing { pane: self.pane_after_jump(), is_final: true }
+    }
+
     fn details(&self) -> Vec<Section> {
         let scene = &self.scene;
-        match (self.pane, scene.selection.node) {
+        let sections = match (self.pane, scene.selection.node) {
             (Pane::Own(DiscPane::LeadIn), _) => self.lead_in.details(scene.disc.structures()),
             (Pane::Own(DiscPane::Subchannel), _) => self.subchannel.details(scene),
             (_, Some(Node::Disc)) => {
                 [Vec::from_iter(scene.system().map(System::describe)), scene.disc.describe()].concat()
             }
             (_, Some(node)) => node.describe(&scene.disc),
-            (_, None) => scene.describe_sector(scene.selection.cursor),
-        }
+            (_, None) => self.describe_samples().unwrap_or_else(|| scene.describe_sector(scene.selection.cursor)),
+        };
+        self.with_sums(sections)
     }
 
     fn edit_command(&self) -> Option<Command> {

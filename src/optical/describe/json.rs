@@ -17,6 +17,8 @@ impl Disc {
             "medium": self.medium,
             "start": self.span().start,
             "length": self.span().len(),
+            "cddb_id": self.cddb_id(),
+            "musicbrainz_id": self.musicbrainz_id(),
             "structures": structures.collect::<Value>(),
             "notes": self.notes(),
             "sessions": self.sessions.iter().map(session).collect::<Value>(),

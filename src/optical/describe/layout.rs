@@ -35,7 +35,7 @@ impl Disc {
             .dpm()
             .map(|dpm| format!("{}, every {}", counted(dpm.angles.len(), "angle"), counted(dpm.resolution, "sector")));
         let section = self.with_extent(section, self.span()).row("Stored", size(stored.sum())).optional("DPM", dpm);
-        [vec![section], self.annex.describe()].concat()
+        [vec![section], Vec::from_iter(self.describe_ids()), self.annex.describe()].concat()
     }
 
     pub(crate) fn describe_session(&self, session: &Session) -> Vec<Section> {

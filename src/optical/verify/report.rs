@@ -205,6 +205,12 @@ impl Report {
         self.by_kind.iter().filter(move |(.., set)| set.contains(lba)).map(|(kind, class, _)| (*kind, *class))
     }
 
+    /// The sectors that fail any of `checks`: a set for each check and class.
+    #[cfg(feature = "gui")]
+    pub(crate) fn sectors_failing(&self, checks: Checks) -> impl Iterator<Item = (Class, &SpanSet)> {
+        self.by_kind.iter().filter(move |(kind, ..)| checks.has(*kind)).map(|(_, class, set)| (*class, set))
+    }
+
     /// The finding of `kind` that holds `lba`.
     pub(crate) fn finding_at(&self, lba: Lba, kind: Check) -> Option<&Finding> {
         self.classes_at(lba).find(|(found, _)| *found == kind)?;

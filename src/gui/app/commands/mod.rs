@@ -119,9 +119,17 @@ pub(crate) enum DiscCommand {
     Show(DiscPane),
     Switch(ByteSwitch),
     Edit(DiscEdit),
+    Audio(AudioCommand),
     ExportTrack(ExportForm),
     ExportRange,
     ExportMap,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AudioCommand {
+    /// Or stop, while something plays.
+    Play,
+    ZoomToSelection,
 }
 
 /// The ways of showing a CD's bytes.
@@ -217,6 +225,7 @@ pub(crate) enum DiscPane {
     Sector,
     Map,
     Subchannel,
+    Waveform,
     Density,
     LeadIn,
 }
@@ -280,6 +289,7 @@ nested! {
     DiscPane => DiscCommand::Show,
     ByteSwitch => DiscCommand::Switch,
     DiscEdit => DiscCommand::Edit,
+    AudioCommand => DiscCommand::Audio,
     FloppyEdit => FloppyCommand::Edit,
     FloppyPane => FloppyCommand::Show,
     WordsPane => WordsCommand::Show,

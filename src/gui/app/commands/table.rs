@@ -4,9 +4,9 @@ use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 
 use super::Direction::{Next, Previous};
 use super::{
-    AppCommand, ByteSwitch, Checksum, CollectionCommand, Command, DiscCommand, DiscEdit, DiscPane, EditorCommand,
-    FindingsCommand, FloppyCommand, FloppyEdit, FloppyPane, LayoutCommand, SharedCommand, SharedPane, ViewCommand,
-    WordsCommand, WordsPane,
+    AppCommand, AudioCommand, ByteSwitch, Checksum, CollectionCommand, Command, DiscCommand, DiscEdit, DiscPane,
+    EditorCommand, FindingsCommand, FloppyCommand, FloppyEdit, FloppyPane, LayoutCommand, SharedCommand, SharedPane,
+    ViewCommand, WordsCommand, WordsPane,
 };
 use crate::ReportForm;
 use crate::floppy::TrackForm;
@@ -170,6 +170,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 disc(DiscCommand::Show(DiscPane::Sector), "Sector", CTRL, Key::Num1),
                 disc(DiscCommand::Show(DiscPane::Map), "Map", CTRL, Key::Num2),
                 disc(DiscCommand::Show(DiscPane::Subchannel), "Subchannel", CTRL, Key::Num3),
+                disc(DiscCommand::Show(DiscPane::Waveform), "Waveform", ALT, Key::W),
                 shared(SharedCommand::Show(SharedPane::Files), "Files", CTRL, Key::Num4),
                 disc(DiscCommand::Show(DiscPane::Density), "Density", CTRL, Key::Num5),
                 disc(DiscCommand::Show(DiscPane::LeadIn), "Disc structures", CTRL, Key::Num6),
@@ -209,6 +210,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 view(ViewCommand::ZoomOut, "Zoom out", ALT, Key::ArrowDown),
                 view(ViewCommand::ZoomToFit, "Zoom to fit", ALT, Key::Num0),
                 floppy(FloppyCommand::ZoomToSelection, "Zoom to the selection", ALT, Key::Z),
+                disc(DiscCommand::Audio(AudioCommand::ZoomToSelection), "Zoom to the selected audio", ALT, Key::Z),
             ],
             &[
                 app(AppCommand::Theme(ThemePreference::Light), "Light", ALT, Key::L),
@@ -258,6 +260,7 @@ pub(crate) const MENUS: &[Menu] = &[
                 shared(SharedCommand::Verify, "Verify again", PLAIN, Key::F5),
                 shared(SharedCommand::StopVerifying, "Stop verifying", SHIFT, Key::F5),
             ],
+            &[disc(DiscCommand::Audio(AudioCommand::Play), "Play or stop", ALT, Key::P)],
             &[
                 shared(SharedCommand::Repair, "Repair…", CTRL, Key::R),
                 shared(SharedCommand::RepairWith, "Repair with other dumps…", CTRL_SHIFT, Key::R),
