@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+/// How what we write names its maker.
+pub(crate) const PROGRAM: &str = concat!("Sectorscope ", env!("CARGO_PKG_VERSION"));
+
 /// `1234567` as `1,234,567`.
 pub(crate) fn grouped(number: impl Into<u64>) -> String {
     let digits = number.into().to_string();

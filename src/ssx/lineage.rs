@@ -6,6 +6,7 @@ use super::part::Part;
 use crate::base::lineage::{Edit, Lineage, SourceFile, SourceImage};
 use crate::base::notes::Element;
 use crate::base::paths::name_of;
+use crate::present::text::PROGRAM;
 use crate::source::Provenance;
 use crate::volume::Timestamp;
 use crate::{Error, Progress, Result, Source, dat};
@@ -17,7 +18,6 @@ pub(super) const MAX_EDITS: usize = 1_000_000;
 /// The `name` of the legend's rule about the record. Every writer makes its rules anew, so one that only passes the
 /// record on, as markup that it does not know, leaves this one out.
 pub(super) const RULE_NAME: &str = "record";
-const PROGRAM: &str = concat!("Sectorscope ", env!("CARGO_PKG_VERSION"));
 const UNRECORDED: &str = "Saved by a program that records no edits, and may have made some";
 
 /// The elements for an archive of an image that has this provenance. A source that has no record yet is hashed.

@@ -2,7 +2,9 @@
 
 use egui::{Context, Ui};
 
+use super::editor::Divergence;
 use super::{MediumView, Pane, Workbench, editor};
+use crate::Image;
 use crate::findings::Findings;
 use crate::gui::app::action::Actions;
 use crate::gui::app::commands::{Command, EditorCommand, FloppyCommand, SharedCommand, SharedPane, ViewCommand};
@@ -149,11 +151,19 @@ impl<V: MediumView> Workbench<V> {
                 self.provenance.show(ui, &self.image);
                 None
             }
-            SharedPane::Hashes => self.tools.hashes.show(ui, V::HASHED),
+            SharedPane::Hashes => self.tools.hashes.show(ui, self.what_is_hashed()),
             SharedPane::Log => {
                 self.log.show(ui, self.image.log(), self.image.warnings());
                 None
             }
+        }
+    }
+
+    /// A disc is hashed as it is in the tab, and any other medium by its files.
+    fn what_is_hashed(&self) -> &'static str {
+        match (&*self.image, self.editor.divergence()) {
+            (Image::Disc(_), _) | (_, None | Some(Divergence::FileChanged)) => V::HASHED,
+            _ => "These are the hashes of the image's files, which lack the edits of this tab.",
         }
     }
 

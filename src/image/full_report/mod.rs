@@ -15,10 +15,10 @@ use crate::dat::Identity;
 use crate::findings::Condition;
 use crate::present::details::Section;
 use crate::present::table::Table;
+use crate::present::text::PROGRAM;
 use crate::volume::{Contents, System};
 use crate::{Image, Progress, Report, Result};
 
-const PROGRAM: &str = concat!("Sectorscope ", env!("CARGO_PKG_VERSION"));
 /// A disc has a few for each session, and may claim 99 of those.
 const MAX_VOLUMES: usize = 32;
 

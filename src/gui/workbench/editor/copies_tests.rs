@@ -3,7 +3,7 @@
 use std::fs;
 use std::time::Duration;
 
-use crate::gui::app::commands::{AppCommand, DiscEdit, EditorCommand, SharedPane};
+use crate::gui::app::commands::{AppCommand, DiscEdit, EditorCommand, FloppyEdit, SharedPane};
 use crate::gui::testing::Window;
 
 const SAVED: &str = "a.iso (differs, saved as a copy)";
@@ -95,4 +95,22 @@ fn an_archive_records_the_edits_that_stand_and_adds_later_ones() {
     let edits: Vec<_> = lineage.edits.iter().map(|edit| edit.text.as_str()).collect();
     assert_eq!(edits, ["Append a sector to track 1", "Edit the disc"]);
     assert_eq!(lineage.source, first.provenance().lineage.source);
+}
+
+#[test]
+fn an_edited_floppy_is_marked_and_its_hashes_are_said_to_be_those_of_its_file() {
+    let window = Window::new();
+    let path = window.folder.path().join("a.img");
+    fs::write(&path, crate::volume::drivers::fat12_specimen()).unwrap();
+    let mut window = window.with_file(path);
+    window.go_to("1/3");
+    window.press_shortcut(FloppyEdit::Bytes);
+    window.harness.event(egui::Event::Text("5a".into()));
+    window.settle();
+    window.expect("a.img (edited)");
+    window.press_shortcut(SharedPane::Hashes);
+    window.expect("which lack the edits of this tab");
+    let archive = window.saved("b.ssx");
+    let [edit] = &archive.provenance().lineage.edits[..] else { panic!("two digits are one edit") };
+    assert!(edit.text.ends_with("byte 00 of sector 3 of track 1"), "{}", edit.text);
 }
