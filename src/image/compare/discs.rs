@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::pair::{PairPlace, SectorPair};
 use super::{DifferenceRow, Differences, disc_pair};
+use crate::base::proof::Soundness;
 use crate::findings::text::{in_files, left_out_line};
 use crate::optical::device::bytes_of;
 use crate::optical::{Comparison, Difference, Disc, Parts, RAW_SIZE, SUBCHANNEL_SIZE, Sector, Span};
@@ -112,8 +113,17 @@ impl Differences for DiscDifferences {
 
     fn pair(&self, place: PairPlace) -> Option<SectorPair> {
         let PairPlace::Disc(lba) = place else { return None };
-        let read = |disc: &Disc| disc.track_at(lba).and_then(|_| disc.sector(lba).ok());
-        Some(disc_pair::pair(self.first.place_name(lba), read(&self.first).as_ref(), read(&self.second).as_ref()))
+        let read = |disc: &Disc| disc.track_at(lba).map(|_| disc.sector(lba)).transpose();
+        let ours = read(&self.first);
+        let theirs = read(&self.second);
+        let [first, second] = [&ours, &theirs].map(|read| read.as_ref().ok()?.as_ref());
+        let mut pair = disc_pair::pair(self.first.place_name(lba), first, second);
+        for (read, dump) in [(&ours, &mut pair.first), (&theirs, &mut pair.second)] {
+            if read.is_err() {
+                dump.soundness = Soundness::Unchecked("its file cannot be read");
+            }
+        }
+        Some(pair)
     }
 
     fn tells_extent(&self) -> bool {

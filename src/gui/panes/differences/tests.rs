@@ -112,6 +112,16 @@ fn an_iso_and_a_recomputed_checksum_vouch_for_nothing() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_dump_whose_file_has_shrunk_is_not_said_to_lack_the_sector() {
+    let mut window = small_window(worn());
+    compare(&mut window, &disc_of(&sound()), "good.cue");
+    std::fs::write(window.folder.path().join("good.bin"), "less").unwrap();
+    window.click("LBA 5–6");
+    window.expect("its file cannot be read");
+}
+
+#[test]
 fn a_dump_that_passes_where_protection_should_fail_is_not_called_the_sound_one() {
     let disc = sample::disc();
     let mut sector = disc.sector(Lba(177)).unwrap();
