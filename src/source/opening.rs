@@ -22,6 +22,8 @@ pub(crate) struct Provenance {
     pub path: PathBuf,
     /// The container's short name, such as `cue`.
     pub format: &'static str,
+    /// The name of the first wrapper that was taken off one of its files.
+    pub wrapper: Option<&'static str>,
     /// Every file on disk that was read. No output may replace one.
     pub files: Vec<PathBuf>,
     /// What those files hold once unpacked, sorted by name. These are the bytes that a DAT lists.
@@ -50,6 +52,8 @@ pub(crate) struct Opening {
 #[derive(Clone)]
 struct Unpacked {
     source: Source,
+    /// The name of the outermost one.
+    wrapper: Option<&'static str>,
     log_line: String,
 }
 
@@ -141,6 +145,7 @@ impl Opening {
     /// Takes over the record of a [trial](Self::for_trial) that came to something.
     pub fn adopt(&self, trial: &Self) {
         let found = trial.provenance("");
+        self.note_wrapper(found.wrapper);
         append_new(&mut self.record().warnings, found.warnings);
         append_new(&mut self.record().log, found.log);
         for (path, source) in locked(&trial.opened).iter() {
@@ -175,6 +180,7 @@ impl Opening {
         let unpacked = known.map_or_else(|| self.unpack(path), Ok)?;
         if self.note_opened(path, &unpacked.source) {
             self.log(&unpacked.log_line);
+            self.note_wrapper(unpacked.wrapper);
         }
         let source = unpacked.source.clone();
         locked(&self.unpacked).insert(path.to_owned(), unpacked);
@@ -201,12 +207,21 @@ impl Opening {
         self.folders.count(|reads| reads.files += 1);
         let mut source = self.folder.open(path, &self.progress)?;
         let mut log_line = format!("Opened {}: {}", name_of(path), text::counted(source.len(), "byte"));
+        let mut outermost = None;
         for _ in 0..=MAX_WRAPPERS {
-            let Some(wrapper) = wrapper::around(&source)? else { return Ok(Unpacked { source, log_line }) };
+            let Some(wrapper) = wrapper::around(&source)? else {
+                return Ok(Unpacked { source, wrapper: outermost, log_line });
+            };
+            outermost = outermost.or(Some(wrapper.name));
             source = (wrapper.unpack)(&source, self)?;
             log_line += &format!(", which unpack from {} to {}", wrapper.name, text::grouped(source.len()));
         }
         Err(source.malformed(Place::File, format!("is packed in more than the limit of {MAX_WRAPPERS} layers")))
+    }
+
+    fn note_wrapper(&self, name: Option<&'static str>) {
+        let mut record = self.record();
+        record.wrapper = record.wrapper.or(name);
     }
 
     /// Returns whether this is the first time.

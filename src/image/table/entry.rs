@@ -9,7 +9,7 @@ use crate::dat::{Hashed, Rom};
 use crate::findings::{Condition, NamedScheme};
 use crate::image::batch::guarded;
 use crate::image::open_asking;
-use crate::source::{FolderCache, is_named_as_packed_folder, unwrapped_name};
+use crate::source::{FolderCache, Provenance, is_named_as_packed_folder};
 use crate::volume::{Contents, System};
 use crate::{Class, Dat, DatMatch, Error, Image, Password, Progress, Report, Result, Source};
 
@@ -40,7 +40,7 @@ pub(crate) struct Facts {
     /// What it calls itself, or else its volume.
     pub title: Option<String>,
     pub container: &'static str,
-    /// The extension of the zip file or other wrapper that it lies in.
+    /// The zip file or other wrapper that it lies in, such as `zip` or `cso`.
     pub wrapper: Option<String>,
     /// Of its files, once unpacked.
     pub size: u64,
@@ -157,7 +157,7 @@ impl Facts {
             system: contents.as_deref().and_then(Contents::system).cloned(),
             title: contents.as_deref().and_then(title_of),
             container: provenance.format,
-            wrapper: provenance.files.iter().find_map(|file| wrapper_of(file)),
+            wrapper: wrapper_of(provenance),
             size: provenance.sources.iter().map(Source::len).sum(),
             condition: findings.condition(),
             verdict: findings.verdict(),
@@ -189,8 +189,9 @@ fn medium_of(image: &Image) -> &'static str {
     }
 }
 
-fn wrapper_of(file: &Path) -> Option<String> {
-    (is_named_as_packed_folder(file) || unwrapped_name(file) != file).then(|| extension_of(file))
+fn wrapper_of(provenance: &Provenance) -> Option<String> {
+    let packed_folder = provenance.files.iter().find(|file| is_named_as_packed_folder(file));
+    packed_folder.map(|file| extension_of(file)).or(provenance.wrapper.map(str::to_lowercase))
 }
 
 fn title_of(contents: &Contents) -> Option<String> {

@@ -137,7 +137,7 @@ fn duplicates_are_told_by_content_whatever_the_container() {
     let table = table_of(folder, None);
     let groups: Vec<_> = table.rows.iter().map(|row| row.duplicate_group.unwrap_or(0)).collect();
     assert_eq!(groups, [1, 1, 2, 2, 2, 0, 3, 3, 0], "{:?}", column(&table, Column::Image));
-    assert_eq!(column(&table, Column::Container)[3..5], ["raw", "iso in gz"]);
+    assert_eq!(column(&table, Column::Container)[3..5], ["raw", "iso in gzip"]);
 }
 
 #[test]
