@@ -45,7 +45,7 @@ impl Arguments {
         Ok(match &self.dat[..] {
             [] if self.hashes => Identification::Hashes,
             [] => Identification::None,
-            paths => Identification::Dat(Dat::load_all(paths, &console.progress)?),
+            paths => Identification::Dat(Dat::load_all(paths, &console.progress)?.into()),
         })
     }
 }

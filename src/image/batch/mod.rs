@@ -27,7 +27,7 @@ pub(crate) enum Identification {
     None,
     Hashes,
     /// The hashes, and what this DAT says of them.
-    Dat(Dat),
+    Dat(Box<Dat>),
 }
 
 /// Whoever waits for a batch.

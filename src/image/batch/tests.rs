@@ -111,7 +111,7 @@ fn packed_floppies_match_their_dat_under_their_own_names() {
         ("t00.0.raw.gz".into(), gzipped(&stream)),
         ("t00.1.raw.gz".into(), gzipped(&stream)),
     ]);
-    let batch = Batch { identification: Identification::Dat(dat), ..Batch::default() };
+    let batch = Batch { identification: Identification::Dat(dat.into()), ..Batch::default() };
     let mut found = Vec::new();
     for row in run(&batch, folder.path()) {
         let matched = row.outcome.unwrap().dat.unwrap();
