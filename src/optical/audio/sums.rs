@@ -49,12 +49,11 @@ impl AccurateRip {
         let words = bytes.as_chunks::<SAMPLE_SIZE>().0;
         let skipped = self.counted.start().saturating_sub(self.next);
         let end = ((self.counted.end() + 1).saturating_sub(self.next) as usize).min(words.len());
-        let mut position = self.next + skipped;
-        for word in words.get(skipped as usize..end).unwrap_or_default() {
-            let product = u64::from(u32::from_le_bytes(*word)) * u64::from(position);
+        let first = self.next + skipped;
+        for (at, word) in words.get(skipped as usize..end).unwrap_or_default().iter().enumerate() {
+            let product = u64::from(u32::from_le_bytes(*word)) * u64::from(first + at as u32);
             self.low = self.low.wrapping_add(product as u32);
             self.high = self.high.wrapping_add((product >> 32) as u32);
-            position += 1;
         }
         self.next += words.len() as u32;
     }
