@@ -79,8 +79,8 @@ impl Canvas<'_> {
         self.paint_overview(whole);
         self.paint_ruler();
         self.paint_grounds();
-        self.paint_sectors();
         self.paint_flags();
+        self.paint_sectors();
         self.paint_selection();
         self.paint_waves();
         self.paint_indices();
