@@ -42,22 +42,10 @@ fn images_open_in_tabs_and_are_remembered() {
 
 #[test]
 fn a_dropped_file_that_is_no_image_is_named_with_the_cause() {
-    #[derive(Debug)]
-    struct Dropped(std::path::PathBuf);
-    impl egui::DroppedFile for Dropped {
-        fn path(&self) -> &std::path::Path {
-            &self.0
-        }
-
-        fn bytes(&self) -> Result<Vec<u8>, String> {
-            fs::read(&self.0).map_err(|cause| cause.to_string())
-        }
-    }
     let mut window = Window::new();
     let path = window.folder.path().join("bad.cue");
     fs::write(&path, "FILE \"bad.cue\" BINARY\nTRACK 01 MODE7/1\n").unwrap();
-    window.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path)));
-    window.settle();
+    window.drop_file(path);
     window.expect("bad.cue could not be opened");
     window.expect("line 2");
 }

@@ -26,6 +26,19 @@ pub struct Window {
     pub folder: TempDir,
 }
 
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &std::path::Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|cause| cause.to_string())
+    }
+}
+
 impl Window {
     pub fn new() -> Self {
         Self::sized([1280.0, 800.0], ThemePreference::Dark)
@@ -215,6 +228,11 @@ impl Window {
         let path = self.folder.path().join(name);
         self.enter(path.to_str().unwrap());
         path
+    }
+
+    pub fn drop_file(&mut self, path: PathBuf) {
+        self.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path)));
+        self.settle();
     }
 
     pub fn go_to(&mut self, place: &str) {

@@ -47,6 +47,15 @@ fn density() {
 
 #[test]
 #[ignore = "needs a graphics driver"]
+fn waveform() {
+    let mut window = Window::sized(SIZE, Dark).with_sample_disc();
+    window.go_to("2700");
+    window.press_shortcut(DiscPane::Waveform);
+    take(window, "waveform");
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
 fn protection() {
     let mut window = Window::sized(SIZE, Dark).with_sample_disc();
     window.press_shortcut(SharedCommand::Evidence);

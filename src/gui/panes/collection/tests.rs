@@ -99,6 +99,13 @@ fn dats_add_up_and_tell_what_is_missing() {
 }
 
 #[test]
+fn a_dat_that_is_dropped_on_the_table_is_loaded() {
+    let mut window = on_the_shelf();
+    window.drop_file(window.folder.path().join("discs.dat"));
+    window.expect("Only match: 2");
+}
+
+#[test]
 fn the_rows_that_are_shown_are_exported() {
     let mut window = on_the_shelf();
     window.click("Only sound: 1");
