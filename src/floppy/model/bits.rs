@@ -120,8 +120,9 @@ impl Bits {
             self.len += 8 * bytes.len();
             return;
         }
-        for &byte in bytes {
-            self.push(byte.into(), 8);
+        for chunk in bytes.chunks(WINDOW / 8) {
+            let value = chunk.iter().fold(0, |value, &byte| value << 8 | u64::from(byte));
+            self.push(value, 8 * chunk.len());
         }
     }
 
