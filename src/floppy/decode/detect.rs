@@ -107,7 +107,7 @@ impl Hints {
     fn encodings_to_try(self) -> &'static [Encoding] {
         match self.encoding {
             Some(known) if !known.is_rare() && known != Encoding::IbmFm => &Encoding::COMMON,
-            _ => &Encoding::ALL,
+            _ => Encoding::KNOWN,
         }
     }
 }

@@ -72,8 +72,11 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// Every encoding. A later version may have more, so do not rely on the length.
-    pub const ALL: [Self; 14] = [
+    /// The seven common encodings. [`KNOWN`](Self::KNOWN) has the rarer ones too.
+    pub const ALL: [Self; 7] = Self::COMMON;
+
+    /// Every encoding, the common ones first. A later version may add more at the end.
+    pub const KNOWN: &[Self] = &[
         Self::Apple6And2,
         Self::Apple5And3,
         Self::MacGcr,
@@ -91,15 +94,7 @@ impl Encoding {
     ];
 
     /// Those that any track is tried for. The others are tried only on a disk that is in none of these.
-    pub(crate) const COMMON: [Self; 7] = [
-        Self::Apple6And2,
-        Self::Apple5And3,
-        Self::MacGcr,
-        Self::CommodoreGcr,
-        Self::AmigaMfm,
-        Self::IbmMfm,
-        Self::IbmFm,
-    ];
+    pub(crate) const COMMON: [Self; 7] = *Self::KNOWN.first_chunk().unwrap();
 
     /// The name in JSON, such as `apple-6and2`.
     pub fn name(self) -> &'static str {
@@ -113,7 +108,7 @@ impl Encoding {
 
     /// The encoding with this [`name`](Self::name).
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|encoding| encoding.name() == name)
+        Self::KNOWN.iter().copied().find(|encoding| encoding.name() == name)
     }
 
     pub(crate) fn is_apple_ii(self) -> bool {

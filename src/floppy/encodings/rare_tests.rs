@@ -10,7 +10,7 @@ use crate::floppy::testing::{STEADY, capture, cells, content, converted, disk_of
 use crate::floppy::{Capture, Encoding, SectorId, Status};
 
 fn rare() -> impl Iterator<Item = Encoding> {
-    Encoding::ALL.into_iter().filter(|encoding| encoding.is_rare())
+    Encoding::KNOWN.iter().copied().filter(|encoding| encoding.is_rare())
 }
 
 #[test]

@@ -166,7 +166,7 @@ fn whole_tracks(disk: &Disk) -> WholeTracks {
 fn formats(disk: &Disk, main: Encoding, whole: &WholeTracks) -> Vec<Encoding> {
     let of_tracks: Vec<_> = whole.values().filter_map(|&track| disk.decoded(track).encoding).collect();
     let mut formats = vec![main];
-    for encoding in Encoding::ALL.into_iter().filter(|other| !other.is_of_one_machine_with(main)) {
+    for encoding in Encoding::KNOWN.iter().copied().filter(|other| !other.is_of_one_machine_with(main)) {
         let tracks = of_tracks.iter().filter(|&&found| found == encoding).count();
         if tracks * 100 >= of_tracks.len() * MIN_FORMAT_PERCENT {
             formats.push(encoding);

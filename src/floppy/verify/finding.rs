@@ -47,8 +47,11 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Every kind. A later version may add more at the end, so do not rely on the length.
-    pub const ALL: [Self; 15] = [
+    /// The kinds that describe the disk as it was captured. [`KNOWN`](Self::KNOWN) has the others too.
+    pub const ALL: [Self; 13] = *Self::KNOWN.first_chunk().unwrap();
+
+    /// Every kind. A later version may add more at the end.
+    pub const KNOWN: &[Self] = &[
         Self::HeaderChecksum,
         Self::DataChecksum,
         Self::Missing,

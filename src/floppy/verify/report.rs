@@ -84,7 +84,7 @@ impl Report {
         encodings.sort_by_key(|&encoding| (Some(encoding) != layout.encoding, encoding));
         encodings.dedup();
         let allows = |kind: Kind| (0..disk.tracks().len()).any(|track| can_check(disk, track, kind));
-        let not_checked = Kind::ALL.into_iter().filter(|&kind| !allows(kind)).collect();
+        let not_checked = Kind::KNOWN.iter().copied().filter(|&kind| !allows(kind)).collect();
         Self {
             findings,
             protection,

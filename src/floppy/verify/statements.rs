@@ -119,7 +119,7 @@ fn about(report: &Report, title: String, class: Class, positions: &[usize]) -> O
     }
     let statement = Statement::new(Section::new(title), Some(class), places_of(positions));
     let mut statement = with_addresses(statement, addresses_of(report, positions), MAX_LISTED);
-    let reasons = Kind::ALL.into_iter().filter_map(|kind| reason_for(report, positions, kind));
+    let reasons = Kind::KNOWN.iter().copied().filter_map(|kind| reason_for(report, positions, kind));
     statement.section = with_lines(statement.section, "Why", reasons);
     Some(statement)
 }

@@ -400,7 +400,7 @@ fn the_first_ruling_stands() {
 
 #[test]
 fn a_kind_has_the_same_id_in_csv_and_json() {
-    for kind in Kind::ALL {
+    for &kind in Kind::KNOWN {
         assert_eq!(serde_json::json!(kind), kind.id());
     }
 }

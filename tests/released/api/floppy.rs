@@ -89,10 +89,13 @@ fn an_exported_track_names_its_bad_sectors() {
 fn kinds_encodings_and_tracks_keep_their_names() {
     let kinds = "header_checksum data_checksum missing weak_bits no_flux long_track short_track half_track fat_track \
                  killer_track density odd_marks odd_id";
-    assert!(Kind::ALL.map(Kind::id).join(" ").starts_with(kinds));
+    assert_eq!(Kind::ALL.map(Kind::id).join(" "), kinds);
     assert!(Kind::ALL.is_sorted());
     assert_eq!(Kind::OddId.name().to_lowercase(), "odd id");
-    for encoding in Encoding::ALL {
+    // An array's length is a part of its type.
+    let encodings: [Encoding; 7] = Encoding::ALL;
+    assert!(Encoding::KNOWN.starts_with(&encodings));
+    for &encoding in Encoding::KNOWN {
         assert_eq!(Encoding::named(encoding.name()), Some(encoding));
     }
     assert_eq!(Encoding::IbmMfm.title(), "IBM MFM");

@@ -160,7 +160,7 @@ impl Disk {
 /// At a cell time that the user sets, a track that gave nothing may turn out to have any encoding.
 fn dialects_to_try(decoded: &Decoded, set_cell_ns: Option<f64>) -> Vec<Dialect> {
     if set_cell_ns.is_some() && decoded.encoding.is_none() {
-        Encoding::ALL.map(Dialect::from).to_vec()
+        Encoding::KNOWN.iter().copied().map(Dialect::from).collect()
     } else {
         decoded.dialects.clone()
     }
